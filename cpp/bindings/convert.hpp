@@ -1,0 +1,43 @@
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <span>
+#include <vector>
+
+#include "resampcore/run.hpp"
+
+namespace resampcore::bindings {
+
+namespace py = pybind11;
+
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+inline std::span<const double> view(const Array& array) {
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+inline py::array_t<double> to_array(const std::vector<double>& values) {
+  return py::array_t<double>(std::ssize(values), values.data());
+}
+
+// Calls work(options) without the GIL. Each poll takes it back, to let Ctrl-C through and to pass
+// the share of the work that is done to `progress`, unless that is None.
+template <class Work>
+auto without_gil(int workers, const py::object& progress, const Work& work) {
+  const RunOptions options{workers, [&progress](double done) {
+                             const py::gil_scoped_acquire gil;
+                             if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+                             if (!progress.is_none()) progress(done);
+                           }};
+  const py::gil_scoped_release released;
+  return work(options);
+}
+
+void bind_backend(py::module_& module);
+void bind_covariance(py::module_& module);
+void bind_kriging(py::module_& module);
+
+}  // namespace resampcore::bindings

@@ -1,0 +1,43 @@
+#include "resampcore/covariance.hpp"
+
+#include "convert.hpp"
+#include "resampcore/variogram.hpp"
+
+namespace resampcore::bindings {
+
+void bind_covariance(py::module_& module) {
+  py::enum_<Family>(module, "Family")
+      .value("exponential", Family::exponential)
+      .value("gaussian", Family::gaussian)
+      .value("spherical", Family::spherical)
+      .value("matern", Family::matern)
+      .value("stable", Family::stable);
+
+  using Given = std::optional<double>;
+  py::class_<CovarianceSpec>(module, "CovarianceSpec")
+      .def(py::init<Family, Given, Given, Given, Given>());
+
+  py::class_<CovarianceParameters>(module, "CovarianceParameters")
+      .def(py::init<double, double, double, double>())
+      .def_readonly("partial_sill", &CovarianceParameters::partial_sill)
+      .def_readonly("scale", &CovarianceParameters::scale)
+      .def_readonly("nugget", &CovarianceParameters::nugget)
+      .def_readonly("shape", &CovarianceParameters::shape);
+
+  module.def("correlations", [](Family family, double scale, double shape, const Array& distances) {
+    return to_array(without_gil(1, py::none(), [&](const RunOptions&) {
+      return correlations(family, scale, shape, view(distances));
+    }));
+  });
+
+  module.def(
+      "empirical_variogram", [](const Array& coordinates, const Array& values, const Array& edges) {
+        const EmpiricalVariogram variogram = without_gil(1, py::none(), [&](const RunOptions&) {
+          return empirical_variogram(view(coordinates), view(values), view(edges));
+        });
+        return py::make_tuple(to_array(variogram.lag), to_array(variogram.semivariance),
+                              to_array(variogram.pairs));
+      });
+}
+
+}  // namespace resampcore::bindings

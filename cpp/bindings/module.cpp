@@ -1,0 +1,26 @@
+#include "convert.hpp"
+#include "resampcore/errors.hpp"
+
+namespace {
+
+void raise_as(const char* name, const std::exception& error) {
+  pybind11::set_error(pybind11::module_::import("resampcore.errors").attr(name), error.what());
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  using namespace resampcore;
+  pybind11::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(thrown);
+    } catch (const InputError& error) {
+      raise_as("InputError", error);
+    } catch (const FitError& error) {
+      raise_as("FitError", error);
+    }
+  });
+  bindings::bind_backend(module);
+  bindings::bind_covariance(module);
+  bindings::bind_kriging(module);
+}

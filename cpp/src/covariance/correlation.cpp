@@ -1,0 +1,66 @@
+#include "covariance/correlation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "covariance/matern.hpp"
+#include "kernels/kernels.hpp"
+
+namespace resampcore {
+
+FamilyTraits family_traits(Family family, std::optional<double> shape) {
+  constexpr double kAnalytic = 100;
+  switch (family) {
+    case Family::gaussian:
+      return {2, 2, kAnalytic, true};
+    case Family::spherical:
+      return {1, 1, 1, false};
+    case Family::matern:
+      if (!shape) return {4, 1.5, kAnalytic, true};
+      return {2 + 3 * std::sqrt(*shape), std::min(2 * *shape, 2.), 2 * *shape, true};
+    case Family::stable:
+      if (!shape) return {4, 1.5, kAnalytic, true};
+      return {std::min(std::pow(4, 1 / *shape), 100.), *shape, *shape > 1.95 ? kAnalytic : *shape,
+              true};
+    case Family::exponential:
+      break;
+  }
+  return {4, 1, 1, true};
+}
+
+Correlation::Correlation(Family family, double shape, Index evaluations)
+    : family_(family), shape_(shape) {
+  if (family != Family::matern) return;
+  if (shape == 0.5) {
+    family_ = Family::exponential;
+  } else if (shape != 1.5 && shape != 2.5) {
+    matern_ = std::make_shared<const Matern>(shape, evaluations);
+  }
+}
+
+void Correlation::evaluate(const double* distance, Index count, double scale, double* out) const {
+  const double rate = 1 / scale;
+  switch (family_) {
+    case Family::exponential:
+      return kernels().exponential(distance, count, rate, out);
+    case Family::gaussian:
+      return kernels().gaussian(distance, count, rate, out);
+    case Family::spherical:
+      return kernels().spherical(distance, count, rate, out);
+    case Family::stable:
+      return kernels().stable(distance, count, rate, shape_, out);
+    case Family::matern:
+      if (matern_) return matern_->evaluate(distance, count, rate, out);
+      return kernels().half_integer_matern(distance, count, rate, shape_ > 2 ? 1. / 3 : 0, out);
+  }
+}
+
+std::vector<double> correlations(Family family, double scale, double shape,
+                                 std::span<const double> distances) {
+  std::vector<double> out(distances.size());
+  Correlation(family, shape, std::ssize(out))
+      .evaluate(distances.data(), std::ssize(out), scale, out.data());
+  return out;
+}
+
+}  // namespace resampcore

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/run.hpp"
+#include "resampcore/covariance.hpp"
+
+namespace resampcore {
+
+// What the parameter search needs to know about a family.
+struct FamilyTraits {
+  double reach;  // in scales: the distance beyond which the correlation is negligible
+  // Near the origin 1 - correlation grows as distance^order, and the small eigenvalues of a
+  // correlation matrix shrink as distance^smoothness_order.
+  double order, smoothness_order;
+  bool smooth_in_scale;  // false if the correlation has a kink that moves with the scale
+};
+
+// `shape` is empty when it is to be estimated.
+FamilyTraits family_traits(Family family, std::optional<double> shape);
+
+// A family's correlation function at one shape.
+class Correlation {
+ public:
+  // `evaluations` is about how many distances will follow; it decides whether a table pays.
+  Correlation(Family family, double shape, Index evaluations);
+  void evaluate(const double* distance, Index count, double scale, double* out) const;
+
+ private:
+  Family family_;
+  double shape_;
+  std::shared_ptr<const class Matern> matern_;
+};
+
+}  // namespace resampcore

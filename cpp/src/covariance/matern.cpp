@@ -1,0 +1,112 @@
+#include "covariance/matern.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "kernels/kernels.hpp"
+
+namespace resampcore {
+namespace {
+
+constexpr int kTerms = 12;
+constexpr double kPieceWidth = 0.25, kLogFirst = -12;
+constexpr double kLogNegligible = -38;
+constexpr Index kChunk = 256;
+
+using Square = Eigen::Matrix<double, kTerms, kTerms>;
+
+double chebyshev_angle(int point) { return std::numbers::pi * (point + 0.5) / kTerms; }
+
+// Two steps from values at the Chebyshev points to powers of t. As one matrix they would lose
+// digits.
+struct Interpolation {
+  Square to_chebyshev, to_powers = Square::Zero();
+  Interpolation() {
+    for (int k = 0; k < kTerms; ++k) {
+      for (int j = 0; j < kTerms; ++j) {
+        to_chebyshev(k, j) = (k > 0 ? 2. : 1.) / kTerms * std::cos(k * chebyshev_angle(j));
+      }
+    }
+    to_powers(0, 0) = to_powers(1, 1) = 1;
+    for (int k = 2; k < kTerms; ++k) {
+      to_powers.col(k) = -to_powers.col(k - 2);
+      to_powers.col(k).tail(kTerms - 1) += 2 * to_powers.col(k - 1).head(kTerms - 1);
+    }
+  }
+};
+
+}  // namespace
+
+Matern::Matern(double smoothness, Index evaluations) : log_cutoff_(std::log(45 + 2 * smoothness)) {
+  const double step = std::min(0.25, 0.6 / std::sqrt(smoothness + 3));
+  const double top = std::log(45 + 2.5 * smoothness);
+  const double bottom = std::max(std::min(kLogNegligible / smoothness, -1.), -120.);
+  const Index count = static_cast<Index>((top - bottom) / step) + 1;
+  const double log_step = std::log(step / std::tgamma(smoothness));
+  const Eigen::ArrayXd u = Eigen::ArrayXd::NullaryExpr(
+      count, [&](Index i) { return top - step * static_cast<double>(i); });
+  weights_ = (smoothness * u - u.exp() + log_step).exp();
+  rates_ = (-u).exp() / 4;
+
+  const Index pieces = static_cast<Index>((log_cutoff_ - kLogFirst) / kPieceWidth) + 1;
+  if (evaluations < pieces * kTerms) return;
+  static const Interpolation interpolation;
+  pieces_.resize(kTerms, pieces);
+  for (Index piece = 0; piece < pieces; ++piece) {
+    Eigen::Matrix<double, kTerms, 1> values;
+    for (int j = 0; j < kTerms; ++j) {
+      const double position = static_cast<double>(piece) + (1 + std::cos(chebyshev_angle(j))) / 2;
+      values[j] = integrate(std::exp(kLogFirst + kPieceWidth * position));
+    }
+    values = interpolation.to_chebyshev.lazyProduct(values).eval();
+    pieces_.col(piece) = interpolation.to_powers.lazyProduct(values);
+  }
+}
+
+double Matern::integrate(double x) const {
+  if (x == 0) return 1;
+  const double square = x * x;
+  const Index count =
+      std::upper_bound(rates_.begin(), rates_.end(), -kLogNegligible / square) - rates_.begin();
+  double total = 0;
+  Eigen::Matrix<double, kChunk, 1> gaussians;
+  for (Index first = 0; first < count; first += kChunk) {
+    const Index size = std::min(kChunk, count - first);
+    kernels().exponential(&rates_[first], size, square, gaussians.data());
+    total += gaussians.head(size).dot(weights_.segment(first, size));
+  }
+  return std::min(total, 1.);
+}
+
+void Matern::evaluate(const double* distance, Index count, double rate, double* out) const {
+  std::array<double, kChunk> logs;
+  for (Index first = 0; first < count; first += kChunk) {
+    const Index size = std::min(kChunk, count - first);
+    for (Index i = 0; i < size; ++i)
+      logs[i] = std::clamp(distance[first + i] * rate, 1e-300, 1e300);
+    kernels().log(logs.data(), size, logs.data());
+    for (Index i = 0; i < size; ++i) {
+      double& result = out[first + i];
+      if (!(logs[i] < log_cutoff_)) {
+        result = 0;
+      } else if (logs[i] < kLogFirst || pieces_.size() == 0) {
+        result = integrate(distance[first + i] * rate);
+      } else {
+        const double position = (logs[i] - kLogFirst) / kPieceWidth;
+        const Index piece = static_cast<Index>(position);
+        const double t = 2 * (position - static_cast<double>(piece)) - 1, t_squared = t * t;
+        const double* c = &pieces_(0, piece);
+        double even = 0, odd = 0;  // two short chains instead of one long one
+        for (int k = kTerms - 2; k >= 0; k -= 2) {
+          even = even * t_squared + c[k];
+          odd = odd * t_squared + c[k + 1];
+        }
+        result = even + t * odd;
+      }
+    }
+  }
+}
+
+}  // namespace resampcore

@@ -1,0 +1,49 @@
+#include "engine/random.hpp"
+
+#include <cmath>
+#include <numbers>
+
+namespace resampcore {
+namespace {
+
+using Words = std::array<std::uint64_t, 4>;
+__extension__ using Wide = unsigned __int128;
+
+Words philox(Words words, RandomKey key) {
+  for (int round = 0; round < 10; ++round) {
+    const Wide first = Wide{0xD2E7470EE14C6C93} * words[0];
+    const Wide second = Wide{0xCA5A826395121157} * words[2];
+    words = {static_cast<std::uint64_t>(second >> 64) ^ words[1] ^ key[0],
+             static_cast<std::uint64_t>(second),
+             static_cast<std::uint64_t>(first >> 64) ^ words[3] ^ key[1],
+             static_cast<std::uint64_t>(first)};
+    key[0] += 0x9E3779B97F4A7C15;
+    key[1] += 0xBB67AE8584CAA73B;
+  }
+  return words;
+}
+
+}  // namespace
+
+std::uint64_t RandomStream::bits() {
+  if (used_ == block_.size()) {
+    ++counter_[0];  // before the block, as NumPy does
+    block_ = philox(counter_, key_);
+    used_ = 0;
+  }
+  return block_[used_++];
+}
+
+double RandomStream::uniform() { return static_cast<double>(bits() >> 11) * 0x1p-53; }
+
+void RandomStream::fill_normal(std::span<double> out) {
+  for (std::size_t i = 0; i < out.size(); i += 2) {
+    const double radius = std::sqrt(-2 * std::log(1 - uniform()));
+    const double angle = 2 * std::numbers::pi * uniform();
+    const double cosine = std::cos(angle), sine = std::sin(angle);
+    out[i] = radius * cosine;
+    if (i + 1 < out.size()) out[i + 1] = radius * sine;
+  }
+}
+
+}  // namespace resampcore

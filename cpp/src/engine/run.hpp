@@ -1,0 +1,56 @@
+#pragma once
+
+// The engine's threads, progress and cancellation. Work is cut into tasks whose bounds never depend
+// on the number of workers, and each task writes its own output, so neither does the result.
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+
+#include "resampcore/run.hpp"
+
+namespace resampcore {
+
+using Index = std::ptrdiff_t;
+
+struct Range {
+  Index first = 0, count = 0;
+  Index end() const { return first + count; }
+};
+
+// `total` items in batches of nearly equal size, none larger than `largest`.
+class Batches {
+ public:
+  Batches(Index total, Index largest);
+  Index size() const { return (total_ + size_ - 1) / size_; }
+  Range operator[](Index batch) const;
+
+ private:
+  Index total_, size_;
+};
+
+class Run {
+ public:
+  explicit Run(const RunOptions& options);
+
+  // The same run, reporting its progress within [from, to] of this one's.
+  Run part(double from, double to) const;
+  Run share(Range items, Index total) const;
+
+  // Runs task(0), ..., task(count - 1) on the workers, and rethrows the first exception.
+  // Inside another task it runs them in order on that task's thread.
+  void for_each(Index count, const std::function<void(Index)>& task) const;
+  void for_batches(const Batches& batches, const std::function<void(Range)>& task) const;
+
+  // Runs serial work as one task, so that it can be cancelled.
+  void serial(const std::function<void()>& task) const;
+
+ private:
+  std::shared_ptr<struct Monitor> monitor_;
+  double from_ = 0, to_ = 1;
+};
+
+// Lets a long task report progress and be cancelled, by unwinding. Does nothing outside a task.
+void checkpoint();
+
+}  // namespace resampcore

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <vector>
+
+#include "linalg/dense.hpp"
+
+namespace resampcore {
+
+// Sample locations, with the distances between them.
+class Sites {
+ public:
+  explicit Sites(Matrix coordinates);
+
+  Index size() const { return coordinates_.rows(); }
+  const Matrix& coordinates() const { return coordinates_; }
+  // The distances from site j to the sites j + 1, ..., size() - 1.
+  const double* distances_after(Index j) const {
+    return pairs_.data() + j * (2 * size() - j - 1) / 2;
+  }
+  // points x sites, for one point a row.
+  Matrix distances_from(const Matrix& points) const;
+  // The sites that lie, up to rounding, at one of those points.
+  std::vector<Index> at(const Matrix& points, Index row) const;
+
+  // The nearest site at another place; the site itself if there is none.
+  Index nearest(Index site) const { return nearest_[site]; }
+  double diameter() const { return diameter_; }
+  double spacing() const { return spacing_; }  // the median distance to the nearest other place
+  double closest() const { return closest_; }  // the least such distance
+  bool has_repeats() const { return has_repeats_; }
+
+ private:
+  void distances_to(Index site, const double* points, Index stride, Index count, double* out) const;
+
+  Matrix coordinates_;
+  Vector pairs_;
+  std::vector<Index> nearest_, by_first_axis_;
+  double diameter_ = 1, spacing_ = 1, closest_ = 1;  // placeholders if all sites coincide
+  bool has_repeats_ = false;
+};
+
+}  // namespace resampcore

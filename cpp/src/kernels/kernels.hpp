@@ -1,0 +1,64 @@
+#pragma once
+
+// The vectorised inner loops. kernels.cpp is compiled once for each instruction set, so it may use
+// neither Eigen nor any other shared template: the linker would merge their copies.
+// Matrices are column-major, and `stride` is the distance between columns.
+
+#include <cstddef>
+
+namespace resampcore {
+
+struct Kernels {
+  using Size = std::ptrdiff_t;
+  using In = const double*;
+  using Out = double*;
+
+  // Elementwise, in place or not. `log` takes positive normal numbers.
+  void (*exp)(In x, Size count, Out out);
+  void (*log)(In x, Size count, Out out);
+
+  // Correlations at distance * rate.
+  void (*exponential)(In distance, Size count, double rate, Out out);
+  void (*gaussian)(In distance, Size count, double rate, Out out);
+  void (*spherical)(In distance, Size count, double rate, Out out);
+  void (*stable)(In distance, Size count, double rate, double exponent, Out out);
+  // (1 + x + square * x^2) exp(-x): Matern 3/2 for square = 0, and 5/2 for 1/3.
+  void (*half_integer_matern)(In distance, Size count, double rate, double square, Out out);
+
+  // From each row of points (count x dimension) to one site.
+  void (*distances)(In points, Size stride, Size count, Size dimension, In site, Out out);
+  // out[i] = sum over j of left(i, j) * right(i, j); both are rows x columns.
+  void (*row_products)(In left, In right, Size stride, Size rows, Size columns, Out out);
+  // out[i] = sum over pairs k of (x(i, first[k]) - x(i, second[k]))^2.
+  void (*squared_differences)(In x, Size rows, const int* first, const int* second, Size pairs,
+                              Out out);
+
+  // Cholesky factor of a small block, in its lower triangle; false if there is none.
+  bool (*factor_block)(Out block, Size stride, Size order);
+  // rows <- rows L^-T, for a small factor L.
+  void (*substitute)(In factor, Size factor_stride, Size order, Out rows, Size stride, Size count);
+
+  // signal[s] T + noise[s] I = L D L' for each system s; the outputs are systems x n.
+  void (*factor_shifted)(In diagonal, In subdiagonal, Size n, In signal, In noise, Size systems,
+                         Out multipliers, Out inverse_pivots);
+  // Solves system s for row s of `rows` (systems x n), in place.
+  void (*solve_shifted)(In multipliers, In inverse_pivots, Size n, Size systems, Out rows);
+  // out(i, s) = y' (L D L')^-1 y for each row y of `rows` (count x n) and each system s.
+  void (*shifted_quadratics)(In multipliers, In inverse_pivots, Size stride, Size n, Size systems,
+                             In rows, Size count, Out out);
+
+  // out += weight * (factor * scaled + 1 - scaled) * x, where scaled[i] is 0 or 1.
+  void (*add_scaled)(In x, In scaled, double factor, double weight, Size count, Out out);
+  // out += weight * log(multiplier * table * stencil), for a table of count x width variances.
+  void (*add_log_interpolated)(In table, Size count, In stencil, Size width, double multiplier,
+                               double weight, Out out);
+
+  // For each row i, the means over b of Q(x) and spread(i, b) * density(x), where Q is the normal
+  // upper tail and x = multiple[i] * spread(i, b) + sign * error(i, b).
+  void (*normal_tails)(In error, In spread, Size rows, Size replicates, In multiple, double sign,
+                       Out tail, Out slope);
+};
+
+const Kernels& kernels();
+
+}  // namespace resampcore

@@ -1,0 +1,31 @@
+#pragma once
+
+// Bootstrap calibration without drawing the target (Sjostedt-de Luna and Young 2003, equation 7).
+// Given replicate b the target is normal, with a variance v and a mean that the refitted prediction
+// misses by e_b. With that prediction's standard error s_b, the target lies
+//   above prediction + c s_b with probability Q((c s_b + e_b) / sqrt(v)),
+//   below prediction - c s_b with probability Q((c s_b - e_b) / sqrt(v)),
+// where Q is the normal upper tail. Their means over b give the coverage of any multiple c.
+
+#include "linalg/dense.hpp"
+#include "resampcore/kriging.hpp"
+
+namespace resampcore {
+
+// A batch of targets, one row each.
+struct CalibrationInput {
+  Matrix error;               // e_b
+  Matrix spread;              // s_b, of the interval to calibrate
+  Matrix plugin_spread;       // s_b of the plug-in interval, if that is another
+  Eigen::ArrayXd variance;    // v
+  Eigen::ArrayXd own_spread;  // what s_b is for the survey itself
+  bool symmetric = true;      // e_b is as likely as -e_b
+  Index degrees_of_freedom = 0;
+};
+
+// Fills rows first, ... of all but out.plugin, scaled by `unit`. Returns how many targets could not
+// be calibrated.
+Index calibrate(CalibrationInput input, const IntervalOptions& interval, double unit, Index first,
+                CalibratedPrediction& out);
+
+}  // namespace resampcore

@@ -1,0 +1,137 @@
+#include "kriging/checked_refits.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace resampcore {
+namespace {
+
+constexpr int kMostRefinements = 2;
+constexpr Index kMostNodes = 6000;
+constexpr double kSafety = 0.5;  // of the tolerance, as only some replicates are checked
+
+// Points close to a site, between neighbours, between distant sites and beyond them. They depend on
+// the sites alone, so that the route taken does not depend on which targets are asked for.
+TargetBatch probes(const Problem& problem) {
+  constexpr Index kProbes = 24;
+  constexpr double kShares[] = {0.1, 0.5, 0.37, 1.25};
+  const Survey& survey = problem.survey;
+  const Matrix& sites = survey.sites.coordinates();
+  const Index n = survey.size();
+  Matrix coordinates(kProbes, sites.cols()), trend(kProbes, survey.terms());
+  for (Index i = 0; i < kProbes; ++i) {
+    const Index from = i * n / kProbes;
+    const Index to = i % 4 < 2 ? survey.sites.nearest(from) : (from + n / 3 + i) % n;
+    const double share = kShares[i % 4];
+    coordinates.row(i) = sites.row(from) + share * (sites.row(to) - sites.row(from));
+    trend.row(i) = (1 - share) * survey.trend.row(from) + share * survey.trend.row(to);
+  }
+  return {problem, coordinates, trend};
+}
+
+// The replicates at both ends of each axis, then the first ones: more where refits are cheap.
+std::vector<Index> replicates_to_check(const Problem& problem,
+                                       const std::vector<Estimate>& estimates) {
+  const Index count = std::ssize(estimates);
+  const std::size_t wanted =
+      std::min(count, std::clamp<Index>(1000 / problem.survey.size(), 4, 16));
+  std::vector<Index> chosen;
+  const auto add = [&](Index b) {
+    if (std::ranges::find(chosen, b) == chosen.end()) chosen.push_back(b);
+  };
+  for (int axis = 0; axis < kInner; ++axis) {
+    if (problem.space.extent()[axis] == 0) continue;
+    const auto [low, high] =
+        std::ranges::minmax_element(estimates, {}, [&](const Estimate& e) { return e.x[axis]; });
+    add(low - estimates.begin());
+    add(high - estimates.begin());
+  }
+  for (Index b = 0; chosen.size() < wanted; ++b) add(b);
+  return chosen;
+}
+
+// Records the largest difference from exact refits, in values and standard errors, at the probes.
+void check(const Replicates& replicates, const Criterion& criterion, const KrigingSystem& fitted,
+           const Refits& fast, RefitReport& report, const Run& run) {
+  const Problem& problem = replicates.problem;
+  const TargetBatch targets = probes(problem);
+  const std::vector<Index> chosen = replicates_to_check(problem, fast.estimates());
+  const Index count = std::ssize(chosen);
+  std::vector<RefitPredictions> exact(count);
+  RefitPredictions interpolated;
+  Eigen::ArrayXd fitted_error;
+  run.for_each(count + 1, [&](Index j) {
+    if (j == count) {
+      interpolated = fast.predict(targets, run);
+      fitted_error = fitted.predict(targets).variance.sqrt();
+      return;
+    }
+    const Index b = chosen[j];
+    Estimate estimate = fast.estimates()[b];
+    if (problem.model.estimator != Estimator::wls) {  // whose estimates are exact already
+      estimate.x = polish(problem, criterion, b, estimate.x, 0.05).x;
+    }
+    exact[j] = predict_exactly(replicates, estimate, b, targets);
+  });
+
+  report.checked = chosen.size();
+  report.check_error = 0;
+  for (Index j = 0; j < count; ++j) {
+    // A replicate's own standard error can be zero, when it finds no signal under the noise.
+    const Eigen::ArrayXd unit = exact[j].standard_error.array().max(fitted_error / 10) + 1e-6;
+    const Eigen::ArrayXd error =
+        (interpolated.value.col(chosen[j]) - exact[j].value)
+            .array()
+            .abs()
+            .max((interpolated.standard_error.col(chosen[j]) - exact[j].standard_error)
+                     .array()
+                     .abs());
+    report.check_error = std::max(report.check_error, (error / unit).maxCoeff());
+  }
+  if (!interpolated.value.allFinite() || !interpolated.standard_error.allFinite()) {
+    report.check_error = std::numeric_limits<double>::infinity();
+  }
+}
+
+}  // namespace
+
+CheckedRefits refit(const Replicates& replicates, const KrigingSystem& fitted,
+                    const BootstrapOptions& options, const Run& run) {
+  const Problem& problem = replicates.problem;
+  const Index count = replicates.samples.cols();
+  const auto criterion = make_criterion(problem, replicates.samples, run.part(0, 0.05));
+  const bool least_squares = problem.model.estimator == Estimator::wls;
+  std::vector<Estimate> estimates;
+  if (least_squares) estimates = estimate_exactly(problem, *criterion, count, run.part(0.05, 0.2));
+
+  CheckedRefits out;
+  double done = 0.05;
+  for (int level = 0; !options.exact && level <= kMostRefinements; ++level) {
+    const double density = std::exp2(level);
+    NodeStore nodes(problem, Lattice(problem.space.extent(), density, density));
+    if (nodes.lattice().nodes() > kMostNodes) break;
+    const Run attempt = run.part(done, (1 + done) / 2);
+    done = (1 + done) / 2;
+    if (!least_squares) {
+      estimates =
+          estimate_on_lattice(problem, *criterion, count, nodes,
+                              problem.space.outer_point(fitted.parameters()), attempt.part(0, 0.7));
+    }
+    auto [fast, used] = interpolated_refits(replicates, estimates, nodes, attempt.part(0.7, 0.85));
+    if (!fast) break;
+    out.report.refinements = level;
+    check(replicates, *criterion, fitted, *fast, out.report, attempt.part(0.85, 1));
+    if (out.report.check_error <= kSafety * options.tolerance) {
+      out.report.nodes = used;
+      out.refits = std::move(fast);
+      return out;
+    }
+  }
+  if (!least_squares) estimates = estimate_exactly(problem, *criterion, count, run.part(done, 1));
+  out.report.exact = true;
+  out.refits = exact_refits(replicates, std::move(estimates));
+  return out;
+}
+
+}  // namespace resampcore

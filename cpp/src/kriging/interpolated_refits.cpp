@@ -1,0 +1,220 @@
+// A replicate's prediction at a node is f' beta + a (U'r)' w, with w = (a T + b I)^-1 U'(z - X
+// beta) solved once at the replicate's own inner coordinate. For a batch of targets that is one
+// matrix product a node. Predictions and log variances are then interpolated across the nodes.
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/kernels.hpp"
+#include "kriging/refits.hpp"
+#include "linalg/factor.hpp"
+
+namespace resampcore {
+namespace {
+
+constexpr int kStencilWidth = 4;
+constexpr Index kGroupSize = 248;
+constexpr Index kMostDoubles = Index{1} << 29;  // 4 GB of nodes and solutions
+
+// One replicate's use of one node.
+struct Use {
+  double weight = 0, partial_sill = 0, multiplier = 1;
+  Stencil inner;
+};
+
+// Some of the replicates that use a node.
+struct Group {
+  std::vector<Index> replicates;
+  std::vector<Use> uses;
+  Matrix solutions, coefficients;  // w and beta, a row a replicate
+};
+
+struct SharedNode {
+  int index = 0;
+  std::shared_ptr<const Node> node;
+  std::vector<Group> groups;
+  Range inner;  // the part of the inner axis that the stencils reach
+};
+
+class LatticeRefits : public Refits {
+ public:
+  LatticeRefits(const Replicates& replicates, std::vector<Estimate> estimates,
+                const Lattice& lattice)
+      : replicates_(replicates), problem_(replicates.problem), estimates_(std::move(estimates)) {
+    assign_to_nodes(lattice);
+  }
+
+  Index nodes() const { return std::ssize(shared_); }
+
+  Index doubles_needed() const {
+    Index rows = 0;
+    for (const SharedNode& shared : shared_) {
+      rows += problem_.survey.size();
+      for (const Group& group : shared.groups) rows += std::ssize(group.replicates);
+    }
+    return rows * problem_.survey.size();
+  }
+
+  void solve(NodeStore& store, const Run& run) {
+    std::vector<int> indices;
+    for (const SharedNode& shared : shared_) indices.push_back(shared.index);
+    store.prepare(indices, run.part(0, 0.3));
+    std::vector<std::pair<const Node*, Group*>> tasks;
+    for (SharedNode& shared : shared_) {
+      shared.node = store[shared.index];
+      for (Group& group : shared.groups) tasks.emplace_back(shared.node.get(), &group);
+    }
+    run.part(0.3, 1).for_each(std::ssize(tasks),
+                              [&](Index i) { solve_group(*tasks[i].first, *tasks[i].second); });
+
+    coefficients_ = Matrix::Zero(std::ssize(estimates_), problem_.survey.terms());
+    for (Estimate& estimate : estimates_) estimate.multiplier = 1;
+    for (const auto& [node, group] : tasks) {
+      for (Index j = 0; j < std::ssize(group->uses); ++j) {
+        const Use& use = group->uses[j];
+        coefficients_.row(group->replicates[j]) += use.weight * group->coefficients.row(j);
+        estimates_[group->replicates[j]].multiplier *= std::pow(use.multiplier, use.weight);
+      }
+    }
+  }
+
+  const std::vector<Estimate>& estimates() const override { return estimates_; }
+
+  RefitPredictions predict(const TargetBatch& targets, const Run&) const override {
+    const Index m = targets.size(), count = std::ssize(estimates_);
+    RefitPredictions out{product({targets.trend()}, {coefficients_, true}), Matrix::Zero(m, count),
+                         Matrix::Zero(m, replicates_.conditional ? count : 0)};
+    for (const SharedNode& shared : shared_) add_node(shared, targets, out);
+    for (Matrix* logs : {&out.standard_error, &out.known_mean_error}) {
+      kernels().exp(logs->data(), logs->size(), logs->data());
+    }
+    return out;
+  }
+
+ private:
+  void assign_to_nodes(const Lattice& lattice) {
+    shared_.resize(lattice.nodes());
+    for (Index b = 0; b < std::ssize(estimates_); ++b) {
+      Point position;
+      for (int axis = 0; axis < kAxes; ++axis) {
+        position[axis] = lattice.position(axis, estimates_[b].x[axis]);
+      }
+      const Stencil inner = lattice.stencil(kInner, position[kInner], kStencilWidth);
+      lattice.for_nodes(
+          lattice.outer_stencil(position, kStencilWidth), [&](int index, double weight) {
+            if (weight == 0) return;
+            SharedNode& shared = shared_[index];
+            if (shared.groups.empty()) shared = {index, nullptr, {}, {inner.first, inner.size}};
+            if (shared.groups.empty() || std::ssize(shared.groups.back().uses) == kGroupSize) {
+              shared.groups.emplace_back();
+            }
+            shared.groups.back().replicates.push_back(b);
+            shared.groups.back().uses.push_back({weight, 0, estimates_[b].multiplier, inner});
+            const Index first = std::min<Index>(shared.inner.first, inner.first);
+            shared.inner = {first,
+                            std::max<Index>(shared.inner.end(), inner.first + inner.size) - first};
+          });
+    }
+    std::erase_if(shared_, [](const SharedNode& shared) { return shared.groups.empty(); });
+  }
+
+  void solve_group(const Node& node, Group& group) const {
+    const Index count = std::ssize(group.replicates), n = problem_.survey.size();
+    std::vector<CovarianceParameters> parameters;
+    for (Index j = 0; j < count; ++j) {
+      parameters.push_back(node.parameters_at(estimates_[group.replicates[j]].x[kInner]));
+      group.uses[j].partial_sill = parameters.back().partial_sill;
+    }
+    const ShiftedSystems systems(node, parameters);
+    const Matrix rotated = node.rotate(replicates_.samples, group.replicates);
+    Matrix& solutions = group.solutions = rotated;
+    group.coefficients = systems.regress(solutions);
+
+    if (problem_.model.estimator != Estimator::wls) {
+      Vector squares(count);
+      kernels().row_products(rotated.data(), solutions.data(), count, count, n, squares.data());
+      for (Index j = 0; j < count; ++j) group.uses[j].multiplier = problem_.multiplier(squares[j]);
+    }
+    if (replicates_.conditional) {
+      const Matrix observed = product({problem_.survey.residuals, true}, {node.rotation()});
+      for (Index i = 0; i < n; ++i) solutions.col(i).setConstant(observed(0, i));
+      multiply({group.coefficients}, {node.trend(), true}, solutions, -1, 1);
+      systems.solve(solutions);
+    }
+  }
+
+  struct VarianceTables {
+    Matrix full, known_mean;  // targets x points of the inner axis
+  };
+
+  VarianceTables tabulate_variances(const SharedNode& shared, const TargetBatch& targets,
+                                    const Matrix& rotated) const {
+    const ShiftedSystems& systems = shared.node->systems();
+    const Index p = problem_.survey.terms();
+    std::vector<Matrix> projections;
+    for (Index k = 0; k < p; ++k)
+      projections.push_back(systems.projections(rotated, k, shared.inner));
+    VarianceTables tables{Matrix(targets.size(), shared.inner.count),
+                          systems.quadratics(rotated, shared.inner)};
+    for (Index g = 0; g < shared.inner.count; ++g) {
+      const CovarianceParameters& parameters = shared.node->parameters()[shared.inner.first + g];
+      const Eigen::ArrayXd weights = targets.weights(parameters.partial_sill);
+      auto known_mean = tables.known_mean.col(g).array();
+      known_mean = targets.variances(parameters, problem_.jitter(parameters)) -
+                   weights.square() * known_mean;
+      Matrix mismatch = targets.trend();
+      whiten_rows(systems.gram_factor(shared.inner.first + g), mismatch);
+      auto full = tables.full.col(g).array();
+      full = known_mean;
+      for (Index k = 0; k < p; ++k) {
+        full += (mismatch.col(k).array() - weights * projections[k].col(g).array()).square();
+      }
+    }
+    return tables;
+  }
+
+  // Adds the node's share of the values, and of the logs of the standard errors.
+  void add_node(const SharedNode& shared, const TargetBatch& targets, RefitPredictions& out) const {
+    const Index m = targets.size();
+    const Matrix rotated = product({targets.unit_covariances(shared.node->parameters()[0])},
+                                   {shared.node->rotation()});
+    const VarianceTables variances = tabulate_variances(shared, targets, rotated);
+    for (const Group& group : shared.groups) {
+      checkpoint();
+      const Matrix kriged = product({rotated}, {group.solutions, true});
+      for (Index j = 0; j < kriged.cols(); ++j) {
+        const Use& use = group.uses[j];
+        const Index b = group.replicates[j];
+        kernels().add_scaled(&kriged(0, j), targets.in_field().data(), use.partial_sill, use.weight,
+                             m, &out.value(0, b));
+        const auto add_log = [&](const Matrix& table, Matrix& logs) {
+          kernels().add_log_interpolated(&table(0, use.inner.first - shared.inner.first), m,
+                                         use.inner.weight.data(), use.inner.size, use.multiplier,
+                                         use.weight / 2, &logs(0, b));
+        };
+        add_log(variances.full, out.standard_error);
+        if (replicates_.conditional) add_log(variances.known_mean, out.known_mean_error);
+      }
+    }
+  }
+
+  Replicates replicates_;
+  const Problem& problem_;
+  std::vector<Estimate> estimates_;
+  std::vector<SharedNode> shared_;
+  Matrix coefficients_;  // replicates x terms
+};
+
+}  // namespace
+
+InterpolatedRefits interpolated_refits(const Replicates& replicates,
+                                       std::vector<Estimate> estimates, NodeStore& nodes,
+                                       const Run& run) {
+  auto refits = std::make_unique<LatticeRefits>(replicates, std::move(estimates), nodes.lattice());
+  const Index used = refits->nodes();
+  if (refits->doubles_needed() > kMostDoubles) return {nullptr, used};
+  refits->solve(nodes, run);
+  return {std::move(refits), used};
+}
+
+}  // namespace resampcore

@@ -1,0 +1,86 @@
+#pragma once
+
+// What replicates share. At a node, a rotation U brings the covariance at every point of the inner
+// axis to a tridiagonal form at once: U' C U = a T + b I. Once a replicate or a target's
+// covariances are rotated, by one matrix product for a whole batch, each solve costs O(n).
+
+#include <memory>
+#include <vector>
+
+#include "kriging/problem.hpp"
+
+namespace resampcore {
+
+class Node;
+
+// A node's covariances at several parameters, solved side by side. Matrices have a row a system.
+class ShiftedSystems {
+ public:
+  ShiftedSystems(const Node& node, std::span<const CovarianceParameters> parameters);
+
+  Index size() const { return multipliers_.rows(); }
+  LikelihoodParts likelihood_parts(Index system) const;
+
+  // For row y of system s: beta, and C^-1 (y - X beta) in place of the row.
+  Matrix regress(Matrix& rows) const;
+  void solve(Matrix& rows) const;
+
+  // For every row y under each of some systems, with G = X' C^-1 X = M M': y' C^-1 y, and term k
+  // of M^-1 X' C^-1 y. Both are rows x systems.
+  Matrix quadratics(const Matrix& rows, Range systems) const;
+  Matrix projections(const Matrix& rows, Index term, Range systems) const;
+  const Matrix& gram_factor(Index system) const { return gram_factors_[system]; }
+
+ private:
+  double log_noise_determinant_;
+  Matrix multipliers_, inverse_pivots_;  // of L D L'
+  std::vector<Matrix> gram_factors_;     // M of each system
+  std::vector<Matrix> directions_;       // column k of C^-1 X M^-T, for each term k
+};
+
+class Node {
+ public:
+  Node(const Problem& problem, const Lattice& lattice, int index);
+
+  // The chosen columns of `samples` (sites x replicates), rotated, as rows.
+  Matrix rotate(const Matrix& samples, std::span<const Index> columns) const;
+  const Matrix& rotation() const { return rotation_; }
+  const Matrix& trend() const { return trend_; }  // rotated
+
+  CovarianceParameters parameters_at(double inner_coordinate) const;
+  // At the points of the lattice's inner axis.
+  const std::vector<CovarianceParameters>& parameters() const { return parameters_; }
+  const ShiftedSystems& systems() const { return *systems_; }
+  const std::vector<LikelihoodParts>& likelihood_parts() const { return likelihood_parts_; }
+
+ private:
+  friend class ShiftedSystems;
+  const Problem& problem_;
+  Point where_;
+  Matrix rotation_, trend_;
+  Vector diagonal_, subdiagonal_;
+  double log_noise_determinant_ = 0;
+  std::vector<CovarianceParameters> parameters_;
+  std::optional<ShiftedSystems> systems_;
+  std::vector<LikelihoodParts> likelihood_parts_;
+};
+
+// The nodes of a lattice, factorised when first needed and kept while memory allows.
+class NodeStore {
+ public:
+  NodeStore(const Problem& problem, const Lattice& lattice);
+
+  const Lattice& lattice() const { return lattice_; }
+  // How many nodes fit in the memory that the store aims to keep to.
+  Index capacity() const;
+  // Makes these nodes available, perhaps at the expense of others.
+  void prepare(std::span<const int> indices, const Run& run);
+  const std::shared_ptr<const Node>& operator[](int index) const { return nodes_[index]; }
+
+ private:
+  const Problem& problem_;
+  Lattice lattice_;
+  std::vector<std::shared_ptr<const Node>> nodes_;
+};
+
+}  // namespace resampcore

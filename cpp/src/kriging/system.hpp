@@ -1,0 +1,56 @@
+#pragma once
+
+// Kriging under one covariance, by its Cholesky factor C = L L'. With X the trend and G = X' C^-1
+// X:
+//   beta = G^-1 X' C^-1 z
+//   value = f' beta + r' C^-1 (z - X beta)
+//   variance = c - r' C^-1 r + (f - X' C^-1 r)' G^-1 (f - X' C^-1 r)
+
+#include <optional>
+
+#include "kriging/target_batch.hpp"
+
+namespace resampcore {
+
+struct Kriged {
+  Eigen::ArrayXd value, variance;
+  Eigen::ArrayXd known_mean_variance;  // without the last term
+  Eigen::ArrayXd weights;              // L^-1 r = weights * whitened, row by row
+  Matrix whitened;
+};
+
+class KrigingSystem {
+ public:
+  // Empty if the covariance is not positive definite.
+  static std::optional<KrigingSystem> solve(const Problem& problem,
+                                            const CovarianceParameters& parameters, double jitter,
+                                            ConstVectorView values);
+
+  const CovarianceParameters& parameters() const { return parameters_; }
+  double jitter() const { return jitter_; }
+  ConstMatrixView factor() const { return rows_.topRows(rows_.cols()); }
+  const LikelihoodParts& likelihood_parts() const { return parts_; }
+  double squares() const { return residual_.squaredNorm(); }
+  const Vector& coefficients() const { return coefficients_; }
+
+  // Keeps the coefficients, but kriges the residuals of other values.
+  void substitute(const Problem& problem, const Vector& values);
+  Kriged predict(const TargetBatch& targets) const;
+
+ private:
+  KrigingSystem() = default;
+
+  CovarianceParameters parameters_;
+  double jitter_ = 0;
+  Matrix rows_;         // L, with scratch rows below it
+  Matrix gram_factor_;  // M, where G = M M'
+  Matrix basis_;        // L^-1 X M^-T, which is orthonormal
+  Vector residual_;     // L^-1 (z - X beta)
+  Vector coefficients_;
+  LikelihoodParts parts_;
+};
+
+// The system of the survey's own values, with jitter only if it is numerically singular without.
+KrigingSystem solve_survey(const Problem& problem, const CovarianceParameters& parameters);
+
+}  // namespace resampcore

@@ -1,0 +1,41 @@
+#pragma once
+
+// Matrix types, and the two heavy routines that an outside BLAS can take over.
+
+#include <Eigen/Core>
+#include <span>
+
+#include "engine/run.hpp"
+
+namespace resampcore {
+
+using Matrix = Eigen::MatrixXd;
+using Vector = Eigen::VectorXd;
+using MatrixView = Eigen::Ref<Matrix>;
+using ConstMatrixView = Eigen::Ref<const Matrix>;
+using ConstVectorView = Eigen::Ref<const Vector>;
+using RowMajorMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+inline Eigen::Map<const RowMajorMatrix> as_rows(std::span<const double> data, Index rows,
+                                                Index columns) {
+  return {data.data(), rows, columns};
+}
+
+// A factor of a matrix product.
+struct Operand {
+  ConstMatrixView matrix;
+  bool transposed = false;
+  Index rows() const { return transposed ? matrix.cols() : matrix.rows(); }
+  Index cols() const { return transposed ? matrix.rows() : matrix.cols(); }
+};
+
+// out = alpha * left * right + beta * out. With beta = 0, out need not be initialised.
+void multiply(const Operand& left, const Operand& right, MatrixView out, double alpha = 1,
+              double beta = 0);
+Matrix product(const Operand& left, const Operand& right);
+
+// Householder reduction of the lower triangle to tridiagonal form, in LAPACK's layout: reflector j
+// is I - tau[j] v v', with v stored below the subdiagonal of column j and an implied leading one.
+void reduce_to_tridiagonal(Matrix& symmetric, Vector& diagonal, Vector& subdiagonal, Vector& tau);
+
+}  // namespace resampcore

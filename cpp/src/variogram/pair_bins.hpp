@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "geometry/sites.hpp"
+
+namespace resampcore {
+
+// The pairs of sites, sorted once into distance bins (low, high], to give the empirical variogram
+// of any number of replicates. Empty bins are left out.
+class PairBins {
+ public:
+  // Without edges: 15 bins of equal width, up to half the largest distance.
+  PairBins(const Sites& sites, std::span<const double> edges);
+
+  Index size() const { return lag_.size(); }
+  const Vector& lag() const { return lag_; }  // the mean distance of each bin's pairs
+  const Vector& pairs() const { return pairs_; }
+
+  // Matheron's estimator, half the mean squared difference: from replicates x sites to
+  // replicates x bins.
+  Matrix semivariances(const Matrix& rows) const;
+  // What independent noise of the given variances adds to each bin's semivariance.
+  Vector noise_floor(const Vector& variances) const;
+
+ private:
+  struct Bin {
+    std::vector<int> first, second;
+    double total_distance = 0;
+  };
+  std::vector<Bin> bins_;
+  Vector lag_, pairs_;
+};
+
+}  // namespace resampcore

@@ -1,0 +1,54 @@
+"""Error bars for correlated data that cover what they claim.
+
+>>> import resampcore as rc
+>>> jura = rc.datasets.jura()
+>>> fit = rc.Kriging().fit(jura[["Xloc", "Yloc"]], jura["Cd"])
+>>> prediction = fit.predict([[2.5, 3.0]], rng=0)
+>>> low, high = prediction.interval
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from resampcore.errors import FitError, InputError, ResampcoreWarning
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Exponential",
+    "FitError",
+    "Gaussian",
+    "Grid",
+    "InputError",
+    "Interval",
+    "Kriging",
+    "KrigingFit",
+    "Matern",
+    "Prediction",
+    "ResampcoreWarning",
+    "Spherical",
+    "Stable",
+    "datasets",
+]
+
+if TYPE_CHECKING:
+    from resampcore import datasets
+    from resampcore.covariance import Exponential, Gaussian, Matern, Spherical, Stable
+    from resampcore.geometry import Grid
+    from resampcore.intervals import Interval
+    from resampcore.kriging import Kriging, KrigingFit, Prediction
+else:
+    # Imported on first use, so that the command line's help does not wait for pandas and SciPy.
+    def __getattr__(name: str) -> Any:
+        if name == "datasets":
+            return import_module("resampcore.datasets")
+        if name in __all__:
+            for home in ("intervals", "covariance", "geometry", "kriging"):
+                module = import_module(f"resampcore.{home}")
+                if name in module.__all__:
+                    globals()[name] = getattr(module, name)
+                    return globals()[name]
+        raise AttributeError(f"module 'resampcore' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

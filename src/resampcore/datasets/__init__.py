@@ -1,0 +1,39 @@
+"""Real surveys to try the methods on. Their sources and terms are in ``data/README.md``."""
+
+from importlib.resources import files
+
+import pandas as pd
+
+__all__ = ["jura", "jura_grid", "meuse", "meuse_grid"]
+
+
+def _load(name: str) -> pd.DataFrame:
+    with (files(__name__) / "data" / f"{name}.csv").open("rb") as file:
+        return pd.read_csv(file, float_precision="round_trip")
+
+
+def jura() -> pd.DataFrame:
+    """Seven metals (mg/kg) in the topsoil at 359 sites in the Swiss Jura; ``Xloc``, ``Yloc`` in km.
+
+    The first 259 rows are the usual training set, and the last 100 the test set. From Atteia,
+    Dubois and Webster (1994) and Goovaerts (1997), as distributed with R's gstat (GPL >= 2).
+    """
+    return _load("jura")
+
+
+def jura_grid() -> pd.DataFrame:
+    """The 5,957 cells of 50 m that cover the `jura` survey, with their land use and rock type."""
+    return _load("jura_grid")
+
+
+def meuse() -> pd.DataFrame:
+    """Four metals (mg/kg) at 155 sites on a Dutch flood plain; ``x``, ``y`` in metres.
+
+    From Burrough and McDonnell (1998), as distributed with R's sp (GPL >= 2).
+    """
+    return _load("meuse")
+
+
+def meuse_grid() -> pd.DataFrame:
+    """The 3,103 cells of 40 m that cover the `meuse` survey, with their covariates."""
+    return _load("meuse_grid")

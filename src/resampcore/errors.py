@@ -1,0 +1,38 @@
+"""The exceptions and warnings of resampcore."""
+
+import sys
+import warnings
+from types import FrameType
+
+__all__ = ["FitError", "InputError", "ResampcoreWarning"]
+
+
+class InputError(ValueError):
+    """The data or an option cannot be used. The message names the cause and the cure."""
+
+
+class FitError(RuntimeError):
+    """The input was valid, but no model could be fitted to it."""
+
+
+class ResampcoreWarning(UserWarning):
+    """Something that bears on a result. The result's ``notes`` repeat it."""
+
+
+class _Notes:
+    """Collects what a result has to tell its user."""
+
+    def __init__(self) -> None:
+        self.messages: tuple[str, ...] = ()
+
+    def add(self, message: str) -> None:
+        self.messages += (message,)
+
+    def warn(self, message: str) -> None:
+        """Note it, and warn at the user's own line."""
+        self.add(message)
+        level = 1
+        frame: FrameType | None = sys._getframe()
+        while frame and frame.f_globals.get("__name__", "").startswith("resampcore."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, ResampcoreWarning, stacklevel=level)

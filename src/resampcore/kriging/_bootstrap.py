@@ -1,0 +1,91 @@
+"""The options of a bootstrap, and its refitted replicates."""
+
+import math
+from dataclasses import dataclass
+
+from resampcore import _core, _engine, _inputs
+from resampcore.errors import InputError, _Notes
+from resampcore.kriging._prediction import Resampling
+
+ALTERNATIVES = {
+    "two-sided": _core.Alternative.two_sided,
+    "less": _core.Alternative.less,
+    "greater": _core.Alternative.greater,
+}
+REFIT_TOLERANCE = 0.02  # in standard errors
+MOST_RESAMPLES = 1_000_000
+MOST_DRAWS = 40_000_000  # sites times replicates; each takes about 50 bytes
+
+
+@dataclass(frozen=True)
+class Level:
+    confidence_level: float
+    alternative: str
+
+    def __post_init__(self) -> None:
+        _inputs.choice("alternative", self.alternative, list(ALTERNATIVES))
+        level = _inputs.number("confidence_level", self.confidence_level)
+        if not 1e-9 < level < 1 - 1e-9:
+            raise InputError(
+                f"confidence_level must lie between 0 and 1, as 0.95 does, not {level}"
+            )
+        object.__setattr__(self, "confidence_level", level)
+
+    @property
+    def tail(self) -> float:
+        """The probability beyond each finite end."""
+        return (1 - self.confidence_level) / (2 if self.alternative == "two-sided" else 1)
+
+
+@dataclass(frozen=True)
+class Plan:
+    bootstrap: str
+    refit: str
+    n_resamples: int
+    seed: int
+
+    @classmethod
+    def of(cls, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> "Plan":
+        return cls(
+            _inputs.choice("bootstrap", bootstrap, ["parametric", "conditional"]),
+            _inputs.choice("refit", refit, ["auto", "exact", "none"]),
+            _inputs.whole_number("n_resamples", n_resamples, 1),
+            _engine.seed_of(rng),
+        )
+
+    def check_size(self, sites: int, level: Level, notes: _Notes) -> None:
+        most = min(MOST_RESAMPLES, MOST_DRAWS // sites)
+        if self.n_resamples > most:
+            raise InputError(
+                f"n_resamples={self.n_resamples:,} is more than the limit of {most:,} for "
+                f"{sites:,} sites"
+            )
+        needed = math.ceil(1 / level.tail - 1 - 1e-6)
+        if self.n_resamples < needed:
+            notes.warn(
+                f"{self.n_resamples} replicates are too few for a {100 * level.confidence_level:g}% "
+                f"interval; use n_resamples={needed} or more"
+            )
+
+    def run(
+        self, fit: _core.KrigingFit, run: _engine.Run, notes: _Notes
+    ) -> tuple[_core.KrigingBootstrap, Resampling]:
+        options = _core.BootstrapOptions(
+            self.n_resamples,
+            _engine.key_of(self.seed),
+            self.bootstrap == "conditional",
+            self.refit == "exact",
+            REFIT_TOLERANCE,
+        )
+        replicates = _core.KrigingBootstrap(fit, options, run.workers, run.report)
+        report = replicates.report
+        if report.exact and self.refit == "auto":
+            notes.add("the fast refits could not meet their tolerance, so exact ones were used")
+        return replicates, Resampling(
+            bootstrap=self.bootstrap,
+            n_resamples=self.n_resamples,
+            seed=self.seed,
+            refit="exact" if report.exact else "fast",
+            check_error=report.check_error if report.checked else math.nan,
+            n_at_bound=report.at_bound,
+        )

@@ -1,0 +1,173 @@
+"""A fitted kriging model."""
+
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from resampcore import _core, _engine, _inputs
+from resampcore.covariance import Covariance
+from resampcore.errors import _Notes
+from resampcore.geometry import Grid
+from resampcore.kriging._bootstrap import Level, Plan
+from resampcore.kriging._predict import predict
+from resampcore.kriging._prediction import Prediction
+from resampcore.kriging._survey import Survey
+from resampcore.kriging._targets import prepare_targets
+
+if TYPE_CHECKING:
+    from resampcore.kriging._model import Kriging
+
+
+def factorise(model: "Kriging", survey: Survey, covariance: Covariance) -> _core.KrigingFit:
+    return _core.KrigingFit(survey.core_data(), model._core_model(), covariance._core_parameters())
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class KrigingFit:
+    """What `Kriging.fit` returns.
+
+    Attributes
+    ----------
+    model
+        The specification that was fitted.
+    covariance
+        The covariance, with every parameter filled in.
+    log_likelihood
+        At the estimates: the restricted one for REML, and the full one otherwise.
+    jitter
+        The variance added to each sample to keep the covariance matrix positive definite.
+    notes
+        What else bears on the fit, in words.
+    """
+
+    model: "Kriging"
+    covariance: Covariance
+    log_likelihood: float
+    jitter: float
+    notes: tuple[str, ...]
+    _survey: Survey
+
+    @functools.cached_property
+    def _system(self) -> _core.KrigingFit:
+        with _engine.running("Factorising", 1, False):
+            return factorise(self.model, self._survey, self.covariance)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_system"}
+
+    @property
+    def n_sites(self) -> int:
+        """The number of rows that the fit uses."""
+        return len(self._survey.values)
+
+    @property
+    def n_dropped(self) -> int:
+        """The number of rows that were left out for a missing entry."""
+        return self._survey.n_dropped
+
+    @property
+    def coefficients(self) -> "pd.Series[float]":
+        """The trend's generalised least-squares coefficients, by name, in the user's units."""
+        trend = self._survey.trend
+        values = trend.to_coefficients @ self._system.coefficients
+        return pd.Series(values, index=list(trend.columns.names), name="coefficient")
+
+    def predict(
+        self,
+        targets: ArrayLike | Grid,
+        *,
+        covariates: Any = None,
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        method: str = "calibrated",
+        bootstrap: str = "parametric",
+        refit: str = "auto",
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> Prediction:
+        """Krige at the targets, with intervals that allow for the error of the fit.
+
+        Fields are simulated from the fitted model and refitted. Each target's interval is then the
+        multiple of its plug-in standard error that covers at the nominal rate among them.
+
+        Parameters
+        ----------
+        targets
+            Points, one a row, or a `Grid`. A DataFrame's columns are matched by name.
+        covariates
+            The trend's variables at the targets, unless `targets` is a DataFrame that holds them.
+        confidence_level
+            The probability that an interval is to cover.
+        alternative
+            ``"two-sided"``, ``"less"`` (an upper limit alone) or ``"greater"`` (a lower one).
+        method
+            ``"calibrated"``; ``"normal"``, a normal interval on the bootstrap standard error; or
+            ``"plugin"``, which takes the fitted covariance as true and resamples nothing.
+        bootstrap
+            ``"parametric"`` calibrates the coverage over repeated surveys. ``"conditional"`` holds
+            the data fixed, and varies only the estimates.
+        refit
+            ``"auto"`` interpolates the refits, checks them to 0.02 standard errors and otherwise
+            falls back on ``"exact"``, a full optimisation for each replicate. ``"none"`` keeps the
+            fitted covariance, for which the plug-in interval is the calibrated one.
+        n_resamples
+            The number of replicates.
+        rng
+            A seed or a `numpy.random.Generator`. The result records a seed that repeats it.
+        workers
+            Threads; by default, the cores that this process may use. They never change the result.
+        progress
+            True or False for a bar, or a function of the share done. By default a bar appears on
+            a terminal after a second.
+
+        References
+        ----------
+        Sjöstedt-de Luna and Young (2003), The bootstrap and kriging prediction intervals,
+        Scandinavian Journal of Statistics 30.
+        """
+        _inputs.choice("method", method, ["calibrated", "normal", "plugin"])
+        level, notes = Level(confidence_level, alternative), _Notes()
+        plan = Plan.of(bootstrap, refit, n_resamples, rng)
+        resample = method != "plugin" and refit != "none" and bool(self.model.covariance._free())
+        if resample:
+            plan.check_size(self.n_sites, level, notes)
+        where = prepare_targets(targets, covariates, self._survey)
+        with _engine.running("Kriging", workers, progress) as run:
+            return predict(
+                self._system, where, method, level, plan if resample else None, run, notes
+            )
+
+    def parameter_intervals(
+        self,
+        *,
+        confidence_level: float = 0.95,
+        refit: str = "auto",
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> pd.DataFrame:
+        """TODO"""
+        from resampcore.kriging._parameters import parameter_intervals
+
+        return parameter_intervals(np.zeros(1))
+
+    def __repr__(self) -> str:
+        model = self.model
+        how = f"fitted by {model.estimator.upper()}" if model.covariance._free() else "as given"
+        terms = [f"{name} = {value:.6g}" for name, value in self.coefficients.items()]
+        lines = [
+            f"Kriging fit to {self.n_sites:,} sites",
+            f"  covariance: {self.covariance!r}, {how}",
+            f"  nugget: {'measurement error' if model.measurement_error else 'part of the field'}",
+            f"  trend: {', '.join(terms) or f'known mean {self._survey.known_mean:g}'}",
+            f"  log likelihood: {self.log_likelihood:.6g}"
+            + (" (restricted)" if model.estimator == "reml" else ""),
+        ]
+        return "\n".join(lines + [f"  note: {note}" for note in self.notes])

@@ -1,0 +1,162 @@
+"""The specification of a kriging model."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resampcore import _core, _engine, _inputs
+from resampcore.covariance import Covariance, Exponential
+from resampcore.errors import InputError, _Notes
+from resampcore.kriging._fit import KrigingFit, factorise
+from resampcore.kriging._survey import prepare_survey
+from resampcore.kriging._trend import DEGREES
+
+
+@dataclass(frozen=True)
+class Kriging:
+    """A Gaussian field with a trend and a stationary covariance.
+
+    Parameters
+    ----------
+    covariance
+        Its parameters that are left out are estimated.
+    trend
+        ``"constant"`` (ordinary kriging), ``"linear"``, ``"quadratic"``, a number (a known mean:
+        simple kriging), or a formula over covariates and coordinates, as in
+        ``"sqrt(dist) + C(soil)"``. A formula is Python code, so use only those that you trust.
+    estimator
+        ``"reml"``, ``"ml"``, or ``"wls"`` for Cressie's weighted least squares on the variogram.
+    measurement_error
+        False takes the nugget as part of the field, so predictions honour the data at their sites.
+        True takes it as noise, and predicts the field without it.
+    edges
+        The variogram's bins ``(low, high]`` for WLS; by default 15, up to half the largest distance.
+
+    Examples
+    --------
+    >>> import resampcore as rc
+    >>> meuse = rc.datasets.meuse()
+    >>> model = rc.Kriging(rc.Matern(smoothness=1.5), trend="sqrt(dist)")
+    >>> fit = model.fit(meuse[["x", "y"]], np.log(meuse["zinc"]), covariates=meuse)
+    >>> fit.coefficients.round(1).to_dict()
+    {'Intercept': 7.0, 'sqrt(dist)': -2.6}
+    """
+
+    covariance: Covariance = field(default_factory=Exponential)
+    _: KW_ONLY
+    trend: str | float = "constant"
+    estimator: str = "reml"
+    measurement_error: bool = False
+    edges: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.covariance, Covariance):
+            raise InputError(
+                f"covariance must be a model such as rc.Exponential(), not {self.covariance!r}"
+            )
+        _inputs.choice("estimator", self.estimator, ["reml", "ml", "wls"])
+        _inputs.flag("measurement_error", self.measurement_error)
+        if not isinstance(self.trend, str):
+            mean = _inputs.number("trend, if not a name or a formula,", self.trend)
+            object.__setattr__(self, "trend", mean)
+        elif self.trend not in DEGREES:
+            from resampcore.kriging import _formula
+
+            _formula.parse(self.trend)
+        if self.edges is not None:
+            if self.estimator != "wls":
+                raise InputError('edges are the bins of estimator="wls"; likelihoods use none')
+            edges = _inputs.vector("edges", self.edges)
+            if not (2 <= len(edges) <= 1001 and edges[0] >= 0 and (np.diff(edges) > 0).all()):
+                raise InputError("edges must be 2 to 1,001 increasing distances, from 0 or above")
+            object.__setattr__(self, "edges", tuple(edges.tolist()))
+
+    def fit(
+        self,
+        coords: ArrayLike,
+        values: ArrayLike,
+        *,
+        covariates: Any = None,
+        error_variance: ArrayLike | None = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> KrigingFit:
+        """Estimate the free parameters by a global search, which takes no start values.
+
+        Rows with a missing entry are dropped, with a warning. Pandas arguments are matched by
+        their index, and anything else by position.
+
+        Parameters
+        ----------
+        coords
+            One row a site, in one, two or three dimensions. Distances are Euclidean.
+        values
+            One for each site.
+        covariates
+            A DataFrame, or a dict of arrays, with the variables of the trend's formula.
+        error_variance
+            The known variance of each value's measurement error, or one for all. It adds to the
+            nugget at the sites, and is never part of what is predicted.
+        workers, progress
+            As in `KrigingFit.predict`.
+        """
+        notes = _Notes()
+        with _engine.running("Fitting", workers, progress) as run:
+            survey = prepare_survey(
+                coords, values, covariates, error_variance, self.covariance, self.trend, notes
+            )
+            estimate = _core.estimate_covariance(
+                survey.core_data(), self._core_model(), run.workers, run.report
+            )
+            covariance = self.covariance._completed(estimate.parameters)
+            system = factorise(self, survey, covariance)
+        _note_bounds(self.covariance, covariance, estimate, notes)
+        if system.jitter:
+            notes.warn(
+                f"the covariance matrix is numerically singular, so a jitter of {system.jitter:.3g} "
+                "was added to its diagonal; a nugget or a rougher covariance avoids that"
+            )
+        fit = KrigingFit(
+            model=self,
+            covariance=covariance,
+            log_likelihood=system.log_likelihood,
+            jitter=system.jitter,
+            notes=notes.messages,
+            _survey=survey,
+        )
+        vars(fit)["_system"] = system  # fills the cache, to save a second factorisation
+        return fit
+
+    def _core_model(self) -> _core.KrigingModel:
+        estimator = getattr(_core.Estimator, self.estimator)
+        spec = self.covariance._core_spec()
+        return _core.KrigingModel(spec, estimator, self.measurement_error, self.edges or ())
+
+
+def _note_bounds(
+    given: Covariance, fitted: Covariance, estimate: _core.CovarianceEstimate, notes: _Notes
+) -> None:
+    if fitted.partial_sill == 0 and given.partial_sill is None:
+        notes.warn(
+            "the data show no spatial correlation: the partial sill is at its lower bound of 0, so "
+            "the scale means nothing and predictions follow the trend"
+        )
+        return
+    if estimate.scale_bound == _core.Bound.lower:
+        notes.warn(
+            "the scale is at its lower bound, below the spacing of the sites: the data show next "
+            "to no spatial correlation"
+        )
+    elif estimate.scale_bound == _core.Bound.upper:
+        notes.warn(
+            "the scale is at its upper bound, far beyond the survey: the variogram does not level "
+            "off. Predictions among the sites are sound, but the scale and the sill mean little "
+            "apart; a trend may be missing"
+        )
+    if estimate.shape_bound != _core.Bound.none:
+        notes.warn(f"the {given._shape_name} is at its {estimate.shape_bound.name} bound")
+    if estimate.variance_bound != _core.Bound.none:
+        notes.warn("a variance is at its upper bound; check the units of the fixed parameters")
