@@ -56,6 +56,7 @@ add_library(resampcore STATIC
   cpp/src/kriging/target_batch.cpp
   cpp/src/linalg/dense.cpp
   cpp/src/linalg/factor.cpp
+  cpp/src/linalg/tridiagonal.cpp
   cpp/src/optimize/lattice_search.cpp
   cpp/src/optimize/newton.cpp
   cpp/src/variogram/pair_bins.cpp)

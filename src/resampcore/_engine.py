@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cython_blas, cython_lapack
+from scipy.linalg import cython_blas
 from threadpoolctl import ThreadpoolController
 
 from resampcore import _core
@@ -24,14 +24,13 @@ _MOST_WORKERS = 64
 _QUIET_SECONDS = 1.0
 
 
-def scipy_blas() -> dict[str, object]:
-    """SciPy's tuned routines, leaving out any whose integers are not the 32 bits the core passes."""
-    exported = cython_blas.__pyx_capi__ | cython_lapack.__pyx_capi__  # type: ignore[attr-defined]
-    routines = {name: exported.get(name) for name in ("dgemm", "dsyr2k", "dlatrd")}
-    return {name: capsule for name, capsule in routines.items() if ", int *" in repr(capsule)}
+def scipy_dgemm() -> object | None:
+    """SciPy's tuned matrix product, if it takes the 32-bit integers that the core passes."""
+    capsule = getattr(cython_blas, "__pyx_capi__", {}).get("dgemm")
+    return capsule if "(char *, char *, int *" in repr(capsule) else None
 
 
-_core.use_blas(scipy_blas())
+_core.use_dgemm(scipy_dgemm())
 
 
 def seed_of(rng: Seed) -> int:

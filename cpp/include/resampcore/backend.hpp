@@ -5,19 +5,14 @@
 
 namespace resampcore {
 
-// Fortran-convention BLAS and LAPACK routines with 32-bit integers. They are called from several
-// threads at once, and must not start threads of their own.
-struct BlasRoutines {
-  void (*dgemm)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*,
-                double*, int*) = nullptr;
-  void (*dsyr2k)(char*, char*, int*, int*, double*, double*, int*, double*, int*, double*, double*,
-                 int*) = nullptr;
-  void (*dlatrd)(char*, int*, int*, double*, int*, double*, double*, double*, int*) = nullptr;
-};
+// BLAS's matrix product, in Fortran's convention with 32-bit integers.
+using Dgemm = void(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*,
+                   double*, int*);
 
-// Routes the heavy linear algebra to `routines`; Eigen stands in for those that are null.
-// Neither this nor use_instruction_set may be called while a computation runs.
-void use_blas(const BlasRoutines& routines);
+// Routes matrix products to `routine`, or back to Eigen if it is null. It is called from several
+// threads at once, and must not start threads of its own. Neither this function nor
+// use_instruction_set may be called while a computation runs.
+void use_dgemm(Dgemm* routine);
 
 // The builds of the vector kernels that this processor can run, the widest (the default) last.
 std::vector<std::string> instruction_sets();

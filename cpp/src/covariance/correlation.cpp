@@ -10,22 +10,25 @@ namespace resampcore {
 
 FamilyTraits family_traits(Family family, std::optional<double> shape) {
   constexpr double kAnalytic = 100;
+  constexpr double kStep = 0.33;
+  const FamilyTraits of_any_shape{4, 1.5, kAnalytic, kStep / 1.5, true};
   switch (family) {
     case Family::gaussian:
-      return {2, 2, kAnalytic, true};
+      return {2, 2, kAnalytic, kStep / 2.4, true};
     case Family::spherical:
-      return {1, 1, 1, false};
+      return {1, 1, 1, 0.05, false};
     case Family::matern:
-      if (!shape) return {4, 1.5, kAnalytic, true};
-      return {2 + 3 * std::sqrt(*shape), std::min(2 * *shape, 2.), 2 * *shape, true};
+      if (!shape) return of_any_shape;
+      return {2 + 3 * std::sqrt(*shape), std::min(2 * *shape, 2.), 2 * *shape,
+              kStep / std::clamp(std::cbrt(2 * *shape), 1., 2.4), true};
     case Family::stable:
-      if (!shape) return {4, 1.5, kAnalytic, true};
+      if (!shape) return of_any_shape;
       return {std::min(std::pow(4, 1 / *shape), 100.), *shape, *shape > 1.95 ? kAnalytic : *shape,
-              true};
+              kStep / std::max(1., std::pow(*shape, 1.25)), true};
     case Family::exponential:
       break;
   }
-  return {4, 1, 1, true};
+  return {4, 1, 1, kStep, true};
 }
 
 Correlation::Correlation(Family family, double shape, Index evaluations)

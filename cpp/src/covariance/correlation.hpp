@@ -13,6 +13,7 @@ struct FamilyTraits {
   // Near the origin 1 - correlation grows as distance^order, and the small eigenvalues of a
   // correlation matrix shrink as distance^smoothness_order.
   double order, smoothness_order;
+  double scale_step;     // in log scale: the spacing at which a likelihood interpolates well
   bool smooth_in_scale;  // false if the correlation has a kink that moves with the scale
 };
 

@@ -1,12 +1,10 @@
 #include "kernels/kernels.hpp"
 
+#include "kernels/householder.hpp"
 #include "kernels/simd.hpp"
 
 namespace resampcore {
 namespace {
-
-using In = const double*;
-using Out = double*;
 
 template <class Function>
 RESAMPCORE_INLINE void map(In x, Size count, Out out, const Function& function) {
@@ -267,6 +265,8 @@ const Kernels RESAMPCORE_KERNEL_TABLE{
     .squared_differences = squared_differences,
     .factor_block = factor_block,
     .substitute = substitute,
+    .tridiagonalise = tridiagonalise,
+    .reflect = reflect,
     .factor_shifted = factor_shifted,
     .solve_shifted = solve_shifted,
     .shifted_quadratics = shifted_quadratics,

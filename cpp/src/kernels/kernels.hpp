@@ -38,6 +38,19 @@ struct Kernels {
   // rows <- rows L^-T, for a small factor L.
   void (*substitute)(In factor, Size factor_stride, Size order, Out rows, Size stride, Size count);
 
+  // Householder reduction A = Q T Q', with Q the product of the reflectors I - tau[j] v v'.
+  // Column j is left holding its v, from row j + 1. `stride` is a multiple of kPadding, A is
+  // stride x stride and zero beyond n, and it is read in its lower triangle and its diagonal blocks
+  // of that size. `work` is 4 * stride zeros. `pause` is called at each step.
+  static constexpr Size kPadding = 8;
+  void (*tridiagonalise)(Out matrix, Size stride, Size n, Out diagonal, Out subdiagonal, Out tau,
+                         Out work, void (*pause)());
+  // rows <- rows Q, for rows (count x n) and `work` of kMostLanes * n. The reflectors come in
+  // groups of kGroup, each a square of their inner products with tau on its diagonal, and then
+  // their entries side by side, from the first one's leading row to row n - 1.
+  static constexpr Size kGroup = 4, kMostLanes = 24;
+  void (*reflect)(In groups, Size n, Out rows, Size count, Out work, void (*pause)());
+
   // signal[s] T + noise[s] I = L D L' for each system s; the outputs are systems x n.
   void (*factor_shifted)(In diagonal, In subdiagonal, Size n, In signal, In noise, Size systems,
                          Out multipliers, Out inverse_pivots);

@@ -10,6 +10,8 @@ namespace resampcore {
 namespace {
 
 using Size = std::ptrdiff_t;
+using In = const double*;
+using Out = double*;
 
 #if defined(__AVX512F__)
 constexpr Size kWidth = 8;
@@ -90,6 +92,15 @@ RESAMPCORE_INLINE Vec polynomial(Vec x, const double (&coefficients)[Terms]) {
 #pragma GCC unroll 16
   for (Size i = 1; i < Terms; ++i) sum = sum * x + coefficients[i];
   return sum;
+}
+
+RESAMPCORE_INLINE double sum_of_lanes(Vec x) {
+  for (Size half = kWidth / 2; half > 0; half /= 2) {
+    Vec folded;
+    for (Size i = 0; i < kWidth; ++i) folded[i] = x[i ^ half];
+    x += folded;
+  }
+  return x[0];
 }
 
 RESAMPCORE_INLINE Vec sqrt(Vec x) {

@@ -64,7 +64,7 @@ struct BootstrapState {
         run_batch(batches[i], run.share(batches[i], count));
     } else {
       const Index half = std::max<Index>(8, (count + 1) / 2);
-      run.for_batches(Batches(count, std::min({most, half, Index{248}})),
+      run.for_batches(Batches(count, std::min({most, half, Index{216}})),
                       [&](Range batch) { run_batch(batch, run); });
     }
   }

@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace resampcore {
 namespace {
 
 constexpr int kMostRefinements = 2;
 constexpr Index kMostNodes = 6000;
-constexpr double kSafety = 0.5;  // of the tolerance, as only some replicates are checked
+constexpr double kGainOfRefining = 30;  // the most that halving the steps cuts the error by
+constexpr double kSafety = 0.75;        // of the tolerance, as only some replicates are checked
 
 // Points close to a site, between neighbours, between distant sites and beyond them. They depend on
 // the sites alone, so that the route taken does not depend on which targets are asked for.
@@ -22,7 +24,7 @@ TargetBatch probes(const Problem& problem) {
   Matrix coordinates(kProbes, sites.cols()), trend(kProbes, survey.terms());
   for (Index i = 0; i < kProbes; ++i) {
     const Index from = i * n / kProbes;
-    const Index to = i % 4 < 2 ? survey.sites.nearest(from) : (from + n / 3 + i) % n;
+    const Index to = i % 4 < 2 ? survey.sites.nearest(from) : (from + (n + 1) / 3) % n;
     const double share = kShares[i % 4];
     coordinates.row(i) = sites.row(from) + share * (sites.row(to) - sites.row(from));
     trend.row(i) = (1 - share) * survey.trend.row(from) + share * survey.trend.row(to);
@@ -30,25 +32,21 @@ TargetBatch probes(const Problem& problem) {
   return {problem, coordinates, trend};
 }
 
-// The replicates at both ends of each axis, then the first ones: more where refits are cheap.
+// The two replicates of the shortest and longest scale, and those whose estimates are most in
+// doubt: more of them where refits are cheap.
 std::vector<Index> replicates_to_check(const Problem& problem,
                                        const std::vector<Estimate>& estimates) {
   const Index count = std::ssize(estimates);
-  const std::size_t wanted =
-      std::min(count, std::clamp<Index>(1000 / problem.survey.size(), 4, 16));
-  std::vector<Index> chosen;
-  const auto add = [&](Index b) {
-    if (std::ranges::find(chosen, b) == chosen.end()) chosen.push_back(b);
-  };
-  for (int axis = 0; axis < kInner; ++axis) {
-    if (problem.space.extent()[axis] == 0) continue;
-    const auto [low, high] =
-        std::ranges::minmax_element(estimates, {}, [&](const Estimate& e) { return e.x[axis]; });
-    add(low - estimates.begin());
-    add(high - estimates.begin());
+  std::vector<Index> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](Index b) { return estimates[b].x[0]; });
+  if (count > 2) {
+    std::swap(order[1], order.back());
+    std::ranges::sort(order.begin() + 2, order.end(), {},
+                      [&](Index b) { return std::pair(-estimates[b].doubt, b); });
   }
-  for (Index b = 0; chosen.size() < wanted; ++b) add(b);
-  return chosen;
+  order.resize(std::min(count, std::clamp<Index>(1500 / problem.survey.size(), 5, 16)));
+  return order;
 }
 
 // Records the largest difference from exact refits, in values and standard errors, at the probes.
@@ -107,9 +105,11 @@ CheckedRefits refit(const Replicates& replicates, const KrigingSystem& fitted,
 
   CheckedRefits out;
   double done = 0.05;
-  for (int level = 0; !options.exact && level <= kMostRefinements; ++level) {
+  // With several outer axes, the nodes outnumber the factorisations that few sites need anyway.
+  const bool worthwhile = problem.space.outer_axes() < (problem.survey.size() > 64 ? 3 : 2);
+  for (int level = 0; worthwhile && !options.exact && level <= kMostRefinements; ++level) {
     const double density = std::exp2(level);
-    NodeStore nodes(problem, Lattice(problem.space.extent(), density, density));
+    NodeStore nodes(problem, Lattice(problem.space.extent(), density, std::sqrt(density)));
     if (nodes.lattice().nodes() > kMostNodes) break;
     const Run attempt = run.part(done, (1 + done) / 2);
     done = (1 + done) / 2;
@@ -127,6 +127,8 @@ CheckedRefits refit(const Replicates& replicates, const KrigingSystem& fitted,
       out.refits = std::move(fast);
       return out;
     }
+    const double hope = std::pow(kGainOfRefining, kMostRefinements - level);
+    if (!(out.report.check_error <= hope * kSafety * options.tolerance)) break;
   }
   if (!least_squares) estimates = estimate_exactly(problem, *criterion, count, run.part(done, 1));
   out.report.exact = true;

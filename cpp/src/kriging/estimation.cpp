@@ -11,10 +11,27 @@ namespace {
 // In units of deviance.
 constexpr double kCandidateMargin = 3;  // a tabulated minimum this near the best is interpolated
 constexpr double kPolishMargin = 1;     // an interpolated one this near is polished exactly
-constexpr double kSmoothSpread = 4, kKinkedSpread = 10;
-constexpr double kSmoothTie = 0.005, kKinkedTie = 0.1;  // interpolation cannot rank closer minima
+constexpr double kTieMargin = 0.002;    // interpolation cannot rank minima this close
+// The search spreads over ridges this high. A kinked or unprofiled likelihood has more valleys.
+constexpr double kSmoothSpread = 5, kRuggedSpread = 12;
 
-constexpr double kExactTolerance = 1e-4;
+// In lattice steps. An interpolated minimum that may be further out is polished exactly.
+constexpr double kPlaceTolerance = 0.03;
+constexpr double kExactTolerance = 1e-4, kRepairTolerance = 0.01;
+
+constexpr Index kFewSites = 64;  // up to here, tabulating every node costs little
+
+// The best of the candidates within a margin of the first, once each is polished on the criterion.
+Point best_polished(const Problem& problem, const Criterion& criterion, Index sample,
+                    const std::vector<Candidate>& minima, double margin, double tolerance) {
+  std::optional<Minimum> best;
+  for (const Candidate& candidate : minima) {
+    if (best && candidate.value - minima[0].value > margin) break;
+    const Minimum polished = polish(problem, criterion, sample, candidate.x, tolerance);
+    if (!best || polished.value < best->value - 1e-9) best = polished;
+  }
+  return best->x;
+}
 
 // Samples are searched in groups, so that their tables take at most 128 MB.
 template <class Finish>
@@ -54,50 +71,44 @@ Minimum polish(const Problem& problem, const Criterion& criterion, Index sample,
 
 std::vector<Estimate> estimate_exactly(const Problem& problem, const Criterion& criterion,
                                        Index samples, const Run& run) {
-  const Point extent = problem.space.extent();
-  // Least squares has no natural unit for a margin, and is cheap enough to polish every minimum.
   const bool likelihood = problem.model.estimator != Estimator::wls;
-  const double unlimited = std::numeric_limits<double>::max();
   // With many sites a smooth likelihood has few minima, far apart, and each node is dear.
-  const auto outer_axes =
-      std::count_if(extent.begin(), extent.begin() + kInner, [](double e) { return e > 0; });
-  const Index many = problem.space.smooth() ? 200 : 1000;
-  const bool coarse = outer_axes > 2 || (likelihood && problem.survey.size() > many);
-  NodeStore nodes(problem, Lattice(extent, coarse ? 0.5 : 1, 1));
-  const double slack = coarse ? 3 : 1;
+  const bool dear = likelihood && problem.survey.size() > (problem.space.smooth() ? 200 : 1000);
+  const int reasons_to_thin = dear + std::max(0, problem.space.outer_axes() - 1);
+  const double density = std::array{1., 0.4, 0.25, 0.2}[reasons_to_thin];
+  NodeStore nodes(problem, Lattice(problem.space.extent(), density, 1));
+  // Least squares has no natural unit for a margin, and is cheap enough to polish every minimum.
+  const double slack = !likelihood ? 1e100 : density < 1 ? 3 : 1;
 
-  const auto finish = [&](Index sample, const std::vector<Minimum>& minima) {
-    std::optional<Minimum> best;
-    for (const Minimum& candidate : minima) {
-      if (likelihood && candidate.value > minima[0].value + slack * kPolishMargin) break;
-      const Minimum polished = polish(problem, criterion, sample, candidate.x, kExactTolerance);
-      if (!best || polished.value < best->value - 1e-9) best = polished;
-    }
-    return Estimate{best->x, criterion.evaluate(best->x, sample).multiplier};
+  const auto finish = [&](Index sample, const std::vector<Candidate>& minima) {
+    const Point x =
+        best_polished(problem, criterion, sample, minima, slack * kPolishMargin, kExactTolerance);
+    return Estimate{x, criterion.evaluate(x, sample).multiplier};
   };
-  return search_in_groups(criterion, samples, nodes,
-                          likelihood ? slack * kCandidateMargin : unlimited, std::nullopt,
+  return search_in_groups(criterion, samples, nodes, slack * kCandidateMargin, std::nullopt,
                           samples > 1 ? 0.05 : 0.7, run, finish);
 }
 
 std::vector<Estimate> estimate_on_lattice(const Problem& problem, const Criterion& criterion,
                                           Index samples, NodeStore& nodes, const Point& start,
                                           const Run& run) {
-  const bool smooth = problem.space.smooth();
-  const Pruning pruning{start, smooth ? kSmoothSpread : kKinkedSpread,
-                        smooth ? 1 : problem.space.scale_fold() / 2};
-  const auto finish = [&](Index sample, const std::vector<Minimum>& minima) {
-    const double tied = minima[0].value + (smooth ? kSmoothTie : kKinkedTie);
-    if (minima.size() == 1 || minima[1].value > tied) return Estimate{minima[0].x};
-    std::optional<Minimum> best;
-    for (const Minimum& candidate : minima) {
-      if (candidate.value > tied) break;
-      const double value = criterion.evaluate(candidate.x, sample).value;
-      if (!best || value < best->value - 1e-9) best = {candidate.x, value};
+  const ParameterSpace& space = problem.space;
+  std::optional<Pruning> pruning;
+  if (problem.survey.size() > kFewSites) {
+    pruning = {start, space.smooth() && space.profiled() ? kSmoothSpread : kRuggedSpread,
+               space.smooth() ? 1 : space.scale_fold() / 3};
+  }
+  const auto finish = [&](Index sample, const std::vector<Candidate>& minima) {
+    const Candidate& best = minima[0];
+    double tie = kTieMargin;
+    for (const Candidate& candidate : minima) tie += 2 * candidate.value_error;
+    if (best.place_error <= kPlaceTolerance &&
+        (minima.size() == 1 || minima[1].value - best.value > tie)) {
+      return Estimate{best.x, 1, best.place_error};
     }
-    return Estimate{best->x};
+    return Estimate{best_polished(problem, criterion, sample, minima, tie, kRepairTolerance)};
   };
-  return search_in_groups(criterion, samples, nodes, kCandidateMargin, pruning, 0.95, run, finish);
+  return search_in_groups(criterion, samples, nodes, kCandidateMargin, pruning, 0.9, run, finish);
 }
 
 }  // namespace resampcore

@@ -11,6 +11,7 @@ namespace resampcore {
 struct Estimate {
   Point x{};
   double multiplier = 1;
+  double doubt = 0;  // the estimated error of x in lattice steps, if it was interpolated
 };
 
 // Scans the whole parameter space, then polishes each promising minimum on the criterion itself.
@@ -18,7 +19,7 @@ std::vector<Estimate> estimate_exactly(const Problem& problem, const Criterion& 
                                        Index samples, const Run& run);
 
 // Minimises the criterion's interpolant, on the nodes around `start` that the samples turn out to
-// need. The multipliers are left at one.
+// need. Where that is in doubt, it polishes on the criterion itself. The multipliers stay at one.
 std::vector<Estimate> estimate_on_lattice(const Problem& problem, const Criterion& criterion,
                                           Index samples, NodeStore& nodes, const Point& start,
                                           const Run& run);

@@ -12,8 +12,7 @@
 namespace resampcore {
 namespace {
 
-constexpr int kStencilWidth = 4;
-constexpr Index kGroupSize = 248;
+constexpr Index kGroupSize = 120;
 constexpr Index kMostDoubles = Index{1} << 29;  // 4 GB of nodes and solutions
 
 // One replicate's use of one node.
@@ -49,7 +48,7 @@ class LatticeRefits : public Refits {
   Index doubles_needed() const {
     Index rows = 0;
     for (const SharedNode& shared : shared_) {
-      rows += problem_.survey.size();
+      rows += problem_.survey.size() / 2;
       for (const Group& group : shared.groups) rows += std::ssize(group.replicates);
     }
     return rows * problem_.survey.size();
@@ -93,27 +92,27 @@ class LatticeRefits : public Refits {
 
  private:
   void assign_to_nodes(const Lattice& lattice) {
+    const int width = problem_.space.sensitive() && problem_.space.outer_axes() < 2 ? 6 : 4;
     shared_.resize(lattice.nodes());
     for (Index b = 0; b < std::ssize(estimates_); ++b) {
       Point position;
       for (int axis = 0; axis < kAxes; ++axis) {
         position[axis] = lattice.position(axis, estimates_[b].x[axis]);
       }
-      const Stencil inner = lattice.stencil(kInner, position[kInner], kStencilWidth);
-      lattice.for_nodes(
-          lattice.outer_stencil(position, kStencilWidth), [&](int index, double weight) {
-            if (weight == 0) return;
-            SharedNode& shared = shared_[index];
-            if (shared.groups.empty()) shared = {index, nullptr, {}, {inner.first, inner.size}};
-            if (shared.groups.empty() || std::ssize(shared.groups.back().uses) == kGroupSize) {
-              shared.groups.emplace_back();
-            }
-            shared.groups.back().replicates.push_back(b);
-            shared.groups.back().uses.push_back({weight, 0, estimates_[b].multiplier, inner});
-            const Index first = std::min<Index>(shared.inner.first, inner.first);
-            shared.inner = {first,
-                            std::max<Index>(shared.inner.end(), inner.first + inner.size) - first};
-          });
+      const Stencil inner = lattice.stencil(kInner, position[kInner], width);
+      lattice.for_nodes(lattice.outer_stencil(position, width), [&](int index, double weight) {
+        if (weight == 0) return;
+        SharedNode& shared = shared_[index];
+        if (shared.groups.empty()) shared = {index, nullptr, {}, {inner.first, inner.size}};
+        if (shared.groups.empty() || std::ssize(shared.groups.back().uses) == kGroupSize) {
+          shared.groups.emplace_back();
+        }
+        shared.groups.back().replicates.push_back(b);
+        shared.groups.back().uses.push_back({weight, 0, estimates_[b].multiplier, inner});
+        const Index first = std::min<Index>(shared.inner.first, inner.first);
+        shared.inner = {first,
+                        std::max<Index>(shared.inner.end(), inner.first + inner.size) - first};
+      });
     }
     std::erase_if(shared_, [](const SharedNode& shared) { return shared.groups.empty(); });
   }
@@ -136,7 +135,7 @@ class LatticeRefits : public Refits {
       for (Index j = 0; j < count; ++j) group.uses[j].multiplier = problem_.multiplier(squares[j]);
     }
     if (replicates_.conditional) {
-      const Matrix observed = product({problem_.survey.residuals, true}, {node.rotation()});
+      const Matrix observed = node.rotate(problem_.survey.residuals.transpose());
       for (Index i = 0; i < n; ++i) solutions.col(i).setConstant(observed(0, i));
       multiply({group.coefficients}, {node.trend(), true}, solutions, -1, 1);
       systems.solve(solutions);
@@ -176,8 +175,8 @@ class LatticeRefits : public Refits {
   // Adds the node's share of the values, and of the logs of the standard errors.
   void add_node(const SharedNode& shared, const TargetBatch& targets, RefitPredictions& out) const {
     const Index m = targets.size();
-    const Matrix rotated = product({targets.unit_covariances(shared.node->parameters()[0])},
-                                   {shared.node->rotation()});
+    const Matrix rotated =
+        shared.node->rotate(targets.unit_covariances(shared.node->parameters()[0]));
     const VarianceTables variances = tabulate_variances(shared, targets, rotated);
     for (const Group& group : shared.groups) {
       checkpoint();

@@ -17,8 +17,9 @@ ShiftedSystems::ShiftedSystems(const Node& node, std::span<const CovarianceParam
   }
   multipliers_.resize(count, n);
   inverse_pivots_.resize(count, n);
-  kernels().factor_shifted(node.diagonal_.data(), node.subdiagonal_.data(), n, signal.data(),
-                           noise.data(), count, multipliers_.data(), inverse_pivots_.data());
+  kernels().factor_shifted(node.form_->diagonal().data(), node.form_->subdiagonal().data(), n,
+                           signal.data(), noise.data(), count, multipliers_.data(),
+                           inverse_pivots_.data());
 
   gram_factors_.assign(count, Matrix(p, p));
   for (Index k = 0; k < p; ++k) {
@@ -94,24 +95,18 @@ Node::Node(const Problem& problem, const Lattice& lattice, int index)
   for (int g = 0; g < lattice.count(kInner); ++g) {
     parameters_.push_back(parameters_at(lattice.coordinate(kInner, g)));
   }
-  Matrix correlations = Matrix::Zero(n, n);
+  Matrix correlations = TridiagonalForm::storage(n);
   problem.fill_correlations(parameters_[0], 1, correlations);
-  correlations.diagonal().setConstant(1 + kJitter);
-
-  // Unequal noise N becomes the identity by scaling both sides with N^-1/2.
-  Eigen::ArrayXd scaling;
+  correlations.diagonal().head(n).setConstant(1 + kJitter);
   if (survey.has_known_errors()) {
-    scaling = survey.error_variance.array() + parameters_[0].nugget + problem.noise_jitter();
-    log_noise_determinant_ = sum_of_logs(scaling.matrix());
-    scaling = scaling.rsqrt();
-    for (Index j = 0; j < n; ++j) correlations.col(j).array() *= scaling * scaling[j];
+    const Vector noise =
+        survey.error_variance.array() + parameters_[0].nugget + problem.noise_jitter();
+    log_noise_determinant_ = sum_of_logs(noise);
+    scaling_ = noise.array().rsqrt();
+    for (Index j = 0; j < n; ++j) correlations.col(j).head(n).array() *= scaling_ * scaling_[j];
   }
-  TridiagonalForm form(std::move(correlations));
-  rotation_ = std::move(form.rotation);
-  diagonal_ = std::move(form.diagonal);
-  subdiagonal_ = std::move(form.subdiagonal);
-  if (survey.has_known_errors()) rotation_.array().colwise() *= scaling;
-  trend_ = product({rotation_, true}, {survey.trend});
+  form_.emplace(std::move(correlations), n);
+  trend_ = rotate(survey.trend.transpose()).transpose();
   systems_.emplace(*this, parameters_);
   for (Index g = 0; g < systems_->size(); ++g)
     likelihood_parts_.push_back(systems_->likelihood_parts(g));
@@ -124,9 +119,21 @@ CovarianceParameters Node::parameters_at(double inner_coordinate) const {
 }
 
 Matrix Node::rotate(const Matrix& samples, std::span<const Index> columns) const {
-  Matrix chosen(samples.rows(), std::ssize(columns));
-  for (Index j = 0; j < chosen.cols(); ++j) chosen.col(j) = samples.col(columns[j]);
-  return product({chosen, true}, {rotation_});
+  constexpr Index kLine = 8;  // a cache line is written at a time
+  Matrix rows(std::ssize(columns), samples.rows());
+  for (Index first = 0; first < rows.rows(); first += kLine) {
+    const Index end = std::min(first + kLine, rows.rows());
+    for (Index i = 0; i < rows.cols(); ++i) {
+      for (Index j = first; j < end; ++j) rows(j, i) = samples(i, columns[j]);
+    }
+  }
+  return rotate(std::move(rows));
+}
+
+Matrix Node::rotate(Matrix rows) const {
+  for (Index i = 0; i < scaling_.size(); ++i) rows.col(i) *= scaling_[i];
+  form_->rotate(rows);
+  return rows;
 }
 
 NodeStore::NodeStore(const Problem& problem, const Lattice& lattice)
@@ -136,7 +143,7 @@ Index NodeStore::capacity() const {
   constexpr Index kDoubles = Index{1} << 26;  // 512 MB
   const Index n = problem_.survey.size();
   return std::max<Index>(
-      2, kDoubles / (n * (n + lattice_.count(kInner) * (2 + problem_.survey.terms()))));
+      2, kDoubles / (n * (n / 2 + lattice_.count(kInner) * (2 + problem_.survey.terms()))));
 }
 
 void NodeStore::prepare(std::span<const int> indices, const Run& run) {

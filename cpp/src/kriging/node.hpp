@@ -2,12 +2,13 @@
 
 // What replicates share. At a node, a rotation U brings the covariance at every point of the inner
 // axis to a tridiagonal form at once: U' C U = a T + b I. Once a replicate or a target's
-// covariances are rotated, by one matrix product for a whole batch, each solve costs O(n).
+// covariances are rotated, a whole batch at a time, each solve costs O(n).
 
 #include <memory>
 #include <vector>
 
 #include "kriging/problem.hpp"
+#include "linalg/tridiagonal.hpp"
 
 namespace resampcore {
 
@@ -44,7 +45,7 @@ class Node {
 
   // The chosen columns of `samples` (sites x replicates), rotated, as rows.
   Matrix rotate(const Matrix& samples, std::span<const Index> columns) const;
-  const Matrix& rotation() const { return rotation_; }
+  Matrix rotate(Matrix rows) const;
   const Matrix& trend() const { return trend_; }  // rotated
 
   CovarianceParameters parameters_at(double inner_coordinate) const;
@@ -57,8 +58,9 @@ class Node {
   friend class ShiftedSystems;
   const Problem& problem_;
   Point where_;
-  Matrix rotation_, trend_;
-  Vector diagonal_, subdiagonal_;
+  Eigen::ArrayXd scaling_;  // N^-1/2, if the noise N is unequal; then U = N^-1/2 Q
+  std::optional<TridiagonalForm> form_;
+  Matrix trend_;
   double log_noise_determinant_ = 0;
   std::vector<CovarianceParameters> parameters_;
   std::optional<ShiftedSystems> systems_;

@@ -7,7 +7,7 @@ namespace resampcore {
 namespace {
 
 constexpr double kLongestScale = 20;  // in diameters of the survey
-constexpr double kSmoothStep = 0.5, kKinkedStep = 0.07, kVarianceStep = 0.6;
+constexpr double kVarianceStep = 0.45;
 constexpr double kLeastSmoothness = 0.2, kMostSmoothness = 8, kLeastExponent = 0.2;
 
 }  // namespace
@@ -37,14 +37,12 @@ Bound LogAxis::bound(double coordinate) const {
 ParameterSpace::ParameterSpace(const Survey& survey, const KrigingModel& model)
     : family_(model.covariance.family),
       traits_(family_traits(family_, model.covariance.shape)),
-      spacing_(survey.sites.spacing()),
-      scale_step_(traits_.smooth_in_scale ? kSmoothStep / std::sqrt(std::max(1., traits_.order))
-                                          : kKinkedStep) {
+      spacing_(survey.sites.spacing()) {
   const CovarianceSpec& spec = model.covariance;
   // Below the shortest scale, the field is white noise to all but a few pairs of sites.
   const double shortest = std::max(survey.sites.closest(), spacing_ / 10) / traits_.reach;
   const double longest = kLongestScale * survey.sites.diameter();
-  scale_ = spec.scale ? LogAxis(*spec.scale) : LogAxis(shortest, longest, 0, scale_step_);
+  scale_ = spec.scale ? LogAxis(*spec.scale) : LogAxis(shortest, longest, 0, traits_.scale_step);
   if (spec.shape || !has_shape(family_)) {
     shape_ = LogAxis(spec.shape.value_or(0));
   } else if (family_ == Family::matern) {
@@ -113,6 +111,10 @@ double ParameterSpace::scale_per_reach(double shape) const {
 
 Point ParameterSpace::extent() const {
   return {scale_.extent(), shape_.extent(), outer_nugget_.extent(), inner_.extent()};
+}
+
+int ParameterSpace::outer_axes() const {
+  return (scale_.extent() > 0) + (shape_.extent() > 0) + (outer_nugget_.extent() > 0);
 }
 
 CovarianceParameters ParameterSpace::decode(const Point& x) const {

@@ -39,15 +39,18 @@ class ParameterSpace {
   ParameterSpace(const Survey& survey, const KrigingModel& model);
 
   Point extent() const;
+  int outer_axes() const;  // that are free
   // If so, decode gives the variances only up to a multiplier, which has a closed form.
   bool profiled() const { return profiled_; }
   bool is_fixed() const { return !profiled_ && extent() == Point{}; }
   bool smooth() const { return traits_.smooth_in_scale; }
+  // Whether the field is differentiable, which makes predictions change quickly with the scale.
+  bool sensitive() const { return traits_.order > 1; }
 
   CovarianceParameters decode(const Point& x) const;
   Point outer_point(const CovarianceParameters& parameters) const;
   // The distance along the scale axis over which the scale grows by a factor e.
-  double scale_fold() const { return 1 / scale_step_; }
+  double scale_fold() const { return 1 / traits_.scale_step; }
   CovarianceEstimate describe(const Point& x, double multiplier) const;
 
  private:
@@ -59,7 +62,7 @@ class ParameterSpace {
 
   Family family_;
   FamilyTraits traits_;
-  double spacing_, scale_step_;
+  double spacing_;
   LogAxis scale_, shape_, outer_nugget_, inner_;
   Inner inner_kind_ = Inner::nothing;
   double partial_sill_ = 1, share_gap_ = 0;

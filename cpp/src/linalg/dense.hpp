@@ -1,6 +1,6 @@
 #pragma once
 
-// Matrix types, and the two heavy routines that an outside BLAS can take over.
+// Matrix types, and their product, which an outside BLAS can take over.
 
 #include <Eigen/Core>
 #include <span>
@@ -33,9 +33,5 @@ struct Operand {
 void multiply(const Operand& left, const Operand& right, MatrixView out, double alpha = 1,
               double beta = 0);
 Matrix product(const Operand& left, const Operand& right);
-
-// Householder reduction of the lower triangle to tridiagonal form, in LAPACK's layout: reflector j
-// is I - tau[j] v v', with v stored below the subdiagonal of column j and an implied leading one.
-void reduce_to_tridiagonal(Matrix& symmetric, Vector& diagonal, Vector& subdiagonal, Vector& tau);
 
 }  // namespace resampcore

@@ -11,33 +11,6 @@ namespace {
 
 constexpr Index kPanel = 32;
 
-// Q = H_0 ... H_(n-2), accumulated backwards a panel at a time as I - V T V' (Schreiber and Van
-// Loan 1989), so that each panel touches only the corner that is no longer the identity.
-Matrix accumulate_reflectors(const Matrix& packed, const Vector& tau) {
-  const Index n = packed.rows();
-  Matrix q = Matrix::Identity(n, n);
-  if (n < 2) return q;
-  for (Index first = (n - 2) / kPanel * kPanel; first >= 0; first -= kPanel) {
-    checkpoint();
-    const Index width = std::min(kPanel, n - 1 - first), order = n - 1 - first;
-    const Matrix v =
-        packed.block(first + 1, first, order, width).triangularView<Eigen::UnitLower>();
-    const Matrix overlap = product({v, true}, {v});
-    Matrix t = Matrix::Zero(width, width);
-    for (Index j = 0; j < width; ++j) {
-      for (Index k = 0; k < j; ++k) {
-        t.col(j).head(k + 1) -= tau[first + j] * overlap(k, j) * t.col(k).head(k + 1);
-      }
-      t(j, j) = tau[first + j];
-    }
-    auto corner = q.bottomRightCorner(order, order);
-    const Matrix projected = product({corner, true}, {v});
-    const Matrix scaled = product({v}, {t});
-    multiply({scaled}, {projected, true}, corner, -1, 1);
-  }
-  return q;
-}
-
 }  // namespace
 
 bool cholesky(MatrixView matrix) {
@@ -111,12 +84,6 @@ double sum_of_logs(Vector positive) {
   if (!(positive.array() > 0).all()) return std::numeric_limits<double>::quiet_NaN();
   kernels().log(positive.data(), positive.size(), positive.data());
   return positive.sum();
-}
-
-TridiagonalForm::TridiagonalForm(Matrix lower_triangle) {
-  Vector tau;
-  reduce_to_tridiagonal(lower_triangle, diagonal, subdiagonal, tau);
-  rotation = accumulate_reflectors(lower_triangle, tau);
 }
 
 }  // namespace resampcore

@@ -26,12 +26,4 @@ double smallest_eigenvalue(ConstMatrixView factor);
 // The sum of the logs of positive numbers; NaN if one is not.
 double sum_of_logs(Vector positive);
 
-// A = Q T Q' with T tridiagonal. It costs a third of an eigendecomposition, and a T + b I still
-// solves in O(n).
-struct TridiagonalForm {
-  explicit TridiagonalForm(Matrix lower_triangle);
-  Matrix rotation;  // Q
-  Vector diagonal, subdiagonal;
-};
-
 }  // namespace resampcore

@@ -8,7 +8,7 @@ namespace resampcore {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr int kOuterWidth = 5, kInnerWidth = 7;  // of the polishing polynomial
+constexpr int kWidth = Stencil::kWidest;  // of the polishing polynomial
 constexpr int kMostCandidates = 5, kMostMoves = 40;
 constexpr double kSameValue = 1e-9, kSamePlace = 0.25;
 
@@ -27,6 +27,12 @@ Point positions_of(const Cell& cell) {
   return positions;
 }
 
+double distance(const Point& a, const Point& b) {
+  double apart = 0;
+  for (int axis = 0; axis < kAxes; ++axis) apart = std::max(apart, std::abs(a[axis] - b[axis]));
+  return apart;
+}
+
 class Search {
  public:
   Search(const Lattice& lattice, CriterionTable& table, Range replicates, double candidate_margin,
@@ -42,7 +48,7 @@ class Search {
         wanted_(replicates.count),
         minima_(replicates.count) {}
 
-  std::vector<std::vector<Minimum>> solve(const Run& run) {
+  std::vector<std::vector<Candidate>> solve(const Run& run) {
     const std::vector<int> first = first_nodes();
     std::fill(wanted_.begin(), wanted_.end(), first);
     // The number of waves is not known beforehand; each reports a share of what is left.
@@ -79,7 +85,7 @@ class Search {
     for (int axis = 0; axis < kAxes; ++axis) {
       start[axis] = lattice_.position(axis, pruning_->start[axis]);
     }
-    lattice_.for_nodes(lattice_.outer_stencil(start, 4),
+    lattice_.for_nodes(lattice_.outer_stencil(start, kWidth - 1),
                        [&](int node, double) { nodes.push_back(node); });
     return nodes;
   }
@@ -102,7 +108,7 @@ class Search {
       std::vector<std::pair<int, std::span<const Index>>> tasks;
       for (const int node : these) {
         values_[node].resize(inner_, replicates_.count);
-        const Batches batches(std::ssize(wanted_by[node]), 256);
+        const Batches batches(std::ssize(wanted_by[node]), 120);
         for (Index i = 0; i < batches.size(); ++i) {
           tasks.emplace_back(
               node, std::span(wanted_by[node]).subspan(batches[i].first, batches[i].count));
@@ -134,19 +140,17 @@ class Search {
     }
     if (pruning_) spread(b, best);
     if (!wanted_[b].empty()) return;
-    std::vector<Minimum>& minima = minima_[b];
+    std::vector<Candidate>& minima = minima_[b];
     minima.clear();
     for (const Cell& cell : candidates(b, best)) minima.push_back(polish(b, cell));
     std::ranges::stable_sort(minima, {}, &Minimum::value);
     for (auto kept = minima.begin(); kept != minima.end(); ++kept) {
-      const auto repeats = [&](const Minimum& other) {
-        double apart = 0;
-        for (int i = 0; i < kAxes; ++i) apart = std::max(apart, std::abs(other.x[i] - kept->x[i]));
-        return apart < kSamePlace || other.value - kept->value < kSameValue;
+      const auto repeats = [&](const Candidate& other) {
+        return distance(other.x, kept->x) < kSamePlace || other.value - kept->value < kSameValue;
       };
       minima.erase(std::remove_if(kept + 1, minima.end(), repeats), minima.end());
     }
-    for (Minimum& minimum : minima) minimum.x = lattice_.point(minimum.x);
+    for (Candidate& minimum : minima) minimum.x = lattice_.point(minimum.x);
   }
 
   void spread(Index b, double best) {
@@ -160,7 +164,7 @@ class Search {
   }
 
   Lattice::OuterStencil want_stencil(Index b, const Cell& centre) {
-    const auto outer = lattice_.outer_stencil(positions_of(centre), kOuterWidth);
+    const auto outer = lattice_.outer_stencil(positions_of(centre), kWidth);
     lattice_.for_nodes(outer, [&](int node, double) { want(node, b); });
     return outer;
   }
@@ -211,35 +215,40 @@ class Search {
     return within;
   }
 
-  // Minimises the polynomial around a cell within one step of it, and moves on while the minimum
-  // lies nearer to another cell. The result is in lattice steps.
-  Minimum polish(Index b, Cell centre) {
+  // Minimises, within one step of a cell, the polynomial through the given nodes. In lattice steps.
+  Minimum minimize_polynomial(Index b, const Cell& centre, Lattice::OuterStencil outer,
+                              Stencil inner, const Point& start, double tolerance) const {
+    const auto polynomial = [&](const Point& x) {
+      for (int axis = 0; axis < kInner; ++axis) {
+        if (outer[axis].size > 1) outer[axis].place(x[axis]);
+      }
+      inner.place(x[kInner]);
+      double total = 0;
+      lattice_.for_nodes(outer, [&](int node, double weight) {
+        const double* row = values(node, b) + inner.first;
+        double sum = 0;
+        for (int g = 0; g < inner.size; ++g) sum += inner.weight[g] * row[g];
+        total += weight * sum;
+      });
+      return total;
+    };
+    Point lower, upper;
+    for (int axis = 0; axis < kAxes; ++axis) {
+      lower[axis] = std::max(0, centre[axis] - 1);
+      upper[axis] = std::min(lattice_.count(axis) - 1, centre[axis] + 1);
+    }
+    return minimize(polynomial, start, lower, upper, tolerance);
+  }
+
+  // Polishes from a cell, and moves on while the minimum lies nearer to another.
+  Candidate polish(Index b, Cell centre) {
     Minimum minimum{positions_of(centre), values(lattice_.node_of(centre), b)[centre[kInner]]};
     Cell previous = centre;
     for (int move = 0; move < kMostMoves; ++move) {
       auto outer = want_stencil(b, centre);
       if (!wanted_[b].empty()) break;
-      Stencil inner = lattice_.stencil(kInner, centre[kInner], kInnerWidth);
-      const auto polynomial = [&](const Point& x) {
-        for (int axis = 0; axis < kInner; ++axis) {
-          if (outer[axis].size > 1) outer[axis].place(x[axis]);
-        }
-        inner.place(x[kInner]);
-        double total = 0;
-        lattice_.for_nodes(outer, [&](int node, double weight) {
-          const double* row = values(node, b) + inner.first;
-          double sum = 0;
-          for (int g = 0; g < inner.size; ++g) sum += inner.weight[g] * row[g];
-          total += weight * sum;
-        });
-        return total;
-      };
-      Point lower, upper;
-      for (int axis = 0; axis < kAxes; ++axis) {
-        lower[axis] = std::max(0, centre[axis] - 1);
-        upper[axis] = std::min(lattice_.count(axis) - 1, centre[axis] + 1);
-      }
-      const Minimum polished = minimize(polynomial, minimum.x, lower, upper, 3e-3);
+      Stencil inner = lattice_.stencil(kInner, centre[kInner], kWidth);
+      const Minimum polished = minimize_polynomial(b, centre, outer, inner, minimum.x, 0.01);
       if (!std::isfinite(polished.value)) break;  // the stencil reaches a singular covariance
       minimum = polished;
       Cell nearest = centre;
@@ -247,10 +256,16 @@ class Search {
         const double offset = minimum.x[axis] - centre[axis];
         if (std::abs(offset) > 0.7) nearest[axis] += offset > 0 ? 1 : -1;
       }
-      if (nearest == centre || nearest == previous) break;
-      previous = std::exchange(centre, nearest);
+      if (nearest != centre && nearest != previous) {
+        previous = std::exchange(centre, nearest);
+        continue;
+      }
+      for (int axis = 0; axis < kInner; ++axis) outer[axis].drop_farthest(minimum.x[axis]);
+      inner.drop_farthest(minimum.x[kInner]);
+      const Minimum cruder = minimize_polynomial(b, centre, outer, inner, minimum.x, 0.1);
+      return {minimum, distance(cruder.x, minimum.x), std::abs(cruder.value - minimum.value)};
     }
-    return minimum;
+    return {minimum, kInfinity, 0};
   }
 
   const Lattice& lattice_;
@@ -262,15 +277,15 @@ class Search {
   std::vector<Matrix> values_;  // for each node: inner x replicates
   Matrix profile_;              // nodes x replicates; NaN where not tabulated
   std::vector<std::vector<int>> wanted_;
-  std::vector<std::vector<Minimum>> minima_;
+  std::vector<std::vector<Candidate>> minima_;
 };
 
 }  // namespace
 
-std::vector<std::vector<Minimum>> search_lattice(const Lattice& lattice, CriterionTable& table,
-                                                 Range replicates, double candidate_margin,
-                                                 const std::optional<Pruning>& pruning,
-                                                 const Run& run) {
+std::vector<std::vector<Candidate>> search_lattice(const Lattice& lattice, CriterionTable& table,
+                                                   Range replicates, double candidate_margin,
+                                                   const std::optional<Pruning>& pruning,
+                                                   const Run& run) {
   return Search(lattice, table, replicates, candidate_margin, pruning).solve(run);
 }
 

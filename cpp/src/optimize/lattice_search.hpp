@@ -30,11 +30,17 @@ struct Pruning {
   double reach = 1;   // up to this distance
 };
 
+// A local minimum of the interpolant, with estimates of its error: how far it moves, in lattice
+// steps, and how much its value changes, when the polynomial's degree is lowered by one.
+struct Candidate : Minimum {
+  double place_error = 0, value_error = 0;
+};
+
 // For each replicate its distinct local minima, the lowest first; none if no value was finite.
 // Without pruning, every node is tabulated.
-std::vector<std::vector<Minimum>> search_lattice(const Lattice& lattice, CriterionTable& table,
-                                                 Range replicates, double candidate_margin,
-                                                 const std::optional<Pruning>& pruning,
-                                                 const Run& run);
+std::vector<std::vector<Candidate>> search_lattice(const Lattice& lattice, CriterionTable& table,
+                                                   Range replicates, double candidate_margin,
+                                                   const std::optional<Pruning>& pruning,
+                                                   const Run& run);
 
 }  // namespace resampcore

@@ -63,8 +63,8 @@ class Plan:
         needed = math.ceil(1 / level.tail - 1 - 1e-6)
         if self.n_resamples < needed:
             notes.warn(
-                f"{self.n_resamples} replicates are too few for a {100 * level.confidence_level:g}% "
-                f"interval; use n_resamples={needed} or more"
+                f"{self.n_resamples} replicates are too few for a "
+                f"{100 * level.confidence_level:g}% interval; use n_resamples={needed} or more"
             )
 
     def run(
@@ -79,7 +79,7 @@ class Plan:
         )
         replicates = _core.KrigingBootstrap(fit, options, run.workers, run.report)
         report = replicates.report
-        if report.exact and self.refit == "auto":
+        if report.exact and report.checked:
             notes.add("the fast refits could not meet their tolerance, so exact ones were used")
         return replicates, Resampling(
             bootstrap=self.bootstrap,

@@ -4,7 +4,6 @@ import functools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -13,6 +12,7 @@ from resampcore.covariance import Covariance
 from resampcore.errors import _Notes
 from resampcore.geometry import Grid
 from resampcore.kriging._bootstrap import Level, Plan
+from resampcore.kriging._parameters import ParameterRow, coefficient_rows, covariance_rows
 from resampcore.kriging._predict import predict
 from resampcore.kriging._prediction import Prediction
 from resampcore.kriging._survey import Survey
@@ -153,10 +153,30 @@ class KrigingFit:
         workers: int | None = None,
         progress: _engine.Progress = None,
     ) -> pd.DataFrame:
-        """TODO"""
-        from resampcore.kriging._parameters import parameter_intervals
+        """Confidence intervals for the estimated covariance parameters and trend coefficients.
 
-        return parameter_intervals(np.zeros(1))
+        Those of the covariance are the percentiles of the replicates' estimates. Those of the
+        coefficients are calibrated as predictions are. The options are those of `predict`.
+
+        Returns
+        -------
+        DataFrame
+            One row a parameter, with ``estimate``, ``standard_error``, ``low`` and ``high``.
+            Its ``attrs`` hold the ``seed`` and the ``notes``.
+        """
+        _inputs.choice("refit", refit, ["auto", "exact"])
+        level, notes = Level(confidence_level, "two-sided"), _Notes()
+        plan = Plan.of("parametric", refit, n_resamples, rng)
+        plan.check_size(self.n_sites, level, notes)
+        free = self.model.covariance._free()
+        with _engine.running("Refitting", workers, progress) as run:
+            replicates = plan.run(self._system, run, notes)[0] if free else None
+            rows = coefficient_rows(self._system, replicates, self._survey.trend, level, run)
+        if replicates:
+            rows = covariance_rows(self.covariance, free, replicates, level) + rows
+        table = pd.DataFrame(rows, columns=ParameterRow._fields).set_index("parameter")
+        table.attrs = {"seed": plan.seed, "notes": notes.messages}
+        return table
 
     def __repr__(self) -> str:
         model = self.model

@@ -33,7 +33,7 @@ class Kriging:
         False takes the nugget as part of the field, so predictions honour the data at their sites.
         True takes it as noise, and predicts the field without it.
     edges
-        The variogram's bins ``(low, high]`` for WLS; by default 15, up to half the largest distance.
+        The variogram's bins ``(low, high]`` for WLS; by default 15, to half the largest distance.
 
     Examples
     --------
@@ -116,8 +116,9 @@ class Kriging:
         _note_bounds(self.covariance, covariance, estimate, notes)
         if system.jitter:
             notes.warn(
-                f"the covariance matrix is numerically singular, so a jitter of {system.jitter:.3g} "
-                "was added to its diagonal; a nugget or a rougher covariance avoids that"
+                f"the covariance matrix is numerically singular, so a jitter of "
+                f"{system.jitter:.3g} was added to its diagonal; a nugget or a rougher covariance "
+                "avoids that"
             )
         fit = KrigingFit(
             model=self,

@@ -154,8 +154,8 @@ def _repeats(
     if not same.all():
         clash = original == original[np.argmin(same)]
         raise InputError(
-            f"rows {listing(rows.labels[clash])} are at one site but differ in value or covariates, "
-            "which a nugget of 0 rules out; average them, or let the nugget be estimated"
+            f"rows {listing(rows.labels[clash])} are at one site but differ in value or "
+            "covariates, which a nugget of 0 rules out; average them, or estimate the nugget"
         )
     if repeated.any():
         notes.add(f"merged {repeated.sum()} row(s) with the site and value of an earlier row")

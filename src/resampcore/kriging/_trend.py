@@ -123,5 +123,5 @@ def as_covariates(data: Any) -> pd.DataFrame | None:
         except ValueError as error:
             raise InputError(f"covariates do not form a table ({error})") from None
     raise InputError(
-        "covariates need names for the trend's formula to use: pass a DataFrame, or a dict of arrays"
+        "covariates need names for the trend's formula: pass a DataFrame, or a dict of arrays"
     )

@@ -1,0 +1,80 @@
+"""What the coverage studies share: simulated fields, scores, and a table of them."""
+
+import argparse
+import functools
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_limits
+
+import resampcore as rc
+
+Floats = NDArray[np.float64]
+Trial = Callable[[np.random.Generator], Sequence[float]]
+
+
+def arguments(description: str | None, parts: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--data-sets", type=int, default=2000, help="for each row (default 2000)")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="tables to make")
+    return parser.parse_args()
+
+
+def exponential_field(points: Floats, scale: float, rng: np.random.Generator) -> Floats:
+    """Of variance one, made without resampcore."""
+    factor = np.linalg.cholesky(np.exp(-cdist(points, points) / scale))
+    return factor @ rng.standard_normal(len(points))
+
+
+def scores(prediction: rc.Prediction, truth: Floats) -> list[float]:
+    """The coverage and mean width of the plug-in intervals, and then of the method's."""
+    return [
+        float(score.mean())
+        for low, high in (prediction.plugin_interval, prediction.interval)
+        for score in ((low <= truth) & (truth <= high), high - low)
+    ]
+
+
+def _start_worker() -> None:
+    threadpool_limits(1)
+    warnings.simplefilter("ignore", rc.ResampcoreWarning)  # small surveys often end at a bound
+
+
+def _run(trial: Trial, data_set: int) -> Sequence[float]:
+    return trial(np.random.default_rng(data_set))
+
+
+@contextmanager
+def simulator(data_sets: int) -> Iterator[Callable[[Trial], Floats]]:
+    """Gives a function that runs a trial on data sets 0, 1, ..., one row of results each.
+
+    A fit that fails stops the study, so no data set is ever left out.
+    """
+    with ProcessPoolExecutor(initializer=_start_worker) as pool:
+        yield lambda trial: np.array(
+            list(pool.map(functools.partial(_run, trial), range(data_sets), chunksize=20))
+        )
+
+
+def with_error(column: Floats) -> str:
+    """The mean and its Monte Carlo error. Data sets are independent; their targets are not."""
+    return f"{column.mean():.3f} ± {column.std(ddof=1) / np.sqrt(len(column)):.3f}"
+
+
+COMPARISON = ["plug-in coverage", "calibrated coverage", "plug-in width", "calibrated width"]
+
+
+def comparison(results: Floats) -> list[str]:
+    widths = [f"{width:.2f}" if np.isfinite(width) else "" for width in results[:, 1::2].mean(0)]
+    return [with_error(results[:, 0]), with_error(results[:, 2]), *widths]
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

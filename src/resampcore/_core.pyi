@@ -1,0 +1,143 @@
+from collections.abc import Callable, Sequence
+from enum import Enum
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+_Progress = Callable[[float], object] | None
+
+DISTRIBUTION_KNOTS: list[float]
+
+def use_dgemm(capsule: object | None, /) -> None: ...
+def instruction_sets() -> list[str]: ...
+def use_instruction_set(name: str, /) -> None: ...
+
+class Family(Enum):
+    exponential = ...
+    gaussian = ...
+    spherical = ...
+    matern = ...
+    stable = ...
+
+class Estimator(Enum):
+    reml = ...
+    ml = ...
+    wls = ...
+
+class Bound(Enum):
+    none = ...
+    lower = ...
+    upper = ...
+
+class Alternative(Enum):
+    two_sided = ...
+    less = ...
+    greater = ...
+
+class CovarianceSpec:
+    def __init__(
+        self,
+        family: Family,
+        partial_sill: float | None,
+        scale: float | None,
+        nugget: float | None,
+        shape: float | None,
+        /,
+    ) -> None: ...
+
+class CovarianceParameters:
+    partial_sill: float
+    scale: float
+    nugget: float
+    shape: float
+    def __init__(
+        self, partial_sill: float, scale: float, nugget: float, shape: float, /
+    ) -> None: ...
+
+def correlations(family: Family, scale: float, shape: float, distances: _Floats, /) -> _Floats: ...
+def empirical_variogram(
+    coordinates: _Floats, values: _Floats, edges: _Floats, /
+) -> tuple[_Floats, _Floats, _Floats]: ...
+
+class KrigingData:
+    def __init__(
+        self,
+        dimension: int,
+        coordinates: _Floats,
+        values: _Floats,
+        trend: _Floats,
+        error_variance: _Floats,
+        known_mean: float,
+        /,
+    ) -> None: ...
+
+class KrigingModel:
+    def __init__(
+        self,
+        covariance: CovarianceSpec,
+        estimator: Estimator,
+        measurement_error: bool,
+        edges: Sequence[float],
+        /,
+    ) -> None: ...
+
+class CovarianceEstimate:
+    parameters: CovarianceParameters
+    scale_bound: Bound
+    shape_bound: Bound
+    variance_bound: Bound
+
+def estimate_covariance(
+    data: KrigingData, model: KrigingModel, workers: int, progress: _Progress, /
+) -> CovarianceEstimate: ...
+
+class KrigingFit:
+    coefficients: _Floats
+    log_likelihood: float
+    jitter: float
+    def __init__(
+        self, data: KrigingData, model: KrigingModel, parameters: CovarianceParameters, /
+    ) -> None: ...
+    def predict(
+        self, coordinates: _Floats, trend: _Floats, workers: int, progress: _Progress, /
+    ) -> dict[str, _Floats]: ...
+
+class BootstrapOptions:
+    def __init__(
+        self,
+        n_resamples: int,
+        key: tuple[int, int],
+        conditional: bool,
+        exact: bool,
+        tolerance: float,
+        /,
+    ) -> None: ...
+
+class RefitReport:
+    exact: bool
+    refinements: int
+    nodes: int
+    checked: int
+    check_error: float
+    at_bound: int
+
+class KrigingBootstrap:
+    report: RefitReport
+    def __init__(
+        self, fit: KrigingFit, options: BootstrapOptions, workers: int, progress: _Progress, /
+    ) -> None: ...
+    def parameters(self) -> list[CovarianceParameters]: ...
+    def replicates(
+        self, coordinates: _Floats, trend: _Floats, workers: int, /
+    ) -> tuple[_Floats, _Floats]: ...
+    def predict(
+        self,
+        coordinates: _Floats,
+        trend: _Floats,
+        confidence_level: float,
+        alternative: Alternative,
+        workers: int,
+        progress: _Progress,
+        /,
+    ) -> tuple[dict[str, _Floats], int]: ...

@@ -1,0 +1,57 @@
+"""Confidence intervals for a fit's parameters."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from resampcore import _core
+from resampcore._engine import Run
+from resampcore.covariance import Covariance
+from resampcore.kriging._bootstrap import Level
+from resampcore.kriging._trend import Trend
+
+
+class ParameterRow(NamedTuple):
+    parameter: str
+    estimate: float
+    standard_error: float
+    low: float
+    high: float
+
+
+def covariance_rows(
+    fitted: Covariance, free: list[str], replicates: _core.KrigingBootstrap, level: Level
+) -> list[ParameterRow]:
+    refits, rows = replicates.parameters(), []
+    for name in free:
+        draws = np.array([fitted._read(parameters, name) for parameters in refits])
+        # The (B + 1) p-th order statistic, as is usual for the bootstrap.
+        low, high = np.quantile(draws, [level.tail, 1 - level.tail], method="weibull")
+        rows.append(ParameterRow(name, getattr(fitted, name), float(draws.std()), low, high))
+    return rows
+
+
+def coefficient_rows(
+    fit: _core.KrigingFit,
+    replicates: _core.KrigingBootstrap | None,
+    trend: Trend,
+    level: Level,
+    run: Run,
+) -> list[ParameterRow]:
+    """A coefficient is kriged as a target that has a trend but no place in the field."""
+    sizes = np.linalg.norm(trend.to_coefficients, axis=1)
+    nowhere, directions = np.empty(0), trend.to_coefficients / sizes[:, None]
+    if replicates is None:
+        columns = fit.predict(nowhere, directions, run.workers, None)
+        error = columns["plugin_standard_error"]
+        margin = -ndtri(level.tail) * error
+    else:
+        two_sided = _core.Alternative.two_sided
+        columns, _ = replicates.predict(
+            nowhere, directions, level.confidence_level, two_sided, run.workers, None
+        )
+        error, margin = columns["standard_error"], columns["margin"]
+    value = columns["value"]
+    table = np.column_stack([value, error, value - margin, value + margin]) * sizes[:, None]
+    return [ParameterRow(name, *row) for name, row in zip(trend.columns.names, table, strict=True)]
