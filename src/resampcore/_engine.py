@@ -1,19 +1,16 @@
-"""The Python side of the replicate engine: seeds, workers, BLAS threads and progress."""
+"""The Python side of the replicate engine: seeds, workers and progress."""
 
 import functools
 import os
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cython_blas
-from threadpoolctl import ThreadpoolController
 
-from resampcore import _core
+from resampcore._blas import one_blas_thread
 from resampcore._inputs import whole_number
 from resampcore.errors import InputError
 
@@ -22,15 +19,6 @@ Progress = bool | Callable[[float], object] | None
 
 _MOST_WORKERS = 64
 _QUIET_SECONDS = 1.0
-
-
-def scipy_dgemm() -> object | None:
-    """SciPy's tuned matrix product, if it takes the 32-bit integers that the core passes."""
-    capsule = getattr(cython_blas, "__pyx_capi__", {}).get("dgemm")
-    return capsule if "(char *, char *, int *" in repr(capsule) else None
-
-
-_core.use_dgemm(scipy_dgemm())
 
 
 def seed_of(rng: Seed) -> int:
@@ -58,44 +46,6 @@ def worker_count(workers: int | None) -> int:
     if workers is None or (isinstance(workers, int) and workers == -1):
         workers = available_cores()
     return min(whole_number("workers", workers, 1), _MOST_WORKERS)
-
-
-class _SerialBlas:
-    """Holds every BLAS at one thread while any call runs.
-
-    A threaded BLAS inside the core's threads would oversubscribe the cores, and its thread count
-    would change the rounding. The limit is process-wide, so concurrent calls share one.
-    """
-
-    def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
-        self._lock = threading.Lock()
-        self._callers = 0
-        self._limit = ExitStack()
-
-    @functools.cached_property
-    def _controller(self) -> ThreadpoolController:
-        return ThreadpoolController()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if self._callers == 0:
-                self._limit.enter_context(self._controller.limit(limits=1, user_api="blas"))
-            self._callers += 1
-
-    def __exit__(self, *exception: object) -> None:
-        with self._lock:
-            self._callers = max(0, self._callers - 1)
-            if self._callers == 0:
-                self._limit.close()
-
-
-_serial_blas = _SerialBlas()
-if hasattr(os, "register_at_fork"):
-    # Another thread may hold the lock at the moment of a fork.
-    os.register_at_fork(after_in_child=_serial_blas.reset)
 
 
 @dataclass(frozen=True)
@@ -147,6 +97,6 @@ def running(label: str, workers: int | None, progress: Progress) -> Iterator[Run
             report = _ignore
         else:
             raise InputError(f"progress must be True, False, None or a function, not {progress!r}")
-        stack.enter_context(_serial_blas)
+        stack.enter_context(one_blas_thread())
         yield Run(count, report)
         report(1.0)

@@ -139,7 +139,7 @@ def points(name: str, data: Any) -> Points:
 
 def column_names(data: Any) -> tuple[Hashable, ...] | None:
     """The names, unless they are only pandas' default numbering."""
-    if isinstance(data, pd.DataFrame) and list(data.columns) != list(range(data.shape[1])):
+    if isinstance(data, pd.DataFrame) and not data.columns.equals(pd.RangeIndex(data.shape[1])):
         return tuple(data.columns)
     if isinstance(data, pd.Series) and isinstance(data.name, str):
         return (data.name,)

@@ -13,6 +13,13 @@ constexpr Index kMostNodes = 6000;
 constexpr double kGainOfRefining = 30;  // the most that halving the steps cuts the error by
 constexpr double kSafety = 0.75;        // of the tolerance, as only some replicates are checked
 
+// With two outer axes the nodes outnumber the factorisations that few sites need anyway. A free
+// shape and scale lie on so long and flat a ridge that this holds for any number of sites.
+bool lattice_pays(const Problem& problem) {
+  if (problem.space.outer_axes() < 2) return true;
+  return !problem.space.has_free_shape() && problem.survey.size() > kFewSites;
+}
+
 // Points close to a site, between neighbours, between distant sites and beyond them. They depend on
 // the sites alone, so that the route taken does not depend on which targets are asked for.
 TargetBatch probes(const Problem& problem) {
@@ -105,8 +112,7 @@ CheckedRefits refit(const Replicates& replicates, const KrigingSystem& fitted,
 
   CheckedRefits out;
   double done = 0.05;
-  // With several outer axes, the nodes outnumber the factorisations that few sites need anyway.
-  const bool worthwhile = problem.space.outer_axes() < (problem.survey.size() > 64 ? 3 : 2);
+  const bool worthwhile = lattice_pays(problem);
   for (int level = 0; worthwhile && !options.exact && level <= kMostRefinements; ++level) {
     const double density = std::exp2(level);
     NodeStore nodes(problem, Lattice(problem.space.extent(), density, std::sqrt(density)));

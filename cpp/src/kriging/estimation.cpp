@@ -16,10 +16,9 @@ constexpr double kTieMargin = 0.002;    // interpolation cannot rank minima this
 constexpr double kSmoothSpread = 5, kRuggedSpread = 12;
 
 // In lattice steps. An interpolated minimum that may be further out is polished exactly.
-constexpr double kPlaceTolerance = 0.03;
+// The estimate of that error is less sure for a kinked likelihood.
+constexpr double kSmoothPlaceTolerance = 0.03, kKinkedPlaceTolerance = 0.01;
 constexpr double kExactTolerance = 1e-4, kRepairTolerance = 0.01;
-
-constexpr Index kFewSites = 64;  // up to here, tabulating every node costs little
 
 // The best of the candidates within a margin of the first, once each is polished on the criterion.
 Point best_polished(const Problem& problem, const Criterion& criterion, Index sample,
@@ -100,9 +99,9 @@ std::vector<Estimate> estimate_on_lattice(const Problem& problem, const Criterio
   }
   const auto finish = [&](Index sample, const std::vector<Candidate>& minima) {
     const Candidate& best = minima[0];
-    double tie = kTieMargin;
+    double tie = space.smooth() ? kTieMargin : 10 * kTieMargin;
     for (const Candidate& candidate : minima) tie += 2 * candidate.value_error;
-    if (best.place_error <= kPlaceTolerance &&
+    if (best.place_error <= (space.smooth() ? kSmoothPlaceTolerance : kKinkedPlaceTolerance) &&
         (minima.size() == 1 || minima[1].value - best.value > tie)) {
       return Estimate{best.x, 1, best.place_error};
     }

@@ -8,6 +8,9 @@
 
 namespace resampcore {
 
+// Up to here a factorisation costs so little that there is no point in saving any.
+constexpr Index kFewSites = 64;
+
 struct Estimate {
   Point x{};
   double multiplier = 1;

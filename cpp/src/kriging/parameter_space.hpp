@@ -40,6 +40,7 @@ class ParameterSpace {
 
   Point extent() const;
   int outer_axes() const;  // that are free
+  bool has_free_shape() const { return shape_.extent() > 0; }
   // If so, decode gives the variances only up to a multiplier, which has a closed form.
   bool profiled() const { return profiled_; }
   bool is_fixed() const { return !profiled_ && extent() == Point{}; }

@@ -9,7 +9,7 @@ __all__ = ["jura", "jura_grid", "meuse", "meuse_grid"]
 
 def _load(name: str) -> pd.DataFrame:
     with (files(__name__) / "data" / f"{name}.csv").open("rb") as file:
-        return pd.read_csv(file, float_precision="round_trip")
+        return pd.read_csv(file)
 
 
 def jura() -> pd.DataFrame:

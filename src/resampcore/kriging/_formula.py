@@ -91,7 +91,11 @@ class Formula:
         table = table.reset_index(drop=True)
         for name in table.select_dtypes("category"):
             table[name] = table[name].cat.remove_unused_categories()
-        numeric = tuple(name for name in table if table[name].dtype.kind in "iuf")
+        numeric = tuple(
+            name
+            for name in table.columns
+            if table[name].dtype.kind in "iuf" and not _is_category(name, text)
+        )
         with _explained(text):
             spec = formulaic.model_matrix(
                 parse(text), _with_floats(table, numeric), context=_FUNCTIONS, na_action="ignore"
@@ -126,7 +130,7 @@ class Formula:
     def _check_categories(self, table: pd.DataFrame) -> None:
         for factor, (_, state) in self.spec.encoder_state.items():
             for name in self.used:
-                plain = factor == name or re.match(rf"C\(`?{re.escape(name)}`?[,)]", factor)
+                plain = factor == name or _is_category(name, factor)
                 if not plain or "categories" not in state:
                     continue
                 unseen = table[name][~table[name].isin(state["categories"])].unique()
@@ -141,14 +145,12 @@ class Formula:
         return np.eye(len(self.names))
 
 
-def _with_floats(table: pd.DataFrame, numeric: tuple[str, ...]) -> pd.DataFrame:
-    """Numbers as float64, where they cannot overflow or be taken for categories.
+def _is_category(name: str, text: str) -> bool:
+    return re.search(rf"\bC\(\s*`?{re.escape(name)}`?\s*[,)]", text) is not None
 
-    Whole numbers stay integers, so that the categories of ``C(soil)`` read 1 and not 1.0.
-    """
-    converted = {}
-    for name in numeric:
-        column = floats(f"the covariate {name!r}", table[name])
-        small_integers = table[name].dtype.kind in "iu" and np.abs(column).max() < 1000
-        converted[name] = column.astype(np.int64) if small_integers else column
-    return table.assign(**converted)
+
+def _with_floats(table: pd.DataFrame, numeric: tuple[str, ...]) -> pd.DataFrame:
+    """Numbers as float64, where they can neither overflow nor be taken for categories."""
+    return table.assign(
+        **{name: floats(f"the covariate {name!r}", table[name]) for name in numeric}
+    )

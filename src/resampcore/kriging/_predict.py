@@ -96,7 +96,7 @@ def predict(
         interval = _interval(value, columns["margin"], level.alternative)
         distribution = Distribution(columns["spread"], columns["score"], columns["score_slope"])
         if uncalibrated:
-            notes.warn(
+            notes.add(
                 f"at {uncalibrated} target(s) the plug-in error is often next to zero, so no "
                 "multiple of it covers; their intervals rest on the bootstrap standard error"
             )

@@ -150,7 +150,7 @@ class Prediction:
         where = self._locations
         axes = [f"{axis}_coordinate" if axis in results else axis for axis in where.axes]
         columns = dict(zip(axes, where.coordinates(slice(0, len(self))).T, strict=True))
-        return pd.DataFrame({**columns, **results}, index=where.index)
+        return pd.DataFrame(columns, index=where.index).assign(**results)
 
     def __repr__(self) -> str:
         lines = [

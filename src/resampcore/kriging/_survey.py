@@ -142,7 +142,7 @@ def _repeats(
     )
     original = np.arange(len(rows.values))
     original[exact] = exact[first[site.ravel()]]
-    repeated = original != np.arange(len(original))
+    repeated: NDArray[np.bool_] = original != np.arange(len(original))
     same = (rows.values == rows.values[original]) & (design == design[original]).all(axis=1)
     if covariance.nugget != 0:
         if covariance.nugget is None and repeated.any() and same.all():

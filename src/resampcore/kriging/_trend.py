@@ -96,7 +96,7 @@ class Trend:
         centred = design - shift
         norms = np.linalg.norm(centred, axis=0)
         varies = norms > 1e-13 * np.linalg.norm(design, axis=0)
-        triangle = np.linalg.qr(centred / np.where(varies, norms, np.inf), mode="r")
+        triangle = np.linalg.qr(centred / np.where(varies, norms, np.inf))[1]
         redundant = np.abs(triangle.diagonal()) < 1e-9
         if redundant.any():
             first = int(redundant.argmax())

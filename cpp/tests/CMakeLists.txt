@@ -1,0 +1,3 @@
+add_executable(student_interval student_interval.cpp)
+target_link_libraries(student_interval PRIVATE resampcore)
+add_test(NAME student_interval COMMAND student_interval)

@@ -1,0 +1,3 @@
+from resampcore._cli import main
+
+raise SystemExit(main())

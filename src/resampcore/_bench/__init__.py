@@ -1,0 +1,1 @@
+"""The speed benchmark, which an installed package can run."""

@@ -1,0 +1,132 @@
+"""``resampcore krige``"""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+import pandas as pd
+
+from resampcore import covariance
+from resampcore._cli import report
+from resampcore._cli.terminal import tell
+from resampcore._inputs import listing, number
+from resampcore._io.read import Dialect, Table, read_table
+from resampcore._io.write import STANDARD_OUTPUT
+from resampcore.errors import InputError
+from resampcore.geometry import Grid, _check_target_count
+from resampcore.kriging import Kriging
+from resampcore.kriging._trend import DEGREES
+
+_COORDINATE_NAMES = [("x", "y"), ("xloc", "yloc"), ("easting", "northing"), ("east", "north")]
+_DEGREE_NAMES = {"lon", "long", "lng", "longitude", "lat", "latitude"}
+
+
+def _model(options: argparse.Namespace) -> Kriging:
+    parameters = {name: getattr(options, name) for name in ("partial_sill", "scale", "nugget")}
+    for name, family in (("smoothness", "matern"), ("exponent", "stable")):
+        if options.covariance == family:
+            parameters[name] = getattr(options, name)
+        elif getattr(options, name) is not None:
+            raise InputError(f"--{name} belongs to --covariance {family}")
+    try:
+        trend = float(options.trend)
+    except ValueError:
+        trend = options.trend
+    return Kriging(
+        getattr(covariance, options.covariance.title())(**parameters),
+        trend=trend,
+        estimator=options.estimator,
+        measurement_error=options.measurement_error,
+    )
+
+
+def _coordinate_names(table: Table, given: Sequence[str] | None) -> list[str]:
+    if given:
+        names = [table.require(name) for name in given]
+        if _DEGREE_NAMES & {name.casefold() for name in names}:
+            tell(
+                "Warning: degrees are taken as planar coordinates; project them for true distances"
+            )
+        return names
+    for pair in _COORDINATE_NAMES:
+        if all(map(table.find, pair)):
+            names = [table.require(name) for name in pair]
+            tell(f"Coordinates: {listing(names)} (--coords chooses others)")
+            return names
+    raise InputError(
+        f"cannot tell which of {listing(table.names, 20)} are the coordinates; name them with "
+        "--coords"
+    )
+
+
+def _covariate_names(model: Kriging, table: Table, coordinates: list[str]) -> list[str]:
+    if not isinstance(model.trend, str) or model.trend in DEGREES:
+        return []
+    from resampcore.kriging._formula import variables
+
+    return [name for name in variables(model.trend, [*table.names]) if name not in coordinates]
+
+
+def _frame(table: Table, names: Sequence[str], words: Sequence[str] = ()) -> pd.DataFrame:
+    """Indexed by line, so that a message about a row names its line in the file."""
+    columns = [table.text(name) if name in words else table.numbers(name) for name in names]
+    frame = pd.DataFrame(dict(enumerate(columns)), index=table.lines)
+    return frame.set_axis(list(names), axis=1)
+
+
+def run(options: argparse.Namespace) -> None:
+    model = _model(options)
+    if options.threshold is not None:
+        number("--threshold", options.threshold)
+    dialect = Dialect(options.encoding, options.decimal, options.missing and tuple(options.missing))
+    data = read_table(options.file, [options.value, *(options.coords or [])], dialect, tell)
+    value = data.require(options.value)
+    axes = _coordinate_names(data, options.coords)
+    inputs = [options.file, options.at] if options.at else [options.file]
+    report.check_outputs(options.out, options.plot, len(axes), inputs)
+
+    covariates = _covariate_names(model, data, axes)
+    words = [name for name in covariates if data.is_text(name)]
+    sites, truth = _frame(data, axes), None
+    targets: pd.DataFrame | Grid | None = None
+    if options.at:
+        points = read_table(options.at, axes, dialect, tell)
+        targets = _frame(points, axes + covariates, words)
+        truth = points.numbers(value) if points.find(value) else None
+    elif covariates:
+        raise InputError(f"the trend needs {listing(covariates)} at the targets; give them in --at")
+    else:
+        _check_target_count(options.grid)
+
+    fit = model.fit(
+        sites,
+        data.numbers(value),
+        covariates=_frame(data, covariates, words) if covariates else None,
+        error_variance=data.numbers(options.error_variance) if options.error_variance else None,
+        workers=options.workers,
+    )
+    tell(fit)
+    if targets is None:
+        targets = Grid.covering(fit._survey.coordinates, cells=options.grid)
+    prediction = fit.predict(
+        targets,
+        confidence_level=options.confidence_level,
+        alternative=options.alternative,
+        method=options.method,
+        bootstrap=options.bootstrap,
+        refit=options.refit,
+        n_resamples=options.n_resamples,
+        rng=options.seed,
+        workers=options.workers,
+    )
+    tell(prediction)
+    if truth is not None:
+        report.tell_scores(prediction, truth)
+
+    if options.out or not (options.plot or sys.stdout.isatty()):
+        out = options.out or STANDARD_OUTPUT
+        report.write_map(prediction, out, options.with_plugin, options.threshold)
+    elif not options.plot:
+        tell("To keep the map, pass --out FILE.csv, or --out - to print it")
+    if options.plot:
+        report.write_picture(fit, prediction, value, options.plot)

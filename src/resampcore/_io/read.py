@@ -1,0 +1,207 @@
+"""Reads delimited text. What it cannot read with certainty is an error that names the line."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from resampcore._inputs import Floats, listing, suggestion
+from resampcore.errors import InputError
+
+MOST_BYTES = 100_000_000
+_HEADER_WITHIN = 50  # rows; those before it are titles
+_MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none"}
+_LIKELY_CODES = [-99999, -9999, -999.99, -999.9, -999.25, -999]
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+Row = tuple[int, list[str]]  # the line number, and the cells
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What the user has settled; None is for the file to show."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    missing: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    names: list[str]
+    rows: list[Row]
+    dialect: Dialect
+
+    @property
+    def lines(self) -> list[int]:
+        return [line for line, _ in self.rows]
+
+    def find(self, name: str) -> str | None:
+        """The column's name as the file spells it, which may differ in case."""
+        found = [own for own in self.names if own == name] or _like(name, self.names)
+        if len(found) > 1:
+            raise InputError(f"{self.path} has {len(found)} columns named {name!r}; rename one")
+        return found[0] if found else None
+
+    def require(self, name: str) -> str:
+        found = self.find(name)
+        if found is None:
+            raise InputError(
+                f"{self.path} has no column {name!r}; its columns are {listing(self.names, 20)}."
+                + suggestion(name, self.names)
+            )
+        return found
+
+    def text(self, name: str) -> list[str | None]:
+        """The cells, with None for those that are missing."""
+        column = self.names.index(self.require(name))
+        missing = _MISSING | {code.casefold() for code in self.dialect.missing or ()}
+        return [None if row[column].casefold() in missing else row[column] for _, row in self.rows]
+
+    def is_text(self, name: str) -> bool:
+        """Whether most of a column is words; a few among numbers are mistakes, not categories."""
+        numeric = [bool(_NUMBER.fullmatch(cell)) for cell in self.text(name) if cell is not None]
+        return 2 * sum(numeric) < len(numeric)
+
+    def numbers(self, name: str) -> Floats:
+        cells = [cell and cell.replace("\N{MINUS SIGN}", "-") for cell in self.text(name)]
+
+        def refuse(row: int, problem: str) -> InputError:
+            where = f"{self.path}, line {self.rows[row][0]}"
+            return InputError(f"{where}: {cells[row]!r} in column {name!r} {problem}")
+
+        for row, cell in enumerate(cells):
+            if cell and not _NUMBER.fullmatch(cell):
+                raise refuse(row, "is not a number; correct it, or drop it with --missing")
+        if any(cell and ("," in cell or "." in cell) for cell in cells):
+            other_mark = "." if self._decimal_mark(cells) == "," else ","
+            for row, cell in enumerate(cells):
+                if cell and other_mark in cell:
+                    raise refuse(
+                        row,
+                        f"has a {other_mark!r} that may be a decimal mark or a thousands "
+                        "separator; name the mark with --decimal, and remove any separators",
+                    )
+        values = np.array([float(cell.replace(",", ".")) if cell else np.nan for cell in cells])
+        if self.dialect.missing is not None:
+            codes = [
+                float(c.replace(",", ".")) for c in self.dialect.missing if _NUMBER.fullmatch(c)
+            ]
+            return np.where(np.isin(values, codes), np.nan, values)
+        suspect = np.isin(values, _LIKELY_CODES)
+        if suspect.any() and not (values[~suspect] < values[suspect].max() / 2).any():
+            row = int(suspect.argmax())
+            raise refuse(
+                row,
+                f"looks like a code for a missing value; pass --missing={cells[row]} if it is, "
+                "or --missing=NA if it is a number",
+            )
+        return values
+
+    def _decimal_mark(self, column: Sequence[str | None]) -> str:
+        """The mark in the first number that can be read only one way: here, or in any column."""
+        if self.dialect.decimal:
+            return self.dialect.decimal
+        for cells in (column, (cell for _, row in self.rows for cell in row)):
+            for cell in cells:
+                if cell and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell):
+                    for mark in ",.":
+                        if mark in cell:
+                            return mark
+        return "."
+
+
+def _like(name: str, names: Sequence[str]) -> list[str]:
+    return [own for own in names if own.casefold() == name.strip().casefold()]
+
+
+def _decode(path: Path, encoding: str | None, tell: Callable[[str], None]) -> str:
+    with path.open("rb") as file:
+        raw = file.read(MOST_BYTES + 1)
+    if len(raw) > MOST_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MOST_BYTES // 10**6} MB")
+    if encoding is None and raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif encoding is None and raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError) as error:
+        if encoding:
+            raise InputError(f"{path} cannot be read as {encoding}: {error}") from None
+        # Digits are the same in every code page, and Latin-1 keeps different words different.
+        text = raw.decode("latin-1")
+        if "\0" not in text:
+            tell(f"{path} is not UTF-8, so it was read as Latin-1; --encoding names another")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text table; save it as CSV, or pass its --encoding")
+    return text.removeprefix("\ufeff").removesuffix("\x1a")
+
+
+def _split(text: str, delimiter: str) -> Iterator[Row]:
+    """The rows that are neither empty nor comments."""
+    lines = io.StringIO(text, newline=None)
+    reader = csv.reader(
+        (line.strip() for line in lines) if delimiter == " " else lines,
+        delimiter=delimiter,
+        skipinitialspace=True,
+        strict=True,  # or a quote left open would swallow the rows after it
+    )
+    width = 0
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        # A sample may be called "#1"; its row is as wide as the others.
+        comment = bool(cells) and cells[0].startswith("#") and len(cells) != width
+        if any(cells) and not (comment and width):
+            width = len(cells)
+            yield reader.line_num, cells
+
+
+def _find_header(text: str, wanted: Sequence[str]) -> tuple[str, int]:
+    """The delimiter and the row of the header, which is the first to name the wanted columns."""
+    options = []
+    for rank, delimiter in enumerate([",", ";", "\t", "|", " "]):
+        rows: list[list[str]] = []
+        with suppress(csv.Error):  # reported later, if this turns out to be the delimiter
+            for _, cells in islice(_split(text, delimiter), _HEADER_WITHIN):
+                rows.append(cells)
+        for index, (cells, following) in enumerate(zip(rows, rows[1:] + rows[-1:], strict=True)):
+            named = sum(bool(_like(name, cells)) for name in wanted)
+            has_numbers = any(_NUMBER.fullmatch(cell) for cell in following)
+            tabular = len(cells) > 1 and len(following) == len(cells)
+            options.append(((-named, not tabular, not has_numbers, index, rank), delimiter, index))
+    return min(options)[1:] if options else (",", 0)
+
+
+def read_table(
+    path: Path, wanted: Sequence[str], dialect: Dialect, tell: Callable[[str], None]
+) -> Table:
+    text = _decode(path, dialect.encoding, tell)
+    delimiter, header = _find_header(text, wanted)
+    try:
+        rows = list(islice(_split(text, delimiter), header, None))
+    except csv.Error as error:
+        raise InputError(f"{path} is not a readable table ({error}); check its quotes") from None
+    if len(rows) < 2:
+        raise InputError(f"{path} has no rows of data under a header")
+    (_, names), *body = rows
+    has_numbers = [any(map(_NUMBER.fullmatch, cells)) for _, cells in body[:2]]
+    if has_numbers == [False, True]:
+        tell(f"{path}, line {body.pop(0)[0]}: no numbers, so it was skipped as a row of units")
+    width = max(index + 1 for index, name in enumerate(names) if name)
+    for line, cells in body:
+        if len(cells) < width or any(cells[len(names) :]):
+            raise InputError(
+                f"{path}, line {line}: {len(cells)} field(s), but the header on line {rows[0][0]} "
+                f"has {len(names)}; check its separators and quotes"
+            )
+    return Table(path, names[:width], body, dialect)

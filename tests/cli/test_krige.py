@@ -1,0 +1,138 @@
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import resampcore as rc
+from resampcore._cli import main
+
+DATA = rc.datasets.jura()[["Xloc", "Yloc", "Cd", "Rock"]][:40].set_axis(
+    ["x", "y", "Cd", "Rock"], axis=1
+)
+CLEAN = DATA.to_csv(index=False, lineterminator="\n")
+QUICK = ["--value", "Cd", "--seed", "1", "--n-resamples", "99"]
+
+
+@pytest.fixture
+def krige(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(content, *options):
+        Path("data.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return main(["krige", "data.csv", *QUICK, *options]), *capsys.readouterr()
+
+    return run
+
+
+def test_a_grid_equals_the_python_call(krige):
+    code, out, err = krige(CLEAN, "--grid", "30", "--out", "-")
+    fit = rc.Kriging().fit(DATA[["x", "y"]], DATA["Cd"])
+    expected = fit.predict(rc.Grid.covering(DATA[["x", "y"]], cells=30), rng=1, n_resamples=99)
+    assert code == 0
+    assert out.startswith("x,y,value,standard_error,low,high\n")
+    assert_allclose(pd.read_csv(io.StringIO(out)), expected.to_frame().iloc[:, :6], rtol=1e-12)
+    assert repr(fit) in err
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_options_reach_the_model_and_test_sites_are_scored(krige):
+    test = DATA[:9].assign(x=DATA["x"] + 0.1)
+    test.iloc[:, ::-1].to_csv("test.csv", index=False)
+    options = "--at test.csv --out map.csv --trend Rock --covariance matern --smoothness 1.5"
+    more = "--nugget 0.1 --estimator ml --confidence-level 0.5 --threshold 1 --with-plugin"
+    code, _, err = krige(CLEAN, *options.split(), *more.split())
+    model = rc.Kriging(rc.Matern(smoothness=1.5, nugget=0.1), trend="Rock", estimator="ml")
+    expected = model.fit(DATA[["x", "y"]], DATA["Cd"], covariates=DATA).predict(
+        test, rng=1, n_resamples=99, confidence_level=0.5
+    )
+    assert code == 0
+    assert_allclose(pd.read_csv("map.csv"), expected.to_frame().assign(p=expected.exceedance(1)))
+    assert f"RMSE {np.sqrt(np.mean((expected.value - test['Cd']) ** 2)):.4g}" in err
+    assert f"{test['Cd'].between(*expected.interval).mean():.3f}" in err.split("calibrated")[-1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        DATA.rename(columns={"Rock": "Gestein ä"})
+        .to_csv(index=False, sep=";", decimal=",")
+        .encode("cp1252"),
+        DATA.to_csv(index=False, sep="\t", lineterminator="\r\n").encode("utf-16"),
+        ("\ufeffSoil survey, 2020\n\n" + CLEAN.replace("Rock\n", "Rock\nkm,km,ppm,\n") + ",,,\n"),
+        "# x y Cd are below\n" + DATA.to_string(index=False) + "\n# end\n",
+        CLEAN.replace("x,y,Cd", " X , Y ,CD").replace("\n", "\r"),
+        DATA.rename(index=lambda i: f"#{i}").to_csv(),
+        CLEAN + "1,1,NA,Argovian\n",
+    ],
+    ids=range(7),
+)
+def test_a_file_as_people_save_it_gives_the_clean_result(krige, content):
+    code, out, _ = krige(content, "--grid", "6")
+    assert code == 0
+    assert out.lower() == krige(CLEAN, "--grid", "6")[1].lower()
+
+
+def test_a_missing_code_can_be_named(krige):
+    code, out, err = krige(CLEAN + "1,1,-9999.0,Argovian\n", "--grid", "6", "--missing=-9999")
+    assert (code, out) == krige(CLEAN, "--grid", "6")[:2]
+    assert "(row 42)" in err
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        (CLEAN + "1,1,<0.2,a\n", "", "line 42: '<0.2' in column 'Cd' is not a number"),
+        (CLEAN + "1,1,-9999,a\n", "", "--missing=-9999"),
+        (CLEAN + '1,1,"1,234",a\n', "", "--decimal"),
+        (CLEAN + "1,1,1,2,a\n", "", "line 42: 5 field(s)"),
+        (CLEAN + "1,1\n", "", "line 42: 2 field(s)"),
+        (CLEAN + '1,1,1,"a\n2,2,2,b\n', "", "quotes"),
+        (CLEAN.replace("Rock", "Cd"), "", "2 columns named 'Cd'"),
+        (CLEAN.replace("x,y", "a,b"), "", "--coords"),
+        ("", "", "no rows"),
+        (b"PK\x03\x04\0\0\xff", "", "not a text table"),
+        (CLEAN, "--value Cdd", "Did you mean 'Cd'?"),
+        (CLEAN, "--at absent.csv", "absent.csv"),
+        (CLEAN, "--out ./data.csv", "is an input"),
+        (CLEAN, "--out map.tif", "must end in"),
+        (CLEAN, "--out nowhere/map.csv", "does not exist"),
+        (CLEAN, "--trend Rock", "give them in --at"),
+        (CLEAN, "--smoothness 1", "--covariance matern"),
+        (CLEAN, "--grid 99999999999", "limit"),
+        (CLEAN, "--encoding nonsense", "cannot be read as"),
+    ],
+    ids=range(19),
+)
+def test_bad_input_exits_with_2_and_one_message(krige, content, options, cause):
+    code, out, err = krige(content, *options.split())
+    assert (code, out, err.count("error:")) == (2, "", 1)
+    assert cause in err.splitlines()[-1]
+    assert [path.name for path in Path().iterdir()] == ["data.csv"]
+
+
+@pytest.mark.parametrize("coordinates", [["=1+1"], ["=1+1", "$\\bad$"]])
+def test_the_users_text_stays_text(krige, coordinates):
+    content = CLEAN.replace("x,y", "=1+1,$\\bad$")
+    code, out, _ = krige(
+        content, "--coords", *coordinates, "--grid", "40", "--out", "-", "--plot", "map.png"
+    )
+    assert code == 0
+    assert out.startswith("'=1+1,")
+    assert Path("map.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_control_characters_do_not_reach_the_terminal(krige):
+    _, _, err = krige(
+        CLEAN.replace("x,y", "\x1b[2J,y"),
+        "--coords",
+        "\x1b[2J",
+        "y",
+        "--trend",
+        "linear",
+        "--grid",
+        "4",
+    )
+    assert "\\x1b[2J = " in err

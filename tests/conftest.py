@@ -1,0 +1,28 @@
+import oracle
+import pytest
+
+import resampcore as rc
+from resampcore import _blas, _core
+
+
+@pytest.fixture(scope="session")
+def survey():
+    """Sixty sites and their values, on which every estimate lies inside its range."""
+    return oracle.field(rc.Exponential(partial_sill=0.8, scale=0.1, nugget=0.2), 60, seed=0)
+
+
+@pytest.fixture(scope="session")
+def fit(survey):
+    return rc.Kriging().fit(*survey)
+
+
+@pytest.fixture(params=[*_core.instruction_sets(), "eigen"])
+def backend(request):
+    """Each build of the kernels that this processor runs, and Eigen in place of SciPy's BLAS."""
+    if request.param == "eigen":
+        _core.use_dgemm(None)
+    else:
+        _core.use_instruction_set(request.param)
+    yield
+    _core.use_dgemm(_blas.scipy_dgemm())
+    _core.use_instruction_set(_core.instruction_sets()[-1])

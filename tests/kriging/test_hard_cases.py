@@ -1,0 +1,123 @@
+"""Surveys that are valid but awkward."""
+
+import numpy as np
+import oracle
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import resampcore as rc
+
+TARGETS = np.random.default_rng(2).random((12, 2))
+GIVEN = rc.Exponential(partial_sill=1, scale=0.2, nugget=0.3)
+
+
+def assert_usable(result):
+    assert np.isfinite(result.to_frame().to_numpy()).all()
+    assert (result.standard_error >= 0).all()
+    assert (result.interval.low <= result.value).all()
+    assert (result.value <= result.interval.high).all()
+
+
+def with_repeat(survey, change):
+    sites, values = survey
+    return np.vstack([sites, sites[3]]), np.append(values, values[3] + change)
+
+
+def test_two_rows_at_one_site_both_count_with_a_nugget(survey):
+    sites, values = with_repeat(survey, 1)
+    fit = rc.Kriging().fit(sites, values)
+    result = fit.predict(np.vstack([TARGETS, sites[3]]), rng=0)
+    assert_allclose(result.value[:-1], oracle.krige(fit.covariance, sites, values, TARGETS).value)
+    assert result.value[-1] == pytest.approx(values[3] + 0.5)
+    assert_usable(result)
+
+
+def test_without_a_nugget_equal_rows_merge_and_different_ones_are_named(survey):
+    model = rc.Kriging(rc.Exponential(nugget=0))
+    merged = model.fit(*with_repeat(survey, 0))
+    assert merged.covariance == model.fit(*survey).covariance
+    assert "merged 1 row" in merged.notes[0]
+    with pytest.raises(rc.InputError, match="rows 3, 60 are at one site"):
+        model.fit(*with_repeat(survey, 1))
+    assert model.fit(*with_repeat(survey, 1), error_variance=0.1).n_sites == 61
+
+
+def test_a_copied_row_is_pointed_out_when_the_nugget_is_estimated(survey):
+    with pytest.warns(rc.ResampcoreWarning) as caught:
+        fit = rc.Kriging().fit(*with_repeat(survey, 0))
+    assert "row 60 repeats" in str(caught[0].message)
+    assert_usable(fit.predict(TARGETS, rng=0))
+
+
+@pytest.mark.parametrize("given", [{}, {"partial_sill": 1, "scale": 400}])
+def test_sites_a_millimetre_apart_under_a_gaussian_without_nugget(given, survey):
+    sites = 1000 * np.vstack([survey[0], survey[0][:5] + 1e-6])
+
+    def smooth(points):
+        return np.sin(points[:, 0] / 300) + np.cos(points[:, 1] / 400)
+
+    with pytest.warns(rc.ResampcoreWarning, match="jitter"):
+        fit = rc.Kriging(rc.Gaussian(nugget=0, **given)).fit(sites, smooth(sites))
+    assert 0 < fit.jitter < 1e-8 * fit.covariance.partial_sill
+    result = fit.predict(1000 * TARGETS, rng=0, n_resamples=99)
+    assert_usable(result)
+    assert_allclose(result.value, smooth(1000 * TARGETS), atol=0.01)
+
+
+def test_no_spatial_correlation_gives_the_mean_and_a_note():
+    sites = rc.Grid(range(6), range(6)).points
+    values = 5 + (-1) ** sites.sum(axis=1)
+    with pytest.warns(rc.ResampcoreWarning, match="no spatial correlation") as caught:
+        fit = rc.Kriging().fit(sites, values)
+    assert caught[0].filename == __file__
+    assert "bound" in repr(fit)
+    result = fit.predict(5 * TARGETS, rng=0)
+    assert_allclose(result.value, 5)
+    assert_allclose(result.plugin_standard_error**2, values.var(ddof=1) * (1 + 1 / 36), rtol=1e-6)
+    assert result.resampling.n_at_bound > 0
+    assert_usable(result)
+
+
+def test_a_range_far_beyond_the_survey_gives_a_usable_fit_and_a_note(survey):
+    sites, noise = survey
+    with pytest.warns(rc.ResampcoreWarning, match="scale is at its upper bound"):
+        fit = rc.Kriging().fit(sites, sites[:, 0] + 0.001 * noise)
+    result = fit.predict(TARGETS, rng=0)
+    assert_allclose(result.value, TARGETS[:, 0], atol=0.05)
+    assert_usable(result)
+
+
+@pytest.mark.parametrize("options", [{}, {"refit": "exact"}, {"bootstrap": "conditional"}])
+@pytest.mark.parametrize("trend", ["constant", "linear", 0.1])
+def test_a_target_on_a_site_is_the_datum_with_zero_error(survey, trend, options):
+    sites, values = survey
+    result = (
+        rc.Kriging(trend=trend).fit(sites, values).predict(sites, rng=0, n_resamples=49, **options)
+    )
+    assert_array_equal([result.value, *result.interval], [values] * 3)
+    assert_array_equal([result.standard_error, result.plugin_standard_error], 0)
+    assert_array_equal(result.exceedance(0), values > 0)
+    assert_array_equal(result.exceedance(values), 0)
+
+
+def test_measurement_error_smooths_at_the_sites_and_only_narrows_elsewhere(survey):
+    sites, values = survey
+    points = np.vstack([sites[:5], TARGETS])
+    noisy, field = (
+        rc.Kriging(GIVEN, measurement_error=flag).fit(sites, values).predict(points)
+        for flag in (True, False)
+    )
+    assert (noisy.value[:5] != values[:5]).all()
+    assert_allclose(noisy.value[5:], field.value[5:])
+    assert_allclose(noisy.standard_error[5:] ** 2 + 0.3, field.standard_error[5:] ** 2)
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.parametrize("trend", ["constant", 0])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_doubtful_measurement_error_still_gives_finite_intervals(seed, trend):
+    sites, values = oracle.field(GIVEN, 12, seed)
+    fit = rc.Kriging(trend=trend, measurement_error=True).fit(sites, values)
+    result = fit.predict(np.vstack([sites, TARGETS]), rng=0, n_resamples=99)
+    assert_usable(result)
+    assert np.isfinite(result.exceedance(0)).all()

@@ -1,0 +1,135 @@
+"""Dense NumPy and SciPy versions of what the core computes, straight from the formulas."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.spatial.distance import cdist, pdist
+from scipy.special import gamma, kv
+
+import resampcore as rc
+
+
+def correlation(model, distance):
+    x = np.asarray(distance) / model.scale
+    if isinstance(model, rc.Spherical):
+        return np.where(x < 1, 1 - 1.5 * x + 0.5 * x**3, 0)
+    if isinstance(model, rc.Matern):
+        v, safe = model.smoothness, np.where(x > 0, x, 1)
+        return np.where(x > 0, 2 ** (1 - v) / gamma(v) * safe**v * kv(v, safe), 1)
+    power = {rc.Exponential: 1, rc.Gaussian: 2}.get(type(model)) or model.exponent
+    return np.exp(-(x**power))
+
+
+def covariance_matrix(model, sites, error_variance=0.0):
+    noise = np.broadcast_to(model.nugget + error_variance, len(sites))
+    return model.partial_sill * correlation(model, cdist(sites, sites)) + np.diag(noise)
+
+
+def monomials(points, degree):
+    axes = range(points.shape[1])
+    terms = [t for d in range(degree + 1) for t in itertools.combinations_with_replacement(axes, d)]
+    return np.array([points[:, list(t)].prod(axis=1) for t in terms]).reshape(-1, len(points)).T
+
+
+def field(model, count, seed, dimension=2, error_variance=0.0):
+    rng = np.random.default_rng(seed)
+    sites = rng.random((count, dimension))
+    factor = np.linalg.cholesky(covariance_matrix(model, sites, error_variance))
+    return sites, factor @ rng.standard_normal(count)
+
+
+@dataclass
+class Kriged:
+    value: np.ndarray
+    variance: np.ndarray
+    coefficients: np.ndarray
+    simple_weights: np.ndarray
+    simple_variance: np.ndarray
+
+
+def krige(model, sites, values, targets, degree=0, error_variance=0.0, measurement_error=False):
+    """By the bordered system with Lagrange multipliers. Degree -1 is a known mean of zero."""
+    matrix = covariance_matrix(model, sites, error_variance)
+    distance = cdist(sites, targets)
+    nugget = 0 if measurement_error else model.nugget
+    near = model.partial_sill * correlation(model, distance) + nugget * (distance == 0)
+    design, rows = monomials(sites, degree), monomials(targets, degree)
+    bordered = np.block([[matrix, design], [design.T, np.zeros((design.shape[1],) * 2)]])
+    right = np.vstack([near, rows.T])
+    weights, simple = np.linalg.solve(bordered, right), np.linalg.solve(matrix, near)
+    whitened = np.linalg.solve(matrix, design)
+    return Kriged(
+        value=values @ weights[: len(sites)],
+        variance=model.partial_sill + nugget - (weights * right).sum(axis=0),
+        coefficients=np.linalg.solve(design.T @ whitened, whitened.T @ values),
+        simple_weights=simple,
+        simple_variance=model.partial_sill + nugget - (simple * near).sum(axis=0),
+    )
+
+
+def log_likelihood(model, sites, values, estimator="reml", degree=0, error_variance=0.0):
+    """For REML, the density of orthonormal contrasts that are free of the trend."""
+    matrix, design = covariance_matrix(model, sites, error_variance), monomials(sites, degree)
+    if estimator == "reml":
+        contrasts = np.linalg.svd(design)[0][:, design.shape[1] :]
+        matrix, residuals = contrasts.T @ matrix @ contrasts, contrasts.T @ values
+    else:
+        whitened = np.linalg.solve(matrix, design)
+        residuals = values - design @ np.linalg.solve(design.T @ whitened, whitened.T @ values)
+    quadratic = residuals @ np.linalg.solve(matrix, residuals)
+    return -(np.linalg.slogdet(2 * np.pi * matrix)[1] + quadratic) / 2
+
+
+def cressie_criterion(sites, values, edges, error_variance=0.0):
+    distance, squares = pdist(sites), pdist(values[:, None], "sqeuclidean") / 2
+    errors = np.broadcast_to(error_variance, len(sites))
+    noise = (errors[:, None] + errors)[np.triu_indices(len(sites), 1)] / 2
+    bins = [(distance > low) & (distance <= high) for low, high in itertools.pairwise(edges)]
+    lag, observed, floor, pairs = np.array(
+        [(distance[b].mean(), squares[b].mean(), noise[b].mean(), b.sum()) for b in bins if b.any()]
+    ).T
+
+    def criterion(model):
+        expected = model.partial_sill * (1 - correlation(model, lag)) + model.nugget + floor
+        return (pairs * (observed / expected - 1) ** 2).sum()
+
+    return criterion
+
+
+RANGES = {
+    "partial_sill": (1e-6, 1e3),
+    "scale": (0.02, 10),
+    "nugget": (1e-8, 10),
+    "smoothness": (0.2, 8),
+    "exponent": (0.2, 2),
+}
+
+
+def search(model, criterion, scales=(0.03, 0.1, 0.2, 0.35, 0.6, 1.5)):
+    """The best of many local searches over the parameters that the model leaves out."""
+    free = [name for name in RANGES if getattr(model, name, 0) is None]
+
+    def filled(x):
+        return replace(model, **dict(zip(free, np.exp(x), strict=True)))
+
+    starts = {
+        tuple(np.log({"scale": scale, "nugget": nugget}.get(name, 1.0)) for name in free)
+        for scale in scales
+        for nugget in (0.02, 0.4)
+    }
+    bounds = [np.log(RANGES[name]) for name in free]
+    results = [
+        minimize(lambda x: criterion(filled(x)), start, bounds=bounds, tol=1e-13)
+        for start in starts
+    ]
+    return filled(min(results, key=lambda result: result.fun).x)
+
+
+def innovations(seed, replicate, count):
+    """Box-Muller on NumPy's own Philox stream for the replicate."""
+    uniform = np.random.Generator(np.random.Philox(seed).jumped(replicate)).random(count + 1)
+    radius = np.sqrt(-2 * np.log(1 - uniform[0:count:2]))
+    angle = 2 * np.pi * uniform[1 : count + 1 : 2]
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]).ravel()[:count]
