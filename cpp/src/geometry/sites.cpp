@@ -22,6 +22,7 @@ Sites::Sites(Matrix coordinates)
     }
   };
   for (Index j = 0; j + 1 < n; ++j) {
+    checkpoint();
     double* column = const_cast<double*>(distances_after(j));
     distances_to(j, &coordinates_(j + 1, 0), n, n - j - 1, column);
     for (Index i = j + 1; i < n; ++i) {

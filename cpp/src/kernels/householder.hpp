@@ -149,6 +149,7 @@ void reflect(In groups, Size n, Out rows, Size count, Out work, void (*pause)())
   };
   constexpr int kVectors = kWidth == 8 ? 3 : 1;  // as many as the registers hold
   while (first + kVectors * kWidth <= count) apply.template operator()<kVectors>(Whole{});
+  if (kVectors > 2 && first + 2 * kWidth <= count) apply.template operator()<2>(Whole{});
   while (first + kWidth <= count) apply.template operator()<1>(Whole{});
   if (first < count) apply.template operator()<1>(Partial{count - first});
 }

@@ -9,7 +9,9 @@ namespace resampcore {
 CovarianceEstimate estimate_covariance(const KrigingData& data, const KrigingModel& model,
                                        const RunOptions& options) {
   const Run run(options);
-  const Problem problem(data, model);
+  std::optional<Problem> prepared;
+  run.part(0, 0).serial([&] { prepared.emplace(data, model); });
+  const Problem& problem = *prepared;
   Estimate best;
   if (!problem.space.is_fixed()) {
     const Matrix values = problem.survey.residuals;

@@ -26,6 +26,7 @@ void Problem::fill_correlations(const CovarianceParameters& parameters, double w
   const Index n = survey.size();
   const Correlation function = correlation(parameters.shape, n * (n - 1) / 2);
   for (Index j = 0; j + 1 < n; ++j) {
+    if (j % 256 == 255) checkpoint();
     auto column = out.col(j).segment(j + 1, n - j - 1);
     function.evaluate(survey.sites.distances_after(j), column.size(), parameters.scale,
                       column.data());

@@ -73,6 +73,7 @@ double smallest_eigenvalue(ConstMatrixView factor) {
   // Inverse iteration, from a start with no pattern that a design could be orthogonal to.
   Vector x = Vector::NullaryExpr(n, [](Index i) { return std::cos(static_cast<double>(i * i)); });
   for (int iteration = 0; iteration < 4; ++iteration) {
+    checkpoint();
     x.normalize();
     forward_substitute(factor, x);
     back_substitute(factor, x);
