@@ -21,6 +21,7 @@ class Design:
     model: rc.Kriging = field(default_factory=rc.Kriging)
     options: dict[str, Any] = field(default_factory=dict)
     scale: float = SCALE
+    at_sites: bool = False
 
     def survey(self, rng: np.random.Generator) -> tuple[rc.KrigingFit, study.Floats, study.Floats]:
         points = rng.random((self.sites + TARGETS, 2))
@@ -28,7 +29,8 @@ class Design:
         values = signal + np.sqrt(self.nugget) * rng.standard_normal(len(points))
         fit = self.model.fit(points[: self.sites], values[: self.sites], workers=1)
         truth = signal if self.model.measurement_error else values
-        return fit, points[self.sites :], truth[self.sites :]
+        targets = slice(0, self.sites) if self.at_sites else slice(self.sites, None)
+        return fit, points[targets], truth[targets]
 
     def predictions(self, rng: np.random.Generator) -> list[float]:
         fit, targets, truth = self.survey(rng)
@@ -50,6 +52,7 @@ VARIANTS = {
     "WLS": Design(30, 0.2, rc.Kriging(estimator="wls")),
     "linear trend": Design(30, 0.2, rc.Kriging(trend="linear")),
     "measurement error": Design(30, 0.2, rc.Kriging(measurement_error=True)),
+    "the same, at the sites": Design(30, 0.2, rc.Kriging(measurement_error=True), at_sites=True),
 }
 
 

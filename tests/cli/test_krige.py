@@ -75,6 +75,20 @@ def test_a_file_as_people_save_it_gives_the_clean_result(krige, content):
     assert out.lower() == krige(CLEAN, "--grid", "6")[1].lower()
 
 
+def test_categories_are_kept_as_written(krige):
+    content = DATA.assign(Rock=["1.1", "1.10", "2", "2a"] * 10).to_csv(index=False)
+    code, _, err = krige(content, "--trend", "C(Rock)", "--at", "data.csv")
+    assert code == 0
+    assert all(f"[T.{name}]" in err for name in ("1.10", "2", "2a"))
+
+
+def test_a_row_of_numbers_behind_a_hash_is_reported(krige):
+    code, _, err = krige(DATA.to_csv() + "#41,3,3,1,a,\n", "--grid", "4")
+    assert code == 0
+    assert "line 42: read as data" in err
+    assert "41 sites" in err
+
+
 def test_a_missing_code_can_be_named(krige):
     code, out, err = krige(CLEAN + "1,1,-9999.0,Argovian\n", "--grid", "6", "--missing=-9999")
     assert (code, out) == krige(CLEAN, "--grid", "6")[:2]
@@ -88,6 +102,12 @@ def test_a_missing_code_can_be_named(krige):
         (CLEAN + "1,1,-9999,a\n", "", "--missing=-9999"),
         (CLEAN + '1,1,"1,234",a\n', "", "--decimal"),
         (CLEAN + "1,1,1,2,a\n", "", "line 42: 5 field(s)"),
+        (CLEAN + '1,1,1,"\n2,2,2,"\n', "", "ditto marks"),
+        (CLEAN + "1,1,<1,a\n2,2,-9999,a\n", "--missing <1", "--missing=-9999"),
+        (CLEAN + "1,1,-3.4028235e+38,a\n", "", "code for a missing value"),
+        (CLEAN + "1,1,9999,a\n", "", "--no-codes"),
+        ("x;y;Cd\n1;1;80\n2;2;1.820\n", "", "line 3: '1.820'"),
+        ('x,y,Cd,note\n1,1,80,"1,2"\n2,2,"1,820",a\n', "", "line 3: '1,820'"),
         (CLEAN + "1,1\n", "", "line 42: 2 field(s)"),
         (CLEAN + '1,1,1,"a\n2,2,2,b\n', "", "quotes"),
         (CLEAN.replace("Rock", "Cd"), "", "2 columns named 'Cd'"),
@@ -104,7 +124,7 @@ def test_a_missing_code_can_be_named(krige):
         (CLEAN, "--grid 99999999999", "limit"),
         (CLEAN, "--encoding nonsense", "cannot be read as"),
     ],
-    ids=range(19),
+    ids=range(25),
 )
 def test_bad_input_exits_with_2_and_one_message(krige, content, options, cause):
     code, out, err = krige(content, *options.split())

@@ -18,7 +18,7 @@ SEED, COUNT = 5, 40
 
 @pytest.fixture(scope="module", params=["parametric", "conditional"])
 def by_hand(request):
-    """A fit, and for each replicate the terms of the paper's equations (4) and (7)."""
+    """A fit, and for each replicate the terms of the paper's equation (7)."""
     sites, values = oracle.field(TRUTH, 30, seed=0)
     model = rc.Kriging(rc.Exponential(nugget=0.2), trend="linear")
     fit = model.fit(sites, values)
@@ -29,46 +29,44 @@ def by_hand(request):
     for replicate in range(COUNT):
         noise = factor @ oracle.innovations(SEED, replicate, len(sites))
         drawn = design @ own.coefficients + noise
-        refit = oracle.krige(model.fit(sites, drawn).covariance, sites, drawn, TARGETS, 1)
-        if request.param == "parametric":
-            error = refit.value - rows @ own.coefficients - noise @ own.simple_weights
-            terms.append((error, refit.variance, refit.variance))
-        else:
-            residuals = values - design @ refit.coefficients
-            error = rows @ refit.coefficients + residuals @ refit.simple_weights - own.value
-            terms.append((error, refit.variance, refit.simple_variance))
-    error, variance, base = np.transpose(terms, (1, 0, 2))
-    own_base = own.variance if request.param == "parametric" else own.simple_variance
-    return fit, request.param, error, *map(np.sqrt, (variance, base, own_base, own.simple_variance))
+        kriged = drawn if request.param == "parametric" else values
+        refit = oracle.krige(model.fit(sites, drawn).covariance, sites, kriged, TARGETS, 1)
+        mean = rows @ own.coefficients + noise @ own.simple_weights
+        terms.append((refit.value - (mean if kriged is drawn else own.value), refit.variance))
+    error, variance = np.transpose(terms, (1, 0, 2))
+    target_variance = own.simple_variance if request.param == "parametric" else own.variance
+    return fit, request.param, error, *map(np.sqrt, (variance, own.variance, target_variance))
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
 @pytest.mark.parametrize(("refit", "tolerance"), [("exact", 1e-4), ("auto", 2e-3)])
 def test_equals_the_papers_calibration(by_hand, alternative, refit, tolerance):
-    fit, bootstrap, error, plugin, base, own_base, spread = by_hand
+    fit, bootstrap, error, plugin, own_plugin, spread = by_hand
     if bootstrap == "parametric":  # a replicate is as likely as its mirror image
-        error, plugin, base = np.vstack([error, -error]), *np.tile([plugin, base], (2, 1))
+        error, plugin = np.vstack([error, -error]), np.vstack([plugin, plugin])
 
-    def coverage(multiple, errors):
-        above = stats.norm.sf((error + multiple * errors) / spread) * (alternative != "greater")
-        below = stats.norm.cdf((error - multiple * errors) / spread) * (alternative != "less")
+    def coverage(multiple):
+        above = stats.norm.sf((error + multiple * plugin) / spread) * (alternative != "greater")
+        below = stats.norm.cdf((error - multiple * plugin) / spread) * (alternative != "less")
         return 1 - (above + below).mean(axis=0)
 
-    multiple = [brentq(lambda c, i=i: coverage(c, base)[i] - 0.9, 0, 9) for i in range(3)]
+    multiple = [brentq(lambda c, i=i: coverage(c)[i] - 0.9, 0, 9) for i in range(3)]
     options = {"bootstrap": bootstrap, "refit": refit, "n_resamples": COUNT, "rng": SEED}
     result = fit.predict(TARGETS, confidence_level=0.9, alternative=alternative, **options)
     open_end = np.full(3, np.inf)
     margins = result.value - result.interval.low, result.interval.high - result.value
     for margin, open_for in zip(margins, ["less", "greater"], strict=True):
         assert_allclose(
-            margin, open_end if alternative == open_for else multiple * own_base, tolerance
+            margin, open_end if alternative == open_for else multiple * own_plugin, tolerance
         )
     normal = stats.norm.ppf(0.95 if alternative == "two-sided" else 0.9)
-    assert_allclose(result.plugin_coverage, coverage(normal, plugin), tolerance)
+    assert_allclose(result.plugin_coverage, coverage(normal), tolerance)
     assert_allclose(result.standard_error**2, spread**2 + (error**2).mean(axis=0), tolerance)
     for distance in (-3.1, -0.4, 0, 0.7, 2.6):
-        expected = stats.norm.sf((error + distance * base) / spread).mean(axis=0)
-        assert_allclose(result.exceedance(result.value + distance * own_base), expected, atol=1e-3)
+        expected = stats.norm.sf((error + distance * plugin) / spread).mean(axis=0)
+        assert_allclose(
+            result.exceedance(result.value + distance * own_plugin), expected, atol=1e-3
+        )
 
 
 @pytest.mark.parametrize("count", [4, 10])
@@ -129,6 +127,16 @@ def test_exceedance_agrees_with_the_interval_and_falls_with_the_threshold(fit):
     curve = np.array([result.exceedance(t) for t in [-np.inf, *np.linspace(-30, 30, 400), np.inf]])
     assert (np.diff(curve, axis=0) <= 0).all()
     assert_array_equal(curve[[0, -1]], [[1] * 3, [0] * 3])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_conditional_intervals_do_not_feel_the_level_of_a_long_range_field(seed):
+    rng = np.random.default_rng(seed)
+    sites = rng.random((40, 2))
+    values = 2 * sites[:, 0] + 3 * sites[:, 1] ** 2 + 0.3 * rng.normal(size=40)
+    fit = rc.Kriging(rc.Gaussian(), trend="linear").fit(sites, values)
+    result = fit.predict([0.5, 0.5], bootstrap="conditional", n_resamples=199, rng=0)
+    assert 1.9 < ((result.interval.high - result.value) / result.plugin_standard_error)[0] < 3
 
 
 def test_the_normal_method_uses_the_bootstrap_standard_error(fit):

@@ -121,3 +121,32 @@ def test_a_doubtful_measurement_error_still_gives_finite_intervals(seed, trend):
     result = fit.predict(np.vstack([sites, TARGETS]), rng=0, n_resamples=99)
     assert_usable(result)
     assert np.isfinite(result.exceedance(0)).all()
+
+
+def test_finding_no_measurement_error_is_pointed_out(survey):
+    sites = survey[0]
+    with pytest.warns(rc.ResampcoreWarning, match="measurement error is estimated at"):
+        rc.Kriging(rc.Exponential(scale=0.3), measurement_error=True).fit(
+            sites, np.sin(3 * sites[:, 0])
+        )
+
+
+def test_least_squares_learns_the_nugget_from_repeated_sites(survey):
+    sites = np.vstack([survey[0], survey[0][:20]])
+    values = np.sin(3 * sites[:, 0]) + np.r_[np.zeros(60), np.full(20, 0.2)]
+    fit = rc.Kriging(rc.Exponential(scale=0.5), estimator="wls").fit(sites, values)
+    assert fit.covariance.nugget == pytest.approx(0.2**2 / 2, rel=0.5)
+
+
+@pytest.mark.parametrize("variance", [1e8, 1e20])
+def test_a_sample_with_a_huge_error_variance_counts_for_nothing(survey, variance):
+    sites, values = survey
+    errors = np.append(np.full(59, 0.05), variance)
+    spoilt = np.append(values[:-1], variance**0.5)
+    with_it = rc.Kriging().fit(sites, spoilt, error_variance=errors)
+    without = rc.Kriging().fit(sites[:-1], values[:-1], error_variance=errors[:-1])
+    tables = [fit.predict(TARGETS, rng=0, n_resamples=99).to_frame() for fit in (with_it, without)]
+    assert_allclose(*tables, atol=5e-3)
+    with pytest.warns(rc.ResampcoreWarning) as caught:
+        rc.Kriging(estimator="wls").fit(sites, spoilt, error_variance=errors)
+    assert any("dominate the variogram" in str(warning.message) for warning in caught)

@@ -70,6 +70,25 @@ def test_pandas_is_matched_by_name_and_index(meuse, cells):
         FORMULA.fit(meuse[XY][5:], meuse["z"][:-5], covariates=meuse[5:])
 
 
+def test_series_in_a_dict_and_thresholds_are_matched_by_index_too(meuse, cells):
+    def mixed(table):
+        return {"dist": table["dist"].sort_values(), "soil": table["soil"].to_numpy()}
+
+    expected = fitted(meuse).predict(cells)
+    fit = FORMULA.fit(meuse[XY], meuse["z"], covariates=mixed(meuse))
+    result = fit.predict(cells[XY], covariates=mixed(cells))
+    assert_allclose(result.value, expected.value)
+    limit = 5 + cells["dist"]
+    assert_allclose(result.exceedance(limit.sort_values()), expected.exceedance(limit.to_numpy()))
+
+
+@pytest.mark.parametrize("formula", ["pH.w + kind", "`pH.w` + C(kind)", "(pH.w + kind)**1"])
+def test_dotted_names_and_pandas_own_types(meuse, formula):
+    table = meuse.assign(**{"pH.w": meuse["dist"] ** 0.5, "kind": "s" + meuse["soil"].astype(str)})
+    fit = fitted(table.convert_dtypes(), rc.Kriging(GIVEN, trend=formula))
+    assert_allclose(fit.coefficients, fitted(meuse).coefficients)
+
+
 def test_a_grid_with_named_axes_is_matched_by_name(meuse):
     fit = rc.Kriging(GIVEN).fit(meuse[XY], meuse["z"])
     result = fit.predict(rc.Grid.covering(meuse[["y", "x"]], cells=12)).to_frame()
@@ -205,6 +224,10 @@ COVARIATES = {"a": SITES[:, 0], "b": 2 * SITES[:, 0] + 1, "c": np.ones(20), "d":
         ({"trend": "log(d)"}, {"covariates": COVARIATES}, r"'log\(d\)' is nan where d = "),
         ({"trend": "a"}, {"covariates": {"a": np.full(20, np.inf)}}, "infinity"),
         ({"trend": "a"}, {"covariates": SITES}, "need names"),
+        ({"trend": "I(a - a.mean())"}, {"covariates": COVARIATES}, "depend on the other sites"),
+        ({"trend": "I(a / a.std())"}, {"covariates": COVARIATES}, "depend on the other sites"),
+        ({"trend": "x + y^2"}, {}, r"write I\(y\*\*2\)"),
+        ({"trend": "log((x + 1)**2) + y**2 + sqrt(x)"}, {}, r"write I\(y\*\*2\)"),
         ({"trend": "lineer"}, {}, "Did you mean 'linear'"),
         ({"trend": "a +* b"}, {}, "cannot be evaluated"),
         ({"trend": "z ~ a"}, {}, "right-hand side"),

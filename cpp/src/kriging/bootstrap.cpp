@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <atomic>
-#include <utility>
 
 #include "engine/random.hpp"
 #include "kriging/calibration.hpp"
@@ -15,7 +14,7 @@ struct BootstrapState {
   std::shared_ptr<const FittedModel> fitted;
   bool conditional = false;
   // Sites x replicates, with samples = L * innovations. The estimators and the prediction errors
-  // do not depend on the trend's coefficients, so only conditional replicates have any.
+  // do not depend on the trend's coefficients, so the replicates have none.
   Matrix innovations, samples;
   CheckedRefits checked;
 
@@ -30,8 +29,6 @@ struct BootstrapState {
       auto drawn = samples.middleCols(batch.first, batch.count);
       colour_columns(fitted->system.factor(), innovations.middleCols(batch.first, batch.count),
                      drawn);
-      if (conditional)
-        drawn.colwise() += fitted->problem.survey.trend * fitted->system.coefficients();
     });
   }
 
@@ -137,18 +134,14 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets,
         run.part(0, 0).serial(
             [&] { own = state_->fitted->predict(batch, rows.first, out.plugin); });
         RefitPredictions refitted = state_->errors(batch, own, run);
+        // With the data held fixed no replicate varies the trend's estimate, so v carries its
+        // error.
         CalibrationInput input{std::move(refitted.value),
                                std::move(refitted.standard_error),
-                               {},
-                               own.known_mean_variance,
+                               state_->conditional ? own.variance : own.known_mean_variance,
                                own.variance.sqrt(),
                                !state_->conditional,
                                survey.size() - survey.terms()};
-        // The paper's conditional interval is built on the error of kriging with a known mean.
-        if (state_->conditional && !targets.coordinates.empty()) {
-          input.plugin_spread = std::exchange(input.spread, std::move(refitted.known_mean_error));
-          input.own_spread = own.known_mean_variance.sqrt();
-        }
         run.part(1, 1).serial([&] {
           uncalibrated += calibrate(std::move(input), interval, survey.unit, rows.first, out);
         });

@@ -90,7 +90,6 @@ Array smooth_and_standardise(CalibrationInput& input, const Array& squared_error
   const Array inverse = variance.rsqrt(), error_factor = shrink * inverse;
   input.error.array().colwise() *= error_factor;
   input.spread.array().colwise() *= inverse;
-  if (input.plugin_spread.size() > 0) input.plugin_spread.array().colwise() *= inverse;
   return total.sqrt();
 }
 
@@ -161,10 +160,7 @@ Index calibrate(CalibrationInput input, const IntervalOptions& interval, double 
   const double sides = interval.alternative == Alternative::two_sided ? 2 : 1;
   const double tail = (1 - interval.confidence_level) / sides, goal = -normal_quantile(tail);
   const Misses misses(input.error, input.spread, input.symmetric);
-  const Misses plugin(input.error,
-                      input.plugin_spread.size() > 0 ? input.plugin_spread : input.spread,
-                      input.symmetric);
-  const Tail plugin_tail = plugin.of(interval.alternative, Array::Constant(rows, goal));
+  const Tail plugin_tail = misses.of(interval.alternative, Array::Constant(rows, goal));
 
   // Where many replicates report next to no error, no sensible multiple covers. The margin is
   // therefore limited to that of a very heavy-tailed error with the bootstrap's standard error.

@@ -15,8 +15,7 @@ namespace resampcore {
 // A batch of targets, one row each.
 struct CalibrationInput {
   Matrix error;               // e_b
-  Matrix spread;              // s_b, of the interval to calibrate
-  Matrix plugin_spread;       // s_b of the plug-in interval, if that is another
+  Matrix spread;              // s_b
   Eigen::ArrayXd variance;    // v
   Eigen::ArrayXd own_spread;  // what s_b is for the survey itself
   bool symmetric = true;      // e_b is as likely as -e_b

@@ -14,13 +14,11 @@ class ExactRefits : public Refits {
 
   RefitPredictions predict(const TargetBatch& targets, const Run& run) const override {
     const Index m = targets.size(), count = std::ssize(estimates_);
-    RefitPredictions all{Matrix(m, count), Matrix(m, count),
-                         Matrix(m, replicates_.conditional ? count : 0)};
+    RefitPredictions all{Matrix(m, count), Matrix(m, count)};
     run.for_each(count, [&](Index b) {
       const RefitPredictions one = predict_exactly(replicates_, estimates_[b], b, targets);
       all.value.col(b) = one.value;
       all.standard_error.col(b) = one.standard_error;
-      if (replicates_.conditional) all.known_mean_error.col(b) = one.known_mean_error;
     });
     return all;
   }
@@ -44,10 +42,9 @@ RefitPredictions predict_exactly(const Replicates& replicates, const Estimate& e
   const double multiplier = problem.model.estimator == Estimator::wls
                                 ? estimate.multiplier
                                 : problem.multiplier(system->squares());
-  if (replicates.conditional) system->substitute(problem, problem.survey.residuals);
+  if (replicates.conditional) system->substitute(problem.survey.residuals);
   const Kriged kriged = system->predict(targets);
-  return {kriged.value, (multiplier * kriged.variance).sqrt(),
-          (multiplier * kriged.known_mean_variance).sqrt()};
+  return {kriged.value, (multiplier * kriged.variance).sqrt()};
 }
 
 std::unique_ptr<Refits> exact_refits(const Replicates& replicates,

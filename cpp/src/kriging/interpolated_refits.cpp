@@ -81,12 +81,9 @@ class LatticeRefits : public Refits {
 
   RefitPredictions predict(const TargetBatch& targets, const Run&) const override {
     const Index m = targets.size(), count = std::ssize(estimates_);
-    RefitPredictions out{product({targets.trend()}, {coefficients_, true}), Matrix::Zero(m, count),
-                         Matrix::Zero(m, replicates_.conditional ? count : 0)};
+    RefitPredictions out{product({targets.trend()}, {coefficients_, true}), Matrix::Zero(m, count)};
     for (const SharedNode& shared : shared_) add_node(shared, targets, out);
-    for (Matrix* logs : {&out.standard_error, &out.known_mean_error}) {
-      kernels().exp(logs->data(), logs->size(), logs->data());
-    }
+    kernels().exp(out.standard_error.data(), m * count, out.standard_error.data());
     return out;
   }
 
@@ -137,39 +134,32 @@ class LatticeRefits : public Refits {
     if (replicates_.conditional) {
       const Matrix observed = node.rotate(problem_.survey.residuals.transpose());
       for (Index i = 0; i < n; ++i) solutions.col(i).setConstant(observed(0, i));
-      multiply({group.coefficients}, {node.trend(), true}, solutions, -1, 1);
-      systems.solve(solutions);
+      group.coefficients = systems.regress(solutions);
     }
   }
 
-  struct VarianceTables {
-    Matrix full, known_mean;  // targets x points of the inner axis
-  };
-
-  VarianceTables tabulate_variances(const SharedNode& shared, const TargetBatch& targets,
-                                    const Matrix& rotated) const {
+  // Targets x the points of the inner axis that are in use.
+  Matrix tabulate_variances(const SharedNode& shared, const TargetBatch& targets,
+                            const Matrix& rotated) const {
     const ShiftedSystems& systems = shared.node->systems();
     const Index p = problem_.survey.terms();
     std::vector<Matrix> projections;
     for (Index k = 0; k < p; ++k)
       projections.push_back(systems.projections(rotated, k, shared.inner));
-    VarianceTables tables{Matrix(targets.size(), shared.inner.count),
-                          systems.quadratics(rotated, shared.inner)};
+    Matrix table = systems.quadratics(rotated, shared.inner);
     for (Index g = 0; g < shared.inner.count; ++g) {
       const CovarianceParameters& parameters = shared.node->parameters()[shared.inner.first + g];
       const Eigen::ArrayXd weights = targets.weights(parameters.partial_sill);
-      auto known_mean = tables.known_mean.col(g).array();
-      known_mean = targets.variances(parameters, problem_.jitter(parameters)) -
-                   weights.square() * known_mean;
+      auto variance = table.col(g).array();
+      variance =
+          targets.variances(parameters, problem_.jitter(parameters)) - weights.square() * variance;
       Matrix mismatch = targets.trend();
       whiten_rows(systems.gram_factor(shared.inner.first + g), mismatch);
-      auto full = tables.full.col(g).array();
-      full = known_mean;
       for (Index k = 0; k < p; ++k) {
-        full += (mismatch.col(k).array() - weights * projections[k].col(g).array()).square();
+        variance += (mismatch.col(k).array() - weights * projections[k].col(g).array()).square();
       }
     }
-    return tables;
+    return table;
   }
 
   // Adds the node's share of the values, and of the logs of the standard errors.
@@ -177,7 +167,7 @@ class LatticeRefits : public Refits {
     const Index m = targets.size();
     const Matrix rotated =
         shared.node->rotate(targets.unit_covariances(shared.node->parameters()[0]));
-    const VarianceTables variances = tabulate_variances(shared, targets, rotated);
+    const Matrix variances = tabulate_variances(shared, targets, rotated);
     for (const Group& group : shared.groups) {
       checkpoint();
       const Matrix kriged = product({rotated}, {group.solutions, true});
@@ -186,13 +176,9 @@ class LatticeRefits : public Refits {
         const Index b = group.replicates[j];
         kernels().add_scaled(&kriged(0, j), targets.in_field().data(), use.partial_sill, use.weight,
                              m, &out.value(0, b));
-        const auto add_log = [&](const Matrix& table, Matrix& logs) {
-          kernels().add_log_interpolated(&table(0, use.inner.first - shared.inner.first), m,
-                                         use.inner.weight.data(), use.inner.size, use.multiplier,
-                                         use.weight / 2, &logs(0, b));
-        };
-        add_log(variances.full, out.standard_error);
-        if (replicates_.conditional) add_log(variances.known_mean, out.known_mean_error);
+        kernels().add_log_interpolated(&variances(0, use.inner.first - shared.inner.first), m,
+                                       use.inner.weight.data(), use.inner.size, use.multiplier,
+                                       use.weight / 2, &out.standard_error(0, b));
       }
     }
   }

@@ -59,8 +59,7 @@ void ParameterSpace::choose_variance_axes(const Survey& survey, const KrigingMod
       {.partial_sill = spec.partial_sill.value_or(0), .nugget = spec.nugget.value_or(0)});
   const bool known_errors = survey.has_known_errors();
   const double least_error = known_errors ? survey.error_variance.minCoeff() : 0;
-  const double variance = std::max(
-      {1., given.partial_sill, given.nugget, known_errors ? survey.error_variance.maxCoeff() : 0});
+  const double variance = std::max({1., given.partial_sill, given.nugget, least_error});
 
   // A criterion has its singularities where a R + b N does, just outside the box. The axes turn
   // from logarithmic to linear at about the extreme eigenvalues of R / neighbour_variogram.

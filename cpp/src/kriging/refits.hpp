@@ -20,7 +20,6 @@ struct Replicates {
 // Targets x replicates.
 struct RefitPredictions {
   Matrix value, standard_error;
-  Matrix known_mean_error;  // the standard error without the trend's share; if conditional
 };
 
 class Refits {

@@ -1,7 +1,9 @@
 #include "kriging/survey.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore {
@@ -28,15 +30,38 @@ Survey::Survey(const KrigingData& data, const CovarianceSpec& covariance)
   residuals = values.array() - known_mean;
   offset = trend.transpose() * residuals;
   residuals -= trend * offset;
+  double variance = residuals.squaredNorm() / static_cast<double>(size());
+  if (!data.error_variance.empty()) error_variance = as_rows(data.error_variance, size(), 1);
+  if (has_known_errors() && error_variance.maxCoeff() == 0) error_variance.resize(0);
+  if (has_known_errors()) variance = discount_errors(variance);
+
   const bool variances_given = covariance.partial_sill && covariance.nugget;
-  const double given = variances_given ? *covariance.partial_sill + *covariance.nugget : 0;
-  unit = std::sqrt(given > 0 ? given : residuals.squaredNorm() / static_cast<double>(size()));
+  unit = std::sqrt(variances_given ? *covariance.partial_sill + *covariance.nugget : variance);
   if (!(unit > 0) || !std::isfinite(unit))
     throw InputError("the values do not vary about the trend");
   residuals /= unit;
-  if (data.error_variance.empty()) return;
-  const auto variances = as_rows(data.error_variance, size(), 1);
-  if (variances.maxCoeff() > 0) error_variance = variances / (unit * unit);
+  error_variance /= unit * unit;
+}
+
+// Reweighted least squares, so that a sample known to be worthless sets neither offset nor unit.
+double Survey::discount_errors(double variance) {
+  // Without a floor it could sink to zero around a few exact samples.
+  Vector sorted = error_variance;
+  std::sort(sorted.begin(), sorted.end());
+  const double floor = std::min(variance, sorted[size() / 2]);
+  for (int pass = 0; pass < 12 && variance > 0; ++pass) {
+    const Vector weights = variance / (variance + error_variance.array());
+    const Matrix weighted = weights.asDiagonal() * trend;
+    Matrix gram = product({weighted, true}, {trend});
+    if (!cholesky(gram)) break;
+    Vector shift = weighted.transpose() * residuals;
+    forward_substitute(gram, shift);
+    back_substitute(gram, shift);
+    offset += shift;
+    residuals -= trend * shift;
+    variance = std::max(weights.dot(residuals.cwiseAbs2()) / weights.sum(), floor);
+  }
+  return variance;
 }
 
 CovarianceParameters Survey::to_standard(CovarianceParameters user) const {

@@ -22,6 +22,9 @@ struct Survey {
   Vector values, offset, residuals;
   Vector error_variance;  // empty if there is none
   double known_mean, unit = 1;
+
+ private:
+  double discount_errors(double variance);
 };
 
 inline CovarianceParameters with_variances_times(CovarianceParameters parameters, double factor) {

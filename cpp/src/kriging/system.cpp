@@ -25,21 +25,26 @@ std::optional<KrigingSystem> KrigingSystem::solve(const Problem& problem,
   if (!cholesky(rows)) return std::nullopt;
 
   system.basis_ = rows.middleRows(n, p).transpose();
-  system.residual_ = rows.row(n + p).transpose();
   system.gram_factor_ = product({system.basis_, true}, {system.basis_});
   if (!cholesky(system.gram_factor_)) return std::nullopt;
   whiten_rows(system.gram_factor_, system.basis_);
-  system.coefficients_ = system.basis_.transpose() * system.residual_;
-  system.residual_ -= system.basis_ * system.coefficients_;
-  back_substitute(system.gram_factor_, system.coefficients_);
+  system.regress(rows.row(n + p).transpose());
   system.parts_ = {2 * sum_of_logs(rows.diagonal()),
                    2 * sum_of_logs(system.gram_factor_.diagonal())};
   return system;
 }
 
-void KrigingSystem::substitute(const Problem& problem, const Vector& values) {
-  residual_ = values - problem.survey.trend * coefficients_;
-  forward_substitute(factor(), residual_);
+void KrigingSystem::regress(Vector whitened_values) {
+  residual_ = std::move(whitened_values);
+  coefficients_ = basis_.transpose() * residual_;
+  residual_ -= basis_ * coefficients_;
+  back_substitute(gram_factor_, coefficients_);
+}
+
+void KrigingSystem::substitute(const Vector& values) {
+  Vector whitened = values;
+  forward_substitute(factor(), whitened);
+  regress(std::move(whitened));
 }
 
 Kriged KrigingSystem::predict(const TargetBatch& targets) const {

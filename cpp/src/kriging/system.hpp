@@ -33,12 +33,13 @@ class KrigingSystem {
   double squares() const { return residual_.squaredNorm(); }
   const Vector& coefficients() const { return coefficients_; }
 
-  // Keeps the coefficients, but kriges the residuals of other values.
-  void substitute(const Problem& problem, const Vector& values);
+  // Kriges other values from now on.
+  void substitute(const Vector& values);
   Kriged predict(const TargetBatch& targets) const;
 
  private:
   KrigingSystem() = default;
+  void regress(Vector whitened_values);
 
   CovarianceParameters parameters_;
   double jitter_ = 0;

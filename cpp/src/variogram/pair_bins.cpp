@@ -23,13 +23,13 @@ std::vector<double> automatic_edges(const Sites& sites) {
 PairBins::PairBins(const Sites& sites, std::span<const double> given) {
   const std::vector<double> edges =
       given.empty() ? automatic_edges(sites) : std::vector(given.begin(), given.end());
-  bins_.resize(edges.size() - 1);
+  bins_.resize(edges.size());  // the first is for pairs at one place
   for (int j = 0; j < sites.size(); ++j) {
     checkpoint();
     for (int i = j + 1; i < sites.size(); ++i) {
       const double distance = sites.distances_after(j)[i - j - 1];
-      if (distance <= edges.front() || distance > edges.back()) continue;
-      Bin& bin = bins_[std::ranges::lower_bound(edges, distance) - edges.begin() - 1];
+      if (distance > edges.back() || (distance <= edges.front() && edges.front() > 0)) continue;
+      Bin& bin = bins_[std::ranges::lower_bound(edges, distance) - edges.begin()];
       bin.first.push_back(j);
       bin.second.push_back(i);
       bin.total_distance += distance;

@@ -8,7 +8,8 @@
 namespace resampcore {
 
 // The pairs of sites, sorted once into distance bins (low, high], to give the empirical variogram
-// of any number of replicates. Empty bins are left out.
+// of any number of replicates. Empty bins are left out. If the edges start at zero, pairs at one
+// place get a bin of their own.
 class PairBins {
  public:
   // Without edges: 15 bins of equal width, up to half the largest distance.

@@ -59,12 +59,16 @@ def _coordinate_names(table: Table, given: Sequence[str] | None) -> list[str]:
     )
 
 
-def _covariate_names(model: Kriging, table: Table, coordinates: list[str]) -> list[str]:
+def _covariate_names(
+    model: Kriging, table: Table, coordinates: list[str]
+) -> tuple[list[str], list[str]]:
+    """Those that the trend uses, and those of them that are categories, to be kept as written."""
     if not isinstance(model.trend, str) or model.trend in DEGREES:
-        return []
-    from resampcore.kriging._formula import variables
+        return [], []
+    from resampcore.kriging._formula import is_category, variables
 
-    return [name for name in variables(model.trend, [*table.names]) if name not in coordinates]
+    names = [name for name in variables(model.trend, [*table.names]) if name not in coordinates]
+    return names, [name for name in names if is_category(name, model.trend) or table.is_text(name)]
 
 
 def _frame(table: Table, names: Sequence[str], words: Sequence[str] = ()) -> pd.DataFrame:
@@ -78,15 +82,16 @@ def run(options: argparse.Namespace) -> None:
     model = _model(options)
     if options.threshold is not None:
         number("--threshold", options.threshold)
-    dialect = Dialect(options.encoding, options.decimal, options.missing and tuple(options.missing))
+    dialect = Dialect(
+        options.encoding, options.decimal, tuple(options.missing or ()), options.no_codes
+    )
     data = read_table(options.file, [options.value, *(options.coords or [])], dialect, tell)
     value = data.require(options.value)
     axes = _coordinate_names(data, options.coords)
     inputs = [options.file, options.at] if options.at else [options.file]
     report.check_outputs(options.out, options.plot, len(axes), inputs)
 
-    covariates = _covariate_names(model, data, axes)
-    words = [name for name in covariates if data.is_text(name)]
+    covariates, words = _covariate_names(model, data, axes)
     sites, truth = _frame(data, axes), None
     targets: pd.DataFrame | Grid | None = None
     if options.at:

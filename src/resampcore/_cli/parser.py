@@ -22,6 +22,7 @@ def _add_krige_options(parser: argparse.ArgumentParser) -> None:
     add("--coords", nargs="+", metavar="COLUMN", help="one to three (default: found by name)")
     add("--error-variance", metavar="COLUMN", help="each value's known error variance")
     add("--missing", action="append", metavar="CODE", help="a further code for a missing value")
+    add("--no-codes", action="store_true", help="take -9999 and its like as numbers")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if in doubt")
     add("--encoding", metavar="NAME", help="such as cp1250 (default: Unicode)")
 

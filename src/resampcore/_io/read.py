@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -18,7 +18,8 @@ from resampcore.errors import InputError
 MOST_BYTES = 100_000_000
 _HEADER_WITHIN = 50  # rows; those before it are titles
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none"}
-_LIKELY_CODES = [-99999, -9999, -999.99, -999.9, -999.25, -999]
+_NINES = [99, 99.9, 99.99, 999, 999.25, 999.9, 999.99, *(10**k - 1 for k in range(4, 10))]
+_LIKELY_CODES = [*_NINES, 32767, 32768, 2**31 - 1, 2**31]  # of either sign
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -31,7 +32,8 @@ class Dialect:
 
     encoding: str | None = None
     decimal: str | None = None
-    missing: tuple[str, ...] | None = None
+    missing: tuple[str, ...] = ()
+    no_codes: bool = False  # numbers such as -9999 are what they say
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Table:
     path: Path
     names: list[str]
     rows: list[Row]
+    delimiter: str
     dialect: Dialect
 
     @property
@@ -64,7 +67,7 @@ class Table:
     def text(self, name: str) -> list[str | None]:
         """The cells, with None for those that are missing."""
         column = self.names.index(self.require(name))
-        missing = _MISSING | {code.casefold() for code in self.dialect.missing or ()}
+        missing = _MISSING | {code.casefold() for code in self.dialect.missing}
         return [None if row[column].casefold() in missing else row[column] for _, row in self.rows]
 
     def is_text(self, name: str) -> bool:
@@ -82,42 +85,60 @@ class Table:
         for row, cell in enumerate(cells):
             if cell and not _NUMBER.fullmatch(cell):
                 raise refuse(row, "is not a number; correct it, or drop it with --missing")
-        if any(cell and ("," in cell or "." in cell) for cell in cells):
-            other_mark = "." if self._decimal_mark(cells) == "," else ","
-            for row, cell in enumerate(cells):
-                if cell and other_mark in cell:
-                    raise refuse(
-                        row,
-                        f"has a {other_mark!r} that may be a decimal mark or a thousands "
-                        "separator; name the mark with --decimal, and remove any separators",
-                    )
-        values = np.array([float(cell.replace(",", ".")) if cell else np.nan for cell in cells])
-        if self.dialect.missing is not None:
-            codes = [
-                float(c.replace(",", ".")) for c in self.dialect.missing if _NUMBER.fullmatch(c)
-            ]
-            return np.where(np.isin(values, codes), np.nan, values)
-        suspect = np.isin(values, _LIKELY_CODES)
-        if suspect.any() and not (values[~suspect] < values[suspect].max() / 2).any():
-            row = int(suspect.argmax())
+        marked = [(row, cell) for row, cell in enumerate(cells) if cell and _mark_of(cell)]
+        mark = self._decimal_mark([cell for cell in cells if cell]) if marked else None
+        for row, cell in marked:
+            if _mark_of(cell) != mark:
+                raise refuse(
+                    row,
+                    f"has a {_mark_of(cell)!r} that may be a decimal mark or a thousands "
+                    "separator; name the mark with --decimal, and remove any separators",
+                )
+        values = np.array([_to_float(cell) if cell else np.nan for cell in cells])
+        codes = [_to_float(code) for code in self.dialect.missing if _NUMBER.fullmatch(code)]
+        values[np.isin(values, codes)] = np.nan
+        if not self.dialect.no_codes and (suspect := _first_likely_code(values)) is not None:
             raise refuse(
-                row,
-                f"looks like a code for a missing value; pass --missing={cells[row]} if it is, "
-                "or --missing=NA if it is a number",
+                suspect,
+                f"looks like a code for a missing value; pass --missing={cells[suspect]} if it is, "
+                "or --no-codes if it is a number",
             )
         return values
 
-    def _decimal_mark(self, column: Sequence[str | None]) -> str:
-        """The mark in the first number that can be read only one way: here, or in any column."""
-        if self.dialect.decimal:
-            return self.dialect.decimal
-        for cells in (column, (cell for _, row in self.rows for cell in row)):
-            for cell in cells:
-                if cell and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell):
-                    for mark in ",.":
-                        if mark in cell:
-                            return mark
-        return "."
+    def _decimal_mark(self, column: list[str]) -> str | None:
+        """None if the file leaves it open, as it does for a column of 80 and 1.820."""
+        if mark := self.dialect.decimal or _certain_mark(column):
+            return mark
+        if self.delimiter == ",":
+            return "."
+        elsewhere = _certain_mark(cell for _, row in self.rows for cell in row)
+        return elsewhere or ("." if all(map(_mark_of, column)) else None)
+
+
+def _mark_of(cell: str) -> str | None:
+    return "," if "," in cell else "." if "." in cell else None
+
+
+def _certain_mark(cells: Iterable[str]) -> str | None:
+    """That of the first number in which it cannot be a thousands separator."""
+    numbers = (c for c in cells if _NUMBER.fullmatch(c) and not _MAYBE_THOUSANDS.fullmatch(c))
+    return next(filter(None, map(_mark_of, numbers)), None)
+
+
+def _to_float(cell: str) -> float:
+    return float(cell.replace(",", "."))
+
+
+def _first_likely_code(values: Floats) -> int | None:
+    """The row of a usual code for missing that lies far from the column's other numbers."""
+    candidate = np.isin(np.abs(values), _LIKELY_CODES) | (np.abs(values) >= 1e29)
+    others = values[~candidate & ~np.isnan(values)]
+    if len(others) == 0:
+        return None
+    far = np.abs(values) > 5 * np.abs(others).max()
+    below = (values < 0) & (others.min() > values / 10)
+    rows = np.flatnonzero(candidate & (far | below))
+    return int(rows[0]) if len(rows) else None
 
 
 def _like(name: str, names: Sequence[str]) -> list[str]:
@@ -158,10 +179,21 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
     )
     width = 0
     for row in reader:
+        if width > 1 and any("\n" in cell and cell.count(delimiter) >= width - 1 for cell in row):
+            raise csv.Error(
+                f"line {reader.line_num} closes a quote with rows of data inside it, "
+                "as ditto marks would"
+            )
         cells = [cell.strip() for cell in row]
-        # A sample may be called "#1"; its row is as wide as the others.
-        comment = bool(cells) and cells[0].startswith("#") and len(cells) != width
-        if any(cells) and not (comment and width):
+        # A sample may be called "#1"; its row has numbers, and is about as wide as the others.
+        comment = (
+            bool(cells and width)
+            and cells[0].startswith("#")
+            and not (
+                abs(len(cells) - width) <= 1 and sum(bool(_NUMBER.fullmatch(c)) for c in cells) > 1
+            )
+        )
+        if any(cells) and not comment:
             width = len(cells)
             yield reader.line_num, cells
 
@@ -198,10 +230,12 @@ def read_table(
     if has_numbers == [False, True]:
         tell(f"{path}, line {body.pop(0)[0]}: no numbers, so it was skipped as a row of units")
     width = max(index + 1 for index, name in enumerate(names) if name)
+    if hashed := [line for line, cells in body if cells[0].startswith("#")]:
+        tell(f"{path}, line {listing(hashed)}: read as data, despite the '#' at the start")
     for line, cells in body:
         if len(cells) < width or any(cells[len(names) :]):
             raise InputError(
                 f"{path}, line {line}: {len(cells)} field(s), but the header on line {rows[0][0]} "
                 f"has {len(names)}; check its separators and quotes"
             )
-    return Table(path, names[:width], body, dialect)
+    return Table(path, names[:width], body, delimiter, dialect)

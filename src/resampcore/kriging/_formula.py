@@ -31,11 +31,28 @@ def _explained(formula: str) -> Iterator[None]:
         raise InputError(f"the trend {formula!r} cannot be evaluated: {cause}") from error
 
 
+def _outside_calls(formula: str) -> str:
+    """The formula without the Python in its calls and braces, or its quoted names."""
+    kept, depth = "", 0
+    for character in re.sub(r"`[^`]*`", "name", formula):
+        opens_call = character == "{" or (character == "(" and kept[-1:].isalnum())
+        if depth or opens_call:
+            depth += (character in "({") - (character in ")}")
+        else:
+            kept += character
+    return kept
+
+
 def parse(formula: str) -> Any:
     with _explained(formula):
         parsed = formulaic.Formula(formula)
     if not isinstance(parsed, formulaic.SimpleFormula):
         raise InputError(f"the trend {formula!r} must be a right-hand side alone, such as 'a + b'")
+    if power := re.search(r"([\w.]+)\s*(\^|\*\*)\s*(\d+)", _outside_calls(formula)):
+        raise InputError(
+            f"in a formula, {power[0]!r} means {power[1]!r} crossed with itself, which adds "
+            f"nothing; for the power, write I({power[1]}**{power[3]})"
+        )
     return parsed
 
 
@@ -51,7 +68,8 @@ def variables(formula: str, available: list[Hashable]) -> list[str]:
     named = quoted | bare | {word.split(".")[0] for word in bare if word not in available}
     with _explained(formula):
         required = set(parse(formula).required_variables) - set(_FUNCTIONS)
-    if unknown := sorted(map(str, required - set(available))):
+    dotted_roots = {name.split(".")[0] for name in named if name in available}
+    if unknown := sorted(map(str, required - set(available) - dotted_roots)):
         raise InputError(
             f"the trend uses {listing(unknown)}, but the covariates and coordinates are "
             f"{listing(available, 12)}.{suggestion(unknown[0], [*available, *DEGREES])}"
@@ -70,7 +88,10 @@ def table_of(
         repeated = covariates.columns[covariates.columns.duplicated()]
         raise InputError(f"covariates repeats the column {listing(repeated)}")
     table = table.drop(columns=covariates.columns, errors="ignore")
-    return pd.concat([table, covariates.reset_index(drop=True).infer_objects()], axis=1)
+    covariates = covariates.reset_index(drop=True).infer_objects()
+    # formulaic does not take every one of pandas' string types for categories.
+    words = [name for name, kind in covariates.dtypes.items() if isinstance(kind, pd.StringDtype)]
+    return pd.concat([table, covariates.astype(dict.fromkeys(words, object))], axis=1)
 
 
 @dataclass(frozen=True)
@@ -94,7 +115,7 @@ class Formula:
         numeric = tuple(
             name
             for name in table.columns
-            if table[name].dtype.kind in "iuf" and not _is_category(name, text)
+            if table[name].dtype.kind in "iuf" and not is_category(name, text)
         )
         with _explained(text):
             spec = formulaic.model_matrix(
@@ -127,10 +148,27 @@ class Formula:
         design[complete] = rows
         return design
 
+    def check_pointwise(self, coordinates: Floats, covariates: pd.DataFrame | None) -> None:
+        """A term such as ``I(a - a.mean())`` would mean something else at the targets."""
+        design = self.at(coordinates, covariates)
+        for row in (slice(0, 1), slice(-1, None)):
+            try:
+                alone = self.at(
+                    coordinates[row], None if covariates is None else covariates.iloc[row]
+                )
+            except InputError:
+                alone = np.nan * design[row]
+            if not (np.abs(alone - design[row]) <= 1e-9 * np.abs(design).max(axis=0)).all():
+                raise InputError(
+                    f"the trend {self.text!r} makes a site's terms depend on the other sites, so "
+                    "it cannot be carried to the targets; use center() or scale(), or compute the "
+                    "covariate beforehand"
+                )
+
     def _check_categories(self, table: pd.DataFrame) -> None:
         for factor, (_, state) in self.spec.encoder_state.items():
             for name in self.used:
-                plain = factor == name or _is_category(name, factor)
+                plain = factor == name or is_category(name, factor)
                 if not plain or "categories" not in state:
                     continue
                 unseen = table[name][~table[name].isin(state["categories"])].unique()
@@ -145,7 +183,7 @@ class Formula:
         return np.eye(len(self.names))
 
 
-def _is_category(name: str, text: str) -> bool:
+def is_category(name: str, text: str) -> bool:
     return re.search(rf"\bC\(\s*`?{re.escape(name)}`?\s*[,)]", text) is not None
 
 

@@ -11,7 +11,7 @@ from resampcore import _core, _engine, _inputs
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._fit import KrigingFit, factorise
-from resampcore.kriging._survey import prepare_survey
+from resampcore.kriging._survey import Survey, prepare_survey
 from resampcore.kriging._trend import DEGREES
 
 
@@ -114,6 +114,7 @@ class Kriging:
             covariance = self.covariance._completed(estimate.parameters)
             system = factorise(self, survey, covariance)
         _note_bounds(self.covariance, covariance, estimate, notes)
+        _note_noise(self, survey, covariance, notes)
         if system.jitter:
             notes.warn(
                 f"the covariance matrix is numerically singular, so a jitter of "
@@ -135,6 +136,23 @@ class Kriging:
         estimator = getattr(_core.Estimator, self.estimator)
         spec = self.covariance._core_spec()
         return _core.KrigingModel(spec, estimator, self.measurement_error, self.edges or ())
+
+
+def _note_noise(model: Kriging, survey: Survey, fitted: Covariance, notes: _Notes) -> None:
+    errors = survey.error_variance
+    no_noise_found = model.covariance.nugget is None and fitted.nugget == 0 and not errors.any()
+    if model.measurement_error and no_noise_found:
+        notes.warn(
+            "the measurement error is estimated at its lower bound of 0, so intervals at and next "
+            "to the sites are too short if there is any; fix the nugget if you know it"
+        )
+    if model.estimator == "wls" and model.covariance._free():
+        typical = np.median(np.abs(survey.values - np.median(survey.values))) ** 2
+        if errors.max() > 100 * max(typical, np.median(errors)):
+            notes.warn(
+                "a few very large error variances dominate the variogram that WLS fits; drop "
+                'those rows, or use estimator="reml", which weighs them'
+            )
 
 
 def _note_bounds(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
 from resampcore import _core
-from resampcore._inputs import Floats, floats
+from resampcore._inputs import Floats, aligned, floats
 from resampcore.errors import InputError
 from resampcore.intervals import Interval
 from resampcore.kriging._targets import Locations
@@ -127,6 +127,7 @@ class Prediction:
 
         It comes from the same distribution as `interval`.
         """
+        threshold = aligned("threshold", threshold, self._locations.index, "the targets")
         limit = floats("threshold", threshold, np.inf)
         if limit.shape not in ((), self.value.shape):
             raise InputError(

@@ -12,7 +12,14 @@ from resampcore import _core, _inputs
 from resampcore._inputs import Floats, listing
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
-from resampcore.kriging._trend import DEGREES, Columns, Polynomial, Trend, as_covariates
+from resampcore.kriging._trend import (
+    DEGREES,
+    Columns,
+    Polynomial,
+    Trend,
+    as_covariates,
+    covariate_index,
+)
 
 MOST_SITES = 5000
 
@@ -63,8 +70,12 @@ class _Rows:
 
 def _read_rows(sites: _inputs.Points, values: Any, covariates: Any, error_variance: Any) -> _Rows:
     count = len(sites.array)
-    covariates = as_covariates(covariates) if isinstance(covariates, pd.Series) else covariates
-    indices = [sites.index, *map(_inputs.index_of, (values, covariates, error_variance))]
+    indices = [
+        sites.index,
+        _inputs.index_of(values),
+        covariate_index(covariates),
+        _inputs.index_of(error_variance),
+    ]
     index = next((index for index in indices if index is not None), None)
 
     def aligned(name: str, data: Any) -> Any:
@@ -72,7 +83,7 @@ def _read_rows(sites: _inputs.Points, values: Any, covariates: Any, error_varian
 
     observed = _inputs.vector("values", aligned("values", values))
     _inputs.require_length("values", len(observed), count, "coords")
-    table = as_covariates(aligned("covariates", covariates))
+    table = as_covariates(covariates, index, "the other arguments")
     if table is not None:
         _inputs.require_length("covariates", len(table), count, "coords")
 
@@ -129,7 +140,9 @@ def _complete_rows_and_columns(
     rows = _drop_incomplete(rows, table[used].isna().any(axis=1).to_numpy(), notes)
     table = _formula.table_of(rows.coordinates, axes, rows.covariates)[used]
     given = pd.Index([]) if rows.covariates is None else rows.covariates.columns
-    return rows, _formula.Formula.of(trend, table, axes, given)
+    formula = _formula.Formula.of(trend, table, axes, given)
+    formula.check_pointwise(rows.coordinates, rows.covariates)
+    return rows, formula
 
 
 def _repeats(

@@ -25,7 +25,7 @@ class Locations:
     source: Floats | Grid
     order: tuple[int, ...]  # the source's column for each of the survey's axes
     axes: tuple[Hashable, ...]
-    index: pd.Index
+    index: pd.Index | None
 
     def coordinates(self, rows: slice) -> Floats:
         block = self.source._points(rows) if isinstance(self.source, Grid) else self.source[rows]
@@ -49,7 +49,7 @@ class Targets:
     trend: Trend
 
     def __len__(self) -> int:
-        return len(self.locations.index)
+        return len(self.locations.source)
 
     def chunks(self) -> Iterator[Chunk]:
         total = max(len(self), 1)  # no targets give one empty chunk
@@ -98,10 +98,7 @@ def _locate(targets: Any, survey: Survey) -> Locations:
             f"{dimension} column(s), but it has "
             + (f"{found} axes" if isinstance(source, Grid) else f"the shape {source.shape}")
         )
-    index = _inputs.index_of(targets)
-    return Locations(
-        source, order, survey.axes, pd.RangeIndex(len(source)) if index is None else index
-    )
+    return Locations(source, order, survey.axes, _inputs.index_of(targets))
 
 
 def prepare_targets(targets: Any, covariates: Any, survey: Survey) -> Targets:
@@ -113,13 +110,11 @@ def prepare_targets(targets: Any, covariates: Any, survey: Survey) -> Targets:
         return Targets(locations, None, survey.trend)
     if covariates is None and isinstance(targets, pd.DataFrame):
         covariates = targets
-    table = as_covariates(
-        _inputs.aligned("covariates", covariates, _inputs.index_of(targets), "targets")
-    )
+    table = as_covariates(covariates, locations.index, "targets")
     missing = [name for name in needed if table is None or name not in table.columns]
     if table is None or missing:
         raise InputError(
             f"the trend needs {listing(missing)} at the targets; pass it in covariates="
         )
-    _inputs.require_length("covariates", len(table), len(locations.index), "targets")
+    _inputs.require_length("covariates", len(table), len(locations.source), "targets")
     return Targets(locations, table, survey.trend)

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from resampcore._inputs import Floats, listing
+from resampcore._inputs import Floats, aligned, index_of, listing
 from resampcore.errors import InputError
 
 DEGREES = {"constant": 0, "linear": 1, "quadratic": 2}
@@ -112,16 +112,28 @@ class Trend:
         return (design - self.shift) @ self.to_basis
 
 
-def as_covariates(data: Any) -> pd.DataFrame | None:
-    if data is None or isinstance(data, pd.DataFrame):
-        return data
+def covariate_index(data: Any) -> pd.Index | None:
+    """The pandas index that the covariates bring, if any."""
+    parts = data.values() if isinstance(data, Mapping) else [data]
+    return next((index for index in map(index_of, parts) if index is not None), None)
+
+
+def as_covariates(data: Any, index: pd.Index | None, other: str) -> pd.DataFrame | None:
+    """A table whose rows, by position, are those of `index`."""
     if isinstance(data, pd.Series) and data.name is not None:
-        return data.to_frame()
-    if isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None):
-        try:
-            return pd.DataFrame(data)
-        except ValueError as error:
-            raise InputError(f"covariates do not form a table ({error})") from None
-    raise InputError(
-        "covariates need names for the trend's formula: pass a DataFrame, or a dict of arrays"
-    )
+        data = data.to_frame()
+    if data is None or isinstance(data, pd.DataFrame):
+        table: pd.DataFrame | None = aligned("covariates", data, index, other)
+        return table
+    if isinstance(data, Mapping):
+        index = covariate_index(data) if index is None else index
+        ordered = {k: aligned(f"the covariate {k!r}", v, index, other) for k, v in data.items()}
+        data = {k: v.array if isinstance(v, pd.Series) else v for k, v in ordered.items()}
+    elif not getattr(getattr(data, "dtype", None), "names", None):
+        raise InputError(
+            "covariates need names for the trend's formula: pass a DataFrame, or a dict of arrays"
+        )
+    try:
+        return pd.DataFrame(data)
+    except ValueError as error:
+        raise InputError(f"covariates do not form a table ({error})") from None
