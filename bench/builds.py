@@ -10,7 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILDS = {"portable": [], "native": ["--config-settings=cmake.define.RESAMPCORE_NATIVE=ON"]}
-ROUNDS = 7
+ROUNDS = 5
 
 # Each of resampcore's own jobs in `resampcore bench`, at its best of two.
 TIME_JOBS = """

@@ -1,6 +1,7 @@
 """How often 95% kriging intervals cover, on exponential fields at random sites in the unit square.
 
 Each data set has its own sites and 20 random targets. The field has variance one and scale 0.2.
+The first table has the default 999 replicates; the others have 199, to save time.
 """
 
 from dataclasses import dataclass, field
@@ -22,6 +23,7 @@ class Design:
     options: dict[str, Any] = field(default_factory=dict)
     scale: float = SCALE
     at_sites: bool = False
+    n_resamples: int = 199
 
     def survey(self, rng: np.random.Generator) -> tuple[rc.KrigingFit, study.Floats, study.Floats]:
         points = rng.random((self.sites + TARGETS, 2))
@@ -34,10 +36,15 @@ class Design:
 
     def predictions(self, rng: np.random.Generator) -> list[float]:
         fit, targets, truth = self.survey(rng)
-        return study.scores(fit.predict(targets, rng=rng, workers=1, **self.options), truth)
+        return study.scores(
+            fit.predict(targets, n_resamples=self.n_resamples, rng=rng, workers=1, **self.options),
+            truth,
+        )
 
     def parameters(self, rng: np.random.Generator) -> list[float]:
-        table = self.survey(rng)[0].parameter_intervals(rng=rng, workers=1)
+        table = self.survey(rng)[0].parameter_intervals(
+            n_resamples=self.n_resamples, rng=rng, workers=1
+        )
         truth = [1 - self.nugget, self.scale, self.nugget, 0]
         return list((table["low"] <= truth) & (table["high"] >= truth))
 
@@ -60,7 +67,9 @@ def main() -> None:
     given = study.arguments(__doc__, ["default", "variants", "parameters"])
     with study.simulator(given.data_sets) as simulate:
         if "default" in given.only:
-            designs = [Design(n, nugget) for n in (15, 30, 60, 100) for nugget in (0, 0.2)]
+            designs = [
+                Design(n, nugget, n_resamples=999) for n in (15, 30, 60, 100) for nugget in (0, 0.2)
+            ]
             study.print_table(
                 "The default",
                 ["sites", "nugget share", *study.COMPARISON],

@@ -18,7 +18,7 @@ constexpr double kSmoothSpread = 5, kRuggedSpread = 12;
 // In lattice steps. An interpolated minimum that may be further out is polished exactly.
 // The estimate of that error is less sure for a kinked likelihood.
 constexpr double kSmoothPlaceTolerance = 0.03, kKinkedPlaceTolerance = 0.01;
-constexpr double kExactTolerance = 1e-4, kRepairTolerance = 0.01;
+constexpr double kExactTolerance = 1e-4, kRepairTolerance = 0.08;
 
 // The best of the candidates within a margin of the first, once each is polished on the criterion.
 Point best_polished(const Problem& problem, const Criterion& criterion, Index sample,
