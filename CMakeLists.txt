@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(resampcore LANGUAGES CXX)
 
-option(RESAMPCORE_PYTHON "Build the Python extension" ${SKBUILD})
+option(RESAMPCORE_PYTHON "Build the Python extension" OFF)
 option(RESAMPCORE_TESTS "Build the C++ tests" OFF)
 option(RESAMPCORE_WERROR "Treat compiler warnings as errors" OFF)
 option(RESAMPCORE_NATIVE "Build for this processor alone, to compare with the portable build" OFF)
