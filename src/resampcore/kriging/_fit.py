@@ -156,7 +156,8 @@ class KrigingFit:
         """Confidence intervals for the estimated covariance parameters and trend coefficients.
 
         Those of the covariance are the percentiles of the replicates' estimates. Those of the
-        coefficients are calibrated as predictions are. The options are those of `predict`.
+        coefficients are calibrated as predictions are, but run a few points short of their level
+        when the region is only a few scales across. The options are those of `predict`.
 
         Returns
         -------
