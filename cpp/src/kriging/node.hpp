@@ -24,7 +24,6 @@ class ShiftedSystems {
 
   // For row y of system s: beta, and C^-1 (y - X beta) in place of the row.
   Matrix regress(Matrix& rows) const;
-  void solve(Matrix& rows) const;
 
   // For every row y under each of some systems, with G = X' C^-1 X = M M': y' C^-1 y, and term k
   // of M^-1 X' C^-1 y. Both are rows x systems.
@@ -33,6 +32,8 @@ class ShiftedSystems {
   const Matrix& gram_factor(Index system) const { return gram_factors_[system]; }
 
  private:
+  void solve(Matrix& rows) const;
+
   double log_noise_determinant_;
   Matrix multipliers_, inverse_pivots_;  // of L D L'
   std::vector<Matrix> gram_factors_;     // M of each system
@@ -46,7 +47,6 @@ class Node {
   // The chosen columns of `samples` (sites x replicates), rotated, as rows.
   Matrix rotate(const Matrix& samples, std::span<const Index> columns) const;
   Matrix rotate(Matrix rows) const;
-  const Matrix& trend() const { return trend_; }  // rotated
 
   CovarianceParameters parameters_at(double inner_coordinate) const;
   // At the points of the lattice's inner axis.
@@ -60,7 +60,7 @@ class Node {
   Point where_;
   Eigen::ArrayXd scaling_;  // N^-1/2, if the noise N is unequal; then U = N^-1/2 Q
   std::optional<TridiagonalForm> form_;
-  Matrix trend_;
+  Matrix trend_;  // rotated
   double log_noise_determinant_ = 0;
   std::vector<CovarianceParameters> parameters_;
   std::optional<ShiftedSystems> systems_;

@@ -34,7 +34,6 @@ class Survey:
     basis: Floats  # of the trend, at the sites
     known_mean: float
     n_dropped: int
-    n_merged: int
 
     @property
     def axes(self) -> tuple[Hashable, ...]:
@@ -235,5 +234,4 @@ def prepare_survey(
         basis=basis,
         known_mean=known_mean,
         n_dropped=len(given.values) - len(complete.values),
-        n_merged=int(merged.sum()),
     )
