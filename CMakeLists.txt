@@ -33,6 +33,7 @@ find_package(Threads REQUIRED)
 find_package(OpenMP COMPONENTS CXX)
 
 add_library(resampcore STATIC
+  cpp/src/covariance/block_average.cpp
   cpp/src/covariance/correlation.cpp
   cpp/src/covariance/matern.cpp
   cpp/src/engine/random.cpp
@@ -42,6 +43,7 @@ add_library(resampcore STATIC
   cpp/src/kriging/bootstrap.cpp
   cpp/src/kriging/calibration.cpp
   cpp/src/kriging/checked_refits.cpp
+  cpp/src/kriging/draws.cpp
   cpp/src/kriging/estimation.cpp
   cpp/src/kriging/exact_refits.cpp
   cpp/src/kriging/fit.cpp

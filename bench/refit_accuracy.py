@@ -33,11 +33,13 @@ def differences(family: type, estimator: str, sites: int, seed: int) -> tuple[st
 
     basis = fit._survey.trend.basis(np.ones((len(targets), 1)))
     tables, ends = [], []
-    for exact in (False, True):
-        options = _core.BootstrapOptions(200, (seed, 0), False, exact, 0.02)
+    for refit in (_core.Refit.auto, _core.Refit.exact):
+        options = _core.BootstrapOptions(200, (seed, 0), _core.Draw.parametric, refit, 0.02)
         replicates = _core.KrigingBootstrap(fit._system, options, 1, None)
-        tables.append(np.array(replicates.replicates(targets, basis, 1)))
-        columns, _ = replicates.predict(targets, basis, 0.95, _core.Alternative.two_sided, 1, None)
+        where = _core.Targets(targets, basis, [], False)
+        two_sided = _core.Alternative.two_sided
+        columns, _, table = replicates.predict(where, 0.95, two_sided, True, False, 1, None)
+        tables.append(np.array(table[1:3]))
         ends.append(columns["margin"] / columns["plugin_standard_error"])
     each = (np.abs(tables[0] - tables[1]) / tables[1][1]).max(axis=(0, 2))
     return each, np.abs(ends[0] - ends[1]).max()

@@ -66,6 +66,13 @@ def with_error(column: Floats) -> str:
     return f"{column.mean():.3f} ± {column.std(ddof=1) / np.sqrt(len(column)):.3f}"
 
 
+def ratio(top: Floats, bottom: Floats) -> str:
+    """That of the means, and its Monte Carlo error."""
+    value = top.mean() / bottom.mean()
+    error = (top - value * bottom).std(ddof=1) / np.sqrt(len(top)) / abs(bottom.mean())
+    return f"{value:.3f} ± {error:.3f}" if error < 100 else f"{value:.1g}"
+
+
 COMPARISON = ["plug-in coverage", "calibrated coverage", "plug-in width", "calibrated width"]
 
 

@@ -11,7 +11,8 @@ void bind_covariance(py::module_& module) {
       .value("gaussian", Family::gaussian)
       .value("spherical", Family::spherical)
       .value("matern", Family::matern)
-      .value("stable", Family::stable);
+      .value("stable", Family::stable)
+      .value("separable", Family::separable);
 
   using Given = std::optional<double>;
   py::class_<CovarianceSpec>(module, "CovarianceSpec")

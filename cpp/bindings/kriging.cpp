@@ -16,13 +16,39 @@ struct HeldData {
   }
 };
 
-Targets targets_of(const Array& coordinates, const Array& trend) {
-  return {static_cast<std::size_t>(trend.shape(0)), view(coordinates), view(trend)};
+using HeldBlock = std::tuple<Array, Array, Array, std::array<double, 4>>;
+
+struct HeldTargets {
+  HeldTargets(Array points, Array rows, std::vector<HeldBlock> given, bool off_sites)
+      : coordinates(std::move(points)), trend(std::move(rows)), held(std::move(given)) {
+    for (const auto& [near, far, lags, box] : held) {
+      blocks.push_back({view(near), view(far), view(lags), box});
+    }
+    spans = {static_cast<std::size_t>(trend.shape(0)), view(coordinates), view(trend), blocks,
+             off_sites};
+  }
+  HeldTargets(const HeldTargets&) = delete;
+
+  Array coordinates, trend;
+  std::vector<HeldBlock> held;
+  std::vector<BlockRules> blocks;
+  Targets spans;
+};
+
+// Hands the numbers over without a copy.
+py::array_t<double> to_table(std::vector<double> values, std::size_t columns) {
+  const std::size_t rows = columns > 0 ? values.size() / columns : 0;
+  auto owned = std::make_unique<std::vector<double>>(std::move(values));
+  const py::capsule owner(owned.get(),
+                          [](void* p) { delete static_cast<std::vector<double>*>(p); });
+  return py::array_t<double>({rows, columns}, owned.release()->data(), owner);
 }
 
 py::dict columns_of(const PluginPrediction& prediction) {
   return py::dict(py::arg("value") = to_array(prediction.value),
-                  py::arg("plugin_standard_error") = to_array(prediction.standard_error));
+                  py::arg("plugin_standard_error") = to_array(prediction.standard_error),
+                  py::arg("known_mean_variance") = to_array(prediction.known_mean_variance),
+                  py::arg("lagrange") = to_array(prediction.lagrange));
 }
 
 py::dict columns_of(const CalibratedPrediction& prediction) {
@@ -31,10 +57,8 @@ py::dict columns_of(const CalibratedPrediction& prediction) {
   columns["margin"] = to_array(prediction.margin);
   columns["plugin_coverage"] = to_array(prediction.plugin_coverage);
   columns["spread"] = to_array(prediction.spread);
-  const std::vector<py::ssize_t> shape{std::ssize(prediction.margin),
-                                       std::ssize(kDistributionKnots)};
-  columns["score"] = to_array(prediction.score).reshape(shape);
-  columns["score_slope"] = to_array(prediction.score_slope).reshape(shape);
+  columns["score"] = to_table(prediction.score, kDistributionKnots.size());
+  columns["score_slope"] = to_table(prediction.score_slope, kDistributionKnots.size());
   return columns;
 }
 
@@ -49,6 +73,8 @@ void bind_fit(py::module_& module) {
       .value("upper", Bound::upper);
   py::class_<HeldData>(module, "KrigingData")
       .def(py::init<int, Array, Array, Array, Array, double>());
+  py::class_<HeldTargets>(module, "Targets")
+      .def(py::init<Array, Array, std::vector<HeldBlock>, bool>());
   py::class_<KrigingModel>(module, "KrigingModel")
       .def(py::init<CovarianceSpec, Estimator, bool, std::vector<double>>());
   py::class_<CovarianceEstimate>(module, "CovarianceEstimate")
@@ -75,11 +101,22 @@ void bind_fit(py::module_& module) {
                              [](const KrigingFit& fit) { return to_array(fit.coefficients()); })
       .def_property_readonly("log_likelihood", &KrigingFit::log_likelihood)
       .def_property_readonly("jitter", &KrigingFit::jitter)
-      .def("predict", [](const KrigingFit& fit, const Array& coordinates, const Array& trend,
-                         int workers, const py::object& progress) {
-        const Targets targets = targets_of(coordinates, trend);
+      .def("residual_squares",
+           [](const KrigingFit& fit, const Array& values) {
+             return fit.residual_squares(view(values));
+           })
+      .def("error_covariance",
+           [](const KrigingFit& fit, const HeldTargets& points) {
+             ErrorCovariance parts = without_gil(1, py::none(), [&](const RunOptions& options) {
+               return fit.error_covariance(points.spans, options);
+             });
+             return py::make_tuple(to_table(std::move(parts.known_mean), points.spans.count),
+                                   to_table(std::move(parts.trend), points.spans.count));
+           })
+      .def("predict", [](const KrigingFit& fit, const HeldTargets& targets, int workers,
+                         const py::object& progress) {
         return columns_of(without_gil(workers, progress, [&](const RunOptions& options) {
-          return fit.predict(targets, options);
+          return fit.predict(targets.spans, options);
         }));
       });
 }
@@ -89,13 +126,20 @@ void bind_bootstrap(py::module_& module) {
       .value("two_sided", Alternative::two_sided)
       .value("less", Alternative::less)
       .value("greater", Alternative::greater);
+  py::enum_<Draw>(module, "Draw")
+      .value("parametric", Draw::parametric)
+      .value("conditional", Draw::conditional)
+      .value("semiparametric", Draw::semiparametric);
+  py::enum_<Refit>(module, "Refit")
+      .value("auto", Refit::automatic)
+      .value("exact", Refit::exact)
+      .value("none", Refit::none);
   module.attr("DISTRIBUTION_KNOTS") = kDistributionKnots;
   py::class_<BootstrapOptions>(module, "BootstrapOptions")
-      .def(py::init<std::size_t, RandomKey, bool, bool, double>());
+      .def(py::init<std::size_t, RandomKey, Draw, Refit, double>());
   py::class_<RefitReport>(module, "RefitReport")
       .def_readonly("exact", &RefitReport::exact)
       .def_readonly("refinements", &RefitReport::refinements)
-      .def_readonly("nodes", &RefitReport::nodes)
       .def_readonly("checked", &RefitReport::checked)
       .def_readonly("check_error", &RefitReport::check_error)
       .def_readonly("at_bound", &RefitReport::at_bound);
@@ -109,26 +153,28 @@ void bind_bootstrap(py::module_& module) {
       }))
       .def_property_readonly("report", &KrigingBootstrap::report)
       .def("parameters", &KrigingBootstrap::parameters)
-      .def("replicates",
-           [](const KrigingBootstrap& bootstrap, const Array& coordinates, const Array& trend,
-              int workers) {
-             const Targets targets = targets_of(coordinates, trend);
-             const ReplicateTable table = without_gil(
-                 workers, py::none(),
-                 [&](const RunOptions& options) { return bootstrap.replicates(targets, options); });
-             const std::vector<py::ssize_t> shape{-1, trend.shape(0)};
-             return py::make_tuple(to_array(table.error).reshape(shape),
-                                   to_array(table.standard_error).reshape(shape));
+      .def("innovations",
+           [](const KrigingBootstrap& bootstrap, std::size_t count, int workers) {
+             return to_table(without_gil(workers, py::none(),
+                                         [&](const RunOptions& options) {
+                                           return bootstrap.innovations(count, options);
+                                         }),
+                             count);
            })
-      .def("predict", [](const KrigingBootstrap& bootstrap, const Array& coordinates,
-                         const Array& trend, double confidence_level, Alternative alternative,
-                         int workers, const py::object& progress) {
-        const Targets targets = targets_of(coordinates, trend);
+      .def("predict", [](const KrigingBootstrap& bootstrap, const HeldTargets& targets,
+                         double confidence_level, Alternative alternative, bool with_table,
+                         bool with_lagrange, int workers, const py::object& progress) {
+        ReplicateTable table{with_lagrange};
         const CalibratedPrediction prediction =
             without_gil(workers, progress, [&](const RunOptions& options) {
-              return bootstrap.predict(targets, {confidence_level, alternative}, options);
+              return bootstrap.predict(targets.spans, {confidence_level, alternative}, options,
+                                       with_table ? &table : nullptr);
             });
-        return py::make_tuple(columns_of(prediction), prediction.uncalibrated);
+        py::list parts;
+        for (auto* part : {&table.value, &table.error, &table.standard_error, &table.lagrange}) {
+          parts.append(to_table(std::move(*part), targets.spans.count));
+        }
+        return py::make_tuple(columns_of(prediction), prediction.uncalibrated, parts);
       });
 }
 

@@ -15,6 +15,8 @@ from resampcore.errors import FitError, InputError, ResampcoreWarning
 __version__ = "0.1.0"
 
 __all__ = [
+    "Block",
+    "BoxCox",
     "Exponential",
     "FitError",
     "Gaussian",
@@ -23,27 +25,42 @@ __all__ = [
     "Interval",
     "Kriging",
     "KrigingFit",
+    "Log",
+    "Logit",
     "Matern",
     "Prediction",
     "ResampcoreWarning",
+    "SeparableExponential",
     "Spherical",
+    "Sqrt",
     "Stable",
+    "Transform",
+    "YeoJohnson",
     "datasets",
 ]
 
 if TYPE_CHECKING:
     from resampcore import datasets
-    from resampcore.covariance import Exponential, Gaussian, Matern, Spherical, Stable
+    from resampcore.blocks import Block
+    from resampcore.covariance import (
+        Exponential,
+        Gaussian,
+        Matern,
+        SeparableExponential,
+        Spherical,
+        Stable,
+    )
     from resampcore.geometry import Grid
     from resampcore.intervals import Interval
     from resampcore.kriging import Kriging, KrigingFit, Prediction
+    from resampcore.transforms import BoxCox, Log, Logit, Sqrt, Transform, YeoJohnson
 else:
     # Imported on first use, so that the command line's help does not wait for pandas and SciPy.
     def __getattr__(name: str) -> Any:
         if name == "datasets":
             return import_module("resampcore.datasets")
         if name in __all__:
-            for home in ("intervals", "covariance", "geometry", "kriging"):
+            for home in ("intervals", "covariance", "geometry", "blocks", "transforms", "kriging"):
                 module = import_module(f"resampcore.{home}")
                 if name in module.__all__:
                     globals()[name] = getattr(module, name)

@@ -19,6 +19,7 @@ class Family(Enum):
     spherical = ...
     matern = ...
     stable = ...
+    separable = ...
 
 class Estimator(Enum):
     reml = ...
@@ -34,6 +35,16 @@ class Alternative(Enum):
     two_sided = ...
     less = ...
     greater = ...
+
+class Draw(Enum):
+    parametric = ...
+    conditional = ...
+    semiparametric = ...
+
+class Refit(Enum):
+    auto = ...
+    exact = ...
+    none = ...
 
 class CovarianceSpec:
     def __init__(
@@ -72,6 +83,16 @@ class KrigingData:
         /,
     ) -> None: ...
 
+class Targets:
+    def __init__(
+        self,
+        coordinates: _Floats,
+        trend: _Floats,
+        blocks: Sequence[tuple[_Floats, _Floats, _Floats, Sequence[float]]],
+        off_sites: bool,
+        /,
+    ) -> None: ...
+
 class KrigingModel:
     def __init__(
         self,
@@ -99,8 +120,10 @@ class KrigingFit:
     def __init__(
         self, data: KrigingData, model: KrigingModel, parameters: CovarianceParameters, /
     ) -> None: ...
+    def residual_squares(self, values: _Floats, /) -> float: ...
+    def error_covariance(self, points: Targets, /) -> tuple[_Floats, _Floats]: ...
     def predict(
-        self, coordinates: _Floats, trend: _Floats, workers: int, progress: _Progress, /
+        self, targets: Targets, workers: int, progress: _Progress, /
     ) -> dict[str, _Floats]: ...
 
 class BootstrapOptions:
@@ -108,8 +131,8 @@ class BootstrapOptions:
         self,
         n_resamples: int,
         key: tuple[int, int],
-        conditional: bool,
-        exact: bool,
+        draw: Draw,
+        refit: Refit,
         tolerance: float,
         /,
     ) -> None: ...
@@ -117,7 +140,6 @@ class BootstrapOptions:
 class RefitReport:
     exact: bool
     refinements: int
-    nodes: int
     checked: int
     check_error: float
     at_bound: int
@@ -128,16 +150,15 @@ class KrigingBootstrap:
         self, fit: KrigingFit, options: BootstrapOptions, workers: int, progress: _Progress, /
     ) -> None: ...
     def parameters(self) -> list[CovarianceParameters]: ...
-    def replicates(
-        self, coordinates: _Floats, trend: _Floats, workers: int, /
-    ) -> tuple[_Floats, _Floats]: ...
+    def innovations(self, count: int, workers: int, /) -> _Floats: ...
     def predict(
         self,
-        coordinates: _Floats,
-        trend: _Floats,
+        targets: Targets,
         confidence_level: float,
         alternative: Alternative,
+        with_table: bool,
+        with_lagrange: bool,
         workers: int,
         progress: _Progress,
         /,
-    ) -> tuple[dict[str, _Floats], int]: ...
+    ) -> tuple[dict[str, _Floats], int, list[_Floats]]: ...

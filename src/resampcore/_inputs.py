@@ -62,6 +62,25 @@ def number(name: str, value: object) -> float:
     raise InputError(f"{name} must be a finite number, not {reprlib.repr(value)}")
 
 
+def limits(name: str, value: Any) -> tuple[float, float]:
+    """A pair ``(low, high)``, in which None or infinity is an open end."""
+    try:
+        low, high = value
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} must be a pair (low, high), such as (0, None), not {reprlib.repr(value)}"
+        ) from None
+
+    def end(given: object, open_end: float) -> float:
+        is_open = given is None or (isinstance(given, numbers.Real) and given == open_end)
+        return open_end if is_open else number(f"each end of {name}, if not None,", given)
+
+    ends = end(low, -math.inf), end(high, math.inf)
+    if ends[0] >= ends[1]:
+        raise InputError(f"{name} must have its lower end first, and below the upper, not {ends}")
+    return ends
+
+
 def whole_number(name: str, value: object, least: int) -> int:
     if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < least:
         raise InputError(

@@ -6,7 +6,7 @@ A parameter that is given is fixed, and one that is left out is estimated. ``sca
 
 import dataclasses
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,15 @@ from resampcore import _core
 from resampcore._inputs import SMALLEST_SPREAD, Floats, floats, number
 from resampcore.errors import InputError
 
-__all__ = ["Covariance", "Exponential", "Gaussian", "Matern", "Spherical", "Stable"]
+__all__ = [
+    "Covariance",
+    "Exponential",
+    "Gaussian",
+    "Matern",
+    "SeparableExponential",
+    "Spherical",
+    "Stable",
+]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -29,6 +37,7 @@ class Covariance:
     _family: ClassVar[_core.Family]
     _shape_name: ClassVar[str | None] = None
     _shape_limits: ClassVar[tuple[float, float]]
+    _isotropic: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         if not hasattr(self, "_family"):
@@ -37,13 +46,14 @@ class Covariance:
             if given is None:
                 continue
             value = number(name, given)
-            object.__setattr__(self, name, value)
-            if name == self._shape_name:
+            self._set(name, value)
+            if name.startswith("scale"):
+                if value < SMALLEST_SPREAD:
+                    raise InputError(f"{name} must be positive (at least 1e-60), not {value}")
+            elif name == self._shape_name:
                 least, most = self._shape_limits
                 if not least <= value <= most:
                     raise InputError(f"{name} must lie between {least} and {most}, not {value}")
-            elif name == "scale" and value < SMALLEST_SPREAD:
-                raise InputError(f"scale must be positive (at least 1e-60), not {value}")
             elif value < 0:
                 raise InputError(f"{name} is a variance, so it cannot be negative, but is {value}")
         if self.partial_sill == 0 and self.nugget == 0:
@@ -69,10 +79,16 @@ class Covariance:
         assert self.partial_sill is not None
         assert self.nugget is not None
         h = floats("distance", distance)
-        return self.partial_sill * (1 - self.correlation(h)) + self.nugget * (h > 0)
+        return self.partial_sill * (1 - self.correlation(h)) + self.nugget * self._is_apart(h)
+
+    def _is_apart(self, lags: Floats) -> Floats:
+        return np.asarray(lags > 0)
 
     def _parameters(self) -> dict[str, float | None]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def _set(self, name: str, value: float) -> None:
+        object.__setattr__(self, name, value)
 
     def _free(self) -> list[str]:
         return [name for name, value in self._parameters().items() if value is None]
@@ -85,18 +101,31 @@ class Covariance:
     def _shape(self) -> float | None:
         return self._parameters()[self._shape_name] if self._shape_name else None
 
+    @property
+    def _scale(self) -> float | None:
+        return self.scale
+
+    def _quadrature_steps(self) -> tuple[float, float]:
+        """Along x and y: a spacing at which nodes integrate the correlation to about 0.1%."""
+        step = (self._scale or 1) / self._steps_a_scale()
+        return step, step
+
+    def _steps_a_scale(self) -> float:
+        return 4
+
     def _core_spec(self) -> _core.CovarianceSpec:
         return _core.CovarianceSpec(
-            self._family, self.partial_sill, self.scale, self.nugget, self._shape
+            self._family, self.partial_sill, self._scale, self.nugget, self._shape
         )
 
     def _core_parameters(self) -> _core.CovarianceParameters:
         return _core.CovarianceParameters(
-            self.partial_sill or 0, self.scale or 1, self.nugget or 0, self._shape or 0
+            self.partial_sill or 0, self._scale or 1, self.nugget or 0, self._shape or 0
         )
 
     def _read(self, parameters: _core.CovarianceParameters, name: str) -> float:
-        return float(getattr(parameters, "shape" if name == self._shape_name else name))
+        field = "shape" if name == self._shape_name else name.removesuffix("_x")
+        return float(getattr(parameters, field))
 
     def _completed(self, parameters: _core.CovarianceParameters) -> Self:
         """A copy with the free parameters filled in.
@@ -105,7 +134,7 @@ class Covariance:
         """
         copy = dataclasses.replace(self)
         for name in self._free():
-            object.__setattr__(copy, name, self._read(parameters, name))
+            copy._set(name, self._read(parameters, name))
         return copy
 
 
@@ -122,12 +151,18 @@ class Gaussian(Covariance):
 
     _family = _core.Family.gaussian
 
+    def _steps_a_scale(self) -> float:
+        return 6
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Spherical(Covariance):
     """Correlation ``1 - 1.5 x + 0.5 x**3`` up to ``x = h / scale = 1``, and zero beyond."""
 
     _family = _core.Family.spherical
+
+    def _steps_a_scale(self) -> float:
+        return 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -144,6 +179,9 @@ class Matern(Covariance):
     _shape_name = "smoothness"
     _shape_limits = (0.05, 50)
 
+    def _steps_a_scale(self) -> float:
+        return 4 / min(1, 2 * (self.smoothness or 1))
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Stable(Covariance):
@@ -157,3 +195,67 @@ class Stable(Covariance):
     _family = _core.Family.stable
     _shape_name = "exponent"
     _shape_limits = (0.05, 2)
+
+    def _steps_a_scale(self) -> float:
+        return 6
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SeparableExponential(Covariance):
+    """Correlation ``exp(-|dx| / scale_x - |dy| / scale_y)``, for data with two coordinates.
+
+    `scale` is the pair ``(scale_x, scale_y)``, of which either may be None, or one number for both.
+    `correlation` and `semivariance` take lags ``(dx, dy)`` along their last axis.
+    """
+
+    scale: Any = None
+
+    _family = _core.Family.separable
+    _shape_name = "scale_y"
+    _isotropic = False
+
+    def __post_init__(self) -> None:
+        pair = tuple(self.scale) if np.iterable(self.scale) else (self.scale, self.scale)
+        if len(pair) != 2:
+            raise InputError(f"scale must be a pair (scale_x, scale_y), not {self.scale!r}")
+        object.__setattr__(self, "scale", pair)
+        super().__post_init__()
+
+    def __repr__(self) -> str:
+        scales = ", ".join("None" if scale is None else f"{scale:.6g}" for scale in self.scale)
+        given = [
+            f"scale=({scales})" if name == "scale" else f"{name}={value:.6g}"
+            for name, value in vars(self).items()
+            if value not in (None, (None, None))
+        ]
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    def correlation(self, distance: ArrayLike) -> Floats:
+        self._require("scale_x", "scale_y")
+        lags = floats("distance", distance)
+        if lags.shape[-1:] != (2,):
+            raise InputError(
+                f"the separable covariance takes lags (dx, dy), not an array of shape {lags.shape}"
+            )
+        by_axis = np.nan_to_num(lags.reshape(-1, 2).T)
+        out = _core.correlations(self._family, self.scale[0], self.scale[1], by_axis)
+        return np.where(np.isnan(lags).any(axis=-1), np.nan, out.reshape(lags.shape[:-1]))
+
+    def _is_apart(self, lags: Floats) -> Floats:
+        return np.asarray((lags != 0).any(axis=-1))
+
+    def _parameters(self) -> dict[str, float | None]:
+        scales = dict(zip(("scale_x", "scale_y"), self.scale, strict=True))
+        return {"partial_sill": self.partial_sill, **scales, "nugget": self.nugget}
+
+    def _set(self, name: str, value: float) -> None:
+        filled = self._parameters() | {name: value}
+        filled_pair = filled.pop("scale_x"), filled.pop("scale_y")
+        vars(self).update(filled, scale=filled_pair)
+
+    @property
+    def _scale(self) -> float | None:
+        return self._parameters()["scale_x"]
+
+    def _quadrature_steps(self) -> tuple[float, float]:
+        return self.scale[0] / 12, self.scale[1] / 12  # its kinks are lines, not a point

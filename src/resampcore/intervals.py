@@ -9,7 +9,7 @@ __all__ = ["Interval"]
 
 
 class Interval(NamedTuple):
-    """The ends of intervals. The open end of a one-sided interval is infinite."""
+    """The ends of intervals. The open end of a one-sided interval is infinite, or at a bound."""
 
     low: NDArray[np.float64]
     high: NDArray[np.float64]

@@ -26,12 +26,15 @@ EXPONENTIAL = FAMILIES[0][1]
 def assert_twins_agree(fit, targets=TARGETS, conditional=False):
     basis = fit._survey.trend.basis(fit._survey.trend.columns.at(targets, None))
     tables, results = [], []
-    for exact in (False, True):
-        options = _core.BootstrapOptions(100, (1, 2), conditional, exact, 0.02)
+    draw = _core.Draw.conditional if conditional else _core.Draw.parametric
+    for refit in (_core.Refit.auto, _core.Refit.exact):
+        options = _core.BootstrapOptions(100, (1, 2), draw, refit, 0.02)
         replicates = _core.KrigingBootstrap(fit._system, options, 1, None)
-        assert replicates.report.exact == exact
-        tables.append(np.array(replicates.replicates(targets, basis, 1)))
-        columns, _ = replicates.predict(targets, basis, 0.95, _core.Alternative.two_sided, 1, None)
+        assert replicates.report.exact == (refit == _core.Refit.exact)
+        points = _core.Targets(targets, basis, [], False)
+        two_sided = _core.Alternative.two_sided
+        columns, _, table = replicates.predict(points, 0.95, two_sided, True, False, 1, None)
+        tables.append(np.array(table[1:3]))
         results.append(np.array([columns["margin"], columns["standard_error"]]))
     assert (np.abs(results[0] - results[1]) <= 0.02 * results[1][1]).all()
     # A replicate whose likelihood has two all but equal maxima may take either.
@@ -108,7 +111,9 @@ def test_falls_back_on_exact_refits_when_the_check_fails(fit, monkeypatch):
 
 def test_a_tighter_tolerance_refines_the_lattice(fit):
     def report(tolerance):
-        options = _core.BootstrapOptions(99, (1, 2), False, False, tolerance)
+        options = _core.BootstrapOptions(
+            99, (1, 2), _core.Draw.parametric, _core.Refit.auto, tolerance
+        )
         return _core.KrigingBootstrap(fit._system, options, 1, None).report
 
     first = report(1)

@@ -6,10 +6,12 @@
 
 namespace resampcore {
 
-enum class Family { exponential, gaussian, spherical, matern, stable };
+// All are isotropic but the separable one, exp(-|dx| / scale - |dy| / shape), which is planar.
+enum class Family { exponential, gaussian, spherical, matern, stable, separable };
 
 // A covariance model. A parameter that is given is fixed, and one left empty is estimated.
-// `shape` is the Matern smoothness or the stable exponent; the other families ignore it.
+// `shape` is the Matern smoothness, the stable exponent, or the separable family's scale along the
+// second axis; the other families ignore it.
 struct CovarianceSpec {
   Family family = Family::exponential;
   std::optional<double> partial_sill, scale, nugget, shape;
@@ -21,9 +23,10 @@ struct CovarianceParameters {
 };
 
 constexpr bool has_shape(Family family) {
-  return family == Family::matern || family == Family::stable;
+  return family == Family::matern || family == Family::stable || family == Family::separable;
 }
 
+// At distances, or for the separable family at lags: all their dx, and then all their dy.
 std::vector<double> correlations(Family family, double scale, double shape,
                                  std::span<const double> distances);
 

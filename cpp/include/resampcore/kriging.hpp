@@ -44,15 +44,36 @@ struct CovarianceEstimate {
 CovarianceEstimate estimate_covariance(const KrigingData& data, const KrigingModel& model,
                                        const RunOptions& options);
 
-// Points to predict at. Without coordinates, the targets are the values trend * coefficients.
+// A quadrature rule in the plane: all its x, then all its y, then all its weights.
+using PlanarRule = std::span<const double>;
+
+// An average over an area, as the rules that integrate a covariance over it.
+struct BlockRules {
+  PlanarRule near, far;            // against a site inside `near_box`, and one outside it
+  PlanarRule lags;                 // against the block itself
+  std::array<double, 4> near_box;  // xmin, ymin, xmax, ymax
+};
+
+// Points or blocks to predict. With neither, the targets are the values trend * coefficients.
 struct Targets {
   std::size_t count = 0;
   std::span<const double> coordinates;
   std::span<const double> trend;
+  std::span<const BlockRules> blocks{};
+  bool off_sites = false;  // a point on a site stands for its surroundings, not for the datum
 };
 
 struct PluginPrediction {
   std::vector<double> value, standard_error;
+  std::vector<double> known_mean_variance;  // of the target given the data and the coefficients
+  // The target's variance exceeds the predictor's by standard_error^2 - 2 lagrange.
+  std::vector<double> lagrange;
+};
+
+// Covariances between the prediction errors at some points, without the nugget: targets x targets.
+struct ErrorCovariance {
+  std::vector<double> known_mean;  // if the coefficients were known
+  std::vector<double> trend;       // what their estimates add
 };
 
 // The kriging predictor under given covariance parameters.
@@ -65,24 +86,38 @@ class KrigingFit {
   double log_likelihood() const;  // restricted for REML, otherwise the full one
   double jitter() const;          // variance added to the diagonal to keep it positive definite
   PluginPrediction predict(const Targets& targets, const RunOptions& options) const;
+  ErrorCovariance error_covariance(const Targets& points, const RunOptions& options) const;
+  // The generalised residual sum of squares that other values at the sites would have.
+  double residual_squares(std::span<const double> values) const;
 
  private:
   friend class KrigingBootstrap;
   std::shared_ptr<const struct FittedModel> fitted_;
 };
 
+enum class Draw {
+  parametric,      // Gaussian fields
+  conditional,     // the same, but only to vary the estimates: the data stay fixed
+  semiparametric,  // the data's whitened residuals, resampled and coloured again
+};
+
+enum class Refit {
+  automatic,
+  exact,  // optimise and factorise anew for each replicate
+  none,   // keep the fitted covariance, and estimate only the trend
+};
+
 struct BootstrapOptions {
   std::size_t n_resamples = 999;
   RandomKey key{};
-  bool conditional = false;  // hold the data fixed, and vary only the estimates
-  bool exact = false;        // optimise and factorise anew for each replicate
-  double tolerance = 0.02;   // of the fast path's predictions, in standard errors
+  Draw draw = Draw::parametric;
+  Refit refit = Refit::automatic;
+  double tolerance = 0.02;  // of the fast path's predictions, in standard errors
 };
 
 struct RefitReport {
   bool exact = false;
   int refinements = 0;       // times the lattice was halved
-  std::size_t nodes = 0;     // factorisations shared by the replicates' predictions
   std::size_t checked = 0;   // replicates that the self-check refitted exactly
   double check_error = 0;    // their largest discrepancy, in standard errors
   std::size_t at_bound = 0;  // replicates whose scale or shape is at an end of its range
@@ -109,10 +144,11 @@ struct CalibratedPrediction {
   std::size_t uncalibrated = 0;  // targets whose margin rests on standard_error instead
 };
 
-// Each replicate's prediction error and plug-in standard error, one row a replicate. The error is
-// taken from the target's conditional mean under the fitted model.
+// What each replicate's refit gives, one row a replicate. The error is the value less the target's
+// conditional mean, given the replicate, under the fitted model.
 struct ReplicateTable {
-  std::vector<double> error, standard_error;
+  bool with_lagrange = false;  // whether to fill it
+  std::vector<double> value{}, error{}, standard_error{}, lagrange{};
 };
 
 // Replicates of a fit, drawn and refitted once, to calibrate any number of targets.
@@ -123,9 +159,12 @@ class KrigingBootstrap {
 
   RefitReport report() const;
   std::vector<CovarianceParameters> parameters() const;
-  ReplicateTable replicates(const Targets& targets, const RunOptions& options) const;
+  // The calibration takes the target, given a replicate, as normal. `table` is filled if given.
   CalibratedPrediction predict(const Targets& targets, const IntervalOptions& interval,
-                               const RunOptions& options) const;
+                               const RunOptions& options, ReplicateTable* table = nullptr) const;
+  // Further uncorrelated draws of the kind that made each replicate, from which to make its
+  // targets: `count` in the row of each.
+  std::vector<double> innovations(std::size_t count, const RunOptions& options) const;
 
  private:
   std::shared_ptr<const struct BootstrapState> state_;

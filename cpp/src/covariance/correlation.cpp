@@ -26,6 +26,7 @@ FamilyTraits family_traits(Family family, std::optional<double> shape) {
       return {std::min(std::pow(4, 1 / *shape), 100.), *shape, *shape > 1.95 ? kAnalytic : *shape,
               kStep / std::max(1., std::pow(*shape, 1.25)), true};
     case Family::exponential:
+    case Family::separable:
       break;
   }
   return {4, 1, 1, kStep, true};
@@ -45,6 +46,7 @@ void Correlation::evaluate(const double* distance, Index count, double scale, do
   const double rate = 1 / scale;
   switch (family_) {
     case Family::exponential:
+    case Family::separable:  // along its first axis
       return kernels().exponential(distance, count, rate, out);
     case Family::gaussian:
       return kernels().gaussian(distance, count, rate, out);
@@ -58,11 +60,27 @@ void Correlation::evaluate(const double* distance, Index count, double scale, do
   }
 }
 
+void Correlation::evaluate(const PointColumns& points, const double* place, double scale,
+                           double* out) const {
+  if (!isotropic()) {
+    return kernels().separable(points.data, points.stride, points.count, place, 1 / scale,
+                               1 / shape_, out);
+  }
+  kernels().distances(points.data, points.stride, points.count, points.dimension, place, out);
+  evaluate(out, points.count, scale, out);
+}
+
 std::vector<double> correlations(Family family, double scale, double shape,
                                  std::span<const double> distances) {
-  std::vector<double> out(distances.size());
-  Correlation(family, shape, std::ssize(out))
-      .evaluate(distances.data(), std::ssize(out), scale, out.data());
+  const Correlation correlation(family, shape, std::ssize(distances));
+  const Index count = std::ssize(distances) / (correlation.isotropic() ? 1 : 2);
+  std::vector<double> out(count);
+  if (correlation.isotropic()) {
+    correlation.evaluate(distances.data(), count, scale, out.data());
+  } else {
+    constexpr double kOrigin[2] = {};
+    correlation.evaluate({distances.data(), count, count, 2}, kOrigin, scale, out.data());
+  }
   return out;
 }
 

@@ -20,12 +20,22 @@ struct FamilyTraits {
 // `shape` is empty when it is to be estimated.
 FamilyTraits family_traits(Family family, std::optional<double> shape);
 
+// Points whose coordinates on each axis are contiguous, with `stride` from one axis to the next.
+struct PointColumns {
+  const double* data;
+  Index stride, count, dimension;
+};
+
 // A family's correlation function at one shape.
 class Correlation {
  public:
   // `evaluations` is about how many distances will follow; it decides whether a table pays.
   Correlation(Family family, double shape, Index evaluations);
+  bool isotropic() const { return family_ != Family::separable; }
+  // For an isotropic family. It may work in place.
   void evaluate(const double* distance, Index count, double scale, double* out) const;
+  // For any family: between each of some points and one place.
+  void evaluate(const PointColumns& points, const double* place, double scale, double* out) const;
 
  private:
   Family family_;

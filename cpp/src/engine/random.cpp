@@ -36,6 +36,12 @@ std::uint64_t RandomStream::bits() {
 
 double RandomStream::uniform() { return static_cast<double>(bits() >> 11) * 0x1p-53; }
 
+void RandomStream::fill_resampled(std::span<const double> pool, std::span<double> out) {
+  // The high word of the product is uneven by no more than pool.size() / 2^64.
+  for (double& entry : out)
+    entry = pool[static_cast<std::size_t>(Wide{bits()} * pool.size() >> 64)];
+}
+
 void RandomStream::fill_normal(std::span<double> out) {
   for (std::size_t i = 0; i < out.size(); i += 2) {
     const double radius = std::sqrt(-2 * std::log(1 - uniform()));

@@ -61,12 +61,15 @@ std::vector<Index> Sites::at(const Matrix& points, Index row) const {
   return found;
 }
 
+std::array<double, 3> Sites::place(Index site) const {
+  std::array<double, 3> out{};
+  for (Index axis = 0; axis < coordinates_.cols(); ++axis) out[axis] = coordinates_(site, axis);
+  return out;
+}
+
 void Sites::distances_to(Index site, const double* points, Index stride, Index count,
                          double* out) const {
-  double location[3] = {};
-  for (Index axis = 0; axis < coordinates_.cols(); ++axis)
-    location[axis] = coordinates_(site, axis);
-  kernels().distances(points, stride, count, coordinates_.cols(), location, out);
+  kernels().distances(points, stride, count, coordinates_.cols(), place(site).data(), out);
 }
 
 }  // namespace resampcore

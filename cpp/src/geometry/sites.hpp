@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "linalg/dense.hpp"
@@ -13,6 +14,7 @@ class Sites {
 
   Index size() const { return coordinates_.rows(); }
   const Matrix& coordinates() const { return coordinates_; }
+  std::array<double, 3> place(Index site) const;
   // The distances from site j to the sites j + 1, ..., size() - 1.
   const double* distances_after(Index j) const {
     return pairs_.data() + j * (2 * size() - j - 1) / 2;

@@ -48,6 +48,22 @@ void half_integer_matern(In distance, Size count, double rate, double square, Ou
   });
 }
 
+void separable(In points, Size stride, Size count, In site, double x_rate, double y_rate, Out out) {
+  for_vectors(count, [=](auto io, Size i) {
+    const Vec dx = io.load(points + i) - site[0], dy = io.load(points + stride + i) - site[1];
+    io.store(out + i, exp(-larger(dx, -dx) * x_rate - larger(dy, -dy) * y_rate));
+  });
+}
+
+double dot(In left, In right, Size count) {
+  Vec sums{};
+  Size i = 0;
+  for (; i + kWidth <= count; i += kWidth) sums += Whole{}.load(left + i) * Whole{}.load(right + i);
+  double sum = sum_of_lanes(sums);
+  for (; i < count; ++i) sum += left[i] * right[i];
+  return sum;
+}
+
 void distances(In points, Size stride, Size count, Size dimension, In site, Out out) {
   for_vectors(count, [=](auto io, Size i) {
     Vec sum{};
@@ -260,6 +276,8 @@ const Kernels RESAMPCORE_KERNEL_TABLE{
     .spherical = spherical,
     .stable = stable,
     .half_integer_matern = half_integer_matern,
+    .separable = separable,
+    .dot = dot,
     .distances = distances,
     .row_products = row_products,
     .squared_differences = squared_differences,

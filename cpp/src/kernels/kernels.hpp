@@ -25,6 +25,11 @@ struct Kernels {
   // (1 + x + square * x^2) exp(-x): Matern 3/2 for square = 0, and 5/2 for 1/3.
   void (*half_integer_matern)(In distance, Size count, double rate, double square, Out out);
 
+  // exp(-|dx| * x_rate - |dy| * y_rate), from each row of points (count x 2) to one site.
+  void (*separable)(In points, Size stride, Size count, In site, double x_rate, double y_rate,
+                    Out out);
+
+  double (*dot)(In left, In right, Size count);
   // From each row of points (count x dimension) to one site.
   void (*distances)(In points, Size stride, Size count, Size dimension, In site, Out out);
   // out[i] = sum over j of left(i, j) * right(i, j); both are rows x columns.

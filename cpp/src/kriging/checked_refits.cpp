@@ -68,7 +68,7 @@ void check(const Replicates& replicates, const Criterion& criterion, const Krigi
   Eigen::ArrayXd fitted_error;
   run.for_each(count + 1, [&](Index j) {
     if (j == count) {
-      interpolated = fast.predict(targets, run);
+      interpolated = fast.predict(targets, false, run);
       fitted_error = fitted.predict(targets).variance.sqrt();
       return;
     }
@@ -113,7 +113,8 @@ CheckedRefits refit(const Replicates& replicates, const KrigingSystem& fitted,
   CheckedRefits out;
   double done = 0.05;
   const bool worthwhile = lattice_pays(problem);
-  for (int level = 0; worthwhile && !options.exact && level <= kMostRefinements; ++level) {
+  for (int level = 0; worthwhile && options.refit == Refit::automatic && level <= kMostRefinements;
+       ++level) {
     const double density = std::exp2(level);
     NodeStore nodes(problem, Lattice(problem.space.extent(), density, std::sqrt(density)));
     if (nodes.lattice().nodes() > kMostNodes) break;
@@ -124,12 +125,11 @@ CheckedRefits refit(const Replicates& replicates, const KrigingSystem& fitted,
           estimate_on_lattice(problem, *criterion, count, nodes,
                               problem.space.outer_point(fitted.parameters()), attempt.part(0, 0.7));
     }
-    auto [fast, used] = interpolated_refits(replicates, estimates, nodes, attempt.part(0.7, 0.85));
+    auto fast = interpolated_refits(replicates, estimates, nodes, attempt.part(0.7, 0.85));
     if (!fast) break;
     out.report.refinements = level;
     check(replicates, *criterion, fitted, *fast, out.report, attempt.part(0.85, 1));
     if (out.report.check_error <= kSafety * options.tolerance) {
-      out.report.nodes = used;
       out.refits = std::move(fast);
       return out;
     }

@@ -17,4 +17,9 @@ struct FittedModel {
   const KrigingSystem system;
 };
 
+inline PluginPrediction plugin_columns(std::size_t count) {
+  const std::vector<double> column(count);
+  return {column, column, column, column};
+}
+
 }  // namespace resampcore

@@ -43,8 +43,6 @@ class LatticeRefits : public Refits {
     assign_to_nodes(lattice);
   }
 
-  Index nodes() const { return std::ssize(shared_); }
-
   Index doubles_needed() const {
     Index rows = 0;
     for (const SharedNode& shared : shared_) {
@@ -79,9 +77,11 @@ class LatticeRefits : public Refits {
 
   const std::vector<Estimate>& estimates() const override { return estimates_; }
 
-  RefitPredictions predict(const TargetBatch& targets, const Run&) const override {
+  RefitPredictions predict(const TargetBatch& targets, bool with_lagrange,
+                           const Run&) const override {
     const Index m = targets.size(), count = std::ssize(estimates_);
     RefitPredictions out{product({targets.trend()}, {coefficients_, true}), Matrix::Zero(m, count)};
+    if (with_lagrange) out.lagrange = Matrix::Zero(m, count);
     for (const SharedNode& shared : shared_) add_node(shared, targets, out);
     kernels().exp(out.standard_error.data(), m * count, out.standard_error.data());
     return out;
@@ -138,9 +138,10 @@ class LatticeRefits : public Refits {
     }
   }
 
-  // Targets x the points of the inner axis that are in use.
+  // Targets x the points of the inner axis that are in use. Adds to `lagrange` unless it is empty.
   Matrix tabulate_variances(const SharedNode& shared, const TargetBatch& targets,
-                            const Matrix& rotated) const {
+                            const Matrix& rotated, const Eigen::ArrayXd& own_correlation,
+                            Matrix& lagrange) const {
     const ShiftedSystems& systems = shared.node->systems();
     const Index p = problem_.survey.terms();
     std::vector<Matrix> projections;
@@ -151,13 +152,18 @@ class LatticeRefits : public Refits {
       const CovarianceParameters& parameters = shared.node->parameters()[shared.inner.first + g];
       const Eigen::ArrayXd weights = targets.weights(parameters.partial_sill);
       auto variance = table.col(g).array();
-      variance =
-          targets.variances(parameters, problem_.jitter(parameters)) - weights.square() * variance;
+      variance = targets.variances(own_correlation, parameters, problem_.jitter(parameters)) -
+                 weights.square() * variance;
       Matrix mismatch = targets.trend();
       whiten_rows(systems.gram_factor(shared.inner.first + g), mismatch);
       for (Index k = 0; k < p; ++k) {
-        variance += (mismatch.col(k).array() - weights * projections[k].col(g).array()).square();
+        mismatch.col(k).array() -= weights * projections[k].col(g).array();
+        variance += mismatch.col(k).array().square();
       }
+      if (lagrange.size() == 0) continue;
+      Matrix whole = targets.whole_trend();
+      whiten_rows(systems.gram_factor(shared.inner.first + g), whole);
+      for (Index k = 0; k < p; ++k) lagrange.col(g) += whole.col(k).cwiseProduct(mismatch.col(k));
     }
     return table;
   }
@@ -165,9 +171,10 @@ class LatticeRefits : public Refits {
   // Adds the node's share of the values, and of the logs of the standard errors.
   void add_node(const SharedNode& shared, const TargetBatch& targets, RefitPredictions& out) const {
     const Index m = targets.size();
-    const Matrix rotated =
-        shared.node->rotate(targets.unit_covariances(shared.node->parameters()[0]));
-    const Matrix variances = tabulate_variances(shared, targets, rotated);
+    auto [with_sites, own] = targets.correlations(shared.node->parameters()[0]);
+    const Matrix rotated = shared.node->rotate(std::move(with_sites));
+    Matrix lagrange = Matrix::Zero(out.lagrange.rows(), shared.inner.count);
+    const Matrix variances = tabulate_variances(shared, targets, rotated, own, lagrange);
     for (const Group& group : shared.groups) {
       checkpoint();
       const Matrix kriged = product({rotated}, {group.solutions, true});
@@ -179,6 +186,10 @@ class LatticeRefits : public Refits {
         kernels().add_log_interpolated(&variances(0, use.inner.first - shared.inner.first), m,
                                        use.inner.weight.data(), use.inner.size, use.multiplier,
                                        use.weight / 2, &out.standard_error(0, b));
+        for (int g = 0; g < use.inner.size && lagrange.size() > 0; ++g) {
+          out.lagrange.col(b) += use.weight * use.multiplier * use.inner.weight[g] *
+                                 lagrange.col(use.inner.first - shared.inner.first + g);
+        }
       }
     }
   }
@@ -192,14 +203,13 @@ class LatticeRefits : public Refits {
 
 }  // namespace
 
-InterpolatedRefits interpolated_refits(const Replicates& replicates,
-                                       std::vector<Estimate> estimates, NodeStore& nodes,
-                                       const Run& run) {
+std::unique_ptr<Refits> interpolated_refits(const Replicates& replicates,
+                                            std::vector<Estimate> estimates, NodeStore& nodes,
+                                            const Run& run) {
   auto refits = std::make_unique<LatticeRefits>(replicates, std::move(estimates), nodes.lattice());
-  const Index used = refits->nodes();
-  if (refits->doubles_needed() > kMostDoubles) return {nullptr, used};
+  if (refits->doubles_needed() > kMostDoubles) return nullptr;
   refits->solve(nodes, run);
-  return {std::move(refits), used};
+  return refits;
 }
 
 }  // namespace resampcore

@@ -16,7 +16,8 @@ class LeastSquares : public Criterion {
  public:
   LeastSquares(const Problem& problem, const Matrix& samples, const Run& run) : problem_(problem) {
     const Survey& survey = problem.survey;
-    run.part(0, 0).serial([&] { bins_.emplace(survey.sites, problem.model.edges); });
+    const bool by_direction = problem.model.covariance.family == Family::separable;
+    run.part(0, 0).serial([&] { bins_.emplace(survey.sites, problem.model.edges, by_direction); });
     check_bins();
     noise_floor_ = survey.has_known_errors() ? bins_->noise_floor(survey.error_variance)
                                              : Vector::Zero(bins_->size());
@@ -108,8 +109,15 @@ class LeastSquares : public Criterion {
   // 1 - correlation at each bin's lag.
   Eigen::ArrayXd decay(const CovarianceParameters& parameters) const {
     Eigen::ArrayXd correlation(bins_->size());
-    problem_.correlation(parameters.shape, bins_->size())
-        .evaluate(bins_->lag().data(), bins_->size(), parameters.scale, correlation.data());
+    const Index count = bins_->size();
+    const Correlation function = problem_.correlation(parameters.shape, count);
+    if (function.isotropic()) {
+      function.evaluate(bins_->lag().data(), count, parameters.scale, correlation.data());
+    } else {
+      constexpr double kOrigin[2] = {};
+      function.evaluate({bins_->offsets().data(), count, count, 2}, kOrigin, parameters.scale,
+                        correlation.data());
+    }
     return 1 - correlation;
   }
 

@@ -45,6 +45,8 @@ ParameterSpace::ParameterSpace(const Survey& survey, const KrigingModel& model)
   scale_ = spec.scale ? LogAxis(*spec.scale) : LogAxis(shortest, longest, 0, traits_.scale_step);
   if (spec.shape || !has_shape(family_)) {
     shape_ = LogAxis(spec.shape.value_or(0));
+  } else if (family_ == Family::separable) {
+    shape_ = LogAxis(shortest, longest, 0, traits_.scale_step);
   } else if (family_ == Family::matern) {
     shape_ = LogAxis(kLeastSmoothness, kMostSmoothness, 0, 0.3);
   } else {

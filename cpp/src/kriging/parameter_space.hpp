@@ -40,7 +40,8 @@ class ParameterSpace {
 
   Point extent() const;
   int outer_axes() const;  // that are free
-  bool has_free_shape() const { return shape_.extent() > 0; }
+  // The separable family's second scale does not count: it forms no ridge with the first.
+  bool has_free_shape() const { return shape_.extent() > 0 && family_ != Family::separable; }
   // If so, decode gives the variances only up to a multiplier, which has a closed form.
   bool profiled() const { return profiled_; }
   bool is_fixed() const { return !profiled_ && extent() == Point{}; }

@@ -2,14 +2,21 @@
 
 #include <algorithm>
 #include <limits>
+#include <string>
 
 #include "kernels/kernels.hpp"
+#include "resampcore/errors.hpp"
 
 namespace resampcore {
 
 Problem::Problem(const KrigingData& data, const KrigingModel& kriging_model)
     : model(kriging_model), survey(data, model.covariance), space(survey, model) {
   const CovarianceSpec& spec = model.covariance;
+  if (spec.family == Family::separable && data.dimension != 2) {
+    throw InputError("the separable covariance needs two coordinates, but the data have " +
+                     std::to_string(data.dimension) +
+                     "; use an isotropic one, such as the exponential");
+  }
   if (spec.shape || !has_shape(spec.family)) {
     fixed_correlation_.emplace(spec.family, spec.shape.value_or(0),
                                std::numeric_limits<Index>::max());
@@ -28,8 +35,14 @@ void Problem::fill_correlations(const CovarianceParameters& parameters, double w
   for (Index j = 0; j + 1 < n; ++j) {
     if (j % 256 == 255) checkpoint();
     auto column = out.col(j).segment(j + 1, n - j - 1);
-    function.evaluate(survey.sites.distances_after(j), column.size(), parameters.scale,
-                      column.data());
+    if (function.isotropic()) {
+      function.evaluate(survey.sites.distances_after(j), column.size(), parameters.scale,
+                        column.data());
+    } else {
+      const Matrix& sites = survey.sites.coordinates();
+      function.evaluate({&sites(j + 1, 0), n, column.size(), sites.cols()},
+                        survey.sites.place(j).data(), parameters.scale, column.data());
+    }
     if (weight != 1) column *= weight;
   }
 }

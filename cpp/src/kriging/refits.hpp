@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "kriging/estimation.hpp"
-#include "kriging/target_batch.hpp"
+#include "kriging/system.hpp"
 
 namespace resampcore {
 
@@ -20,6 +20,7 @@ struct Replicates {
 // Targets x replicates.
 struct RefitPredictions {
   Matrix value, standard_error;
+  Matrix lagrange{};  // may be empty unless asked for
 };
 
 class Refits {
@@ -27,7 +28,8 @@ class Refits {
   virtual ~Refits() = default;
   virtual const std::vector<Estimate>& estimates() const = 0;
   // Outside a task, the work may be spread over the run's workers.
-  virtual RefitPredictions predict(const TargetBatch& targets, const Run& run) const = 0;
+  virtual RefitPredictions predict(const TargetBatch& targets, bool with_lagrange,
+                                   const Run& run) const = 0;
 };
 
 // One replicate's column, from a factorisation of its own covariance.
@@ -37,14 +39,14 @@ RefitPredictions predict_exactly(const Replicates& replicates, const Estimate& e
 // The same for every replicate, anew for each batch of targets.
 std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<Estimate> estimates);
 
-struct InterpolatedRefits {
-  std::unique_ptr<Refits> refits;  // null if the nodes would not fit in memory
-  Index nodes = 0;
-};
+// Every replicate under the fitted covariance, with no estimates. The samples are L * innovations.
+std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const KrigingSystem& fitted,
+                                     const Matrix& innovations);
 
-// Interpolates between the replicate's predictions at the nodes around its estimate.
-InterpolatedRefits interpolated_refits(const Replicates& replicates,
-                                       std::vector<Estimate> estimates, NodeStore& nodes,
-                                       const Run& run);
+// Interpolates between the replicate's predictions at the nodes around its estimate. Null if the
+// nodes would not fit in memory.
+std::unique_ptr<Refits> interpolated_refits(const Replicates& replicates,
+                                            std::vector<Estimate> estimates, NodeStore& nodes,
+                                            const Run& run);
 
 }  // namespace resampcore

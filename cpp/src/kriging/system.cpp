@@ -47,11 +47,19 @@ void KrigingSystem::substitute(const Vector& values) {
   regress(std::move(whitened));
 }
 
+double KrigingSystem::squares_of(Vector values) const {
+  forward_substitute(factor(), values);
+  const Vector along_trend = basis_.transpose() * values;
+  values -= basis_ * along_trend;
+  return values.squaredNorm();
+}
+
 Kriged KrigingSystem::predict(const TargetBatch& targets) const {
   const Index m = targets.size(), n = rows_.cols(), p = basis_.cols();
   Kriged out;
   out.weights = targets.weights(parameters_.partial_sill);
-  out.whitened = targets.unit_covariances(parameters_);
+  TargetCorrelations correlations = targets.correlations(parameters_);
+  out.whitened = std::move(correlations.with_sites);
   whiten_rows(factor(), out.whitened);
 
   Matrix directions(n, p + 1);
@@ -65,12 +73,19 @@ Kriged KrigingSystem::predict(const TargetBatch& targets) const {
   Eigen::ArrayXd explained(m);
   kernels().row_products(out.whitened.data(), out.whitened.data(), m, m, n, explained.data());
   out.known_mean_variance =
-      (targets.variances(parameters_, jitter_) - out.weights.square() * explained).max(0.);
-  Matrix mismatch = targets.trend();
-  whiten_rows(gram_factor_, mismatch);
-  mismatch -= projected.leftCols(p);
+      (targets.variances(correlations.own, parameters_, jitter_) - out.weights.square() * explained)
+          .max(0.);
+  Matrix whole = targets.whole_trend();
+  out.mismatch = targets.trend();
+  whiten_rows(gram_factor_, whole);
+  whiten_rows(gram_factor_, out.mismatch);
+  out.mismatch -= projected.leftCols(p);
   out.variance = out.known_mean_variance;
-  for (Index k = 0; k < p; ++k) out.variance += mismatch.col(k).array().square();
+  out.lagrange = Eigen::ArrayXd::Zero(m);
+  for (Index k = 0; k < p; ++k) {
+    out.variance += out.mismatch.col(k).array().square();
+    out.lagrange += out.mismatch.col(k).array() * whole.col(k).array();
+  }
   return out;
 }
 

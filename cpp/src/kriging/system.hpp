@@ -17,6 +17,8 @@ struct Kriged {
   Eigen::ArrayXd known_mean_variance;  // without the last term
   Eigen::ArrayXd weights;              // L^-1 r = weights * whitened, row by row
   Matrix whitened;
+  Matrix mismatch;          // M^-1 (f - X' C^-1 r), whose squares sum to the last term
+  Eigen::ArrayXd lagrange;  // f' G^-1 (f - X' C^-1 r)
 };
 
 class KrigingSystem {
@@ -32,6 +34,9 @@ class KrigingSystem {
   const LikelihoodParts& likelihood_parts() const { return parts_; }
   double squares() const { return residual_.squaredNorm(); }
   const Vector& coefficients() const { return coefficients_; }
+  const Matrix& basis() const { return basis_; }
+  const Vector& whitened_residuals() const { return residual_; }
+  double squares_of(Vector values) const;
 
   // Kriges other values from now on.
   void substitute(const Vector& values);

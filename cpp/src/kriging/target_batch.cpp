@@ -1,5 +1,8 @@
 #include "kriging/target_batch.hpp"
 
+#include <limits>
+
+#include "covariance/block_average.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore {
@@ -18,23 +21,35 @@ void check_targets(const Problem& problem, const Targets& targets) {
       targets.trend.size() != targets.count * problem.survey.terms()) {
     throw InputError("the targets' coordinates or trend do not match those of the data");
   }
+  if (!targets.blocks.empty() &&
+      (dimension != 2 || targets.blocks.size() != targets.count || !targets.coordinates.empty())) {
+    throw InputError("blocks need data with two coordinates, and cannot be mixed with points");
+  }
 }
 
 TargetBatch::TargetBatch(const Problem& problem, const Targets& targets, Range range)
     : TargetBatch(problem, rows_of(targets.coordinates, targets.count, range),
-                  rows_of(targets.trend, targets.count, range)) {}
+                  rows_of(targets.trend, targets.count, range), targets.off_sites) {
+  if (targets.blocks.empty()) return;
+  blocks_ = targets.blocks.subspan(range.first, range.count);
+  in_field_.setOnes();
+}
 
-TargetBatch::TargetBatch(const Problem& problem, const Matrix& coordinates, Matrix trend)
+TargetBatch::TargetBatch(const Problem& problem, Matrix coordinates, Matrix trend, bool off_sites)
     : problem_(problem),
+      coordinates_(std::move(coordinates)),
       trend_(std::move(trend)),
+      whole_trend_(trend_),
       baseline_(Vector::Constant(size(), problem.survey.known_mean)),
-      in_field_(Vector::Constant(size(), coordinates.cols() > 0 ? 1 : 0)),
+      in_field_(Vector::Constant(size(), coordinates_.cols() > 0 ? 1 : 0)),
       error_variance_(Vector::Zero(size())) {
   const Sites& sites = problem.survey.sites;
-  if (coordinates.cols() > 0) {
-    distances_ = sites.distances_from(coordinates);
-    for (Index row = 0; row < size() && !problem.model.measurement_error; ++row) {
-      if (const auto here = sites.at(coordinates, row); !here.empty()) anchor(row, here);
+  if (coordinates_.cols() > 0) {
+    if (problem.model.covariance.family != Family::separable) {
+      distances_ = sites.distances_from(coordinates_);
+    }
+    for (Index row = 0; row < size() && !problem.model.measurement_error && !off_sites; ++row) {
+      if (const auto here = sites.at(coordinates_, row); !here.empty()) anchor(row, here);
     }
   }
   for (Index k = 0; k < trend_.cols(); ++k) baseline_ += trend_.col(k) * problem.survey.offset[k];
@@ -47,27 +62,56 @@ void TargetBatch::anchor(Index row, const std::vector<Index>& sites) {
   for (const Index site : sites) {
     baseline_[row] += share * survey.values[site];
     trend_.row(row) -= share * survey.trend.row(site);
-    if (!survey.has_known_errors()) continue;
-    error_covariances_.push_back({row, site, -share * survey.error_variance[site]});
-    error_variance_[row] += share * share * survey.error_variance[site];
+    anchors_.push_back({row, site, share});
+    if (survey.has_known_errors())
+      error_variance_[row] += share * share * survey.error_variance[site];
   }
   if (trend_.row(row).norm() < 1e-9) trend_.row(row).setZero();  // the same covariates
 }
 
-Matrix TargetBatch::unit_covariances(const CovarianceParameters& parameters) const {
-  Matrix out(size(), problem_.survey.size());
-  problem_.correlation(parameters.shape, distances_.size())
-      .evaluate(distances_.data(), distances_.size(), parameters.scale, out.data());
-  for (Index row = 0; row < size(); ++row) {
-    if (in_field_[row] == 0) out.row(row).setZero();
+void TargetBatch::add_anchors(const Matrix& samples, Matrix& out) const {
+  for (const Anchor& anchor : anchors_)
+    out.row(anchor.row) += anchor.share * samples.row(anchor.site);
+}
+
+TargetCorrelations TargetBatch::correlations(const CovarianceParameters& parameters) const {
+  const Survey& survey = problem_.survey;
+  const Index n = survey.size();
+  TargetCorrelations out{Matrix(size(), n), Eigen::ArrayXd::Ones(size())};
+  const Correlation function = problem_.correlation(
+      parameters.shape, blocks_.empty() ? size() * n : std::numeric_limits<Index>::max());
+  if (!blocks_.empty()) {
+    for (Index row = 0; row < size(); ++row) {
+      const BlockAverage average(blocks_[row], function, parameters.scale);
+      out.own[row] = average.with_itself();
+      for (Index j = 0; j < n; ++j)
+        out.with_sites(row, j) = average.with(survey.sites.place(j).data());
+    }
+  } else if (distances_.size() > 0) {
+    function.evaluate(distances_.data(), distances_.size(), parameters.scale,
+                      out.with_sites.data());
+  } else if (coordinates_.size() > 0) {
+    for (Index j = 0; j < n; ++j) {
+      function.evaluate({coordinates_.data(), size(), size(), coordinates_.cols()},
+                        survey.sites.place(j).data(), parameters.scale, &out.with_sites(0, j));
+    }
   }
-  for (const Entry& entry : error_covariances_) out(entry.row, entry.site) = entry.covariance;
+  for (Index row = 0; row < size(); ++row) {
+    if (in_field_[row] == 0) out.with_sites.row(row).setZero();
+  }
+  if (!survey.has_known_errors()) return out;
+  for (const auto& [row, site, share] : anchors_) {
+    out.with_sites(row, site) = -share * survey.error_variance[site];
+  }
   return out;
 }
 
-Eigen::ArrayXd TargetBatch::variances(const CovarianceParameters& parameters, double jitter) const {
+Eigen::ArrayXd TargetBatch::variances(const Eigen::ArrayXd& own_correlation,
+                                      const CovarianceParameters& parameters, double jitter) const {
   const double nugget = problem_.model.measurement_error ? 0 : parameters.nugget;
-  return in_field_.array() * (parameters.partial_sill + nugget + jitter) + error_variance_.array();
+  const double white = blocks_.empty() ? nugget + jitter : 0;  // it averages out over an area
+  return in_field_.array() * (parameters.partial_sill * own_correlation + white) +
+         error_variance_.array();
 }
 
 }  // namespace resampcore

@@ -1,6 +1,7 @@
 #include "variogram/pair_bins.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "kernels/kernels.hpp"
 #include "resampcore/errors.hpp"
@@ -8,6 +9,9 @@
 
 namespace resampcore {
 namespace {
+
+// Tangents that part five sectors, centred on 0, 22.5, ..., 90 degrees.
+constexpr double kSectorSlopes[] = {0.198912367, 0.668178638, 1.496605763, 5.027339492};
 
 std::vector<double> automatic_edges(const Sites& sites) {
   constexpr int kBins = 15;
@@ -20,16 +24,24 @@ std::vector<double> automatic_edges(const Sites& sites) {
 
 }  // namespace
 
-PairBins::PairBins(const Sites& sites, std::span<const double> given) {
+PairBins::PairBins(const Sites& sites, std::span<const double> given, bool by_direction) {
   const std::vector<double> edges =
       given.empty() ? automatic_edges(sites) : std::vector(given.begin(), given.end());
-  bins_.resize(edges.size());  // the first is for pairs at one place
+  const Index directions = by_direction ? std::ssize(kSectorSlopes) + 1 : 1;
+  bins_.resize(edges.size() * directions);  // the first is for pairs at one place
+  const Matrix& places = sites.coordinates();
   for (int j = 0; j < sites.size(); ++j) {
     checkpoint();
     for (int i = j + 1; i < sites.size(); ++i) {
       const double distance = sites.distances_after(j)[i - j - 1];
       if (distance > edges.back() || (distance <= edges.front() && edges.front() > 0)) continue;
-      Bin& bin = bins_[std::ranges::lower_bound(edges, distance) - edges.begin()];
+      const double dx = by_direction ? std::abs(places(i, 0) - places(j, 0)) : 0;
+      const double dy = by_direction ? std::abs(places(i, 1) - places(j, 1)) : 0;
+      Index index = directions * (std::ranges::lower_bound(edges, distance) - edges.begin());
+      for (const double slope : kSectorSlopes) index += dy > slope * dx;
+      Bin& bin = bins_[index];
+      bin.total_dx += dx;
+      bin.total_dy += dy;
       bin.first.push_back(j);
       bin.second.push_back(i);
       bin.total_distance += distance;
@@ -38,9 +50,11 @@ PairBins::PairBins(const Sites& sites, std::span<const double> given) {
   std::erase_if(bins_, [](const Bin& bin) { return bin.first.empty(); });
   lag_.resize(std::ssize(bins_));
   pairs_.resize(size());
+  offsets_.resize(size(), 2);
   for (Index k = 0; k < size(); ++k) {
     pairs_[k] = static_cast<double>(bins_[k].first.size());
     lag_[k] = bins_[k].total_distance / pairs_[k];
+    offsets_.row(k) << bins_[k].total_dx / pairs_[k], bins_[k].total_dy / pairs_[k];
   }
 }
 

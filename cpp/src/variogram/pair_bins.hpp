@@ -13,10 +13,13 @@ namespace resampcore {
 class PairBins {
  public:
   // Without edges: 15 bins of equal width, up to half the largest distance.
-  PairBins(const Sites& sites, std::span<const double> edges);
+  // `by_direction` splits each planar bin in five, by the angle of (|dx|, |dy|).
+  PairBins(const Sites& sites, std::span<const double> edges, bool by_direction = false);
 
   Index size() const { return lag_.size(); }
   const Vector& lag() const { return lag_; }  // the mean distance of each bin's pairs
+  // If split by direction, the mean |dx| and |dy| of each bin, one a row.
+  const Matrix& offsets() const { return offsets_; }
   const Vector& pairs() const { return pairs_; }
 
   // Matheron's estimator, half the mean squared difference: from replicates x sites to
@@ -28,10 +31,11 @@ class PairBins {
  private:
   struct Bin {
     std::vector<int> first, second;
-    double total_distance = 0;
+    double total_distance = 0, total_dx = 0, total_dy = 0;
   };
   std::vector<Bin> bins_;
   Vector lag_, pairs_;
+  Matrix offsets_;
 };
 
 }  // namespace resampcore

@@ -43,7 +43,7 @@ def write_map(
 ) -> None:
     table = prediction.to_frame()
     if not with_plugin:
-        table = table.iloc[:, : list(table.columns).index("high") + 1]
+        table = table.iloc[:, : list(table.columns).index("plugin_standard_error")]
     if threshold is not None:
         probability = prediction.exceedance(threshold)
         table.insert(table.shape[1], "exceedance", probability, allow_duplicates=True)
@@ -54,5 +54,5 @@ def write_map(
 
 def write_picture(fit: KrigingFit, prediction: Prediction, label: str, path: Path) -> None:
     with write.replacing(path) as scratch:
-        _plot.save(prediction, fit._survey.coordinates, fit._survey.values, label, scratch)
+        _plot.save(prediction, fit._survey.coordinates, fit._survey.observed, label, scratch)
     tell(f"Wrote {path}")

@@ -14,6 +14,8 @@ ALTERNATIVES = {
 }
 REFIT_TOLERANCE = 0.02  # in standard errors
 MOST_RESAMPLES = 1_000_000
+MOST_AVERAGE_RESAMPLES = 50_000  # for blocks under a transform, each of which holds many cells
+FEWEST_RESIDUALS = 10
 MOST_DRAWS = 40_000_000  # sites times replicates; each takes about 50 bytes
 
 
@@ -47,18 +49,28 @@ class Plan:
     @classmethod
     def of(cls, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> "Plan":
         return cls(
-            _inputs.choice("bootstrap", bootstrap, ["parametric", "conditional"]),
+            _inputs.choice("bootstrap", bootstrap, ["parametric", "conditional", "semiparametric"]),
             _inputs.choice("refit", refit, ["auto", "exact", "none"]),
             _inputs.whole_number("n_resamples", n_resamples, 1),
             _engine.seed_of(rng),
         )
 
-    def check_size(self, sites: int, level: Level, notes: _Notes) -> None:
-        most = min(MOST_RESAMPLES, MOST_DRAWS // sites)
+    @property
+    def varies_bias(self) -> bool:
+        """Whether a back-transformed predictor's bias differs from that of a known Gaussian."""
+        return self.refit != "none" or self.bootstrap == "semiparametric"
+
+    def check_size(self, sites: int, level: Level, notes: _Notes, averages: bool = False) -> None:
+        if self.bootstrap == "semiparametric" and sites < FEWEST_RESIDUALS:
+            raise InputError(
+                f"the semiparametric bootstrap resamples the sites' residuals, and needs at least "
+                f'{FEWEST_RESIDUALS}, but there are {sites}; use bootstrap="parametric"'
+            )
+        most = min(MOST_AVERAGE_RESAMPLES if averages else MOST_RESAMPLES, MOST_DRAWS // sites)
         if self.n_resamples > most:
             raise InputError(
                 f"n_resamples={self.n_resamples:,} is more than the limit of {most:,} for "
-                f"{sites:,} sites"
+                f"{sites:,} sites" + averages * " and blocks under a transform"
             )
         needed = math.ceil(1 / level.tail - 1 - 1e-6)
         if self.n_resamples < needed:
@@ -73,8 +85,8 @@ class Plan:
         options = _core.BootstrapOptions(
             self.n_resamples,
             _engine.key_of(self.seed),
-            self.bootstrap == "conditional",
-            self.refit == "exact",
+            getattr(_core.Draw, self.bootstrap),
+            getattr(_core.Refit, self.refit),
             REFIT_TOLERANCE,
         )
         replicates = _core.KrigingBootstrap(fit, options, run.workers, run.report)
@@ -85,7 +97,7 @@ class Plan:
             bootstrap=self.bootstrap,
             n_resamples=self.n_resamples,
             seed=self.seed,
-            refit="exact" if report.exact else "fast",
+            refit="none" if self.refit == "none" else "exact" if report.exact else "fast",
             check_error=report.check_error if report.checked else math.nan,
             n_at_bound=report.at_bound,
         )

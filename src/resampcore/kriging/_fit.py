@@ -1,6 +1,8 @@
 """A fitted kriging model."""
 
+import dataclasses
 import functools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,15 +10,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from resampcore import _core, _engine, _inputs
+from resampcore.blocks import Block
 from resampcore.covariance import Covariance
-from resampcore.errors import _Notes
+from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
+from resampcore.kriging import _roots
 from resampcore.kriging._bootstrap import Level, Plan
+from resampcore.kriging._corrections import CORRECTIONS
+from resampcore.kriging._kriger import Fitted
 from resampcore.kriging._parameters import ParameterRow, coefficient_rows, covariance_rows
-from resampcore.kriging._predict import predict
+from resampcore.kriging._predict import METHODS, Request, bootstrap_mspe, predict
 from resampcore.kriging._prediction import Prediction
+from resampcore.kriging._scale import Scale
 from resampcore.kriging._survey import Survey
 from resampcore.kriging._targets import prepare_targets
+from resampcore.transforms import Transform
 
 if TYPE_CHECKING:
     from resampcore.kriging._model import Kriging
@@ -37,7 +45,8 @@ class KrigingFit:
     covariance
         The covariance, with every parameter filled in.
     log_likelihood
-        At the estimates: the restricted one for REML, and the full one otherwise.
+        At the estimates: the restricted one for REML, and the full one otherwise. It includes
+        the transform's Jacobian, so fits with one trend and estimator compare across transforms.
     jitter
         The variance added to each sample to keep the covariance matrix positive definite.
     notes
@@ -50,6 +59,7 @@ class KrigingFit:
     jitter: float
     notes: tuple[str, ...]
     _survey: Survey
+    _scale: Scale
 
     @functools.cached_property
     def _system(self) -> _core.KrigingFit:
@@ -58,6 +68,22 @@ class KrigingFit:
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_system"}
+
+    def _fitted(self) -> Fitted:
+        survey, noisy = self._survey, self.model.measurement_error
+        return Fitted(
+            self._system,
+            self.covariance,
+            self._scale,
+            survey.known_mean,
+            noisy,
+            survey.observed.min(),
+        )
+
+    @property
+    def transform(self) -> Transform | None:
+        """The transform, with its power filled in: the scale of the covariance and the trend."""
+        return self._scale.transform
 
     @property
     def n_sites(self) -> int:
@@ -78,13 +104,14 @@ class KrigingFit:
 
     def predict(
         self,
-        targets: ArrayLike | Grid,
+        targets: ArrayLike | Grid | Block | Sequence[Block] | Mapping[Any, Block],
         *,
         covariates: Any = None,
         confidence_level: float = 0.95,
         alternative: str = "two-sided",
         method: str = "calibrated",
         bootstrap: str = "parametric",
+        correction: str = "auto",
         refit: str = "auto",
         n_resamples: int = 999,
         rng: _engine.Seed = None,
@@ -99,19 +126,28 @@ class KrigingFit:
         Parameters
         ----------
         targets
-            Points, one a row, or a `Grid`. A DataFrame's columns are matched by name.
+            Points, one a row, or a `Grid`. A DataFrame's columns are matched by name. Or a `Block`,
+            or a list, dict or Series of them.
         covariates
             The trend's variables at the targets, unless `targets` is a DataFrame that holds them.
+            A block takes one row, which stands for the whole of it.
         confidence_level
             The probability that an interval is to cover.
         alternative
             ``"two-sided"``, ``"less"`` (an upper limit alone) or ``"greater"`` (a lower one).
         method
             ``"calibrated"``; ``"normal"``, a normal interval on the bootstrap standard error; or
-            ``"plugin"``, which takes the fitted covariance as true and resamples nothing.
+            ``"plugin"``, which takes the fitted covariance as true and resamples nothing. Or
+            the quantiles of a root, for which each replicate draws its target: ``"studentized"``
+            and ``"symmetric"`` (bootstrap-t), ``"basic"`` (the difference) or ``"ratio"``.
         bootstrap
             ``"parametric"`` calibrates the coverage over repeated surveys. ``"conditional"`` holds
-            the data fixed, and varies only the estimates.
+            the data fixed, and varies only the estimates. ``"semiparametric"`` resamples the whitened
+            residuals, and so assumes no distribution.
+        correction
+            Which predictor `value` is under a transform. ``"auto"`` is ``"mean"``, the conditional
+            mean. ``"none"`` transforms the prediction back as it is, which gives a point's median;
+            ``"delta"``, ``"additive"`` and ``"multiplicative"`` are Rister's corrections of that.
         refit
             ``"auto"`` interpolates the refits, checks them to 0.02 standard errors and otherwise
             falls back on ``"exact"``, a full optimisation for each replicate. ``"none"`` keeps the
@@ -130,18 +166,85 @@ class KrigingFit:
         ----------
         Sjöstedt-de Luna and Young (2003), The bootstrap and kriging prediction intervals,
         Scandinavian Journal of Statistics 30.
+
+        Rister (2010), Resampling methodology in spatial prediction and repeated measures time
+        series, chapter II.
+
+        De Oliveira and Kone, Prediction intervals for integrals of some types of non-Gaussian
+        random fields: a semiparametric bootstrap approach.
         """
-        _inputs.choice("method", method, ["calibrated", "normal", "plugin"])
+        _inputs.choice("method", method, METHODS)
         level, notes = Level(confidence_level, alternative), _Notes()
-        plan = Plan.of(bootstrap, refit, n_resamples, rng)
-        resample = method != "plugin" and refit != "none" and bool(self.model.covariance._free())
-        if resample:
-            plan.check_size(self.n_sites, level, notes)
-        where = prepare_targets(targets, covariates, self._survey)
-        with _engine.running("Kriging", workers, progress) as run:
-            return predict(
-                self._system, where, method, level, plan if resample else None, run, notes
+        plan = self._plan(bootstrap, refit, n_resamples, rng)
+        predictor = self._predictor(correction, notes)
+        if method == "ratio" and (count := int((self._survey.observed <= 0).sum())):
+            raise InputError(
+                f"the ratio root needs positive data, but {count} of the {self.n_sites} values are "
+                'zero or negative; use method="basic"'
             )
+        where = prepare_targets(targets, covariates, self._survey, self.covariance)
+        averages = bool(where.blocks and self.transform)
+        draws_targets = method != "plugin" and (
+            method in _roots.METHODS or bootstrap == "semiparametric" or averages
+        )
+        resample = draws_targets or (method != "plugin" and plan.refit != "none")
+        if resample:
+            plan.check_size(self.n_sites, level, notes, averages)
+        request = Request(method, level, predictor, draws_targets, plan if resample else None)
+        with _engine.running("Kriging", workers, progress) as run:
+            return predict(self._fitted(), where, request, run, notes)
+
+    def _plan(self, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> Plan:
+        plan = Plan.of(bootstrap, refit, n_resamples, rng)
+        return plan if self.model.covariance._free() else dataclasses.replace(plan, refit="none")
+
+    def _predictor(self, correction: str, notes: _Notes) -> str | None:
+        _inputs.choice("correction", correction, ["auto", *CORRECTIONS])
+        if self.transform is None:
+            if correction not in ("auto", "none"):
+                notes.add(f"without a transform there is no bias for {correction=} to remove")
+            return None
+        if correction == "multiplicative" and self._survey.observed.min() < 0:
+            notes.warn(
+                "the multiplicative correction is unstable on data with negative values; prefer "
+                '"mean" or "additive"'
+            )
+        return "mean" if correction == "auto" else correction
+
+    def mspe(
+        self,
+        targets: ArrayLike | Grid,
+        *,
+        covariates: Any = None,
+        refit: str = "auto",
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> pd.DataFrame:
+        """Rister's bootstrap mean squared prediction error of each back-transformed predictor.
+
+        It is the average over all surveys that the fitted model could give, so it compares
+        predictors and designs. It knows nothing of the level at a target, and with few sites it
+        errs high. For the error of a prediction, use its ``standard_error``. The options are those
+        of `predict`, and the targets are points.
+
+        Returns
+        -------
+        DataFrame
+            One row a target, and one column a ``correction``, in the data's units squared.
+            Its ``attrs`` hold the ``seed`` and the ``notes``.
+        """
+        notes, plan = _Notes(), self._plan("parametric", refit, n_resamples, rng)
+        where = prepare_targets(targets, covariates, self._survey, self.covariance)
+        if self.transform is None or where.blocks:
+            raise InputError(
+                "mspe compares the predictors of a transformed field at points; otherwise, square "
+                "the standard_error of predict"
+            )
+        plan.check_size(self.n_sites, Level(0.5, "two-sided"), notes)
+        with _engine.running("Refitting", workers, progress) as run:
+            return bootstrap_mspe(self._fitted(), where, plan, run, notes)
 
     def parameter_intervals(
         self,
@@ -157,7 +260,8 @@ class KrigingFit:
 
         Those of the covariance are the percentiles of the replicates' estimates. Those of the
         coefficients are calibrated as predictions are, but run a few points short of their level
-        when the region is only a few scales across. The options are those of `predict`.
+        when the region is only a few scales across. Under a transform all are on its scale, and
+        take its power as given. The options are those of `predict`.
 
         Returns
         -------
@@ -181,10 +285,14 @@ class KrigingFit:
 
     def __repr__(self) -> str:
         model = self.model
+        limits = [f"  bounds: {model.bounds}"] if model.bounds else []
+        transform = [f"  transform: {self.transform!r}"] if self.transform else []
         how = f"fitted by {model.estimator.upper()}" if model.covariance._free() else "as given"
         terms = [f"{name} = {value:.6g}" for name, value in self.coefficients.items()]
         lines = [
             f"Kriging fit to {self.n_sites:,} sites",
+            *transform,
+            *limits,
             f"  covariance: {self.covariance!r}, {how}",
             f"  nugget: {'measurement error' if model.measurement_error else 'part of the field'}",
             f"  trend: {', '.join(terms) or f'known mean {self._survey.known_mean:g}'}",

@@ -126,6 +126,10 @@ class Formula:
             text, spec, axes, numeric, tuple(table.columns), needed, tuple(spec.column_names)
         )
 
+    @property
+    def uses_coordinates(self) -> bool:
+        return len(self.used) > len(self.covariates)
+
     def at(self, coordinates: Floats, covariates: pd.DataFrame | None) -> Floats:
         needed = None if covariates is None else covariates[list(self.covariates)]
         table = table_of(coordinates, self.axes, needed)[list(self.used)]

@@ -1,5 +1,6 @@
 """The specification of a kriging model."""
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -10,14 +11,17 @@ from numpy.typing import ArrayLike
 from resampcore import _core, _engine, _inputs
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
+from resampcore.kriging import _transforming
 from resampcore.kriging._fit import KrigingFit, factorise
-from resampcore.kriging._survey import Survey, prepare_survey
+from resampcore.kriging._scale import UNBOUNDED, Scale
+from resampcore.kriging._survey import Survey, check_variation, prepare_survey
 from resampcore.kriging._trend import DEGREES
+from resampcore.transforms import _NAMED, Logit, Transform
 
 
 @dataclass(frozen=True)
 class Kriging:
-    """A Gaussian field with a trend and a stationary covariance.
+    """A Gaussian field with a trend and a stationary covariance, or a transform of one.
 
     Parameters
     ----------
@@ -27,6 +31,13 @@ class Kriging:
         ``"constant"`` (ordinary kriging), ``"linear"``, ``"quadratic"``, a number (a known mean:
         simple kriging), or a formula over covariates and coordinates, as in
         ``"sqrt(dist) + C(soil)"``. A formula is Python code, so use only those that you trust.
+    transform
+        ``"log"``, ``"logit"``, ``"sqrt"``, ``"boxcox"``, ``"yeojohnson"``, or a `Transform`, such
+        as ``rc.BoxCox(power=0.25, shift=1)``. The covariance, the trend and any error variances are
+        then on the transformed scale, and predictions on the data's.
+    bounds
+        The quantity's known limits, such as ``(0, None)``, inside which predictions and intervals
+        stay. ``"logit"`` takes its ends from here, or else 0 and 1.
     estimator
         ``"reml"``, ``"ml"``, or ``"wls"`` for Cressie's weighted least squares on the variogram.
     measurement_error
@@ -48,7 +59,9 @@ class Kriging:
     covariance: Covariance = field(default_factory=Exponential)
     _: KW_ONLY
     trend: str | float = "constant"
+    transform: str | Transform | None = None
     estimator: str = "reml"
+    bounds: tuple[float | None, float | None] | None = None
     measurement_error: bool = False
     edges: Sequence[float] | None = None
 
@@ -59,6 +72,12 @@ class Kriging:
             )
         _inputs.choice("estimator", self.estimator, ["reml", "ml", "wls"])
         _inputs.flag("measurement_error", self.measurement_error)
+        if self.bounds is not None:
+            ends = [
+                end if np.isfinite(end) else None for end in _inputs.limits("bounds", self.bounds)
+            ]
+            object.__setattr__(self, "bounds", tuple(ends))
+        self._transform()
         if not isinstance(self.trend, str):
             mean = _inputs.number("trend, if not a name or a formula,", self.trend)
             object.__setattr__(self, "trend", mean)
@@ -108,9 +127,9 @@ class Kriging:
             survey = prepare_survey(
                 coords, values, covariates, error_variance, self.covariance, self.trend, notes
             )
-            estimate = _core.estimate_covariance(
-                survey.core_data(), self._core_model(), run.workers, run.report
-            )
+            scale = self._settle_scale(survey, run, notes)
+            survey = dataclasses.replace(survey, values=scale.to_gaussian(survey.observed))
+            estimate = self._estimate(survey, run)
             covariance = self.covariance._completed(estimate.parameters)
             system = factorise(self, survey, covariance)
         _note_bounds(self.covariance, covariance, estimate, notes)
@@ -121,16 +140,60 @@ class Kriging:
                 f"{system.jitter:.3g} was added to its diagonal; a nugget or a rougher covariance "
                 "avoids that"
             )
+        # A restricted likelihood is the density of n - p contrasts, so only that share of the
+        # Jacobian keeps it the same when the transform is rescaled.
+        sites, terms = survey.basis.shape
+        share = 1 - terms / sites if self.estimator == "reml" else 1
         fit = KrigingFit(
             model=self,
             covariance=covariance,
-            log_likelihood=system.log_likelihood,
+            log_likelihood=system.log_likelihood + share * scale.log_jacobian(survey.observed),
             jitter=system.jitter,
             notes=notes.messages,
             _survey=survey,
+            _scale=scale,
         )
         vars(fit)["_system"] = system  # fills the cache, to save a second factorisation
         return fit
+
+    def _transform(self) -> Transform | None:
+        if self.transform is None or isinstance(self.transform, Transform):
+            return self.transform
+        if callable(self.transform):
+            raise InputError(
+                "transform must be a name or an instance, such as rc.Log() or "
+                f"rc.Transform(forward, inverse), not {self.transform!r}"
+            )
+        name = _inputs.choice("transform", self.transform, list(_NAMED))
+        if name == "logit" and self.bounds is not None:
+            return Logit(bounds=_inputs.limits("bounds", self.bounds))
+        return _NAMED[name]()
+
+    def _estimate(self, survey: Survey, run: _engine.Run) -> _core.CovarianceEstimate:
+        if self.covariance._free():
+            check_variation(survey)
+        return _core.estimate_covariance(
+            survey.core_data(), self._core_model(), run.workers, run.report
+        )
+
+    def _settle_scale(self, survey: Survey, run: _engine.Run, notes: _Notes) -> Scale:
+        bounds = UNBOUNDED if self.bounds is None else _inputs.limits("bounds", self.bounds)
+        _transforming.check_bounds(survey, bounds, self.measurement_error)
+        transform = self._transform()
+        if transform is None:
+            _transforming.note_skew(survey, notes)
+            return Scale(None, bounds)
+
+        def maximise_likelihood(trial: Survey) -> _core.KrigingFit:
+            wls = self.estimator == "wls"
+            model = dataclasses.replace(self, estimator="reml", edges=None) if wls else self
+            parameters = model._estimate(trial, run.part(0, 0)).parameters
+            return factorise(model, trial, self.covariance._completed(parameters))
+
+        transform = _transforming.settle(
+            transform, self.covariance, survey, maximise_likelihood, notes
+        )
+        return Scale.of(transform, bounds, survey.observed)
 
     def _core_model(self) -> _core.KrigingModel:
         estimator = getattr(_core.Estimator, self.estimator)

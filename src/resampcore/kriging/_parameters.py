@@ -28,7 +28,11 @@ def covariance_rows(
         draws = np.array([fitted._read(parameters, name) for parameters in refits])
         # The (B + 1) p-th order statistic, as is usual for the bootstrap.
         low, high = np.quantile(draws, [level.tail, 1 - level.tail], method="weibull")
-        rows.append(ParameterRow(name, getattr(fitted, name), float(draws.std()), low, high))
+        rows.append(
+            ParameterRow(
+                name, fitted._read(fitted._core_parameters(), name), float(draws.std()), low, high
+            )
+        )
     return rows
 
 
@@ -41,15 +45,15 @@ def coefficient_rows(
 ) -> list[ParameterRow]:
     """A coefficient is kriged as a target that has a trend but no place in the field."""
     sizes = np.linalg.norm(trend.to_coefficients, axis=1)
-    nowhere, directions = np.empty(0), trend.to_coefficients / sizes[:, None]
+    nowhere = _core.Targets(np.empty(0), trend.to_coefficients / sizes[:, None], [], False)
     if replicates is None:
-        columns = fit.predict(nowhere, directions, run.workers, None)
+        columns = fit.predict(nowhere, run.workers, None)
         error = columns["plugin_standard_error"]
         margin = -ndtri(level.tail) * error
     else:
         two_sided = _core.Alternative.two_sided
-        columns, _ = replicates.predict(
-            nowhere, directions, level.confidence_level, two_sided, run.workers, None
+        columns, _, _ = replicates.predict(
+            nowhere, level.confidence_level, two_sided, False, False, run.workers, None
         )
         error, margin = columns["standard_error"], columns["margin"]
     value = columns["value"]

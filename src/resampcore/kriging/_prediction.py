@@ -4,14 +4,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtr
+from numpy.typing import ArrayLike
 
-from resampcore import _core
 from resampcore._inputs import Floats, aligned, floats
 from resampcore.errors import InputError
 from resampcore.intervals import Interval
+from resampcore.kriging._distribution import Distribution
 from resampcore.kriging._targets import Locations
+
+_PREDICTORS = {
+    "mean": "the conditional mean",
+    "none": "back-transformed without correction",
+    "delta": "corrected by the delta method",
+    "additive": "with the additive bootstrap correction",
+    "multiplicative": "with the multiplicative bootstrap correction",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +30,8 @@ class Resampling:
     seed
         Passed as ``rng``, it repeats the result.
     refit
-        ``"fast"`` for interpolated refits that passed their self-check, else ``"exact"``.
+        ``"fast"`` for interpolated refits that passed their self-check, ``"exact"``, or
+        ``"none"`` if the replicates kept the fitted covariance.
     check_error
         The self-check's largest difference from exact refits, in standard errors; NaN if none ran.
     n_at_bound
@@ -38,44 +46,10 @@ class Resampling:
     n_at_bound: int
 
     def __str__(self) -> str:
-        return (
-            f"{self.n_resamples} {self.bootstrap} replicates, seed {self.seed}, {self.refit} "
-            f"refits, {self.n_at_bound} at a bound"
-        )
-
-
-@dataclass(frozen=True)
-class Distribution:
-    """That of ``(target - value) / spread``: normal, or given by its probit at a few knots."""
-
-    spread: Floats
-    score: NDArray[np.float32] | None = None
-    score_slope: NDArray[np.float32] | None = None
-
-    def above(self, distance: Floats) -> Floats:
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            standard = distance / self.spread
-        standard[(distance == 0) & (self.spread == 0)] = np.inf  # a datum does not exceed itself
-        return np.asarray(ndtr(-self._probit(standard)))
-
-    def _probit(self, standard: Floats) -> Floats:
-        if self.score is None or self.score_slope is None:
-            return standard
-        knots = np.array(_core.DISTRIBUTION_KNOTS)
-        inside = np.clip(standard, knots[0], knots[-1])
-        left = np.minimum(np.searchsorted(knots, inside, side="right") - 1, len(knots) - 2)
-        rows = np.arange(len(inside))
-        width = knots[left + 1] - knots[left]
-        start = self.score[rows, left].astype(float)
-        rise = self.score[rows, left + 1] - start
-        # Hermite's cubic, with Fritsch and Carlson's limit on the slopes to keep it increasing.
-        first, last = (
-            np.minimum(self.score_slope[rows, left + i] * width, 3 * rise) for i in (0, 1)
-        )
-        t = (inside - knots[left]) / width
-        cubic = start + t * (rise + (1 - t) * ((first - rise) * (1 - t) - (last - rise) * t))
-        outer_slope = np.maximum(np.where(standard < 0, first, last) / width, 0.01)
-        return np.asarray(cubic + (standard - inside) * outer_slope)
+        drawn = f"{self.n_resamples} {self.bootstrap} replicates, seed {self.seed}"
+        if self.refit == "none":
+            return f"{drawn}, no refits"
+        return f"{drawn}, {self.refit} refits, {self.n_at_bound} at a bound"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -85,9 +59,15 @@ class Prediction:
     Attributes
     ----------
     value
-        The kriging predictor under the fitted covariance.
+        The kriging predictor under the fitted covariance, on the data's scale like all the rest.
+    correction
+        Under a transform, which predictor `value` is: ``"mean"``, ``"none"``, ``"delta"``,
+        ``"additive"`` or ``"multiplicative"``. None without a transform.
+    median
+        The number that the target is as likely to exceed as not.
     standard_error
-        The root of the bootstrap mean squared prediction error.
+        The root of the bootstrap mean squared prediction error. Under a transform it is the one
+        given the data, which follows the local level. `KrigingFit.mspe` averages over surveys.
     interval
         The prediction interval of `method`.
     plugin_standard_error, plugin_interval
@@ -101,6 +81,8 @@ class Prediction:
     """
 
     value: Floats
+    correction: str | None
+    median: Floats
     standard_error: Floats
     interval: Interval
     plugin_standard_error: Floats
@@ -112,6 +94,7 @@ class Prediction:
     resampling: Resampling | None
     notes: tuple[str, ...]
     _locations: Locations = field(repr=False)
+    _limits: tuple[float, float] = field(repr=False)
     _distribution: Distribution = field(repr=False)
 
     @property
@@ -134,15 +117,24 @@ class Prediction:
                 f"threshold must be one number, or one for each of the {len(self)} targets, but "
                 f"its shape is {limit.shape}"
             )
-        return self._distribution.above(limit - self.value)
+        limit = np.broadcast_to(limit, self.value.shape)
+        chance = self._distribution.above(limit)
+        certain = np.where(
+            limit < self._limits[0], 1.0, np.where(limit >= self._limits[1], 0, chance)
+        )
+        return np.where(np.isnan(self.value), np.nan, certain)
 
     def to_frame(self) -> pd.DataFrame:
-        """The coordinates and results as a table, with the index that the targets had."""
+        """The coordinates and results as a table, with the index that the targets had.
+
+        A block's coordinates are those of its centroid. Under a transform there is a ``median``.
+        """
         results = {
             "value": self.value,
             "standard_error": self.standard_error,
             "low": self.interval.low,
             "high": self.interval.high,
+            **({"median": self.median} if self.correction else {}),
             "plugin_standard_error": self.plugin_standard_error,
             "plugin_low": self.plugin_interval.low,
             "plugin_high": self.plugin_interval.high,
@@ -161,7 +153,8 @@ class Prediction:
         known = ~np.isnan(self.value)
         if known.any():
             value, error = self.value[known], self.standard_error[known]
-            lines.append(f"  value: {value.min():.4g} to {value.max():.4g}")
+            kind = f", {_PREDICTORS[self.correction]}" if self.correction else ""
+            lines.append(f"  value: {value.min():.4g} to {value.max():.4g}{kind}")
             lines.append(
                 f"  mean standard error: {error.mean():.4g} "
                 f"(plug-in {self.plugin_standard_error[known].mean():.4g})"

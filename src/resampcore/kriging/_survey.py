@@ -28,7 +28,9 @@ MOST_SITES = 5000
 class Survey:
     coordinates: Floats
     names: tuple[Hashable, ...] | None  # of the coordinates, if the user named them
-    values: Floats
+    labels: pd.Index
+    observed: Floats
+    values: Floats  # the same after any transform
     error_variance: Floats
     trend: Trend
     basis: Floats  # of the trend, at the sites
@@ -187,11 +189,13 @@ def _check_sites(rows: _Rows, terms: int, covariance: Covariance) -> None:
         raise InputError("all the sites are at one place, so no covariance can be estimated")
 
 
-def _check_variation(values: Floats, basis: Floats, known_mean: float) -> None:
+def check_variation(survey: Survey) -> None:
+    values, basis, known_mean = survey.values, survey.basis, survey.known_mean
     size = max(np.abs(values).max(), abs(known_mean))
     if np.ptp(values) <= 1e-14 * size:
         raise InputError(
-            f"the values are constant (all {values[0]:g}), so no covariance can be estimated"
+            f"the values are constant (all {survey.observed[0]:g}), so no covariance can be "
+            "estimated"
         )
     centred = values - known_mean
     for _ in range(2):  # the second pass removes the rounding error of the first
@@ -223,11 +227,11 @@ def prepare_survey(
     fitted_trend = Trend.of(columns, design)
     basis = fitted_trend.basis(design)
     known_mean = 0.0 if isinstance(trend, str) else trend
-    if covariance._free():
-        _check_variation(rows.values, basis, known_mean)
     return Survey(
         coordinates=rows.coordinates,
         names=sites.names,
+        labels=rows.labels,
+        observed=rows.values,
         values=rows.values,
         error_variance=rows.error_variance,
         trend=fitted_trend,

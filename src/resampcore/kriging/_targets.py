@@ -1,6 +1,6 @@
-"""The points of a prediction, matched to the survey and handed to the core in chunks."""
+"""The points or blocks of a prediction, matched to the survey and handed to the core in chunks."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,14 +8,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _inputs
+from resampcore import _core, _inputs
 from resampcore._inputs import Floats, listing
+from resampcore.blocks import Block
+from resampcore.covariance import Covariance
 from resampcore.errors import InputError
 from resampcore.geometry import Grid, _check_target_count
+from resampcore.kriging._quadrature import Cells, Quadrature
 from resampcore.kriging._survey import Survey
-from resampcore.kriging._trend import Trend, as_covariates
+from resampcore.kriging._trend import as_covariates
 
 _CHUNK = 2**17
+_CHUNK_OF_BLOCKS, _RASTER_CELLS_A_CHUNK = 512, 2**22
 
 
 @dataclass(frozen=True)
@@ -37,30 +41,105 @@ class Chunk:
     """The targets in a range of rows that have no missing coordinate or covariate."""
 
     rows: NDArray[np.intp]
-    coordinates: Floats
+    coordinates: Floats  # empty for blocks
     basis: Floats
-    share: tuple[float, float]  # of all targets, before and after it
+    share: tuple[float, float] = (0, 1)  # of all targets, before and after it
+    quadratures: tuple[Quadrature, ...] = ()
+    are_cells: bool = False  # of blocks: a cell centred on a site is not that site's datum
+
+    def core(self) -> _core.Targets:
+        rules = [quadrature.rules() for quadrature in self.quadratures]
+        return _core.Targets(self.coordinates, self.basis, rules, self.are_cells)
+
+    def __getitem__(self, part: slice) -> "Chunk":
+        return Chunk(
+            self.rows[part], self.coordinates[part], self.basis[part], are_cells=self.are_cells
+        )
 
 
 @dataclass(frozen=True)
 class Targets:
     locations: Locations
     covariates: pd.DataFrame | None
-    trend: Trend
+    survey: Survey
+    covariance: Covariance
+    blocks: tuple[Block, ...]
 
     def __len__(self) -> int:
         return len(self.locations.source)
 
-    def chunks(self) -> Iterator[Chunk]:
+    @property
+    def weight(self) -> int:
+        """About how many points take as long."""
+        return len(self) * (50 if self.blocks else 1)
+
+    def _basis(self, coordinates: Floats, rows: slice | NDArray[np.intp]) -> Floats:
+        covariates = None if self.covariates is None else self.covariates.iloc[rows]
+        trend = self.survey.trend
+        return trend.basis(trend.columns.at(coordinates, covariates))
+
+    def chunks(self, most: int) -> Iterator[Chunk]:
+        size = min(max(most, 1), _CHUNK_OF_BLOCKS if self.blocks else _CHUNK)
+        return self._block_chunks(size) if self.blocks else self._point_chunks(size)
+
+    def _point_chunks(self, size: int) -> Iterator[Chunk]:
         total = max(len(self), 1)  # no targets give one empty chunk
-        for start in range(0, total, _CHUNK):
-            rows = slice(start, min(start + _CHUNK, len(self)))
+        for start in range(0, total, size):
+            rows = slice(start, min(start + size, len(self)))
             coordinates = self.locations.coordinates(rows)
-            covariates = None if self.covariates is None else self.covariates.iloc[rows]
-            basis = self.trend.basis(self.trend.columns.at(coordinates, covariates))
+            basis = self._basis(coordinates, rows)
             keep = np.flatnonzero(~np.isnan(coordinates.sum(axis=1) + basis.sum(axis=1)))
             share = rows.start / total, rows.stop / total
             yield Chunk(start + keep, coordinates[keep], basis[keep], share)
+
+    def _block_chunks(self, size: int) -> Iterator[Chunk]:
+        waiting: list[Quadrature] = []
+        raster_cells = 0
+        for stop, block in enumerate(self.blocks, 1):
+            waiting.append(Quadrature(block, self.covariance, self.survey.coordinates))
+            raster_cells += waiting[-1].size
+            if len(waiting) == size or raster_cells > _RASTER_CELLS_A_CHUNK or stop == len(self):
+                yield self._block_chunk(np.arange(stop - len(waiting), stop), waiting)
+                waiting, raster_cells = [], 0
+
+    def _block_chunk(self, rows: NDArray[np.intp], quadratures: list[Quadrature]) -> Chunk:
+        if self.survey.trend.columns.uses_coordinates:
+            cells, shares = self.cells(rows, [q.fine_cells() for q in quadratures])
+            starts = np.searchsorted(cells.rows, np.arange(len(rows)))
+            basis = np.add.reduceat(shares[:, None] * cells.basis, starts)
+        else:
+            basis = self._basis(self.locations.coordinates(slice(rows[0], rows[-1] + 1)), rows)
+        keep = np.flatnonzero(~np.isnan(basis.sum(axis=1)))
+        share = rows[0] / len(self), (rows[-1] + 1) / len(self)
+        return Chunk(
+            rows[keep], np.empty(0), basis[keep], share, tuple(quadratures[i] for i in keep)
+        )
+
+    def cells(self, rows: NDArray[np.intp], parts: list[Cells]) -> tuple[Chunk, Floats]:
+        """The cells of some blocks, and their shares. The chunk's rows number those blocks."""
+        owners = np.repeat(np.arange(len(parts)), [len(part.shares) for part in parts])
+        points = np.vstack([part.points for part in parts])
+        chunk = Chunk(owners, points, self._basis(points, rows[owners]), are_cells=True)
+        return chunk, np.concatenate([part.shares for part in parts])
+
+
+def _as_blocks(targets: Any) -> tuple[tuple[Block, ...], pd.Index | None]:
+    """The blocks among the targets, and their labels; none if the targets are points."""
+    index = _inputs.index_of(targets)
+    if isinstance(targets, Block):
+        targets = [targets]
+    elif isinstance(targets, Mapping):
+        targets, index = list(targets.values()), pd.Index(list(targets))
+    elif isinstance(targets, pd.Series | np.ndarray) and targets.dtype == object:
+        targets = list(targets)
+    if not isinstance(targets, list | tuple) or not any(isinstance(t, Block) for t in targets):
+        return (), None
+    if others := [place for place, target in enumerate(targets) if not isinstance(target, Block)]:
+        raise InputError(
+            f"target {listing(others)} is not a block, but others are; predict at points and over "
+            "blocks in separate calls"
+        )
+    return tuple(targets), index
 
 
 def _order_by_name(names: tuple[Hashable, ...], wanted: tuple[Hashable, ...]) -> tuple[int, ...]:
@@ -101,13 +180,25 @@ def _locate(targets: Any, survey: Survey) -> Locations:
     return Locations(source, order, survey.axes, _inputs.index_of(targets))
 
 
-def prepare_targets(targets: Any, covariates: Any, survey: Survey) -> Targets:
-    locations = _locate(targets, survey)
+def _locate_blocks(blocks: tuple[Block, ...], index: pd.Index | None, survey: Survey) -> Locations:
+    if len(survey.axes) != 2:
+        raise InputError(
+            f"a block has two dimensions, but the data have {len(survey.axes)} coordinate(s); "
+            "predict at points instead"
+        )
+    return Locations(np.array([block.centroid for block in blocks]), (0, 1), survey.axes, index)
+
+
+def prepare_targets(
+    targets: Any, covariates: Any, survey: Survey, covariance: Covariance
+) -> Targets:
+    blocks, index = _as_blocks(targets)
+    locations = _locate_blocks(blocks, index, survey) if blocks else _locate(targets, survey)
     needed = survey.trend.columns.covariates
     if not needed:
         if covariates is not None:
             raise InputError("covariates were given, but the fitted trend does not use any")
-        return Targets(locations, None, survey.trend)
+        return Targets(locations, None, survey, covariance, blocks)
     if covariates is None and isinstance(targets, pd.DataFrame):
         covariates = targets
     table = as_covariates(covariates, locations.index, "targets")
@@ -117,4 +208,4 @@ def prepare_targets(targets: Any, covariates: Any, survey: Survey) -> Targets:
             f"the trend needs {listing(missing)} at the targets; pass it in covariates="
         )
     _inputs.require_length("covariates", len(table), len(locations.source), "targets")
-    return Targets(locations, table, survey.trend)
+    return Targets(locations, table, survey, covariance, blocks)

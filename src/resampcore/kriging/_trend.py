@@ -25,6 +25,9 @@ class Columns(Protocol):
     def covariates(self) -> tuple[str, ...]:
         """The variables that it needs, besides the coordinates."""
 
+    @property
+    def uses_coordinates(self) -> bool: ...
+
     def at(self, coordinates: Floats, covariates: pd.DataFrame | None) -> Floats:
         """One row a point; NaN where a covariate is missing."""
 
@@ -55,6 +58,10 @@ class Polynomial:
             return ":".join(str(axes[axis]) for axis in term) or "Intercept"
 
         return cls(terms, coordinates.mean(axis=0), tuple(map(name, terms)))
+
+    @property
+    def uses_coordinates(self) -> bool:
+        return any(self.terms)
 
     def at(self, coordinates: Floats, covariates: pd.DataFrame | None) -> Floats:
         columns = np.ones((len(coordinates), len(self.terms)))

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "covariance/correlation.hpp"
+#include "resampcore/kriging.hpp"
+
+namespace resampcore {
+
+// A correlation function averaged over a block.
+class BlockAverage {
+ public:
+  BlockAverage(const BlockRules& rules, const Correlation& correlation, double scale)
+      : rules_(rules), correlation_(correlation), scale_(scale) {}
+
+  double with(const double* place) const;
+  double with_itself() const;
+
+ private:
+  double integrate(PlanarRule rule, const double* place) const;
+
+  const BlockRules& rules_;
+  const Correlation& correlation_;
+  double scale_;
+};
+
+}  // namespace resampcore

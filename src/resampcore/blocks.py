@@ -1,0 +1,213 @@
+"""Areas whose average is to be predicted."""
+
+import inspect
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resampcore import _polygon
+from resampcore._inputs import Floats, floats, number, read_only
+from resampcore.errors import InputError
+
+__all__ = ["Block"]
+
+_Weight = Callable[..., ArrayLike]
+_MOST_VERTICES = 50_000
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Block:
+    """An area of the plane, in the data's coordinates. Make one with `rectangle` or `polygon`.
+
+    The target is the average of the field over it. With a `weight`, a function of the arrays
+    ``(x, y)`` or of one array of points that gives numbers of at least zero, it is the weighted
+    average: the integral of weight times field, over that of the weight.
+
+    Attributes
+    ----------
+    bounds
+        ``(xmin, ymin, xmax, ymax)``.
+    area, centroid
+        Those of the shape, whatever the weight.
+
+    >>> Block.polygon([(0, 0), (4, 0), (0, 3)], holes=[[(1, 1), (2, 1), (1, 2)]]).area
+    5.5
+    """
+
+    bounds: tuple[float, float, float, float]
+    area: float
+    centroid: tuple[float, float]
+    weight: _Weight | None
+    _edges: Floats
+
+    def __init__(self, *_: object, **__: object) -> None:
+        raise InputError("make a block with rc.Block.rectangle(...) or rc.Block.polygon(...)")
+
+    @classmethod
+    def rectangle(
+        cls, xmin: float, ymin: float, xmax: float, ymax: float, *, weight: _Weight | None = None
+    ) -> "Block":
+        """A rectangle with sides along the axes."""
+        given = {"xmin": xmin, "ymin": ymin, "xmax": xmax, "ymax": ymax}
+        left, bottom, right, top = (number(name, value) for name, value in given.items())
+        if not (left < right and bottom < top):
+            raise InputError(
+                f"a rectangle needs xmin < xmax and ymin < ymax, but ({left:g}, {bottom:g}, "
+                f"{right:g}, {top:g}) has no area; the order is xmin, ymin, xmax, ymax"
+            )
+        corners = floats(
+            "a rectangle", [[left, bottom], [right, bottom], [right, top], [left, top]]
+        )
+        return cls._of(_polygon.edges_of(corners), weight)
+
+    @classmethod
+    def polygon(
+        cls, vertices: Any, *, holes: Iterable[ArrayLike] = (), weight: _Weight | None = None
+    ) -> "Block":
+        """A polygon, from its vertices in either order, closed or not, and those of its holes.
+
+        `vertices` may also be a shapely ``Polygon`` or ``MultiPolygon``, or its GeoJSON geometry.
+        """
+        rings = [
+            (_ring(ring), index > 0)
+            for part in _parts(vertices, holes)
+            for index, ring in enumerate(part)
+        ]
+        if (count := sum(len(ring) for ring, _ in rings)) > _MOST_VERTICES:
+            raise InputError(
+                f"the polygon has {count:,} vertices, more than the limit of {_MOST_VERTICES:,}; "
+                "simplify it"
+            )
+        edges = np.vstack([_oriented_edges(ring, is_hole) for ring, is_hole in rings])
+        if (fault := _polygon.find_fault(edges)) is not None:
+            raise InputError(
+                f"the polygon crosses itself near ({fault[0]:.8g}, {fault[1]:.8g}); list its "
+                "vertices in order around the outline, and keep each hole inside it and apart from "
+                "the others"
+            )
+        return cls._of(edges, weight)
+
+    @classmethod
+    def _of(cls, edges: Floats, weight: _Weight | None) -> "Block":
+        if weight is not None and not callable(weight):
+            raise InputError(f"weight must be a function of (x, y), not {reprlib.repr(weight)}")
+        low, high = edges[:, :2].min(axis=0), edges[:, :2].max(axis=0)
+        area = _polygon.signed_area(edges)
+        rounding = np.spacing(np.maximum(np.abs(low), np.abs(high)))
+        if area <= 1e-9 * (high - low).prod() or (high - low <= 1000 * rounding).any():
+            raise InputError("the block is degenerate: it has no area; predict at a point instead")
+        block = object.__new__(cls)
+        vars(block).update(
+            bounds=(*low.tolist(), *high.tolist()),
+            area=area,
+            centroid=tuple(_polygon.centroid(edges).tolist()),
+            weight=weight,
+            _edges=read_only(edges),
+        )
+        return block
+
+    def _raster(self, columns: int, rows: int) -> Floats:
+        """Rows x columns over `bounds`: each cell's share of the average."""
+        low, size = np.array(self.bounds[:2]), np.subtract(self.bounds[2:], self.bounds[:2])
+        cell = size / (columns, rows)
+        if self.area >= (1 - 1e-12) * size.prod():
+            mass = np.ones((rows, columns))
+        else:
+            local = (self._edges - np.tile(low, 2)) / np.tile(cell, 2)
+            mass = _polygon.coverage(local, columns, rows)
+        if self.weight is not None:
+            row, column = np.nonzero(mass)
+            centres = low + (np.column_stack([column, row]) + 0.5) * cell
+            mass[row, column] *= _weights(self.weight, centres)
+        return np.asarray(mass / mass.sum())
+
+    def __repr__(self) -> str:
+        left, bottom, right, top = self.bounds
+        weighted = "" if self.weight is None else ", weighted"
+        return (
+            f"Block(x {left:.6g} to {right:.6g}, y {bottom:.6g} to {top:.6g}, "
+            f"area {self.area:.6g}{weighted})"
+        )
+
+
+def _parts(shape: Any, holes: Iterable[ArrayLike]) -> list[list[Any]]:
+    """For each separate part, its outline and then its holes."""
+    if not isinstance(holes, Iterable):
+        raise InputError("holes must be a list with the vertices of each hole")
+    holes = list(holes)
+    geometry = getattr(shape, "__geo_interface__", shape)
+    if not isinstance(geometry, Mapping):
+        return [[shape, *holes]]
+    kind = geometry.get("type")
+    if kind not in ("Polygon", "MultiPolygon"):
+        raise InputError(f"a block needs a Polygon or a MultiPolygon, not a {kind}")
+    if holes:
+        raise InputError("a shape brings its own holes; pass holes= only with vertices")
+    coordinates = geometry.get("coordinates", ())
+    parts = [list(part) for part in ([coordinates] if kind == "Polygon" else coordinates)]
+    if not any(parts):
+        raise InputError("the polygon is degenerate: it is empty")
+    return parts
+
+
+def _ring(vertices: Any) -> Floats:
+    ring = floats("a polygon's vertices", vertices)
+    if ring.ndim != 2 or ring.shape[1] != 2:
+        raise InputError(
+            f"blocks are two-dimensional, so an outline or a hole needs one row (x, y) a vertex, "
+            f"but its shape is {ring.shape}"
+        )
+    if np.isnan(ring).any():
+        raise InputError(f"vertex {np.isnan(ring).any(axis=1).argmax()} of the polygon is missing")
+    ring = ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)]
+    if len(ring) < 3:
+        raise InputError("the polygon is degenerate: a ring has fewer than 3 distinct vertices")
+    extents = np.linalg.svd(ring - ring.mean(axis=0), compute_uv=False)
+    if extents[1] <= 1e-9 * extents[0] + len(ring) * np.spacing(np.abs(ring).max()):
+        raise InputError("the polygon is degenerate: its vertices lie on a line, so it has no area")
+    return np.asarray(ring)
+
+
+def _oriented_edges(ring: Floats, is_hole: bool) -> Floats:
+    clockwise = _polygon.signed_area(_polygon.edges_of(ring)) < 0
+    return _polygon.edges_of(ring if clockwise == is_hole else ring[::-1])
+
+
+def _takes_two(function: _Weight) -> bool:
+    if isinstance(function, np.ufunc):
+        return function.nin == 2
+    try:
+        inspect.signature(function).bind(None)
+    except (TypeError, ValueError):
+        return True
+    return False
+
+
+def _weights(function: _Weight, points: Floats) -> Floats:
+    try:
+        given = function(*points.T.copy()) if _takes_two(function) else function(points.copy())
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"a block's weight failed on arrays of points ({error}); write it with NumPy, as in "
+            "lambda x, y: np.where(x > 0, 2, 1)"
+        ) from error
+    weights = floats("a block's weight", given)
+    if weights.shape not in ((), (len(points),)):
+        raise InputError(
+            f"a block's weight must give one number for each of the {len(points)} points, but its "
+            f"result has the shape {weights.shape}"
+        )
+    weights = np.broadcast_to(weights, len(points))
+    if (wrong := ~(weights >= 0)).any():
+        (x, y), found = points[wrong.argmax()], weights[wrong.argmax()]
+        raise InputError(
+            f"a block's weight cannot be negative or NaN, but is {found:g} at ({x:.8g}, {y:.8g}); "
+            "it is also asked for just outside a polygon's outline"
+        )
+    if not weights.any():
+        raise InputError("a block's weight is zero all over it")
+    return weights
