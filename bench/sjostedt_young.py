@@ -1,18 +1,20 @@
-"""The first and third simulations of Sjöstedt-de Luna and Young (2003), section 8.
+"""The three simulations of Sjöstedt-de Luna and Young (2003), section 8.
 
 Nominal 90% intervals at one target, for an exponential field of unit variance and scale with no
-nugget, fitted by maximum likelihood.
+nugget, fitted by maximum likelihood. In the second it is separable, on a lattice in the unit square.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 import study
+from scipy.spatial.distance import cdist
 
 import resampcore as rc
 
 MODEL = rc.Kriging(rc.Exponential(nugget=0), estimator="ml")
-SIZES = (5, 10, 20, 40)
+SEPARABLE = rc.Kriging(rc.SeparableExponential(nugget=0), estimator="ml")
+SIZES, SIDES = (5, 10, 20, 40), (3, 4, 5, 7)
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,30 @@ class Design:
         return study.scores(prediction, values[-1:])
 
 
+@dataclass(frozen=True)
+class Lattice:
+    side: int
+
+    def __call__(self, rng: np.random.Generator) -> list[float]:
+        sites = rc.Grid(*[np.linspace(0, 1, self.side)] * 2).points
+        points = np.vstack([sites, [0.5**0.5] * 2])
+        factor = np.linalg.cholesky(np.exp(-cdist(points, points, "cityblock")))
+        values = factor @ rng.standard_normal(len(points))
+        prediction = SEPARABLE.fit(sites, values[:-1], workers=1).predict(
+            points[-1:], confidence_level=0.9, n_resamples=200, rng=rng, workers=1
+        )
+        return study.scores(prediction, values[-1:])
+
+
 def main() -> None:
     dimensions = {"first": 1, "third": 2}
-    given = study.arguments(__doc__, list(dimensions))
+    given = study.arguments(__doc__, ["first", "second", "third"])
     with study.simulator(given.data_sets) as simulate:
         for name in given.only:
+            if name == "second":
+                rows = ([f"{n} x {n}", *study.comparison(simulate(Lattice(n)))] for n in SIDES)
+                study.print_table("The second simulation", ["sites", *study.COMPARISON], rows)
+                continue
             study.print_table(
                 f"The {name} simulation",
                 ["regime", "sites", *study.COMPARISON],

@@ -61,15 +61,23 @@ def simulator(data_sets: int) -> Iterator[Callable[[Trial], Floats]]:
         )
 
 
+def mean_and_error(column: Floats) -> tuple[float, float]:
+    """The error is Monte Carlo's. Data sets are independent; their targets are not."""
+    return column.mean(), column.std(ddof=1) / np.sqrt(len(column))
+
+
+def ratio_and_error(top: Floats, bottom: Floats) -> tuple[float, float]:
+    """That of the means."""
+    value = top.mean() / bottom.mean()
+    return value, mean_and_error(top - value * bottom)[1] / abs(bottom.mean())
+
+
 def with_error(column: Floats) -> str:
-    """The mean and its Monte Carlo error. Data sets are independent; their targets are not."""
-    return f"{column.mean():.3f} ± {column.std(ddof=1) / np.sqrt(len(column)):.3f}"
+    return "{:.3f} ± {:.3f}".format(*mean_and_error(column))
 
 
 def ratio(top: Floats, bottom: Floats) -> str:
-    """That of the means, and its Monte Carlo error."""
-    value = top.mean() / bottom.mean()
-    error = (top - value * bottom).std(ddof=1) / np.sqrt(len(top)) / abs(bottom.mean())
+    value, error = ratio_and_error(top, bottom)
     return f"{value:.3f} ± {error:.3f}" if error < 100 else f"{value:.1g}"
 
 

@@ -106,7 +106,7 @@ def main() -> None:
             study.print_table("The default, with the right transform", header, rows)
         if "power" in given.only:
             skewed = list(FIELDS)[:2]
-            designs = [Design(f, n, estimate_power=True) for f in skewed for n in (20, 50, 100)]
+            designs = [Design(f, n, estimate_power=True) for f in skewed for n in (20, 50)]
             rows = (default_row(design, simulate(design.default)) for design in designs)
             study.print_table("With an estimated Box-Cox power", header, rows)
         if "predictors" in given.only:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
-from scipy.optimize import minimize
-from scipy.spatial.distance import cdist
+from scipy.linalg import cho_factor, cho_solve, solve_triangular
+from scipy.optimize import least_squares, minimize
+from scipy.spatial.distance import cdist, pdist
 
 from resampcore._inputs import Floats
 
@@ -55,6 +55,65 @@ def scipy_refit(setting: Setting, values: Floats, targets: Floats) -> tuple[Floa
     weights = cho_solve(factor, near, check_finite=False)
     share = 1 - (weights * near).sum(axis=0) + (1 - weights.sum(axis=0)) ** 2 / solved[:, 0].sum()
     return mean + weights.T @ (values - mean), variance * share
+
+
+class BlockLoop:
+    """De Oliveira and Kone's bootstrap of rectangles, with all that is constant made once."""
+
+    def __init__(self, setting: Setting, values: Floats, rectangles: Floats, edges: Floats) -> None:
+        self.start = np.array([setting.partial_sill, np.log(setting.scale), setting.nugget])
+        self.distances = cdist(setting.sites, setting.sites)
+        apart = pdist(setting.sites)
+        binned = apart <= edges[-1]
+        self.first, self.second = (index[binned] for index in np.triu_indices(len(values), 1))
+        self.bin = np.searchsorted(edges, apart[binned]) - 1
+        self.pairs = np.bincount(self.bin)
+        self.lag = np.bincount(self.bin, apart[binned]) / self.pairs
+
+        # Midpoints a quarter of the scale apart, which is good to about 0.3%.
+        self.to_sites, self.within = [], []
+        for low, high in rectangles.reshape(-1, 2, 2):
+            counts = np.maximum(np.ceil(4 * (high - low) / setting.scale), 10)
+            steps = np.indices(counts.astype(int)).reshape(2, -1).T
+            lags = steps * (high - low) / counts
+            self.to_sites.append(cdist(setting.sites, low + lags + (high - low) / counts / 2))
+            shares = ((counts - steps) * np.where(steps > 0, 2, 1) / counts**2).prod(axis=1)
+            self.within.append((np.hypot(*lags.T), shares))
+
+        factor, near, self.mean = self._solve(self.start, values)
+        self.factor = np.tril(factor[0])
+        self.linked = solve_triangular(self.factor, near, lower=True).T
+        own = [shares @ np.exp(-lags / setting.scale) for lags, shares in self.within]
+        self.rest = np.sqrt(setting.partial_sill * np.array(own) - (self.linked**2).sum(axis=1))
+        residuals = solve_triangular(self.factor, values - self.mean, lower=True)
+        self.residuals = residuals - residuals.mean()
+
+    def _solve(self, x: Floats, values: Floats) -> tuple[tuple[Floats, bool], Floats, float]:
+        rate = -np.exp(-x[1])
+        matrix = x[0] * np.exp(rate * self.distances)
+        np.fill_diagonal(matrix, x[0] + x[2])
+        factor = cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)
+        near = x[0] * np.column_stack([np.exp(rate * d).mean(axis=1) for d in self.to_sites])
+        ones = cho_solve(factor, np.ones(len(values)), check_finite=False)
+        return factor, near, ones @ values / ones.sum()
+
+    def root(self, rng: np.random.Generator) -> Floats:
+        """One replicate's predictions less its block averages."""
+        drawn = rng.choice(self.residuals, len(self.residuals) + 1)
+        values = self.mean + self.factor @ drawn[:-1]
+        truth = self.mean + self.linked @ drawn[:-1] + self.rest * drawn[-1]
+        squares = (values[self.first] - values[self.second]) ** 2
+        observed = np.bincount(self.bin, squares) / (2 * self.pairs)
+
+        def misfit(x: Floats) -> Floats:
+            model = x[2] - x[0] * np.expm1(-self.lag * np.exp(-x[1]))
+            return np.asarray(np.sqrt(self.pairs) * (observed / model - 1))
+
+        bounds = [0, self.start[1] - 5, 0], [np.inf, self.start[1] + 5, np.inf]
+        factor, near, mean = self._solve(least_squares(misfit, self.start, bounds=bounds).x, values)
+        return np.asarray(
+            mean + near.T @ cho_solve(factor, values - mean, check_finite=False) - truth
+        )
 
 
 def pykrige_refit(setting: Setting, values: Floats, targets: Floats) -> object:

@@ -15,7 +15,7 @@ from resampcore._inputs import Floats
 from resampcore.kriging import _corrections
 from resampcore.kriging._kriger import Columns, Kriged, Kriger, Table
 from resampcore.kriging._roots import Drawn
-from resampcore.kriging._scale import COARSE, FINE, Scale
+from resampcore.kriging._scale import COARSE, FINE, Scale, normal_rule
 from resampcore.kriging._targets import Chunk, Targets
 
 
@@ -79,6 +79,20 @@ def _replicate(
     return means @ shares, spread.at(gains), scale.mean(field, within, COARSE) @ shares
 
 
+def _power_drifts(
+    kriger: Kriger, coarse: Chunk, cells: Kriged, weights: Floats, error: Floats, run: Run
+) -> list[Floats]:
+    """For each end of the interval: the mean drift of a block's cells when T lies at that end."""
+    drift, owner = kriger.power_drift(coarse, cells, run), coarse.rows
+    shared = np.minimum(error[owner], cells.error)
+    rest = np.sqrt(cells.error**2 - shared**2)
+    drifts = []
+    for end in kriger.level.normal_ends:
+        each = sum(w * drift(end * shared + x * rest) for x, w in zip(*normal_rule(3), strict=True))
+        drifts.append(np.bincount(owner, weights * each) / np.bincount(owner, weights))
+    return drifts
+
+
 def krige_averages(
     kriger: Kriger, targets: Targets, chunk: Chunk, correction: str, run: Run
 ) -> tuple[Kriged, Drawn | None, Columns]:
@@ -127,6 +141,9 @@ def krige_averages(
             run.report(1.0)
 
     columns = {"value": _centre(scale, terms["mean"], error), "plugin_standard_error": error}
+    if power_error := kriger.fitted.power_error:
+        drifts = _power_drifts(kriger, coarse, cells, coarse_shares * gains + 1e-300, error, run)
+        columns["widening"] = power_error.widening(drifts, error)
     if not (block_table and replicates):
         return Kriged(columns, blocks.trend), None, terms
     means, spreads, averages = np.transpose(replicates, (1, 2, 0))

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from scipy.special import ndtri
+
 from resampcore import _core, _engine, _inputs
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._prediction import Resampling
@@ -37,6 +39,12 @@ class Level:
     def tail(self) -> float:
         """The probability beyond each finite end."""
         return (1 - self.confidence_level) / (2 if self.alternative == "two-sided" else 1)
+
+    @property
+    def normal_ends(self) -> list[float]:
+        """The finite ends of the interval for a standard normal target."""
+        end = -float(ndtri(self.tail))
+        return {"two-sided": [-end, end], "less": [end], "greater": [-end]}[self.alternative]
 
 
 @dataclass(frozen=True)

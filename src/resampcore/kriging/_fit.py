@@ -18,13 +18,19 @@ from resampcore.kriging import _roots
 from resampcore.kriging._bootstrap import Level, Plan
 from resampcore.kriging._corrections import CORRECTIONS
 from resampcore.kriging._kriger import Fitted
-from resampcore.kriging._parameters import ParameterRow, coefficient_rows, covariance_rows
+from resampcore.kriging._parameters import (
+    ParameterRow,
+    coefficient_rows,
+    covariance_rows,
+    power_row,
+)
+from resampcore.kriging._power import PowerError
 from resampcore.kriging._predict import METHODS, Request, bootstrap_mspe, predict
 from resampcore.kriging._prediction import Prediction
 from resampcore.kriging._scale import Scale
 from resampcore.kriging._survey import Survey
 from resampcore.kriging._targets import prepare_targets
-from resampcore.transforms import Transform
+from resampcore.transforms import Transform, _Power
 
 if TYPE_CHECKING:
     from resampcore.kriging._model import Kriging
@@ -60,16 +66,26 @@ class KrigingFit:
     notes: tuple[str, ...]
     _survey: Survey
     _scale: Scale
+    _power_standard_error: float  # 0 unless a power was estimated
 
     @functools.cached_property
     def _system(self) -> _core.KrigingFit:
         with _engine.running("Factorising", 1, False):
             return factorise(self.model, self._survey, self.covariance)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_system"}
+    @functools.cached_property
+    def _power_error(self) -> PowerError | None:
+        if not self._power_standard_error:
+            return None
+        solve = functools.partial(factorise, self.model, covariance=self.covariance)
+        return PowerError.of(
+            self._scale, self._power_standard_error, self._survey, self._system, solve
+        )
 
-    def _fitted(self) -> Fitted:
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def _fitted(self, refits: bool = False) -> Fitted:
         survey, noisy = self._survey, self.model.measurement_error
         return Fitted(
             self._system,
@@ -78,6 +94,7 @@ class KrigingFit:
             survey.known_mean,
             noisy,
             survey.observed.min(),
+            self._power_error if refits else None,
         )
 
     @property
@@ -137,9 +154,9 @@ class KrigingFit:
             ``"two-sided"``, ``"less"`` (an upper limit alone) or ``"greater"`` (a lower one).
         method
             ``"calibrated"``; ``"normal"``, a normal interval on the bootstrap standard error; or
-            ``"plugin"``, which takes the fitted covariance as true and resamples nothing. Or
-            the quantiles of a root, for which each replicate draws its target: ``"studentized"``
-            and ``"symmetric"`` (bootstrap-t), ``"basic"`` (the difference) or ``"ratio"``.
+            ``"plugin"``, which takes the fitted covariance as true and resamples nothing. Or the
+            quantiles of a root, for which each replicate draws its target: ``"studentized"`` and
+            ``"symmetric"`` (bootstrap-t), ``"basic"`` (the difference) or ``"ratio"``.
         bootstrap
             ``"parametric"`` calibrates the coverage over repeated surveys. ``"conditional"`` holds
             the data fixed, and varies only the estimates. ``"semiparametric"`` resamples the whitened
@@ -192,7 +209,8 @@ class KrigingFit:
             plan.check_size(self.n_sites, level, notes, averages)
         request = Request(method, level, predictor, draws_targets, plan if resample else None)
         with _engine.running("Kriging", workers, progress) as run:
-            return predict(self._fitted(), where, request, run, notes)
+            fitted = self._fitted(refits=resample and plan.refit != "none")
+            return predict(fitted, where, request, run, notes)
 
     def _plan(self, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> Plan:
         plan = Plan.of(bootstrap, refit, n_resamples, rng)
@@ -260,8 +278,9 @@ class KrigingFit:
 
         Those of the covariance are the percentiles of the replicates' estimates. Those of the
         coefficients are calibrated as predictions are, but run a few points short of their level
-        when the region is only a few scales across. Under a transform all are on its scale, and
-        take its power as given. The options are those of `predict`.
+        when the region is only a few scales across. Under a transform all are on its scale: an
+        estimated power has a Wald interval, and the rest take it as given. The options are those
+        of `predict`.
 
         Returns
         -------
@@ -279,6 +298,8 @@ class KrigingFit:
             rows = coefficient_rows(self._system, replicates, self._survey.trend, level, run)
         if replicates:
             rows = covariance_rows(self.covariance, free, replicates, level) + rows
+        if isinstance(self.transform, _Power) and self._power_standard_error:
+            rows.insert(0, power_row(self.transform, self._power_standard_error, level))
         table = pd.DataFrame(rows, columns=ParameterRow._fields).set_index("parameter")
         table.attrs = {"seed": plan.seed, "notes": notes.messages}
         return table

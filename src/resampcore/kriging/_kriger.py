@@ -1,5 +1,7 @@
 """Kriges one chunk of targets on the Gaussian scale, for the survey and for its replicates."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +11,7 @@ from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore.covariance import Covariance
 from resampcore.kriging._bootstrap import ALTERNATIVES, Level, Plan
+from resampcore.kriging._power import PowerError
 from resampcore.kriging._roots import Drawn
 from resampcore.kriging._scale import Scale
 from resampcore.kriging._targets import Chunk
@@ -26,6 +29,7 @@ class Fitted:
     known_mean: float
     measurement_error: bool
     least_datum: float
+    power_error: PowerError | None  # to be carried into the intervals
 
     def variance(self, parameters: _core.CovarianceParameters | None = None) -> float:
         """Of the field at a point, under the fitted parameters or a replicate's."""
@@ -112,6 +116,13 @@ class Kriger:
         # A datum comes back exactly; the interpolated tables hold only rounding error there.
         error[:, columns["standard_error"] == 0] = 0
         return own, Table(value, spread, value - error, deviation, lagrange)
+
+    def power_drift(self, chunk: Chunk, own: Kriged, run: Run) -> Callable[[Floats], Floats]:
+        """How far one standard error of the power moves the quantiles at given offsets."""
+        error = self.fitted.power_error
+        assert error
+        kriged_change = error.changes.predict(chunk.core(), run.workers, None)["value"]
+        return functools.partial(error.drift, own.value, kriged_change)
 
     @property
     def conditional(self) -> bool:

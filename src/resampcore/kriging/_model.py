@@ -127,7 +127,7 @@ class Kriging:
             survey = prepare_survey(
                 coords, values, covariates, error_variance, self.covariance, self.trend, notes
             )
-            scale = self._settle_scale(survey, run, notes)
+            scale, power_error = self._settle_scale(survey, run, notes)
             survey = dataclasses.replace(survey, values=scale.to_gaussian(survey.observed))
             estimate = self._estimate(survey, run)
             covariance = self.covariance._completed(estimate.parameters)
@@ -152,6 +152,7 @@ class Kriging:
             notes=notes.messages,
             _survey=survey,
             _scale=scale,
+            _power_standard_error=power_error,
         )
         vars(fit)["_system"] = system  # fills the cache, to save a second factorisation
         return fit
@@ -176,13 +177,14 @@ class Kriging:
             survey.core_data(), self._core_model(), run.workers, run.report
         )
 
-    def _settle_scale(self, survey: Survey, run: _engine.Run, notes: _Notes) -> Scale:
+    def _settle_scale(self, survey: Survey, run: _engine.Run, notes: _Notes) -> tuple[Scale, float]:
+        """With the standard error of the power, or 0 if none is estimated."""
         bounds = UNBOUNDED if self.bounds is None else _inputs.limits("bounds", self.bounds)
         _transforming.check_bounds(survey, bounds, self.measurement_error)
         transform = self._transform()
         if transform is None:
             _transforming.note_skew(survey, notes)
-            return Scale(None, bounds)
+            return Scale(None, bounds), 0
 
         def maximise_likelihood(trial: Survey) -> _core.KrigingFit:
             wls = self.estimator == "wls"
@@ -190,10 +192,10 @@ class Kriging:
             parameters = model._estimate(trial, run.part(0, 0)).parameters
             return factorise(model, trial, self.covariance._completed(parameters))
 
-        transform = _transforming.settle(
+        transform, power_error = _transforming.settle(
             transform, self.covariance, survey, maximise_likelihood, notes
         )
-        return Scale.of(transform, bounds, survey.observed)
+        return Scale.of(transform, bounds, survey.observed), power_error
 
     def _core_model(self) -> _core.KrigingModel:
         estimator = getattr(_core.Estimator, self.estimator)

@@ -10,6 +10,7 @@ from resampcore._engine import Run
 from resampcore.covariance import Covariance
 from resampcore.kriging._bootstrap import Level
 from resampcore.kriging._trend import Trend
+from resampcore.transforms import _Power
 
 
 class ParameterRow(NamedTuple):
@@ -34,6 +35,11 @@ def covariance_rows(
             )
         )
     return rows
+
+
+def power_row(transform: _Power, error: float, level: Level) -> ParameterRow:
+    power, margin = transform._exponent, -ndtri(level.tail) * error
+    return ParameterRow("power", power, error, power - margin, power + margin)
 
 
 def coefficient_rows(

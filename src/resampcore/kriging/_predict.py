@@ -3,13 +3,13 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from resampcore._engine import Run
 from resampcore._inputs import Floats, read_only
@@ -101,6 +101,17 @@ def _on_data_scale(scale: Scale, columns: Columns, correction: str, terms: Colum
     return found
 
 
+def _widen(columns: Columns, drawn: _roots.Drawn | None, level: Level) -> _roots.Drawn | None:
+    """Stretches each target's error by its factor, in the columns and in the replicates."""
+    factor = columns.pop("widening")
+    if "margin" in columns:
+        columns |= {name: factor * columns[name] for name in ("margin", "spread", "standard_error")}
+        sides = len(level.normal_ends)
+        tail = np.clip(1 - columns["plugin_coverage"], 0, 1) / sides
+        columns["plugin_coverage"] = 1 - sides * ndtr(ndtri(tail) / factor)
+    return drawn and replace(drawn, target=drawn.value + factor * (drawn.target - drawn.value))
+
+
 def _compute(kriger: Kriger, targets: Targets, request: Request, chunk: Chunk, run: Run) -> Columns:
     scale, correction = kriger.fitted.scale, request.correction
     if correction and chunk.quadratures:
@@ -111,7 +122,13 @@ def _compute(kriger: Kriger, targets: Targets, request: Request, chunk: Chunk, r
         terms = _corrections.terms(correction, kriger, own) if correction else {}
         if table and request.bootstraps_bias:
             terms |= _corrections.bootstrap_expectations(kriger, table)
+        if power_error := kriger.fitted.power_error:
+            drift = kriger.power_drift(chunk, own, run)
+            drifts = [drift(end * own.error) for end in request.level.normal_ends]
+            own.columns["widening"] = power_error.widening(drifts, own.error)
     columns = {k: v for k, v in own.columns.items() if k not in ("known_mean_variance", "lagrange")}
+    if "widening" in columns:
+        drawn = _widen(columns, drawn, request.level)
     if drawn:
         gaussian = kriger.plan and kriger.plan.bootstrap != "semiparametric" and "margin" in columns
         integrated = ("standard_error", "plugin_coverage") if gaussian else ()

@@ -18,7 +18,7 @@ FINE, COARSE = 32, 6
 
 
 @functools.cache
-def _normal_rule(count: int) -> tuple[Floats, Floats]:
+def normal_rule(count: int) -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.hermite_e.hermegauss(count)
     return nodes, weights / weights.sum()
 
@@ -146,7 +146,7 @@ class Scale:
                 return mean - lognormal[1], mean**2 * np.expm1(deviation**2)
             median = self.capped(centre)
             first, second = np.zeros_like(median), np.zeros_like(median)
-            for node, weight in zip(*_normal_rule(nodes), strict=True):
+            for node, weight in zip(*normal_rule(nodes), strict=True):
                 excess = self.capped(centre + node * deviation) - median
                 first += weight * excess
                 second += weight * excess**2
@@ -164,7 +164,7 @@ class Scale:
             deviation = np.maximum(deviation, 1e-8 * self.spread)
             shape = np.broadcast_shapes(centre.shape, deviation.shape)
             mean, gain = np.zeros(shape), np.zeros(shape)
-            for node, weight in zip(*_normal_rule(nodes), strict=True):
+            for node, weight in zip(*normal_rule(nodes), strict=True):
                 z = self.capped(centre + node * deviation)
                 mean += weight * z
                 gain += weight * node * z
