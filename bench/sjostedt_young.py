@@ -1,7 +1,7 @@
 """The three simulations of Sjöstedt-de Luna and Young (2003), section 8.
 
 Nominal 90% intervals at one target, for an exponential field of unit variance and scale with no
-nugget, fitted by maximum likelihood. In the second it is separable, on a lattice in the unit square.
+nugget, fitted by maximum likelihood. The second has a separable field on a square lattice.
 """
 
 from dataclasses import dataclass

@@ -38,7 +38,26 @@ def _draw_cells(axes: "Axes", points: Floats, colours: Floats, palette: str) -> 
     return axes.pcolormesh(xs, ys, image, cmap=palette, rasterized=True)
 
 
-def save(prediction: Prediction, sites: Floats, observed: Floats, label: str, path: Path) -> None:
+def _draw_rectangles(axes: "Axes", corners: Floats, colours: Floats, palette: str) -> Any:
+    """The largest go first, so that none is hidden."""
+    from matplotlib.collections import PolyCollection
+
+    order = np.argsort(-(corners[:, 2:] - corners[:, :2]).prod(axis=1))
+    outlines = corners[order][:, [[0, 1], [2, 1], [2, 3], [0, 3]]]
+    shapes = PolyCollection(
+        list(outlines), array=colours[order], cmap=palette, edgecolors="black", linewidths=0.4
+    )
+    return axes.add_collection(shapes)
+
+
+def save(
+    prediction: Prediction,
+    sites: Floats,
+    observed: Floats,
+    label: str,
+    path: Path,
+    rectangles: Floats | None = None,
+) -> None:
     import matplotlib
     from matplotlib.figure import Figure
 
@@ -66,7 +85,12 @@ def save(prediction: Prediction, sites: Floats, observed: Floats, label: str, pa
             }[prediction.alternative]
             panels = [("Prediction", table["value"], "viridis"), (*second, "cividis")]
             for axes, (title, colours, palette) in zip(figure.subplots(1, 2), panels, strict=True):
-                cells = _draw_cells(axes, points, colours.to_numpy(), palette)
+                if rectangles is None:
+                    cells = _draw_cells(axes, points, colours.to_numpy(), palette)
+                else:
+                    cells = _draw_rectangles(
+                        axes, rectangles[table.index], colours.to_numpy(), palette
+                    )
                 axes.scatter(*sites.T, s=5, c="white", edgecolors="black", linewidths=0.3)
                 axes.set(title=title, xlabel=names[0], ylabel=names[1], aspect="equal")
                 figure.colorbar(cells, ax=axes, label=label)

@@ -309,7 +309,7 @@ class YeoJohnson(_Power):
         return -np.inf, np.inf
 
 
-_NAMED: dict[str, Callable[[], Transform]] = {
+_NAMED: dict[str, Callable[..., Transform]] = {
     "log": Log,
     "logit": Logit,
     "sqrt": Sqrt,

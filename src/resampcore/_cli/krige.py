@@ -6,38 +6,21 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from resampcore import covariance
 from resampcore._cli import report
+from resampcore._cli.model import build_model
 from resampcore._cli.terminal import tell
 from resampcore._inputs import listing, number
 from resampcore._io.read import Dialect, Table, read_table
 from resampcore._io.write import STANDARD_OUTPUT
+from resampcore.blocks import Block
 from resampcore.errors import InputError
 from resampcore.geometry import Grid, _check_target_count
 from resampcore.kriging import Kriging
 from resampcore.kriging._trend import DEGREES
 
 _COORDINATE_NAMES = [("x", "y"), ("xloc", "yloc"), ("easting", "northing"), ("east", "north")]
+_CORNERS = ["xmin", "ymin", "xmax", "ymax"]
 _DEGREE_NAMES = {"lon", "long", "lng", "longitude", "lat", "latitude"}
-
-
-def _model(options: argparse.Namespace) -> Kriging:
-    parameters = {name: getattr(options, name) for name in ("partial_sill", "scale", "nugget")}
-    for name, family in (("smoothness", "matern"), ("exponent", "stable")):
-        if options.covariance == family:
-            parameters[name] = getattr(options, name)
-        elif getattr(options, name) is not None:
-            raise InputError(f"--{name} belongs to --covariance {family}")
-    try:
-        trend = float(options.trend)
-    except ValueError:
-        trend = options.trend
-    return Kriging(
-        getattr(covariance, options.covariance.title())(**parameters),
-        trend=trend,
-        estimator=options.estimator,
-        measurement_error=options.measurement_error,
-    )
 
 
 def _coordinate_names(table: Table, given: Sequence[str] | None) -> list[str]:
@@ -78,8 +61,28 @@ def _frame(table: Table, names: Sequence[str], words: Sequence[str] = ()) -> pd.
     return frame.set_axis(list(names), axis=1)
 
 
+def _read_blocks(table: Table) -> tuple[list[Block], pd.DataFrame]:
+    """The rectangles, and what names them in the output: the file's other columns, and corners."""
+    corners, blocks = _frame(table, _CORNERS), []
+    for line, row in corners.iterrows():
+        try:
+            if row.isna().any():
+                raise InputError(f"{row.isna().idxmax()} is missing")
+            blocks.append(Block.rectangle(*row))
+        except InputError as error:
+            raise InputError(f"{table.path}, line {line}: {error}") from None
+    used = [table.require(name) for name in _CORNERS]
+    others = [place for place, name in enumerate(table.names) if name and name not in used]
+    labels = pd.DataFrame(
+        [[cells[place] for place in others] for _, cells in table.rows],
+        index=table.lines,
+        columns=[table.names[place] for place in others],
+    )
+    return blocks, pd.concat([labels, corners], axis=1)
+
+
 def run(options: argparse.Namespace) -> None:
-    model = _model(options)
+    model = build_model(options)
     if options.threshold is not None:
         number("--threshold", options.threshold)
     dialect = Dialect(
@@ -88,16 +91,21 @@ def run(options: argparse.Namespace) -> None:
     data = read_table(options.file, [options.value, *(options.coords or [])], dialect, tell)
     value = data.require(options.value)
     axes = _coordinate_names(data, options.coords)
-    inputs = [options.file, options.at] if options.at else [options.file]
+    inputs = [path for path in (options.file, options.at, options.blocks) if path]
     report.check_outputs(options.out, options.plot, len(axes), inputs)
 
     covariates, words = _covariate_names(model, data, axes)
     sites, truth = _frame(data, axes), None
-    targets: pd.DataFrame | Grid | None = None
+    targets: pd.DataFrame | Grid | list[Block] | None = None
+    block_names = block_covariates = None
     if options.at:
         points = read_table(options.at, axes, dialect, tell)
         targets = _frame(points, axes + covariates, words)
         truth = points.numbers(value) if points.find(value) else None
+    elif options.blocks:
+        areas = read_table(options.blocks, _CORNERS, dialect, tell)
+        targets, block_names = _read_blocks(areas)
+        block_covariates = _frame(areas, covariates, words) if covariates else None
     elif covariates:
         raise InputError(f"the trend needs {listing(covariates)} at the targets; give them in --at")
     else:
@@ -115,6 +123,8 @@ def run(options: argparse.Namespace) -> None:
         targets = Grid.covering(fit._survey.coordinates, cells=options.grid)
     prediction = fit.predict(
         targets,
+        covariates=block_covariates,
+        correction=options.correction,
         confidence_level=options.confidence_level,
         alternative=options.alternative,
         method=options.method,
@@ -128,10 +138,10 @@ def run(options: argparse.Namespace) -> None:
     if truth is not None:
         report.tell_scores(prediction, truth)
 
-    if options.out or not (options.plot or sys.stdout.isatty()):
+    if options.out or not (options.plot or (sys.stdout.isatty() and not options.blocks)):
         out = options.out or STANDARD_OUTPUT
-        report.write_map(prediction, out, options.with_plugin, options.threshold)
+        report.write_map(prediction, out, options.with_plugin, options.threshold, block_names)
     elif not options.plot:
         tell("To keep the map, pass --out FILE.csv, or --out - to print it")
     if options.plot:
-        report.write_picture(fit, prediction, value, options.plot)
+        report.write_picture(fit, prediction, value, options.plot, block_names)

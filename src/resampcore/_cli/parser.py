@@ -5,7 +5,10 @@ from pathlib import Path
 
 from resampcore import __version__
 
-FAMILIES = ["exponential", "gaussian", "spherical", "matern", "stable"]
+FAMILIES = ["exponential", "gaussian", "spherical", "matern", "stable", "separable"]
+TRANSFORMS = ["log", "logit", "sqrt", "boxcox", "yeojohnson"]
+METHODS = ["calibrated", "normal", "plugin", "studentized", "symmetric", "basic", "ratio"]
+CORRECTIONS = ["auto", "mean", "none", "delta", "additive", "multiplicative"]
 
 
 def _add_run_options(parser: argparse.ArgumentParser, seed: int | None) -> None:
@@ -29,22 +32,34 @@ def _add_krige_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("targets").add_mutually_exclusive_group().add_argument
     add("--at", type=Path, metavar="FILE", help="points; scored if it has the value column")
     add("--grid", type=int, default=10_000, metavar="CELLS", help="in all (default 10000)")
+    add("--blocks", type=Path, metavar="FILE", help="rectangles: xmin, ymin, xmax, ymax")
 
     add = parser.add_argument_group(
         "model", "A parameter that is left out is estimated."
     ).add_argument
     add("--covariance", choices=FAMILIES, default="exponential")
-    for name in ("partial-sill", "scale", "nugget", "smoothness", "exponent"):
+    for name in ("partial-sill", "scale", "scale-y", "nugget", "smoothness", "exponent"):
         add(f"--{name}", type=float, metavar="NUMBER")
     add("--trend", default="constant", help="constant, linear, quadratic, a mean or a formula")
     add("--estimator", choices=["reml", "ml", "wls"], default="reml")
     add("--measurement-error", action="store_true", help="the nugget is noise: smooth it away")
+    add("--edges", nargs="+", type=float, metavar="DISTANCE", help="the variogram's bins, for wls")
+
+    add = parser.add_argument_group("skewed or bounded values").add_argument
+    add("--transform", choices=TRANSFORMS, help="krige on this scale; results are on the data's")
+    add("--power", type=float, metavar="NUMBER", help="for boxcox, yeojohnson (default: estimated)")
+    add("--shift", type=float, metavar="NUMBER", help="added to the values before the transform")
+    add("--correction", choices=CORRECTIONS, default="auto", help="(default: the mean)")
+    add("--min", type=float, metavar="NUMBER", help="the least that the quantity can be")
+    add("--max", type=float, metavar="NUMBER", help="the most that it can be")
 
     add = parser.add_argument_group("intervals").add_argument
     add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default 0.95)")
     add("--alternative", choices=["two-sided", "less", "greater"], default="two-sided")
-    add("--method", choices=["calibrated", "normal", "plugin"], default="calibrated")
-    add("--bootstrap", choices=["parametric", "conditional"], default="parametric")
+    add("--method", choices=METHODS, default="calibrated")
+    add(
+        "--bootstrap", choices=["parametric", "conditional", "semiparametric"], default="parametric"
+    )
     add("--refit", choices=["auto", "exact", "none"], default="auto")
     add("--n-resamples", type=int, default=999, metavar="N", help="(default 999)")
 

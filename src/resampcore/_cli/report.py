@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from resampcore import _plot
 from resampcore._cli.terminal import tell
@@ -39,11 +40,21 @@ def tell_scores(prediction: Prediction, truth: Floats) -> None:
 
 
 def write_map(
-    prediction: Prediction, out: Path, with_plugin: bool = False, threshold: float | None = None
+    prediction: Prediction,
+    out: Path,
+    with_plugin: bool = False,
+    threshold: float | None = None,
+    blocks: pd.DataFrame | None = None,
 ) -> None:
+    """`blocks` has the columns that name each block, to stand in place of its centroid."""
     table = prediction.to_frame()
     if not with_plugin:
         table = table.iloc[:, : list(table.columns).index("plugin_standard_error")]
+    if blocks is not None:
+        results = table.iloc[:, 2:]
+        taken = {*results.columns, "exceedance"}
+        names = blocks.rename(columns=lambda name: f"block_{name}" if name in taken else name)
+        table = pd.concat([names.reset_index(drop=True), results], axis=1)
     if threshold is not None:
         probability = prediction.exceedance(threshold)
         table.insert(table.shape[1], "exceedance", probability, allow_duplicates=True)
@@ -52,7 +63,16 @@ def write_map(
         tell(f"Wrote {out}")
 
 
-def write_picture(fit: KrigingFit, prediction: Prediction, label: str, path: Path) -> None:
+def write_picture(
+    fit: KrigingFit,
+    prediction: Prediction,
+    label: str,
+    path: Path,
+    blocks: pd.DataFrame | None = None,
+) -> None:
+    corners = None if blocks is None else blocks.iloc[:, -4:].to_numpy(float)
     with write.replacing(path) as scratch:
-        _plot.save(prediction, fit._survey.coordinates, fit._survey.observed, label, scratch)
+        _plot.save(
+            prediction, fit._survey.coordinates, fit._survey.observed, label, scratch, corners
+        )
     tell(f"Wrote {path}")

@@ -1,6 +1,7 @@
 """Writes results whole or not at all."""
 
 import os
+import re
 import secrets
 import sys
 from collections.abc import Iterator, Sequence
@@ -40,9 +41,18 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def _as_text(cell: object) -> object:
+    """A spreadsheet would run text that begins like a formula, and a terminal its controls."""
+    if not isinstance(cell, str) or re.fullmatch(r"[+-][\d.,]+([eE][+-]?\d+)?", cell):
+        return cell
+    cell = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], cell)
+    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) else cell
+
+
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    # A spreadsheet would run a name that begins like a formula.
-    header = [f"'{name}" if name.startswith(tuple("=+-@")) else name for name in map(str, table)]
+    header = [str(_as_text(str(name))) for name in table]
+    columns = [table.iloc[:, place] for place in range(table.shape[1])]
+    table = pd.concat([c if c.dtype.kind in "iuf" else c.map(_as_text) for c in columns], axis=1)
     if path == STANDARD_OUTPUT:
         table.to_csv(sys.stdout, index=False, header=header, lineterminator="\n")
         return

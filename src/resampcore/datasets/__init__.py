@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-__all__ = ["jura", "jura_grid", "meuse", "meuse_grid"]
+__all__ = ["jura", "jura_grid", "meuse", "meuse_grid", "ozone_midwest"]
 
 
 def _load(name: str) -> pd.DataFrame:
@@ -37,3 +37,11 @@ def meuse() -> pd.DataFrame:
 def meuse_grid() -> pd.DataFrame:
     """The 3,103 cells of 40 m that cover the `meuse` survey, with their covariates."""
     return _load("meuse_grid")
+
+
+def ozone_midwest() -> pd.DataFrame:
+    """One day's ozone (ppb) at 153 stations in the US Midwest, by ``longitude`` and ``latitude``.
+
+    Six values are missing. From the US EPA, as distributed with R's fields (GPL >= 2).
+    """
+    return _load("ozone_midwest")

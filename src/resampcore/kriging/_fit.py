@@ -159,8 +159,8 @@ class KrigingFit:
             ``"symmetric"`` (bootstrap-t), ``"basic"`` (the difference) or ``"ratio"``.
         bootstrap
             ``"parametric"`` calibrates the coverage over repeated surveys. ``"conditional"`` holds
-            the data fixed, and varies only the estimates. ``"semiparametric"`` resamples the whitened
-            residuals, and so assumes no distribution.
+            the data fixed, and varies only the estimates. ``"semiparametric"`` resamples the
+            whitened residuals, and so assumes no distribution.
         correction
             Which predictor `value` is under a transform. ``"auto"`` is ``"mean"``, the conditional
             mean. ``"none"`` transforms the prediction back as it is, which gives a point's median;

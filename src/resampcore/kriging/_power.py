@@ -56,9 +56,8 @@ def estimate_power(transform: _Power, survey: Survey, fit: Fitter) -> tuple[floa
         def at(power: float) -> float:
             y = _standardised(transform, power, observed)
             usable = np.abs(y).max() < 1e40 * np.ptp(observed)
-            return (len(y) - basis.shape[1]) * (
-                math.log(max(squares(y), 1e-300)) if usable else 1e4
-            )
+            log_squares = math.log(max(squares(y), 1e-300)) if usable else 1e4
+            return float(len(y) - basis.shape[1]) * log_squares
 
         return at
 

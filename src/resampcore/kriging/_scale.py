@@ -1,6 +1,8 @@
 """The way between the data's scale and the Gaussian one on which they are kriged."""
 
 import functools
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,12 +17,17 @@ UNBOUNDED: Ends = (-np.inf, np.inf)
 
 # Gauss-Hermite nodes: for a result, and for replicates, whose own noise is far larger.
 FINE, COARSE = 32, 6
+_VALUES_AT_A_TIME = 2**13  # stays in cache
 
 
 @functools.cache
 def normal_rule(count: int) -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.hermite_e.hermegauss(count)
     return nodes, weights / weights.sum()
+
+
+def _weighted_sum(weights: Floats, stack: Floats) -> Floats:
+    return np.asarray(np.einsum("k,k...->...", weights, stack))
 
 
 def check_domain(transform: Transform, observed: Floats, labels: pd.Index) -> None:
@@ -136,6 +143,17 @@ class Scale:
         """`to_data`, but finite."""
         return self.to_data(y if self.caps == UNBOUNDED else np.clip(y, *self.caps))
 
+    def _at_nodes(
+        self, centre: Floats, deviation: Floats, count: int
+    ) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Nodes, their weights, and `capped` at each: several at a time if the arrays are small."""
+        shape = np.broadcast_shapes(centre.shape, deviation.shape)
+        step = max(_VALUES_AT_A_TIME // max(math.prod(shape), 1), 1)
+        for first in range(0, count, step):
+            nodes, weights = (part[first : first + step] for part in normal_rule(count))
+            offsets = nodes.reshape(-1, *[1] * len(shape)) * deviation
+            yield nodes, weights, self.capped(centre + offsets)
+
     def moments(
         self, centre: Floats, deviation: Floats, nodes: int = FINE
     ) -> tuple[Floats, Floats]:
@@ -146,10 +164,9 @@ class Scale:
                 return mean - lognormal[1], mean**2 * np.expm1(deviation**2)
             median = self.capped(centre)
             first, second = np.zeros_like(median), np.zeros_like(median)
-            for node, weight in zip(*normal_rule(nodes), strict=True):
-                excess = self.capped(centre + node * deviation) - median
-                first += weight * excess
-                second += weight * excess**2
+            for _, weights, z in self._at_nodes(centre, deviation, nodes):
+                first += _weighted_sum(weights, z - median)
+                second += _weighted_sum(weights, (z - median) ** 2)
             return median + first, np.maximum(second - first**2, 0)
 
     def mean(self, centre: Floats, deviation: Floats, nodes: int = FINE) -> Floats:
@@ -164,10 +181,9 @@ class Scale:
             deviation = np.maximum(deviation, 1e-8 * self.spread)
             shape = np.broadcast_shapes(centre.shape, deviation.shape)
             mean, gain = np.zeros(shape), np.zeros(shape)
-            for node, weight in zip(*normal_rule(nodes), strict=True):
-                z = self.capped(centre + node * deviation)
-                mean += weight * z
-                gain += weight * node * z
+            for standard, weights, z in self._at_nodes(centre, deviation, nodes):
+                mean += _weighted_sum(weights, z)
+                gain += _weighted_sum(weights * standard, z)
             return mean, gain / deviation
 
     def inverse_derivatives(self, y: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,59 @@
+"""The model that the options of ``resampcore krige`` describe."""
+
+import argparse
+
+from resampcore import covariance
+from resampcore.covariance import Covariance, SeparableExponential
+from resampcore.errors import InputError
+from resampcore.kriging import Kriging
+from resampcore.transforms import _NAMED, Transform
+
+
+def _covariance(options: argparse.Namespace) -> Covariance:
+    parameters = {name: getattr(options, name) for name in ("partial_sill", "scale", "nugget")}
+    for name, family in (
+        ("smoothness", "matern"),
+        ("exponent", "stable"),
+        ("scale_y", "separable"),
+    ):
+        if options.covariance == family:
+            parameters[name] = getattr(options, name)
+        elif getattr(options, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} belongs to --covariance {family}")
+    if options.covariance == "separable":
+        scales = parameters.pop("scale"), parameters.pop("scale_y")
+        return SeparableExponential(scale=scales, **parameters)
+    chosen: Covariance = getattr(covariance, options.covariance.title())(**parameters)
+    return chosen
+
+
+def _transform(options: argparse.Namespace) -> Transform | str | None:
+    takers = {"power": ("boxcox", "yeojohnson"), "shift": ("log", "sqrt", "boxcox", "yeojohnson")}
+    given = {name: getattr(options, name) for name in takers if getattr(options, name) is not None}
+    for name in given:
+        if options.transform not in takers[name]:
+            raise InputError(f"--{name} belongs to --transform {' or '.join(takers[name])}")
+    if options.transform is None and options.correction != "auto":
+        raise InputError("--correction undoes the bias of a transform; choose one with --transform")
+    if options.transform == "logit" and (options.min is None) != (options.max is None):
+        raise InputError("--transform logit needs both --min and --max, or neither for 0 and 1")
+    return _NAMED[options.transform](**given) if given else options.transform
+
+
+def build_model(options: argparse.Namespace) -> Kriging:
+    try:
+        trend = float(options.trend)
+    except ValueError:
+        trend = options.trend
+    bounds = options.min, options.max
+    if None not in bounds and not options.min < options.max:
+        raise InputError(f"--min {options.min:g} must be below --max {options.max:g}")
+    return Kriging(
+        _covariance(options),
+        trend=trend,
+        transform=_transform(options),
+        estimator=options.estimator,
+        bounds=None if bounds == (None, None) else bounds,
+        measurement_error=options.measurement_error,
+        edges=options.edges,
+    )
