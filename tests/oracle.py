@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.signal import fftconvolve
 from scipy.spatial.distance import cdist, pdist
 from scipy.special import gamma, kv
 
@@ -22,9 +23,17 @@ def correlation(model, distance):
     return np.exp(-(x**power))
 
 
+def cross_covariance(model, first, second):
+    """Without the nugget."""
+    if isinstance(model, rc.SeparableExponential):
+        scales = np.array(model.scale)
+        return model.partial_sill * np.exp(-cdist(first / scales, second / scales, "cityblock"))
+    return model.partial_sill * correlation(model, cdist(first, second))
+
+
 def covariance_matrix(model, sites, error_variance=0.0):
     noise = np.broadcast_to(model.nugget + error_variance, len(sites))
-    return model.partial_sill * correlation(model, cdist(sites, sites)) + np.diag(noise)
+    return cross_covariance(model, sites, sites) + np.diag(noise)
 
 
 def monomials(points, degree):
@@ -47,26 +56,52 @@ class Kriged:
     coefficients: np.ndarray
     simple_weights: np.ndarray
     simple_variance: np.ndarray
+    weights: np.ndarray
 
 
 def krige(model, sites, values, targets, degree=0, error_variance=0.0, measurement_error=False):
     """By the bordered system with Lagrange multipliers. Degree -1 is a known mean of zero."""
-    matrix = covariance_matrix(model, sites, error_variance)
-    distance = cdist(sites, targets)
     nugget = 0 if measurement_error else model.nugget
-    near = model.partial_sill * correlation(model, distance) + nugget * (distance == 0)
+    near = cross_covariance(model, sites, targets) + nugget * (cdist(sites, targets) == 0)
+    matrix = covariance_matrix(model, sites, error_variance)
     design, rows = monomials(sites, degree), monomials(targets, degree)
+    return _solve(matrix, design, values, near, rows, model.partial_sill + nugget)
+
+
+def _solve(matrix, design, values, near, rows, variance):
     bordered = np.block([[matrix, design], [design.T, np.zeros((design.shape[1],) * 2)]])
     right = np.vstack([near, rows.T])
     weights, simple = np.linalg.solve(bordered, right), np.linalg.solve(matrix, near)
     whitened = np.linalg.solve(matrix, design)
     return Kriged(
-        value=values @ weights[: len(sites)],
-        variance=model.partial_sill + nugget - (weights * right).sum(axis=0),
+        value=values @ weights[: len(values)],
+        variance=variance - (weights * right).sum(axis=0),
         coefficients=np.linalg.solve(design.T @ whitened, whitened.T @ values),
         simple_weights=simple,
-        simple_variance=model.partial_sill + nugget - (simple * near).sum(axis=0),
+        simple_variance=variance - (simple * near).sum(axis=0),
+        weights=weights[: len(values)],
     )
+
+
+def midpoints(bounds, count):
+    """Those of count x count cells, row by row."""
+    x, y = (np.linspace(bounds[k], bounds[k + 2], 2 * count + 1)[1::2] for k in (0, 1))
+    return np.column_stack([np.tile(x, count), np.repeat(y, count)])
+
+
+def krige_block(model, sites, values, bounds, weight=None, degree=0, count=300):
+    """The average over a rectangle by the midpoint rule. A weight may cut a shape out of it."""
+    points = midpoints(bounds, count)
+    shares = np.ones(len(points)) if weight is None else 1.0 * weight(*points.T)
+    shares /= shares.sum()
+    image = shares.reshape(count, count)
+    pairs = fftconvolve(image, image[::-1, ::-1]).ravel()
+    reach = np.subtract(bounds[2:], bounds[:2]) * (count - 0.5) / count
+    lags = midpoints([*-reach, *reach], 2 * count - 1)
+    variance = cross_covariance(model, np.zeros((1, 2)), lags) @ pairs
+    near = cross_covariance(model, sites, points) @ shares[:, None]
+    design, row = monomials(sites, degree), shares[None] @ monomials(points, degree)
+    return _solve(covariance_matrix(model, sites), design, values, near, row, variance)
 
 
 def log_likelihood(model, sites, values, estimator="reml", degree=0, error_variance=0.0):
@@ -127,9 +162,19 @@ def search(model, criterion, scales=(0.03, 0.1, 0.2, 0.35, 0.6, 1.5)):
     return filled(min(results, key=lambda result: result.fun).x)
 
 
-def innovations(seed, replicate, count):
-    """Box-Muller on NumPy's own Philox stream for the replicate."""
-    uniform = np.random.Generator(np.random.Philox(seed).jumped(replicate)).random(count + 1)
+def _stream(seed, replicate, further):
+    """NumPy's own Philox stream for the replicate's sites, or the further one for its target."""
+    return np.random.Philox(seed).jumped(replicate).advance(2**64 * further)
+
+
+def innovations(seed, replicate, count, further=False):
+    """By Box-Muller."""
+    uniform = np.random.Generator(_stream(seed, replicate, further)).random(count + 1)
     radius = np.sqrt(-2 * np.log(1 - uniform[0:count:2]))
     angle = 2 * np.pi * uniform[1 : count + 1 : 2]
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]).ravel()[:count]
+
+
+def resampled(pool, seed, replicate, count, further=False):
+    words = _stream(seed, replicate, further).random_raw(count)
+    return pool[[int(word) * len(pool) >> 64 for word in words]]

@@ -1,18 +1,19 @@
 import doctest
 import re
+import runpy
 from pathlib import Path
 
 import pytest
 
 import resampcore as rc
-from resampcore import geometry
+from resampcore import blocks, geometry, transforms
 from resampcore.kriging import _model
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "docs" / "kriging.md"]
 
 
-@pytest.mark.parametrize("module", [rc, geometry, _model])
+@pytest.mark.parametrize("module", [rc, blocks, geometry, transforms, _model])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert (failed, attempted > 0) == (0, True)
@@ -24,3 +25,17 @@ def test_the_manuals_snippets_run(page):
     for snippet in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
         exec(snippet, names)
     assert isinstance(names["p"], rc.Prediction)
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_the_jura_example_gives_the_papers_plugin_widths():
+    names = runpy.run_path(str(ROOT / "examples" / "jura_blocks.py"))
+    low, high = names["fixed"].predict(names["plots"]).interval
+    assert high - low == pytest.approx(names["published_widths"]["plug-in"].tolist(), abs=0.011)
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_the_ozone_example_predicts_within_the_data():
+    names = runpy.run_path(str(ROOT / "examples" / "ozone.py"))
+    for predicted in names["predictors"].values():
+        assert names["values"].min() < predicted.min() < predicted.max() < names["values"].max()

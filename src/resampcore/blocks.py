@@ -86,8 +86,9 @@ class Block:
         if (fault := _polygon.find_fault(edges)) is not None:
             raise InputError(
                 f"the polygon crosses itself near ({fault[0]:.8g}, {fault[1]:.8g}); list its "
-                "vertices in order around the outline, and keep each hole inside it and apart from "
-                "the others"
+                "vertices in order around the outline"
+                + (len(rings) > 1)
+                * ". Or a hole there strays outside it, or two rings overlap"
             )
         return cls._of(edges, weight)
 
@@ -151,7 +152,7 @@ def _parts(shape: Any, holes: Iterable[ArrayLike]) -> list[list[Any]]:
     parts = [list(part) for part in ([coordinates] if kind == "Polygon" else coordinates)]
     if not any(parts):
         raise InputError("the polygon is degenerate: it is empty")
-    return parts
+    return [[[vertex[:2] for vertex in ring] for ring in part] for part in parts]  # without heights
 
 
 def _ring(vertices: Any) -> Floats:
@@ -181,10 +182,11 @@ def _takes_two(function: _Weight) -> bool:
     if isinstance(function, np.ufunc):
         return function.nin == 2
     try:
-        inspect.signature(function).bind(None)
+        signature = inspect.signature(function)
+        signature.bind(None)
     except (TypeError, ValueError):
         return True
-    return False
+    return any(p.kind is p.VAR_POSITIONAL for p in signature.parameters.values())
 
 
 def _weights(function: _Weight, points: Floats) -> Floats:

@@ -33,8 +33,8 @@ class Transform:
 
     All take and return arrays. A fit can be pickled if they can.
 
-    >>> Transform(np.cbrt, lambda y: y**3).forward([8, -27]).tolist()
-    [2.0, -3.0]
+    >>> Transform(np.cbrt, lambda y: y**3).inverse([2, -3]).tolist()
+    [8.0, -27.0]
     """
 
     _functions: tuple[_Function, _Function, _Function | None, _Function | None]
@@ -176,7 +176,10 @@ class Logit(Transform):
 
     bounds: tuple[float, float] = (0.0, 1.0)
 
-    _cure = "give bounds that lie beyond the data, such as bounds=(0, 100) for percentages"
+    _cure = (
+        "its bounds must lie strictly beyond the data, as rc.Logit(bounds=(-0.5, 100.5)) or --min "
+        "and --max do for percentages that reach 0 or 100"
+    )
 
     def __post_init__(self) -> None:
         ends = limits("bounds", self.bounds)

@@ -49,6 +49,25 @@ def test_the_scipy_peer_does_the_same_work(survey, fit):
     assert_allclose([value, variance], [expected.value, expected.variance], atol=1e-3)
 
 
+def test_the_block_loop_does_the_same_work(survey):
+    (sites, values), edges, corners = (
+        survey,
+        np.linspace(0, 0.6, 11),
+        np.array([0.2, 0.3, 0.7, 0.6]),
+    )
+    model = rc.Kriging(estimator="wls", edges=edges)
+    fit = model.fit(sites, values)
+    setting = peers.Setting(
+        sites, *(getattr(fit.covariance, n) for n in ("partial_sill", "scale", "nugget"))
+    )
+    loop, rng = peers.BlockLoop(setting, values, corners[None], edges), np.random.default_rng(0)
+    squares = np.array([loop.root(rng)[0] for _ in range(400)]) ** 2
+    ours = fit.predict(
+        rc.Block.rectangle(*corners), bootstrap="semiparametric", n_resamples=9999, rng=0
+    )
+    assert abs(ours.standard_error[0] ** 2 - squares.mean()) < 3.5 * squares.std() / 20
+
+
 def test_the_benchmark_reports_ratios_and_skips_absent_peers():
     ours = benchmark()[0].ours
     peers_of_ours = [Job("present", lambda _: None), Job("absent", None)]

@@ -123,8 +123,19 @@ def test_a_missing_code_can_be_named(krige):
         (CLEAN, "--smoothness 1", "--covariance matern"),
         (CLEAN, "--grid 99999999999", "limit"),
         (CLEAN, "--encoding nonsense", "cannot be read as"),
+        (
+            CLEAN + "1,1,0,a\n",
+            "--transform log",
+            "1 of the 41 values are zero or negative (row 42)",
+        ),
+        (CLEAN, "--transform log --power 1", "--power belongs to --transform boxcox"),
+        (CLEAN, "--transform logit --min 0", "both --min and --max"),
+        (CLEAN, "--correction delta", "choose one with --transform"),
+        (CLEAN, "--min 2 --max 1", "must be below"),
+        (CLEAN, "--max 1", "outside the bounds"),
+        (CLEAN, "--blocks data.csv", "xmin"),
     ],
-    ids=range(25),
+    ids=range(32),
 )
 def test_bad_input_exits_with_2_and_one_message(krige, content, options, cause):
     code, out, err = krige(content, *options.split())
@@ -156,3 +167,73 @@ def test_control_characters_do_not_reach_the_terminal(krige):
         "4",
     )
     assert "\\x1b[2J = " in err
+
+
+@pytest.mark.parametrize(
+    ("options", "model"),
+    [
+        ("--transform log --shift 0.5", {"transform": rc.Log(shift=0.5)}),
+        ("--transform boxcox --trend linear", {"transform": "boxcox", "trend": "linear"}),
+        ("--transform yeojohnson --power 0.3", {"transform": rc.YeoJohnson(power=0.3)}),
+        ("--transform logit --min 0 --max 9", {"transform": rc.Logit(bounds=(0, 9))}),
+        ("--min 0", {"bounds": (0, None)}),
+        (
+            "--covariance separable --scale-y 1",
+            {"covariance": rc.SeparableExponential(scale=(None, 1))},
+        ),
+    ],
+    ids=range(6),
+)
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_transforms_and_bounds_equal_the_python_call(krige, options, model):
+    code, out, _ = krige(CLEAN, "--grid", "9", "--threshold", "0.8", *options.split())
+    fit = rc.Kriging(**model).fit(DATA[["x", "y"]], DATA["Cd"])
+    p = fit.predict(rc.Grid.covering(DATA[["x", "y"]], cells=9), rng=1, n_resamples=99)
+    table = pd.read_csv(io.StringIO(out))
+    assert code == 0
+    assert ("median" in table) == ("transform" in model)
+    assert_allclose(table, p.to_frame().assign(exceedance=p.exceedance(0.8))[list(table)])
+
+
+def test_skewed_values_get_one_line_that_suggests_a_transform(krige):
+    skewed = DATA.assign(Cd=DATA["Cd"] ** 3).to_csv(index=False)
+    assert krige(skewed, "--grid", "4")[2].count('try the transform "log"') == 1
+    assert "skewed" not in krige(skewed, "--grid", "4", "--transform", "log")[2]
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_blocks_keep_their_labels_as_text_and_equal_the_python_call(krige):
+    rows = [
+        "Plot;Rock;YMIN;YMAX;XMIN;XMAX;value",
+        "007;Argovian;1;2,5;1;2;a",
+        "=A1;Sequanian;3;4;2;4;b",
+    ]
+    Path("plots.csv").write_text("\n".join(rows))
+    options = "--blocks plots.csv --trend Rock --transform log --threshold 1 --out - --plot map.png"
+    code, out, _ = krige(CLEAN, *options.split())
+    fit = rc.Kriging(trend="Rock", transform="log").fit(
+        DATA[["x", "y"]], DATA["Cd"], covariates=DATA
+    )
+    blocks = [rc.Block.rectangle(1, 1, 2, 2.5), rc.Block.rectangle(2, 3, 4, 4)]
+    p = fit.predict(blocks, covariates={"Rock": ["Argovian", "Sequanian"]}, rng=1, n_resamples=99)
+    table = pd.read_csv(io.StringIO(out), dtype={"Plot": str})
+    assert code == 0
+    assert out.startswith(
+        "Plot,Rock,block_value,xmin,ymin,xmax,ymax,value,standard_error,low,high,"
+    )
+    assert table["Plot"].tolist() == ["007", "'=A1"]
+    assert_allclose(
+        table[["value", "high", "exceedance"]].T, [p.value, p.interval.high, p.exceedance(1)]
+    )
+    assert Path("map.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"), [("2,1,1,2", "has no area"), ("1,,2,2", "ymin is missing")]
+)
+def test_a_bad_block_names_its_line(krige, row, cause):
+    Path("plots.csv").write_text(f"xmin,ymin,xmax,ymax\n1,1,2,2\n{row}\n")
+    code, _, err = krige(CLEAN, "--blocks", "plots.csv")
+    assert code == 2
+    assert "plots.csv, line 3: " in err
+    assert cause in err

@@ -63,11 +63,6 @@ class Plan:
             _engine.seed_of(rng),
         )
 
-    @property
-    def varies_bias(self) -> bool:
-        """Whether a back-transformed predictor's bias differs from that of a known Gaussian."""
-        return self.refit != "none" or self.bootstrap == "semiparametric"
-
     def check_size(self, sites: int, level: Level, notes: _Notes, averages: bool = False) -> None:
         if self.bootstrap == "semiparametric" and sites < FEWEST_RESIDUALS:
             raise InputError(

@@ -63,7 +63,8 @@ def predictor(correction: str, terms: Columns) -> Floats:
 
 
 def mspes(kriger: Kriger, own: Kriged, table: Table) -> Columns:
-    """Each predictor's mean squared error over the replicates, with the target integrated out.
+    """Targets x 2 for each predictor: its mean squared error, with the target integrated out, and
+    the largest share that one replicate has in it.
 
     The paper nests a second bootstrap to give each replicate its own additive and multiplicative
     corrections. That level refits nothing, so `expectations` is its limit.
@@ -79,6 +80,12 @@ def mspes(kriger: Kriger, own: Kriged, table: Table) -> Columns:
         "mean": scale.mean(table.value, table.standard_error, 2 * COARSE),
     } | expectations(scale, own.trend, variance[:, None], lost_variance, 2 * COARSE)
     mean, spread = scale.moments(table.centre, table.deviation, 2 * COARSE)
+    found = {}
     with np.errstate(over="ignore", invalid="ignore"):
-        errors = {name: scale.within_limits(predictor(name, each)) - mean for name in CORRECTIONS}
-        return {name: (spread + error**2).mean(axis=0) for name, error in errors.items()}
+        for name in CORRECTIONS:
+            squares = spread + (scale.within_limits(predictor(name, each)) - mean) ** 2
+            squares[:, own.columns["standard_error"] == 0] = 0
+            squares[np.isnan(squares)] = np.inf  # the difference of two overflows
+            largest = np.nan_to_num(squares.max(axis=0) / (squares.sum(axis=0) + 1e-300), nan=1)
+            found[name] = np.column_stack([squares.mean(axis=0), largest])
+    return found

@@ -24,8 +24,8 @@ class Standardised:
     scale: Scale
     centre: Floats
     spread: Floats
-    score: NDArray[np.float32] | None = None
-    score_slope: NDArray[np.float32] | None = None
+    score: NDArray[np.floating] | None = None
+    score_slope: NDArray[np.floating] | None = None
 
     def above(self, threshold: Floats) -> Floats:
         distance = self.scale.to_gaussian(threshold) - self.centre

@@ -25,8 +25,9 @@ from resampcore.kriging._parameters import (
     power_row,
 )
 from resampcore.kriging._power import PowerError
-from resampcore.kriging._predict import METHODS, Request, bootstrap_mspe, predict
+from resampcore.kriging._predict import bootstrap_mspe, predict
 from resampcore.kriging._prediction import Prediction
+from resampcore.kriging._request import METHODS, Request
 from resampcore.kriging._scale import Scale
 from resampcore.kriging._survey import Survey
 from resampcore.kriging._targets import prepare_targets
@@ -93,7 +94,7 @@ class KrigingFit:
             self._scale,
             survey.known_mean,
             noisy,
-            survey.observed.min(),
+            survey.observed,
             self._power_error if refits else None,
         )
 
@@ -201,10 +202,9 @@ class KrigingFit:
             )
         where = prepare_targets(targets, covariates, self._survey, self.covariance)
         averages = bool(where.blocks and self.transform)
-        draws_targets = method != "plugin" and (
-            method in _roots.METHODS or bootstrap == "semiparametric" or averages
-        )
-        resample = draws_targets or (method != "plugin" and plan.refit != "none")
+        by_roots = method in _roots.METHODS or bootstrap == "semiparametric"
+        resample = method != "plugin" and (by_roots or plan.refit != "none")
+        draws_targets = resample and (by_roots or averages)
         if resample:
             plan.check_size(self.n_sites, level, notes, averages)
         request = Request(method, level, predictor, draws_targets, plan if resample else None)

@@ -28,13 +28,20 @@ class Fitted:
     scale: Scale
     known_mean: float
     measurement_error: bool
-    least_datum: float
+    observed: Floats
     power_error: PowerError | None  # to be carried into the intervals
 
     def variance(self, parameters: _core.CovarianceParameters | None = None) -> float:
         """Of the field at a point, under the fitted parameters or a replicate's."""
         parameters = parameters or self.covariance._core_parameters()
         return parameters.partial_sill + (0 if self.measurement_error else parameters.nugget)
+
+    def datum_near(self, values: Floats) -> Floats:
+        """The datum that each value is a rounding of, if there is one."""
+        data = np.sort(self.observed)
+        nearest = data[np.searchsorted((data[1:] + data[:-1]) / 2, values)]
+        close = np.abs(nearest - values) <= 1e-9 * np.abs(nearest) + 1e-12 * np.ptp(data)
+        return np.where(close, nearest, values)
 
 
 @dataclass(frozen=True)
@@ -112,6 +119,8 @@ class Kriger:
         own = self._kriged(chunk, columns)
         if not with_table:
             return own, None
+        if not len(chunk.rows):
+            value = error = spread = lagrange = np.empty((len(self.innovations(1)), 0))
         deviation = own.error if self.conditional else np.sqrt(columns["known_mean_variance"])
         # A datum comes back exactly; the interpolated tables hold only rounding error there.
         error[:, columns["standard_error"] == 0] = 0

@@ -1,6 +1,7 @@
 """The power of a Box-Cox or Yeo-Johnson transform: its estimate, and what its error does."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -75,14 +76,22 @@ def estimate_power(transform: _Power, survey: Survey, fit: Fitter) -> tuple[floa
     return power, max(information, 12 / (high - low) ** 2) ** -0.5
 
 
-def _change(transform: _Power, z: Floats) -> Floats:
-    """The derivative of the transformed value in the power."""
+def _change(transform: _Power, middle: _Power, z: Floats) -> Floats:
+    """The derivative of the transformed value in the power, but for a shift and a rescaling.
+
+    Those move no interval. Differences of the transform's centred twin, `middle`, are free of
+    them, and so of the data's unit.
+    """
+    assert middle.reference is not None
+    at = np.array([middle.reference - middle.shift])
+    slope, twin_slope = (np.asarray(each._derivatives(at)[0]) for each in (transform, middle))
     above, below = (
-        dataclasses.replace(transform, power=transform._exponent + step).forward(z)
+        dataclasses.replace(middle, power=middle._exponent + step).forward(z)
         for step in (_STEP, -_STEP)
     )
     with np.errstate(invalid="ignore"):
-        return np.nan_to_num((above - below) / (2 * _STEP), posinf=0, neginf=0)
+        change = np.nan_to_num((above - below) / (2 * _STEP), posinf=0, neginf=0)
+    return np.asarray(change * slope[0] / twin_slope[0])
 
 
 @dataclass(frozen=True)
@@ -95,6 +104,7 @@ class PowerError:
 
     scale: Scale
     standard_error: float
+    change: Callable[[Floats], Floats]  # the derivative of a datum's transform in the power
     changes: _core.KrigingFit  # kriges the data's derivatives in the power
     growth: float  # the derivative of the log of the field's deviation
     degrees_of_freedom: int
@@ -104,18 +114,19 @@ class PowerError:
         cls, scale: Scale, error: float, survey: Survey, system: _core.KrigingFit, factorise: Fitter
     ) -> "PowerError":
         assert isinstance(scale.transform, _Power)
-        changes = _change(scale.transform, survey.observed)
+        middle = centred(scale.transform, survey.observed)
+        change = functools.partial(_change, scale.transform, middle)
+        changes = change(survey.observed)
         above, below = (
             system.residual_squares(survey.values + s * changes) for s in (_STEP, -_STEP)
         )
         kriger = factorise(dataclasses.replace(survey, values=changes))
         sites, terms = survey.basis.shape
-        return cls(scale, error, kriger, np.log(above / below) / (4 * _STEP), sites - terms)
+        return cls(scale, error, change, kriger, np.log(above / below) / (4 * _STEP), sites - terms)
 
     def drift(self, value: Floats, kriged_change: Floats, offset: Floats) -> Floats:
         """How far the quantile at ``value + offset`` moves for one standard error of the power."""
-        assert isinstance(self.scale.transform, _Power)
-        way_back = _change(self.scale.transform, self.scale.to_data(value + offset))
+        way_back = self.change(self.scale.to_data(value + offset))
         return self.standard_error * (kriged_change + offset * self.growth - way_back)
 
     def widening(self, drifts: list[Floats], error: Floats) -> Floats:

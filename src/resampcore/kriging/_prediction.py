@@ -119,6 +119,7 @@ class Prediction:
             )
         limit = np.broadcast_to(limit, self.value.shape)
         chance = self._distribution.above(limit)
+        chance = np.where((self.standard_error == 0) & ~np.isnan(limit), self.value > limit, chance)
         certain = np.where(
             limit < self._limits[0], 1.0, np.where(limit >= self._limits[1], 0, chance)
         )

@@ -57,6 +57,14 @@ def _rule(x: Floats, y: Floats, weights: Floats) -> Floats:
     return np.array([x[column], y[row], weights[row, column]])
 
 
+def is_resolved(block: Block, covariance: Covariance) -> bool:
+    """Whether the nodes that a block may have keep its variance within about 0.3%."""
+    nodes = np.subtract(block.bounds[2:], block.bounds[:2]) / covariance._quadrature_steps()
+    nodes = np.maximum(nodes / 1.5, _LEAST_NODES)
+    fits = nodes.prod() <= _MOST_NODES and nodes.max() <= _LONGEST_SIDE
+    return bool(fits or covariance.partial_sill == 0)
+
+
 class Quadrature:
     """A block, resolved as finely as the covariance and the sites inside it call for."""
 

@@ -12,12 +12,11 @@ from scipy.special import ndtr, ndtri
 from resampcore._inputs import Floats
 from resampcore.errors import InputError
 from resampcore.kriging._bootstrap import Level
-from resampcore.kriging._scale import Scale
 
 METHODS = ("studentized", "symmetric", "basic", "ratio")
 
 # A replicate that reports less than this share of the real error is studentized by that share.
-_LEAST_STANDARD_ERROR = 0.05
+LEAST_STANDARD_ERROR = 0.05
 
 
 @dataclass(frozen=True)
@@ -35,47 +34,46 @@ def probits(level: Level) -> Floats:
     return np.unique([-end, 0, end, *even[np.abs(np.abs(even) - end) > 0.1]])
 
 
-def _quantiles(roots: Floats, probabilities: Floats) -> Floats:
-    """Targets x probabilities: the (B + 1) p-th order statistics of each column."""
-    ordered = np.sort(np.ascontiguousarray(roots.T), axis=1)
-    position = np.clip(np.round((len(roots) + 1) * probabilities - 1, 9), 0, len(roots) - 1)
+def quantiles(roots: Floats, probabilities: Floats) -> Floats:
+    """Targets x probabilities: the (B + 1) p-th order statistics of each column's B numbers."""
+    ordered = np.sort(np.ascontiguousarray(roots.T), axis=1)  # NaN last
+    last = np.maximum((~np.isnan(ordered)).sum(axis=1, keepdims=True) - 1, 0)
+    position = np.clip(np.round((last + 2) * probabilities - 1, 9), 0, last)
     below = position.astype(int)
-    lower, upper = ordered[:, below], ordered[:, np.minimum(below + 1, len(roots) - 1)]
+    lower, upper = (np.take_along_axis(ordered, np.minimum(below + k, last), 1) for k in (0, 1))
     return np.asarray(lower + (position - below) * (upper - lower))
 
 
-def _by_ratio(value: Floats, drawn: Drawn, scale: Scale, probabilities: Floats) -> Floats:
-    own = scale.capped(value)
+def by_ratio(own: Floats, predicted: Floats, target: Floats, *, level: Level) -> dict[str, Floats]:
+    """Targets x `probits`, and the share of replicates without a ratio; all on the data's scale."""
     if (own <= 0).any():
         raise InputError(
             f"the ratio root needs positive predictions, but some are as low as {own.min():.3g}; "
             'use transform="log", or method="basic"'
         )
     # Target over prediction orders as the paper's root does, and survives a negative target.
-    predicted = scale.capped(drawn.value)
-    floor = 1e-6 * own
-    ratios = 1 + (scale.capped(drawn.target) - predicted) / np.maximum(predicted, floor)
-    return np.asarray(own[:, None] * np.maximum(_quantiles(ratios, probabilities), 0))
+    ratios = np.where(target == predicted, 1.0, np.nan)
+    np.divide(target, predicted, out=ratios, where=predicted > 0)
+    multiples = np.maximum(quantiles(ratios, ndtr(probits(level))), 0)
+    return {"quantiles": own[:, None] * multiples, "undefined": np.isnan(ratios).mean(axis=0)}
 
 
-def target_quantiles(
-    method: str, value: Floats, error: Floats, drawn: Drawn, scale: Scale, level: Level
-) -> Floats:
-    """Targets x `probits`, on the data's scale. `error` is the survey's plug-in standard error."""
-    knots = probits(level)
-    if method == "ratio":
-        return _by_ratio(value, drawn, scale, ndtr(knots))
-    roots, unit = drawn.target - drawn.value, np.ones_like(value)
+def studentizing(misses: Floats, reported: Floats, error: Floats | float) -> Floats:
+    """The factor on each miss: the survey's plug-in standard error over the replicate's."""
+    real = np.sqrt((misses**2).mean(axis=0))
+    spread = np.maximum(reported, LEAST_STANDARD_ERROR * real + 1e-300)
+    usable = (error > 1e-7 * real) & (real > 0)  # else no multiple of it could cover
+    return np.asarray(np.divide(error, spread, out=np.ones_like(spread), where=usable))
+
+
+def offsets(method: str, error: Floats, drawn: Drawn, level: Level) -> Floats:
+    """Targets x `probits`: quantiles of the target less its prediction, on the Gaussian scale."""
+    knots, misses = probits(level), drawn.target - drawn.value
     if method != "basic":
-        real = np.sqrt((roots**2).mean(axis=0))
-        studentized = error > 1e-7 * real  # else no multiple of it could cover
-        spread = np.maximum(drawn.standard_error, _LEAST_STANDARD_ERROR * real + 1e-300)
-        roots, unit = np.where(studentized, roots / spread, roots), np.where(studentized, error, 1)
+        misses = misses * studentizing(misses, drawn.standard_error, error)
     if method == "symmetric":
-        multiples = np.sign(knots) * _quantiles(np.abs(roots), 2 * ndtr(np.abs(knots)) - 1)
-    else:
-        multiples = _quantiles(roots, ndtr(knots))
-    return scale.to_data(value[:, None] + unit[:, None] * multiples)
+        return np.asarray(np.sign(knots) * quantiles(np.abs(misses), 2 * ndtr(np.abs(knots)) - 1))
+    return quantiles(misses, ndtr(knots))
 
 
 def plugin_coverage(drawn: Drawn, level: Level) -> Floats:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from resampcore._inputs import LARGEST_MAGNITUDE, Floats, listing
 from resampcore.errors import InputError
-from resampcore.transforms import Transform
+from resampcore.transforms import Logit, Transform
 
 Ends = tuple[float, float]
 UNBOUNDED: Ends = (-np.inf, np.inf)
@@ -37,9 +37,10 @@ def check_domain(transform: Transform, observed: Floats, labels: pd.Index) -> No
     if outside.any():
         signs = "zero or negative" if transform._open_support else "negative"
         what = signs if support == (0, np.inf) else "out of range"
+        name = repr(transform) if isinstance(transform, Logit) else type(transform).__name__
         raise InputError(
             f"{outside.sum()} of the {len(observed)} values are {what} (row "
-            f"{listing(labels[outside])}), which {type(transform).__name__} cannot take; "
+            f"{listing(labels[outside])}), which {name} cannot take; "
             f"{transform._cure}"
         )
 
@@ -69,6 +70,7 @@ def _last_undone(transform: Transform, start: float, step: float) -> float:
     for _ in range(9):
         z = transform.inverse(trials)
         undone = np.abs(transform.forward(z) - trials) <= 1e-6 * (abs(step) + abs(trials - start))
+        undone[1:] &= z[1:] >= z[:-1] if step > 0 else z[1:] <= z[:-1]  # else it passed a pole
         undone[0] = True
         if undone.all():
             return float(np.copysign(np.inf, step))
@@ -102,10 +104,9 @@ class Scale:
             domain = np.array([_last_undone(transform, start, step) for start, step in steps])
             support = np.where(np.isinf(domain), domain, transform.inverse(domain))
             support = np.where(np.abs(support) > 1e6 * np.abs(observed).max(), UNBOUNDED, support)
-        limits = np.clip(bounds, *support)
+            support = np.array([min(support[0], observed.min()), max(support[1], observed.max())])
         # Past a pole the field is infinite, and so is its mean.
-        halfway = np.where(np.isinf(limits), (domain + extremes) / 2, transform.forward(limits))
-        caps = np.where(np.isinf(support) & np.isfinite(domain), halfway, UNBOUNDED)
+        caps = np.where(np.isinf(support) & np.isfinite(domain), (domain + extremes) / 2, UNBOUNDED)
         ends = [(float(low), float(high)) for low, high in (support, domain, caps, extremes)]
         return cls(transform, bounds, *ends)
 
@@ -117,6 +118,19 @@ class Scale:
     @property
     def spread(self) -> float:
         return self.extremes[1] - self.extremes[0] or 1.0
+
+    @property
+    def has_pole(self) -> bool:
+        return self.caps != UNBOUNDED
+
+    @property
+    def pole_cap(self) -> float:
+        return float(self.to_data(np.array(min(self.caps, key=abs))))
+
+    def near_pole(self, centre: Floats, deviation: Floats) -> Floats:
+        """One where a normal variable reaches a cap, else zero."""
+        near = (centre - 3 * deviation < self.caps[0]) | (centre + 3 * deviation > self.caps[1])
+        return near.astype(np.float64)
 
     def within_limits(self, z: Floats) -> Floats:
         return z if self.limits == UNBOUNDED else np.clip(z, *self.limits)
@@ -141,7 +155,7 @@ class Scale:
 
     def capped(self, y: Floats) -> Floats:
         """`to_data`, but finite."""
-        return self.to_data(y if self.caps == UNBOUNDED else np.clip(y, *self.caps))
+        return self.to_data(np.clip(y, *self.caps) if self.has_pole else y)
 
     def _at_nodes(
         self, centre: Floats, deviation: Floats, count: int

@@ -123,16 +123,26 @@ class Targets:
         return chunk, np.concatenate([part.shares for part in parts])
 
 
+def _is_area(target: Any) -> bool:
+    """A shapely shape that has one."""
+    kind = getattr(target, "geom_type", None)
+    return isinstance(kind, str) and kind in ("Polygon", "MultiPolygon")
+
+
 def _as_blocks(targets: Any) -> tuple[tuple[Block, ...], pd.Index | None]:
     """The blocks among the targets, and their labels; none if the targets are points."""
     index = _inputs.index_of(targets)
-    if isinstance(targets, Block):
+    if isinstance(targets, Block) or _is_area(targets):
         targets = [targets]
     elif isinstance(targets, Mapping):
         targets, index = list(targets.values()), pd.Index(list(targets))
     elif isinstance(targets, pd.Series | np.ndarray) and targets.dtype == object:
         targets = list(targets)
-    if not isinstance(targets, list | tuple) or not any(isinstance(t, Block) for t in targets):
+    if not isinstance(targets, list | tuple):
+        return (), None
+    if targets and _is_area(targets[0]):
+        targets = [Block.polygon(t) if _is_area(t) else t for t in targets]
+    if not any(isinstance(t, Block) for t in targets):
         return (), None
     if others := [place for place, target in enumerate(targets) if not isinstance(target, Block)]:
         raise InputError(

@@ -21,7 +21,7 @@ def check_bounds(survey: Survey, bounds: Ends, noisy: bool) -> None:
         raise InputError(
             f"{outside.sum()} of the {len(outside)} values lie outside the bounds {bounds} (row "
             f"{listing(survey.labels[outside])}); correct them or the bounds, or allow for noise "
-            "with measurement_error=True"
+            "with measurement_error=True, or --measurement-error"
         )
 
 
@@ -74,6 +74,11 @@ def settle(
             transform = _with_reference(transform, observed, notes)
     check_domain(transform, observed, survey.labels)
     check_inverse(transform, observed)
+    if transform._support and (count := int((observed == transform._support[0]).sum())):
+        notes.add(
+            f"{count} value(s) at the end of the transform's support are taken as measured, not as "
+            "censored; they make the log likelihood unfit for comparing transforms"
+        )
     if survey.error_variance.any():
         notes.add("error_variance is taken on the transformed scale, as the covariance is")
     return transform, power_error
@@ -82,22 +87,23 @@ def settle(
 def _with_power(
     transform: _Power, fixed: list[str], survey: Survey, fit: Fitter, notes: _Notes
 ) -> tuple[_Power, float]:
+    cure = f"give the power, as in rc.{type(transform).__name__}(power=0.5) or --power 0.5"
     if fixed:
         raise InputError(
             f"the power cannot be estimated beside {' and '.join(fixed)}, whose meaning changes "
-            f"with it; give the power, as in rc.{type(transform).__name__}(power=0.5)"
+            f"with it; {cure}"
         )
     check_variation(survey)
     if len(np.unique(survey.observed)) < 3 or len(survey.observed) < survey.basis.shape[1] + 5:
         raise InputError(
             "estimating the power needs three distinct values, and five more sites than trend "
-            f"coefficients; give the power, as in rc.{type(transform).__name__}(power=0.5)"
+            f"coefficients; {cure}"
         )
     power, error = estimate_power(transform, survey, fit)
     if power in transform._searched:
         notes.add(
-            f"the power is at the end of its range, {power:g}; on narrow data far from zero, every "
-            "power is much the same"
+            f"the power is at the end of its range, {power:g}. On narrow data far from zero that "
+            "does no harm; on data with many ties, such as zeros, give the power"
         )
     return dataclasses.replace(transform, power=power), error
 
