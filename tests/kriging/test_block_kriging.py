@@ -180,3 +180,12 @@ def test_a_block_is_accurate_or_has_a_note(side):
     # The integral over the square's lags, but for a term in exp(-side).
     exact = 2 * np.pi / side**2 - 16 / side**3 + 12 / side**4
     assert (abs(result.standard_error[0] ** 2 / exact - 1) < 3e-3) == (result.notes == ())
+
+
+def test_blocks_get_a_warning_if_the_fit_found_no_correlation():
+    grid = rc.Grid(np.arange(6), np.arange(6)).points
+    with pytest.warns(rc.ResampcoreWarning, match="no spatial correlation"):
+        fit = rc.Kriging().fit(grid, (-1.0) ** grid.sum(axis=1))
+    with pytest.warns(rc.ResampcoreWarning, match="far too short"):
+        result = fit.predict(BLOCKS, method="plugin")
+    assert_allclose(result.value, fit.coefficients["Intercept"], atol=0.01)

@@ -35,7 +35,7 @@ def test_bounds_cut_off_what_lies_beyond_them_and_change_nothing_else(
     assert_array_equal(bounded.exceedance(100), 0)
     assert_array_equal(bounded.exceedance(-1), 1)
     assert ("bounds=(0, None)" in "".join(free.notes)) == (alternative == "two-sided")
-    assert bounded.notes == ()
+    assert "below zero" not in "".join(bounded.notes)
 
 
 def test_the_logit_takes_its_ends_from_the_bounds():

@@ -38,7 +38,7 @@ def expect(function, centre, variance):
     return function(y) @ stats.norm.pdf(standard) / 100
 
 
-def predictors(inverse, model, values, trend=None):
+def predictors(inverse, model, values, trend=None, origin=0):
     """Rister's, with each bootstrap expectation at its limit."""
     own = oracle.krige(model, SITES, values, TARGETS)
     trend = np.full(3, own.coefficients[0] if trend is None else trend)
@@ -53,7 +53,7 @@ def predictors(inverse, model, values, trend=None):
         "none": naive,
         "delta": naive + bend * (total - explained) / 2,
         "additive": naive + wanted - got,
-        "multiplicative": naive * wanted / got,
+        "multiplicative": origin + (naive - origin) * (wanted - origin) / (got - origin),
         "mean": expect(inverse, own.value, own.variance),
     }
 
@@ -75,7 +75,7 @@ def test_each_predictor_and_its_error_equal_the_dense_formulas(name, correction)
     transform, inverse = TRANSFORMS[name]
     fit = rc.Kriging(TRUTH, transform=transform).fit(SITES, inverse(GAUSSIAN + 1))
     result = fit.predict(TARGETS, correction=correction)
-    own, expected = predictors(inverse, TRUTH, GAUSSIAN + 1)
+    own, expected = predictors(inverse, TRUTH, GAUSSIAN + 1, origin=-2 * (name == "log"))
     value = expected[correction]
     mspe = expect(lambda y: (inverse(y) - value[:, None]) ** 2, own.value, own.variance)
     assert result.correction == correction

@@ -268,7 +268,7 @@ def compute(kriger: Kriger, targets: Targets, request: Request, chunk: Chunk, ru
         rows.append(row)
         run.report(1.0)
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    value = _corrections.predictor(request.correction, terms)
+    value = _corrections.predictor(request.correction, terms, kriger.fitted.scale)
     return columns | {"value": value, "near_pole": terms["near_pole"]}
 
 

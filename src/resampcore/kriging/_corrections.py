@@ -50,7 +50,7 @@ def terms(correction: str, kriger: Kriger, own: Kriged) -> Columns:
     return found
 
 
-def predictor(correction: str, terms: Columns) -> Floats:
+def predictor(correction: str, terms: Columns, scale: Scale) -> Floats:
     if correction == "mean":
         return terms["mean"]
     naive = terms["naive"]
@@ -59,7 +59,10 @@ def predictor(correction: str, terms: Columns) -> Floats:
     wanted, got = terms["expected_target"], terms["expected_naive"]
     if correction == "additive":
         return naive + (wanted - got)
-    return naive * np.divide(wanted, got, out=np.ones_like(got), where=got != 0)
+    # A factor scales the distance from the end of the support, which a shift moves.
+    origin = scale.support[0] if np.isfinite(scale.support[0]) else 0
+    factor = np.divide(wanted - origin, got - origin, out=np.ones_like(got), where=got != origin)
+    return origin + (naive - origin) * factor
 
 
 def mspes(kriger: Kriger, own: Kriged, table: Table) -> Columns:
@@ -83,7 +86,7 @@ def mspes(kriger: Kriger, own: Kriged, table: Table) -> Columns:
     found = {}
     with np.errstate(over="ignore", invalid="ignore"):
         for name in CORRECTIONS:
-            squares = spread + (scale.within_limits(predictor(name, each)) - mean) ** 2
+            squares = spread + (scale.within_limits(predictor(name, each, scale)) - mean) ** 2
             squares[:, own.columns["standard_error"] == 0] = 0
             squares[np.isnan(squares)] = np.inf  # the difference of two overflows
             largest = np.nan_to_num(squares.max(axis=0) / (squares.sum(axis=0) + 1e-300), nan=1)

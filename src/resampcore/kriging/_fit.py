@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -68,6 +69,7 @@ class KrigingFit:
     _survey: Survey
     _scale: Scale
     _power_standard_error: float  # 0 unless a power was estimated
+    _found_no_correlation: bool
 
     @functools.cached_property
     def _system(self) -> _core.KrigingFit:
@@ -201,6 +203,11 @@ class KrigingFit:
                 'zero or negative; use method="basic"'
             )
         where = prepare_targets(targets, covariates, self._survey, self.covariance)
+        if where.blocks and self._found_no_correlation:
+            notes.warn(
+                "the fit found no spatial correlation, so it takes each block's average to be the "
+                "trend's; if a small survey has missed some, the intervals are far too short"
+            )
         averages = bool(where.blocks and self.transform)
         by_roots = method in _roots.METHODS or bootstrap == "semiparametric"
         resample = method != "plugin" and (by_roots or plan.refit != "none")
@@ -222,7 +229,8 @@ class KrigingFit:
             if correction not in ("auto", "none"):
                 notes.add(f"without a transform there is no bias for {correction=} to remove")
             return None
-        if correction == "multiplicative" and self._survey.observed.min() < 0:
+        signed = np.isinf(self._scale.support[0]) and self._survey.observed.min() < 0
+        if correction == "multiplicative" and signed:
             notes.warn(
                 "the multiplicative correction is unstable on data with negative values; prefer "
                 '"mean" or "additive"'

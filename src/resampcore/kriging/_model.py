@@ -153,6 +153,8 @@ class Kriging:
             _survey=survey,
             _scale=scale,
             _power_standard_error=power_error,
+            _found_no_correlation=estimate.scale_bound == _core.Bound.lower
+            or (covariance.partial_sill == 0 and self.covariance.partial_sill is None),
         )
         vars(fit)["_system"] = system  # fills the cache, to save a second factorisation
         return fit

@@ -49,7 +49,7 @@ def _on_data_scale(
     scale, terms = kriger.fitted.scale, _corrections.terms(request.correction, kriger, own)
     if table and request.bootstraps_bias:
         terms |= _corrections.bootstrap_expectations(kriger, table)
-    value = scale.within_limits(_corrections.predictor(request.correction, terms))
+    value = scale.within_limits(_corrections.predictor(request.correction, terms, scale))
 
     def root_mspe(deviation: Floats) -> Floats:
         mean, variance = scale.moments(own.value, deviation)

@@ -121,7 +121,7 @@ class Quadrature:
 
     def coarse_cells(self) -> Cells:
         """Few enough to be simulated jointly."""
-        return self._cells(*self._counts(4, 5, 200 / self._filled))
+        return self._cells(*self._counts(2, 6, 200 / self._filled))
 
     def _cells(self, columns: int, rows: int) -> Cells:
         height, width = self._raster.shape
