@@ -10,7 +10,11 @@ from resampcore import blocks, geometry, transforms
 from resampcore.kriging import _model
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "docs" / "kriging.md"]
+PAGES = [
+    page
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
+    if b"```python" in page.read_bytes()
+]
 
 
 @pytest.mark.parametrize("module", [rc, blocks, geometry, transforms, _model])

@@ -237,3 +237,11 @@ def test_a_bad_block_names_its_line(krige, row, cause):
     assert code == 2
     assert "plots.csv, line 3: " in err
     assert cause in err
+
+
+def test_standard_output_is_utf8_in_any_locale(krige, monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
+    monkeypatch.setattr("sys.stdout", stream)
+    code, _, _ = krige(CLEAN.replace("x,y", "x,höhe"), "--coords", "x", "höhe", "--grid", "4")
+    assert code == 0
+    assert stream.buffer.getvalue().decode().startswith("x,höhe,")

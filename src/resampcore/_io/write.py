@@ -1,5 +1,6 @@
 """Writes results whole or not at all."""
 
+import io
 import os
 import re
 import secrets
@@ -54,6 +55,8 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     columns = [table.iloc[:, place] for place in range(table.shape[1])]
     table = pd.concat([c if c.dtype.kind in "iuf" else c.map(_as_text) for c in columns], axis=1)
     if path == STANDARD_OUTPUT:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # UTF-8 like the files, whatever the locale
+            sys.stdout.reconfigure(encoding="utf-8")
         table.to_csv(sys.stdout, index=False, header=header, lineterminator="\n")
         return
     with replacing(path) as scratch:
