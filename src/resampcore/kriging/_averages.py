@@ -21,10 +21,11 @@ from resampcore.kriging import _corrections, _roots
 from resampcore.kriging._distribution import Tabulated
 from resampcore.kriging._kriger import Columns, Fitted, Kriged, Kriger, Table
 from resampcore.kriging._request import Request, Summary
-from resampcore.kriging._scale import COARSE, FINE, Scale, normal_rule
+from resampcore.kriging._scale import FINE, Scale, normal_rule
 from resampcore.kriging._targets import Chunk, Targets
 
 _TINY, _HUGE = 1e-300, 1e300
+_CELL_NODES = 4  # they average exp(y) to 0.05% when y varies by one inside a cell
 
 # The plug-in distribution has no seed. What moves T most runs over this grid, which is weighted to
 # reach far into the normal's tails, and the rest is a fixed sample.
@@ -72,7 +73,7 @@ class _Cells:
 
     def average(self, field: Floats, within: Floats) -> Floats:
         """T for each row of cells."""
-        means = self.scale.mean(field, within, COARSE)
+        means = self.scale.mean(field, within, _CELL_NODES)
         return np.asarray(np.clip(means, -_HUGE, _HUGE) @ self.shares)
 
     @property
