@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from resampcore import _level
 from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore.kriging import _corrections, _roots
@@ -188,7 +189,7 @@ def _summarise_replicates(
         return found | {name: column[0] for name, column in columns.items()}
     if request.root == "basic":
         averages = replicates.averages("basic", block_error, widening)
-    return found | {"quantiles": _roots.quantiles(averages[:, None], ndtr(knots))[0]}
+    return found | {"quantiles": _level.quantiles(averages[:, None], ndtr(knots))[0]}
 
 
 def _widenings(

@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from scipy.special import ndtri
-
 from resampcore import _core, _engine, _inputs
+from resampcore._level import Level
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._prediction import Resampling
 
@@ -19,32 +18,6 @@ MOST_RESAMPLES = 1_000_000
 MOST_AVERAGE_RESAMPLES = 50_000  # for blocks under a transform, each of which holds many cells
 FEWEST_RESIDUALS = 10
 MOST_DRAWS = 40_000_000  # sites times replicates; each takes about 50 bytes
-
-
-@dataclass(frozen=True)
-class Level:
-    confidence_level: float
-    alternative: str
-
-    def __post_init__(self) -> None:
-        _inputs.choice("alternative", self.alternative, list(ALTERNATIVES))
-        level = _inputs.number("confidence_level", self.confidence_level)
-        if not 1e-9 < level < 1 - 1e-9:
-            raise InputError(
-                f"confidence_level must lie between 0 and 1, as 0.95 does, not {level}"
-            )
-        object.__setattr__(self, "confidence_level", level)
-
-    @property
-    def tail(self) -> float:
-        """The probability beyond each finite end."""
-        return (1 - self.confidence_level) / (2 if self.alternative == "two-sided" else 1)
-
-    @property
-    def normal_ends(self) -> list[float]:
-        """The finite ends of the interval for a standard normal target."""
-        end = -float(ndtri(self.tail))
-        return {"two-sided": [-end, end], "less": [end], "greater": [-end]}[self.alternative]
 
 
 @dataclass(frozen=True)
@@ -75,12 +48,7 @@ class Plan:
                 f"n_resamples={self.n_resamples:,} is more than the limit of {most:,} for "
                 f"{sites:,} sites" + averages * " and blocks under a transform"
             )
-        needed = math.ceil(1 / level.tail - 1 - 1e-6)
-        if self.n_resamples < needed:
-            notes.warn(
-                f"{self.n_resamples} replicates are too few for a "
-                f"{100 * level.confidence_level:g}% interval; use n_resamples={needed} or more"
-            )
+        level.check_replicates(self.n_resamples, notes)
 
     def run(
         self, fit: _core.KrigingFit, run: _engine.Run, notes: _Notes

@@ -11,12 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from resampcore import _core, _engine, _inputs
+from resampcore._level import Level
 from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
 from resampcore.kriging import _roots
-from resampcore.kriging._bootstrap import Level, Plan
+from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._corrections import CORRECTIONS
 from resampcore.kriging._kriger import Fitted
 from resampcore.kriging._parameters import (

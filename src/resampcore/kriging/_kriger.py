@@ -9,8 +9,9 @@ import numpy as np
 from resampcore import _core
 from resampcore._engine import Run
 from resampcore._inputs import Floats
+from resampcore._level import Level
 from resampcore.covariance import Covariance
-from resampcore.kriging._bootstrap import ALTERNATIVES, Level, Plan
+from resampcore.kriging._bootstrap import ALTERNATIVES, Plan
 from resampcore.kriging._power import PowerError
 from resampcore.kriging._roots import Drawn
 from resampcore.kriging._scale import Scale

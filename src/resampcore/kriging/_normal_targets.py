@@ -7,9 +7,9 @@ from scipy.special import ndtr, ndtri
 
 from resampcore._engine import Run
 from resampcore._inputs import Floats
+from resampcore._level import Level
 from resampcore.intervals import Interval
 from resampcore.kriging import _corrections, _roots
-from resampcore.kriging._bootstrap import Level
 from resampcore.kriging._distribution import Distribution, Standardised, Tabulated
 from resampcore.kriging._kriger import Columns, Fitted, Kriged, Kriger, Table
 from resampcore.kriging._request import Request, Summary

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from resampcore._engine import Run
 from resampcore._inputs import read_only
+from resampcore._level import Level
 from resampcore.errors import _Notes
 from resampcore.kriging import _averages, _cautions, _corrections, _normal_targets
-from resampcore.kriging._bootstrap import Level, Plan
+from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._kriger import Columns, Fitted, Kriger
 from resampcore.kriging._prediction import Prediction, Resampling
 from resampcore.kriging._request import Request

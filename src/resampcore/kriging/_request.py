@@ -6,9 +6,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from resampcore._inputs import Floats, read_only
+from resampcore._level import Level
 from resampcore.intervals import Interval
 from resampcore.kriging import _corrections, _roots
-from resampcore.kriging._bootstrap import Level, Plan
+from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._distribution import Distribution
 from resampcore.kriging._scale import Scale
 

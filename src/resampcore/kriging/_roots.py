@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from resampcore._inputs import Floats
+from resampcore._level import Level, quantiles
 from resampcore.errors import InputError
-from resampcore.kriging._bootstrap import Level
 
 METHODS = ("studentized", "symmetric", "basic", "ratio")
 
@@ -32,16 +32,6 @@ def probits(level: Level) -> Floats:
     """Where the distribution is tabulated: evenly, and at the interval's ends."""
     end, even = abs(ndtri(level.tail)), np.arange(-9, 10) * 0.3
     return np.unique([-end, 0, end, *even[np.abs(np.abs(even) - end) > 0.1]])
-
-
-def quantiles(roots: Floats, probabilities: Floats) -> Floats:
-    """Targets x probabilities: the (B + 1) p-th order statistics of each column's B numbers."""
-    ordered = np.sort(np.ascontiguousarray(roots.T), axis=1)  # NaN last
-    last = np.maximum((~np.isnan(ordered)).sum(axis=1, keepdims=True) - 1, 0)
-    position = np.clip(np.round((last + 2) * probabilities - 1, 9), 0, last)
-    below = position.astype(int)
-    lower, upper = (np.take_along_axis(ordered, np.minimum(below + k, last), 1) for k in (0, 1))
-    return np.asarray(lower + (position - below) * (upper - lower))
 
 
 def by_ratio(own: Floats, predicted: Floats, target: Floats, *, level: Level) -> dict[str, Floats]:

@@ -1,0 +1,55 @@
+"""The level of an interval, and the order statistics that stand for it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from resampcore import _inputs
+from resampcore._inputs import Floats
+from resampcore.errors import InputError, _Notes
+
+
+@dataclass(frozen=True)
+class Level:
+    confidence_level: float
+    alternative: str
+
+    def __post_init__(self) -> None:
+        _inputs.choice("alternative", self.alternative, ["two-sided", "less", "greater"])
+        level = _inputs.number("confidence_level", self.confidence_level)
+        if not 1e-9 < level < 1 - 1e-9:
+            raise InputError(
+                f"confidence_level must lie between 0 and 1, as 0.95 does, not {level}"
+            )
+        object.__setattr__(self, "confidence_level", level)
+
+    @property
+    def tail(self) -> float:
+        """The probability beyond each finite end."""
+        return (1 - self.confidence_level) / (2 if self.alternative == "two-sided" else 1)
+
+    @property
+    def normal_ends(self) -> list[float]:
+        """The finite ends of the interval for a standard normal target."""
+        end = -float(ndtri(self.tail))
+        return {"two-sided": [-end, end], "less": [end], "greater": [-end]}[self.alternative]
+
+    def check_replicates(self, count: int, notes: _Notes) -> None:
+        needed = math.ceil(1 / self.tail - 1 - 1e-6)
+        if count < needed:
+            notes.warn(
+                f"{count} replicates are too few for a {100 * self.confidence_level:g}% interval; "
+                f"use n_resamples={needed} or more"
+            )
+
+
+def quantiles(roots: Floats, probabilities: Floats) -> Floats:
+    """Columns x probabilities: the (B + 1) p-th order statistics of each column's B numbers."""
+    ordered = np.sort(np.ascontiguousarray(roots.T), axis=1)  # NaN last
+    last = np.maximum((~np.isnan(ordered)).sum(axis=1, keepdims=True) - 1, 0)
+    position = np.clip(np.round((last + 2) * probabilities - 1, 9), 0, last)
+    below = position.astype(int)
+    lower, upper = (np.take_along_axis(ordered, np.minimum(below + k, last), 1) for k in (0, 1))
+    return np.asarray(lower + (position - below) * (upper - lower))
