@@ -61,6 +61,12 @@ add_library(resampcore STATIC
   cpp/src/linalg/tridiagonal.cpp
   cpp/src/optimize/lattice_search.cpp
   cpp/src/optimize/newton.cpp
+  cpp/src/resampling/block_length.cpp
+  cpp/src/resampling/blocks.cpp
+  cpp/src/resampling/moments.cpp
+  cpp/src/resampling/quantile.cpp
+  cpp/src/resampling/smooth.cpp
+  cpp/src/roughness/estimator.cpp
   cpp/src/variogram/pair_bins.cpp)
 target_include_directories(resampcore PUBLIC cpp/include PRIVATE cpp/src)
 target_link_libraries(resampcore PRIVATE Eigen3::Eigen Threads::Threads)
@@ -106,7 +112,8 @@ if(RESAMPCORE_PYTHON)
     cpp/bindings/backend.cpp
     cpp/bindings/covariance.cpp
     cpp/bindings/kriging.cpp
-    cpp/bindings/module.cpp)
+    cpp/bindings/module.cpp
+    cpp/bindings/series.cpp)
   # As one translation unit, pybind11's headers are compiled once.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON)
   target_link_libraries(_core PRIVATE resampcore)

@@ -23,6 +23,15 @@ inline py::array_t<double> to_array(const std::vector<double>& values) {
   return py::array_t<double>(std::ssize(values), values.data());
 }
 
+// Hands the numbers over without a copy.
+inline py::array_t<double> to_table(std::vector<double> values, std::size_t columns) {
+  const std::size_t rows = columns > 0 ? values.size() / columns : 0;
+  auto owned = std::make_unique<std::vector<double>>(std::move(values));
+  const py::capsule owner(owned.get(),
+                          [](void* p) { delete static_cast<std::vector<double>*>(p); });
+  return py::array_t<double>({rows, columns}, owned.release()->data(), owner);
+}
+
 // Calls work(options) without the GIL. Each poll takes it back, to let Ctrl-C through and to pass
 // the share of the work that is done to `progress`, unless that is None.
 template <class Work>
@@ -39,5 +48,6 @@ auto without_gil(int workers, const py::object& progress, const Work& work) {
 void bind_backend(py::module_& module);
 void bind_covariance(py::module_& module);
 void bind_kriging(py::module_& module);
+void bind_series(py::module_& module);
 
 }  // namespace resampcore::bindings

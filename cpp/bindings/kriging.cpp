@@ -35,15 +35,6 @@ struct HeldTargets {
   Targets spans;
 };
 
-// Hands the numbers over without a copy.
-py::array_t<double> to_table(std::vector<double> values, std::size_t columns) {
-  const std::size_t rows = columns > 0 ? values.size() / columns : 0;
-  auto owned = std::make_unique<std::vector<double>>(std::move(values));
-  const py::capsule owner(owned.get(),
-                          [](void* p) { delete static_cast<std::vector<double>*>(p); });
-  return py::array_t<double>({rows, columns}, owned.release()->data(), owner);
-}
-
 py::dict columns_of(const PluginPrediction& prediction) {
   return py::dict(py::arg("value") = to_array(prediction.value),
                   py::arg("plugin_standard_error") = to_array(prediction.standard_error),

@@ -23,4 +23,5 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_backend(module);
   bindings::bind_covariance(module);
   bindings::bind_kriging(module);
+  bindings::bind_series(module);
 }

@@ -15,8 +15,14 @@ from resampcore.errors import FitError, InputError, ResampcoreWarning
 __version__ = "0.1.0"
 
 __all__ = [
+    "Autocorrelation",
+    "Autocovariance",
     "Block",
+    "BlockLength",
+    "BootstrapResult",
     "BoxCox",
+    "CircularBlocks",
+    "Estimate",
     "Exponential",
     "FitError",
     "Gaussian",
@@ -28,19 +34,30 @@ __all__ = [
     "Log",
     "Logit",
     "Matern",
+    "MovingBlocks",
+    "NonOverlappingBlocks",
     "Prediction",
+    "Quantile",
+    "Regression",
     "ResampcoreWarning",
+    "Roughness",
     "SeparableExponential",
     "Spherical",
     "Sqrt",
     "Stable",
+    "StationaryBlocks",
+    "TaperedBlocks",
     "Transform",
     "YeoJohnson",
+    "block_length",
+    "bootstrap",
     "datasets",
+    "roughness",
 ]
 
 if TYPE_CHECKING:
     from resampcore import datasets
+    from resampcore._roughness import Estimate, Roughness, roughness
     from resampcore.blocks import Block
     from resampcore.covariance import (
         Exponential,
@@ -53,14 +70,32 @@ if TYPE_CHECKING:
     from resampcore.geometry import Grid
     from resampcore.intervals import Interval
     from resampcore.kriging import Kriging, KrigingFit, Prediction
+    from resampcore.resampling import (
+        Autocorrelation,
+        Autocovariance,
+        BlockLength,
+        BootstrapResult,
+        CircularBlocks,
+        MovingBlocks,
+        NonOverlappingBlocks,
+        Quantile,
+        Regression,
+        StationaryBlocks,
+        TaperedBlocks,
+        block_length,
+        bootstrap,
+    )
     from resampcore.transforms import BoxCox, Log, Logit, Sqrt, Transform, YeoJohnson
 else:
+    _HOMES = ["intervals", "covariance", "geometry", "blocks", "transforms", "resampling"]
+    _HOMES += ["kriging", "_roughness"]
+
     # Imported on first use, so that the command line's help does not wait for pandas and SciPy.
     def __getattr__(name: str) -> Any:
         if name == "datasets":
             return import_module("resampcore.datasets")
         if name in __all__:
-            for home in ("intervals", "covariance", "geometry", "blocks", "transforms", "kriging"):
+            for home in _HOMES:
                 module = import_module(f"resampcore.{home}")
                 if name in module.__all__:
                     globals()[name] = getattr(module, name)

@@ -25,13 +25,10 @@ Words philox(Words words, RandomKey key) {
 
 }  // namespace
 
-std::uint64_t RandomStream::bits() {
-  if (used_ == block_.size()) {
-    ++counter_[0];  // before the block, as NumPy does
-    block_ = philox(counter_, key_);
-    used_ = 0;
-  }
-  return block_[used_++];
+void RandomStream::refill() {
+  ++counter_[0];  // before the block, as NumPy does
+  block_ = philox(counter_, key_);
+  used_ = 0;
 }
 
 double RandomStream::uniform() { return static_cast<double>(bits() >> 11) * 0x1p-53; }

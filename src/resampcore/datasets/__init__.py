@@ -1,10 +1,19 @@
-"""Real surveys to try the methods on. Their sources and terms are in ``data/README.md``."""
+"""Real data to try the methods on. Their sources and terms are in ``data/README.md``."""
 
 from importlib.resources import files
 
 import pandas as pd
 
-__all__ = ["jura", "jura_grid", "meuse", "meuse_grid", "ozone_midwest"]
+__all__ = [
+    "jura",
+    "jura_grid",
+    "lynx",
+    "meuse",
+    "meuse_grid",
+    "nile",
+    "ozone_midwest",
+    "sunspot_year",
+]
 
 
 def _load(name: str) -> pd.DataFrame:
@@ -45,3 +54,27 @@ def ozone_midwest() -> pd.DataFrame:
     Six values are missing. From the US EPA, as distributed with R's fields (GPL >= 2).
     """
     return _load("ozone_midwest")
+
+
+def nile() -> pd.DataFrame:
+    """The Nile's yearly flow at Aswan, 1871 to 1970: ``time``, and ``value`` in 10^8 m^3.
+
+    From Cobb (1978), as distributed with R (GPL >= 2).
+    """
+    return _load("nile")
+
+
+def lynx() -> pd.DataFrame:
+    """The lynx trapped each year in Canada, 1821 to 1934: ``time`` and ``value``.
+
+    From Campbell and Walker (1977), as distributed with R (GPL >= 2).
+    """
+    return _load("lynx")
+
+
+def sunspot_year() -> pd.DataFrame:
+    """The yearly sunspot number, 1700 to 1988: ``time`` and ``value``.
+
+    From Tong (1990), as distributed with R (GPL >= 2).
+    """
+    return _load("sunspot_year")

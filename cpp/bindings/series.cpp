@@ -1,0 +1,106 @@
+#include "resampcore/series.hpp"
+
+#include "convert.hpp"
+#include "resampcore/roughness.hpp"
+
+namespace resampcore::bindings {
+
+void bind_series(py::module_& module) {
+  using Lengths = std::vector<std::size_t>;
+  using Progress = const py::object&;
+  using Statistic = const SmoothStatistic&;
+
+  module.def("block_length", [](const Array& values, const Lengths& lengths, int workers) {
+    const BlockLength best = without_gil(workers, py::none(), [&](const RunOptions& options) {
+      return block_length(view(values), lengths, options);
+    });
+    return py::make_tuple(best.stationary, best.circular);
+  });
+
+  py::enum_<BlockKind>(module, "BlockKind")
+      .value("non_overlapping", BlockKind::non_overlapping)
+      .value("moving", BlockKind::moving)
+      .value("circular", BlockKind::circular)
+      .value("stationary", BlockKind::stationary)
+      .value("tapered", BlockKind::tapered);
+
+  py::class_<BlockDraws>(module, "BlockDraws")
+      .def(py::init<BlockKind, double, Lengths, RandomKey, std::size_t, std::size_t>())
+      .def("weights", [](const BlockDraws& draws) { return to_array(block_weights(draws)); })
+      .def("indices",
+           [](const BlockDraws& draws, std::size_t rows, int workers) {
+             py::array_t<std::int64_t> out({draws.count, rows});
+             const std::span numbers(out.mutable_data(), static_cast<std::size_t>(out.size()));
+             without_gil(workers, py::none(), [&](const RunOptions& options) {
+               block_indices(draws, numbers, options);
+             });
+             return out;
+           })
+      .def("resamples",
+           [](const BlockDraws& draws, const Array& values, int workers) {
+             py::array_t<double> out({draws.count, static_cast<std::size_t>(values.size())});
+             const std::span numbers(out.mutable_data(), static_cast<std::size_t>(out.size()));
+             without_gil(workers, py::none(), [&](const RunOptions& options) {
+               block_resamples(draws, view(values), numbers, options);
+             });
+             return out;
+           })
+      .def("quantiles", [](const BlockDraws& draws, const Array& values, double probability,
+                           int workers, Progress progress) {
+        return to_table(without_gil(workers, progress,
+                                    [&](const RunOptions& options) {
+                                      return bootstrap_quantile(view(values), probability, draws,
+                                                                options);
+                                    }),
+                        1);
+      });
+
+  py::enum_<Moment>(module, "Moment")
+      .value("mean", Moment::mean)
+      .value("variance", Moment::variance)
+      .value("deviation", Moment::deviation)
+      .value("correlation", Moment::correlation)
+      .value("autocovariance", Moment::autocovariance)
+      .value("autocorrelation", Moment::autocorrelation);
+
+  py::class_<SmoothStatistic, std::shared_ptr<SmoothStatistic>>(module, "SmoothStatistic")
+      .def("evaluate",
+           [](Statistic statistic, const Array& means, int workers) {
+             return to_table(without_gil(workers, py::none(),
+                                         [&](const RunOptions& options) {
+                                           return evaluate(statistic, view(means), options);
+                                         }),
+                             statistic.outputs());
+           })
+      .def("influence",
+           [](Statistic statistic, const Array& features, int workers) {
+             return to_table(without_gil(workers, py::none(),
+                                         [&](const RunOptions& options) {
+                                           return influence(statistic, view(features), options);
+                                         }),
+                             statistic.outputs());
+           })
+      .def("bootstrap", [](Statistic statistic, const Array& features, const BlockDraws& draws,
+                           bool with_standard_errors, int workers, Progress progress) {
+        SmoothReplicates replicates =
+            without_gil(workers, progress, [&](const RunOptions& options) {
+              return bootstrap_smooth(statistic, view(features), draws, with_standard_errors,
+                                      options);
+            });
+        return py::make_tuple(to_table(std::move(replicates.values), statistic.outputs()),
+                              to_table(std::move(replicates.standard_errors), statistic.outputs()));
+      });
+
+  module.def("moment_statistic", &moment_statistic);
+  module.def("regression_statistic", [](std::size_t terms, const Array& map) {
+    return regression_statistic(terms, view(map));
+  });
+  using Numbers = std::vector<double>;
+  module.def("roughness_statistic", [](Numbers lags, Numbers weights, Numbers mean_shares,
+                                       std::optional<double> noise, const Array& sample_means) {
+    return roughness_statistic({std::move(lags), std::move(weights), std::move(mean_shares), noise},
+                               view(sample_means));
+  });
+}
+
+}  // namespace resampcore::bindings

@@ -1,0 +1,153 @@
+"""Rister's fit to the mean squared increments, and the two ways of resampling it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from resampcore import _core
+from resampcore._engine import Run
+from resampcore._inputs import Floats
+from resampcore._roughness.lines import Lines
+from resampcore.errors import InputError
+from resampcore.resampling._estimators import Replicates, Smooth
+from resampcore.resampling._long_run import long_run
+from resampcore.resampling._schemes import Draws
+from resampcore.resampling._series import positions_in, starts_of
+
+# The core's outputs. The mean squared increments follow them.
+VARIANCE, LENGTH, EXPONENT, NOISE, FITTED_VARIANCE, INCREMENTS = range(6)
+FEWEST_LAGS, MOST_LAGS = 4, 48
+_REACH = 3  # of the fit, in correlation lengths
+
+
+def _lags_up_to(longest: int) -> list[int]:
+    """All of them, or else the first ones and then steps of one ratio."""
+    lags = [1]
+    while lags[-1] < longest:
+        ratio = (longest / lags[-1]) ** (1 / (MOST_LAGS - len(lags)))
+        lags.append(max(lags[-1] + 1, round(lags[-1] * ratio)))
+    return lags
+
+
+def _with_pairs(lines: Lines, lags: list[int]) -> dict[int, float]:
+    """The mean squared increment at each lag that has enough pairs to weigh it."""
+    found = {}
+    for lag in lags:
+        squares = lines.squared_increments(lag)
+        if np.count_nonzero(~np.isnan(squares)) >= 4:
+            found[lag] = float(np.nanmean(squares))
+    if len(found) < FEWEST_LAGS:
+        raise InputError(
+            f"only {len(found)} of the lags up to {lags[-1]} points have pairs of measured points, "
+            f"and the fit needs {FEWEST_LAGS}; raise max_lag, or fill fewer gaps with NaN"
+        )
+    return found
+
+
+def _rough_length(lines: Lines) -> int:
+    """The lag by which the increments have made 1 - 1/e of their rise, whatever the noise."""
+    increments = _with_pairs(lines, _lags_up_to(max(lines.lengths) // 2))
+    first = next(iter(increments.values()))
+    level = 2 - (2 - first) / math.e
+    return next((lag for lag, mean in increments.items() if mean >= level), max(increments))
+
+
+def _without_gaps(squares: Floats, lines: Lines) -> tuple[Floats, list[int]]:
+    present = ~np.isnan(squares)
+    counts = np.add.reduceat(present, starts_of(lines.lengths), dtype=np.intp)
+    return squares[present], counts[counts > 0].tolist()
+
+
+def subsampling_variance(squares: Floats, lengths: list[int], window: int) -> float:
+    """Of their mean, from the means of all runs of `window` of them inside a line."""
+    window = min(window, max(max(lengths) // 2, 1))
+    totals = np.concatenate([[0], np.cumsum(squares - squares.mean())])
+    means = (totals[window:] - totals[:-window]) / window
+    inside = positions_in(lengths)[window - 1 :] >= window - 1
+    return float(window / len(squares) * means[inside].var())
+
+
+@dataclass(frozen=True)
+class Design:
+    """What is chosen from the data once, and kept in every replicate."""
+
+    lines: Lines
+    lags: list[int]
+    weights: Floats
+
+    @classmethod
+    def of(cls, lines: Lines, longest_lag: int | None) -> "Design":
+        rough = _rough_length(lines)
+        if longest_lag is None:
+            longest_lag = min(max(_REACH * rough, 3 * FEWEST_LAGS), max(lines.lengths) // 2)
+        lags = list(_with_pairs(lines, _lags_up_to(longest_lag)))
+        window = _core.block_length(*_without_gaps(lines.squared_increments(rough), lines), 1)[1]
+        variances = [
+            subsampling_variance(*_without_gaps(squares, lines), math.ceil(window))
+            for squares in map(lines.squared_increments, lags)
+        ]
+        return cls(lines, lags, 1 / np.maximum(variances, 1e-12 * max(*variances, 1e-12)))
+
+    @cached_property
+    def features(self) -> Floats:
+        table = np.empty((len(self.lines.residuals), 2 + 2 * len(self.lags)))
+        for k, lag in enumerate([0, *self.lags]):
+            squares = self.lines.squared_increments(lag) if lag else self.lines.residuals**2
+            table[:, 2 * k], table[:, 2 * k + 1] = ~np.isnan(squares), np.nan_to_num(squares)
+        return table
+
+
+class Increments(Smooth):
+    """Each point is drawn together with the increments that start at it, so there are no seams."""
+
+    def __init__(self, design: Design, spacing: float, noise: float | None) -> None:
+        lines, area = design.lines, design.lines.unit**2
+        statistic = _core.roughness_statistic(
+            design.lags,
+            design.weights.tolist(),
+            lines.mean_shares().tolist(),
+            None if noise is None else noise / area,
+            design.features.mean(axis=0),
+        )
+        units, highest = (np.full(INCREMENTS + len(design.lags), each) for each in (area, np.inf))
+        units[LENGTH], units[EXPONENT], highest[EXPONENT] = spacing, 1, 1
+        self.design = design
+        super().__init__(
+            statistic, lambda: design.features, lines.lengths, factor=units, limits=(0, highest)
+        )
+
+    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+        # A Jacobian would cost each replicate hundreds of fits; the sample's serves them all.
+        return super().replicates(draws, False, run)
+
+
+def evident_noise(design: Design, run: Run) -> float:
+    """The estimate of the noise floor if it is four standard errors from zero, and else zero."""
+    fit = Increments(design, 1, None)
+    error = long_run(fit.influence(run).terms[:, NOISE], fit.lengths).standard_error
+    apart = fit.estimate[LENGTH] > 2 and fit.estimate[VARIANCE] > 0  # or all could be noise
+    return float(fit.estimate[NOISE]) if apart and fit.estimate[NOISE] > 4 * error > 0 else 0.0
+
+
+class Glued(Increments):
+    """Rister's replicates: blocks of residuals are joined into lines, and measured again."""
+
+    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+        lines = self.design.lines
+        step, rows, starts = max(2**16 // draws.rows, 1), [], starts_of(lines.lengths)
+        for first in range(0, draws.count, step):
+            x = draws.core(first, min(step, draws.count - first)).resamples(lines.residuals, 1)
+            totals, counts = (
+                np.add.reduceat(a, starts, 1) for a in (np.nan_to_num(x), 1.0 * (x == x))
+            )
+            x -= np.repeat(totals / np.maximum(counts, 1), lines.lengths, axis=1)
+            sums = []
+            for lag in [0, *self.design.lags]:
+                squares = lines.squared_increments(lag, x) if lag else x**2
+                present = ~np.isnan(squares)
+                sums += [present.sum(axis=1), squares.sum(axis=1, where=present)]
+            rows.append(np.column_stack(sums) / draws.rows)
+            run.report(first / draws.count)
+        return Replicates(self.at(np.vstack(rows), run.workers))

@@ -1,0 +1,174 @@
+"""A user's own statistic, called on replicates that the core lays out."""
+
+import inspect
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resampcore import _inputs
+from resampcore._engine import Run
+from resampcore._inputs import Floats
+from resampcore.errors import InputError, _Notes
+from resampcore.resampling._estimators import Estimator, Influence, Parts, Replicates
+from resampcore.resampling._schemes import Draws
+from resampcore.resampling._series import Indices, Series, batches_of
+
+_VALUES_A_BATCH = 2**16  # stays in cache from its copy to its use
+
+
+def _takes(function: Callable[..., Any], keyword: str) -> bool:
+    try:
+        return keyword in inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return False
+
+
+def _is_vectorized(function: Callable[..., Any], series: Series, asked: bool | None) -> bool:
+    if asked is not None:
+        if _inputs.flag("vectorized", asked) and len(set(series.lengths)) > 1:
+            raise InputError("series of different lengths cannot be stacked; use vectorized=False")
+        return bool(asked)
+    # Anyone else's function may count on getting the pandas object that the user gave.
+    home = str(getattr(getattr(function, "func", function), "__module__", "")).split(".")[0]
+    takes_arrays = home in ("numpy", "scipy") or series.index is None
+    return takes_arrays and not series.replicated and _takes(function, "axis")
+
+
+def _numbers(returned: object) -> Floats:
+    if np.ma.isMaskedArray(returned):
+        returned = np.ma.filled(np.ma.asarray(returned, float), np.nan)
+    try:
+        array = np.asarray(returned)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind not in "biuf":
+        raise InputError(
+            "the statistic must return a real number or a regular array of them, but it returned "
+            f"{type(returned).__name__}"
+        )
+    return array.astype(np.float64)
+
+
+class Function(Estimator):
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        series: Series,
+        vectorized: bool | None,
+        most_calls: int,
+        notes: _Notes,
+    ) -> None:
+        self._function, self._series, self._notes = function, series, notes
+        self._most_calls, self.lengths = most_calls, series.lengths
+        self._axis: int | tuple[int, int] | None = None
+        self._batch_axis = 0
+        labels: Sequence[Hashable] | None = None
+        if _is_vectorized(function, series, vectorized):
+            self._axis = (1, 2) if series.replicated else 1
+            estimate = self._find_batch_axis()
+            if estimate.shape == (len(series.labels),) and len(series.members) == 1:
+                labels = series.labels
+        else:
+            returned = function(*series.arguments(series.values.copy()))
+            estimate = _numbers(returned)
+            labels = list(returned.index) if isinstance(returned, pd.Series) else None
+        if estimate.size == 0:
+            raise InputError("the statistic returned an empty array")
+        self._shape, self.estimate = estimate.shape, estimate.ravel()
+        self.parts = Parts([self], self._shape, labels or range(estimate.size))
+
+    def _find_batch_axis(self) -> Floats:
+        """It is the one that grows with the batch. Returns the estimate."""
+        one, two = (self._on_stack(np.stack([self._series.values] * count)) for count in (1, 2))
+        grown = [k for k, size in enumerate(two.shape) if one.shape[k : k + 1] != (size,)]
+        if one.ndim != two.ndim or len(grown) != 1 or one.shape[grown[0]] != 1:
+            raise InputError(
+                "a vectorized statistic must reduce the axis that it is given, and keep the first, "
+                "which runs over the replicates; if it does not, use vectorized=False"
+            )
+        self._batch_axis = grown[0]
+        return one.squeeze(self._batch_axis)
+
+    def _on_stack(self, tables: Floats, **options: Any) -> Floats:
+        return _numbers(self._function(*self._series.arrays(tables), axis=self._axis, **options))
+
+    def _checked(self, result: Floats, leading: int) -> Floats:
+        if result.shape[leading:] != self._shape:
+            raise InputError(
+                f"the statistic returned shape {self._shape} for the data, but "
+                f"{result.shape[leading:]} for a replicate; it must always return the same shape"
+            )
+        return result
+
+    def _apply(self, tables: Floats, **options: Any) -> Floats:
+        """Tables x outputs."""
+        if self._axis is not None:
+            results = np.moveaxis(self._on_stack(tables, **options), self._batch_axis, 0)
+            return self._checked(results, 1).reshape(len(tables), -1)
+        returned = (self._function(*self._series.arguments(table), **options) for table in tables)
+        return np.array([self._checked(_numbers(one), 0).ravel() for one in returned])
+
+    def _batches(self, count: int, run: Run) -> Iterator[range]:
+        step = max(_VALUES_A_BATCH // self._series.values.size, 1)
+        for first in range(0, count, step):
+            yield range(first, min(first + step, count))
+            run.report(min(first + step, count) / count)
+
+    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+        values, out = self._series.values, np.empty((draws.count, len(self.estimate)))
+        options: dict[str, Any] = {}
+        means, taper = values.mean(axis=0), None
+        if draws.tapered and _takes(self._function, "weights"):
+            options["weights"] = self._shaped_like_rows(draws.core().weights())
+        elif draws.tapered:
+            taper = draws.shrinkage * draws.core().weights()[:, None]
+            if self.estimate.shape != means.shape or not np.allclose(self.estimate, means, atol=0):
+                self._notes.warn(
+                    "the function takes no `weights`, so the values themselves were tapered, which "
+                    "is right only for a mean; give it that argument, or use another scheme"
+                )
+        for batch in self._batches(draws.count, run):
+            tables = draws.core(batch.start, len(batch)).resamples(values, 1)
+            tables = tables.reshape(len(batch), *values.shape)
+            if taper is not None:
+                tables = means + taper * (tables - means)
+            out[batch.start : batch.stop] = self._apply(tables, **options)
+        return Replicates(self._untapered(out, draws) if options else out)
+
+    def _shaped_like_rows(self, weights: Floats) -> Any:
+        _inputs.read_only(weights)
+        if not self._series.replicated:
+            return weights
+        return self._series.arguments(np.tile(weights[:, None], len(self._series.members)))[0]
+
+    def influence(self, run: Run) -> Influence:
+        """From replacing each batch of rows by a typical one, which keeps the data's shape."""
+        values = self._series.values
+        size = math.ceil(len(values) / self._most_calls)
+        firsts, lengths = batches_of(self.lengths, size)
+        ends, terms = [*firsts[1:], len(values)], np.empty((len(firsts), len(self.estimate)))
+        typical = values[len(values) // 2 - size // 2 :][:size]
+        for batch in self._batches(len(firsts), run):
+            tables = np.stack([values] * len(batch))
+            for table, k in zip(tables, batch, strict=True):
+                table[firsts[k] : ends[k]] = typical[: ends[k] - firsts[k]]
+            terms[batch.start : batch.stop] = self.estimate - self._apply(tables)
+        terms[~np.isfinite(terms)] = 0
+        return Influence(len(terms) * (terms - terms.mean(axis=0)), lengths, size)
+
+    def jackknife(self, firsts: Indices, run: Run) -> Floats:
+        if self._series.replicated:  # without a block they could not be stacked
+            return super().jackknife(firsts, run)
+        values, results = self._series.values, []
+        for first, end in zip(firsts, [*firsts[1:], len(values)], strict=True):
+            rows = np.r_[:first, end : len(values)]
+            if self._axis is None:
+                returned = self._function(*self._series.arguments(values[rows], rows))
+                results.append(self._checked(_numbers(returned), 0).ravel())
+            else:
+                results.append(self._apply(values[None, rows])[0])
+            run.report(end / len(values))
+        return np.array(results)

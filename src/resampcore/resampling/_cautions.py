@@ -1,0 +1,52 @@
+"""What a block bootstrap has to tell its user."""
+
+import numpy as np
+
+from resampcore.errors import _Notes
+from resampcore.resampling._calibration import FEWEST_DEGREES
+from resampcore.resampling._intervals import Request, Summary
+from resampcore.resampling._schemes import NonOverlappingBlocks
+
+
+def count_failures(summary: Summary, request: Request, notes: _Notes) -> int:
+    failed = int(np.isnan(summary.replicates).any(axis=1).sum())
+    if failed:
+        notes.warn(
+            f"the statistic is NaN or infinite on {failed:,} of {request.draws.count:,} "
+            "replicates, which were left out"
+        )
+    return failed
+
+
+def review(summary: Summary, request: Request, outputs: slice, notes: _Notes) -> None:
+    draws, spread = request.draws, summary.standard_error[outputs]
+    if request.trust_blocks and draws.rows < 3 * draws.length:
+        notes.warn(
+            f"blocks of {draws.length:g} leave fewer than three in {draws.rows:,} rows, so the "
+            "replicates vary too little; shorten them"
+        )
+    if isinstance(draws.scheme, NonOverlappingBlocks) and (
+        left := sum(length % int(draws.length) for length in draws.lengths)
+    ):
+        notes.add(f"{left:,} row(s) after the last whole block are never drawn")
+    if (spread == 0).any():
+        notes.warn(
+            "every replicate gives the same value, as for a constant series or an estimate at its "
+            "bound, so an interval has no width"
+        )
+    if (np.abs(summary.bias[outputs]) > 2 * spread)[spread > 0].any():
+        notes.warn(
+            "the replicates are off the estimate by over two standard errors, so the statistic may "
+            "need pairs of rows, or a trend, that the blocks cut up; lengthen them, or pass the "
+            "lagged values or the times as further columns"
+        )
+    if (summary.levels_differ[outputs] == 1).any():
+        notes.add(
+            "the series differ by more than their own variation explains, so the interval rests on "
+            "the spread between them"
+        )
+    if (summary.freedom[outputs] < FEWEST_DEGREES).any():
+        notes.warn(
+            "the data hold hardly three independent stretches, as with a trend or a random walk, "
+            "so the interval may be far too short"
+        )

@@ -1,0 +1,137 @@
+"""What the intervals need of a statistic, and the compiled statistics that provide it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from resampcore import _core
+from resampcore._engine import Run
+from resampcore._inputs import Floats
+from resampcore.resampling._schemes import Draws
+from resampcore.resampling._series import Indices, batches_of
+
+
+@dataclass(frozen=True)
+class Influence:
+    """A statistic's error is about a multiple of the mean of these terms."""
+
+    terms: Floats  # batches of rows x outputs
+    lengths: tuple[int, ...]  # the terms of each series
+    batch: int = 1
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """Replicates x outputs."""
+
+    values: Floats
+    standard_errors: Floats | None = None  # each one's own, if asked for and known
+
+
+class Estimator(ABC):
+    """A statistic with its data."""
+
+    estimate: Floats  # one number an output
+    lengths: tuple[int, ...]
+    limits: tuple[Floats | float, Floats | float] = (-np.inf, np.inf)
+    is_linear = False  # its replicates are those of the mean of its influence
+
+    @abstractmethod
+    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates: ...
+
+    @abstractmethod
+    def influence(self, run: Run) -> Influence: ...
+
+    def jackknife(self, firsts: Indices, run: Run) -> Floats:
+        """Blocks x outputs: the statistic without each block, up to its level and scale."""
+        influence = self.influence(run)
+        starts = batches_of(self.lengths, influence.batch)[0]
+        return -np.add.reduceat(
+            influence.terms, np.unique(starts.searchsorted(firsts, "right") - 1)
+        )
+
+    def _untapered(self, values: Floats, draws: Draws) -> Floats:
+        if not draws.tapered:
+            return values
+        return self.estimate + draws.shrinkage * (values - self.estimate)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A statistic whose outputs come from several estimators, which draw the same replicates."""
+
+    estimators: Sequence[Estimator]
+    shape: tuple[int, ...]
+    labels: Sequence[Hashable]
+    stationary_data: bool = True  # if not, the block length is chosen from the influence
+
+
+class Smooth(Estimator):
+    """``offset + factor * statistic(mean of the features)``, computed in the core.
+
+    The features are made anew for each use, so that many outputs need the memory of one.
+    """
+
+    def __init__(
+        self,
+        statistic: _core.SmoothStatistic,
+        features: Callable[[], Floats],
+        lengths: tuple[int, ...],
+        *,
+        offset: Floats | float = 0.0,
+        factor: Floats | float = 1.0,
+        limits: tuple[Floats | float, Floats | float] = Estimator.limits,
+        is_linear: bool = False,
+    ) -> None:
+        self._statistic, self._features = statistic, features
+        self._offset, self._factor = offset, factor
+        self.lengths, self.limits, self.is_linear = lengths, limits, is_linear
+        self.estimate = self.at(features().mean(axis=0), 1)[0]
+
+    @classmethod
+    def mean(cls, column: Floats, lengths: tuple[int, ...]) -> "Smooth":
+        """Centred, so that the prefix sums lose no digits to the level."""
+        level = float(column[0] + np.mean(column - column[0]))
+        statistic = _core.moment_statistic(_core.Moment.mean)
+        return cls(
+            statistic, lambda: column[:, None] - level, lengths, offset=level, is_linear=True
+        )
+
+    def at(self, means: Floats, workers: int) -> Floats:
+        return self._offset + self._factor * self._statistic.evaluate(means, workers)
+
+    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+        values, errors = self._statistic.bootstrap(
+            self._features(), draws.core(), with_errors, run.workers, run.report
+        )
+        return Replicates(
+            self._untapered(self._offset + self._factor * values, draws),
+            draws.shrinkage * self._factor * errors if with_errors else None,
+        )
+
+    def influence(self, run: Run) -> Influence:
+        terms = self._statistic.influence(self._features(), run.workers)
+        return Influence(np.nan_to_num(self._factor * terms, copy=False), self.lengths)
+
+    def jackknife(self, firsts: Indices, run: Run) -> Floats:
+        features = self._features()
+        totals, sizes = np.add.reduceat(features, firsts), np.diff([*firsts, len(features)])
+        return self.at(
+            (totals.sum(axis=0) - totals) / (len(features) - sizes)[:, None], run.workers
+        )
+
+
+class OrderStatistic(Estimator):
+    def __init__(self, column: Floats, probability: float, lengths: tuple[int, ...]) -> None:
+        self._column, self._probability, self.lengths = column, probability, lengths
+        self.estimate = np.quantile(column, [probability])
+
+    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+        values = draws.core().quantiles(self._column, self._probability, run.workers, run.report)
+        return Replicates(self._untapered(values, draws))
+
+    def influence(self, run: Run) -> Influence:
+        sides = np.sign(self._column[:, None] - self.estimate)
+        return Influence(sides - sides.mean(), self.lengths)

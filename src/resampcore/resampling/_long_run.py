@@ -1,0 +1,88 @@
+"""The standard error of a series' mean, and the degrees of freedom behind it.
+
+Blocks miss the covariance across their ends, so their variance is too small. An autoregression
+a(B) x = e has no ends: its long-run variance is var(e) / a(1)^2. Orders 1, 2, ... are fitted by
+Burg's method, and averaged on the log scale with Akaike's weights.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import fdtrc
+
+from resampcore._inputs import Floats
+from resampcore.resampling._series import about_own_means, batches_of, positions_in, starts_of
+
+_MOST_TERMS = 10_000  # longer series are summed in batches, which also lengthens the fit's reach
+_MANY_SERIES = 20
+
+
+@dataclass(frozen=True)
+class LongRun:
+    standard_error: float
+    freedom: float
+    terms: Floats  # those that it was estimated from
+    levels_differ: bool = False
+
+
+def _burg(x: Floats, lengths: Sequence[int], orders: int) -> Iterator[tuple[float, float, float]]:
+    """For each order: a(1), var(e), and n times the variance of the estimate of a(1)."""
+    forward, backward, positions = x, x, positions_in(lengths)
+    gain, variance = 1.0, float(x @ x) / len(x)
+    precision = 1 / variance  # the sum of the entries of the inverse autocovariance matrix
+    for order in range(1, orders + 1):
+        inside = positions[order:] >= order
+        forward, backward = forward[1:] * inside, backward[:-1] * inside
+        energy = float(forward @ forward + backward @ backward)
+        partial = 2 * float(forward @ backward) / energy if energy > 0 else 0.0
+        partial = min(max(partial, -1 + 1e-6), 1 - 1e-6)
+        gain, variance = gain * (1 - partial), variance * (1 - partial**2)
+        yield gain, variance, precision * variance
+        precision += gain**2 / variance
+        forward, backward = forward - partial * backward, backward - partial * forward
+
+
+def _by_autoregression(x: Floats, lengths: Sequence[int]) -> LongRun:
+    n, unit = len(x), float(np.abs(x).max())
+    orders = min(math.ceil(n ** (1 / 3)) + 1, max(lengths) // 3)
+    if unit == 0 or orders == 0:
+        return LongRun(float(np.sqrt(x @ x / n / max(n - 1, 1))), n - 1, x)
+    gain, variance, gain_variance = np.transpose(list(_burg(x / unit, lengths, orders)))
+    order, least = np.arange(1, orders + 1), min(0.03, 5 / n)
+    # Kendall's bias of (1 + 3 phi) / n in an AR(1) coefficient, written for any order.
+    bias = (gain_variance / gain + 2 * np.maximum(1 - gain, 0)) / n
+    corrected = np.maximum(gain - bias, np.maximum(gain / 4, least))
+    logs = np.log(variance / corrected**2 / (n - order - 1))
+    criterion = n * np.log(variance) + 2 * order
+    weights = np.exp((criterion.min() - criterion) / 2)
+    weights /= weights.sum()
+    mean = weights @ logs
+    # The variance of that log: from a(1), from var(e), and from the choice of the order.
+    noise = weights @ (4 * gain_variance / n / np.maximum(gain, least) ** 2 + (logs - mean) ** 2)
+    return LongRun(unit * math.exp(mean / 2), float(2 / (noise + 2 / n)), x)
+
+
+def _between_series(x: Floats, lengths: Sequence[int]) -> LongRun:
+    """Their totals are independent, whatever happens inside them."""
+    totals = np.add.reduceat(x, starts_of(lengths))
+    shares = np.array(lengths) / len(x)
+    variance = totals @ totals / (1 - shares @ shares)
+    return LongRun(math.sqrt(variance) / len(x), float(1 / (shares @ shares) - 1), totals)
+
+
+def long_run(terms: Floats, lengths: Sequence[int]) -> LongRun:
+    x = terms - terms.mean()
+    between = _between_series(x, lengths) if len(lengths) > 1 else None
+    if between and between.freedom >= _MANY_SERIES - 1 - 1e-9:
+        return between
+    if len(x) > _MOST_TERMS:
+        firsts, lengths = batches_of(lengths, math.ceil(len(x) / _MOST_TERMS))
+        x = np.add.reduceat(x, firsts) * (len(firsts) / len(x))
+    if between and between.standard_error > 0:
+        within = _by_autoregression(about_own_means(x, lengths), lengths)
+        ratio = between.standard_error / max(within.standard_error, 1e-9 * between.standard_error)
+        if fdtrc(between.freedom, within.freedom, ratio**2) < 0.001:
+            return replace(between, levels_differ=True)
+    return _by_autoregression(x, lengths)

@@ -1,0 +1,87 @@
+"""The result of a bootstrap."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resampcore._inputs import Floats
+from resampcore.intervals import Interval
+from resampcore.resampling._schemes import Blocks
+
+
+def describe(scheme: Blocks) -> str:
+    return f"{type(scheme).__name__}({scheme.length:.6g})"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class BootstrapResult:
+    """A statistic with its error: numbers, or read-only arrays of the statistic's shape.
+
+    Attributes
+    ----------
+    estimate
+        The statistic of the data.
+    confidence_interval
+        That of `method`.
+    standard_error
+        The standard deviation of the replicates. Under positive correlation it is too small.
+    calibrated_standard_error
+        That, corrected for the correlation that the blocks cut. Only the calibrated, studentized
+        and symmetric methods find it; for the others it is None.
+    bias
+        The mean of the replicates less the estimate.
+    bootstrap_distribution
+        The replicates, along the first axis; NaN where the statistic failed.
+    scheme
+        With the length that was used.
+    seed
+        Passed as ``rng``, it repeats the result.
+    n_dropped, n_failed
+        Rows with a missing value, and replicates on which the statistic was not finite.
+    notes
+        What else bears on the result, in words.
+    """
+
+    estimate: Any
+    confidence_interval: Interval
+    standard_error: Any
+    calibrated_standard_error: Any
+    bias: Any
+    bootstrap_distribution: Floats
+    scheme: Blocks
+    method: str
+    confidence_level: float
+    alternative: str
+    seed: int
+    n_dropped: int
+    n_failed: int
+    notes: tuple[str, ...]
+    _labels: tuple[Hashable, ...] = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each number that the statistic gives."""
+        columns = {
+            "estimate": self.estimate,
+            "standard_error": self.standard_error,
+            "low": self.confidence_interval.low,
+            "high": self.confidence_interval.high,
+            "bias": self.bias,
+            "calibrated_standard_error": self.calibrated_standard_error,
+        }
+        given = {name: np.ravel(column) for name, column in columns.items() if column is not None}
+        return pd.DataFrame(given, index=pd.Index(list(self._labels)))
+
+    def __repr__(self) -> str:
+        table = self.to_frame().to_string(float_format="{:.6g}".format, max_rows=20)
+        lines = [
+            f"Bootstrap: {100 * self.confidence_level:g}% {self.method} interval, "
+            f"{self.alternative}",
+            *table.splitlines(),
+            f"{len(self.bootstrap_distribution)} replicates of {describe(self.scheme)}, "
+            f"seed {self.seed}",
+            *(f"note: {note}" for note in self.notes),
+        ]
+        return "\n  ".join(lines)

@@ -1,0 +1,63 @@
+"""The block length of Politis and White."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from resampcore import _core, _engine
+from resampcore._inputs import Floats
+from resampcore.errors import _Notes
+from resampcore.resampling._schemes import Blocks
+from resampcore.resampling._series import Series, about_own_means
+
+
+class BlockLength(NamedTuple):
+    """Numbers for one series; for several columns arrays, or pandas Series if they had names."""
+
+    stationary: Any
+    circular: Any
+
+
+def _best(column: Floats, lengths: Sequence[int], workers: int) -> tuple[float, float]:
+    if len(lengths) > 1:
+        column = about_own_means(column - column[0], lengths)
+    return _core.block_length(column, lengths, workers)
+
+
+def block_length(data: Any, *, replicated: bool = False, workers: int | None = None) -> BlockLength:
+    """The lengths at which block bootstraps best estimate the variance of the mean.
+
+    This is the rule of Politis and White (2004), as corrected by Patton, Politis and White (2009).
+    The circular length also serves moving blocks. A constant series has length 1.
+
+    Parameters
+    ----------
+    data
+        A series, or a table or tuple of them, each of which gets its own lengths.
+    replicated
+        Take `data` as independent runs of one process: a table with one row a run, or a list.
+        Their autocovariances are pooled, each about its own mean, as in Rister (2010).
+
+    Examples
+    --------
+    >>> import resampcore as rc
+    >>> round(rc.block_length(rc.datasets.nile()["value"]).circular, 2)
+    14.12
+    """
+    series, count = Series.of(data, replicated, 2, _Notes()), _engine.worker_count(workers)
+    best = [_best(column, series.lengths, count) for column in series.values.T]
+    if series.is_one_column:
+        return BlockLength(*best[0])
+    if series.index is None:
+        return BlockLength(*np.transpose(best))
+    return BlockLength(*(pd.Series(each, series.labels) for each in np.transpose(best)))
+
+
+def with_length(
+    scheme: Blocks, columns: Iterable[Floats], lengths: Sequence[int], workers: int
+) -> Blocks:
+    """Long enough for the column whose dependence reaches furthest."""
+    stationary, circular = np.max([_best(column, lengths, workers) for column in columns], axis=0)
+    return scheme._near(scheme._chosen(float(stationary), float(circular)), lengths)

@@ -1,0 +1,198 @@
+"""A user's series as one table, and the way back to the form in which they were given."""
+
+import itertools
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from resampcore import _inputs
+from resampcore._inputs import Floats
+from resampcore.errors import InputError, _Notes
+
+Indices = NDArray[np.intp]
+
+MOST_VALUES = 50_000_000
+
+
+def starts_of(lengths: Sequence[int]) -> Indices:
+    return np.cumsum([0, *lengths[:-1]])
+
+
+def positions_in(lengths: Sequence[int]) -> Indices:
+    """Of each row in its own series."""
+    return np.arange(sum(lengths)) - np.repeat(starts_of(lengths), lengths)
+
+
+def batches_of(lengths: Sequence[int], size: int) -> tuple[Indices, tuple[int, ...]]:
+    """The first row of each batch of consecutive rows, and the number of them in each series."""
+    firsts = np.flatnonzero(positions_in(lengths) % size == 0)
+    return firsts, tuple(-(-length // size) for length in lengths)
+
+
+def about_own_means(values: Floats, lengths: Sequence[int]) -> Floats:
+    means = np.add.reduceat(values, starts_of(lengths)) / np.array(lengths)
+    return np.asarray(values - np.repeat(means, lengths))
+
+
+def _is_shuffled(index: pd.Index | None) -> bool:
+    """An index that starts again only a few times is that of series that were joined."""
+    if index is None or not (index.dtype.kind in "iufmM" or isinstance(index, pd.PeriodIndex)):
+        return False
+    return not index.is_monotonic_increasing and bool((index[1:] < index[:-1]).mean() > 0.1)
+
+
+def _numbers(name: str, data: Any) -> Floats:
+    if (size := getattr(data, "size", 0)) > MOST_VALUES:
+        raise InputError(f"{name} has {size:,} values, more than the limit of {MOST_VALUES:,}")
+    return _inputs.floats(name, data)
+
+
+def read_replicated(name: str, data: Any) -> tuple[Floats, tuple[int, ...]]:
+    """The series end to end, and their lengths: from the rows of a table, or a list of series."""
+    if isinstance(data, list | tuple) and any(hasattr(row, "__len__") for row in data):
+        rows = [_numbers(f"series {k} of {name}", row) for k, row in enumerate(data)]
+        if all(row.ndim == 1 for row in rows):
+            return _numbers(name, np.concatenate(rows)), tuple(map(len, rows))
+    elif (table := _numbers(name, data)).ndim in (1, 2):
+        return table.ravel(), (table.shape[-1],) * len(np.atleast_2d(table))
+    raise InputError(f"{name} must be a table with one row a series, or a list of series")
+
+
+@dataclass(frozen=True)
+class Member:
+    """One of the paired arrays."""
+
+    columns: slice | int  # of the table
+    labels: tuple[Hashable, ...]
+    pandas: pd.Series | pd.DataFrame | None
+
+
+@dataclass(frozen=True)
+class Series:
+    table: Floats  # rows x columns, with the incomplete rows still in place
+    spans: tuple[int, ...]  # the rows of each series in it
+    members: tuple[Member, ...]
+    replicated: bool
+
+    @classmethod
+    def of(cls, data: Any, replicated: bool, fewest: int, notes: _Notes) -> "Series":
+        paired = isinstance(data, tuple) and len(data) > 0 and hasattr(data[0], "__len__")
+        if paired and _inputs.flag("replicated", replicated):  # or it holds the series themselves
+            paired = any(hasattr(row, "__len__") for row in np.asarray(data[0], object)[:1])
+        given = {f"data[{k}]": one for k, one in enumerate(data)} if paired else {"data": data}
+        read = _read_replicated if _inputs.flag("replicated", replicated) else _read_single
+        series = read(given)
+        series._check(fewest, notes)
+        return series
+
+    def _check(self, fewest: int, notes: _Notes) -> None:
+        if len(self.values) < fewest:
+            raise InputError(
+                f"the series needs at least {fewest} complete rows, but has {len(self.values)}"
+            )
+        if self.n_dropped:
+            lost = len(self.spans) - len(self.lengths)
+            notes.warn(
+                f"dropped {self.n_dropped:,} of {len(self.table):,} rows for missing values"
+                + bool(lost) * f", and with them {lost} whole series"
+            )
+        if _is_shuffled(self.index):
+            notes.warn(
+                "the index is not in rising order, but the rows are taken as they come; use "
+                ".sort_index() if it is the time"
+            )
+
+    @cached_property
+    def complete(self) -> NDArray[np.bool_]:
+        return np.asarray(~np.isnan(self.table).any(axis=1))
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.table if self.complete.all() else self.table[self.complete]
+
+    @cached_property
+    def lengths(self) -> tuple[int, ...]:
+        """Of the series that have a complete row."""
+        parts = np.split(self.complete, starts_of(self.spans)[1:])
+        return tuple(filter(None, (int(np.count_nonzero(part)) for part in parts)))
+
+    @property
+    def n_dropped(self) -> int:
+        return len(self.table) - len(self.values)
+
+    @property
+    def labels(self) -> list[Hashable]:
+        return [label for member in self.members for label in member.labels]
+
+    @property
+    def is_one_column(self) -> bool:
+        """Given as a single vector, so that a statistic of each column is one number."""
+        return len(self.members) == 1 and isinstance(self.members[0].columns, int)
+
+    @property
+    def index(self) -> pd.Index | None:
+        return next((m.pandas.index for m in self.members if m.pandas is not None), None)
+
+    def arrays(self, tables: Floats) -> list[Floats]:
+        """The members of a stack of tables; replicated series must be equally long."""
+        if self.replicated:
+            tables = tables.reshape(len(tables), len(self.lengths), self.lengths[0], -1)
+        return [tables[..., member.columns] for member in self.members]
+
+    def arguments(self, table: Floats, rows: Indices | None = None) -> list[Any]:
+        """The members of a table like `values`, or like those of its `rows`, as they were given."""
+        if self.replicated and len(set(self.lengths)) > 1:
+            return [
+                np.split(table[:, m.columns], starts_of(self.lengths)[1:]) for m in self.members
+            ]
+        arguments: list[Any] = [array[0] for array in self.arrays(table[None])]
+        for k, given in enumerate(member.pandas for member in self.members):
+            if given is None:
+                continue
+            index = given.index[self.complete] if self.n_dropped else given.index
+            index = index if rows is None else index[rows]
+            if isinstance(given, pd.Series):
+                arguments[k] = pd.Series(arguments[k], index, name=given.name, copy=False)
+            else:
+                arguments[k] = pd.DataFrame(arguments[k], index, given.columns, copy=False)
+        return arguments
+
+
+def _read_replicated(given: dict[str, Any]) -> Series:
+    columns, spans = zip(*itertools.starmap(read_replicated, given.items()), strict=True)
+    if len(set(spans)) > 1:
+        raise InputError("the paired arrays must hold as many series, of the same lengths")
+    members = tuple(Member(k, (k,), None) for k in range(len(given)))
+    return Series(np.column_stack(columns), spans[0], members, True)
+
+
+def _read_single(given: dict[str, Any]) -> Series:
+    arrays: list[Floats] = []
+    members, index, first = [], None, 0
+    for name, data in given.items():
+        data = _inputs.aligned(name, data, index, "the first pandas object")
+        index = _inputs.index_of(data) if index is None else index
+        if isinstance(data, list) and len({np.size(row) for row in data[:1000]}) > 1:
+            raise InputError(
+                f"the rows of {name} differ in length; if each is a series, pass replicated=True"
+            )
+        array = _numbers(name, data)
+        if array.ndim not in (1, 2) or array.shape[1:] == (0,):
+            raise InputError(
+                f"{name} must be a series, or a table with one row a time, but its shape is "
+                f"{array.shape}"
+            )
+        _inputs.require_length(name, len(array), len(arrays[0] if arrays else array), "data[0]")
+        last = first + (array.shape[1] if array.ndim == 2 else 1)
+        labels = _inputs.column_names(data) or tuple(range(first, last))
+        pandas = data if isinstance(data, pd.Series | pd.DataFrame) else None
+        members.append(Member(slice(first, last) if array.ndim == 2 else first, labels, pandas))
+        arrays.append(array if array.ndim == 2 else array[:, None])
+        first = last
+    table = arrays[0] if len(arrays) == 1 else np.hstack(arrays)
+    return Series(table, (len(table),), tuple(members), False)
