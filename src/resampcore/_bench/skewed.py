@@ -8,7 +8,7 @@ from resampcore._bench import peers
 from resampcore._bench.timing import Comparison, Job
 from resampcore.blocks import Block
 from resampcore.kriging import Kriging, KrigingFit
-from resampcore.transforms import BoxCox, Log
+from resampcore.transforms import BoxCox, Log, YeoJohnson
 
 _RESAMPLES, _TIMED_REFITS = 999, 50
 # De Oliveira and Kone's blocks.
@@ -42,19 +42,20 @@ def benchmark() -> list[Comparison]:
             ),
         )
 
-    plain, log, power = (
+    plain, *fits = (
         Kriging(transform=transform).fit(sites, values, progress=False)
-        for transform in (None, Log(), BoxCox(power=0.25))
+        for transform in (None, Log(), BoxCox(power=0.25), YeoJohnson(power=0.25))
     )
+    names = ("log", "Box-Cox 0.25", "Yeo-Johnson 0.25")
     transformed = [
         Comparison(
             work,
-            call("resampcore, Box-Cox 0.25", power, targets, 2),
-            [call("no transform", plain, targets, 2), call("log", log, targets, 2)],
+            call("resampcore, no transform", plain, targets, 2),
+            [call(name, fit, targets, 2) for name, fit in zip(names, fits, strict=True)],
         )
         for work, targets in (
-            (f"A transformed map of {len(cells):,} cells", cells),
-            ("Four transformed blocks", blocks),
+            (f"What a transform costs on a map of {len(cells):,} cells", cells),
+            ("What it costs on four blocks", blocks),
         )
     ]
 

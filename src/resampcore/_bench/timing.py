@@ -59,12 +59,12 @@ def ratio_table(
     lines = []
     for row in comparisons:
         ours = seconds[row.ours]
-        lines += [row.work, f"  {row.ours.name:<44}{ours:>8.3f} s"]
+        lines += [row.work, f"  {row.ours.name:<44}{ours:>9.4f} s"]
         for peer in row.peers:
             if peer not in seconds:
                 lines.append(f"  {peer.name:<44} skipped: not installed")
                 continue
             ratio = seconds[peer] / ours
             verdict = f"{ratio:.2f} times faster" if ratio >= 1 else f"{1 / ratio:.2f} times slower"
-            lines.append(f"  {peer.name:<44}{seconds[peer]:>8.3f} s   resampcore is {verdict}")
+            lines.append(f"  {peer.name:<44}{seconds[peer]:>9.4f} s   resampcore is {verdict}")
     return "\n".join(lines)

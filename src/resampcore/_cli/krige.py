@@ -85,9 +85,7 @@ def run(options: argparse.Namespace) -> None:
     model = build_model(options)
     if options.threshold is not None:
         number("--threshold", options.threshold)
-    dialect = Dialect(
-        options.encoding, options.decimal, tuple(options.missing or ()), options.no_codes
-    )
+    dialect = Dialect.of(options)
     data = read_table(options.file, [options.value, *(options.coords or [])], dialect, tell)
     value = data.require(options.value)
     axes = _coordinate_names(data, options.coords)

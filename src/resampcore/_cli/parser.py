@@ -9,11 +9,23 @@ FAMILIES = ["exponential", "gaussian", "spherical", "matern", "stable", "separab
 TRANSFORMS = ["log", "logit", "sqrt", "boxcox", "yeojohnson"]
 METHODS = ["calibrated", "normal", "plugin", "studentized", "symmetric", "basic", "ratio"]
 CORRECTIONS = ["auto", "mean", "none", "delta", "additive", "multiplicative"]
+STATISTICS = ["mean", "variance", "std", "median", "quantile", "autocovariance", "autocorrelation"]
+STATISTICS += ["correlation", "slope", "regression"]
+SCHEMES = ["circular", "moving", "stationary", "non-overlapping", "tapered"]
+BLOCK_METHODS = ["calibrated", "studentized", "symmetric", "percentile", "basic", "normal", "bca"]
 
 
 def _add_run_options(parser: argparse.ArgumentParser, seed: int | None) -> None:
     parser.add_argument("--seed", type=int, default=seed, metavar="N", help="to repeat a result")
     parser.add_argument("--workers", type=int, metavar="N", help="threads (default: all cores)")
+
+
+def _add_file_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("how the file is written").add_argument
+    add("--missing", action="append", metavar="CODE", help="a further code for a missing value")
+    add("--no-codes", action="store_true", help="take -9999 and its like as numbers")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if in doubt")
+    add("--encoding", metavar="NAME", help="such as cp1250 (default: Unicode)")
 
 
 def _add_krige_options(parser: argparse.ArgumentParser) -> None:
@@ -24,10 +36,7 @@ def _add_krige_options(parser: argparse.ArgumentParser) -> None:
     add("--value", required=True, metavar="COLUMN", help="the column to krige")
     add("--coords", nargs="+", metavar="COLUMN", help="one to three (default: found by name)")
     add("--error-variance", metavar="COLUMN", help="each value's known error variance")
-    add("--missing", action="append", metavar="CODE", help="a further code for a missing value")
-    add("--no-codes", action="store_true", help="take -9999 and its like as numbers")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if in doubt")
-    add("--encoding", metavar="NAME", help="such as cp1250 (default: Unicode)")
+    _add_file_options(parser)
 
     add = parser.add_argument_group("targets").add_mutually_exclusive_group().add_argument
     add("--at", type=Path, metavar="FILE", help="points; scored if it has the value column")
@@ -70,6 +79,55 @@ def _add_krige_options(parser: argparse.ArgumentParser) -> None:
     add("--with-plugin", action="store_true", help="add the plug-in interval and its coverage")
 
 
+def _add_block_options(parser: argparse.ArgumentParser, method: str | None, resamples: int) -> None:
+    _add_run_options(parser, None)
+    _add_file_options(parser)
+    add = parser.add_argument_group("intervals").add_argument
+    add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default 0.95)")
+    add("--alternative", choices=["two-sided", "less", "greater"], default="two-sided")
+    add("--method", choices=BLOCK_METHODS, default=method, help="(default calibrated)")
+    add("--scheme", choices=SCHEMES, help="(default circular)")
+    add("--block-length", type=float, metavar="ROWS", help="(default: chosen from the data)")
+    add("--n-resamples", type=int, default=resamples, metavar="N", help="(default %(default)s)")
+    parser.add_argument("--out", type=Path, metavar="FILE", help=".csv, .tsv, or -")
+
+
+def _add_series_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="a CSV file, one row a time, in order")
+    add = parser.add_argument_group("statistic").add_argument
+    add("--value", nargs="+", metavar="COLUMN", help="(default: the only one of numbers)")
+    add("--statistic", choices=STATISTICS, default="mean")
+    add("--probability", nargs="+", type=float, metavar="P", help="of a quantile")
+    add("--lag", nargs="+", type=int, metavar="ROWS", help="of an autocorrelation (default 1)")
+    add("--on", nargs="+", metavar="COLUMN", help="the regressors, or the time of a slope")
+    add("--by", metavar="COLUMN", help="names each row's run, if the series is replicated")
+    _add_block_options(parser, "calibrated", 9999)
+
+
+def _noise_floor(text: str) -> bool | float | str:
+    words: dict[str, bool | str] = {"auto": "auto", "yes": True, "no": False}
+    try:
+        return words[text] if text in words else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, yes, no or a variance") from None
+
+
+def _add_roughness_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="a CSV file of widths, one column a line")
+    add = parser.add_argument_group("lines").add_argument
+    add("--value", nargs="+", metavar="COLUMN", help="(default: all but the position)")
+    add("--position", metavar="COLUMN", help="along the lines (default: found if there is one)")
+    add("--spacing", type=float, metavar="NUMBER", help="(default: the positions', or else 1)")
+    add("--by", metavar="COLUMN", help="names each row's line, if they share one column")
+    add("--layout", choices=["columns", "rows"], help="which are the lines (default columns)")
+    add = parser.add_argument_group("model").add_argument
+    add("--noise-floor", type=_noise_floor, default="auto", help="auto, yes, no or its variance")
+    add("--max-lag", type=float, metavar="DISTANCE", help="the longest that is fitted")
+    add("--bootstrap", choices=["increments", "glued"], default="increments")
+    _add_block_options(parser, None, 999)
+    parser.add_argument("--curve", type=Path, metavar="FILE", help="the height-height correlation")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="resampcore",
@@ -103,6 +161,14 @@ def build_parser() -> argparse.ArgumentParser:
     example = "resampcore krige soil.csv --value Cd --out map.csv"
     _add_krige_options(command("krige", "Krige a column of a CSV file.", example))
 
-    bench = command("bench", "Time kriging beside each installed peer.", "resampcore bench")
+    example = "resampcore series flow.csv --value flow --statistic median"
+    _add_series_options(command("series", "Put an interval on a statistic of a series.", example))
+
+    example = "resampcore roughness widths.csv --spacing 0.827 --out roughness.csv"
+    _add_roughness_options(command("roughness", "Measure the roughness of lines.", example))
+
+    bench = command("bench", "Time each job beside the installed peers.", "resampcore bench")
+    jobs = ["kriging", "skewed", "series"]
+    bench.add_argument("--only", nargs="+", choices=jobs, default=jobs, help="(default: all)")
     bench.add_argument("--repeats", type=int, default=5, metavar="N", help="rounds (default 5)")
     return parser

@@ -13,8 +13,7 @@ from resampcore.kriging import KrigingFit, Prediction
 
 
 def check_outputs(out: Path | None, plot: Path | None, dimension: int, inputs: list[Path]) -> None:
-    if out not in (None, write.STANDARD_OUTPUT):
-        write.check_output(out, list(write.TABLE_SEPARATORS), inputs)
+    write.check_tables([out], inputs)
     if plot:
         write.check_output(plot, _plot.EXTENSIONS, inputs)
         _plot.require(dimension)

@@ -1,7 +1,9 @@
 """Reads delimited text. What it cannot read with certainty is an error that names the line."""
 
+import argparse
 import codecs
 import csv
+import functools
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,8 +13,10 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from resampcore._inputs import Floats, listing, suggestion
+from resampcore._io.header import guess_delimiter, guess_header
 from resampcore.errors import InputError
 
 MOST_BYTES = 100_000_000
@@ -34,6 +38,12 @@ class Dialect:
     decimal: str | None = None
     missing: tuple[str, ...] = ()
     no_codes: bool = False  # numbers such as -9999 are what they say
+
+    @classmethod
+    def of(cls, options: argparse.Namespace) -> "Dialect":
+        return cls(
+            options.encoding, options.decimal, tuple(options.missing or ()), options.no_codes
+        )
 
 
 @dataclass(frozen=True)
@@ -74,6 +84,20 @@ class Table:
         """Whether most of a column is words; a few among numbers are mistakes, not categories."""
         numeric = [bool(_NUMBER.fullmatch(cell)) for cell in self.text(name) if cell is not None]
         return 2 * sum(numeric) < len(numeric)
+
+    def numeric_names(self) -> list[str]:
+        return [
+            name for name in self.names if name and any(self.text(name)) and not self.is_text(name)
+        ]
+
+    def groups(self, name: str) -> list[NDArray[np.intp]]:
+        """The rows that share each entry of a column."""
+        rows: dict[str | None, list[int]] = {}
+        for row, cell in enumerate(self.text(name)):
+            rows.setdefault(cell, []).append(row)
+        if None in rows:
+            raise InputError(f"{self.path}, line {self.lines[rows[None][0]]}: {name!r} is missing")
+        return [np.array(own) for own in rows.values()]
 
     def numbers(self, name: str) -> Floats:
         cells = [cell and cell.replace("\N{MINUS SIGN}", "-") for cell in self.text(name)]
@@ -198,19 +222,42 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
             yield reader.line_num, cells
 
 
+def _first_rows(text: str, delimiter: str, count: int = _HEADER_WITHIN) -> list[list[str]]:
+    rows: list[list[str]] = []
+    with suppress(csv.Error):  # reported later, if this turns out to be the delimiter
+        for _, cells in islice(_split(text, delimiter), count):
+            rows.append(cells)
+    return rows
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell.replace("\N{MINUS SIGN}", "-")))
+
+
+def _guess_header(text: str, dialect: Dialect) -> tuple[str, int, bool]:
+    """The delimiter, the table's first row, and whether that has names."""
+    missing = _MISSING | {code.casefold() for code in dialect.missing}
+    sample = functools.partial(_first_rows, text, count=2 * _HEADER_WITHIN)
+    delimiter = guess_delimiter(sample, _is_number)
+    if delimiter == dialect.decimal and all(map(_is_number, map(",".join, sample(",")))):
+        delimiter = ";"
+    return delimiter, *guess_header(
+        sample(delimiter), _is_number, lambda c: c.casefold() in missing
+    )
+
+
 def _find_header(text: str, wanted: Sequence[str]) -> tuple[str, int]:
     """The delimiter and the row of the header, which is the first to name the wanted columns."""
     options = []
     for rank, delimiter in enumerate([",", ";", "\t", "|", " "]):
-        rows: list[list[str]] = []
-        with suppress(csv.Error):  # reported later, if this turns out to be the delimiter
-            for _, cells in islice(_split(text, delimiter), _HEADER_WITHIN):
-                rows.append(cells)
+        rows = _first_rows(text, delimiter)
         for index, (cells, following) in enumerate(zip(rows, rows[1:] + rows[-1:], strict=True)):
             named = sum(bool(_like(name, cells)) for name in wanted)
             has_numbers = any(_NUMBER.fullmatch(cell) for cell in following)
             tabular = len(cells) > 1 and len(following) == len(cells)
-            options.append(((-named, not tabular, not has_numbers, index, rank), delimiter, index))
+            ragged = len(following) != len(cells)
+            order = (-named, not tabular, ragged, not has_numbers, index, rank)
+            options.append((order, delimiter, index))
     return min(options)[1:] if options else (",", 0)
 
 
@@ -218,11 +265,17 @@ def read_table(
     path: Path, wanted: Sequence[str], dialect: Dialect, tell: Callable[[str], None]
 ) -> Table:
     text = _decode(path, dialect.encoding, tell)
-    delimiter, header = _find_header(text, wanted)
+    if all(map(_is_number, wanted)):  # none, or the numbers that stand for names without a header
+        delimiter, header, named = _guess_header(text, dialect)
+    else:
+        (delimiter, header), named = _find_header(text, wanted), True
     try:
         rows = list(islice(_split(text, delimiter), header, None))
     except csv.Error as error:
         raise InputError(f"{path} is not a readable table ({error}); check its quotes") from None
+    if not named:
+        tell(f"{path} has no header, so its columns are named 1, 2, ...")
+        rows.insert(0, (rows[0][0], [str(k + 1) for k in range(len(rows[0][1]))]))
     if len(rows) < 2:
         raise InputError(f"{path} has no rows of data under a header")
     (_, names), *body = rows

@@ -30,6 +30,15 @@ def check_output(path: Path, extensions: Sequence[str], inputs: Sequence[Path]) 
         raise InputError(f"{path} is an input, and would be overwritten; choose another name")
 
 
+def check_tables(paths: Sequence[Path | None], inputs: Sequence[Path]) -> None:
+    given = [path for path in paths if path]
+    if len({path.resolve() for path in given}) < len(given):
+        raise InputError(f"two outputs are both called {given[0]}; give each its own name")
+    for path in given:
+        if path != STANDARD_OUTPUT:
+            check_output(path, list(TABLE_SEPARATORS), inputs)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch file that takes the place of `path` once it is complete."""

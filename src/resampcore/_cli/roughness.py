@@ -1,0 +1,127 @@
+"""``resampcore roughness``"""
+
+import argparse
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from resampcore._cli.results import bootstrap_options, write_results
+from resampcore._cli.terminal import tell
+from resampcore._inputs import Floats, listing
+from resampcore._io import write
+from resampcore._io.read import Dialect, Table, read_table
+from resampcore._roughness import roughness
+from resampcore._roughness.lines import FEWEST_POINTS, MOST_POINTS
+from resampcore.errors import InputError
+
+_POSITION_NAME = re.compile(r"(pos|position|distance|[xy])([\W_].*)?", re.IGNORECASE)
+
+
+def _is_count(column: Floats) -> bool:
+    """A rough line never only rises or only falls."""
+    steps = np.diff(column[~np.isnan(column)])
+    return len(steps) >= FEWEST_POINTS - 1 and bool((steps > 0).all() or (steps < 0).all())
+
+
+def _places(
+    table: Table, name: str, runs: list[NDArray[np.intp]]
+) -> tuple[list[NDArray[np.intp]], float]:
+    """Each row's place along its line, and the spacing. Rows may be missing or out of order."""
+    positions = table.numbers(name)
+
+    def refuse(row: int, problem: str) -> InputError:
+        return InputError(f"{table.path}, line {table.lines[row]}: the position {name!r} {problem}")
+
+    if np.isnan(positions).any():
+        raise refuse(int(np.isnan(positions).argmax()), "is missing")
+    orders = [rows[np.argsort(positions[rows], kind="stable")] for rows in runs]
+    steps = np.concatenate([np.diff(positions[order]) for order in orders])
+    later = np.concatenate([order[1:] for order in orders])
+    if len(steps) == 0:
+        raise InputError(f"no line of {table.path} has two points")
+    if (steps == 0).any():
+        cure = "if the lines follow each other, name them with --by and the widths with --value"
+        raise refuse(later[(steps == 0).argmax()], f"is repeated; {cure}")
+    counts = np.maximum(np.round(steps / np.quantile(steps, 0.5, method="lower")), 1)
+    spacing = float(steps.sum() / counts.sum())
+    if (uneven := np.abs(steps / spacing - counts) > 0.3).any():
+        raise refuse(later[uneven.argmax()], f"is not on an even spacing of {spacing:.4g}")
+    if counts.sum() > MOST_POINTS:
+        raise refuse(later[counts.argmax()], f"stretches the lines past {MOST_POINTS:,} points")
+    places = np.zeros(len(positions), np.intp)
+    ends = np.cumsum([len(order) - 1 for order in orders])
+    for order, own in zip(orders, np.split(counts, ends[:-1]), strict=True):
+        places[order[1:]] = np.cumsum(own)
+    return [places[rows] for rows in runs], spacing
+
+
+def _laid_out(values: Floats, places: NDArray[np.intp]) -> Floats:
+    line = np.full(places.max() + 1, np.nan)
+    line[places] = values
+    return line
+
+
+def _from_rows(table: Table, options: argparse.Namespace) -> list[Floats]:
+    if options.value or options.by or options.position:
+        raise InputError("--layout rows takes no --value, --by or --position")
+    names = table.numeric_names()
+    if names and len(table.rows) > 1 and (np.diff(table.numbers(names[0])) == 1).all():
+        tell(f"Column {names.pop(0)!r} counts the lines, so it is not a width")
+    return list(np.transpose([table.numbers(name) for name in names]))
+
+
+def _from_columns(table: Table, options: argparse.Namespace) -> tuple[list[Floats], float]:
+    by = options.by and table.require(options.by)
+    chosen = [table.require(name) for name in options.value or []]
+    others = [name for name in table.numeric_names() if name != by and name not in chosen]
+    if options.layout is None and not chosen and len(others) > len(table.rows):
+        raise InputError(
+            f"{table.path} has more columns than rows; say whether the lines are its rows or its "
+            "columns with --layout"
+        )
+    counts = [name for name in others[:2] if _is_count(table.numbers(name))]
+    named = [name for name in others[:3] if _POSITION_NAME.fullmatch(name)]
+    position = options.position and table.require(options.position)
+    position = position or next(iter(counts[::-1] + named), None)
+    names = chosen or [name for name in others if name not in (position, *counts)]
+    if not names or (by and len(names) > 1):
+        raise InputError(f"cannot tell which of {listing(table.names, 20)} are widths; use --value")
+    tell(f"Widths: {listing(names)}" + bool(position) * f", along {position!r}")
+    runs = table.groups(by) if by else [np.arange(len(table.rows))]
+    places, spacing = [np.arange(len(rows)) for rows in runs], 1.0
+    if position:
+        places, spacing = _places(table, position, runs)
+    lines = [
+        _laid_out(column[rows], own)
+        for column in map(table.numbers, names)
+        for rows, own in zip(runs, places, strict=True)
+    ]
+    return lines, spacing
+
+
+def run(options: argparse.Namespace) -> None:
+    settings = bootstrap_options(options, "moving" if options.bootstrap == "glued" else "circular")
+    write.check_tables([options.out, options.curve], [options.file])
+    if options.curve == write.STANDARD_OUTPUT and not options.out:
+        raise InputError("--curve - needs --out FILE, or both would go to standard output")
+    wanted = [*(options.value or []), *filter(None, [options.by, options.position])]
+    table = read_table(options.file, wanted, Dialect.of(options), tell)
+    if options.layout == "rows":
+        lines, spacing = _from_rows(table, options), 1.0
+    else:
+        lines, spacing = _from_columns(table, options)
+    if options.spacing is None:
+        tell(f"Spacing: {spacing:.6g} (--spacing sets another)")
+    result = roughness(
+        lines,
+        spacing if options.spacing is None else options.spacing,
+        noise_floor=options.noise_floor,
+        max_lag=options.max_lag,
+        bootstrap=options.bootstrap,
+        **settings,
+    )
+    tell(result)
+    write_results(result.to_frame().reset_index(names="parameter"), options.out)
+    if options.curve:
+        write_results(result.height_correlation, options.curve)

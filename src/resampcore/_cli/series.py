@@ -1,0 +1,98 @@
+"""``resampcore series``"""
+
+import argparse
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resampcore import resampling
+from resampcore._cli.results import bootstrap_options, write_results
+from resampcore._cli.terminal import tell
+from resampcore._inputs import listing
+from resampcore._io import write
+from resampcore._io.read import Dialect, Table, read_table
+from resampcore.errors import InputError
+
+_TIME_NAME = re.compile(r"t|time|timestamp|date|datetime|year|month|day|index", re.IGNORECASE)
+
+
+def _statistic(options: argparse.Namespace) -> Any:
+    name = options.statistic
+    for option, owners in {
+        "probability": ["quantile"],
+        "lag": ["autocovariance", "autocorrelation"],
+        "on": ["slope", "regression"],
+    }.items():
+        if getattr(options, option) and name not in owners:
+            raise InputError(f"--{option} goes with --statistic {' or '.join(owners)}")
+    if name == "quantile" and not options.probability:
+        raise InputError("--statistic quantile needs --probability, such as 0.9")
+    if name == "regression" and not options.on:
+        raise InputError("--statistic regression needs its regressors, named with --on")
+    if options.probability:
+        return resampling.Quantile(options.probability)
+    if options.lag:
+        return getattr(resampling, name.capitalize())(options.lag)
+    return name
+
+
+def _value_names(table: Table, given: list[str] | None, used: list[str], count: int) -> list[str]:
+    if given:
+        return [table.require(name) for name in given]
+    names = [name for name in table.numeric_names() if name not in used]
+    if len(names) > count:
+        names = [name for name in names if not _TIME_NAME.fullmatch(name)]
+    if len(names) != count:
+        raise InputError(
+            f"cannot tell which of {listing(table.names, 20)} to analyse; name it with --value"
+        )
+    tell(f"Values: {listing(names)} (--value chooses others)")
+    return names
+
+
+def _data(table: Table, options: argparse.Namespace) -> tuple[Any, list[str]]:
+    regressors = [table.require(name) for name in options.on or []]
+    used = regressors + ([table.require(options.by)] if options.by else [])
+    values = _value_names(table, options.value, used, 1 + (options.statistic == "correlation"))
+    if regressors and (len(values) > 1 or (options.statistic == "slope" and len(regressors) > 1)):
+        raise InputError("--on needs one --value, and for a slope one column")
+    if options.statistic == "slope" and not regressors:
+        tell("The slope is for each row; --on COLUMN gives it for each unit of that column")
+    names = regressors + values
+    columns = [table.numbers(name) for name in names]
+    if options.by:
+        if len(values) > 1 and options.statistic != "correlation":
+            raise InputError("--by needs one --value, or two for a correlation")
+        runs = table.groups(options.by)
+        return tuple([column[rows] for rows in runs] for column in columns), names
+    if regressors:
+        return tuple(pd.Series(c, name=name) for c, name in zip(columns, names, strict=True)), names
+    return pd.DataFrame(np.column_stack(columns), columns=names), names
+
+
+def _labels(options: argparse.Namespace, names: list[str]) -> pd.DataFrame:
+    """The columns that say what each row of the results is."""
+    if options.statistic == "regression":
+        return pd.DataFrame({"term": ["Intercept", *names[:-1]]})
+    if options.statistic == "correlation" or options.on:
+        names = [" and ".join(names) if options.statistic == "correlation" else names[-1]]
+    option = "probability" if options.probability else "lag" if options.lag else None
+    if option is None:
+        return pd.DataFrame({"column": names})
+    rows = [(name, each) for each in getattr(options, option) for name in names]
+    return pd.DataFrame(rows, columns=["column", option])
+
+
+def run(options: argparse.Namespace) -> None:
+    statistic, settings = _statistic(options), bootstrap_options(options, "circular")
+    write.check_tables([options.out], [options.file])
+    wanted = [*(options.value or []), *(options.on or []), *filter(None, [options.by])]
+    data, names = _data(read_table(options.file, wanted, Dialect.of(options), tell), options)
+    result = resampling.bootstrap(data, statistic, replicated=bool(options.by), **settings)
+    tell(f"The {options.statistic} of {listing(names)}")
+    tell(result)
+    table = result.to_frame().rename(columns={"estimate": "value"}).reset_index(drop=True)
+    table = pd.concat([_labels(options, names), table], axis=1)
+    write_results(table.assign(block_length=result.scheme.length), options.out)
