@@ -98,6 +98,12 @@ class Design:
             table[:, 2 * k], table[:, 2 * k + 1] = ~np.isnan(squares), np.nan_to_num(squares)
         return table
 
+    @property
+    def shows_correlation(self) -> bool:
+        """At the first lag, by three standard errors of white noise."""
+        pairs, squares = self.features[:, 2:4].sum(axis=0)
+        return bool(1 - squares / pairs / 2 > 3 / math.sqrt(pairs))
+
 
 class Increments(Smooth):
     """Each point is drawn together with the increments that start at it, so there are no seams."""
@@ -125,6 +131,8 @@ class Increments(Smooth):
 
 def evident_noise(design: Design, run: Run) -> float:
     """The estimate of the noise floor if it is four standard errors from zero, and else zero."""
+    if not design.shows_correlation:
+        return 0.0
     fit = Increments(design, 1, None)
     error = long_run(fit.influence(run).terms[:, NOISE], fit.lengths).standard_error
     apart = fit.estimate[LENGTH] > 2 and fit.estimate[VARIANCE] > 0  # or all could be noise

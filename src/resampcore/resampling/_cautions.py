@@ -31,8 +31,8 @@ def review(summary: Summary, request: Request, outputs: slice, notes: _Notes) ->
         notes.add(f"{left:,} row(s) after the last whole block are never drawn")
     if (spread == 0).any():
         notes.warn(
-            "every replicate gives the same value, as for a constant series or an estimate at its "
-            "bound, so an interval has no width"
+            "every replicate gives the same value, as for a constant series, an exact fit or an "
+            "estimate at its bound, so an interval has no width"
         )
     if (np.abs(summary.bias[outputs]) > 2 * spread)[spread > 0].any():
         notes.warn(

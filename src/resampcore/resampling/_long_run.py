@@ -16,6 +16,7 @@ from resampcore._inputs import Floats
 from resampcore.resampling._series import about_own_means, batches_of, positions_in, starts_of
 
 _MOST_TERMS = 10_000  # longer series are summed in batches, which also lengthens the fit's reach
+_MOST_ORDERS = 30
 _MANY_SERIES = 20
 
 
@@ -44,23 +45,42 @@ def _burg(x: Floats, lengths: Sequence[int], orders: int) -> Iterator[tuple[floa
         forward, backward = forward - partial * backward, backward - partial * forward
 
 
+def _in_batches(x: Floats, lengths: Sequence[int], size: int) -> tuple[Floats, tuple[int, ...]]:
+    """Fewer terms with the same mean."""
+    firsts, lengths = batches_of(lengths, size)
+    return np.add.reduceat(x, firsts) * (len(firsts) / len(x)), lengths
+
+
+def _is_smooth(x: Floats, lengths: Sequence[int]) -> bool:
+    """Then a fit follows the fine detail, and misses the slow variation that moves a mean."""
+    if max(lengths) < 16 or not x.any():
+        return False
+    (first, *_), (second, *_) = _burg(x / np.abs(x).max(), lengths, 2)
+    return first < 0.3 and second > 1.5 * first
+
+
 def _by_autoregression(x: Floats, lengths: Sequence[int]) -> LongRun:
+    while _is_smooth(x, lengths):
+        x, lengths = _in_batches(x, lengths, 2)
     n, unit = len(x), float(np.abs(x).max())
-    orders = min(math.ceil(n ** (1 / 3)) + 1, max(lengths) // 3)
+    usual = math.ceil(n ** (1 / 3)) + 1
+    orders = min(max(usual, min(n // 5, _MOST_ORDERS)), max(lengths) // 3)
     if unit == 0 or orders == 0:
         return LongRun(float(np.sqrt(x @ x / n / max(n - 1, 1))), n - 1, x)
     gain, variance, gain_variance = np.transpose(list(_burg(x / unit, lengths, orders)))
-    order, least = np.arange(1, orders + 1), min(0.03, 5 / n)
+    order = np.arange(1, orders + 1)
     # Kendall's bias of (1 + 3 phi) / n in an AR(1) coefficient, written for any order.
     bias = (gain_variance / gain + 2 * np.maximum(1 - gain, 0)) / n
-    corrected = np.maximum(gain - bias, np.maximum(gain / 4, least))
-    logs = np.log(variance / corrected**2 / (n - order - 1))
-    criterion = n * np.log(variance) + 2 * order
+    of_mean = variance / np.maximum(gain - bias, gain / 4) ** 2 / (n - order - 1)
+    # Near a unit root that has no bound, but a mean varies no more than one term.
+    logs = np.log(np.minimum(of_mean, np.mean((x / unit) ** 2)))
+    # Further orders add noise, so they count only on clear evidence, such as a season.
+    criterion = n * np.log(variance) + 2 * order + np.maximum(order - usual, 0)
     weights = np.exp((criterion.min() - criterion) / 2)
     weights /= weights.sum()
     mean = weights @ logs
     # The variance of that log: from a(1), from var(e), and from the choice of the order.
-    noise = weights @ (4 * gain_variance / n / np.maximum(gain, least) ** 2 + (logs - mean) ** 2)
+    noise = weights @ (4 * gain_variance / n / gain**2 + (logs - mean) ** 2)
     return LongRun(unit * math.exp(mean / 2), float(2 / (noise + 2 / n)), x)
 
 
@@ -78,8 +98,7 @@ def long_run(terms: Floats, lengths: Sequence[int]) -> LongRun:
     if between and between.freedom >= _MANY_SERIES - 1 - 1e-9:
         return between
     if len(x) > _MOST_TERMS:
-        firsts, lengths = batches_of(lengths, math.ceil(len(x) / _MOST_TERMS))
-        x = np.add.reduceat(x, firsts) * (len(firsts) / len(x))
+        x, lengths = _in_batches(x, lengths, math.ceil(len(x) / _MOST_TERMS))
     if between and between.standard_error > 0:
         within = _by_autoregression(about_own_means(x, lengths), lengths)
         ratio = between.standard_error / max(within.standard_error, 1e-9 * between.standard_error)

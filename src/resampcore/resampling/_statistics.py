@@ -121,8 +121,11 @@ def _least_squares(
             "others; drop it" + intercept * ", or use Regression(intercept=False)"
         )
     back = (centring @ solve_triangular(triangle, np.eye(terms)))[outputs]
-    fitted = basis.T @ response
-    residual = response - basis @ fitted
+    level = _level_and_unit(response)[0] if intercept else 0
+    fitted = basis.T @ (response - level)
+    residual = response - level - basis @ fitted
+    if np.abs(residual).max() <= 1e-13 * np.abs(response - level).max():
+        residual[:] = 0  # an exact fit, whose rounding errors are no sample
 
     def features() -> Floats:
         x = [*(np.sqrt(rows) * basis.T), residual / _level_and_unit(residual)[1]]
@@ -131,7 +134,8 @@ def _least_squares(
 
     statistic = _core.regression_statistic(terms, back * np.sqrt(rows))
     unit = _level_and_unit(residual)[1]
-    return Smooth(statistic, features, lengths, offset=back @ fitted, factor=unit)
+    estimate = back @ fitted + (level * np.eye(terms)[0])[outputs]
+    return Smooth(statistic, features, lengths, offset=estimate, factor=unit)
 
 
 def _slope(series: Series, notes: _Notes) -> Parts:
