@@ -7,24 +7,16 @@ import pytest
 from numpy.testing import assert_allclose
 
 import resampcore as rc
-from resampcore._cli import main
 
 DATA = rc.datasets.jura()[["Xloc", "Yloc", "Cd", "Rock"]][:40].set_axis(
     ["x", "y", "Cd", "Rock"], axis=1
 )
 CLEAN = DATA.to_csv(index=False, lineterminator="\n")
-QUICK = ["--value", "Cd", "--seed", "1", "--n-resamples", "99"]
 
 
 @pytest.fixture
-def krige(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def run(content, *options):
-        Path("data.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return main(["krige", "data.csv", *QUICK, *options]), *capsys.readouterr()
-
-    return run
+def krige(on_file):
+    return lambda content, *options: on_file("krige", content, "--value", "Cd", *options)
 
 
 def test_a_grid_equals_the_python_call(krige):

@@ -80,14 +80,18 @@ def _from_columns(table: Table, options: argparse.Namespace) -> tuple[list[Float
             f"{table.path} has more columns than rows; say whether the lines are its rows or its "
             "columns with --layout"
         )
-    counts = [name for name in others[:2] if _is_count(table.numbers(name))]
-    named = [name for name in others[:3] if _POSITION_NAME.fullmatch(name)]
+    counts = [name for name in others if _is_count(table.numbers(name))]
+    named = [name for name in others if _POSITION_NAME.fullmatch(name)]
     position = options.position and table.require(options.position)
-    position = position or next(iter(counts[::-1] + named), None)
+    # Of a row number and a distance, the distance comes later. Lines may be called x_1, x_2, ...
+    candidates = [name for name in counts if name in named] + counts[::-1]
+    position = position or next(iter(candidates + named * (len(named) == 1)), None)
     names = chosen or [name for name in others if name not in (position, *counts)]
     if not names or (by and len(names) > 1):
         raise InputError(f"cannot tell which of {listing(table.names, 20)} are widths; use --value")
     tell(f"Widths: {listing(names)}" + bool(position) * f", along {position!r}")
+    if not chosen and (unused := [n for n in table.names if n not in (by, position, *names)]):
+        tell(f"Not widths, as they only count or hold no numbers: {listing(unused)}")
     runs = table.groups(by) if by else [np.arange(len(table.rows))]
     places, spacing = [np.arange(len(rows)) for rows in runs], 1.0
     if position:

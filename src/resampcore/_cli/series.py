@@ -42,6 +42,8 @@ def _value_names(table: Table, given: list[str] | None, used: list[str], count: 
     if given:
         return [table.require(name) for name in given]
     names = [name for name in table.numeric_names() if name not in used]
+    if not names:
+        raise InputError(f"{table.path} has no numbers to analyse in {listing(table.names, 20)}")
     if len(names) > count:
         names = [name for name in names if not _TIME_NAME.fullmatch(name)]
     if len(names) != count:

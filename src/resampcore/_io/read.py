@@ -26,6 +26,11 @@ _NINES = [99, 99.9, 99.99, 999, 999.25, 999.9, 999.99, *(10**k - 1 for k in rang
 _LIKELY_CODES = [*_NINES, 32767, 32768, 2**31 - 1, 2**31]  # of either sign
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?\d{1,3}([.,'\s]\d{3})+([.,]\d*)?")
+# What a cell of data can be when it is no number, and a unit is not: inf, <0.2, ca. 12, #DIV/0!
+_SPOILT = re.compile(r"[+-]?inf(inity)?|#.*[!?]|(.*[\s<>~=])?[+-]?\d[\d.,]*[*%]?", re.IGNORECASE)
+_TOTAL = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
+_DECLARED_DELIMITER = re.compile(r'\A"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)  # Excel's
 
 Row = tuple[int, list[str]]  # the line number, and the cells
 
@@ -44,6 +49,13 @@ class Dialect:
         return cls(
             options.encoding, options.decimal, tuple(options.missing or ()), options.no_codes
         )
+
+    @functools.cached_property
+    def _codes(self) -> set[str]:
+        return _MISSING | {code.casefold() for code in self.missing}
+
+    def is_missing(self, cell: str) -> bool:
+        return cell.casefold() in self._codes
 
 
 @dataclass(frozen=True)
@@ -77,12 +89,14 @@ class Table:
     def text(self, name: str) -> list[str | None]:
         """The cells, with None for those that are missing."""
         column = self.names.index(self.require(name))
-        missing = _MISSING | {code.casefold() for code in self.dialect.missing}
-        return [None if row[column].casefold() in missing else row[column] for _, row in self.rows]
+        return [
+            None if self.dialect.is_missing(row[column]) else row[column] for _, row in self.rows
+        ]
 
     def is_text(self, name: str) -> bool:
         """Whether most of a column is words; a few among numbers are mistakes, not categories."""
-        numeric = [bool(_NUMBER.fullmatch(cell)) for cell in self.text(name) if cell is not None]
+        cells = filter(None, self.text(name))
+        numeric = [_is_number(cell) or bool(_GROUPED.fullmatch(cell)) for cell in cells]
         return 2 * sum(numeric) < len(numeric)
 
     def numeric_names(self) -> list[str]:
@@ -108,6 +122,8 @@ class Table:
 
         for row, cell in enumerate(cells):
             if cell and not _NUMBER.fullmatch(cell):
+                if _GROUPED.fullmatch(cell):
+                    raise refuse(row, "has a thousands separator; save the column without them")
                 raise refuse(row, "is not a number; correct it, or drop it with --missing")
         marked = [(row, cell) for row, cell in enumerate(cells) if cell and _mark_of(cell)]
         mark = self._decimal_mark([cell for cell in cells if cell]) if marked else None
@@ -236,14 +252,11 @@ def _is_number(cell: str) -> bool:
 
 def _guess_header(text: str, dialect: Dialect) -> tuple[str, int, bool]:
     """The delimiter, the table's first row, and whether that has names."""
-    missing = _MISSING | {code.casefold() for code in dialect.missing}
     sample = functools.partial(_first_rows, text, count=2 * _HEADER_WITHIN)
     delimiter = guess_delimiter(sample, _is_number)
     if delimiter == dialect.decimal and all(map(_is_number, map(",".join, sample(",")))):
         delimiter = ";"
-    return delimiter, *guess_header(
-        sample(delimiter), _is_number, lambda c: c.casefold() in missing
-    )
+    return delimiter, *guess_header(sample(delimiter), _is_number, dialect.is_missing)
 
 
 def _find_header(text: str, wanted: Sequence[str]) -> tuple[str, int]:
@@ -261,10 +274,30 @@ def _find_header(text: str, wanted: Sequence[str]) -> tuple[str, int]:
     return min(options)[1:] if options else (",", 0)
 
 
+def _is_units(cells: list[str], following: list[str], dialect: Dialect) -> bool:
+    above_numbers = [
+        cell for cell, below in zip(cells, following, strict=False) if _is_number(below)
+    ]
+    return (
+        not any(map(_is_number, cells))
+        and not any(map(_SPOILT.fullmatch, above_numbers))
+        and not all(map(dialect.is_missing, above_numbers))
+    )
+
+
+def _closing_label(body: list[Row]) -> str | None:
+    """That of a last row such as a spreadsheet's total."""
+    column, label = next((k, cell) for k, cell in enumerate(body[-1][1]) if cell)
+    if len(body) < 2 or not _TOTAL.fullmatch(label):
+        return None
+    is_category = any(cells[column : column + 1] == [label] for _, cells in body[:-1])
+    return None if is_category else label
+
+
 def read_table(
     path: Path, wanted: Sequence[str], dialect: Dialect, tell: Callable[[str], None]
 ) -> Table:
-    text = _decode(path, dialect.encoding, tell)
+    text = _DECLARED_DELIMITER.sub("", _decode(path, dialect.encoding, tell))
     if all(map(_is_number, wanted)):  # none, or the numbers that stand for names without a header
         delimiter, header, named = _guess_header(text, dialect)
     else:
@@ -279,9 +312,10 @@ def read_table(
     if len(rows) < 2:
         raise InputError(f"{path} has no rows of data under a header")
     (_, names), *body = rows
-    has_numbers = [any(map(_NUMBER.fullmatch, cells)) for _, cells in body[:2]]
-    if has_numbers == [False, True]:
+    if len(body) > 1 and _is_units(body[0][1], body[1][1], dialect):
         tell(f"{path}, line {body.pop(0)[0]}: no numbers, so it was skipped as a row of units")
+    while label := _closing_label(body):
+        tell(f"{path}, line {body.pop()[0]}: skipped, as {label!r} sums up the rows above it")
     width = max(index + 1 for index, name in enumerate(names) if name)
     if hashed := [line for line, cells in body if cells[0].startswith("#")]:
         tell(f"{path}, line {listing(hashed)}: read as data, despite the '#' at the start")

@@ -1,0 +1,83 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+import series_oracle as oracle
+from numpy.testing import assert_allclose
+
+import resampcore as rc
+
+LINES = (20 + oracle.rough_lines(5, shape=(4, 150))).round(3)
+WIDE = pd.DataFrame(LINES.T, columns=list("abcd"))
+PLACED = WIDE.assign(along=0.5 * np.arange(150))
+LONG = PLACED.melt("along", var_name="line", value_name="width")
+QUICK = {"rng": 1, "n_resamples": 99}
+
+
+def csv(table, **options):
+    return table.to_csv(index=False, **options)
+
+
+def assert_equals(out, expected):
+    assert_allclose(pd.read_csv(io.StringIO(out), index_col=0), expected.to_frame(), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (csv(WIDE), "--spacing 0.5"),
+        (csv(WIDE, header=False, sep=" "), "--spacing 0.5"),
+        (csv(WIDE.set_axis([f"x_{k}" for k in range(4)], axis=1)), "--spacing 0.5"),
+        (csv(WIDE.T, header=False), "--spacing 0.5 --layout rows"),
+        (pd.DataFrame(LINES).to_csv(), "--spacing 0.5 --layout rows"),
+        (csv(PLACED, sep=";", decimal=","), ""),
+        (PLACED.to_csv(), ""),
+        (csv(PLACED[::-1]), ""),
+        (csv(PLACED.sample(frac=1, random_state=0)), "--position along"),
+        (csv(LONG), "--by line --value width --position along"),
+        (csv(LONG.rename(columns={"along": "y (nm)"})), "--by line"),
+    ],
+    ids=range(11),
+)
+def test_each_layout_equals_the_python_call(on_file, content, options):
+    code, out, _ = on_file("roughness", content, *options.split())
+    assert code == 0
+    assert_equals(out, rc.roughness(LINES, 0.5, **QUICK))
+
+
+def test_rows_that_are_left_out_are_gaps_and_an_empty_column_is_named(on_file):
+    _, out, err = on_file("roughness", csv(PLACED.assign(e="").drop([40, 41, 90])))
+    gappy = LINES.copy()
+    gappy[:, [40, 41, 90]] = np.nan
+    assert_equals(out, rc.roughness(gappy, 0.5, **QUICK))
+    assert "hold no numbers: 'e'" in err
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_options_reach_the_fit_and_the_curve_is_written(on_file):
+    options = "--noise-floor 0.01 --max-lag 6 --bootstrap glued --block-length 25 --curve curve.csv"
+    _, out, _ = on_file("roughness", csv(PLACED), *options.split())
+    settings = {"noise_floor": 0.01, "max_lag": 6, "bootstrap": "glued"}
+    expected = rc.roughness(LINES, 0.5, scheme=rc.MovingBlocks(25), **settings, **QUICK)
+    assert_equals(out, expected)
+    assert_allclose(pd.read_csv("curve.csv"), expected.height_correlation)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        (csv(WIDE.T, header=False), "", "--layout"),
+        (csv(LONG), "--position along", "is repeated"),
+        (csv(PLACED.assign(along=np.arange(150) ** 1.5)), "", "even spacing"),
+        (csv(PLACED) + "20,20,20,20,1e7\n", "--no-codes", "past 500,000 points"),
+        (csv(WIDE[:10]), "", "at least 16"),
+        (csv(WIDE), "--curve -", "--out FILE"),
+        (csv(WIDE), "--curve data.csv", "is an input"),
+    ],
+    ids=range(7),
+)
+def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause):
+    code, out, err = on_file("roughness", content, *options.split())
+    assert (code, out, err.count("error:")) == (2, "", 1)
+    assert cause in err.splitlines()[-1]

@@ -1,0 +1,131 @@
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import series_oracle as oracle
+from numpy.testing import assert_allclose
+
+import resampcore as rc
+
+FLOW, RAIN = (15 + oracle.autoregression(0.5, (2, 120))).round(2)
+DATA = pd.DataFrame({"year": np.arange(1900, 2140, 2), "flow": FLOW, "rain": RAIN})
+DATA["run"] = np.repeat(["a", "b", "c"], [30, 40, 50])
+DATED = pd.DataFrame({"date": pd.date_range("2020-01-01", periods=120), "flow": FLOW})
+CLEAN, COLUMN = (table.to_csv(index=False, lineterminator="\n") for table in (DATED, DATA["flow"]))
+QUICK = {"rng": 1, "n_resamples": 99}
+NUMBERS = ["value", "standard_error", "low", "high"]
+
+
+def assert_equals(out, expected):
+    assert_allclose(pd.read_csv(io.StringIO(out))[NUMBERS], expected.to_frame().iloc[:, :4])
+
+
+@pytest.mark.parametrize(
+    ("options", "data", "statistic", "settings"),
+    [
+        ("--value flow rain", DATA[["flow", "rain"]], "mean", {}),
+        (
+            "--value FLOW --statistic quantile --probability .2 .9",
+            FLOW,
+            rc.Quantile([0.2, 0.9]),
+            {},
+        ),
+        (
+            "--value flow --statistic autocorrelation --lag 1 3",
+            FLOW,
+            rc.Autocorrelation([1, 3]),
+            {},
+        ),
+        ("--statistic correlation", (FLOW, RAIN), "correlation", {}),
+        ("--value flow --statistic slope --on year", (DATA["year"], FLOW), "slope", {}),
+        ("--statistic regression --on year rain", (DATA[["year", "rain"]], FLOW), "regression", {}),
+        ("--value flow --by run", np.split(FLOW, [30, 70]), "mean", {"replicated": True}),
+        (
+            "--value flow --scheme stationary --block-length 4.5 --method bca",
+            FLOW,
+            "mean",
+            {"scheme": rc.StationaryBlocks(4.5), "method": "bca"},
+        ),
+        (
+            "--value flow --alternative less --confidence-level .8",
+            FLOW,
+            "mean",
+            {"alternative": "less", "confidence_level": 0.8},
+        ),
+    ],
+    ids=range(9),
+)
+def test_it_equals_the_python_call(on_file, options, data, statistic, settings):
+    code, out, _ = on_file("series", DATA.to_csv(index=False), *options.split())
+    assert code == 0
+    assert_equals(out, rc.bootstrap(data, statistic, **settings, **QUICK))
+
+
+def test_rows_of_results_are_labelled_and_names_stay_text(on_file):
+    content = DATA.rename(columns={"flow": "=1+1"}).to_csv(index=False)
+    options = "--value =1+1 rain --statistic autocovariance --lag 0 2 --out result.csv"
+    assert on_file("series", content, *options.split())[:2] == (0, "")
+    table = pd.read_csv("result.csv").set_index(["column", "lag"])["value"]
+    assert table["'=1+1", 0] == pytest.approx(FLOW.var())
+    assert table["rain", 2] == pytest.approx(oracle.autocovariance(RAIN, 2), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        COLUMN,
+        COLUMN.removeprefix("flow\n"),
+        COLUMN.replace(".", ","),
+        "sep=;\r\n" + COLUMN,
+        CLEAN.removeprefix("date,flow\n"),
+        DATED.to_csv(sep=";", decimal=",", index=False).encode("utf-16"),
+        "Gauge 7\nstation,1234\n\n" + CLEAN.replace("flow\n", "flow\n,m3/s\n"),
+        CLEAN + f"\nTotal,{FLOW.sum()}\nMean,{FLOW.mean()}\n",
+        DATA[["year", "flow"]].to_string(index=False),
+        DATA["flow"].to_csv(),
+    ],
+    ids=range(10),
+)
+def test_a_file_as_people_save_it_gives_the_clean_result(on_file, content):
+    code, out, _ = on_file("series", content)
+    assert code == 0
+    assert_equals(out, rc.bootstrap(FLOW, "mean", **QUICK))
+
+
+def with_first(cell):
+    return CLEAN.replace(f"01-01,{FLOW[0]}", f"01-01,{cell}")
+
+
+def test_a_missing_first_value_is_no_row_of_units(on_file):
+    _, out, err = on_file("series", with_first("NA"))
+    assert "dropped 1 of 120 rows" in err
+    assert_equals(out, rc.bootstrap(FLOW[1:], "mean", **QUICK))
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        *(
+            (with_first(cell), "", f"line 2: {cell!r}")
+            for cell in ("inf", "<0.2", "ca. 15.1", "#DIV/0!", "\N{FULLWIDTH DIGIT ONE}5.1")
+        ),
+        (DATED.assign(flow=[f"{100 * x:,.1f}" for x in FLOW]).to_csv(index=False), "", "thousands"),
+        (DATED.assign(flow="").to_csv(index=False), "", "no numbers to analyse"),
+        (DATA.to_csv(index=False), "", "name it with --value"),
+        (CLEAN, "--value flwo", "Did you mean 'flow'?"),
+        (CLEAN, "--block-length 500", "longer than the series"),
+        (CLEAN, "--lag 2", "--lag goes with"),
+        (CLEAN, "--statistic quantile", "needs --probability"),
+        (CLEAN, "--statistic regression", "--on"),
+        (CLEAN, "--out data.csv", "is an input"),
+        ("flow\n1\n2\n", "", "at least 4"),
+    ],
+    ids=range(15),
+)
+def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause):
+    code, out, err = on_file("series", content, *options.split())
+    assert (code, out, err.count("error:")) == (2, "", 1)
+    assert cause in err.splitlines()[-1]
+    assert [path.name for path in Path().iterdir()] == ["data.csv"]
