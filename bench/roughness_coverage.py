@@ -25,6 +25,7 @@ class Design:
     points: int = 500
     noise: float = 0
     missing: float = 0
+    noise_floor: bool | str = "auto"
 
     def draw(self, rng: np.random.Generator) -> study.Floats:
         shape = self.lines, self.points
@@ -44,7 +45,7 @@ class Design:
         return list(1.0 * ((table["low"] <= truth) & (table["high"] >= truth)))
 
     def default(self, rng: np.random.Generator) -> list[float]:
-        result = self.analyse(self.draw(rng), rng)
+        result = self.analyse(self.draw(rng), rng, noise_floor=self.noise_floor)
         table = result.height_correlation
         truth = 2 * (
             1 + self.noise - np.exp(-((table["lag"] / self.length) ** (2 * self.exponent)))
@@ -79,7 +80,9 @@ PAPER = [Design(10), Design(15)]
 OTHERS = {
     "exponent 0.8": Design(10, 0.8),
     "exponent 0.8, noise 0.3": Design(10, 0.8, noise=0.3),
-    "exponent 0.5, noise 0.3": Design(10, noise=0.3),
+    "exponent 0.5, noise 0.05": Design(10, noise=0.05),
+    "the same, `noise_floor=True`": Design(10, noise=0.05, noise_floor=True),
+    "no noise, `noise_floor=True`": Design(10, noise_floor=True),
     "a fifth missing": Design(10, missing=0.2),
     "one line of 1,000": Design(10, lines=1, points=1000),
     "30 lines of 100": Design(10, lines=30, points=100),

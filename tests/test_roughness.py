@@ -159,6 +159,8 @@ def test_one_line_works_with_each_method_and_scheme(options):
         (oracle.autoregression(0, (4, 200)), "no correlation"),
         (oracle.autoregression(0, (4, 200)).cumsum(axis=1), "do not level off"),
         (oracle.rough_lines(5, shape=(20, 200)).T, "transpose"),
+        (LINES + np.linspace(-1.5, 1.5, 500), "widen or narrow"),
+        (oracle.rough_lines(1.5), "too few points to tell noise"),
         (np.arange(100.0), "do not level off"),
         ([0, 1] * 50, "no correlation"),
     ],

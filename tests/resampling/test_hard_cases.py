@@ -12,6 +12,7 @@ import resampcore as rc
 from resampcore.resampling._intervals import METHODS
 
 X = oracle.autoregression(0.5, 100)
+MONTHS = pd.period_range("2000-01", periods=120, freq="M")
 QUICK = {"n_resamples": 199, "rng": 0}
 
 
@@ -54,14 +55,25 @@ def test_failed_replicates_are_counted(method):
     assert np.isfinite([*result.confidence_interval, result.standard_error, result.bias]).all()
 
 
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_a_function_that_cannot_take_ragged_runs_is_told_why():
+    with pytest.raises(ValueError, match="gets a list of them"):
+        rc.bootstrap([X, np.r_[X[1:], np.nan]], np.mean, replicated=True, **QUICK)
+
+
 def test_a_statistic_that_fails_on_every_replicate_is_an_error():
     with pytest.raises(rc.FitError, match="every replicate"):
         rc.bootstrap(X, lambda x: 0 if (x == X).all() else np.nan, **QUICK)
 
 
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 @pytest.mark.parametrize(
     ("data", "statistic", "options", "message"),
     [
+        (X, np.max, {}, "one or two rows"),
+        ((X > 0.2) + 1.0 * (X > 0.5) - (X < -0.1), np.median, {}, "no single row"),
+        (pd.DataFrame(X.reshape(25, 4), MONTHS[:25]), "mean", {"replicated": True}, "transpose"),
+        (pd.Series(X, MONTHS.delete(range(40, 60))), "slope", {}, "unevenly spaced"),
         (X, "mean", {"confidence_level": 0.999, "n_resamples": 99}, "n_resamples=1999 or more"),
         (X, "mean", {"scheme": rc.CircularBlocks(60)}, "fewer than three"),
         (np.arange(100) + X, "mean", {}, "trend or a random walk"),

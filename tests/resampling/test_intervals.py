@@ -131,6 +131,29 @@ def test_the_default_covers_smooth_series_without_overshooting(width, n):
     assert 0.7 < np.median(errors) * np.sqrt(n) < 1.4
 
 
+def test_the_default_covers_quantiles_of_counts_and_of_rainfall():
+    def rain(seed):
+        return np.maximum(oracle.autoregression(0, 365, seed) - 0.5, 0) ** 2
+
+    counts = coverage(300, 4, lambda seed: np.random.default_rng(seed).poisson(3.8, 200), "median")
+    wet = coverage(300, (stats.norm.ppf(0.7) - 0.5) ** 2, rain, rc.Quantile(0.7))
+    assert min(counts, wet) > 0.95 - margin(300)
+    assert rc.bootstrap(rain(0), rc.Quantile([0.72, 0.95]), rng=0).to_frame()["low"].min() >= 0
+
+
+def test_the_default_covers_the_autocorrelation_of_many_short_runs():
+    def runs(seed):
+        return oracle.autoregression(0.9, (100, 10), seed)
+
+    found = coverage(200, 0.9, runs, "autocorrelation", replicated=True)
+    assert found == pytest.approx(0.95, abs=margin(200))
+
+
+def test_a_long_season_is_not_taken_for_a_random_walk():
+    days = oracle.autoregression(0, 3650) + 3 * np.sin(np.arange(3650) * 2 * np.pi / 365)
+    assert rc.bootstrap(days, "mean", rng=0).calibrated_standard_error < 4 / np.sqrt(3650)
+
+
 def test_given_blocks_are_a_floor_on_the_calibrated_error():
     season = np.sin(np.arange(600) * np.pi / 100) / 4 + oracle.autoregression(0, 600)
     result = rc.bootstrap(season, "mean", scheme=rc.CircularBlocks(70), rng=0)

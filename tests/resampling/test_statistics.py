@@ -105,7 +105,7 @@ def test_no_lagged_pair_spans_a_gap_or_two_runs():
     products = np.concatenate([run[2:] * run[:-2] for run in centred])
     with pytest.warns(rc.ResampcoreWarning, match="dropped 1"):
         result = rc.bootstrap(runs, rc.Autocovariance(2), replicated=True, **QUICK)
-    assert result.estimate == pytest.approx(np.nansum(products) / (np.isfinite(products).sum() + 4))
+    assert result.estimate == pytest.approx(np.nanmean(products))
 
 
 def weighted_variance(x, weights=None):

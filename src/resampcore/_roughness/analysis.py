@@ -30,7 +30,7 @@ from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval
 from resampcore.resampling import _cautions
 from resampcore.resampling._bootstrap import check_resamples
-from resampcore.resampling._intervals import METHODS, Request, Summary, summarise
+from resampcore.resampling._intervals import Request, Summary, checked_method, summarise
 from resampcore.resampling._schemes import (
     Blocks,
     CircularBlocks,
@@ -50,12 +50,12 @@ def _noise_of(
     """None if it is to be estimated."""
     if isinstance(noise_floor, str):
         _inputs.choice("noise_floor, if not True, False or a number,", noise_floor, ["auto"])
-        if not evident_noise(design, run):
+        if not evident_noise(design, 2, run):
             return 0.0
         notes.add("the lines have a noise floor, which was fitted and is not part of the variance")
         return None
     if isinstance(noise_floor, bool | np.bool_):
-        if not noise_floor and (found := evident_noise(design, run)):
+        if not noise_floor and (found := evident_noise(design, 4, run)):
             notes.warn(
                 f"the lines have a noise floor near {found:.2g}, which is not fitted, so it raises "
                 "the variance and lowers the exponent"
@@ -155,7 +155,7 @@ def roughness(
         The distance between points.
     noise_floor
         The variance of independent noise on each point; True to estimate it, or False for none.
-        ``"auto"`` estimates it if the data clearly have one.
+        ``"auto"`` estimates it if the data show one.
     max_lag
         The longest distance that is fitted; by default about three correlation lengths.
     bootstrap
@@ -179,9 +179,8 @@ def roughness(
     blocks = checked_scheme(scheme, MovingBlocks() if glued else CircularBlocks())
     if glued and isinstance(blocks, TaperedBlocks):
         raise InputError('tapered blocks cannot be glued; use bootstrap="increments"')
-    if method is None:
-        method = "percentile" if glued else "calibrated"
-    _inputs.choice("method", method, METHODS)
+    default = "percentile" if glued else "calibrated"
+    method = checked_method(default if method is None else method)
     count = _inputs.whole_number("n_resamples", n_resamples, 2)
     if not (spacing := _inputs.number("spacing", spacing)) >= _inputs.SMALLEST_SPREAD:
         raise InputError(f"spacing must be positive, not {spacing:g}")
@@ -197,6 +196,8 @@ def roughness(
             design = Design.of(lines, max(lines.lengths) // 2)  # to reach where they level off
             estimator = kind(design, spacing, noise)
         cautions.review_fit(estimator.estimate, design, spacing, notes)
+        if noise == 0 and noise_floor == "auto":
+            cautions.review_assumed_silence(estimator.estimate[LENGTH] / spacing, notes)
         given = blocks.length is not None
         if not given:
             terms = estimator.influence(run).terms[:, _PARAMETERS]

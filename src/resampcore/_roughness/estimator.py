@@ -129,14 +129,14 @@ class Increments(Smooth):
         return super().replicates(draws, False, run)
 
 
-def evident_noise(design: Design, run: Run) -> float:
-    """The estimate of the noise floor if it is four standard errors from zero, and else zero."""
+def evident_noise(design: Design, errors: float, run: Run) -> float:
+    """The estimate of the noise floor if it is so many standard errors from zero, and else zero."""
     if not design.shows_correlation:
         return 0.0
     fit = Increments(design, 1, None)
     error = long_run(fit.influence(run).terms[:, NOISE], fit.lengths).standard_error
     apart = fit.estimate[LENGTH] > 2 and fit.estimate[VARIANCE] > 0  # or all could be noise
-    return float(fit.estimate[NOISE]) if apart and fit.estimate[NOISE] > 4 * error > 0 else 0.0
+    return float(fit.estimate[NOISE]) if apart and fit.estimate[NOISE] > errors * error > 0 else 0.0
 
 
 class Glued(Increments):

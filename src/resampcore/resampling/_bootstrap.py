@@ -13,7 +13,13 @@ from resampcore.intervals import Interval
 from resampcore.resampling import _cautions, _statistics
 from resampcore.resampling._callables import Function
 from resampcore.resampling._estimators import Parts
-from resampcore.resampling._intervals import FROM_INFLUENCE, METHODS, Request, Summary, summarise
+from resampcore.resampling._intervals import (
+    FROM_INFLUENCE,
+    Request,
+    Summary,
+    checked_method,
+    summarise,
+)
 from resampcore.resampling._result import BootstrapResult
 from resampcore.resampling._schemes import Blocks, CircularBlocks, Draws, checked_scheme
 from resampcore.resampling._selector import with_length
@@ -64,7 +70,7 @@ def bootstrap(
     statistic
         ``"mean"``, ``"variance"``, ``"std"``, ``"median"``, ``"autocovariance"``,
         ``"autocorrelation"``, ``"correlation"``, ``"slope"`` or ``"regression"``; a `Quantile`,
-        `Autocovariance`, `Autocorrelation` or `Regression`; or a function that takes data of the
+        `Autocovariance`, `Autocorrelation` or `Regression`; or a function that takes floats in the
         same form, a tuple's members as separate arguments, and returns a number or an array.
     scheme
         `CircularBlocks` by default. A length that is left out comes from `block_length`.
@@ -89,7 +95,7 @@ def bootstrap(
     771.0 CircularBlocks(length=4)
     """
     level, notes = Level(confidence_level, alternative), _Notes()
-    method = _inputs.choice("method", method.lower() if method == "BCa" else method, METHODS)
+    method = checked_method(method)
     blocks, seed = checked_scheme(scheme, CircularBlocks()), _engine.seed_of(rng)
     count = _inputs.whole_number("n_resamples", n_resamples, 2)
     series = Series.of(data, replicated, FEWEST_ROWS, notes)

@@ -20,6 +20,7 @@ from resampcore.resampling._schemes import CircularBlocks, Draws
 from resampcore.resampling._series import batches_of
 
 FEWEST_DEGREES = 2
+_TIED = 0.2  # of the replicates, on one value
 _MOST_BLOCKS = 200  # past this, Student's distribution is as good as normal
 
 
@@ -78,6 +79,12 @@ class LinearPart:
     def widening(self) -> float:
         return self.long_run.standard_error / float(self.replicates.std()) if self.is_usable else 1
 
+    @property
+    def leading_share(self) -> float:
+        """About that of the few largest terms in its variance: a third if three make it up."""
+        squares = (self.terms / (np.abs(self.terms).max() or 1)) ** 2
+        return float(squares @ squares / (squares.sum() or 1) ** 2)
+
     def relative_errors(self, draws: Draws, own: Floats | None, run: Run) -> Floats:
         """Each replicate's own standard error over the real spread of the replicates."""
         if not self.is_usable:
@@ -122,5 +129,11 @@ class LinearPart:
         # The first shift centres the replicates, and the second removes the bias. That one is
         # limited, since seams give replicates a bias that the estimate does not have.
         shift = centre + np.clip(centre, -spread / 2, spread / 2)
-        ends = shift + self.long_run.standard_error * self._multiples(level, draws, run)
-        return _along(ends, linear, own, slope)
+        margins = self.long_run.standard_error * self._multiples(level, draws, run)
+        ends = _along(shift + margins, linear, own, slope)
+        if np.unique(errors, return_counts=True)[1].max() < _TIED * len(errors):
+            return ends
+        # On a step of the curve a shift means nothing, and can leave both ends on that step.
+        levels = np.sort([*ndtr(margins / spread), level.tail, 1 - level.tail])[[0, -1]]
+        low, high = quantiles(errors[:, None], levels)[0]
+        return np.array([min(ends[0], low), max(ends[1], high)])

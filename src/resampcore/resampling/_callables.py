@@ -72,13 +72,24 @@ class Function(Estimator):
             if estimate.shape == (len(series.labels),) and len(series.members) == 1:
                 labels = series.labels
         else:
-            returned = function(*series.arguments(series.values.copy()))
+            returned = self._on_the_data()
             estimate = _numbers(returned)
             labels = list(returned.index) if isinstance(returned, pd.Series) else None
         if estimate.size == 0:
             raise InputError("the statistic returned an empty array")
         self._shape, self.estimate = estimate.shape, estimate.ravel()
         self.parts = Parts([self], self._shape, labels or range(estimate.size))
+
+    def _on_the_data(self) -> Any:
+        try:
+            return self._function(*self._series.arguments(self._series.values.copy()))
+        except (TypeError, ValueError, AttributeError) as error:
+            if len(set(self.lengths)) > 1:
+                error.add_note(
+                    "The series differ in length once missing values are dropped, so the statistic "
+                    "gets a list of them; np.concatenate joins it."
+                )
+            raise
 
     def _find_batch_axis(self) -> Floats:
         """It is the one that grows with the batch. Returns the estimate."""

@@ -34,6 +34,18 @@ def review(summary: Summary, request: Request, outputs: slice, notes: _Notes) ->
             "every replicate gives the same value, as for a constant series, an exact fit or an "
             "estimate at its bound, so an interval has no width"
         )
+    if ((summary.low == summary.high)[outputs] & (spread > 0)).any():
+        notes.add("nearly all replicates give the same value, so an interval has no width")
+    if ((summary.has_linear_part[outputs] == 0) & (spread > 0)).any():
+        notes.warn(
+            "no single row moves the statistic, as with tied values, so its interval is not "
+            "corrected for the correlation that the blocks cut; a compiled statistic's would be"
+        )
+    if (summary.leading_share[outputs] > 0.4).any() and draws.rows >= 30:
+        notes.warn(
+            "one or two rows make up most of the statistic's error, as with an outlier, an extreme "
+            "or a rare event, so the interval may be too short"
+        )
     if (np.abs(summary.bias[outputs]) > 2 * spread)[spread > 0].any():
         notes.warn(
             "the replicates are off the estimate by over two standard errors, so the statistic may "
@@ -42,8 +54,8 @@ def review(summary: Summary, request: Request, outputs: slice, notes: _Notes) ->
         )
     if (summary.levels_differ[outputs] == 1).any():
         notes.add(
-            "the series differ by more than their own variation explains, so the interval rests on "
-            "the spread between them"
+            "the series may differ by more than their own variation explains, so the interval "
+            "rests on the spread between them"
         )
     if (summary.freedom[outputs] < FEWEST_DEGREES).any():
         notes.warn(

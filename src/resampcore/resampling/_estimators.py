@@ -88,7 +88,7 @@ class Smooth(Estimator):
         self._statistic, self._features = statistic, features
         self._offset, self._factor = offset, factor
         self.lengths, self.limits, self.is_linear = lengths, limits, is_linear
-        self.estimate = self.at(features().mean(axis=0), 1)[0]
+        self.estimate = np.clip(self.at(features().mean(axis=0), 1)[0], *limits)
 
     @classmethod
     def mean(cls, column: Floats, lengths: tuple[int, ...]) -> "Smooth":
@@ -127,6 +127,12 @@ class OrderStatistic(Estimator):
     def __init__(self, column: Floats, probability: float, lengths: tuple[int, ...]) -> None:
         self._column, self._probability, self.lengths = column, probability, lengths
         self.estimate = np.quantile(column, [probability])
+        # It can lie past the data only on its own side, and not where they pile up, as at zero.
+        low, high = column.min(), column.max()
+        self.limits = (
+            low if probability >= 0.5 or (column == low).sum() > 1 else -np.inf,
+            high if probability <= 0.5 or (column == high).sum() > 1 else np.inf,
+        )
 
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
         values = draws.core().quantiles(self._column, self._probability, run.workers, run.report)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from resampcore import _inputs
 from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore._level import Level, quantiles
@@ -18,6 +19,10 @@ from resampcore.resampling._series import batches_of
 FROM_INFLUENCE = ("calibrated", "studentized", "symmetric")
 METHODS = (*FROM_INFLUENCE, "percentile", "basic", "normal", "bca")
 _MOST_DELETIONS = 1000
+
+
+def checked_method(method: str) -> str:
+    return _inputs.choice("method", "bca" if method == "BCa" else method, METHODS)  # SciPy's name
 
 
 @dataclass(frozen=True)
@@ -38,9 +43,11 @@ class Summary:
     high: Floats
     bias: Floats
     standard_error: Floats
-    widening: Floats  # of the standard error; these three are NaN unless the method finds them
+    widening: Floats  # of the standard error; from here on, NaN unless the method finds them
     freedom: Floats
     levels_differ: Floats
+    has_linear_part: Floats
+    leading_share: Floats
 
     @classmethod
     def joined(cls, parts: list["Summary"]) -> "Summary":
@@ -85,7 +92,7 @@ def summarise(estimator: Estimator, request: Request, run: Run) -> Summary:
     counts = (~np.isnan(errors)).sum(axis=0)
     spread = np.nanstd(errors, axis=0) * np.sqrt(counts / np.maximum(counts - 1, 1))
 
-    ends, found = quantiles(errors, tails), np.full((len(spread), 3), np.nan)
+    ends, found = quantiles(errors, tails), np.full((len(spread), 5), np.nan)
     if method == "basic":
         ends = -ends[:, ::-1]
     elif method == "normal":
@@ -98,7 +105,8 @@ def summarise(estimator: Estimator, request: Request, run: Run) -> Summary:
         for k, own in enumerate(errors.T):
             known = own if estimator.is_linear else None
             linear = LinearPart.of(influence, k, draws, known, request.trust_blocks, quiet)
-            found[k] = linear.widening, linear.long_run.freedom, linear.long_run.levels_differ
+            found[k, :3] = linear.widening, linear.long_run.freedom, linear.long_run.levels_differ
+            found[k, 3:] = linear.is_usable, linear.leading_share
             if studentize:
                 given = None if drawn.standard_errors is None else drawn.standard_errors[:, k]
                 roots = linear.widening * own / linear.relative_errors(draws, given, quiet)

@@ -15,8 +15,7 @@ from scipy.special import fdtrc
 from resampcore._inputs import Floats
 from resampcore.resampling._series import about_own_means, batches_of, positions_in, starts_of
 
-_MOST_TERMS = 10_000  # longer series are summed in batches, which also lengthens the fit's reach
-_MOST_ORDERS = 30
+_MOST_TERMS, _MOST_ORDERS, _MOST_ALIKE = 1000, 30, 10
 _MANY_SERIES = 20
 
 
@@ -59,9 +58,7 @@ def _is_smooth(x: Floats, lengths: Sequence[int]) -> bool:
     return first < 0.3 and second > 1.5 * first
 
 
-def _by_autoregression(x: Floats, lengths: Sequence[int]) -> LongRun:
-    while _is_smooth(x, lengths):
-        x, lengths = _in_batches(x, lengths, 2)
+def _fit(x: Floats, lengths: Sequence[int]) -> LongRun:
     n, unit = len(x), float(np.abs(x).max())
     usual = math.ceil(n ** (1 / 3)) + 1
     orders = min(max(usual, min(n // 5, _MOST_ORDERS)), max(lengths) // 3)
@@ -84,6 +81,20 @@ def _by_autoregression(x: Floats, lengths: Sequence[int]) -> LongRun:
     return LongRun(unit * math.exp(mean / 2), float(2 / (noise + 2 / n)), x)
 
 
+def _by_autoregression(x: Floats, lengths: Sequence[int]) -> LongRun:
+    """On batches so long that the fit reaches as far as the dependence."""
+    if len(x) > _MOST_TERMS:
+        x, lengths = _in_batches(x, lengths, math.ceil(len(x) / _MOST_TERMS))
+    while True:
+        if not _is_smooth(x, lengths):
+            found = _fit(x, lengths)
+            # A long season looks like a random walk, until the fit spans its period.
+            terms_alike = len(x) * found.standard_error**2 / (x.var() or 1)
+            if terms_alike < _MOST_ALIKE or len(x) < 250 or max(lengths) < 16:
+                return found
+        x, lengths = _in_batches(x, lengths, 2)
+
+
 def _between_series(x: Floats, lengths: Sequence[int]) -> LongRun:
     """Their totals are independent, whatever happens inside them."""
     totals = np.add.reduceat(x, starts_of(lengths))
@@ -97,11 +108,10 @@ def long_run(terms: Floats, lengths: Sequence[int]) -> LongRun:
     between = _between_series(x, lengths) if len(lengths) > 1 else None
     if between and between.freedom >= _MANY_SERIES - 1 - 1e-9:
         return between
-    if len(x) > _MOST_TERMS:
-        x, lengths = _in_batches(x, lengths, math.ceil(len(x) / _MOST_TERMS))
     if between and between.standard_error > 0:
         within = _by_autoregression(about_own_means(x, lengths), lengths)
         ratio = between.standard_error / max(within.standard_error, 1e-9 * between.standard_error)
-        if fdtrc(between.freedom, within.freedom, ratio**2) < 0.001:
+        # A lenient test, as a false alarm only costs width.
+        if fdtrc(between.freedom, within.freedom, ratio**2) < 0.1:
             return replace(between, levels_differ=True)
     return _by_autoregression(x, lengths)

@@ -39,9 +39,13 @@ def about_own_means(values: Floats, lengths: Sequence[int]) -> Floats:
     return np.asarray(values - np.repeat(means, lengths))
 
 
+def _is_dated(index: pd.Index | None) -> bool:
+    return index is not None and (index.dtype.kind in "mM" or isinstance(index, pd.PeriodIndex))
+
+
 def _is_shuffled(index: pd.Index | None) -> bool:
     """An index that starts again only a few times is that of series that were joined."""
-    if index is None or not (index.dtype.kind in "iufmM" or isinstance(index, pd.PeriodIndex)):
+    if index is None or not (index.dtype.kind in "iuf" or _is_dated(index)):
         return False
     return not index.is_monotonic_increasing and bool((index[1:] < index[:-1]).mean() > 0.1)
 
@@ -88,6 +92,12 @@ class Series:
         read = _read_replicated if _inputs.flag("replicated", replicated) else _read_single
         series = read(given)
         series._check(fewest, notes)
+        if len(series.spans) > max(series.spans):
+            dated = any(_is_dated(_inputs.index_of(one)) for one in given.values())
+            (notes.warn if dated else notes.add)(
+                f"the data were read as {len(series.spans):,} series of up to "
+                f"{max(series.spans):,} rows; if their columns are the series, transpose them"
+            )
         return series
 
     def _check(self, fewest: int, notes: _Notes) -> None:

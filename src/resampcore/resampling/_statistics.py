@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import solve_triangular
 
 from resampcore import _core, _inputs
@@ -151,12 +152,15 @@ def _slope(series: Series, notes: _Notes) -> Parts:
         if values.shape[1] != 2:
             raise InputError("a slope needs a series, a table of them, or a pair (t, y) of vectors")
         return Parts([estimator(1)], (), ["slope"], False)
-    if (index := series.index) is not None and index.dtype.kind in "iufmM":
+    index = (
+        series.index.to_timestamp() if isinstance(series.index, pd.PeriodIndex) else series.index
+    )
+    if index is not None and index.dtype.kind in "iufmM":
         steps = np.diff(index.to_numpy(np.int64 if index.dtype.kind in "mM" else float))
         if np.ptp(steps) > 0.2 * np.abs(steps).max():
             notes.warn(
                 "the index is unevenly spaced, but the slope is for each row; pass the pair "
-                "(times, values) to have it for each unit of time"
+                "(times, values), with times as numbers such as (dates - dates[0]).days"
             )
     parts = _of_each_column(series, estimator)
     return Parts(parts.estimators, parts.shape, parts.labels, False)
@@ -215,7 +219,8 @@ class _Lagged:
             if not paired.any():
                 raise InputError(f"no two complete rows lie {lag} apart")
             # The usual estimate divides by the series' length, and not by the number of pairs.
-            weight = 1 + np.minimum(series.lengths, lag).sum() / paired.sum()
+            # Over many short series that bias would never fade.
+            weight = 1 + (min(len(x), lag) / paired.sum() if len(series.lengths) == 1 else 0)
             return np.column_stack([x, x * x, np.where(paired, x * later, 0), weight * paired])
 
         statistic = _core.moment_statistic(self._moment)
