@@ -38,6 +38,7 @@ add_library(resampcore STATIC
   cpp/src/covariance/matern.cpp
   cpp/src/engine/random.cpp
   cpp/src/engine/run.cpp
+  cpp/src/geometry/neighbours.cpp
   cpp/src/geometry/sites.cpp
   cpp/src/kernels/dispatch.cpp
   cpp/src/kriging/bootstrap.cpp
@@ -65,9 +66,15 @@ add_library(resampcore STATIC
   cpp/src/resampling/blocks.cpp
   cpp/src/resampling/moments.cpp
   cpp/src/resampling/quantile.cpp
+  cpp/src/resampling/seams.cpp
   cpp/src/resampling/smooth.cpp
+  cpp/src/resampling/tiles.cpp
   cpp/src/roughness/estimator.cpp
-  cpp/src/variogram/pair_bins.cpp)
+  cpp/src/shoreline/filter.cpp
+  cpp/src/variogram/estimators.cpp
+  cpp/src/variogram/median.cpp
+  cpp/src/variogram/pair_bins.cpp
+  cpp/src/variogram/pair_walk.cpp)
 target_include_directories(resampcore PUBLIC cpp/include PRIVATE cpp/src)
 target_link_libraries(resampcore PRIVATE Eigen3::Eigen Threads::Threads)
 # One alignment for every matrix, so that no kernel's rounding can depend on where one was allocated.
@@ -113,7 +120,8 @@ if(RESAMPCORE_PYTHON)
     cpp/bindings/covariance.cpp
     cpp/bindings/kriging.cpp
     cpp/bindings/module.cpp
-    cpp/bindings/series.cpp)
+    cpp/bindings/series.cpp
+    cpp/bindings/spatial.cpp)
   # As one translation unit, pybind11's headers are compiled once.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON)
   target_link_libraries(_core PRIVATE resampcore)

@@ -18,9 +18,13 @@ Floats = NDArray[np.float64]
 Trial = Callable[[np.random.Generator], Sequence[float]]
 
 
-def arguments(description: str | None, parts: Sequence[str]) -> argparse.Namespace:
+def arguments(
+    description: str | None, parts: Sequence[str], data_sets: int = 2000
+) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data-sets", type=int, default=2000, help="for each row (default 2000)")
+    parser.add_argument(
+        "--data-sets", type=int, default=data_sets, help="a row (default %(default)s)"
+    )
     parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="tables to make")
     return parser.parse_args()
 

@@ -49,5 +49,7 @@ void bind_backend(py::module_& module);
 void bind_covariance(py::module_& module);
 void bind_kriging(py::module_& module);
 void bind_series(py::module_& module);
+void bind_tiles(py::module_& module);
+void bind_variogram(py::module_& module);
 
 }  // namespace resampcore::bindings

@@ -1,7 +1,6 @@
 #include "resampcore/covariance.hpp"
 
 #include "convert.hpp"
-#include "resampcore/variogram.hpp"
 
 namespace resampcore::bindings {
 
@@ -30,15 +29,6 @@ void bind_covariance(py::module_& module) {
       return correlations(family, scale, shape, view(distances));
     }));
   });
-
-  module.def(
-      "empirical_variogram", [](const Array& coordinates, const Array& values, const Array& edges) {
-        const EmpiricalVariogram variogram = without_gil(1, py::none(), [&](const RunOptions&) {
-          return empirical_variogram(view(coordinates), view(values), view(edges));
-        });
-        return py::make_tuple(to_array(variogram.lag), to_array(variogram.semivariance),
-                              to_array(variogram.pairs));
-      });
 }
 
 }  // namespace resampcore::bindings

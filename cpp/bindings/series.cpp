@@ -2,6 +2,7 @@
 
 #include "convert.hpp"
 #include "resampcore/roughness.hpp"
+#include "resampcore/shoreline.hpp"
 
 namespace resampcore::bindings {
 
@@ -36,27 +37,28 @@ void bind_series(py::module_& module) {
              });
              return out;
            })
-      .def("resamples",
-           [](const BlockDraws& draws, const Array& values, int workers) {
-             py::array_t<double> out({draws.count, static_cast<std::size_t>(values.size())});
-             const std::span numbers(out.mutable_data(), static_cast<std::size_t>(out.size()));
-             without_gil(workers, py::none(), [&](const RunOptions& options) {
-               block_resamples(draws, view(values), numbers, options);
-             });
-             return out;
-           })
-      .def("quantiles", [](const BlockDraws& draws, const Array& values, double probability,
-                           int workers, Progress progress) {
-        return to_table(without_gil(workers, progress,
-                                    [&](const RunOptions& options) {
-                                      return bootstrap_quantile(view(values), probability, draws,
-                                                                options);
-                                    }),
-                        1);
+      .def("resamples", [](const BlockDraws& draws, const Array& values, int workers) {
+        py::array_t<double> out({draws.count, static_cast<std::size_t>(values.size())});
+        const std::span numbers(out.mutable_data(), static_cast<std::size_t>(out.size()));
+        without_gil(workers, py::none(), [&](const RunOptions& options) {
+          block_resamples(draws, view(values), numbers, options);
+        });
+        return out;
       });
+
+  module.def("bootstrap_quantile", [](const Array& values, double probability, const Draws& draws,
+                                      int workers, Progress progress) {
+    return to_table(without_gil(workers, progress,
+                                [&](const RunOptions& options) {
+                                  return bootstrap_quantile(view(values), probability, draws,
+                                                            options);
+                                }),
+                    1);
+  });
 
   py::enum_<Moment>(module, "Moment")
       .value("mean", Moment::mean)
+      .value("ratio", Moment::ratio)
       .value("variance", Moment::variance)
       .value("deviation", Moment::deviation)
       .value("correlation", Moment::correlation)
@@ -80,7 +82,7 @@ void bind_series(py::module_& module) {
                                          }),
                              statistic.outputs());
            })
-      .def("bootstrap", [](Statistic statistic, const Array& features, const BlockDraws& draws,
+      .def("bootstrap", [](Statistic statistic, const Array& features, const Draws& draws,
                            bool with_standard_errors, int workers, Progress progress) {
         SmoothReplicates replicates =
             without_gil(workers, progress, [&](const RunOptions& options) {
@@ -101,6 +103,18 @@ void bind_series(py::module_& module) {
     return roughness_statistic({std::move(lags), std::move(weights), std::move(mean_shares), noise},
                                view(sample_means));
   });
+
+  module.def("filter_levels",
+             [](const Array& times, const Array& table, double memory, double noise_share) {
+               Filtered out = filter_levels(view(times), view(table), {memory, noise_share});
+               return py::make_tuple(to_table(std::move(out.innovations), out.level.size()),
+                                     to_array(out.level), out.level_variance, out.log_determinant);
+             });
+  module.def("continue_levels",
+             [](const Array& times, const Array& states, const Array& innovations) {
+               return to_table(continue_levels(view(times), view(states), view(innovations)),
+                               view(times).size());
+             });
 }
 
 }  // namespace resampcore::bindings

@@ -25,6 +25,7 @@ __all__ = [
     "Estimate",
     "Exponential",
     "FitError",
+    "FixedTiles",
     "Gaussian",
     "Grid",
     "InputError",
@@ -35,29 +36,40 @@ __all__ = [
     "Logit",
     "Matern",
     "MovingBlocks",
+    "MovingTiles",
     "NonOverlappingBlocks",
     "Prediction",
     "Quantile",
     "Regression",
     "ResampcoreWarning",
     "Roughness",
+    "SeamSmoothing",
     "SeparableExponential",
+    "Shoreline",
+    "ShorelineFit",
+    "ShorelineForecast",
     "Spherical",
     "Sqrt",
     "Stable",
     "StationaryBlocks",
     "TaperedBlocks",
+    "TorusTiles",
     "Transform",
+    "Variogram",
+    "VariogramBands",
     "YeoJohnson",
     "block_length",
     "bootstrap",
     "datasets",
     "roughness",
+    "storm_covariates",
+    "variogram",
 ]
 
 if TYPE_CHECKING:
     from resampcore import datasets
     from resampcore._roughness import Estimate, Roughness, roughness
+    from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
     from resampcore.blocks import Block
     from resampcore.covariance import (
         Exponential,
@@ -76,19 +88,24 @@ if TYPE_CHECKING:
         BlockLength,
         BootstrapResult,
         CircularBlocks,
+        FixedTiles,
         MovingBlocks,
+        MovingTiles,
         NonOverlappingBlocks,
         Quantile,
         Regression,
+        SeamSmoothing,
         StationaryBlocks,
         TaperedBlocks,
+        TorusTiles,
         block_length,
         bootstrap,
     )
     from resampcore.transforms import BoxCox, Log, Logit, Sqrt, Transform, YeoJohnson
+    from resampcore.variography import Variogram, VariogramBands, variogram
 else:
     _HOMES = ["intervals", "covariance", "geometry", "blocks", "transforms", "resampling"]
-    _HOMES += ["kriging", "_roughness"]
+    _HOMES += ["kriging", "variography", "_roughness", "_shoreline"]
 
     # Imported on first use, so that the command line's help does not wait for pandas and SciPy.
     def __getattr__(name: str) -> Any:

@@ -67,9 +67,6 @@ class CovarianceParameters:
     ) -> None: ...
 
 def correlations(family: Family, scale: float, shape: float, distances: _Floats, /) -> _Floats: ...
-def empirical_variogram(
-    coordinates: _Floats, values: _Floats, edges: _Floats, /
-) -> tuple[_Floats, _Floats, _Floats]: ...
 
 class KrigingData:
     def __init__(
@@ -188,12 +185,54 @@ class BlockDraws:
     def weights(self) -> _Floats: ...
     def indices(self, rows: int, workers: int, /) -> NDArray[np.int64]: ...
     def resamples(self, values: _Floats, workers: int, /) -> _Floats: ...
-    def quantiles(
-        self, values: _Floats, probability: float, workers: int, progress: _Progress, /
-    ) -> _Floats: ...
+
+_Extent = Sequence[int]
+
+class TileKind(Enum):
+    fixed = ...
+    moving = ...
+    torus = ...
+
+class Tiling:
+    tiles: float
+    sources: int
+    rows_never_drawn: int
+    def __init__(
+        self,
+        shape: _Extent,
+        gap: _Extent,
+        cells: NDArray[np.intp],
+        kind: TileKind,
+        tile: _Extent,
+        /,
+    ) -> None: ...
+
+class TileDraws:
+    def __init__(self, tiling: Tiling, key: tuple[int, int], first: int, count: int, /) -> None: ...
+    def glue(self, replicate: int, /) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
+
+def smooth_seams(
+    points: _Floats,
+    values: _Floats,
+    tile: Sequence[float],
+    extent: Sequence[float],
+    amount: float,
+    neighborhood: float,
+    spacing: float,
+    /,
+) -> _Floats: ...
+def bootstrap_quantile(
+    values: _Floats,
+    probability: float,
+    draws: BlockDraws | TileDraws,
+    workers: int,
+    progress: _Progress,
+    /,
+) -> _Floats: ...
 
 class Moment(Enum):
     mean = ...
+    ratio = ...
     variance = ...
     deviation = ...
     correlation = ...
@@ -206,7 +245,7 @@ class SmoothStatistic:
     def bootstrap(
         self,
         features: _Floats,
-        draws: BlockDraws,
+        draws: BlockDraws | TileDraws,
         with_standard_errors: bool,
         workers: int,
         progress: _Progress,
@@ -223,3 +262,45 @@ def roughness_statistic(
     sample_means: _Floats,
     /,
 ) -> SmoothStatistic: ...
+
+class VariogramEstimator(Enum):
+    matheron = ...
+    cressie_hawkins = ...
+    median = ...
+
+class VariogramBins:
+    def __init__(
+        self, edges: Sequence[float], direction: Sequence[float], tolerance: float, /
+    ) -> None: ...
+    def of(self, offsets: _Floats, /) -> NDArray[np.intc]: ...
+
+class SitePairs:
+    def __init__(self, points: _Floats, bins: VariogramBins, /) -> None: ...
+    def variogram(
+        self, values: _Floats, estimator: VariogramEstimator, workers: int, progress: _Progress, /
+    ) -> tuple[_Floats, _Floats, _Floats]: ...
+    def by_site(
+        self,
+        values: _Floats,
+        estimator: VariogramEstimator,
+        thresholds: _Floats,
+        workers: int,
+        progress: _Progress,
+        /,
+    ) -> _Floats: ...
+
+def diameter(points: _Floats, /) -> float: ...
+def automatic_edges(diameter: float, bins: int, /) -> list[float]: ...
+def fit_variograms(
+    lag: _Floats,
+    pairs: _Floats,
+    semivariances: _Floats,
+    covariance: CovarianceSpec,
+    workers: int,
+    progress: _Progress,
+    /,
+) -> list[CovarianceEstimate]: ...
+def filter_levels(
+    times: _Floats, table: _Floats, memory: float, noise_share: float, /
+) -> tuple[_Floats, _Floats, float, float]: ...
+def continue_levels(times: _Floats, states: _Floats, innovations: _Floats, /) -> _Floats: ...

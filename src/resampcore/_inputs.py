@@ -132,6 +132,14 @@ def vector(name: str, data: Any, largest: float = LARGEST_MAGNITUDE) -> Floats:
     return array
 
 
+def edges(data: Any) -> tuple[float, ...]:
+    """Those of a variogram's bins."""
+    given = vector("edges", data)
+    if not (2 <= len(given) <= 1001 and given[0] >= 0 and (np.diff(given) > 0).all()):
+        raise InputError("edges must be 2 to 1,001 increasing distances, from 0 or above")
+    return tuple(given.tolist())
+
+
 @dataclass(frozen=True)
 class Points:
     """Coordinates, one row a point, with the labels that pandas gave them."""

@@ -22,7 +22,8 @@ class ResampcoreWarning(UserWarning):
 class _Notes:
     """Collects what a result has to tell its user."""
 
-    def __init__(self) -> None:
+    def __init__(self, quiet: bool = False) -> None:
+        self._quiet = quiet
         self.messages: tuple[str, ...] = ()
 
     def add(self, message: str) -> None:
@@ -31,6 +32,8 @@ class _Notes:
     def warn(self, message: str) -> None:
         """Note it, and warn at the user's own line."""
         self.add(message)
+        if self._quiet:
+            return
         level = 1
         frame: FrameType | None = sys._getframe()
         while frame and frame.f_globals.get("__name__", "").startswith("resampcore."):

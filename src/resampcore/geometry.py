@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resampcore._inputs import Floats, points, read_only, vector, whole_number
+from resampcore._sites.places import share_cells
 from resampcore.errors import InputError
 
 __all__ = ["Grid"]
@@ -66,7 +67,7 @@ class Grid:
         else:
             total = whole_number("cells", cells, 1)
             _check_target_count(total)
-            counts = _share_cells(total, high - low)
+            counts = share_cells(total, high - low)
         _check_target_count(math.prod(counts))
         axes = [
             np.linspace(start, stop, count) if count > 1 else [(start + stop) / 2]
@@ -98,16 +99,3 @@ class Grid:
     def __repr__(self) -> str:
         spans = " x ".join(f"{len(a)} from {a[0]:.6g} to {a[-1]:.6g}" for a in self.axes)
         return f"Grid({spans})"
-
-
-def _share_cells(total: int, lengths: Floats) -> list[int]:
-    """Counts in proportion to the lengths. The shortest axis goes first, as it rounds worst."""
-    counts = [1] * len(lengths)
-    waiting = [axis for axis in np.argsort(lengths) if lengths[axis] > 0]
-    remaining = float(total)
-    while waiting:
-        side = (lengths[waiting].prod() / remaining) ** (1 / len(waiting))
-        axis = waiting.pop(0)
-        counts[axis] = max(1, round(lengths[axis] / side))
-        remaining /= counts[axis]
-    return counts

@@ -1,15 +1,10 @@
 """Estimating the covariance."""
 
-from pathlib import Path
-
 import numpy as np
 import oracle
-import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
 
 import resampcore as rc
-from resampcore import _core
 
 pytestmark = pytest.mark.filterwarnings("ignore:the (scale|smoothness|exponent|data show)")
 
@@ -96,13 +91,3 @@ def test_finds_the_least_of_cressies_criterion(model, errors):
     design = oracle.monomials(sites, 1)
     residuals = values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
     assert_as_good(model, fit.covariance, oracle.cressie_criterion(sites, residuals, edges, errors))
-
-
-def test_the_empirical_variogram_equals_gstats(backend):
-    meuse = rc.datasets.meuse()
-    expected = pd.read_csv(Path(__file__).parents[1] / "reference" / "meuse_variogram.csv")
-    lag, semivariance, pairs = _core.empirical_variogram(
-        meuse[["x", "y"]].to_numpy(), np.log(meuse["zinc"]), np.arange(0.001, 1501, 100)
-    )
-    assert_array_equal(pairs, expected["pairs"])
-    assert_allclose([lag, semivariance], expected[["lag", "semivariance"]].T, rtol=1e-10)

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "resampcore/series.hpp"
+#include "resampcore/statistics.hpp"
 
 namespace resampcore {
 

@@ -1,19 +1,67 @@
 #pragma once
 
+// Empirical variograms. Tables are row-major, one row a site. Memory does not grow with the pairs.
+
+#include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "resampcore/kriging.hpp"
+
 namespace resampcore {
 
-// One entry for each bin that holds a pair of sites.
-struct EmpiricalVariogram {
-  std::vector<double> lag, semivariance, pairs;
+// There are as many bins as edges. Bin k holds the distances in (edges[k - 1], edges[k]], and bin 0
+// the pairs at one place, if the edges start at zero.
+struct VariogramBins {
+  std::vector<double> edges;
+  std::vector<double> direction{};  // a unit vector; empty for all directions
+  double tolerance = 90;            // the largest angle to it, in degrees
 };
 
-// Matheron's estimator, as the WLS fit uses it. `coordinates` has a row a value; without `edges`
-// the bins are automatic.
-EmpiricalVariogram empirical_variogram(std::span<const double> coordinates,
-                                       std::span<const double> values,
-                                       std::span<const double> edges);
+// The largest distance between two of the sites.
+double diameter(std::span<const double> coordinates, int dimension, const RunOptions& options);
+
+// Bins of equal width; by default 15, up to half the diameter.
+std::vector<double> automatic_edges(double diameter, int bins = 15);
+
+// The bin of each vector between two sites, or the number of bins if it has none.
+std::vector<int> bins_of(const VariogramBins& bins, std::span<const double> offsets, int dimension);
+
+// With d the differences of a bin's N pairs, twice the semivariance is
+enum class VariogramEstimator {
+  matheron,         // mean d^2
+  cressie_hawkins,  // (mean |d|^(1/2))^4 / (0.457 + 0.494 / N)
+  median,           // (median |d|^(1/2))^4 / 0.457
+};
+
+// A bin without pairs has NaN for its lag and semivariances.
+struct EmpiricalVariogram {
+  std::vector<double> lag, pairs;
+  std::vector<double> semivariance;  // bins x columns of the values
+};
+
+class SitePairs {
+ public:
+  SitePairs(std::span<const double> coordinates, int dimension, const VariogramBins& bins);
+
+  EmpiricalVariogram variogram(std::span<const double> values, VariogramEstimator estimator,
+                               const RunOptions& options) const;
+  // Sites x bins x 2: the number of each site's pairs, and the sum of the estimator's terms over
+  // them. The median's term is one where d^2 is at most the bin's threshold, and else zero.
+  std::vector<double> by_site(std::span<const double> values, VariogramEstimator estimator,
+                              std::span<const double> thresholds, const RunOptions& options) const;
+
+ private:
+  std::shared_ptr<const class PairWalk> walk_;
+};
+
+// Cressie's weighted least squares, as in Estimator::wls, for each row of semivariances. The
+// family must be isotropic, and each bin must have pairs.
+std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
+                                               std::span<const double> pairs,
+                                               std::span<const double> semivariances,
+                                               const CovarianceSpec& covariance,
+                                               const RunOptions& options);
 
 }  // namespace resampcore

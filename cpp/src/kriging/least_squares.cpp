@@ -5,35 +5,48 @@
 #include <limits>
 #include <string>
 
-#include "kriging/criterion.hpp"
+#include "kriging/estimation.hpp"
 #include "resampcore/errors.hpp"
+#include "resampcore/variogram.hpp"
 #include "variogram/pair_bins.hpp"
 
 namespace resampcore {
 namespace {
 
+struct Variograms {
+  Vector lag, pairs, noise_floor;
+  Matrix offsets;        // as those of PairBins
+  Matrix semivariances;  // bins x samples
+};
+
+Variograms variograms_of(const Problem& problem, const Matrix& samples, const Run& run) {
+  const Survey& survey = problem.survey;
+  const bool by_direction = problem.model.covariance.family == Family::separable;
+  std::optional<PairBins> bins;
+  run.part(0, 0).serial([&] { bins.emplace(survey.sites, problem.model.edges, by_direction); });
+  Variograms out{bins->lag(), bins->pairs(), Vector::Zero(bins->size()), bins->offsets(),
+                 Matrix(bins->size(), samples.cols())};
+  if (survey.has_known_errors()) out.noise_floor = bins->noise_floor(survey.error_variance);
+  run.for_batches(Batches(samples.cols(), 32), [&](Range batch) {
+    Matrix rows = samples.middleCols(batch.first, batch.count).transpose();
+    multiply({product({rows}, {survey.trend})}, {survey.trend, true}, rows, -1, 1);
+    out.semivariances.middleCols(batch.first, batch.count) = bins->semivariances(rows).transpose();
+  });
+  return out;
+}
+
 class LeastSquares : public Criterion {
  public:
-  LeastSquares(const Problem& problem, const Matrix& samples, const Run& run) : problem_(problem) {
-    const Survey& survey = problem.survey;
-    const bool by_direction = problem.model.covariance.family == Family::separable;
-    run.part(0, 0).serial([&] { bins_.emplace(survey.sites, problem.model.edges, by_direction); });
+  LeastSquares(const Problem& problem, Variograms variograms)
+      : problem_(problem), bins_(std::move(variograms)) {
     check_bins();
-    noise_floor_ = survey.has_known_errors() ? bins_->noise_floor(survey.error_variance)
-                                             : Vector::Zero(bins_->size());
-    empirical_.resize(bins_->size(), samples.cols());
-    run.for_batches(Batches(samples.cols(), 32), [&](Range batch) {
-      Matrix rows = samples.middleCols(batch.first, batch.count).transpose();
-      multiply({product({rows}, {survey.trend})}, {survey.trend, true}, rows, -1, 1);
-      empirical_.middleCols(batch.first, batch.count) = bins_->semivariances(rows).transpose();
-    });
   }
 
   Value evaluate(const Point& x, Index sample) const override {
     const CovarianceParameters parameters = problem_.space.decode(x);
     const Eigen::ArrayXd ratio =
-        empirical_.col(sample).array() / model(parameters, decay(parameters));
-    const auto pairs = bins_->pairs().array();
+        bins_.semivariances.col(sample).array() / model(parameters, decay(parameters));
+    const auto pairs = bins_.pairs.array();
     const double multiplier =
         problem_.space.profiled() ? (pairs * ratio.square()).sum() / (pairs * ratio).sum() : 1;
     const double value = (pairs * (ratio / multiplier - 1).square()).sum();
@@ -68,11 +81,12 @@ class LeastSquares : public Criterion {
     }
 
     Matrix tabulate(int node, std::span<const Index> replicates) const override {
-      const Vector& pairs = criterion_.bins_->pairs();
+      const Vector& pairs = criterion_.bins_.pairs;
       Matrix weighted(pairs.size(), std::ssize(replicates)), squared(pairs.size(), weighted.cols());
       for (Index j = 0; j < weighted.cols(); ++j) {
-        weighted.col(j) = pairs.cwiseProduct(criterion_.empirical_.col(replicates[j]));
-        squared.col(j) = weighted.col(j).cwiseProduct(criterion_.empirical_.col(replicates[j]));
+        weighted.col(j) = pairs.cwiseProduct(criterion_.bins_.semivariances.col(replicates[j]));
+        squared.col(j) =
+            weighted.col(j).cwiseProduct(criterion_.bins_.semivariances.col(replicates[j]));
       }
       const Matrix inverse_squared = inverse_models_[node].cwiseAbs2();
       const Matrix first = product({weighted, true}, {inverse_models_[node]});
@@ -90,7 +104,7 @@ class LeastSquares : public Criterion {
   };
 
   void check_bins() const {
-    if (bins_->size() == 0) {
+    if (bins_.lag.size() == 0) {
       throw InputError(
           "no pair of sites falls in any bin of the variogram; give edges that span the distances "
           "between the sites, or use estimator=\"reml\"");
@@ -98,8 +112,8 @@ class LeastSquares : public Criterion {
     const Index free =
         problem_.space.profiled() +
         std::ranges::count_if(problem_.space.extent(), [](double e) { return e > 0; });
-    if (bins_->size() < free) {
-      throw InputError("only " + std::to_string(bins_->size()) +
+    if (bins_.lag.size() < free) {
+      throw InputError("only " + std::to_string(bins_.lag.size()) +
                        " bin(s) of the variogram hold pairs of sites, too few for " +
                        std::to_string(free) +
                        " parameters; give more edges, fix a parameter, or use estimator=\"reml\"");
@@ -108,35 +122,66 @@ class LeastSquares : public Criterion {
 
   // 1 - correlation at each bin's lag.
   Eigen::ArrayXd decay(const CovarianceParameters& parameters) const {
-    Eigen::ArrayXd correlation(bins_->size());
-    const Index count = bins_->size();
+    Eigen::ArrayXd correlation(bins_.lag.size());
+    const Index count = bins_.lag.size();
     const Correlation function = problem_.correlation(parameters.shape, count);
     if (function.isotropic()) {
-      function.evaluate(bins_->lag().data(), count, parameters.scale, correlation.data());
+      function.evaluate(bins_.lag.data(), count, parameters.scale, correlation.data());
     } else {
       constexpr double kOrigin[2] = {};
-      function.evaluate({bins_->offsets().data(), count, count, 2}, kOrigin, parameters.scale,
+      function.evaluate({bins_.offsets.data(), count, count, 2}, kOrigin, parameters.scale,
                         correlation.data());
     }
     return 1 - correlation;
   }
 
   Eigen::ArrayXd model(const CovarianceParameters& parameters, const Eigen::ArrayXd& decay) const {
-    return parameters.partial_sill * decay + noise_floor_.array() +
+    return parameters.partial_sill * decay + bins_.noise_floor.array() +
            (parameters.nugget + problem_.jitter(parameters));
   }
 
   const Problem& problem_;
-  std::optional<PairBins> bins_;
-  Vector noise_floor_;
-  Matrix empirical_;  // bins x samples
+  Variograms bins_;
 };
 
 }  // namespace
 
 std::unique_ptr<Criterion> least_squares_criterion(const Problem& problem, const Matrix& samples,
                                                    const Run& run) {
-  return std::make_unique<LeastSquares>(problem, samples, run);
+  return std::make_unique<LeastSquares>(problem, variograms_of(problem, samples, run));
+}
+
+std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
+                                               std::span<const double> pairs,
+                                               std::span<const double> semivariances,
+                                               const CovarianceSpec& covariance,
+                                               const RunOptions& options) {
+  const Index bins = std::ssize(lag), samples = bins > 0 ? std::ssize(semivariances) / bins : 0;
+  if (samples == 0 || std::ssize(pairs) != bins || samples * bins != std::ssize(semivariances) ||
+      !(lag.back() > 0)) {
+    throw InputError(
+        "each bin needs its lag, pairs and semivariances, and the last a positive lag");
+  }
+  // Of a survey, the search needs only its distances and its variance. Four sites stand in for it.
+  const Matrix given = as_rows(semivariances, samples, bins).transpose();
+  const double near = lag[0] > 0 ? lag[0] : lag[1], far = 2 * lag.back();
+  const double size = std::sqrt(given.col(0).maxCoeff());
+  const std::array<double, 4> places{0, near, far, far + near}, values{size, -size, size, -size},
+      mean{0.5, 0.5, 0.5, 0.5};
+  const Problem problem({1, places, values, mean, {}}, {covariance, Estimator::wls, false, {}});
+
+  const double unit = problem.survey.unit;
+  const LeastSquares criterion(problem, {as_rows(lag, bins, 1),
+                                         as_rows(pairs, bins, 1),
+                                         Vector::Zero(bins),
+                                         {},
+                                         given / (unit * unit)});
+  std::vector<Estimate> best(samples);
+  if (!problem.space.is_fixed()) best = estimate_exactly(problem, criterion, samples, Run(options));
+  std::vector<CovarianceEstimate> out;
+  for (const Estimate& estimate : best)
+    out.push_back(problem.to_user(estimate.x, estimate.multiplier));
+  return out;
 }
 
 }  // namespace resampcore

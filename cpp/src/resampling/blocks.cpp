@@ -9,7 +9,6 @@ namespace resampcore {
 namespace {
 
 constexpr double kRamp = 0.43;  // of Paparoditis and Politis's trapezoid, as a share of the block
-constexpr double kOperationsATask = 1 << 15;
 
 void check_size(std::size_t size, const BlockSampler& sampler, std::size_t columns) {
   const auto each = static_cast<std::size_t>(sampler.rows()) * columns;
@@ -69,10 +68,6 @@ std::vector<double> BlockSampler::weights() const {
       std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(rows());
   for (double& weight : weights) weight /= mean;
   return weights;
-}
-
-Batches BlockSampler::batches(double operations) const {
-  return {count_, static_cast<Index>(std::clamp(kOperationsATask / operations, 1.0, 256.0))};
 }
 
 std::vector<double> block_weights(const BlockDraws& draws) { return BlockSampler(draws).weights(); }

@@ -5,22 +5,14 @@
 #include <vector>
 
 #include "engine/random.hpp"
-#include "engine/run.hpp"
 #include "resampcore/series.hpp"
+#include "resampling/stretch.hpp"
 
 namespace resampcore {
-
-// Consecutive rows of the data, and where they go in a replicate. A block that wraps around has
-// more than one.
-struct Stretch {
-  Index start, count, place;
-  bool ends_block;
-};
 
 // Where each series starts, and then the total. Throws if one is empty, or all are too long.
 std::vector<Index> offsets_of(std::span<const std::size_t> lengths);
 
-// A scheme is only this generator of stretches.
 class BlockSampler {
  public:
   explicit BlockSampler(const BlockDraws& draws);
@@ -29,13 +21,12 @@ class BlockSampler {
   Index replicates() const { return count_; }
   bool tapered() const { return kind_ == BlockKind::tapered; }
   std::vector<double> weights() const;
-  // Replicates in batches of some microseconds at least, for a given cost of each.
-  Batches batches(double operations) const;
-  double blocks() const { return static_cast<double>(rows()) / mean_length_; }
+  Batches batches(double operations) const { return replicate_batches(count_, operations); }
+  double stretches() const { return static_cast<double>(rows()) / mean_length_; }
 
-  // Calls visit(stretch) from the first place of a replicate to its last.
+  // Calls visit(stretch) from the first place of a replicate to its last, and returns its rows.
   template <class Visit>
-  void draw(Index replicate, Visit&& visit) const {
+  Index draw(Index replicate, Visit&& visit) const {
     RandomStream stream(key_, static_cast<std::uint64_t>(first_ + replicate));
     const auto choices = static_cast<std::uint32_t>(choices_.back());
     const bool single = offsets_.size() == 2;
@@ -54,6 +45,7 @@ class BlockSampler {
         }
       }
     }
+    return rows();
   }
 
  private:
@@ -70,5 +62,7 @@ class BlockSampler {
   std::vector<Index> offsets_;
   std::vector<Index> choices_;  // the number of blocks in all earlier series
 };
+
+inline BlockSampler sampler_of(const BlockDraws& draws) { return BlockSampler(draws); }
 
 }  // namespace resampcore

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "resampcore/errors.hpp"
-#include "resampcore/series.hpp"
+#include "resampcore/statistics.hpp"
 
 namespace resampcore {
 namespace {
@@ -28,6 +28,7 @@ class MomentStatistic : public SmoothStatistic {
     switch (moment_) {
       case Moment::mean:
         return 1;
+      case Moment::ratio:
       case Moment::variance:
       case Moment::deviation:
         return 2;
@@ -48,6 +49,8 @@ class MomentStatistic : public SmoothStatistic {
     switch (moment_) {
       case Moment::mean:
         return m[0];
+      case Moment::ratio:
+        return ratio(m[1], m[0]);
       case Moment::variance:
         return variance_of(m);
       case Moment::deviation:

@@ -5,7 +5,9 @@
 #include <optional>
 
 #include "resampcore/errors.hpp"
+#include "resampcore/statistics.hpp"
 #include "resampling/blocks.hpp"
+#include "resampling/tiles.hpp"
 
 namespace resampcore {
 namespace {
@@ -65,9 +67,10 @@ void project(const Numbers& jacobian, const double* totals, double size, const N
   }
 }
 
+template <class Sampler>
 class BlockSums {
  public:
-  BlockSums(std::span<const double> features, Index width, const BlockSampler& sampler)
+  BlockSums(std::span<const double> features, Index width, const Sampler& sampler)
       : features_(features), width_(width), sampler_(sampler) {
     if (sampler.tapered()) {
       weights_ = sampler.weights();
@@ -75,6 +78,7 @@ class BlockSums {
     }
     prefix_.resize(features.size() + width);
     for (std::size_t i = 0; i < features.size(); ++i) prefix_[i + width] = prefix_[i] + features[i];
+    if constexpr (kTiles) tabulate_whole_tiles();
   }
 
   // Adds a stretch to the totals, and returns its weight.
@@ -97,23 +101,27 @@ class BlockSums {
 
   void means(Index replicate, Numbers& out) const {
     std::ranges::fill(out, 0);
+    Index rows;
+    if constexpr (kTiles) {
+      if (!whole_.empty()) return means_by_whole_tiles(replicate, out);
+    }
     if (width_ == 1 && weights_.empty()) {  // the commonest case keeps its total in a register
       double total = 0;
-      sampler_.draw(replicate, [&total, prefix = prefix_.data()](const Stretch& s) {
+      rows = sampler_.draw(replicate, [&total, prefix = prefix_.data()](const Stretch& s) {
         total += prefix[s.start + s.count] - prefix[s.start];
       });
       out[0] = total;
     } else {
-      sampler_.draw(replicate, [&](const Stretch& s) { add(s, out.data()); });
+      rows = sampler_.draw(replicate, [&](const Stretch& s) { add(s, out.data()); });
     }
-    for (double& total : out) total /= static_cast<double>(sampler_.rows());
+    for (double& total : out) total /= static_cast<double>(rows);
   }
 
   void standard_errors(Index replicate, const Numbers& means, const Numbers& jacobian,
                        std::span<double> out) const {
     Numbers totals(means.size()), term(out.size());
     double size = 0, blocks = 0;
-    sampler_.draw(replicate, [&](const Stretch& s) {
+    const Index rows = sampler_.draw(replicate, [&](const Stretch& s) {
       size += add(s, totals.data());
       if (!s.ends_block) return;
       project(jacobian, totals.data(), size, means, term);
@@ -123,18 +131,72 @@ class BlockSums {
       ++blocks;
     });
     const double unbiased = blocks / std::max(blocks - 1, 1.0);
-    for (double& sum : out) sum = std::sqrt(sum * unbiased) / static_cast<double>(sampler_.rows());
+    for (double& sum : out) sum = std::sqrt(sum * unbiased) / static_cast<double>(rows);
   }
 
  private:
+  static constexpr bool kTiles = std::is_same_v<Sampler, TileSampler>;
+
+  // A tile has a stretch for each of its lines, which pays to sum once if it is drawn often.
+  void tabulate_whole_tiles() {
+    const Index sources = sampler_.sources();
+    if (sampler_.whole_tiles_drawn() < 0.1 * static_cast<double>(sources)) return;
+    whole_.resize(sources * (width_ + 1));
+    for (Index source = 0; source < sources; ++source) {
+      double* totals = &whole_[source * (width_ + 1)];
+      totals[width_] = static_cast<double>(
+          sampler_.draw_whole(source, [&](const Stretch& s) { add(s, totals); }));
+    }
+  }
+
+  void means_by_whole_tiles(Index replicate, Numbers& out) const {
+    const auto whole = [&](Index source) {
+      const double* totals = &whole_[source * (width_ + 1)];
+      for (Index j = 0; j < width_; ++j) out[j] += totals[j];
+      return static_cast<Index>(totals[width_]);
+    };
+    const Index rows =
+        sampler_.draw(replicate, [&](const Stretch& s) { add(s, out.data()); }, whole);
+    for (double& total : out) total /= static_cast<double>(rows);
+  }
+
   std::span<const double> features_;
   Index width_;
-  const BlockSampler& sampler_;
+  const Sampler& sampler_;
   Numbers prefix_, weights_;
+  Numbers whole_;  // for each source of a tile: its totals, and its rows
 };
 
 std::span<double> row_of(Numbers& table, Index row, std::size_t width) {
   return {table.data() + static_cast<std::size_t>(row) * width, width};
+}
+
+template <class Sampler>
+SmoothReplicates resample(const SmoothStatistic& statistic, std::span<const double> features,
+                          const Sampler& sampler, std::size_t count, bool with_standard_errors,
+                          const RunOptions& options) {
+  if (rows_of(statistic, features) != sampler.rows()) {
+    throw InputError("the features do not fill their rows");
+  }
+  const std::size_t width = statistic.features(), outputs = statistic.outputs();
+  const BlockSums sums(features, static_cast<Index>(width), sampler);
+  std::optional<Linearisation> linearisation;
+  if (with_standard_errors) linearisation.emplace(statistic, features);
+
+  SmoothReplicates out{Numbers(count * outputs), Numbers(with_standard_errors * count * outputs)};
+  const double steps =
+      sampler.tapered() ? static_cast<double>(sampler.rows()) : sampler.stretches();
+  Run(options).for_batches(sampler.batches(steps * static_cast<double>(width)), [&](Range batch) {
+    Numbers means(width);
+    for (Index b = batch.first; b < batch.end(); ++b) {
+      sums.means(b, means);
+      statistic.evaluate(means, row_of(out.values, b, outputs));
+      if (!linearisation) continue;
+      sums.standard_errors(b, means, linearisation->jacobian(means),
+                           row_of(out.standard_errors, b, outputs));
+    }
+  });
+  return out;
 }
 
 }  // namespace
@@ -171,31 +233,14 @@ Numbers influence(const SmoothStatistic& statistic, std::span<const double> feat
 }
 
 SmoothReplicates bootstrap_smooth(const SmoothStatistic& statistic,
-                                  std::span<const double> features, const BlockDraws& draws,
+                                  std::span<const double> features, const Draws& draws,
                                   bool with_standard_errors, const RunOptions& options) {
-  const BlockSampler sampler(draws);
-  if (rows_of(statistic, features) != sampler.rows()) {
-    throw InputError("the features do not fill their rows");
-  }
-  const std::size_t width = statistic.features(), outputs = statistic.outputs();
-  const BlockSums sums(features, static_cast<Index>(width), sampler);
-  std::optional<Linearisation> linearisation;
-  if (with_standard_errors) linearisation.emplace(statistic, features);
-
-  SmoothReplicates out{Numbers(draws.count * outputs),
-                       Numbers(with_standard_errors * draws.count * outputs)};
-  const double steps = sampler.tapered() ? static_cast<double>(sampler.rows()) : sampler.blocks();
-  Run(options).for_batches(sampler.batches(steps * static_cast<double>(width)), [&](Range batch) {
-    Numbers means(width);
-    for (Index b = batch.first; b < batch.end(); ++b) {
-      sums.means(b, means);
-      statistic.evaluate(means, row_of(out.values, b, outputs));
-      if (!linearisation) continue;
-      sums.standard_errors(b, means, linearisation->jacobian(means),
-                           row_of(out.standard_errors, b, outputs));
-    }
-  });
-  return out;
+  return std::visit(
+      [&](const auto& own) {
+        return resample(statistic, features, sampler_of(own), own.count, with_standard_errors,
+                        options);
+      },
+      draws);
 }
 
 }  // namespace resampcore

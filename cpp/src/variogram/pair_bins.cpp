@@ -4,8 +4,7 @@
 #include <cmath>
 
 #include "kernels/kernels.hpp"
-#include "resampcore/errors.hpp"
-#include "resampcore/variogram.hpp"
+#include "variogram/pair_walk.hpp"
 
 namespace resampcore {
 namespace {
@@ -13,39 +12,32 @@ namespace {
 // Tangents that part five sectors, centred on 0, 22.5, ..., 90 degrees.
 constexpr double kSectorSlopes[] = {0.198912367, 0.668178638, 1.496605763, 5.027339492};
 
-std::vector<double> automatic_edges(const Sites& sites) {
-  constexpr int kBins = 15;
-  // On a regular design pairs fall exactly on edges, where rounding would choose their bin.
-  const double cutoff = sites.diameter() / 2 * (1 + 1e-7);
-  std::vector<double> edges;
-  for (int i = 0; i <= kBins; ++i) edges.push_back(cutoff * i / kBins);
-  return edges;
-}
-
 }  // namespace
 
 PairBins::PairBins(const Sites& sites, std::span<const double> given, bool by_direction) {
-  const std::vector<double> edges =
-      given.empty() ? automatic_edges(sites) : std::vector(given.begin(), given.end());
-  const Index directions = by_direction ? std::ssize(kSectorSlopes) + 1 : 1;
-  bins_.resize(edges.size() * directions);  // the first is for pairs at one place
   const Matrix& places = sites.coordinates();
-  for (int j = 0; j < sites.size(); ++j) {
-    checkpoint();
-    for (int i = j + 1; i < sites.size(); ++i) {
-      const double distance = sites.distances_after(j)[i - j - 1];
-      if (distance > edges.back() || (distance <= edges.front() && edges.front() > 0)) continue;
+  const Matrix by_rows = places.transpose();
+  const PairWalk walk({by_rows.data(), static_cast<std::size_t>(by_rows.size())},
+                      static_cast<int>(places.cols()),
+                      {given.empty() ? automatic_edges(sites.diameter())
+                                     : std::vector(given.begin(), given.end())});
+  const Index directions = by_direction ? std::ssize(kSectorSlopes) + 1 : 1;
+  bins_.resize(walk.binning.size() * directions);
+  for (Index site = 0; site < sites.size(); ++site) {
+    walk.from(site, true, [&](Index other, double distance, int by_distance) {
+      if (by_distance == walk.binning.size()) return;
+      const Index i = walk.sites.row(site), j = walk.sites.row(other);
       const double dx = by_direction ? std::abs(places(i, 0) - places(j, 0)) : 0;
       const double dy = by_direction ? std::abs(places(i, 1) - places(j, 1)) : 0;
-      Index index = directions * (std::ranges::lower_bound(edges, distance) - edges.begin());
+      Index index = directions * by_distance;
       for (const double slope : kSectorSlopes) index += dy > slope * dx;
       Bin& bin = bins_[index];
       bin.total_dx += dx;
       bin.total_dy += dy;
-      bin.first.push_back(j);
-      bin.second.push_back(i);
+      bin.first.push_back(static_cast<int>(i));
+      bin.second.push_back(static_cast<int>(j));
       bin.total_distance += distance;
-    }
+    });
   }
   std::erase_if(bins_, [](const Bin& bin) { return bin.first.empty(); });
   lag_.resize(std::ssize(bins_));
@@ -78,19 +70,6 @@ Vector PairBins::noise_floor(const Vector& variances) const {
     floor[k] /= 2 * pairs_[k];
   }
   return floor;
-}
-
-EmpiricalVariogram empirical_variogram(std::span<const double> coordinates,
-                                       std::span<const double> values,
-                                       std::span<const double> edges) {
-  const Index n = std::ssize(values), dimension = n > 0 ? std::ssize(coordinates) / n : 0;
-  if (dimension < 1 || dimension > 3 || dimension * n != std::ssize(coordinates)) {
-    throw InputError("each value needs one, two or three coordinates");
-  }
-  const PairBins bins(Sites(as_rows(coordinates, n, dimension)), edges);
-  const Vector semivariance = bins.semivariances(as_rows(values, 1, n)).transpose();
-  const auto copy = [](const Vector& column) { return std::vector(column.begin(), column.end()); };
-  return {copy(bins.lag()), copy(semivariance), copy(bins.pairs())};
 }
 
 }  // namespace resampcore

@@ -7,12 +7,11 @@
 
 namespace resampcore {
 
-// The pairs of sites, sorted once into distance bins (low, high], to give the empirical variogram
-// of any number of replicates. Empty bins are left out. If the edges start at zero, pairs at one
-// place get a bin of their own.
+// The pairs that a PairWalk finds, kept, which makes the variograms of many replicates of a small
+// survey quicker. Empty bins are left out.
 class PairBins {
  public:
-  // Without edges: 15 bins of equal width, up to half the largest distance.
+  // Without edges they are automatic.
   // `by_direction` splits each planar bin in five, by the angle of (|dx|, |dy|).
   PairBins(const Sites& sites, std::span<const double> edges, bool by_direction = false);
 

@@ -12,11 +12,11 @@ from resampcore._cli.terminal import tell
 from resampcore._inputs import listing, number
 from resampcore._io.read import Dialect, Table, read_table
 from resampcore._io.write import STANDARD_OUTPUT
+from resampcore._sites.trend import DEGREES
 from resampcore.blocks import Block
 from resampcore.errors import InputError
 from resampcore.geometry import Grid, _check_target_count
 from resampcore.kriging import Kriging
-from resampcore.kriging._trend import DEGREES
 
 _COORDINATE_NAMES = [("x", "y"), ("xloc", "yloc"), ("easting", "northing"), ("east", "north")]
 _CORNERS = ["xmin", "ymin", "xmax", "ymax"]
@@ -48,7 +48,7 @@ def _covariate_names(
     """Those that the trend uses, and those of them that are categories, to be kept as written."""
     if not isinstance(model.trend, str) or model.trend in DEGREES:
         return [], []
-    from resampcore.kriging._formula import is_category, variables
+    from resampcore._sites.formula import is_category, variables
 
     names = [name for name in variables(model.trend, [*table.names]) if name not in coordinates]
     return names, [name for name in names if is_category(name, model.trend) or table.is_text(name)]

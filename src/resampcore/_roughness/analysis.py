@@ -32,9 +32,9 @@ from resampcore.resampling import _cautions
 from resampcore.resampling._bootstrap import check_resamples
 from resampcore.resampling._intervals import Request, Summary, checked_method, summarise
 from resampcore.resampling._schemes import (
+    BlockDraws,
     Blocks,
     CircularBlocks,
-    Draws,
     MovingBlocks,
     TaperedBlocks,
     checked_scheme,
@@ -203,7 +203,7 @@ def roughness(
             terms = estimator.influence(run).terms[:, _PARAMETERS]
             blocks = with_length(blocks, terms.T, lines.lengths, run.workers)
             del terms
-        request = Request(method, level, Draws(blocks, lines.lengths, seed, count), given)
+        request = Request(method, level, BlockDraws(blocks, lines.lengths, seed, count), given)
         summary = summarise(estimator, request, run)
     _cautions.count_failures(summary, request, notes)
     _cautions.review(summary, request, _PARAMETERS, notes)

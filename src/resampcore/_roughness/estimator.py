@@ -11,9 +11,10 @@ from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore._roughness.lines import Lines
 from resampcore.errors import InputError
+from resampcore.resampling._draws import Draws
 from resampcore.resampling._estimators import Replicates, Smooth
 from resampcore.resampling._long_run import long_run
-from resampcore.resampling._schemes import Draws
+from resampcore.resampling._schemes import BlockDraws
 from resampcore.resampling._series import positions_in, starts_of
 
 # The core's outputs. The mean squared increments follow them.
@@ -143,6 +144,7 @@ class Glued(Increments):
     """Rister's replicates: blocks of residuals are joined into lines, and measured again."""
 
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+        assert isinstance(draws, BlockDraws)
         lines = self.design.lines
         step, rows, starts = max(2**16 // draws.rows, 1), [], starts_of(lines.lengths)
         for first in range(0, draws.count, step):

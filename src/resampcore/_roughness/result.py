@@ -7,7 +7,6 @@ import pandas as pd
 
 from resampcore._inputs import Floats
 from resampcore.intervals import Interval
-from resampcore.resampling._result import describe
 from resampcore.resampling._schemes import Blocks
 
 
@@ -95,7 +94,7 @@ class Roughness:
             f"Roughness of {self.n_lines:,} line(s), {self.n_points:,} points: "
             f"{100 * self.confidence_level:g}% {self.method} intervals, {self.alternative}",
             *self.to_frame().to_string(float_format="{:.4g}".format).splitlines(),
-            f"{len(self.variance.bootstrap_distribution)} replicates of {describe(self.scheme)}, "
+            f"{len(self.variance.bootstrap_distribution)} replicates of {self.scheme._summary()}, "
             f"{self.bootstrap}, seed {self.seed}",
             *(f"note: {note}" for note in self.notes),
         ]

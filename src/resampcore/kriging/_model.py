@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resampcore import _core, _engine, _inputs
+from resampcore._bounds import note_bounds
+from resampcore._sites.trend import DEGREES
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging import _transforming
 from resampcore.kriging._fit import KrigingFit, factorise
 from resampcore.kriging._scale import UNBOUNDED, Scale
 from resampcore.kriging._survey import Survey, check_variation, prepare_survey
-from resampcore.kriging._trend import DEGREES
 from resampcore.transforms import _NAMED, Logit, Transform
 
 
@@ -82,16 +83,13 @@ class Kriging:
             mean = _inputs.number("trend, if not a name or a formula,", self.trend)
             object.__setattr__(self, "trend", mean)
         elif self.trend not in DEGREES:
-            from resampcore.kriging import _formula
+            from resampcore._sites import formula
 
-            _formula.parse(self.trend)
+            formula.parse(self.trend)
         if self.edges is not None:
             if self.estimator != "wls":
                 raise InputError('edges are the bins of estimator="wls"; likelihoods use none')
-            edges = _inputs.vector("edges", self.edges)
-            if not (2 <= len(edges) <= 1001 and edges[0] >= 0 and (np.diff(edges) > 0).all()):
-                raise InputError("edges must be 2 to 1,001 increasing distances, from 0 or above")
-            object.__setattr__(self, "edges", tuple(edges.tolist()))
+            object.__setattr__(self, "edges", _inputs.edges(self.edges))
 
     def fit(
         self,
@@ -132,7 +130,7 @@ class Kriging:
             estimate = self._estimate(survey, run)
             covariance = self.covariance._completed(estimate.parameters)
             system = factorise(self, survey, covariance)
-        _note_bounds(self.covariance, covariance, estimate, notes)
+        note_bounds(self.covariance, covariance, estimate, notes)
         _note_noise(self, survey, covariance, notes)
         if system.jitter:
             notes.warn(
@@ -220,29 +218,3 @@ def _note_noise(model: Kriging, survey: Survey, fitted: Covariance, notes: _Note
                 "a few very large error variances dominate the variogram that WLS fits; drop "
                 'those rows, or use estimator="reml", which weighs them'
             )
-
-
-def _note_bounds(
-    given: Covariance, fitted: Covariance, estimate: _core.CovarianceEstimate, notes: _Notes
-) -> None:
-    if fitted.partial_sill == 0 and given.partial_sill is None:
-        notes.warn(
-            "the data show no spatial correlation: the partial sill is at its lower bound of 0, so "
-            "the scale means nothing and predictions follow the trend"
-        )
-        return
-    if estimate.scale_bound == _core.Bound.lower:
-        notes.warn(
-            "the scale is at its lower bound, below the spacing of the sites: the data show next "
-            "to no spatial correlation"
-        )
-    elif estimate.scale_bound == _core.Bound.upper:
-        notes.warn(
-            "the scale is at its upper bound, far beyond the survey: the variogram does not level "
-            "off. Predictions among the sites are sound, but the scale and the sill mean little "
-            "apart; a trend may be missing"
-        )
-    if estimate.shape_bound != _core.Bound.none:
-        notes.warn(f"the {given._shape_name} is at its {estimate.shape_bound.name} bound")
-    if estimate.variance_bound != _core.Bound.none:
-        notes.warn("a variance is at its upper bound; check the units of the fixed parameters")

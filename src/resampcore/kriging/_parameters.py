@@ -8,8 +8,8 @@ from scipy.special import ndtri
 from resampcore import _core
 from resampcore._engine import Run
 from resampcore._level import Level
+from resampcore._sites.trend import Trend
 from resampcore.covariance import Covariance
-from resampcore.kriging._trend import Trend
 from resampcore.transforms import _Power
 
 

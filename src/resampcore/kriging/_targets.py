@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from resampcore import _core, _inputs
 from resampcore._inputs import Floats, listing
+from resampcore._sites.trend import as_covariates
 from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError
 from resampcore.geometry import Grid, _check_target_count
 from resampcore.kriging._quadrature import Cells, Quadrature
 from resampcore.kriging._survey import Survey
-from resampcore.kriging._trend import as_covariates
 
 _CHUNK = 2**17
 _CHUNK_OF_BLOCKS, _RASTER_CELLS_A_CHUNK = 512, 2**22

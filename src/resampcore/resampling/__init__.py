@@ -1,4 +1,4 @@
-"""Block bootstraps of series."""
+"""Bootstraps of series by blocks, and of fields by tiles."""
 
 from resampcore.resampling._bootstrap import bootstrap
 from resampcore.resampling._result import BootstrapResult
@@ -11,6 +11,7 @@ from resampcore.resampling._schemes import (
 )
 from resampcore.resampling._selector import BlockLength, block_length
 from resampcore.resampling._statistics import Autocorrelation, Autocovariance, Quantile, Regression
+from resampcore.resampling._tiles import FixedTiles, MovingTiles, SeamSmoothing, TorusTiles
 
 __all__ = [
     "Autocorrelation",
@@ -18,12 +19,16 @@ __all__ = [
     "BlockLength",
     "BootstrapResult",
     "CircularBlocks",
+    "FixedTiles",
     "MovingBlocks",
+    "MovingTiles",
     "NonOverlappingBlocks",
     "Quantile",
     "Regression",
+    "SeamSmoothing",
     "StationaryBlocks",
     "TaperedBlocks",
+    "TorusTiles",
     "block_length",
     "bootstrap",
 ]

@@ -1,6 +1,7 @@
-"""``bootstrap``: a statistic of a series, with an interval."""
+"""``bootstrap``: a statistic of a series or a field, with an interval."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from resampcore.intervals import Interval
 from resampcore.resampling import _cautions, _statistics
 from resampcore.resampling._callables import Function
 from resampcore.resampling._estimators import Parts
+from resampcore.resampling._field import Field, OnField
 from resampcore.resampling._intervals import (
     FROM_INFLUENCE,
     Request,
@@ -21,9 +23,10 @@ from resampcore.resampling._intervals import (
     summarise,
 )
 from resampcore.resampling._result import BootstrapResult
-from resampcore.resampling._schemes import Blocks, CircularBlocks, Draws, checked_scheme
+from resampcore.resampling._schemes import BlockDraws, Blocks, CircularBlocks, checked_scheme
 from resampcore.resampling._selector import with_length
 from resampcore.resampling._series import Series
+from resampcore.resampling._tiles import Tiles, checked_tiles
 
 FEWEST_ROWS = 4
 MOST_RESULTS = 20_000_000  # replicates times outputs
@@ -37,19 +40,43 @@ def check_resamples(count: int, outputs: int) -> None:
         )
 
 
-def _columns_to_fit(series: Series, parts: Parts, run: _engine.Run) -> Iterator[Floats]:
-    if parts.stationary_data:
-        yield from series.values.T
-    else:
-        for estimator in parts.estimators:
-            yield from estimator.influence(run).terms.T
+@dataclass(frozen=True)
+class _OnSeries:
+    series: Series
+    scheme: Blocks
+    vectorized: bool | None
+
+    @property
+    def size_is_given(self) -> bool:
+        return self.scheme.length is not None
+
+    def parts(self, statistic: object, calls: int, notes: _Notes) -> Parts:
+        if callable(statistic) and not isinstance(statistic, type):
+            return Function(statistic, self.series, self.vectorized, calls, notes).parts
+        return _statistics.parts_of(statistic, self.series, notes)
+
+    def draws(
+        self, parts: Parts, seed: int, count: int, run: _engine.Run, notes: _Notes
+    ) -> BlockDraws:
+        scheme, lengths = self.scheme, self.series.lengths
+        if not self.size_is_given:
+            scheme = with_length(scheme, self._columns(parts, run), lengths, run.workers)
+        return BlockDraws(scheme, lengths, seed, count)
+
+    def _columns(self, parts: Parts, run: _engine.Run) -> Iterator[Floats]:
+        if parts.stationary_data:
+            yield from self.series.values.T
+        else:
+            for estimator in parts.estimators:
+                yield from estimator.influence(run).terms.T
 
 
 def bootstrap(
     data: Any,
     statistic: str | _statistics.Compiled | Callable[..., Any],
     *,
-    scheme: Blocks | None = None,
+    scheme: Blocks | Tiles | None = None,
+    coords: Any = None,
     n_resamples: int = 9999,
     method: str = "calibrated",
     confidence_level: float = 0.95,
@@ -60,20 +87,25 @@ def bootstrap(
     workers: int | None = None,
     progress: _engine.Progress = None,
 ) -> BootstrapResult:
-    """A confidence interval for a statistic of a stationary series, by resampling its blocks.
+    """A confidence interval for a statistic of a stationary series or field, from blocks or tiles.
 
     Parameters
     ----------
     data
         A series; a table with one row a time; or a tuple of those, whose rows stay paired. Rows
-        with a missing value are dropped, with a warning.
+        with a missing value are dropped, with a warning. For tiles: an image, a tuple of them, or
+        rows that go with `coords`.
     statistic
         ``"mean"``, ``"variance"``, ``"std"``, ``"median"``, ``"autocovariance"``,
         ``"autocorrelation"``, ``"correlation"``, ``"slope"`` or ``"regression"``; a `Quantile`,
         `Autocovariance`, `Autocorrelation` or `Regression`; or a function that takes floats in the
         same form, a tuple's members as separate arguments, and returns a number or an array.
     scheme
-        `CircularBlocks` by default. A length that is left out comes from `block_length`.
+        `CircularBlocks` by default, or `MovingTiles` with `coords`. A length or size that is left
+        out is chosen from the data.
+    coords
+        The site of each row, in one to three dimensions. A function that has an argument of this
+        name gets those of each replicate.
     method
         ``"calibrated"``, ``"studentized"`` and ``"symmetric"`` correct for the correlation that the
         blocks cut. ``"percentile"``, ``"basic"``, ``"normal"`` and ``"bca"`` do not.
@@ -96,25 +128,26 @@ def bootstrap(
     """
     level, notes = Level(confidence_level, alternative), _Notes()
     method = checked_method(method)
-    blocks, seed = checked_scheme(scheme, CircularBlocks()), _engine.seed_of(rng)
-    count = _inputs.whole_number("n_resamples", n_resamples, 2)
-    series = Series.of(data, replicated, FEWEST_ROWS, notes)
+    count, seed = _inputs.whole_number("n_resamples", n_resamples, 2), _engine.seed_of(rng)
+    calls = min(max(count, 1000), 10_000)  # for a function's influence: about as many again
+    if coords is None and not isinstance(scheme, Tiles):
+        series = Series.of(data, replicated, FEWEST_ROWS, notes)
+        subject: _OnSeries | OnField = _OnSeries(
+            series, checked_scheme(scheme, CircularBlocks()), vectorized
+        )
+    elif replicated or vectorized:
+        raise InputError("tiles take one field at a time, so neither replicated nor vectorized")
+    else:
+        subject = OnField(Field.of(data, coords, notes), checked_tiles(scheme))
 
     with _engine.running("Resampling", workers, progress) as run:
-        if callable(statistic) and not isinstance(statistic, type):
-            calls = min(max(count, 1000), 10_000)  # for its influence: about as many again
-            parts = Function(statistic, series, vectorized, calls, notes).parts
-        else:
-            parts = _statistics.parts_of(statistic, series, notes)
+        parts = subject.parts(statistic, calls, notes)
         if not all(np.isfinite(estimator.estimate).all() for estimator in parts.estimators):
             raise InputError("the statistic is NaN or infinite on the data themselves")
         check_resamples(count, len(parts.labels))
         level.check_replicates(count, notes)
-        given = blocks.length is not None
-        if not given:
-            columns = _columns_to_fit(series, parts, run)
-            blocks = with_length(blocks, columns, series.lengths, run.workers)
-        request = Request(method, level, Draws(blocks, series.lengths, seed, count), given)
+        draws = subject.draws(parts, seed, count, run, notes)
+        request = Request(method, level, draws, subject.size_is_given)
         steps = np.linspace(0, 1, len(parts.estimators) + 1).tolist()
         summary = Summary.joined(
             [
@@ -137,12 +170,12 @@ def bootstrap(
         calibrated_standard_error=calibrated if method in FROM_INFLUENCE else None,
         bias=shaped(summary.bias),
         bootstrap_distribution=shaped(summary.replicates),
-        scheme=blocks,
+        scheme=draws.scheme,
         method=method,
         confidence_level=level.confidence_level,
         alternative=level.alternative,
         seed=seed,
-        n_dropped=series.n_dropped,
+        n_dropped=subject.series.n_dropped,
         n_failed=failed,
         notes=notes.messages,
         _labels=(statistic,) if named else tuple(parts.labels),

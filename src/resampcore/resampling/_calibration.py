@@ -14,18 +14,17 @@ from scipy.special import ndtr, ndtri, stdtrit
 from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore._level import Level, quantiles
+from resampcore.resampling._draws import Draws
 from resampcore.resampling._estimators import Influence, Replicates, Smooth
-from resampcore.resampling._long_run import LongRun, long_run
-from resampcore.resampling._schemes import CircularBlocks, Draws
-from resampcore.resampling._series import batches_of
+from resampcore.resampling._long_run import FEWEST_DEGREES, LongRun
+from resampcore.resampling._schemes import BlockDraws, CircularBlocks
 
-FEWEST_DEGREES = 2
 _TIED = 0.2  # of the replicates, on one value
 _MOST_BLOCKS = 200  # past this, Student's distribution is as good as normal
 
 
 def _mean_replicates(terms: Floats, draws: Draws, with_errors: bool, run: Run) -> Replicates:
-    return Smooth.mean(terms, draws.lengths).replicates(draws, with_errors, run)
+    return Smooth.mean(terms, (len(terms),)).replicates(draws, with_errors, run)
 
 
 def _along(points: Floats, xs: Floats, ys: Floats, fallback: float) -> Floats:
@@ -62,10 +61,10 @@ class LinearPart:
         """`known` has its replicates, if they are the statistic's own."""
         terms = np.ascontiguousarray(influence.terms[:, output])
         if known is None:
-            scheme = draws.scheme._near(draws.length / influence.batch, influence.lengths)
-            own = replace(draws, scheme=scheme, lengths=influence.lengths)
+            own = draws.of_batches(influence.batch)
             known = _mean_replicates(terms, own, False, run).values[:, 0]
-        found = long_run(terms, influence.lengths)
+        known = np.nan_to_num(known)  # tiles can all be empty
+        found = draws.long_run(terms, influence.batch, influence.support)
         if trust_blocks:
             found = replace(found, standard_error=max(found.standard_error, float(known.std())))
         return cls(terms, influence.batch, known, found)
@@ -90,8 +89,7 @@ class LinearPart:
         if not self.is_usable:
             return np.ones(draws.count)
         if own is None:
-            sizes = np.diff([*batches_of(draws.lengths, self.batch)[0], draws.rows])
-            rows = _mean_replicates(np.repeat(self.terms, sizes), draws, True, run)
+            rows = _mean_replicates(draws.by_row(self.terms, self.batch), draws, True, run)
             assert rows.standard_errors is not None
             own, spread = rows.standard_errors[:, 0], rows.values.std()
         else:
@@ -106,7 +104,7 @@ class LinearPart:
         """
         terms, freedom = self.long_run.terms, max(self.long_run.freedom, FEWEST_DEGREES)
         length = math.ceil(len(terms) / min(freedom + 1, _MOST_BLOCKS))
-        few = Draws(CircularBlocks(length), (len(terms),), draws.seed, max(draws.count, 999))
+        few = BlockDraws(CircularBlocks(length), (len(terms),), draws.seed, max(draws.count, 999))
         means = _mean_replicates(terms, few, True, run)
         assert means.standard_errors is not None
         roots = -means.values / np.maximum(means.standard_errors, 1e-9 * self.replicates.std())

@@ -12,14 +12,15 @@ from resampcore import _inputs
 from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore.errors import InputError, _Notes
+from resampcore.resampling._draws import Draws
 from resampcore.resampling._estimators import Estimator, Influence, Parts, Replicates
-from resampcore.resampling._schemes import Draws
+from resampcore.resampling._schemes import BlockDraws
 from resampcore.resampling._series import Indices, Series, batches_of
 
 _VALUES_A_BATCH = 2**16  # stays in cache from its copy to its use
 
 
-def _takes(function: Callable[..., Any], keyword: str) -> bool:
+def takes(function: Callable[..., Any], keyword: str) -> bool:
     try:
         return keyword in inspect.signature(function).parameters
     except (TypeError, ValueError):
@@ -34,10 +35,10 @@ def _is_vectorized(function: Callable[..., Any], series: Series, asked: bool | N
     # Anyone else's function may count on getting the pandas object that the user gave.
     home = str(getattr(getattr(function, "func", function), "__module__", "")).split(".")[0]
     takes_arrays = home in ("numpy", "scipy") or series.index is None
-    return takes_arrays and not series.replicated and _takes(function, "axis")
+    return takes_arrays and not series.replicated and takes(function, "axis")
 
 
-def _numbers(returned: object) -> Floats:
+def numbers_of(returned: object) -> Floats:
     if np.ma.isMaskedArray(returned):
         returned = np.ma.filled(np.ma.asarray(returned, float), np.nan)
     try:
@@ -49,7 +50,18 @@ def _numbers(returned: object) -> Floats:
             "the statistic must return a real number or a regular array of them, but it returned "
             f"{type(returned).__name__}"
         )
+    if array.size == 0:
+        raise InputError("the statistic returned an empty array")
     return array.astype(np.float64)
+
+
+def with_shape(result: Floats, shape: tuple[int, ...], leading: int = 0) -> Floats:
+    if result.shape[leading:] != shape:
+        raise InputError(
+            f"the statistic returned shape {shape} for the data, but {result.shape[leading:]} for "
+            "a replicate; it must always return the same shape"
+        )
+    return result
 
 
 class Function(Estimator):
@@ -73,10 +85,8 @@ class Function(Estimator):
                 labels = series.labels
         else:
             returned = self._on_the_data()
-            estimate = _numbers(returned)
+            estimate = numbers_of(returned)
             labels = list(returned.index) if isinstance(returned, pd.Series) else None
-        if estimate.size == 0:
-            raise InputError("the statistic returned an empty array")
         self._shape, self.estimate = estimate.shape, estimate.ravel()
         self.parts = Parts([self], self._shape, labels or range(estimate.size))
 
@@ -104,23 +114,15 @@ class Function(Estimator):
         return one.squeeze(self._batch_axis)
 
     def _on_stack(self, tables: Floats, **options: Any) -> Floats:
-        return _numbers(self._function(*self._series.arrays(tables), axis=self._axis, **options))
-
-    def _checked(self, result: Floats, leading: int) -> Floats:
-        if result.shape[leading:] != self._shape:
-            raise InputError(
-                f"the statistic returned shape {self._shape} for the data, but "
-                f"{result.shape[leading:]} for a replicate; it must always return the same shape"
-            )
-        return result
+        return numbers_of(self._function(*self._series.arrays(tables), axis=self._axis, **options))
 
     def _apply(self, tables: Floats, **options: Any) -> Floats:
         """Tables x outputs."""
         if self._axis is not None:
             results = np.moveaxis(self._on_stack(tables, **options), self._batch_axis, 0)
-            return self._checked(results, 1).reshape(len(tables), -1)
+            return with_shape(results, self._shape, 1).reshape(len(tables), -1)
         returned = (self._function(*self._series.arguments(table), **options) for table in tables)
-        return np.array([self._checked(_numbers(one), 0).ravel() for one in returned])
+        return np.array([with_shape(numbers_of(one), self._shape).ravel() for one in returned])
 
     def _batches(self, count: int, run: Run) -> Iterator[range]:
         step = max(_VALUES_A_BATCH // self._series.values.size, 1)
@@ -129,10 +131,11 @@ class Function(Estimator):
             run.report(min(first + step, count) / count)
 
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+        assert isinstance(draws, BlockDraws)
         values, out = self._series.values, np.empty((draws.count, len(self.estimate)))
         options: dict[str, Any] = {}
         means, taper = values.mean(axis=0), None
-        if draws.tapered and _takes(self._function, "weights"):
+        if draws.tapered and takes(self._function, "weights"):
             options["weights"] = self._shaped_like_rows(draws.core().weights())
         elif draws.tapered:
             taper = draws.shrinkage * draws.core().weights()[:, None]
@@ -159,7 +162,7 @@ class Function(Estimator):
         """From replacing each batch of rows by a typical one, which keeps the data's shape."""
         values = self._series.values
         size = math.ceil(len(values) / self._most_calls)
-        firsts, lengths = batches_of(self.lengths, size)
+        firsts = batches_of(self.lengths, size)[0]
         ends, terms = [*firsts[1:], len(values)], np.empty((len(firsts), len(self.estimate)))
         typical = values[len(values) // 2 - size // 2 :][:size]
         for batch in self._batches(len(firsts), run):
@@ -168,7 +171,7 @@ class Function(Estimator):
                 table[firsts[k] : ends[k]] = typical[: ends[k] - firsts[k]]
             terms[batch.start : batch.stop] = self.estimate - self._apply(tables)
         terms[~np.isfinite(terms)] = 0
-        return Influence(len(terms) * (terms - terms.mean(axis=0)), lengths, size)
+        return Influence(len(terms) * (terms - terms.mean(axis=0)), size)
 
     def jackknife(self, firsts: Indices, run: Run) -> Floats:
         if self._series.replicated:  # without a block they could not be stacked
@@ -178,7 +181,7 @@ class Function(Estimator):
             rows = np.r_[:first, end : len(values)]
             if self._axis is None:
                 returned = self._function(*self._series.arguments(values[rows], rows))
-                results.append(self._checked(_numbers(returned), 0).ravel())
+                results.append(with_shape(numbers_of(returned), self._shape).ravel())
             else:
                 results.append(self._apply(values[None, rows])[0])
             run.report(end / len(values))

@@ -1,11 +1,10 @@
-"""What a block bootstrap has to tell its user."""
+"""What a bootstrap by blocks or tiles has to tell its user."""
 
 import numpy as np
 
 from resampcore.errors import _Notes
-from resampcore.resampling._calibration import FEWEST_DEGREES
 from resampcore.resampling._intervals import Request, Summary
-from resampcore.resampling._schemes import NonOverlappingBlocks
+from resampcore.resampling._long_run import FEWEST_DEGREES
 
 
 def count_failures(summary: Summary, request: Request, notes: _Notes) -> int:
@@ -20,15 +19,7 @@ def count_failures(summary: Summary, request: Request, notes: _Notes) -> int:
 
 def review(summary: Summary, request: Request, outputs: slice, notes: _Notes) -> None:
     draws, spread = request.draws, summary.standard_error[outputs]
-    if request.trust_blocks and draws.rows < 3 * draws.length:
-        notes.warn(
-            f"blocks of {draws.length:g} leave fewer than three in {draws.rows:,} rows, so the "
-            "replicates vary too little; shorten them"
-        )
-    if isinstance(draws.scheme, NonOverlappingBlocks) and (
-        left := sum(length % int(draws.length) for length in draws.lengths)
-    ):
-        notes.add(f"{left:,} row(s) after the last whole block are never drawn")
+    draws.review(request.trust_blocks, notes)
     if (spread == 0).any():
         notes.warn(
             "every replicate gives the same value, as for a constant series, an exact fit or an "
@@ -59,6 +50,6 @@ def review(summary: Summary, request: Request, outputs: slice, notes: _Notes) ->
         )
     if (summary.freedom[outputs] < FEWEST_DEGREES).any():
         notes.warn(
-            "the data hold hardly three independent stretches, as with a trend or a random walk, "
+            "the data hold hardly three independent parts, as with a trend or a random walk, "
             "so the interval may be far too short"
         )

@@ -9,7 +9,8 @@ import numpy as np
 from resampcore import _core
 from resampcore._engine import Run
 from resampcore._inputs import Floats
-from resampcore.resampling._schemes import Draws
+from resampcore.resampling._draws import Draws
+from resampcore.resampling._long_run import Support
 from resampcore.resampling._series import Indices, batches_of
 
 
@@ -18,8 +19,8 @@ class Influence:
     """A statistic's error is about a multiple of the mean of these terms."""
 
     terms: Floats  # batches of rows x outputs
-    lengths: tuple[int, ...]  # the terms of each series
     batch: int = 1
+    support: Support | None = None
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class Smooth(Estimator):
 
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
         values, errors = self._statistic.bootstrap(
-            self._features(), draws.core(), with_errors, run.workers, run.report
+            draws.arranged(self._features()), draws.core(), with_errors, run.workers, run.report
         )
         return Replicates(
             self._untapered(self._offset + self._factor * values, draws),
@@ -113,7 +114,7 @@ class Smooth(Estimator):
 
     def influence(self, run: Run) -> Influence:
         terms = self._statistic.influence(self._features(), run.workers)
-        return Influence(np.nan_to_num(self._factor * terms, copy=False), self.lengths)
+        return Influence(np.nan_to_num(self._factor * terms, copy=False))
 
     def jackknife(self, firsts: Indices, run: Run) -> Floats:
         features = self._features()
@@ -135,9 +136,11 @@ class OrderStatistic(Estimator):
         )
 
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
-        values = draws.core().quantiles(self._column, self._probability, run.workers, run.report)
+        values = _core.bootstrap_quantile(
+            draws.arranged(self._column), self._probability, draws.core(), run.workers, run.report
+        )
         return Replicates(self._untapered(values, draws))
 
     def influence(self, run: Run) -> Influence:
         sides = np.sign(self._column[:, None] - self.estimate)
-        return Influence(sides - sides.mean(), self.lengths)
+        return Influence(sides - sides.mean())

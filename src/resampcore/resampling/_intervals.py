@@ -12,9 +12,11 @@ from resampcore._inputs import Floats
 from resampcore._level import Level, quantiles
 from resampcore.errors import FitError
 from resampcore.resampling._calibration import LinearPart
+from resampcore.resampling._draws import Draws
 from resampcore.resampling._estimators import Estimator
-from resampcore.resampling._schemes import Draws
+from resampcore.resampling._schemes import BlockDraws
 from resampcore.resampling._series import batches_of
+from resampcore.resampling._tile_draws import TileDraws
 
 FROM_INFLUENCE = ("calibrated", "studentized", "symmetric")
 METHODS = (*FROM_INFLUENCE, "percentile", "basic", "normal", "bca")
@@ -55,11 +57,18 @@ class Summary:
         return cls(*(np.concatenate(column, axis=-1) for column in columns))
 
 
-def _accelerations(estimator: Estimator, draws: Draws, run: Run) -> Floats:
-    """Efron's, from a jackknife that deletes a block at a time."""
+def _jackknife(estimator: Estimator, draws: Draws, run: Run) -> Floats:
+    if isinstance(draws, TileDraws):
+        influence = estimator.influence(run)
+        return -draws.of_batches(influence.batch).totals_by_tile(influence.terms)
+    assert isinstance(draws, BlockDraws)
     size = max(math.ceil(draws.length), math.ceil(draws.rows / _MOST_DELETIONS))
-    firsts = batches_of(draws.lengths, min(size, draws.rows // 2))[0]
-    without = np.ma.masked_invalid(estimator.jackknife(firsts, run))
+    return estimator.jackknife(batches_of(draws.lengths, min(size, draws.rows // 2))[0], run)
+
+
+def _accelerations(estimator: Estimator, draws: Draws, run: Run) -> Floats:
+    """Efron's, from a jackknife that deletes a block or tile at a time."""
+    without = np.ma.masked_invalid(_jackknife(estimator, draws, run))
     changes = without.mean(axis=0) - without
     changes /= np.abs(changes).max(axis=0)
     return np.asarray(((changes**3).sum(axis=0) / (changes**2).sum(axis=0) ** 1.5 / 6).filled(0))

@@ -15,8 +15,17 @@ from scipy.special import fdtrc
 from resampcore._inputs import Floats
 from resampcore.resampling._series import about_own_means, batches_of, positions_in, starts_of
 
+FEWEST_DEGREES = 2
 _MOST_TERMS, _MOST_ORDERS, _MOST_ALIKE = 1000, 30, 10
 _MANY_SERIES = 20
+
+
+@dataclass(frozen=True)
+class Support:
+    """What stands behind the terms of a field, if they are not alike."""
+
+    exposure: Floats  # the rows or pairs of each
+    partners: Floats | None = None  # for sums over pairs: typical vectors to their other ends
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,6 @@ import pandas as pd
 
 from resampcore._inputs import Floats
 from resampcore.intervals import Interval
-from resampcore.resampling._schemes import Blocks
-
-
-def describe(scheme: Blocks) -> str:
-    return f"{type(scheme).__name__}({scheme.length:.6g})"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -36,7 +31,7 @@ class BootstrapResult:
     bootstrap_distribution
         The replicates, along the first axis; NaN where the statistic failed.
     scheme
-        With the length that was used.
+        With the length or size that was used.
     seed
         Passed as ``rng``, it repeats the result.
     n_dropped, n_failed
@@ -51,7 +46,7 @@ class BootstrapResult:
     calibrated_standard_error: Any
     bias: Any
     bootstrap_distribution: Floats
-    scheme: Blocks
+    scheme: Any
     method: str
     confidence_level: float
     alternative: str
@@ -80,7 +75,7 @@ class BootstrapResult:
             f"Bootstrap: {100 * self.confidence_level:g}% {self.method} interval, "
             f"{self.alternative}",
             *table.splitlines(),
-            f"{len(self.bootstrap_distribution)} replicates of {describe(self.scheme)}, "
+            f"{len(self.bootstrap_distribution)} replicates of {self.scheme._summary()}, "
             f"seed {self.seed}",
             *(f"note: {note}" for note in self.notes),
         ]

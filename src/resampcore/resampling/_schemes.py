@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 from resampcore import _core, _engine, _inputs
 from resampcore._inputs import Floats
-from resampcore.errors import InputError
+from resampcore.errors import InputError, _Notes
+from resampcore.resampling._draws import Draws
+from resampcore.resampling._long_run import LongRun, Support, long_run
+from resampcore.resampling._series import batches_of
 
 MOST_INDICES = 250_000_000
 
@@ -52,6 +55,9 @@ class Blocks:
         whole = isinstance(length, numbers.Integral) or length == int(length)
         object.__setattr__(self, "length", int(length) if whole else float(length))
 
+    def _summary(self) -> str:
+        return f"{type(self).__name__}({self.length:.6g})"
+
     def indices(
         self,
         n: int | Sequence[int],
@@ -69,7 +75,7 @@ class Blocks:
         (100, 7)
         """
         count = _inputs.whole_number("n_resamples", n_resamples, 1)
-        draws = Draws(self, _lengths_of(n, count), _engine.seed_of(rng), count)
+        draws = BlockDraws(self, _lengths_of(n, count), _engine.seed_of(rng), count)
         return draws.core().indices(draws.rows, _engine.worker_count(workers))
 
     def _chosen(self, stationary: float, circular: float) -> float:
@@ -133,7 +139,7 @@ class TaperedBlocks(Blocks):
 
     def weights(self, n: int | Sequence[int]) -> Floats:
         """The weight of each place in a row of `indices`, with a mean of one."""
-        return Draws(self, _lengths_of(n, 1), 0, 1).core().weights()
+        return BlockDraws(self, _lengths_of(n, 1), 0, 1).core().weights()
 
 
 def checked_scheme(scheme: object, default: Blocks) -> Blocks:
@@ -148,7 +154,7 @@ def checked_scheme(scheme: object, default: Blocks) -> Blocks:
 
 
 @dataclass(frozen=True)
-class Draws:
+class BlockDraws(Draws):
     """The replicates of series of the given lengths."""
 
     scheme: Blocks
@@ -186,9 +192,31 @@ class Draws:
 
     @property
     def shrinkage(self) -> float:
-        """Unequal weights add to the variance of a mean. This factor on its error undoes that."""
         return float(np.mean(self.core().weights() ** 2) ** -0.5) if self.tapered else 1.0
 
     def core(self, first: int = 0, count: int | None = None) -> _core.BlockDraws:
         key, count = _engine.key_of(self.seed), self.count if count is None else count
         return _core.BlockDraws(self.scheme._kind, self.length, self.lengths, key, first, count)
+
+    def of_batches(self, batch: int) -> "BlockDraws":
+        lengths = batches_of(self.lengths, batch)[1]
+        return replace(
+            self, scheme=self.scheme._near(self.length / batch, lengths), lengths=lengths
+        )
+
+    def by_row(self, terms: Floats, batch: int) -> Floats:
+        return np.repeat(terms, np.diff([*batches_of(self.lengths, batch)[0], self.rows]))
+
+    def long_run(self, terms: Floats, batch: int, support: Support | None) -> LongRun:
+        return long_run(terms, [-(-length // batch) for length in self.lengths])
+
+    def review(self, size_is_given: bool, notes: _Notes) -> None:
+        if size_is_given and self.rows < 3 * self.length:
+            notes.warn(
+                f"blocks of {self.length:g} leave fewer than three in {self.rows:,} rows, so the "
+                "replicates vary too little; shorten them"
+            )
+        if isinstance(self.scheme, NonOverlappingBlocks) and (
+            left := sum(length % int(self.length) for length in self.lengths)
+        ):
+            notes.add(f"{left:,} row(s) after the last whole block are never drawn")

@@ -39,6 +39,14 @@ def about_own_means(values: Floats, lengths: Sequence[int]) -> Floats:
     return np.asarray(values - np.repeat(means, lengths))
 
 
+def is_paired(data: Any) -> bool:
+    return isinstance(data, tuple) and len(data) > 0 and hasattr(data[0], "__len__")
+
+
+def named_members(data: Any, paired: bool) -> dict[str, Any]:
+    return {f"data[{k}]": one for k, one in enumerate(data)} if paired else {"data": data}
+
+
 def _is_dated(index: pd.Index | None) -> bool:
     return index is not None and (index.dtype.kind in "mM" or isinstance(index, pd.PeriodIndex))
 
@@ -85,11 +93,11 @@ class Series:
 
     @classmethod
     def of(cls, data: Any, replicated: bool, fewest: int, notes: _Notes) -> "Series":
-        paired = isinstance(data, tuple) and len(data) > 0 and hasattr(data[0], "__len__")
+        paired = is_paired(data)
         if paired and _inputs.flag("replicated", replicated):  # or it holds the series themselves
             paired = any(hasattr(row, "__len__") for row in np.asarray(data[0], object)[:1])
-        given = {f"data[{k}]": one for k, one in enumerate(data)} if paired else {"data": data}
-        read = _read_replicated if _inputs.flag("replicated", replicated) else _read_single
+        given = named_members(data, paired)
+        read = _read_replicated if _inputs.flag("replicated", replicated) else read_single
         series = read(given)
         series._check(fewest, notes)
         if len(series.spans) > max(series.spans):
@@ -181,7 +189,7 @@ def _read_replicated(given: dict[str, Any]) -> Series:
     return Series(np.column_stack(columns), spans[0], members, True)
 
 
-def _read_single(given: dict[str, Any]) -> Series:
+def read_single(given: dict[str, Any]) -> Series:
     arrays: list[Floats] = []
     members, index, first = [], None, 0
     for name, data in given.items():

@@ -98,7 +98,7 @@ def _correlation(series: Series, notes: _Notes) -> Parts:
     return Parts([Smooth(statistic, features, series.lengths, limits=(-1, 1))], (), ["correlation"])
 
 
-def _least_squares(
+def least_squares(
     design: Floats, response: Floats, intercept: bool, outputs: slice, lengths: tuple[int, ...]
 ) -> Smooth:
     """On an orthonormal basis, so that the normal equations stay well conditioned."""
@@ -146,7 +146,7 @@ def _slope(series: Series, notes: _Notes) -> Parts:
     def estimator(column: int, _: None = None) -> Smooth:
         times = positions_in(series.spans)[series.complete] if on_time else values[:, 0]
         design = times[:, None].astype(float)
-        return _least_squares(design, values[:, column], True, slice(1, 2), series.lengths)
+        return least_squares(design, values[:, column], True, slice(1, 2), series.lengths)
 
     if not on_time:
         if values.shape[1] != 2:
@@ -257,7 +257,7 @@ class Regression:
         if len(series.members) < 2 or len(series.members[-1].labels) != 1:
             raise InputError("a regression needs the data as a tuple (X, y), with one column in y")
         values, intercept = series.values, bool(self.intercept)
-        fit = _least_squares(values[:, :-1], values[:, -1], intercept, slice(None), series.lengths)
+        fit = least_squares(values[:, :-1], values[:, -1], intercept, slice(None), series.lengths)
         labels = ["Intercept"] * intercept + series.labels[:-1]
         return Parts([fit], (len(labels),), labels, False)
 
@@ -275,6 +275,11 @@ NAMED: dict[str, Callable[[Series, _Notes], Parts]] = {
     "slope": _slope,
     "regression": Regression()._parts,
 }
+
+
+def reads_order(statistic: object, series: Series) -> bool:
+    ordered = ["autocovariance", "autocorrelation"] + ["slope"] * (len(series.members) == 1)
+    return isinstance(statistic, _Lagged) or (isinstance(statistic, str) and statistic in ordered)
 
 
 def parts_of(statistic: object, series: Series, notes: _Notes) -> Parts:

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from resampcore._inputs import LARGEST_MAGNITUDE, Floats, floats, listing, suggestion
+from resampcore._sites.trend import DEGREES
 from resampcore.errors import InputError
-from resampcore.kriging._trend import DEGREES
 
 _FUNCTIONS = {name: getattr(np, name) for name in ("sqrt", "abs", "sin", "cos", "tan", "log1p")}
 

@@ -1,0 +1,126 @@
+#include "resampcore/errors.hpp"
+#include "variogram/pair_walk.hpp"
+
+namespace resampcore {
+namespace {
+
+using Numbers = std::vector<double>;
+
+constexpr Index kMostTasks = 128, kFewestSitesATask = 128;
+
+constexpr auto square = [](double d, int) { return d * d; };
+constexpr auto root = [](double d, int) { return std::sqrt(std::abs(d)); };
+
+// Bins x (the pairs, their distances, and a term for each column), and one more row for no bin.
+template <class Term>
+Numbers totals(const PairWalk& walk, const Numbers& values, Term term, const Run& run) {
+  const Index n = walk.sites.size(), columns = std::ssize(values) / n, width = 2 + columns;
+  const int bins = walk.binning.size();
+  const Batches tasks(n, std::max(n / kMostTasks + 1, kFewestSitesATask));
+  std::vector<Numbers> parts(tasks.size());
+  run.for_each(tasks.size(), [&](Index task) {
+    Numbers sums((bins + 1) * width);
+    for (Index i = tasks[task].first; i < tasks[task].end(); ++i) {
+      const double* own = &values[i * columns];
+      if (columns == 1) {
+        walk.from(
+            i, true,
+            [&, z = values.data(), x = *own, all = sums.data()](Index j, double distance, int bin) {
+              double* sum = all + 3 * bin;
+              sum[0] += 1, sum[1] += distance, sum[2] += term(z[j] - x, bin);
+            });
+        continue;
+      }
+      walk.from(i, true, [&](Index j, double distance, int bin) {
+        if (bin == bins) return;
+        double* __restrict sum = &sums[bin * width];
+        const double* other = &values[j * columns];
+        sum[0] += 1, sum[1] += distance;
+        for (Index c = 0; c < columns; ++c) sum[2 + c] += term(other[c] - own[c], bin);
+      });
+    }
+    parts[task] = std::move(sums);
+  });
+  for (std::size_t task = 1; task < parts.size(); ++task) {
+    std::ranges::transform(parts[0], parts[task], parts[0].begin(), std::plus{});
+  }
+  return parts[0];
+}
+
+template <class Term>
+Numbers totals_by_site(const PairWalk& walk, const Numbers& values, Term term, const Run& run) {
+  const Index width = 2 * walk.binning.size();
+  Numbers out(values.size() * width);
+  run.for_batches(Batches(walk.sites.size(), kFewestSitesATask), [&](Range batch) {
+    Numbers sums(width + 2);
+    for (Index i = batch.first; i < batch.end(); ++i) {
+      std::ranges::fill(sums, 0);
+      walk.from(i, false,
+                [&, z = values.data(), x = values[i], all = sums.data()](Index j, double, int bin) {
+                  all[2 * bin] += 1, all[2 * bin + 1] += term(z[j] - x, bin);
+                });
+      std::copy_n(sums.begin(), width, &out[walk.sites.row(i) * width]);
+    }
+  });
+  return out;
+}
+
+}  // namespace
+
+SitePairs::SitePairs(std::span<const double> coordinates, int dimension, const VariogramBins& bins)
+    : walk_(std::make_shared<const PairWalk>(coordinates, dimension, bins)) {}
+
+EmpiricalVariogram SitePairs::variogram(std::span<const double> values,
+                                        VariogramEstimator estimator,
+                                        const RunOptions& options) const {
+  const Numbers sorted = walk_->sorted(values);
+  const Index n = walk_->sites.size(), columns = std::ssize(sorted) / n;
+  const bool robust = estimator == VariogramEstimator::cressie_hawkins;
+  const bool median = estimator == VariogramEstimator::median;
+  const Run run(options), first = run.part(0, median ? 0.2 : 1);
+  const Numbers sums =
+      robust ? totals(*walk_, sorted, root, first) : totals(*walk_, sorted, square, first);
+
+  EmpiricalVariogram out;
+  for (int bin = 0; bin < walk_->binning.size(); ++bin) {
+    const double *sum = &sums[bin * (2 + columns)], pairs = sum[0];
+    out.pairs.push_back(pairs);
+    out.lag.push_back(sum[1] / pairs);
+    for (Index c = 0; c < columns; ++c) {
+      const double mean = sum[2 + c] / pairs;
+      out.semivariance.push_back((robust ? std::pow(mean, 4) / (0.457 + 0.494 / pairs) : mean) / 2);
+    }
+  }
+  if (!median) return out;
+  const auto fill = [&](Index c, const Run& part) {
+    Numbers column(n);
+    for (Index i = 0; i < n; ++i) column[i] = sorted[i * columns + c];
+    const Numbers roots = median_roots(*walk_, column, out.pairs, part);
+    for (Index bin = 0; bin < std::ssize(roots); ++bin) {
+      out.semivariance[bin * columns + c] = std::pow(roots[bin], 4) / 0.457 / 2;
+    }
+  };
+  if (columns == 1) {
+    fill(0, run.part(0.2, 1));
+  } else {
+    run.part(0.2, 1).for_each(columns, [&](Index c) { fill(c, run); });
+  }
+  return out;
+}
+
+Numbers SitePairs::by_site(std::span<const double> values, VariogramEstimator estimator,
+                           std::span<const double> thresholds, const RunOptions& options) const {
+  if (std::ssize(values) != walk_->sites.size()) throw InputError("each site needs one value");
+  const Numbers sorted = walk_->sorted(values);
+  const Run run(options);
+  if (estimator == VariogramEstimator::matheron) return totals_by_site(*walk_, sorted, square, run);
+  if (estimator != VariogramEstimator::median) return totals_by_site(*walk_, sorted, root, run);
+  if (std::ssize(thresholds) != walk_->binning.size())
+    throw InputError("each bin needs a threshold");
+  Numbers padded(thresholds.begin(), thresholds.end());
+  padded.push_back(0);
+  const auto below = [&](double d, int bin) { return d * d <= padded[bin] ? 1.0 : 0.0; };
+  return totals_by_site(*walk_, sorted, below, run);
+}
+
+}  // namespace resampcore

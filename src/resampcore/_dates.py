@@ -1,0 +1,102 @@
+"""Dates, as they come from pandas or from text. What can be read in two ways is an error."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.api import guess_datetime_format
+
+from resampcore._inputs import Floats
+from resampcore.errors import InputError
+
+YEAR = 365.25  # days
+
+
+def _parsed(texts: pd.Index, form: str) -> pd.DatetimeIndex:
+    try:
+        return pd.DatetimeIndex(pd.to_datetime(texts, format=form, errors="coerce", utc=True))
+    except ValueError as error:
+        raise InputError(f"{form!r} is not a format for dates ({error})") from None
+
+
+def _likely_formats(texts: pd.Index) -> list[str]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # that a day cannot come first
+        guesses = [
+            guess_datetime_format(text, first) for text in texts[:3] for first in (True, False)
+        ]
+    short = [f"%{a}{mark}%{b}{mark}%y" for mark in "/.-" for a, b in ("dm", "md")]
+    known = [form for form in guesses if form and not (form.startswith("%Y") and form[3:5] == "%d")]
+    return ["ISO8601", *dict.fromkeys(known), *short, "%d-%b-%y", "%d %b %y"]
+
+
+def from_text(
+    texts: pd.Index, form: str | None, where: Callable[[int], str], cure: str
+) -> pd.DatetimeIndex:
+    """`where` names a row, and `cure` says how to give the format."""
+    readings = [_parsed(texts, each) for each in ([form] if form else _likely_formats(texts))]
+    whole = [reading for reading in readings if not reading.hasnans]
+    if not whole:
+        row = int(min(readings, key=lambda reading: np.sum(reading.isna())).isna().argmax())
+        raise InputError(
+            f"{where(row)}: {texts[row]!r} cannot be read as a date; correct it, or {cure}"
+        )
+    is_iso = not readings[0].hasnans
+    for other in () if is_iso else whole[1:]:
+        if (differs := other != whole[0]).any():
+            row = int(differs.argmax())
+            raise InputError(
+                f"{where(row)}: {texts[row]!r} can be {whole[0][row]:%d %B %Y} or "
+                f"{other[row]:%d %B %Y}; {cure}"
+            )
+    return whole[0].tz_localize(None)
+
+
+def dates_of(name: str, given: Any) -> pd.DatetimeIndex:
+    """Without repeats or a time zone, in the order given."""
+    index: pd.Index = pd.Index(
+        [given]
+        if isinstance(given, str) or not np.iterable(given)
+        else list(given)
+        if isinstance(given, tuple)
+        else given
+    )
+    if len(index) == 0:
+        raise InputError(f"{name} holds no dates")
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    if index.dtype.kind in "biufcm":
+        raise InputError(
+            f"{name} holds numbers such as {index[0]}, not dates; a table needs its dates as the "
+            'index, as from .set_index("date")'
+        )
+    if index.hasnans:
+        raise InputError(f"{name}, position {index.isna().argmax()}: the date is missing")
+    if isinstance(index, pd.DatetimeIndex):
+        dates = index.tz_convert(None) if index.tz else index
+    else:
+        cure = "convert the dates with pd.to_datetime and their format"
+        dates = from_text(
+            index.astype(str).str.strip(), None, lambda row: f"{name}, position {row}", cure
+        )
+    if dates.has_duplicates:
+        raise InputError(
+            f"{name} repeats the date {shown(dates[dates.duplicated()][0])}; keep one of its rows, "
+            "or average them"
+        )
+    return dates
+
+
+def shown(date: object) -> str:
+    return str(date).removesuffix(" 00:00:00")
+
+
+def days_of(dates: pd.DatetimeIndex) -> Floats:
+    """Since 1970."""
+    return np.asarray(dates.to_numpy("datetime64[ms]").astype(np.int64) / 86_400_000)
+
+
+def date_of(day: float) -> pd.Timestamp:
+    return pd.Timestamp(np.datetime64(round(day * 86_400), "s"))

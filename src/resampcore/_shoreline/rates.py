@@ -1,0 +1,41 @@
+"""Each transect's rate of change."""
+
+import numpy as np
+import pandas as pd
+
+from resampcore import _dates
+from resampcore._engine import Run
+from resampcore._level import Level
+from resampcore._shoreline.surveys import Surveys, season
+from resampcore._sites.places import Places
+from resampcore.errors import _Notes
+from resampcore.resampling._intervals import Request, summarise
+from resampcore.resampling._statistics import least_squares
+from resampcore.resampling._tile_choice import tile_draws
+from resampcore.resampling._tiles import TorusTiles
+
+
+def rates_of(
+    surveys: Surveys, seasonal: bool, level: Level, seed: int, count: int, run: Run
+) -> pd.DataFrame:
+    rows = []
+    for k, positions in enumerate(surveys.table.to_numpy().T):
+        days, positions = surveys.days[~np.isnan(positions)], positions[~np.isnan(positions)]
+        design, lengths = days[:, None] / _dates.YEAR, (len(days),)
+        spread = np.linalg.eigvalsh(np.cov(season(days).T))[0]
+        if seasonal and np.ptp(design) >= 2 and spread > 0.05:
+            design = np.hstack([design, season(days)])
+        slope, quiet = least_squares(design, positions, True, slice(1, 2), lengths), run.part(0, 0)
+        terms = [(slope.influence(quiet).terms[:, 0], None)]
+        # Tiles on the time axis are blocks of equal duration, however uneven the surveys.
+        draws = tile_draws(
+            TorusTiles(), Places.of(days[:, None]), design, terms, seed, count, quiet, _Notes()
+        )
+        request = Request("calibrated", level, draws, False)
+        found = summarise(
+            slope, request, run.part(*(np.array([k, k + 1]) / surveys.table.shape[1]))
+        )
+        rows.append(
+            np.ravel([found.estimate, found.widening * found.standard_error, found.low, found.high])
+        )
+    return pd.DataFrame(rows, surveys.table.columns, ["value", "standard_error", "low", "high"])

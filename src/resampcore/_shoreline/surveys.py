@@ -1,0 +1,111 @@
+"""A table of positions by date and transect, and its median polish."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resampcore import _dates, _inputs
+from resampcore._inputs import Floats, listing
+from resampcore.errors import InputError, _Notes
+
+FEWEST_SURVEYS = 8
+MOST_SURVEYS, MOST_TRANSECTS = 20_000, 2000
+
+
+def dated_table(name: str, given: Any) -> pd.DataFrame:
+    """Of floats, in order of date."""
+    if isinstance(given, pd.Series):
+        given = given.to_frame(name if given.name is None else given.name)
+    if not isinstance(given, pd.DataFrame) or given.shape[1] == 0:
+        raise InputError(f"{name} must be a DataFrame with dates as its index, and some columns")
+    if given.columns.has_duplicates:
+        raise InputError(
+            f"{name} repeats the column {listing(given.columns[given.columns.duplicated()])}"
+        )
+    dates = _dates.dates_of(f"the index of {name}", given.index)
+    columns = [
+        _inputs.floats(f"column {label!r} of {name}", column) for label, column in given.items()
+    ]
+    return pd.DataFrame(np.column_stack(columns), dates, given.columns).sort_index()
+
+
+def nearest_along_shore(table: Floats) -> Floats:
+    """With each gap filled from the nearest transect that was surveyed on its date."""
+    present, places = ~np.isnan(table), np.arange(table.shape[1])
+    before = np.maximum.accumulate(np.where(present, places, -(10**9)), axis=1)
+    after = np.minimum.accumulate(np.where(present, places, 10**9)[:, ::-1], axis=1)[:, ::-1]
+    return np.take_along_axis(table, np.where(places - before <= after - places, before, after), 1)
+
+
+@dataclass(frozen=True)
+class Polish:
+    """positions = overall + time + place + residuals"""
+
+    overall: float
+    time: Floats
+    place: Floats
+    residuals: Floats
+
+    @classmethod
+    def of(cls, positions: Floats) -> "Polish":
+        """Places go first, so that a transect's absence does not move its dates' effects."""
+        residuals, (time, place) = positions.copy(), map(np.zeros, positions.shape)
+        for _ in range(30):
+            by_place = np.nanmedian(residuals, axis=0)
+            residuals -= by_place
+            by_time = np.nanmedian(residuals, axis=1)
+            residuals -= by_time[:, None]
+            time, place = time + by_time, place + by_place
+            if np.abs(by_time).max() <= 1e-6 * np.nanmean(np.abs(residuals)):
+                break
+        middles = float(np.median(time)), float(np.median(place))
+        return cls(sum(middles), time - middles[0], place - middles[1], residuals)
+
+
+@dataclass(frozen=True, eq=False)
+class Surveys:
+    table: pd.DataFrame  # each date has a position
+
+    @classmethod
+    def of(cls, positions: Any, notes: _Notes) -> "Surveys":
+        rows, columns = (*np.shape(positions), 1, 1)[:2] if hasattr(positions, "shape") else (0, 0)
+        if rows > MOST_SURVEYS or columns > MOST_TRANSECTS:
+            raise InputError(
+                f"positions has {rows:,} dates and {columns:,} transects, past the limit of "
+                f"{MOST_SURVEYS:,} and {MOST_TRANSECTS:,}; thin them, or fit the coast in parts"
+            )
+        table = dated_table("positions", positions)
+        if len(few := table.count()[table.count() < FEWEST_SURVEYS]):
+            raise InputError(
+                f"transect {listing(few.index)} has too few surveys: {few.iloc[0]}, where "
+                f"{FEWEST_SURVEYS} are needed; drop it, or add surveys"
+            )
+        if not (table.max() - table.min()).max() >= _inputs.SMALLEST_SPREAD:
+            raise InputError("no transect's position ever changes, so there is nothing to fit")
+        surveyed = table.notna().any(axis=1)
+        if not surveyed.all():
+            notes.add(f"{(~surveyed).sum():,} date(s) have no position, and are left out")
+        if gaps := int(table[surveyed].isna().to_numpy().sum()):
+            notes.add(f"{gaps:,} of {table[surveyed].size:,} positions are missing")
+        return cls(table[surveyed])
+
+    @cached_property
+    def days(self) -> Floats:
+        return _dates.days_of(pd.DatetimeIndex(self.table.index))
+
+    @property
+    def interval(self) -> float:
+        """The mean one between surveys, in days."""
+        return float(np.diff(self.days).mean())
+
+    @cached_property
+    def polish(self) -> Polish:
+        return Polish.of(self.table.to_numpy())
+
+
+def season(days: Floats) -> Floats:
+    angles = 2 * np.pi * days / _dates.YEAR
+    return np.column_stack([np.sin(angles), np.cos(angles)])

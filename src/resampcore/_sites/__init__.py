@@ -1,0 +1,1 @@
+"""Data at sites: their rows, their trend, and where they lie."""

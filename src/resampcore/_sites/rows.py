@@ -1,0 +1,107 @@
+"""A user's coordinates, values and covariates, as the rows that a trend can use."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from resampcore import _inputs
+from resampcore._inputs import Floats, listing
+from resampcore._sites.trend import DEGREES, Columns, Polynomial, as_covariates, covariate_index
+from resampcore.errors import InputError, _Notes
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The user's input, row by row."""
+
+    labels: pd.Index
+    coordinates: Floats
+    values: Floats
+    error_variance: Floats
+    covariates: pd.DataFrame | None
+
+    def __getitem__(self, keep: NDArray[np.bool_]) -> "Rows":
+        covariates = None if self.covariates is None else self.covariates[keep]
+        arrays = self.coordinates[keep], self.values[keep], self.error_variance[keep]
+        return Rows(self.labels[keep], *arrays, covariates)
+
+
+def read_rows(sites: _inputs.Points, values: Any, covariates: Any, error_variance: Any) -> Rows:
+    count = len(sites.array)
+    indices = [
+        sites.index,
+        _inputs.index_of(values),
+        covariate_index(covariates),
+        _inputs.index_of(error_variance),
+    ]
+    index = next((index for index in indices if index is not None), None)
+
+    def aligned(name: str, data: Any) -> Any:
+        return _inputs.aligned(name, data, index, "the other arguments")
+
+    observed = _inputs.vector("values", aligned("values", values))
+    _inputs.require_length("values", len(observed), count, "coords")
+    table = as_covariates(covariates, index, "the other arguments")
+    if table is not None:
+        _inputs.require_length("covariates", len(table), count, "coords")
+
+    errors = 0.0 if error_variance is None else aligned("error_variance", error_variance)
+    if isinstance(errors, int | float | np.number):
+        errors = np.full(count, _inputs.number("error_variance", errors))
+    errors = _inputs.vector("error_variance", errors, _inputs.LARGEST_MAGNITUDE**2)
+    _inputs.require_length("error_variance", len(errors), count, "coords")
+    labels = pd.RangeIndex(count) if index is None else index
+    if (errors < 0).any():
+        raise InputError(f"error_variance is negative in row {listing(labels[errors < 0])}")
+    return Rows(labels, sites.array, observed, errors, table)
+
+
+def _drop_incomplete(rows: Rows, also: NDArray[np.bool_], most: int, notes: _Notes) -> Rows:
+    missing = np.isnan(rows.coordinates).any(axis=1) | np.isnan(rows.values + rows.error_variance)
+    missing |= also
+    if missing.all():
+        raise InputError(
+            "every row has a missing coordinate, value or covariate"
+            if len(missing)
+            else "there are no data: coords and values are empty"
+        )
+    if missing.any():
+        notes.warn(
+            f"dropped {missing.sum()} of {len(missing)} rows with a missing coordinate, value or "
+            f"covariate (row {listing(rows.labels[missing])})"
+        )
+    if (~missing).sum() > most:
+        raise InputError(
+            f"{(~missing).sum():,} sites are more than the limit of {most:,}; thin the "
+            "survey, or split it into regions"
+        )
+    return rows[~missing]
+
+
+def complete_rows_and_columns(
+    rows: Rows, trend: str | float, axes: tuple[Hashable, ...], most: int, notes: _Notes
+) -> tuple[Rows, Columns]:
+    if not isinstance(trend, str) or trend in DEGREES:
+        if rows.covariates is not None:
+            raise InputError(
+                f"covariates were given, but the trend {trend!r} does not use them; name them in a "
+                f"formula, such as trend={' + '.join(map(str, rows.covariates.columns[:2]))!r}"
+            )
+        rows = _drop_incomplete(rows, np.zeros(len(rows.values), bool), most, notes)
+        degree = DEGREES[trend] if isinstance(trend, str) else -1
+        return rows, Polynomial.of(degree, rows.coordinates, axes)
+
+    from resampcore._sites import formula  # formulaic is slow to import
+
+    table = formula.table_of(rows.coordinates, axes, rows.covariates)
+    used = formula.variables(trend, list(table.columns))
+    rows = _drop_incomplete(rows, table[used].isna().any(axis=1).to_numpy(), most, notes)
+    table = formula.table_of(rows.coordinates, axes, rows.covariates)[used]
+    given = pd.Index([]) if rows.covariates is None else rows.covariates.columns
+    columns = formula.Formula.of(trend, table, axes, given)
+    columns.check_pointwise(rows.coordinates, rows.covariates)
+    return rows, columns

@@ -1,0 +1,7 @@
+"""Empirical variograms, and bands for them."""
+
+from resampcore.variography._bands import VariogramBands
+from resampcore.variography._estimate import variogram
+from resampcore.variography._result import Variogram
+
+__all__ = ["Variogram", "VariogramBands", "variogram"]

@@ -1,0 +1,199 @@
+"""``variogram``: the empirical variogram of scattered points or an image."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resampcore import _core, _engine, _inputs
+from resampcore._inputs import Floats, read_only
+from resampcore._sites.places import MOST_CELLS, Places
+from resampcore._sites.rows import complete_rows_and_columns, read_rows
+from resampcore._sites.trend import Trend
+from resampcore.errors import InputError, _Notes
+from resampcore.geometry import Grid
+from resampcore.resampling._field import read_image
+from resampcore.variography._result import Variogram
+from resampcore.variography._sample import ESTIMATORS, Sample
+
+MOST_BINS = 1000
+_SPELLINGS = {"cressie": "cressie_hawkins", "cressie-hawkins": "cressie_hawkins"}
+
+
+def _cells_of(data: Any, spacing: Any, notes: _Notes) -> tuple[Places, Floats]:
+    if isinstance(data, pd.DataFrame) and _inputs.column_names(data) and data.shape[1] <= 4:
+        raise InputError("values is missing; for an image in a DataFrame, pass its .to_numpy()")
+    image = read_image("without values, the first argument", data)
+    steps = _inputs.floats("spacing", 1 if spacing is None else spacing)
+    if steps.shape not in ((), (image.ndim,)) or not (steps >= _inputs.SMALLEST_SPREAD).all():
+        raise InputError("spacing must be a positive number, or one for each axis of the image")
+    present = ~np.isnan(image)
+    if present.sum() < 2:
+        raise InputError(f"a variogram needs two values, but the image has {present.sum()}")
+    if not present.all():
+        notes.add(f"{(~present).sum():,} of {present.size:,} cells are missing")
+    return Places.of_image(present, steps * np.ones(image.ndim)), image[present]
+
+
+def _residuals(
+    sites: _inputs.Points, values: Any, trend: str, covariates: Any, notes: _Notes
+) -> tuple[Floats, Floats, Floats | None]:
+    """The complete rows' coordinates and residuals, and the basis of any trend."""
+    if not isinstance(trend, str):
+        raise InputError(
+            f'trend must be "constant", "linear", "quadratic" or a formula, not {trend!r}'
+        )
+    axes = sites.names or _inputs.default_names(sites.array.shape[1])
+    given = read_rows(sites, values, covariates, None)
+    rows, columns = complete_rows_and_columns(given, trend, axes, MOST_CELLS, notes)
+    if len(rows.values) <= len(columns.names):
+        raise InputError(
+            f"too few sites: a trend of {len(columns.names)} term(s) needs more than "
+            f"{len(rows.values)}"
+        )
+    if trend == "constant":
+        return rows.coordinates, rows.values, None
+    design = columns.at(rows.coordinates, rows.covariates)
+    basis, residuals = Trend.of(columns, design).basis(design), rows.values
+    for _ in range(2):  # the second pass removes the rounding error of the first
+        residuals = residuals - basis @ (basis.T @ residuals)
+    exact = np.abs(residuals).max() <= 1e-13 * np.abs(rows.values).max()
+    return rows.coordinates, np.zeros_like(residuals) if exact else residuals, basis
+
+
+def _edges_of(
+    edges: Any, cutoff: float | None, bins: int | None, places: Places
+) -> tuple[float, ...]:
+    if edges is not None:
+        if cutoff is not None or bins is not None:
+            raise InputError("give the edges, or else cutoff and bins, but not both")
+        if np.isscalar(edges):
+            raise InputError(
+                "edges must be the distances between bins; for a number of them use bins="
+            )
+        return _inputs.edges(edges)
+    count = 15 if bins is None else _inputs.whole_number("bins", bins, 1)
+    if count > MOST_BINS:
+        raise InputError(f"bins={count:,} is more than the limit of {MOST_BINS:,}")
+    if cutoff is None:
+        return tuple(_core.automatic_edges(_core.diameter(places.coordinates), count))
+    if not (last := _inputs.number("cutoff", cutoff)) >= _inputs.SMALLEST_SPREAD:
+        raise InputError(f"cutoff must be positive, not {last:g}")
+    return tuple(np.linspace(0, last, count + 1).tolist())
+
+
+def _direction_of(azimuth: float | None, dip: float | None, axes: int) -> tuple[float, ...]:
+    if azimuth is None and dip is None:
+        return ()
+    if axes < (2 if dip is None else 3):
+        name, needed = ("an azimuth", "two") if dip is None else ("a dip", "three")
+        raise InputError(f"{name} needs {needed} coordinates, but the data have {axes}")
+    down = math.radians(0 if dip is None else _inputs.number("dip", dip))
+    if azimuth is None and abs(math.cos(down)) > 1e-9:
+        raise InputError("a dip other than 90 needs an azimuth")
+    turn = math.radians(0 if azimuth is None else _inputs.number("azimuth", azimuth))
+    return (math.sin(turn) * math.cos(down), math.cos(turn) * math.cos(down), -math.sin(down))[
+        :axes
+    ]
+
+
+def variogram(
+    coords: Any,
+    values: Any = None,
+    edges: Any = None,
+    estimator: str = "matheron",
+    azimuth: float | None = None,
+    tolerance: float = 22.5,
+    *,
+    dip: float | None = None,
+    cutoff: float | None = None,
+    bins: int | None = None,
+    trend: str = "constant",
+    covariates: Any = None,
+    spacing: Any = None,
+    workers: int | None = None,
+    progress: _engine.Progress = None,
+) -> Variogram:
+    """The empirical variogram: half the typical squared difference of values, by their distance.
+
+    Parameters
+    ----------
+    coords, values
+        One row a site, in one to three dimensions, and a value for each. Or a `Grid` and its image.
+        Or an image alone, whose x is the column's number and y the row's, with NaN where missing.
+    edges
+        Of the bins ``(low, high]``. If they start at 0, pairs at one site have a bin of their own.
+    estimator
+        ``"matheron"``; or ``"cressie_hawkins"`` or ``"median"``, which resist outliers.
+    azimuth, dip, tolerance
+        Keep only the pairs within `tolerance` of a direction: in degrees, clockwise from the y
+        axis, and down from the horizontal.
+    cutoff, bins
+        In place of `edges`: so many bins of equal width. By default 15, to half the diameter.
+    trend, covariates
+        As in `Kriging`. The variogram is that of the least-squares residuals.
+    spacing
+        Of an image's cells: one number, or one for each of its axes. By default 1.
+
+    Examples
+    --------
+    >>> import numpy as np, resampcore as rc
+    >>> meuse = rc.datasets.meuse()
+    >>> v = rc.variogram(meuse[["x", "y"]], np.log(meuse["zinc"]), cutoff=1500)
+    >>> round(v.fit(rc.Spherical()).scale, -2)
+    900.0
+    """
+    notes = _Notes()
+    estimator = _inputs.choice("estimator", _SPELLINGS.get(str(estimator), estimator), ESTIMATORS)
+    if not 0 <= (tolerance := _inputs.number("tolerance", tolerance)) <= 90:
+        raise InputError(f"tolerance is an angle from 0 to 90 degrees, and cannot be {tolerance:g}")
+    with _engine.running("Pairing", workers, progress) as run:
+        if values is None:
+            places, observed = _cells_of(coords, spacing, notes)
+            if covariates is not None:
+                raise InputError("covariates need coordinates and values, not an image")
+            basis = None
+            if trend != "constant":
+                sites = _inputs.Points((places.coordinates + places.origin)[:, ::-1], None, None)
+                _, observed, basis = _residuals(sites, observed, trend, None, notes)
+            direction = _direction_of(azimuth, dip, len(places.extent))[::-1]
+        else:
+            if spacing is not None:
+                raise InputError("spacing is for an image, which is passed alone")
+            if isinstance(coords, Grid):
+                values = np.ma.ravel(values) if np.shape(values) == coords.shape else values
+                sites = _inputs.Points(coords.points, coords.names, None)
+            else:
+                sites = _inputs.points("coords", coords)
+            coordinates, observed, basis = _residuals(sites, values, trend, covariates, notes)
+            places = Places.of(coordinates)
+            direction = _direction_of(azimuth, dip, len(places.extent))
+        used = _edges_of(edges, cutoff, bins, places)
+        sample = Sample(places, observed, basis, used, direction, tolerance, estimator)
+        binned = sample.binned(places, observed, run)
+
+    filled = binned.pairs > 0
+    if not filled.any():
+        raise InputError(
+            f"no pair of sites falls in any bin from {used[0]:g} to {used[-1]:g}"
+            + bool(direction) * " in that direction"
+            + f"; the sites span {places.extent.max():.3g}, about {places.spacing:.3g} apart"
+        )
+    if empty := [f"{used[k]:g} to {used[k + 1]:g}" for k in np.flatnonzero(~filled[1:])]:
+        tell = notes.add if edges is None else notes.warn
+        tell(f"{len(empty)} bin(s) have no pairs, and are left out: {_inputs.listing(empty)}")
+    if np.ptp(observed) == 0:
+        notes.warn("the values are constant, or follow the trend exactly, so the variogram is zero")
+    return Variogram(
+        lag=read_only(binned.lag[filled]),
+        semivariance=read_only(binned.semivariance[filled]),
+        pairs=read_only(binned.pairs[filled].astype(np.int64)),
+        edges=read_only(np.array(used)),
+        estimator=estimator,
+        azimuth=None if azimuth is None else float(azimuth),
+        n_sites=len(places),
+        notes=notes.messages,
+        _sample=sample,
+        _bins=np.flatnonzero(filled).tolist(),
+    )

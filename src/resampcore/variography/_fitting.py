@@ -1,0 +1,34 @@
+"""A covariance fitted to variograms, by the search that kriging's WLS uses."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from resampcore import _core
+from resampcore._engine import Run
+from resampcore._inputs import Floats
+from resampcore.covariance import Covariance
+from resampcore.errors import InputError
+
+
+def estimates(
+    covariance: Covariance, lag: Floats, pairs: NDArray[np.int64], semivariances: Floats, run: Run
+) -> list[_core.CovarianceEstimate]:
+    """One for each row of `semivariances`."""
+    if not isinstance(covariance, Covariance):
+        raise InputError(f"covariance must be a model such as rc.Exponential(), not {covariance!r}")
+    if not covariance._isotropic:
+        raise InputError(
+            "one variogram cannot give a scale for each axis; fit that covariance with "
+            'rc.Kriging(estimator="wls")'
+        )
+    if (usable := int((lag > 0).sum())) == 0 or len(lag) < len(covariance._free()):
+        raise InputError(
+            f"only {usable} bin(s) hold pairs of sites, too few for {len(covariance._free())} "
+            "parameters; use more bins, or fix a parameter"
+        )
+    if not semivariances[0].any():
+        raise InputError("the variogram is zero at every lag, so no covariance can be fitted")
+    spec = covariance._core_spec()
+    return _core.fit_variograms(
+        lag, np.asarray(pairs, float), semivariances, spec, run.workers, run.report
+    )

@@ -1,0 +1,234 @@
+"""An empirical variogram."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from resampcore import _engine, _inputs
+from resampcore._bounds import note_bounds
+from resampcore._inputs import Floats, read_only
+from resampcore._level import Level
+from resampcore.covariance import Covariance, Exponential
+from resampcore.errors import InputError, _Notes
+from resampcore.intervals import Interval
+from resampcore.resampling._bootstrap import check_resamples
+from resampcore.resampling._intervals import checked_method
+from resampcore.resampling._tiles import Tiles, checked_tiles
+from resampcore.variography import _fitting, _simulation
+from resampcore.variography._bands import Spread, VariogramBands, spread_of_draws, spread_of_tiles
+from resampcore.variography._sample import Sample
+from resampcore.variography._tile_bands import TileBands, log_ratios
+
+Model = TypeVar("Model", bound=Covariance)
+
+_EXPONENTIAL: Any = Exponential()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Variogram:
+    """The arrays are read-only, and have an entry for each bin that holds a pair.
+
+    Attributes
+    ----------
+    lag
+        The mean distance of the bin's pairs.
+    semivariance, pairs
+        The estimate, and the number of pairs behind it.
+    edges
+        Those of all bins, the empty ones too.
+    notes
+        What else bears on the result, in words.
+    """
+
+    lag: Floats
+    semivariance: Floats
+    pairs: NDArray[np.int64]
+    edges: Floats
+    estimator: str
+    azimuth: float | None
+    n_sites: int
+    notes: tuple[str, ...]
+    _sample: Sample
+    _bins: list[int]
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {"lag": self.lag, "pairs": self.pairs, "semivariance": self.semivariance}
+        )
+
+    def fit(self, covariance: Model = _EXPONENTIAL) -> Model:
+        """The covariance with its free parameters filled in, by Cressie's weighted least squares.
+
+        `Kriging` then takes them as known. To have their error in its intervals, let it fit them:
+        ``Kriging(covariance, estimator="wls", edges=variogram.edges)``.
+        """
+        return self._fit(covariance, _Notes())
+
+    def _fit(self, covariance: Model, notes: _Notes) -> Model:
+        with _engine.running("Fitting", 1, False) as run:
+            [best] = _fitting.estimates(
+                covariance, self.lag, self.pairs, self.semivariance[None], run
+            )
+        fitted = covariance._completed(best.parameters)
+        note_bounds(covariance, fitted, best, notes)
+        return fitted
+
+    def bands(
+        self,
+        scheme: Tiles | None = None,
+        *,
+        bootstrap: str | None = None,
+        covariance: Covariance | None = None,
+        method: str | None = None,
+        confidence_level: float = 0.95,
+        simultaneous: bool = False,
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> VariogramBands:
+        """Confidence intervals for the true variogram, made on the log scale.
+
+        Parameters
+        ----------
+        scheme
+            `MovingTiles` by default, of a size that is chosen from the data.
+        bootstrap
+            ``"pairs"``, the default, draws each site with its pairs, and has no seams. ``"glued"``
+            joins the tiles into new fields, as Agarwal does, and is implied by their smoothing.
+            ``"model"`` simulates Gaussian fields, and is implied by a `covariance`.
+        covariance
+            The model to fit and simulate; by default the exponential.
+        method
+            For tiles, as in `bootstrap`: by default ``"calibrated"``, or if glued ``"percentile"``.
+        simultaneous
+            Whether the level holds for all lags at once.
+        """
+        level, notes = Level(confidence_level, "two-sided"), _Notes()
+        count, seed = self._checked(level, simultaneous, n_resamples, notes), _engine.seed_of(rng)
+        tiles = checked_tiles(scheme)
+        if bootstrap is None:
+            bootstrap = "model" if covariance else "glued" if tiles.smoothing else "pairs"
+        _inputs.choice("bootstrap", bootstrap, ["pairs", "glued", "model"])
+        if bootstrap == "model" and (scheme or method):
+            raise InputError('bootstrap="model" takes a covariance, but no scheme or method')
+        if bootstrap != "model" and covariance:
+            raise InputError(f'a covariance goes with bootstrap="model", not {bootstrap!r}')
+        if bootstrap == "pairs" and tiles.smoothing:
+            raise InputError('pairs have no seams to smooth; use bootstrap="glued"')
+
+        with _engine.running("Resampling", workers, progress) as run:
+            if bootstrap == "model":
+                _simulation.check_size(self._sample)
+                fitted, method, used = self._fit(covariance or _EXPONENTIAL, notes), "basic", None
+                replicates = _simulation.from_model(self._sample, fitted, seed, count, run)[
+                    :, self._bins
+                ]
+                truth = fitted.semivariance(np.maximum(self.lag, 1e-12 * self.lag[-1]))
+                spread = spread_of_draws(-log_ratios(replicates, truth), level, simultaneous)
+            else:
+                glued = bootstrap == "glued"
+                method = checked_method(method or ("percentile" if glued else "calibrated"))
+                drawn = TileBands(
+                    self._sample,
+                    self._bins,
+                    self.lag,
+                    self.semivariance,
+                    tiles,
+                    glued,
+                    seed,
+                    count,
+                    run,
+                    notes,
+                )
+                spread = spread_of_tiles(
+                    drawn, self.lag, method, level, simultaneous, run.part(1, 1), notes
+                )
+                replicates, used, fitted = (
+                    self.semivariance * np.exp(drawn.logs),
+                    drawn.draws.scheme,
+                    None,
+                )
+        if not self.semivariance.all():
+            notes.warn("where the semivariance is zero, its band has no width")
+        settings = {"bootstrap": bootstrap, "scheme": used, "covariance": fitted, "method": method}
+        return self._banded(
+            self.semivariance, spread, replicates, level, simultaneous, seed, notes, **settings
+        )
+
+    def envelope(
+        self,
+        *,
+        confidence_level: float = 0.95,
+        simultaneous: bool = False,
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> VariogramBands:
+        """Where the variogram would lie without spatial correlation: that of shuffled values.
+
+        A variogram that leaves the simultaneous envelope shows correlation at that level.
+        """
+        level, notes = Level(confidence_level, "two-sided"), _Notes()
+        count, seed = self._checked(level, simultaneous, n_resamples, notes), _engine.seed_of(rng)
+        with _engine.running("Shuffling", workers, progress) as run:
+            replicates = _simulation.from_shuffles(self._sample, seed, count, run)[:, self._bins]
+        typical = replicates.mean(axis=0)
+        spread = spread_of_draws(log_ratios(replicates, typical), level, simultaneous)
+        settings = {
+            "bootstrap": "permutation",
+            "scheme": None,
+            "covariance": None,
+            "method": "percentile",
+        }
+        return self._banded(
+            typical, spread, replicates, level, simultaneous, seed, notes, **settings
+        )
+
+    def _checked(self, level: Level, simultaneous: bool, n_resamples: int, notes: _Notes) -> int:
+        _inputs.flag("simultaneous", simultaneous)
+        count = _inputs.whole_number("n_resamples", n_resamples, 2)
+        check_resamples(count, len(self.edges))
+        level.check_replicates(count, notes)
+        return count
+
+    def _banded(
+        self,
+        centre: Floats,
+        spread: Spread,
+        replicates: Floats,
+        level: Level,
+        simultaneous: bool,
+        seed: int,
+        notes: _Notes,
+        **settings: Any,
+    ) -> VariogramBands:
+        return VariogramBands(
+            lag=self.lag,
+            semivariance=self.semivariance,
+            pairs=self.pairs,
+            interval=Interval(*read_only(centre * np.exp(spread.ends.T.clip(-50, 50)))),
+            standard_error=read_only(centre * spread.standard_error),
+            bootstrap_distribution=read_only(replicates),
+            confidence_level=level.confidence_level,
+            simultaneous=bool(simultaneous),
+            seed=seed,
+            notes=notes.messages,
+            _pointwise=spread.pointwise,
+            **settings,
+        )
+
+    def __repr__(self) -> str:
+        direction = "" if self.azimuth is None else f", azimuth {self.azimuth:g}"
+        lines = [
+            f"Variogram of {self.n_sites:,} sites: {self.estimator}{direction}",
+            *self.to_frame()
+            .to_string(index=False, float_format="{:.4g}".format, max_rows=30)
+            .splitlines(),
+            *(f"note: {note}" for note in self.notes),
+        ]
+        return "\n  ".join(lines)
