@@ -27,11 +27,21 @@ def series(statistic: Any, points: int) -> str:
     return f"{statistic} of {points:,} points, 9,999 replicates"
 
 
+def bands(points: int) -> str:
+    rng = np.random.default_rng(0)
+    found = rc.variogram(
+        rng.random((points, 2)), rng.standard_normal(points), cutoff=0.05, workers=2
+    )
+    found.bands(rng=0, workers=2)
+    return f"variogram and bands of {points:,} points, {found.pairs.sum():,} pairs"
+
+
 JOBS = [
+    (bands, 200_000),
     (jura_map, "plugin", 1_000_000),
     (jura_map, "calibrated", 100_000),
     (jura_map, "plugin", 10_000_000),
-    *((series, statistic, 1_000_000) for statistic in ("mean", "median", "slope", np.mean)),
+    *((series, statistic, 1_000_000) for statistic in ("mean", "median", "slope")),
 ]
 
 

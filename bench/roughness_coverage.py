@@ -105,7 +105,7 @@ def glued_rows(design: Design, results: study.Floats, real: study.Floats) -> lis
 
 
 def main() -> None:
-    given = study.arguments(__doc__, ["paper", "others"])
+    given = study.arguments(__doc__, ["paper", "others"], 1000)
     header = ["lines", "variance", "correlation length", "exponent", "band", "mean estimates"]
     with study.simulator(given.data_sets) as simulate:
         if "paper" in given.only:
@@ -124,9 +124,9 @@ def main() -> None:
             rows = (coverage_row(name, simulate(d.default)) for name, d in OTHERS.items())
             study.print_table("Correlation length 10, with one thing changed", header, rows)
     if "paper" in given.only:
-        with study.simulator(max(given.data_sets // 10, 2)) as simulate:
+        with study.simulator(max(given.data_sets // 20, 2)) as simulate:
             study.print_table(
-                "Glued blocks, on a tenth of the data sets (Figures 12 and 13)",
+                "Glued blocks, on a twentieth of the data sets (Figures 12 and 13)",
                 ["length", "block"]
                 + [
                     f"{what} {name}"

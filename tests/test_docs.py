@@ -8,8 +8,10 @@ import pytest
 import resampcore as rc
 from resampcore import blocks, geometry, transforms
 from resampcore._roughness import analysis
+from resampcore._shoreline import model as shoreline
 from resampcore.kriging import _model
 from resampcore.resampling import _bootstrap, _schemes, _selector
+from resampcore.variography import _estimate
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -20,7 +22,20 @@ PAGES = [
 
 
 @pytest.mark.parametrize(
-    "module", [rc, blocks, geometry, transforms, _model, _bootstrap, _schemes, _selector, analysis]
+    "module",
+    [
+        rc,
+        blocks,
+        geometry,
+        transforms,
+        _model,
+        _bootstrap,
+        _schemes,
+        _selector,
+        analysis,
+        _estimate,
+        shoreline,
+    ],
 )
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)

@@ -83,7 +83,8 @@ void bind_tiles(py::module_& module) {
 
   using Cells = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
   py::class_<Tiling, std::shared_ptr<Tiling>>(module, "Tiling")
-      .def(py::init([](Extent shape, Extent gap, const Cells& cells, TileKind kind, Extent tile) {
+      .def(py::init([](Extent shape, std::optional<Extent> gap, const Cells& cells, TileKind kind,
+                       Extent tile) {
         return Tiling({shape, gap, {cells.data(), static_cast<std::size_t>(cells.size())}}, kind,
                       tile);
       }))

@@ -200,7 +200,7 @@ class Tiling:
     def __init__(
         self,
         shape: _Extent,
-        gap: _Extent,
+        gap: _Extent | None,
         cells: NDArray[np.intp],
         kind: TileKind,
         tile: _Extent,

@@ -93,7 +93,7 @@ def test_autocovariances_are_the_usual_ones():
 def test_the_autocorrelation_has_no_seams():
     x, options = oracle.autoregression(0.9, 5000), {"scheme": rc.CircularBlocks(3), **QUICK}
     assert abs(rc.bootstrap(x, "autocorrelation", **options).bias) < 0.003
-    with pytest.warns(rc.ResampcoreWarning, match="blocks cut up"):
+    with pytest.warns(rc.ResampcoreWarning, match="blocks or tiles cut up"):
         glued = rc.bootstrap(x, lambda x: oracle.autocovariance(x, 1) / x.var(), **options)
     assert glued.bias == pytest.approx(-0.3, abs=0.01)
 

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -27,8 +28,9 @@ using Extent = std::array<std::int64_t, 3>;
 struct Raster {
   Extent shape{1, 1, 1};
   // An empty box of this size is outside the region. Replicates leave it empty, and draw no source
-  // that lies mostly there.
-  Extent gap{1, 1, 1};
+  // that lies mostly there. Without it the region is the tiles that hold a row, and any source
+  // that holds one is drawn, which suits scattered points.
+  std::optional<Extent> gap;
   std::span<const std::int64_t> cells;  // of each row, in rising order
 };
 

@@ -55,13 +55,24 @@ Counts box_sums(Counts field, const Extent& shape, const Extent& box, bool endin
 }
 
 // One for the cells that no empty gap covers.
-Counts region_of(const Counts& rows, const Raster& raster) {
-  Counts empty = box_sums(rows, raster.shape, raster.gap, false);
-  for_cells(raster.shape, {1, 1, 1}, [&](Index i, const Cell& c) {
-    empty[i] = empty[i] == 0 && fits(c, raster.gap, raster.shape);
-  });
-  Counts region = box_sums(std::move(empty), raster.shape, raster.gap, true);
+Counts outside_gaps(const Counts& rows, const Extent& shape, const Extent& gap) {
+  Counts empty = box_sums(rows, shape, gap, false);
+  for_cells(shape, {1, 1, 1},
+            [&](Index i, const Cell& c) { empty[i] = empty[i] == 0 && fits(c, gap, shape); });
+  Counts region = box_sums(std::move(empty), shape, gap, true);
   for (std::int32_t& cell : region) cell = cell == 0;
+  return region;
+}
+
+// One for the cells of the tiles that hold a row.
+Counts inside_tiles(const Counts& rows, const Extent& shape, const Extent& tile) {
+  const auto corner = [&](const Cell& c) {
+    return ((c[0] - c[0] % tile[0]) * shape[1] + c[1] - c[1] % tile[1]) * shape[2] + c[2] -
+           c[2] % tile[2];
+  };
+  Counts region(rows.size());
+  for_cells(shape, {1, 1, 1}, [&](Index i, const Cell& c) { region[corner(c)] |= rows[i] > 0; });
+  for_cells(shape, {1, 1, 1}, [&](Index i, const Cell& c) { region[i] = region[corner(c)]; });
   return region;
 }
 
@@ -86,24 +97,25 @@ void cut_into_slots(const Counts& region, const Extent& tile, TilePlan& plan) {
   });
 }
 
-// Marks the corners of those that have at least half as much of the region as the best.
-Counts sources_of(const Counts& region, const Extent& shape, TileKind kind, const Extent& tile) {
-  const Counts inside = box_sums(region, shape, tile, false);
-  Counts marks(region.size());
+// Marks the corners of those that hold some of `field`, and a share of what the best one holds.
+Counts sources_of(const Counts& field, double share, const Extent& shape, TileKind kind,
+                  const Extent& tile) {
+  const Counts inside = box_sums(field, shape, tile, false);
+  Counts marks(field.size());
   for_cells(shape, kind == TileKind::fixed ? tile : Extent{1, 1, 1}, [&](Index i, const Cell& c) {
     if (kind == TileKind::torus || fits(c, tile, shape)) marks[i] = inside[i];
   });
   const std::int32_t best = std::ranges::max(marks);
-  for (std::int32_t& mark : marks) mark = mark > 0 && 2 * mark >= best;
+  for (std::int32_t& mark : marks) mark = mark > 0 && mark >= share * best;
   return marks;
 }
 
 void check(const Raster& raster, const Extent& tile) {
+  const Extent gap = raster.gap.value_or(tile);
   double size = 1;
   for (int k = 0; k < 3; ++k) {
     size *= static_cast<double>(raster.shape[k]);
-    if (std::min(tile[k], raster.gap[k]) < 1 ||
-        std::max(tile[k], raster.gap[k]) > raster.shape[k]) {
+    if (std::min(tile[k], gap[k]) < 1 || std::max(tile[k], gap[k]) > raster.shape[k]) {
       throw InputError("a tile and a gap must lie between one cell and the size of the raster");
     }
   }
@@ -127,7 +139,10 @@ Tiling::Tiling(const Raster& raster, TileKind kind, const Extent& tile) {
   const Extent& shape = raster.shape;
   Counts rows(size_of(shape));
   for (const std::int64_t cell : raster.cells) ++rows[cell];
-  const Counts region = region_of(rows, raster), marks = sources_of(region, shape, kind, tile);
+  const Counts region =
+      raster.gap ? outside_gaps(rows, shape, *raster.gap) : inside_tiles(rows, shape, tile);
+  const Counts marks =
+      sources_of(raster.gap ? region : rows, raster.gap ? 0.5 : 0, shape, kind, tile);
   const Counts drawn = box_sums(marks, shape, tile, true);
 
   TilePlan plan;

@@ -1,27 +1,17 @@
 """The kriging jobs, on the 359 Jura cadmium sites."""
 
-import contextlib
 from collections.abc import Callable
-from importlib import import_module
 
 from threadpoolctl import ThreadpoolController
 
 from resampcore import datasets
 from resampcore._bench import peers
-from resampcore._bench.timing import Comparison, Job
+from resampcore._bench.timing import Comparison, Job, installed
 from resampcore._inputs import Floats
 from resampcore.geometry import Grid
 from resampcore.kriging import Kriging
 
 _RESAMPLES, _TIMED_REFITS = 999, 20
-
-
-def _installed(package: str) -> bool:
-    """Imports it, so that its import is not timed."""
-    with contextlib.suppress(ImportError):
-        import_module(package)
-        return True
-    return False
 
 
 def benchmark() -> list[Comparison]:
@@ -56,7 +46,7 @@ def benchmark() -> list[Comparison]:
                     refit(setting, replicate, hundred)
 
         label = f"{name}, {_TIMED_REFITS} refits scaled"
-        return Job(label, call if _installed(package) else None, _RESAMPLES / _TIMED_REFITS)
+        return Job(label, call if installed(package) else None, _RESAMPLES / _TIMED_REFITS)
 
     def pykrige(targets: Floats, backend: str, workers: int) -> Job:
         def call(_: int) -> None:
@@ -64,7 +54,7 @@ def benchmark() -> list[Comparison]:
                 peers.pykrige_map(setting, values, targets, backend)
 
         label = f"PyKrige plug-in, {backend}, {workers} thread(s)"
-        return Job(label, call if _installed("pykrige") else None)
+        return Job(label, call if installed("pykrige") else None)
 
     serial = ours(hundred, 1)
     loops = [

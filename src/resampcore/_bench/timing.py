@@ -1,10 +1,12 @@
 """Times jobs side by side."""
 
+import contextlib
 import platform
 import statistics
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 from resampcore import __version__, _core
@@ -23,6 +25,14 @@ class Comparison:
     work: str
     ours: Job
     peers: Sequence[Job]
+
+
+def installed(package: str) -> bool:
+    """Imports it, so that its import is not timed."""
+    with contextlib.suppress(ImportError):
+        import_module(package)
+        return True
+    return False
 
 
 def machine() -> str:

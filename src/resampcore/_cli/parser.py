@@ -80,16 +80,12 @@ def _add_krige_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_block_options(parser: argparse.ArgumentParser, method: str | None, resamples: int) -> None:
-    _add_run_options(parser, None)
-    _add_file_options(parser)
+    _add_resampling_options(parser, resamples)
     add = parser.add_argument_group("intervals").add_argument
-    add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default 0.95)")
     add("--alternative", choices=["two-sided", "less", "greater"], default="two-sided")
     add("--method", choices=BLOCK_METHODS, default=method, help="(default calibrated)")
     add("--scheme", choices=SCHEMES, help="(default circular)")
     add("--block-length", type=float, metavar="ROWS", help="(default: chosen from the data)")
-    add("--n-resamples", type=int, default=resamples, metavar="N", help="(default %(default)s)")
-    parser.add_argument("--out", type=Path, metavar="FILE", help=".csv, .tsv, or -")
 
 
 def _add_series_options(parser: argparse.ArgumentParser) -> None:
@@ -126,6 +122,90 @@ def _add_roughness_options(parser: argparse.ArgumentParser) -> None:
     add("--bootstrap", choices=["increments", "glued"], default="increments")
     _add_block_options(parser, None, 999)
     parser.add_argument("--curve", type=Path, metavar="FILE", help="the height-height correlation")
+
+
+def _add_resampling_options(parser: argparse.ArgumentParser, resamples: int = 999) -> None:
+    _add_run_options(parser, None)
+    _add_file_options(parser)
+    add = parser.add_argument
+    add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default 0.95)")
+    add("--n-resamples", type=int, default=resamples, metavar="N", help="(default %(default)s)")
+    add("--out", type=Path, metavar="FILE", help=".csv, .tsv, or -")
+
+
+def _amount(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, or a share such as 0.1") from None
+
+
+def _add_variogram_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="a CSV file with a header, one row a site")
+    add = parser.add_argument_group("data").add_argument
+    add("--value", metavar="COLUMN", help="the column of the values")
+    add("--coords", nargs="+", metavar="COLUMN", help="one to three (default: found by name)")
+    add("--image", action="store_true", help="the file is a matrix of values")
+    add("--spacing", type=float, metavar="NUMBER", help="of the image's cells (default 1)")
+    add("--trend", default="constant", help="constant, linear, quadratic or a formula")
+    add = parser.add_argument_group("variogram").add_argument
+    add("--estimator", choices=["matheron", "cressie_hawkins", "median"], default="matheron")
+    add("--edges", nargs="+", type=float, metavar="DISTANCE", help="of the bins")
+    add("--cutoff", type=float, metavar="DISTANCE", help="(default: half the largest)")
+    add("--bins", type=int, metavar="N", help="(default 15)")
+    add("--azimuth", nargs="+", type=float, metavar="DEGREES", help="clockwise from the y axis")
+    add("--dip", type=float, metavar="DEGREES", help="down from the horizontal")
+    add("--tolerance", type=float, default=22.5, metavar="DEGREES", help="(default 22.5)")
+    add("--fit", choices=FAMILIES[:-1], help="fit a covariance")
+    add = parser.add_argument_group("bands").add_argument
+    add("--bands", action="store_true", help="add confidence bands")
+    add("--envelope", action="store_true", help="add the range under no spatial correlation")
+    add("--simultaneous", action="store_true", help="the level holds for all lags at once")
+    add("--bootstrap", choices=["pairs", "glued", "model"], help="(default pairs)")
+    add("--method", choices=BLOCK_METHODS, help="(default calibrated)")
+    add("--scheme", choices=["moving", "torus", "fixed"], help="(default moving)")
+    add("--tile", nargs="+", type=float, metavar="SIDE", help="(default: chosen from the data)")
+    add("--smoothing", type=_amount, metavar="SHARE", help="of glued tiles' points, or auto")
+    add("--neighborhood", type=float, metavar="SIDE", help="of the box that smoothing averages")
+    _add_resampling_options(parser)
+
+
+def _add_shoreline_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", type=Path, help="a CSV file, one row a date and one column a transect"
+    )
+    add = parser.add_argument_group("data").add_argument
+    add("--date", metavar="COLUMN", help="(default: found by name, or the first)")
+    add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y, if in doubt")
+    add("--value", nargs="+", metavar="COLUMN", help="the transects (default: all)")
+    add("--by", metavar="COLUMN", help="names each row's transect, if they share one column")
+    add(
+        "--covariates", type=Path, metavar="FILE", help="by date; past their end they are resampled"
+    )
+    add = parser.add_argument_group("model").add_argument
+    add("--method", choices=["averaged", "agarwal"], default="averaged")
+    add("--trend", choices=["auto", "yes", "no"], default="auto")
+    add("--no-season", action="store_true", help="leave out the yearly cycle")
+    add("--block-length", type=int, metavar="SURVEYS", help="(default: chosen from the data)")
+    group = parser.add_argument_group("forecast")
+    add = group.add_mutually_exclusive_group().add_argument
+    add(
+        "--until", metavar="DATE", help="as 2030-12-31 (default: a quarter of the surveys' span on)"
+    )
+    add("--at", type=Path, metavar="FILE", help="the dates of this file")
+    add = group.add_argument
+    add("--every", type=float, default=30, metavar="DAYS", help="without --at (default 30)")
+    add(
+        "--line",
+        nargs="+",
+        type=float,
+        metavar="POSITION",
+        help="add the chance of retreat past it",
+    )
+    add("--landward", choices=["smaller", "larger"], default="smaller", help="(default smaller)")
+    add("--rates", type=Path, metavar="FILE", help="write each transect's change in a year")
+    add("--backtest", type=float, metavar="YEARS", help="score a forecast of the last years")
+    _add_resampling_options(parser)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -167,8 +247,14 @@ def build_parser() -> argparse.ArgumentParser:
     example = "resampcore roughness widths.csv --spacing 0.827 --out roughness.csv"
     _add_roughness_options(command("roughness", "Measure the roughness of lines.", example))
 
+    example = "resampcore variogram soil.csv --value Cd --bands --fit spherical"
+    _add_variogram_options(command("variogram", "Estimate a variogram, with bands.", example))
+
+    example = "resampcore shoreline beach.csv --until 2030-12-31 --backtest 5 --out forecast.csv"
+    _add_shoreline_options(command("shoreline", "Forecast a shoreline from its surveys.", example))
+
     bench = command("bench", "Time each job beside the installed peers.", "resampcore bench")
-    jobs = ["kriging", "skewed", "series"]
+    jobs = ["kriging", "skewed", "series", "variogram"]
     bench.add_argument("--only", nargs="+", choices=jobs, default=jobs, help="(default: all)")
     bench.add_argument("--repeats", type=int, default=5, metavar="N", help="rounds (default 5)")
     return parser

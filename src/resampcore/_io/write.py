@@ -62,7 +62,7 @@ def _as_text(cell: object) -> object:
 def write_table(table: pd.DataFrame, path: Path) -> None:
     header = [str(_as_text(str(name))) for name in table]
     columns = [table.iloc[:, place] for place in range(table.shape[1])]
-    table = pd.concat([c if c.dtype.kind in "iuf" else c.map(_as_text) for c in columns], axis=1)
+    table = pd.concat([c if c.dtype.kind in "iufM" else c.map(_as_text) for c in columns], axis=1)
     if path == STANDARD_OUTPUT:
         if isinstance(sys.stdout, io.TextIOWrapper):  # UTF-8 like the files, whatever the locale
             sys.stdout.reconfigure(encoding="utf-8")

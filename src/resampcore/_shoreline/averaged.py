@@ -19,7 +19,7 @@ _FUTURES = 50
 _FREE, _NOTHING = 1e8, 1e-10
 # Beaches wander for years, which a single memory can take for a trend. So it needs clear evidence.
 _TRENDS: dict[bool | str, dict[float, float]] = {
-    "auto": {_NOTHING: 20, 1: 1, 100: 1},
+    "auto": {_NOTHING: 10, 2: 1, 100: 1},
     True: {_FREE: 1},
     False: {},
 }

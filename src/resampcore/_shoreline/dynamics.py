@@ -66,7 +66,8 @@ class Dynamics:
         odds = np.prod(
             [*itertools.product(*(group.variances.values() for group in groups))], axis=1
         )
-        deviance -= 2 * np.log(odds)
+        # A memory as long as the record mimics a trend, so such memories start lower.
+        deviance -= 2 * np.log(np.outer(np.exp(-3 * grid[:, 0] / span), odds))
         weights = np.exp((deviance.min() - deviance) / 2)
         kept = np.argsort(-weights, axis=None, kind="stable")[: min((weights > 2e-3).sum(), 300)]
         points, shrinkage = np.unravel_index(kept, weights.shape)

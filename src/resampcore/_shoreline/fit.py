@@ -106,7 +106,7 @@ class ShorelineFit:
         if days.min() <= last:
             raise InputError(
                 f"the date {_dates.shown(_dates.date_of(days.min()))} is not after the last "
-                f"survey, {_dates.shown(_dates.date_of(last))}; backtest() forecasts the surveys themselves"
+                f"survey, {_dates.shown(_dates.date_of(last))}; a backtest forecasts those"
             )
         if days.max() - last > MOST_DAYS:
             raise InputError(

@@ -41,8 +41,8 @@ class Shoreline:
     >>> noise = np.random.default_rng(0).standard_normal((120, 3))
     >>> positions = pd.DataFrame(80 - np.arange(120)[:, None] / 12 + noise, dates, list("abc"))
     >>> fit = rc.Shoreline().fit(positions)
-    >>> fit.forecast(["2025-01-01"], rng=0).value.round(-1).to_numpy() >= 60
-    array([[ True,  True,  True]])
+    >>> fit.forecast(["2025-01-01"], rng=0).value.round().to_numpy()
+    array([[65., 65., 65.]])
     """
 
     method: str = "averaged"

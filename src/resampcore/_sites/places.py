@@ -47,7 +47,7 @@ def _steps_of(coordinates: Floats) -> Floats | None:
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """The coordinates run from zero to the extent. A lattice has a row in the middle of a cell."""
+    """The coordinates run from zero to the extent. A lattice's rows lie in the middle of cells."""
 
     coordinates: Floats
     origin: Floats  # in the user's coordinates
@@ -64,9 +64,7 @@ class Places:
             shape = np.round(extent / steps) + 1
             if shape.prod() <= min(len(shifted) / _LEAST_FILLED, MOST_CELLS):
                 cells = np.round(shifted / steps).astype(np.intp)
-                lattice = cls.on_lattice(cells, shape, steps, origin)
-                if np.bincount(lattice.cells).max() == 1:
-                    return lattice
+                return cls.on_lattice(cells, shape, steps, origin)
         return cls(shifted, origin, extent, None)
 
     @classmethod
@@ -106,7 +104,8 @@ class Places:
     def spacing(self) -> float:
         """The side of the box that each row would have to itself."""
         spans = np.sort(self.spans[self.spans > 0])
-        sides = ((spans[k:].prod() / len(self)) ** (1 / len(spans[k:])) for k in range(len(spans)))
+        count = len(self) if self.steps is None else min(len(self), math.prod(self.shape))
+        sides = ((spans[k:].prod() / count) ** (1 / len(spans[k:])) for k in range(len(spans)))
         return float(max(sides))  # the later ones count for a strip that is thinner than that
 
     def cells_in(self, widths: Floats, shape: tuple[int, ...]) -> Indices:

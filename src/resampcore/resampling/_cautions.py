@@ -40,8 +40,8 @@ def review(summary: Summary, request: Request, outputs: slice, notes: _Notes) ->
     if (np.abs(summary.bias[outputs]) > 2 * spread)[spread > 0].any():
         notes.warn(
             "the replicates are off the estimate by over two standard errors, so the statistic may "
-            "need pairs of rows, or a trend, that the blocks cut up; lengthen them, or pass the "
-            "lagged values or the times as further columns"
+            "need neighbouring rows, or a trend, that the blocks or tiles cut up; make them "
+            "larger, or pass the lagged values or the times as further columns"
         )
     if (summary.levels_differ[outputs] == 1).any():
         notes.add(

@@ -58,13 +58,14 @@ class Raster:
         return np.argsort(self.places.cells_in(self.widths, self.shape), kind="stable")
 
     def tiling(self, kind: _core.TileKind) -> _core.Tiling:
-        axes = int((self.places.spans > 0).sum())
-        gap = np.ceil(self.places.spacing * _ROWS_A_GAP ** (1 / axes) / self.widths)
-        gap = np.minimum(np.maximum(gap, self.tile // 4), self.shape)
-        cells = self.places.cells_in(self.widths, self.shape)[self.order]
-        return _core.Tiling(
-            _in_three(self.shape), _in_three(gap), cells, kind, _in_three(self.tile)
-        )
+        places, gap = self.places, None
+        if places.steps is not None:
+            side = places.spacing * _ROWS_A_GAP ** (1 / (places.spans > 0).sum())
+            gap = _in_three(
+                np.minimum(np.maximum(np.ceil(side / self.widths), self.tile // 4), self.shape)
+            )
+        cells = places.cells_in(self.widths, self.shape)[self.order]
+        return _core.Tiling(_in_three(self.shape), gap, cells, kind, _in_three(self.tile))
 
     def tile_of_each_row(self) -> Indices:
         shape = tuple(np.ceil(self.shape / self.tile).astype(int).tolist())

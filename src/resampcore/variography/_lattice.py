@@ -24,11 +24,13 @@ def _reach(places: Places, cutoff: float) -> Floats:
 
 
 def is_quicker(places: Places, cutoff: float) -> bool:
+    """And possible, which needs a lattice with no site twice."""
     if places.steps is None:
         return False
     reach = _reach(places, cutoff)
     pairs = len(places) ** 2 / math.prod(places.shape) * np.prod(2 * reach + 1) / 3
-    return bool(pairs > 1e5 + 100 * np.prod(places.shape + reach))
+    pays = pairs > 1e5 + 100 * np.prod(places.shape + reach)
+    return bool(pays and np.bincount(places.cells).max() == 1)
 
 
 class LatticePairs:

@@ -1,0 +1,81 @@
+import io
+
+import pandas as pd
+import pytest
+import shoreline_oracle as oracle
+from numpy.testing import assert_allclose
+
+import resampcore as rc
+
+PAST, LATER, WAVES = (table.round(2).rename_axis("Date") for table in oracle.coast(surveys=40))
+CLEAN, QUICK = PAST.to_csv(lineterminator="\n"), {"rng": 1, "n_resamples": 99}
+LONG = PAST.iloc[:, ::-1].melt(var_name="line", value_name="position", ignore_index=False).dropna()
+DATES = pd.to_datetime(["2009-12-31", "2010-12-31", "2011-12-31"])
+UNTIL = ["--until", "2011-12-31", "--every", "365"]
+
+
+def assert_equals(out, forecast):
+    found = pd.read_csv(io.StringIO(out), parse_dates=["date"])
+    assert (found["date"] == forecast.to_frame()["date"]).all()
+    assert_allclose(found.iloc[:, 2:6], forecast.to_frame().iloc[:, 2:])
+    return found
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (CLEAN, ""),
+        (PAST[::-1].to_csv(date_format="%d.%m.%Y", sep=";", decimal=","), ""),
+        (PAST.to_csv(date_format="%m/%d/%Y %H:%M"), ""),
+        (PAST.to_csv(date_format="%d %b %Y"), ""),
+        (PAST.to_csv(date_format="%Y%m%d"), ""),
+        (PAST.rename_axis(None).to_csv(), ""),
+        (PAST.to_csv(date_format="%d/%m/%y"), "--date-format %d/%m/%y"),
+        (PAST.assign(satellite="L7", date=PAST.index).to_csv(index=False), ""),
+        (LONG.to_csv(), "--by line --value position"),
+    ],
+    ids=range(9),
+)
+def test_a_file_as_people_save_it_equals_the_python_call(on_file, content, options):
+    code, out, err = on_file("shoreline", content, *UNTIL, *options.split())
+    assert code == 0, err
+    assert_equals(out, rc.Shoreline().fit(PAST).forecast(DATES, **QUICK))
+
+
+def test_covariates_a_line_rates_and_a_backtest(on_file):
+    WAVES.to_csv("waves.csv")
+    LATER.to_csv("later.csv")
+    options = (
+        "--covariates waves.csv --at later.csv --line 110 --rates rates.csv --backtest 2 --trend no"
+    )
+    _, out, err = on_file("shoreline", CLEAN.replace("T0", "=T0"), *options.split())
+    fit = rc.Shoreline(trend=False).fit(PAST, WAVES)
+    found = assert_equals(out, forecast := fit.forecast(LATER.index, **QUICK))
+    assert_allclose(
+        found["retreat_probability"], forecast.retreat_probability(110).to_numpy().ravel()
+    )
+    assert found["transect"][0] == "'=T0"
+    assert_allclose(pd.read_csv("rates.csv", index_col=0), fit.rates(**QUICK))
+    assert f"{fit.backtest(2, **QUICK)['rmse'].iloc[0]:.3g}" in err
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        (CLEAN + CLEAN.splitlines()[3], "", "line 42: the date"),
+        (CLEAN + "2009-02-30,1,2,3,4", "", "line 42: '2009-02-30' cannot be read"),
+        (CLEAN + ",1,2,3,4", "", "line 42: the date is missing"),
+        (PAST[PAST.index.day <= 12].to_csv(date_format="%d/%m/%Y"), "", "--date-format"),
+        (PAST.assign(T1=None).to_csv(), "", "'T1' has too few surveys"),
+        (LONG.to_csv(), "", "--by"),
+        (CLEAN, "--until 2001-01-01", "not after the last survey"),
+        (CLEAN, "--until soon", "2030-12-31"),
+        (CLEAN, "--line 1 2", "each of 4 transects"),
+        (CLEAN, "--rates data.csv", "is an input"),
+    ],
+    ids=range(10),
+)
+def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause):
+    code, out, err = on_file("shoreline", content, *options.split())
+    assert (code, out, err.count("error:")) == (2, "", 1)
+    assert cause in err.splitlines()[-1]
