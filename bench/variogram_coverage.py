@@ -106,6 +106,9 @@ def sites_and_factor(design: Design) -> tuple[study.Floats, study.Floats]:
         "400 scattered": SIDE * rng.random((400, 2)),
         "100 scattered": SIDE * rng.random((100, 2)),
         "20 clusters of 20": centres + 1.5 * rng.standard_normal(centres.shape),
+        "200 scattered, 200 in a spot": np.vstack(
+            [SIDE * rng.random((200, 2)), rng.normal(17, 1, (200, 2))]
+        ),
     }[design.layout]
     return sites, np.linalg.cholesky(design.covariance(cdist(sites, sites)))
 
@@ -118,6 +121,7 @@ OTHERS = {
         for layout in LAYOUTS
         for scale in (2.1, 6.4)
     },
+    "200 scattered, 200 in a spot, scale 2.1": Design(2.1, "200 scattered, 200 in a spot"),
     "white noise": Design(1, nugget=1),
     "scale 6.4, half nugget": Design(6.4, nugget=0.5),
     "Gaussian covariance, scale 4": Design(4, nugget=0.01, smooth=True),

@@ -12,6 +12,7 @@ from resampcore._inputs import Floats
 from resampcore.errors import InputError
 
 YEAR = 365.25  # days
+_ZONE = r"(?<=:\d\d)(\.\d+)?\s*(Z|UTC|[+-]\d\d(:?\d\d)?)$"
 
 
 def _parsed(texts: pd.Index, form: str) -> pd.DatetimeIndex:
@@ -28,34 +29,50 @@ def _likely_formats(texts: pd.Index) -> list[str]:
             guess_datetime_format(text, first) for text in texts[:3] for first in (True, False)
         ]
     short = [f"%{a}{mark}%{b}{mark}%y" for mark in "/.-" for a, b in ("dm", "md")]
+    short += ["%y-%m-%d", "%d-%b-%y", "%d %b %y", "%b %Y", "%B %Y"]
     known = [form for form in guesses if form and not (form.startswith("%Y") and form[3:5] == "%d")]
-    return ["ISO8601", *dict.fromkeys(known), *short, "%d-%b-%y", "%d %b %y"]
+    return ["ISO8601", *dict.fromkeys(known), *short]
 
 
 def from_text(
     texts: pd.Index, form: str | None, where: Callable[[int], str], cure: str
 ) -> pd.DatetimeIndex:
-    """`where` names a row, and `cure` says how to give the format."""
-    readings = [_parsed(texts, each) for each in ([form] if form else _likely_formats(texts))]
-    whole = [reading for reading in readings if not reading.hasnans]
+    """`where` names a row, and `cure` says how to give the format. ISO dates need none."""
+    if (decimal := texts.str.fullmatch(r"\d{4}[.,]\d+")).any():
+        row = int(decimal.argmax())
+        raise InputError(f"{where(row)}: {texts[row]!r} is a decimal year; write it as a date")
+    bare = texts if form else texts.str.replace(_ZONE, "", regex=True)
+    readings = {
+        each: _parsed(bare, each) for each in ([form, "ISO8601"] if form else _likely_formats(bare))
+    }
+    whole = [each for each, reading in readings.items() if not reading.hasnans]
     if not whole:
-        row = int(min(readings, key=lambda reading: np.sum(reading.isna())).isna().argmax())
+        row = int(
+            min(readings.values(), key=lambda reading: np.sum(reading.isna())).isna().argmax()
+        )
         raise InputError(
             f"{where(row)}: {texts[row]!r} cannot be read as a date; correct it, or {cure}"
         )
-    is_iso = not readings[0].hasnans
-    for other in () if is_iso else whole[1:]:
-        if (differs := other != whole[0]).any():
+    dates = readings[whole[0]]
+    for other in () if "ISO8601" in whole else map(readings.__getitem__, whole[1:]):
+        if (differs := other != dates).any():
             row = int(differs.argmax())
             raise InputError(
-                f"{where(row)}: {texts[row]!r} can be {whole[0][row]:%d %B %Y} or "
+                f"{where(row)}: {texts[row]!r} can be {dates[row]:%d %B %Y} or "
                 f"{other[row]:%d %B %Y}; {cure}"
             )
-    return whole[0].tz_localize(None)
+    if "%y" in whole[0] and dates.max().year > pd.Timestamp.now().year:
+        row = int(dates.argmax())
+        raise InputError(
+            f"{where(row)}: the century of {texts[row]!r} is in doubt; write years in full"
+        )
+    return dates.tz_localize(None)
 
 
 def dates_of(name: str, given: Any) -> pd.DatetimeIndex:
-    """Without repeats or a time zone, in the order given."""
+    """Without repeats, in the order given. They keep their own clock, so a day stays that day."""
+    if getattr(given, "ndim", 1) > 1:
+        raise InputError(f"{name} must be a list of dates, such as a table's .index, not a table")
     index: pd.Index = pd.Index(
         [given]
         if isinstance(given, str) or not np.iterable(given)
@@ -75,7 +92,9 @@ def dates_of(name: str, given: Any) -> pd.DatetimeIndex:
     if index.hasnans:
         raise InputError(f"{name}, position {index.isna().argmax()}: the date is missing")
     if isinstance(index, pd.DatetimeIndex):
-        dates = index.tz_convert(None) if index.tz else index
+        dates = index.tz_localize(None)
+        if index.is_unique and dates.has_duplicates:  # the hour that a clock repeats in autumn
+            dates += pd.to_timedelta(dates.duplicated().astype(int), "s")
     else:
         cure = "convert the dates with pd.to_datetime and their format"
         dates = from_text(

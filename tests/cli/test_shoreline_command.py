@@ -33,8 +33,14 @@ def assert_equals(out, forecast):
         (PAST.to_csv(date_format="%d/%m/%y"), "--date-format %d/%m/%y"),
         (PAST.assign(satellite="L7", date=PAST.index).to_csv(index=False), ""),
         (LONG.to_csv(), "--by line --value position"),
+        (
+            LONG.replace({"T0": "-200", "T1": "-100", "T2": "0", "T3": "100"}).to_csv(),
+            "--by line --value position",
+        ),
+        (PAST.set_axis([0, 100, 200, 300], axis=1).to_csv(), ""),
+        (PAST.to_csv(date_format="%Y-%m-%dT00:00:00+10:00"), ""),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_a_file_as_people_save_it_equals_the_python_call(on_file, content, options):
     code, out, err = on_file("shoreline", content, *UNTIL, *options.split())

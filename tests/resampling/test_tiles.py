@@ -169,6 +169,18 @@ def test_the_default_covers_the_mean(scale):
     assert np.median(high - low) < 1.7 * exact
 
 
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_the_error_allows_for_a_densely_sampled_spot():
+    rng = np.random.default_rng(0)
+    sites = np.vstack([100 * rng.random((100, 2)), rng.normal(50, 1, (200, 2))])
+    covariance = np.exp(-cdist(sites, sites) / 5) + 0.05 * np.eye(300)
+    fields = rng.multivariate_normal(np.zeros(300), covariance, 9, method="cholesky")
+    errors = [
+        rc.bootstrap(z, "mean", coords=sites, **QUICK).calibrated_standard_error for z in fields
+    ]
+    assert np.median(errors) == pytest.approx(covariance.mean() ** 0.5, rel=0.2)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_function_whose_influence_is_batched_gets_the_compiled_interval(method):
     image, options = np.kron(oracle.image(35, 1), np.ones((2, 2))), {"n_resamples": 999, "rng": 0}

@@ -98,6 +98,33 @@ def test_forecasts_their_means_and_rates_cover(rate):
     assert (np.abs(np.mean(covered, axis=0) - 0.95) < 3 * errors).all()
 
 
+@pytest.mark.parametrize("gaps", [np.s_[60:, :4], np.s_[::2, 3:]])
+def test_gaps_do_not_mix_the_trends_of_transects(gaps):
+    rates, dates = np.repeat([-3, 2], 3), pd.date_range("2010-01-01", periods=120, freq="MS")
+    values = np.outer(np.arange(120) / 12, rates) + np.random.default_rng(0).standard_normal(
+        (120, 6)
+    )
+    values[gaps] = np.nan
+    forecast = rc.Shoreline().fit(pd.DataFrame(values, dates)).forecast("2021-01-01", **QUICK)
+    assert_allclose(forecast.value.iloc[0], 11 * rates, atol=3)
+
+
+def test_a_time_zone_moves_no_day():
+    def zoned(table):
+        return table.tz_localize("Australia/Brisbane")
+
+    found = rc.Shoreline().fit(zoned(PAST), zoned(WAVES)).forecast(zoned(LATER).index, **QUICK)
+    pd.testing.assert_frame_equal(
+        found.value, zoned(FIT.forecast(LATER.index, WAVES, **QUICK).value), check_freq=False
+    )
+
+
+def test_monthly_covariates_can_be_backtested():
+    fit = rc.Shoreline().fit(PAST, WAVES.resample("ME").mean())
+    scores = fit.backtest(3, known_covariates=False, **QUICK)
+    assert (scores["rmse"] < scores["naive_rmse"]).all()
+
+
 def test_paths_are_correlated_along_the_shore_and_in_time():
     past, later, _ = oracle.coast(surveys=600)
     dates = later.index[10] + pd.to_timedelta([0, 10, 400], "D")
@@ -219,7 +246,7 @@ def test_units_order_and_the_form_of_the_dates_do_not_matter(method):
 def test_awkward_surveys_give_finite_results(positions, method):
     fit = rc.Shoreline(method=method).fit(positions)
     forecast = fit.forecast("2011-05-01", **QUICK)
-    assert np.isfinite([forecast.value, *forecast.interval]).all()
+    assert (np.abs([forecast.value, *forecast.interval]) < 500).all()
     assert np.isfinite(fit.rates(**QUICK)).all(axis=None)
 
 
@@ -256,9 +283,11 @@ def test_awkward_surveys_give_finite_results(positions, method):
         (lambda: rc.Shoreline().fit(PAST).forecast(LATER.index, WAVES), "fit has no covariates"),
         (lambda: FIT.forecast(PAST.index), "not after the last survey"),
         (lambda: FIT.forecast(LATER.index, n_resamples=10**8), "limit"),
+        (lambda: rc.Shoreline().fit(PAST[:2].set_axis(["15/06/68", "15/06/99"])), "century"),
+        (lambda: rc.Shoreline().fit(PAST[:2].set_axis(["1999.1", "1999.5"])), "decimal year"),
         (lambda: FIT.backtest(20), "must leave"),
     ],
-    ids=range(19),
+    ids=range(21),
 )
 def test_errors(call, message):
     with pytest.raises(rc.InputError, match=message):

@@ -32,7 +32,11 @@ def test_each_day_follows_the_definitions():
         "water_level": [1.5, 1, 1],
     }
     pd.testing.assert_frame_equal(
-        found, pd.DataFrame(expected, HOURS[::24], dtype=float), check_freq=False, rtol=1e-6
+        found,
+        pd.DataFrame(expected, HOURS[::24], dtype=float),
+        check_like=True,
+        check_freq=False,
+        rtol=1e-6,
     )
 
 
@@ -40,7 +44,14 @@ def test_dates_take_the_time_since_the_one_before():
     found = rc.storm_covariates(
         HEIGHT, dates=HOURS[[10, 22, 40]].append(pd.to_datetime(["2020-01-05", "2020-01-09"]))
     )
-    assert_allclose(found["high_waves"], [0, 2, 4, 0, np.nan])
+    assert_allclose(found["high_waves"], [np.nan, 2, 4, 0, np.nan])
+
+
+def test_each_series_keeps_its_own_times():
+    tide = pd.Series(np.sin(np.arange(72) / 2), HOURS + pd.Timedelta(minutes=30))
+    found = rc.storm_covariates(3 + 0 * HEIGHT.iloc[np.r_[0:24:3, 24:51]], water_level=tide)
+    assert_allclose(found["water_level"], tide.resample("D").max())
+    assert_allclose(found["energy"], 24 * 9 * 1025 * 9.81 / 16e3 * np.array([1, 1, np.nan]))
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import variogram_oracle as oracle
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import resampcore as rc
 from resampcore.resampling._intervals import METHODS
@@ -130,6 +131,25 @@ def test_a_bin_of_a_few_pairs_gets_a_warning():
     with pytest.warns(rc.ResampcoreWarning, match="lag 0.141 rests on a few pairs"):
         bands = rc.variogram(sites, np.r_[VALUES, 0, 1], [0, 0.5, 2]).bands(**QUICK)
     assert np.isfinite(bands.to_frame()).all(axis=None)
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_a_bin_between_two_clusters_gets_the_band_of_one_difference():
+    rng = np.random.default_rng(0)
+    sites = np.repeat([[0, 0], [100, 0], [0, 300], [700, 0], [700, 500]], 40, 0) + rng.random(
+        (200, 2)
+    )
+    found = rc.variogram(sites, np.repeat(rng.standard_normal(5), 40), [90, 110])
+    with pytest.warns(rc.ResampcoreWarning, match="few pairs or clusters"):
+        ends = np.ravel(found.bands(**QUICK).interval) / found.semivariance
+    assert_allclose(ends, 1 / stats.chi2.ppf([0.975, 0.025], 1), rtol=0.05)
+
+
+def test_the_parameters_are_by_default_those_of_the_bands_model():
+    bands = FOUND.bands(covariance=rc.Spherical(), **QUICK)
+    assert bands.parameter_intervals()["estimate"]["scale"] == pytest.approx(
+        bands.covariance.scale, rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(

@@ -166,7 +166,7 @@ def test_empty_bins_and_constant_values_are_reported():
         (lambda: rc.variogram(SITES, ZINC, 10), "bins="),
         (lambda: rc.variogram(SITES, ZINC, [0, 9], cutoff=3), "not both"),
         (lambda: rc.variogram(SITES, ZINC, bins=10**9), "limit"),
-        (lambda: rc.variogram(SITES), "values is missing"),
+        (lambda: rc.variogram(SITES), "coordinates and the values apart"),
         (lambda: rc.variogram(VALUES), "must be an image"),
         (lambda: rc.variogram(VALUES, VALUES, azimuth=3), "two coordinates"),
         (lambda: rc.variogram(np.ones((9, 2)), VALUES[:9]), "one place"),

@@ -17,12 +17,14 @@ from resampcore._io.read import Dialect, Table, read_table
 from resampcore._shoreline import Shoreline
 from resampcore.errors import InputError
 
-_DATE_NAME = re.compile(r"(date|datum|time|day|survey).*", re.IGNORECASE)
+_DATE_NAMES = ["date|datetime|datum", ".*date.*", "time.*|day"]  # the likeliest first
 _CURE = "give the format with --date-format, such as %d/%m/%Y"
 
 
 def _date_name(table: Table, given: str | None) -> str:
-    named = [name for name in table.names if _DATE_NAME.fullmatch(name)]
+    named = [
+        name for form in _DATE_NAMES for name in table.names if re.fullmatch(form, name.lower())
+    ]
     return (given and table.find(given)) or [*named, table.names[0]][0]
 
 
@@ -73,7 +75,7 @@ def _positions(options: argparse.Namespace) -> pd.DataFrame:
         names[rows[0]]: pd.Series(values[rows], dates[rows]) for rows in table.groups(options.by)
     }
     # Their order along the shore is that of the numbers in their names, or else the file's.
-    numbers = {name: re.findall(r"\d+(?:\.\d+)?", str(name)) for name in columns}
+    numbers = {name: re.findall(r"(?:(?<!\w)-)?\d+(?:\.\d+)?", str(name)) for name in columns}
     if all(numbers.values()):
         columns = dict(sorted(columns.items(), key=lambda item: [*map(float, numbers[item[0]])]))
     tell(f"Transects: {listing(columns, 12)}, by {date!r}")

@@ -60,6 +60,8 @@ def _band_options(options: argparse.Namespace) -> dict[str, Any]:
     given = [name for name in _FOR_BANDS if getattr(options, name) is not None]
     if given and not options.bands:
         raise InputError(f"--{given[0]} goes with --bands")
+    if options.simultaneous and not (options.bands or options.envelope):
+        raise InputError("--simultaneous goes with --bands or --envelope")
     settings = {"bootstrap": options.bootstrap, "method": options.method}
     if options.bootstrap == "model" and options.fit:
         settings["covariance"] = getattr(covariance, options.fit.title())()

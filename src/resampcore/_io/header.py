@@ -20,6 +20,10 @@ def guess_delimiter(sample: Callable[[str], list[Cells]], is_number: Callable[[s
     return ";"
 
 
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
+
+
 def guess_header(
     rows: list[Cells], is_number: Callable[[str], bool], is_missing: Callable[[str], bool]
 ) -> tuple[int, bool]:
@@ -56,6 +60,11 @@ def guess_header(
     above = [k for k in (first - 2, first - 1) if k >= 0 and is_full(k) and has_words(k)]
     if above:
         return above[0], True  # with a row of units below it, if there are two
+    dated = [
+        k for k, cells in enumerate(columns) if k not in numeric and all(map(_has_digit, cells))
+    ]
+    if any(not _has_digit(cell) for k, cell in enumerate(rows[first]) if k in dated):
+        return first, True  # the columns beside the dates are named by numbers
     counted = [cell for cell in rows[first] if cell]
     counts = (list(map(str, range(start, start + len(counted)))) for start in (0, 1))
     return first, len(counted) > 1 and counted in counts

@@ -38,7 +38,7 @@ class Averaged(Forecaster):
         run: Run,
     ) -> None:
         self._surveys, self._seasonal, self._trended = surveys, seasonal, bool(trend)
-        days, polish = surveys.days, surveys.polish
+        days, polish = surveys.days, surveys.balanced_polish
         self._first = int(whole_days(days[0]))
         names: list[object] = [
             "Intercept",
@@ -116,7 +116,7 @@ class Averaged(Forecaster):
         mixing *= np.where(mixing.diagonal() < 0, -1, 1)[:, None]
         normals = rng.standard_normal((count, designs.shape[2], len(mixing)))
 
-        polish = self._surveys.polish
+        polish = self._surveys.balanced_polish
         values = np.tile(polish.overall + polish.place, (len(days), 1))
         paths = np.tile(values, (count, 1, 1))
         for k, dynamics in enumerate(self._dynamics):

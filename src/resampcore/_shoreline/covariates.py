@@ -103,8 +103,9 @@ class Record:
 
     def until(self, day: float) -> pd.DataFrame:
         """As a user would give it."""
-        rows = self.table.loc[: math.floor(day)]
-        return rows.set_axis(pd.DatetimeIndex(rows.index.to_numpy().astype("datetime64[D]")))
+        rows = self.table.iloc[: int(self.table.index.searchsorted(math.floor(day))) + 1]
+        days = np.minimum(rows.index.to_numpy(), math.floor(day))
+        return rows.set_axis(pd.DatetimeIndex(days.astype("datetime64[D]")))
 
     def continued(
         self, first: int, last: int, count: int, rng: np.random.Generator | None

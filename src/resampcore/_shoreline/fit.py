@@ -87,8 +87,12 @@ class ShorelineFit:
             values, paths = values[order.argsort()], paths[:, order.argsort()]
         ends = quantiles(paths.reshape(count, -1), np.array([level.tail, 1 - level.tail]))
 
+        labels = (
+            pd.DatetimeIndex(dates) if getattr(getattr(dates, "dtype", None), "tz", None) else index
+        )
+
         def table(numbers: Floats) -> pd.DataFrame:
-            return pd.DataFrame(numbers.reshape(values.shape), index, transects)
+            return pd.DataFrame(numbers.reshape(values.shape), labels, transects)
 
         return ShorelineForecast(
             value=table(values),

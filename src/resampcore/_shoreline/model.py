@@ -9,7 +9,7 @@ from resampcore._shoreline.averaged import Averaged
 from resampcore._shoreline.covariates import Record
 from resampcore._shoreline.fit import ShorelineFit
 from resampcore._shoreline.forecaster import Forecaster
-from resampcore._shoreline.surveys import Surveys
+from resampcore._shoreline.surveys import Surveys, shows_season
 from resampcore.errors import InputError, _Notes
 
 
@@ -57,7 +57,7 @@ class Shoreline:
         if isinstance(self.trend, str):
             _inputs.choice("trend, if not True or False,", self.trend, ["auto"])
         elif _inputs.flag('trend, if not "auto",', self.trend) and self.method == "agarwal":
-            raise InputError('method="agarwal" has no trend; pass the time as a covariate')
+            raise InputError('method="agarwal" has no trend; the default method has')
         if self.block_length is not None:
             _inputs.whole_number("block_length", self.block_length, 1)
         if not _inputs.number("spacing", self.spacing) >= _inputs.SMALLEST_SPREAD:
@@ -92,7 +92,9 @@ class Shoreline:
         forecaster: Forecaster
         with _engine.running("Fitting", workers, progress) as run:
             if self.method == "agarwal":
-                forecaster = Agarwal(surveys, record, self.season, self.block_length)
+                if not (seasonal := self.season and shows_season(surveys.days)) and self.season:
+                    notes.add("the surveys' dates cannot show a yearly cycle, so it is left out")
+                forecaster = Agarwal(surveys, record, seasonal, self.block_length)
             else:
                 forecaster = Averaged(
                     surveys, record, self.season, self.trend, self.block_length, run

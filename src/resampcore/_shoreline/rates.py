@@ -6,7 +6,7 @@ import pandas as pd
 from resampcore import _dates
 from resampcore._engine import Run
 from resampcore._level import Level
-from resampcore._shoreline.surveys import Surveys, season
+from resampcore._shoreline.surveys import Surveys, season, shows_season
 from resampcore._sites.places import Places
 from resampcore.errors import _Notes
 from resampcore.resampling._intervals import Request, summarise
@@ -22,8 +22,7 @@ def rates_of(
     for k, positions in enumerate(surveys.table.to_numpy().T):
         days, positions = surveys.days[~np.isnan(positions)], positions[~np.isnan(positions)]
         design, lengths = days[:, None] / _dates.YEAR, (len(days),)
-        spread = np.linalg.eigvalsh(np.cov(season(days).T))[0]
-        if seasonal and np.ptp(design) >= 2 and spread > 0.05:
+        if seasonal and shows_season(days):
             design = np.hstack([design, season(days)])
         slope, quiet = least_squares(design, positions, True, slice(1, 2), lengths), run.part(0, 0)
         terms = [(slope.influence(quiet).terms[:, 0], None)]

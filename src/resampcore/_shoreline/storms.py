@@ -2,42 +2,96 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from resampcore import _dates, _inputs
+from resampcore._inputs import Floats
 from resampcore._shoreline.surveys import dated_table
 from resampcore.errors import InputError
 
 _GRAVITY, _DENSITY = 9.81, 1025
 
 
-def _record_of(given: dict[str, Any]) -> pd.DataFrame:
-    columns = {}
-    for name, series in given.items():
-        if series is None:
-            continue
-        if not isinstance(series, pd.Series):
-            raise InputError(f"{name} must be a Series with times as its index")
-        columns[name] = dated_table(name, series).iloc[:, 0]
-        if name in ("height", "period") and (columns[name] < 0).any():
-            raise InputError(
-                f"{name} is negative on {_dates.shown(columns[name].idxmin())}; mark a "
-                "missing value with NaN"
-            )
-    if "height" not in columns or len(columns["height"]) < 2:
-        raise InputError("height needs at least two times")
-    return pd.DataFrame(columns).reindex(columns["height"].index)
+def _series(name: str, given: Any) -> pd.Series:
+    """Without its missing values."""
+    if not isinstance(given, pd.Series):
+        raise InputError(f"{name} must be a Series with times as its index")
+    series = dated_table(name, given).iloc[:, 0].dropna()
+    if len(series) < 2:
+        raise InputError(f"{name} needs at least two values")
+    if name in ("height", "period") and (series < 0).any():
+        raise InputError(
+            f"{name} is negative on {_dates.shown(series.idxmin())}; mark a missing value with NaN"
+        )
+    return series
 
 
-def _kriebel(record: pd.DataFrame, stormy: pd.Series, hours: float) -> pd.Series:
+def _days(series: pd.Series) -> Floats:
+    return _dates.days_of(pd.DatetimeIndex(series.index))
+
+
+def _hours(series: pd.Series) -> pd.Series:
+    """That each record stands for: the usual step around it, so that a gap counts for nothing."""
+    steps = pd.Series(np.diff(_days(series), append=np.nan), series.index)
+    return 24 * steps.rolling(5, min_periods=1, center=True).median()
+
+
+def _at_times_of(target: pd.Series, series: pd.Series) -> pd.Series:
+    return pd.Series(np.interp(_days(target), _days(series), series, np.nan, np.nan), target.index)
+
+
+def _kriebel(waves: pd.Series, level: pd.Series, stormy: pd.Series) -> pd.Series:
     """At the end of each storm, from its duration and its highest water and waves."""
-    storms = record[stormy].groupby((~stormy).cumsum()[stormy])
-    index = storms["water_level"].transform("max").clip(lower=0) * storms["height"].transform("max")
-    index *= (storms["height"].transform("size") * hours / 12) ** 0.3
-    return index[stormy & ~stormy.shift(-1, fill_value=False)].reindex(record.index, fill_value=0)
+    hours = _hours(waves)
+    owners = np.maximum(_days(waves).searchsorted(_days(level), "right") - 1, 0)
+    since = 24 * (_days(level) - _days(waves)[owners])
+    during = (since >= 0) & (since < hours.to_numpy()[owners])
+    highest = level[during].groupby(waves.index[owners[during]]).max().reindex(waves.index)
+    highest = highest.fillna(_at_times_of(waves, level))
+    storms = pd.DataFrame({"level": highest, "waves": waves, "hours": hours})[stormy].groupby(
+        (~stormy).cumsum()[stormy]
+    )
+    index = storms["level"].transform("max").clip(lower=0) * storms["waves"].transform("max")
+    index *= (storms["hours"].transform("sum") / 12) ** 0.3
+    return index[stormy & ~stormy.shift(-1, fill_value=False)].reindex(waves.index, fill_value=0)
+
+
+@dataclass(frozen=True)
+class _Spans:
+    """The stretches of time that get a row each."""
+
+    labels: pd.DatetimeIndex
+    limits: Floats  # in days
+
+    @classmethod
+    def of(cls, waves: pd.Series, dates: Any) -> "_Spans":
+        if dates is None:
+            labels = pd.date_range(waves.index[0].normalize(), waves.index[-1].normalize())
+            days = _dates.days_of(labels)
+            return cls(labels, np.append(days, days[-1] + 1) - 1e-6)
+        labels = _dates.dates_of("dates", dates).sort_values()
+        days = _dates.days_of(labels)
+        return cls(
+            labels,
+            np.insert(days, 0, days[0] - (np.median(np.diff(days)) if len(days) > 1 else 30)),
+        )
+
+    def _of_each(self, series: pd.Series, how: str) -> pd.Series:
+        found: pd.Series = series.groupby(self.limits.searchsorted(_days(series)) - 1).agg(how)
+        return found.reindex(range(len(self.labels))).set_axis(self.labels)
+
+    def highest(self, series: pd.Series) -> pd.Series:
+        return self._of_each(series, "max")
+
+    def total(self, rate: pd.Series) -> pd.Series:
+        """Of a rate for each hour. The recorded part stands for the whole, if it is half of it."""
+        hours, whole = _hours(rate).where(rate.notna()), 24 * np.diff(self.limits)
+        recorded = self._of_each(hours, "sum")
+        return (self._of_each(rate * hours, "sum") * whole / recorded).where(recorded >= whole / 2)
 
 
 def storm_covariates(
@@ -71,53 +125,43 @@ def storm_covariates(
         The storm erosion potential index, from `surge`, `water_level`, and the mean higher
         `high_water`.
 
-    A time without a record gets NaN.
+    Each series keeps its own times. Totals are scaled up for gaps, and are NaN if those are over
+    half of the time.
     """
-    record = _record_of(
-        {"height": height, "period": period, "water_level": water_level, "surge": surge}
-    )
-    times, waves = pd.DatetimeIndex(record.index), record["height"]
-    hours = 24 * float(np.median(np.diff(_dates.days_of(times))))
-    stormy = waves > _inputs.number("threshold", threshold)
-    energy = _DENSITY * _GRAVITY / 16_000 * waves**2 * hours
-    sums, peaks = {"high_waves": stormy.astype(float).where(waves.notna()), "energy": energy}, {}
+    waves = _series("height", height)
+    spans, stormy = _Spans.of(waves, dates), waves > _inputs.number("threshold", threshold)
+    energy = _DENSITY * _GRAVITY / 16_000 * waves**2
+    columns = {
+        "high_waves": spans.total(stormy / _hours(waves).median()),
+        "energy": spans.total(energy),
+    }
     bands = _inputs.floats("energy_bands", energy_bands, np.inf)
     if bands.ndim != 1 or len(bands) == 1 or not (np.diff(bands) > 0).all():
         raise InputError(
             "energy_bands must be two or more increasing heights, as in (3, 4, np.inf)"
         )
     for low, high in itertools.pairwise(bands):
-        sums[f"energy_{low:g}_to_{high:g}"] = energy * waves.between(low, high, "right")
+        columns[f"energy_{low:g}_to_{high:g}"] = spans.total(
+            energy * waves.between(low, high, "right")
+        )
 
     if (period is None) != (beach_slope is None):
         raise InputError("the runup needs both period and beach_slope")
     if period is not None:
-        length = _GRAVITY * record["period"] ** 2 / (2 * np.pi)
-        peaks["runup"] = (
-            0.83 * _inputs.number("beach_slope", beach_slope) * np.sqrt(waves * length)
-            + 0.2 * waves
-        )
+        length = _GRAVITY * _at_times_of(waves, _series("period", period)) ** 2 / (2 * np.pi)
+        slope = _inputs.number("beach_slope", beach_slope)
+        columns["runup"] = spans.highest(0.83 * slope * (waves * length) ** 0.5 + 0.2 * waves)
     if water_level is not None:
-        peaks["kriebel"] = _kriebel(record, stormy, hours).where(waves.notna())
-    peaks |= {name: record[name] for name in ("surge", "water_level") if name in record}
+        water_level = _series("water_level", water_level)
+        columns["kriebel"] = spans.highest(_kriebel(waves, water_level, stormy))
+        columns["water_level"] = spans.highest(water_level)
+    if surge is not None:
+        columns["surge"] = spans.highest(surge := _series("surge", surge))
     if high_water is not None:
         if surge is None or water_level is None:
             raise InputError(
                 "high_water is for the erosion index, which needs surge and water_level"
             )
-        high_surge = record["surge"] * (record["surge"] > 2 * record["surge"].std())
-        above = record["water_level"] - _inputs.number("high_water", high_water)
-        sums["sepi"] = high_surge * above.clip(lower=0) * hours
-
-    if dates is None:
-        owners: pd.Index
-        ends, owners = pd.date_range(times[0].normalize(), times[-1].normalize()), times.normalize()
-    else:
-        ends = _dates.dates_of("dates", dates).sort_values()
-        usual = pd.Series(ends).diff().median() if len(ends) > 1 else pd.Timedelta(days=30)
-        limits = ends.insert(0, ends[0] - usual)
-        owners = limits.insert(len(limits), pd.NaT)[limits.searchsorted(times)].where(
-            times > limits[0]
-        )
-    totals = pd.DataFrame(sums).groupby(owners).sum(min_count=1)
-    return totals.join(pd.DataFrame(peaks, times).groupby(owners).max()).reindex(ends)
+        above = _at_times_of(surge, water_level) - _inputs.number("high_water", high_water)
+        columns["sepi"] = spans.total(surge * (surge > 2 * surge.std()) * above.clip(lower=0))
+    return pd.DataFrame(columns)

@@ -1,6 +1,6 @@
 """A table of positions by date and transect, and its median polish."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -104,6 +104,29 @@ class Surveys:
     @cached_property
     def polish(self) -> Polish:
         return Polish.of(self.table.to_numpy())
+
+    @cached_property
+    def balanced_polish(self) -> Polish:
+        """With a time effect that does not jump when transects of other trends come and go.
+
+        For it, a gap holds the transect's own trend and season, plus the others' anomaly that day.
+        """
+        positions, curves = self.table.to_numpy(), np.empty(self.table.shape)
+        present, years = ~np.isnan(positions), (self.days - self.days.mean()) / _dates.YEAR
+        design = np.column_stack([np.ones(len(years)), years, season(self.days)])
+        for k, rows in enumerate(present.T):
+            own = design if shows_season(self.days[rows]) else design[:, :2]
+            curves[:, k] = own @ np.linalg.lstsq(own[rows], positions[rows, k], rcond=None)[0]
+        curves += np.nanmedian(positions - curves, axis=1, keepdims=True)
+        polish = Polish.of(np.where(present, positions, curves))
+        return replace(polish, residuals=np.where(present, polish.residuals, np.nan))
+
+
+def shows_season(days: Floats) -> bool:
+    """Whether least squares can tell a yearly cycle from a level and a trend."""
+    return bool(
+        np.ptp(days) >= 2 * _dates.YEAR and np.linalg.eigvalsh(np.cov(season(days).T))[0] > 0.05
+    )
 
 
 def season(days: Floats) -> Floats:

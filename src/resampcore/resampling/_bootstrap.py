@@ -104,8 +104,8 @@ def bootstrap(
         `CircularBlocks` by default, or `MovingTiles` with `coords`. A length or size that is left
         out is chosen from the data.
     coords
-        The site of each row, in one to three dimensions. A function that has an argument of this
-        name gets those of each replicate.
+        The site of each row, in one to three dimensions. With them, a function that has an argument
+        of this name gets those of each replicate.
     method
         ``"calibrated"``, ``"studentized"`` and ``"symmetric"`` correct for the correlation that the
         blocks cut. ``"percentile"``, ``"basic"``, ``"normal"`` and ``"bca"`` do not.

@@ -28,10 +28,23 @@ FEWEST_ROWS = 9
 Call = Callable[[Indices, Floats, Floats], Any]  # takes a replicate's rows, places and values
 
 
-def read_image(name: str, data: Any) -> Floats:
+def read_image(name: str, data: Any, notes: _Notes) -> Floats:
     if (size := getattr(data, "size", 0)) > MOST_CELLS:
         raise InputError(f"{name} has {size:,} cells, more than the limit of {MOST_CELLS:,}")
+    if (
+        any(isinstance(label, str) for label in _inputs.column_names(data) or ())
+        and np.ndim(data) == 2
+    ):
+        raise InputError(
+            f"{name} is a table with named columns; give the coordinates and the values apart, or "
+            "if it is an image, pass its .to_numpy()"
+        )
     image = _inputs.floats(name, data)
+    if image.ndim == 2 and image.shape[1] <= 4 and len(image) > 20:
+        notes.warn(
+            f"{name} is taken as an image of shape {image.shape}; if its rows are sites, give the "
+            "coordinates and the values apart"
+        )
     if image.ndim not in (2, 3):
         raise InputError(
             f"{name} must be an image of two or three dimensions, or come with its coordinates, "
@@ -50,7 +63,7 @@ class Field:
     def of(cls, data: Any, coords: Any, notes: _Notes) -> "Field":
         given = named_members(data, is_paired(data))
         if coords is None:
-            images = {name: read_image(name, member) for name, member in given.items()}
+            images = {name: read_image(name, member, notes) for name, member in given.items()}
             if len(shapes := {image.shape for image in images.values()}) > 1:
                 raise InputError(f"the paired images differ in shape: {_inputs.listing(shapes)}")
             series = read_single({name: image.ravel() for name, image in images.items()})

@@ -9,6 +9,7 @@ import functools
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 from scipy.special import ndtri, stdtr, stdtrit
 
@@ -16,11 +17,16 @@ from resampcore._inputs import Floats
 from resampcore._sites.places import Indices, Places
 from resampcore.resampling._long_run import FEWEST_DEGREES, LongRun, Support
 
-_CELLS, _SCALES, _MOST_SPECTRA = 144, 6, 20
+_CELLS, _MOST_CELLS, _SCALES, _MOST_SPECTRA = 144, 250, 6, 20
+FEWEST_PARTS = 6
 _LEFT_WITH_PARTNERS = 0.45  # a half would be singular on a line
 _NUGGET_SHARES = np.array([0.001, 0.1, 0.3, 0.5, 0.7, 0.85, 1])[:, None, None]
 # Shares x (the scales of each shape). Long scales are the hardest to rule out, and so start lower.
 _PRIOR = np.outer([3, 1, 1, 1, 0.7, 0.5, 5], np.outer([1, 0.5], 0.8 ** np.arange(_SCALES)))
+
+
+def _as_if_equal(weights: NDArray[np.number]) -> float:
+    return float(weights.sum() ** 2 / (weights**2).sum())
 
 
 def _as_student(log_errors: Floats, weights: Floats, freedom: int) -> tuple[float, float]:
@@ -41,13 +47,19 @@ class FieldError:
 
     @functools.cached_property
     def _pooled(self) -> tuple[Indices, Places]:
-        """Finer where the region leaves most cells empty."""
+        """Finer where the rows crowd into a few cells."""
         pooled = self.places.pooled(_CELLS)
         for count in _CELLS * 2 ** np.arange(1, 7):
-            if len(pooled[1]) > min(_CELLS, len(self.places)) / 2:
+            if _as_if_equal(np.bincount(pooled[0])) > min(_CELLS, len(self.places)) / 3:
                 break
-            pooled = self.places.pooled(int(count))
+            if len((finer := self.places.pooled(int(count)))[1]) > _MOST_CELLS:
+                break
+            pooled = finer
         return pooled
+
+    def parts(self, exposure: Floats | None = None) -> float:
+        """The number of cells that in effect carry the terms."""
+        return _as_if_equal(np.bincount(self._pooled[0], exposure))
 
     def _spectrum(self, rows: Floats) -> tuple[Floats, Floats]:
         """For each shape and scale, that of the filled cells' correlations over their noise."""
@@ -119,4 +131,7 @@ class FieldError:
         posterior /= posterior.sum()
         logs = np.log(squares / (count - 1) * (target**2 * variances).sum(axis=-1))
         error, freedom = _as_student(logs.ravel() / 2, posterior.ravel(), count - 1)
-        return LongRun(unit * error, freedom, count * totals)
+        # Their skew is read from these, to which a crowded cell must not look like an outlier.
+        share = float(posterior.sum(axis=1) @ _NUGGET_SHARES.ravel())
+        alike = totals / weights / np.sqrt(1 - share + share / sizes**2)
+        return LongRun(unit * error, freedom, (alike - alike.mean()) * weights.sum())

@@ -21,7 +21,9 @@ _AMOUNTS = (0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 0.8)
 
 
 def _sides(places: Places, side: float) -> Floats:
-    return np.where(places.spans > 0, np.minimum(side, places.spans / 3), places.spacing)
+    """A strip is not cut across its width."""
+    sides = np.where(places.spans < side, places.spans, np.minimum(side, places.spans / 3))
+    return np.where(places.spans > 0, sides, places.spacing)
 
 
 def _best_side(error: FieldError, terms: Terms) -> float:
@@ -58,10 +60,13 @@ def _with_chosen_size(
         draws = TileDraws.of(scheme, sides, error, seed, count)
         if draws.has_enough_tiles:
             return draws
-        if side < places.spacing / 4:
+        if np.prod(np.ceil(places.extent / sides)) > 2e6:
             break
         side *= 0.8
-    raise InputError(f"too few tiles: the {len(places)} sites do not fill {FEWEST_TILES} of them")
+    raise InputError(
+        f"too few tiles: the {len(places)} rows lie in fewer than {FEWEST_TILES} places that tiles "
+        "can tell apart; check for a stray coordinate"
+    )
 
 
 def _short_lags(coordinates: Floats, values: Floats, spacing: float, workers: int) -> Floats:

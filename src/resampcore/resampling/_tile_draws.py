@@ -11,7 +11,7 @@ from resampcore._inputs import Floats
 from resampcore._sites.places import MOST_CELLS, Indices, Places
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling._draws import Draws
-from resampcore.resampling._field_error import FieldError
+from resampcore.resampling._field_error import FEWEST_PARTS, FieldError
 from resampcore.resampling._long_run import LongRun, Support
 from resampcore.resampling._tiles import Tiles
 
@@ -45,7 +45,7 @@ class Raster:
             return cls(places, places.steps, places.shape, tile)
         for steps in range(_STEPS_A_TILE, 0, -1):
             shape = np.ceil(steps * places.extent / sides - 1e-9).clip(1)
-            if shape.prod() <= min(max(100 * len(places), 1e5), MOST_CELLS):
+            if shape.prod() <= min(max(100 * len(places), 1e5 if steps > 2 else 4e6), MOST_CELLS):
                 whole = tuple(shape.astype(int).tolist())
                 return cls(places, sides / steps, whole, np.minimum(steps, shape))
         raise InputError(
@@ -186,6 +186,11 @@ class TileDraws(Draws):
         return self.of_batches(batch).error.of(terms, support)
 
     def review(self, size_is_given: bool, notes: _Notes) -> None:
+        if self.error.parts() < FEWEST_PARTS:
+            notes.warn(
+                "most rows crowd into a few spots, too few to show how spots differ, so an "
+                "interval may be far too short"
+            )
         if left := self.tiling.rows_never_drawn:
             tell = notes.warn if left > self.rows / 3 else notes.add
             tell(f"{left:,} of {self.rows:,} rows lie in no tile that can be drawn")

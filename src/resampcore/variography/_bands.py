@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
+from scipy.special import chdtri, ndtr, ndtri
 
 from resampcore import _engine
 from resampcore._engine import Run
 from resampcore._inputs import Floats, listing
 from resampcore._level import Level, quantiles
-from resampcore.covariance import Covariance, Exponential
+from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval
+from resampcore.resampling._field_error import FEWEST_PARTS
+from resampcore.resampling._intervals import FROM_INFLUENCE, Summary
 from resampcore.resampling._long_run import FEWEST_DEGREES
 from resampcore.resampling._tiles import Tiles
 from resampcore.variography import _fitting
@@ -60,29 +62,44 @@ def spread_of_tiles(
     run: Run,
     notes: _Notes,
 ) -> Spread:
+    scarce = tiles.parts < FEWEST_PARTS
+
+    def ends_of(summary: Summary, tail: float) -> Floats:
+        """Tiles cannot see the error of a bin with few parts, each two of them one difference."""
+        ends = np.column_stack([summary.low, summary.high])
+        if method not in FROM_INFLUENCE:
+            return ends
+        freedom = np.where(scarce, np.maximum(tiles.parts / 2, 1), 1)[:, None]
+        widest = np.log(freedom / chdtri(freedom, [tail, 1 - tail]))
+        return np.where(scarce[:, None], widest, ends.clip(-widest[:, 1:], widest[:, 1:]))
+
     summary = tiles.summary(method, level, run)
-    ends = pointwise = np.column_stack([summary.low, summary.high])
+    ends = pointwise = ends_of(summary, level.tail)
     if simultaneous:
-        each = Level(
-            1 - 2 * max(float(ndtr(-_largest_score(tiles.logs, level))), 1e-9), "two-sided"
-        )
-        wider = tiles.summary(method, each, run)
-        ends = np.column_stack([wider.low, wider.high])
+        tail = max(float(ndtr(-_largest_score(tiles.logs, level))), 1e-9)
+        ends = ends_of(tiles.summary(method, Level(1 - 2 * tail, "two-sided"), run), tail)
     tiles.draws.review(True, notes)
 
     def lags(chosen: NDArray[np.bool_]) -> str:
         return listing(float(f"{each:.3g}") for each in lag[chosen])
 
-    if (
-        sparse := (np.isnan(tiles.logs).mean(axis=0) > level.tail) | (summary.leading_share > 0.2)
-    ).any():
+    if scarce.any():
+        notes.warn(
+            f"the band at lag {lags(scarce)} rests on a few pairs or clusters, too few for tiles; "
+            'widen the bins, or use bootstrap="model"'
+        )
+    sparse = (np.isnan(tiles.logs).mean(axis=0) > level.tail) | (summary.leading_share > 0.2)
+    if (sparse := sparse & ~scarce).any():
         notes.warn(
             f"the band at lag {lags(sparse)} rests on a few pairs or outliers, so it may be too "
             'short; widen the bins, or use estimator="cressie_hawkins"'
         )
-    if (few := summary.freedom < FEWEST_DEGREES).any():
+    if (few := (summary.freedom < FEWEST_DEGREES) & ~scarce).any():
         notes.add(f"the region holds hardly three independent parts at lag {lags(few)}")
-    return Spread(ends, pointwise, summary.standard_error * np.nan_to_num(summary.widening, nan=1))
+    errors = summary.standard_error * np.nan_to_num(summary.widening, nan=1)
+    if method in FROM_INFLUENCE:
+        errors = np.where(scarce, 2 / np.sqrt(np.maximum(tiles.parts, 2)), errors)
+    return Spread(ends, pointwise, errors)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -122,6 +139,7 @@ class VariogramBands:
     seed: int
     notes: tuple[str, ...]
     _pointwise: Floats
+    _model: Covariance
 
     def to_frame(self) -> pd.DataFrame:
         columns = {
@@ -138,7 +156,8 @@ class VariogramBands:
     ) -> pd.DataFrame:
         """Percentile intervals for a covariance's free parameters, at the level of the bands.
 
-        Each replicate is stretched to the pointwise bands, and fitted as in `Variogram.fit`.
+        Each replicate is stretched to the pointwise bands, and fitted as in `Variogram.fit`. The
+        default is the model of the bands, or else the exponential.
 
         Returns
         -------
@@ -147,7 +166,7 @@ class VariogramBands:
         """
         if self.bootstrap == "permutation":
             raise InputError("an envelope has no correlation to fit; use bands()")
-        covariance = Exponential() if covariance is None else covariance
+        covariance = self._model if covariance is None else covariance
         tails = (1 + np.array([-1, 1]) * self.confidence_level) / 2
         logs = np.log(np.maximum(self.bootstrap_distribution, 1e-300))
         low, high = quantiles(logs, tails).T

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from resampcore import _core, _engine, _inputs
 from resampcore._inputs import Floats, read_only
@@ -22,9 +21,7 @@ _SPELLINGS = {"cressie": "cressie_hawkins", "cressie-hawkins": "cressie_hawkins"
 
 
 def _cells_of(data: Any, spacing: Any, notes: _Notes) -> tuple[Places, Floats]:
-    if isinstance(data, pd.DataFrame) and _inputs.column_names(data) and data.shape[1] <= 4:
-        raise InputError("values is missing; for an image in a DataFrame, pass its .to_numpy()")
-    image = read_image("without values, the first argument", data)
+    image = read_image("the only argument", data, notes)
     steps = _inputs.floats("spacing", 1 if spacing is None else spacing)
     if steps.shape not in ((), (image.ndim,)) or not (steps >= _inputs.SMALLEST_SPREAD).all():
         raise InputError("spacing must be a positive number, or one for each axis of the image")

@@ -154,7 +154,13 @@ class Variogram:
                 )
         if not self.semivariance.all():
             notes.warn("where the semivariance is zero, its band has no width")
-        settings = {"bootstrap": bootstrap, "scheme": used, "covariance": fitted, "method": method}
+        settings = {
+            "bootstrap": bootstrap,
+            "scheme": used,
+            "covariance": fitted,
+            "method": method,
+            "_model": covariance or _EXPONENTIAL,
+        }
         return self._banded(
             self.semivariance, spread, replicates, level, simultaneous, seed, notes, **settings
         )
@@ -183,6 +189,7 @@ class Variogram:
             "bootstrap": "permutation",
             "scheme": None,
             "covariance": None,
+            "_model": _EXPONENTIAL,
             "method": "percentile",
         }
         return self._banded(

@@ -35,7 +35,7 @@ class _Bin(Estimator):
     def __init__(self, sums: Floats, partners: Floats, power: float | None, slope: float) -> None:
         """The semivariance is that `power` of the mean term; or a median, with that `slope`."""
         self._sums, self._power, self._slope = sums, power, slope
-        self._partners = partners
+        self._partners, self.pairs = partners, sums[:, 0]
         self._means = sums.mean(axis=0)
         self.estimate, self.logs = np.zeros(1), np.empty(0)
 
@@ -128,6 +128,7 @@ class TileBands:
             for own in self._bins:
                 own.draw(self.draws, run.part(1, 1))
         self.logs = np.column_stack([own.logs for own in self._bins])
+        self.parts = np.array([self.draws.error.parts(own.pairs) for own in self._bins])
         if (lost := np.isnan(self.logs).all(axis=0)).any():
             raise InputError(
                 f"no tile holds a pair of the bin up to {sample.edges[wanted[lost.argmax()]]:g}; "
