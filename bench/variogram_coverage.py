@@ -141,7 +141,7 @@ def cells(results: study.Floats) -> list[str]:
 
 
 def main() -> None:
-    given = study.arguments(__doc__, ["variants", "designs", "joint", "mean"], 1000)
+    given = study.arguments(__doc__, ["variants", "designs", "joint", "mean"], 500)
     with study.simulator(given.data_sets) as simulate:
         if "variants" in given.only:
             rows = (

@@ -116,6 +116,14 @@ def test_the_default_intervals_cover_and_the_correction_removes_the_bias():
     assert abs(value[:, 0].mean() - 1) < margin < 1 - np.mean(naive)
 
 
+def test_a_wild_replicate_does_not_set_the_standard_error():
+    widths = oracle.rough_lines(8, shape=(3, 120))
+    errors = [
+        rc.roughness(widths, rng=seed, n_resamples=199).variance.standard_error for seed in range(8)
+    ]
+    assert max(errors) < 1.5 * min(errors)
+
+
 def test_a_noise_floor_is_found_by_itself():
     clean, noisy = (rc.roughness(widths, **QUICK) for widths in (LINES, NOISY))
     assert clean.noise is None

@@ -109,11 +109,18 @@ def test_a_missing_first_value_is_no_row_of_units(on_file):
     [
         *(
             (with_first(cell), "", f"line 2: {cell!r}")
-            for cell in ("inf", "<0.2", "ca. 15.1", "#DIV/0!", "\N{FULLWIDTH DIGIT ONE}5.1")
+            for cell in (
+                "inf",
+                "<0.2",
+                "ca. 15.1",
+                "#DIV/0!",
+                "\N{FULLWIDTH DIGIT ONE}\N{FULLWIDTH FULL STOP}5",
+            )
         ),
         (DATED.assign(flow=[f"{100 * x:,.1f}" for x in FLOW]).to_csv(index=False), "", "thousands"),
         (DATED.assign(flow="").to_csv(index=False), "", "no numbers to analyse"),
         (DATA.to_csv(index=False), "", "name it with --value"),
+        (COLUMN + "#VALUE!\n", "", "line 122: '#VALUE!'"),
         (CLEAN, "--value flwo", "Did you mean 'flow'?"),
         (CLEAN, "--block-length 500", "longer than the series"),
         (CLEAN, "--lag 2", "--lag goes with"),
@@ -122,7 +129,7 @@ def test_a_missing_first_value_is_no_row_of_units(on_file):
         (CLEAN, "--out data.csv", "is an input"),
         ("flow\n1\n2\n", "", "at least 4"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause):
     code, out, err = on_file("series", content, *options.split())

@@ -6,6 +6,7 @@ import csv
 import functools
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,6 +30,7 @@ _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([.,'\s]\d{3})+([.,]\d*)?")
 # What a cell of data can be when it is no number, and a unit is not: inf, <0.2, ca. 12, #DIV/0!
 _SPOILT = re.compile(r"[+-]?inf(inity)?|#.*[!?]|(.*[\s<>~=])?[+-]?\d[\d.,]*[*%]?", re.IGNORECASE)
+_SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
 _DECLARED_DELIMITER = re.compile(r'\A"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)  # Excel's
 
@@ -229,6 +231,7 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
         comment = (
             bool(cells and width)
             and cells[0].startswith("#")
+            and not _SHEET_ERROR.fullmatch(cells[0])
             and not (
                 abs(len(cells) - width) <= 1 and sum(bool(_NUMBER.fullmatch(c)) for c in cells) > 1
             )
@@ -280,7 +283,9 @@ def _is_units(cells: list[str], following: list[str], dialect: Dialect) -> bool:
     ]
     return (
         not any(map(_is_number, cells))
-        and not any(map(_SPOILT.fullmatch, above_numbers))
+        and not any(
+            _SPOILT.fullmatch(unicodedata.normalize("NFKC", cell)) for cell in above_numbers
+        )
         and not all(map(dialect.is_missing, above_numbers))
     )
 

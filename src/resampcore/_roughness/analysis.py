@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from resampcore import _engine, _inputs
 from resampcore._engine import Run
@@ -82,19 +83,24 @@ def _longest_lag(max_lag: float | None, spacing: float, lines: Lines) -> int | N
     return math.floor(steps)
 
 
+def _spread(replicates: Floats) -> float:
+    """Half their central 68%. One replicate that does not level off would swamp their deviation."""
+    return float(np.ptp(np.nanquantile(replicates, ndtr([-1, 1]))) / 2)
+
+
 def _estimate(summary: Summary, output: int) -> Estimate:
     widening = np.nan_to_num(summary.widening[output], nan=1)
     return Estimate(
         value=float(summary.estimate[output]),
         interval=Interval(summary.low[output], summary.high[output]),
-        standard_error=float(widening * summary.standard_error[output]),
+        standard_error=float(widening * _spread(summary.replicates[:, output])),
         bootstrap_distribution=read_only(summary.replicates[:, output].copy()),
     )
 
 
 def _three_sigma(variance: Estimate) -> Estimate:
     roots = 3 * np.sqrt(np.maximum(variance.bootstrap_distribution, 0))
-    slope = np.nanstd(roots) / (np.nanstd(variance.bootstrap_distribution) or 1)
+    slope = _spread(roots) / (_spread(variance.bootstrap_distribution) or 1)
     return Estimate(
         value=3 * math.sqrt(variance.value),
         interval=Interval(*(3 * np.sqrt(variance.interval))),

@@ -12,7 +12,10 @@ from resampcore.resampling._schemes import Blocks
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Estimate:
-    """One parameter. Under a method that calibrates its interval, so is its standard error."""
+    """One parameter.
+
+    Its standard error is half the central 68% of the replicates, calibrated like the interval.
+    """
 
     value: float
     interval: Interval
