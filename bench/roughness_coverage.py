@@ -52,8 +52,12 @@ class Design:
         )
         band = truth.between(table["low"], table["high"]).mean()
         values = result.to_frame().loc[PARAMETERS, "value"]
-        extras = [result.scheme.length, *result.variance_estimates]
-        return [*self.covers(result), band, *values, *extras]
+        return [*self.covers(result), band, *values, *result.variance_estimates]
+
+    def estimates(self, rng: np.random.Generator) -> list[float]:
+        """The dissertation's, which have no noise floor."""
+        options = {"noise_floor": False, "method": "normal", "n_resamples": 2, "workers": 1}
+        return list(rc.roughness(self.draw(rng), **options).to_frame().loc[PARAMETERS, "value"])
 
     def glued(self, rng: np.random.Generator) -> list[float]:
         """At each block length and the automatic one: coverage, then standard errors."""
@@ -105,7 +109,7 @@ def glued_rows(design: Design, results: study.Floats, real: study.Floats) -> lis
 
 
 def main() -> None:
-    given = study.arguments(__doc__, ["paper", "others"], 1000)
+    given = study.arguments(__doc__, ["paper", "glued", "others"], 1000)
     header = ["lines", "variance", "correlation length", "exponent", "band", "mean estimates"]
     with study.simulator(given.data_sets) as simulate:
         if "paper" in given.only:
@@ -116,14 +120,16 @@ def main() -> None:
                 "The mean of each estimator of the variance (Figure 14)",
                 ["length", "naive", "leunissen", "corrected", "fitted"],
                 (
-                    [d.length, *map(study.with_error, table[:, 8:].T)]
+                    [d.length, *map(study.with_error, table[:, 7:].T)]
                     for d, table in results.items()
                 ),
             )
         if "others" in given.only:
             rows = (coverage_row(name, simulate(d.default)) for name, d in OTHERS.items())
             study.print_table("Correlation length 10, with one thing changed", header, rows)
-    if "paper" in given.only:
+        if "glued" in given.only:
+            real = {design: simulate(design.estimates).var(axis=0) for design in PAPER}
+    if "glued" in given.only:
         with study.simulator(max(given.data_sets // 20, 2)) as simulate:
             study.print_table(
                 "Glued blocks, on a twentieth of the data sets (Figures 12 and 13)",
@@ -133,11 +139,7 @@ def main() -> None:
                     for what in ("variance / real,", "covers")
                     for name in header[1:4]
                 ],
-                (
-                    row
-                    for d, table in results.items()
-                    for row in glued_rows(d, simulate(d.glued), table[:, 4:7].var(axis=0))
-                ),
+                (row for d in PAPER for row in glued_rows(d, simulate(d.glued), real[d])),
             )
 
 
