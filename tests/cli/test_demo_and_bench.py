@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import resampcore as rc
 from resampcore import _plot
-from resampcore._bench import peers
+from resampcore._bench import peers, series, variogram
 from resampcore._bench.kriging import benchmark
 from resampcore._bench.timing import Comparison, Job, ratio_table
 from resampcore._cli import main
@@ -66,6 +66,12 @@ def test_the_block_loop_does_the_same_work(survey):
         rc.Block.rectangle(*corners), bootstrap="semiparametric", n_resamples=9999, rng=0
     )
     assert abs(ours.standard_error[0] ** 2 - squares.mean()) < 3.5 * squares.std() / 20
+
+
+@pytest.mark.parametrize("group", [series, variogram])
+def test_our_own_benchmark_jobs_run_and_repeat(group):
+    ours = group.benchmark()[0].ours
+    assert repr(ours.call(0)) == repr(ours.call(0)) != repr(None)
 
 
 def test_the_benchmark_reports_ratios_and_skips_absent_peers():
