@@ -36,14 +36,17 @@ add_library(resampcore STATIC
   cpp/src/covariance/block_average.cpp
   cpp/src/covariance/correlation.cpp
   cpp/src/covariance/matern.cpp
+  cpp/src/covariance/tabulated.cpp
   cpp/src/engine/random.cpp
   cpp/src/engine/run.cpp
   cpp/src/geometry/neighbours.cpp
   cpp/src/geometry/sites.cpp
   cpp/src/kernels/dispatch.cpp
+  cpp/src/kriging/blended_refits.cpp
   cpp/src/kriging/bootstrap.cpp
   cpp/src/kriging/calibration.cpp
   cpp/src/kriging/checked_refits.cpp
+  cpp/src/kriging/dense_model.cpp
   cpp/src/kriging/draws.cpp
   cpp/src/kriging/estimation.cpp
   cpp/src/kriging/exact_refits.cpp
@@ -51,15 +54,24 @@ add_library(resampcore STATIC
   cpp/src/kriging/interpolated_refits.cpp
   cpp/src/kriging/least_squares.cpp
   cpp/src/kriging/likelihood.cpp
+  cpp/src/kriging/local_model.cpp
   cpp/src/kriging/node.cpp
   cpp/src/kriging/parameter_space.cpp
   cpp/src/kriging/problem.cpp
+  cpp/src/kriging/routes.cpp
+  cpp/src/kriging/self_check.cpp
+  cpp/src/kriging/structure_axes.cpp
   cpp/src/kriging/survey.cpp
   cpp/src/kriging/system.cpp
   cpp/src/kriging/target_batch.cpp
+  cpp/src/kriging/vecchia.cpp
+  cpp/src/kriging/wide_search.cpp
   cpp/src/linalg/dense.cpp
   cpp/src/linalg/factor.cpp
   cpp/src/linalg/tridiagonal.cpp
+  cpp/src/neighbours/conditionals.cpp
+  cpp/src/neighbours/ordering.cpp
+  cpp/src/optimize/collocation.cpp
   cpp/src/optimize/lattice_search.cpp
   cpp/src/optimize/newton.cpp
   cpp/src/resampling/block_length.cpp
@@ -120,6 +132,7 @@ if(RESAMPCORE_PYTHON)
     cpp/bindings/covariance.cpp
     cpp/bindings/kriging.cpp
     cpp/bindings/module.cpp
+    cpp/bindings/neighbours.cpp
     cpp/bindings/series.cpp
     cpp/bindings/spatial.cpp)
   # As one translation unit, pybind11's headers are compiled once.

@@ -31,12 +31,11 @@ def differences(family: type, estimator: str, sites: int, seed: int) -> tuple[st
     shape = {name: value for name, value in FAMILIES[family].items() if name != "scale"}
     fit = rc.Kriging(family(**shape), estimator=estimator).fit(points, values)
 
-    basis = fit._survey.trend.basis(np.ones((len(targets), 1)))
     tables, ends = [], []
     for refit in (_core.Refit.auto, _core.Refit.exact):
         options = _core.BootstrapOptions(200, (seed, 0), _core.Draw.parametric, refit, 0.02)
-        replicates = _core.KrigingBootstrap(fit._system, options, 1, None)
-        where = _core.Targets(targets, basis, [], False)
+        replicates = _core.KrigingBootstrap(fit._system, options, None, 1, None)
+        where = next(fit._targets(targets, None).chunks(len(targets), 1)).core()
         two_sided = _core.Alternative.two_sided
         columns, _, table = replicates.predict(where, 0.95, two_sided, True, False, 1, None)
         tables.append(np.array(table[1:3]))

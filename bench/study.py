@@ -61,7 +61,13 @@ def simulator(data_sets: int) -> Iterator[Callable[[Trial], Floats]]:
     """
     with ProcessPoolExecutor(initializer=_start_worker) as pool:
         yield lambda trial: np.array(
-            list(pool.map(functools.partial(_run, trial), range(data_sets), chunksize=20))
+            list(
+                pool.map(
+                    functools.partial(_run, trial),
+                    range(data_sets),
+                    chunksize=max(1, min(20, data_sets // 20)),
+                )
+            )
         )
 
 

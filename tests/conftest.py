@@ -1,8 +1,16 @@
 import oracle
 import pytest
+from threadpoolctl import threadpool_limits
 
 import resampcore as rc
 from resampcore import _blas, _core
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    """The tests run side by side, and idle BLAS threads would spin on each other's cores."""
+    with threadpool_limits(1, user_api="blas"):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -25,6 +25,12 @@ def correlation(model, distance):
 
 def cross_covariance(model, first, second):
     """Without the nugget."""
+    if isinstance(model, rc.Nested):
+        return sum(cross_covariance(part, first, second) for part in model.structures)
+    if ellipse := model.anisotropy:
+        turn = np.radians(ellipse.azimuth)
+        axes = np.array([[np.sin(turn), np.cos(turn)], [np.cos(turn), -np.sin(turn)]])
+        first, second = (points @ axes.T / [1, ellipse.ratio] for points in (first, second))
     if isinstance(model, rc.SeparableExponential):
         scales = np.array(model.scale)
         return model.partial_sill * np.exp(-cdist(first / scales, second / scales, "cityblock"))

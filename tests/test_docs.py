@@ -9,7 +9,8 @@ import resampcore as rc
 from resampcore import blocks, geometry, transforms
 from resampcore._roughness import analysis
 from resampcore._shoreline import model as shoreline
-from resampcore.kriging import _model
+from resampcore.covariance import _base, _custom
+from resampcore.kriging import _model, _selection
 from resampcore.resampling import _bootstrap, _schemes, _selector
 from resampcore.variography import _estimate
 
@@ -28,7 +29,10 @@ PAGES = [
         blocks,
         geometry,
         transforms,
+        _base,
+        _custom,
         _model,
+        _selection,
         _bootstrap,
         _schemes,
         _selector,

@@ -19,6 +19,12 @@ inline std::span<const double> view(const Array& array) {
   return {array.data(), static_cast<std::size_t>(array.size())};
 }
 
+using Integers = py::array_t<int, py::array::c_style | py::array::forcecast>;
+
+inline std::span<const int> view(const Integers& array) {
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
 inline py::array_t<double> to_array(const std::vector<double>& values) {
   return py::array_t<double>(std::ssize(values), values.data());
 }
@@ -48,6 +54,7 @@ auto without_gil(int workers, const py::object& progress, const Work& work) {
 void bind_backend(py::module_& module);
 void bind_covariance(py::module_& module);
 void bind_kriging(py::module_& module);
+void bind_neighbours(py::module_& module);
 void bind_series(py::module_& module);
 void bind_tiles(py::module_& module);
 void bind_variogram(py::module_& module);

@@ -10,26 +10,39 @@ struct HeldData {
   int dimension;
   Array coordinates, values, trend, error_variance;
   double known_mean;
+  Integers neighbours;
   KrigingData spans() const {
-    return {dimension,   view(coordinates),    view(values),
-            view(trend), view(error_variance), known_mean};
+    return {dimension,  view(coordinates), view(values), view(trend), view(error_variance),
+            known_mean, view(neighbours)};
   }
 };
 
 using HeldBlock = std::tuple<Array, Array, Array, std::array<double, 4>>;
 
 struct HeldTargets {
-  HeldTargets(Array points, Array rows, std::vector<HeldBlock> given, bool off_sites)
-      : coordinates(std::move(points)), trend(std::move(rows)), held(std::move(given)) {
+  HeldTargets(Array points, Array rows, std::vector<HeldBlock> given, bool off_sites, Integers sets,
+              Integers set_of)
+      : coordinates(std::move(points)),
+        trend(std::move(rows)),
+        neighbourhoods(std::move(sets)),
+        neighbourhood_of(std::move(set_of)),
+        held(std::move(given)) {
     for (const auto& [near, far, lags, box] : held) {
       blocks.push_back({view(near), view(far), view(lags), box});
     }
-    spans = {static_cast<std::size_t>(trend.shape(0)), view(coordinates), view(trend), blocks,
-             off_sites};
+    spans = {static_cast<std::size_t>(trend.shape(0)),
+             view(coordinates),
+             view(trend),
+             blocks,
+             off_sites,
+             static_cast<int>(neighbourhoods.shape(1)),
+             view(neighbourhoods),
+             view(neighbourhood_of)};
   }
   HeldTargets(const HeldTargets&) = delete;
 
   Array coordinates, trend;
+  Integers neighbourhoods, neighbourhood_of;
   std::vector<HeldBlock> held;
   std::vector<BlockRules> blocks;
   Targets spans;
@@ -39,7 +52,8 @@ py::dict columns_of(const PluginPrediction& prediction) {
   return py::dict(py::arg("value") = to_array(prediction.value),
                   py::arg("plugin_standard_error") = to_array(prediction.standard_error),
                   py::arg("known_mean_variance") = to_array(prediction.known_mean_variance),
-                  py::arg("lagrange") = to_array(prediction.lagrange));
+                  py::arg("lagrange") = to_array(prediction.lagrange),
+                  py::arg("borrowed_trend") = to_array(prediction.borrowed_trend));
 }
 
 py::dict columns_of(const CalibratedPrediction& prediction) {
@@ -63,15 +77,16 @@ void bind_fit(py::module_& module) {
       .value("lower", Bound::lower)
       .value("upper", Bound::upper);
   py::class_<HeldData>(module, "KrigingData")
-      .def(py::init<int, Array, Array, Array, Array, double>());
+      .def(py::init<int, Array, Array, Array, Array, double, Integers>());
   py::class_<HeldTargets>(module, "Targets")
-      .def(py::init<Array, Array, std::vector<HeldBlock>, bool>());
+      .def(py::init<Array, Array, std::vector<HeldBlock>, bool, Integers, Integers>());
   py::class_<KrigingModel>(module, "KrigingModel")
-      .def(py::init<CovarianceSpec, Estimator, bool, std::vector<double>>());
+      .def(py::init<CovarianceSpec, Estimator, bool, std::vector<double>, bool>());
   py::class_<CovarianceEstimate>(module, "CovarianceEstimate")
       .def_readonly("parameters", &CovarianceEstimate::parameters)
       .def_readonly("scale_bound", &CovarianceEstimate::scale_bound)
       .def_readonly("shape_bound", &CovarianceEstimate::shape_bound)
+      .def_readonly("ratio_bound", &CovarianceEstimate::ratio_bound)
       .def_readonly("variance_bound", &CovarianceEstimate::variance_bound);
 
   module.def("estimate_covariance", [](const HeldData& data, const KrigingModel& model, int workers,
@@ -83,18 +98,33 @@ void bind_fit(py::module_& module) {
 
   py::class_<KrigingFit>(module, "KrigingFit")
       .def(py::init([](const HeldData& data, const KrigingModel& model,
-                       const CovarianceParameters& parameters) {
-        return without_gil(1, py::none(), [&](const RunOptions& options) {
+                       const CovarianceParameters& parameters, int workers) {
+        return without_gil(workers, py::none(), [&](const RunOptions& options) {
           return KrigingFit(data.spans(), model, parameters, options);
         });
       }))
       .def_property_readonly("coefficients",
                              [](const KrigingFit& fit) { return to_array(fit.coefficients()); })
+      .def_property_readonly("coefficient_covariance",
+                             [](const KrigingFit& fit) {
+                               return to_table(fit.coefficient_covariance(),
+                                               fit.coefficients().size());
+                             })
       .def_property_readonly("log_likelihood", &KrigingFit::log_likelihood)
       .def_property_readonly("jitter", &KrigingFit::jitter)
       .def("residual_squares",
            [](const KrigingFit& fit, const Array& values) {
-             return fit.residual_squares(view(values));
+             return without_gil(1, py::none(), [&](const RunOptions& options) {
+               return fit.residual_squares(view(values), options);
+             });
+           })
+      .def("held_out",
+           [](const KrigingFit& fit, const Integers& folds, int workers,
+              const py::object& progress) {
+             const HeldOut out = without_gil(workers, progress, [&](const RunOptions& options) {
+               return fit.held_out(view(folds), options);
+             });
+             return py::make_tuple(to_array(out.error), to_array(out.standard_error));
            })
       .def("error_covariance",
            [](const KrigingFit& fit, const HeldTargets& points) {
@@ -125,6 +155,7 @@ void bind_bootstrap(py::module_& module) {
       .value("auto", Refit::automatic)
       .value("exact", Refit::exact)
       .value("none", Refit::none);
+  module.attr("LARGEST_NEIGHBOURHOOD") = kLargestNeighbourhood;
   module.attr("DISTRIBUTION_KNOTS") = kDistributionKnots;
   py::class_<BootstrapOptions>(module, "BootstrapOptions")
       .def(py::init<std::size_t, RandomKey, Draw, Refit, double>());
@@ -136,12 +167,27 @@ void bind_bootstrap(py::module_& module) {
       .def_readonly("at_bound", &RefitReport::at_bound);
 
   py::class_<KrigingBootstrap>(module, "KrigingBootstrap")
-      .def(py::init([](const KrigingFit& fit, const BootstrapOptions& bootstrap, int workers,
-                       const py::object& progress) {
+      .def(py::init([](const KrigingFit& fit, BootstrapOptions bootstrap,
+                       const py::object& delegate, int workers, const py::object& progress) {
+        if (!delegate.is_none()) {
+          bootstrap.delegate = [&delegate](int route) {
+            const py::gil_scoped_acquire gil;
+            const auto rows = delegate(route).cast<Array>();
+            return EstimateRows(rows.data(), rows.data() + rows.size());
+          };
+        }
         return without_gil(workers, progress, [&](const RunOptions& options) {
           return KrigingBootstrap(fit, bootstrap, options);
         });
       }))
+      .def_static(
+          "estimate_rows",
+          [](const KrigingFit& fit, const BootstrapOptions& bootstrap, int route, std::size_t first,
+             std::size_t count, int workers) {
+            return to_array(without_gil(workers, py::none(), [&](const RunOptions& options) {
+              return KrigingBootstrap::estimate_rows(fit, bootstrap, route, first, count, options);
+            }));
+          })
       .def_property_readonly("report", &KrigingBootstrap::report)
       .def("parameters", &KrigingBootstrap::parameters)
       .def("innovations",

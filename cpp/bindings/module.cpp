@@ -23,6 +23,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_backend(module);
   bindings::bind_covariance(module);
   bindings::bind_kriging(module);
+  bindings::bind_neighbours(module);
   bindings::bind_variogram(module);
   bindings::bind_tiles(module);
   bindings::bind_series(module);

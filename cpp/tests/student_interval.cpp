@@ -13,8 +13,8 @@ int main() {
   const std::vector<double> trend(9, 1. / 3), target{20}, target_trend{1. / 3};
   const KrigingData data{1, sites, values, trend, {}};
   KrigingModel model;
-  model.covariance.partial_sill = 0;
-  model.covariance.scale = 1;
+  model.covariance.structures[0].partial_sill = 0;
+  model.covariance.structures[0].scale = 1;
   RunOptions run;
   run.workers = 2;
 

@@ -15,6 +15,7 @@ from resampcore.errors import FitError, InputError, ResampcoreWarning
 __version__ = "0.1.0"
 
 __all__ = [
+    "Anisotropy",
     "Autocorrelation",
     "Autocovariance",
     "Block",
@@ -22,6 +23,8 @@ __all__ = [
     "BootstrapResult",
     "BoxCox",
     "CircularBlocks",
+    "CrossValidation",
+    "Custom",
     "Estimate",
     "Exponential",
     "FitError",
@@ -37,6 +40,7 @@ __all__ = [
     "Matern",
     "MovingBlocks",
     "MovingTiles",
+    "Nested",
     "NonOverlappingBlocks",
     "Prediction",
     "Quantile",
@@ -44,10 +48,12 @@ __all__ = [
     "ResampcoreWarning",
     "Roughness",
     "SeamSmoothing",
+    "Selection",
     "SeparableExponential",
     "Shoreline",
     "ShorelineFit",
     "ShorelineForecast",
+    "Simulation",
     "Spherical",
     "Sqrt",
     "Stable",
@@ -61,27 +67,41 @@ __all__ = [
     "block_length",
     "bootstrap",
     "datasets",
+    "load",
     "roughness",
+    "select",
     "storm_covariates",
     "variogram",
 ]
 
 if TYPE_CHECKING:
     from resampcore import datasets
-    from resampcore._roughness import Estimate, Roughness, roughness
+    from resampcore._roughness import Roughness, roughness
     from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
     from resampcore.blocks import Block
     from resampcore.covariance import (
+        Anisotropy,
+        Custom,
         Exponential,
         Gaussian,
         Matern,
+        Nested,
         SeparableExponential,
         Spherical,
         Stable,
     )
     from resampcore.geometry import Grid
-    from resampcore.intervals import Interval
-    from resampcore.kriging import Kriging, KrigingFit, Prediction
+    from resampcore.intervals import Estimate, Interval
+    from resampcore.kriging import (
+        CrossValidation,
+        Kriging,
+        KrigingFit,
+        Prediction,
+        Selection,
+        Simulation,
+        load,
+        select,
+    )
     from resampcore.resampling import (
         Autocorrelation,
         Autocovariance,

@@ -26,6 +26,21 @@ def note_bounds(
             "apart; a trend may be missing"
         )
     if estimate.shape_bound != _core.Bound.none:
-        notes.warn(f"the {given._shape_name} is at its {estimate.shape_bound.name} bound")
+        shape = next(s._shape_name for s in given._structures if s._shape_name in s._free())
+        notes.warn(f"the {shape} is at its {estimate.shape_bound.name} bound")
+    if estimate.ratio_bound == _core.Bound.lower:
+        notes.warn(
+            "a ratio of the anisotropy is at its lower bound: the data hardly vary along one "
+            "direction, or too few sites tell"
+        )
+    elif estimate.ratio_bound == _core.Bound.upper:
+        notes.add(
+            "a ratio of the anisotropy is at its upper bound; another axis may be the major one"
+        )
+    for number, (asked, found) in enumerate(
+        zip(given._structures, fitted._structures, strict=True), 1
+    ):
+        if asked.partial_sill is None and found.partial_sill == 0:
+            notes.add(f"structure {number} has a partial sill of 0, so the others are enough")
     if estimate.variance_bound != _core.Bound.none:
         notes.warn("a variance is at its upper bound; check the units of the fixed parameters")

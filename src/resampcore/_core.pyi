@@ -6,8 +6,10 @@ from numpy.typing import NDArray
 
 _Floats = NDArray[np.float64]
 _Progress = Callable[[float], object] | None
+_Numbers = NDArray[np.int32]
 
 DISTRIBUTION_KNOTS: list[float]
+LARGEST_NEIGHBOURHOOD: int
 
 def use_dgemm(capsule: object | None, /) -> None: ...
 def instruction_sets() -> list[str]: ...
@@ -20,6 +22,7 @@ class Family(Enum):
     matern = ...
     stable = ...
     separable = ...
+    tabulated = ...
 
 class Estimator(Enum):
     reml = ...
@@ -46,27 +49,48 @@ class Refit(Enum):
     exact = ...
     none = ...
 
+class CorrelationTable:
+    def __init__(
+        self,
+        first_octave: int,
+        bits: Sequence[int],
+        coefficients: _Floats,
+        reach: float,
+        order: float,
+        smooth: bool,
+        /,
+    ) -> None: ...
+
 class CovarianceSpec:
     def __init__(
         self,
-        family: Family,
-        partial_sill: float | None,
-        scale: float | None,
+        structures: Sequence[tuple[Family, Sequence[float | None], CorrelationTable | None]],
         nugget: float | None,
-        shape: float | None,
         /,
     ) -> None: ...
 
 class CovarianceParameters:
+    rows: list[list[float]]
     partial_sill: float
-    scale: float
     nugget: float
-    shape: float
-    def __init__(
-        self, partial_sill: float, scale: float, nugget: float, shape: float, /
-    ) -> None: ...
+    def __init__(self, rows: Sequence[Sequence[float]], nugget: float, /) -> None: ...
 
-def correlations(family: Family, scale: float, shape: float, distances: _Floats, /) -> _Floats: ...
+def stretch(row: Sequence[float], /) -> list[float]: ...
+def correlations(
+    model: CovarianceSpec, parameters: CovarianceParameters, lags: _Floats, /
+) -> _Floats: ...
+def max_min_order(points: _Floats, /) -> _Numbers: ...
+def simulate_sequentially(
+    points: _Floats,
+    noise: _Floats,
+    neighbours: _Numbers,
+    model: CovarianceSpec,
+    parameters: CovarianceParameters,
+    fields: _Floats,
+    workers: int,
+    progress: _Progress,
+    /,
+) -> None: ...
 
 class KrigingData:
     def __init__(
@@ -77,6 +101,7 @@ class KrigingData:
         trend: _Floats,
         error_variance: _Floats,
         known_mean: float,
+        neighbours: _Numbers,
         /,
     ) -> None: ...
 
@@ -87,6 +112,8 @@ class Targets:
         trend: _Floats,
         blocks: Sequence[tuple[_Floats, _Floats, _Floats, Sequence[float]]],
         off_sites: bool,
+        neighbourhoods: _Numbers,
+        neighbourhood_of: _Numbers,
         /,
     ) -> None: ...
 
@@ -97,6 +124,7 @@ class KrigingModel:
         estimator: Estimator,
         measurement_error: bool,
         edges: Sequence[float],
+        local_trend: bool,
         /,
     ) -> None: ...
 
@@ -105,6 +133,7 @@ class CovarianceEstimate:
     scale_bound: Bound
     shape_bound: Bound
     variance_bound: Bound
+    ratio_bound: Bound
 
 def estimate_covariance(
     data: KrigingData, model: KrigingModel, workers: int, progress: _Progress, /
@@ -112,11 +141,20 @@ def estimate_covariance(
 
 class KrigingFit:
     coefficients: _Floats
+    coefficient_covariance: _Floats
     log_likelihood: float
     jitter: float
     def __init__(
-        self, data: KrigingData, model: KrigingModel, parameters: CovarianceParameters, /
+        self,
+        data: KrigingData,
+        model: KrigingModel,
+        parameters: CovarianceParameters,
+        workers: int,
+        /,
     ) -> None: ...
+    def held_out(
+        self, folds: _Numbers, workers: int, progress: _Progress, /
+    ) -> tuple[_Floats, _Floats]: ...
     def residual_squares(self, values: _Floats, /) -> float: ...
     def error_covariance(self, points: Targets, /) -> tuple[_Floats, _Floats]: ...
     def predict(
@@ -144,8 +182,24 @@ class RefitReport:
 class KrigingBootstrap:
     report: RefitReport
     def __init__(
-        self, fit: KrigingFit, options: BootstrapOptions, workers: int, progress: _Progress, /
+        self,
+        fit: KrigingFit,
+        options: BootstrapOptions,
+        delegate: Callable[[int], _Floats] | None,
+        workers: int,
+        progress: _Progress,
+        /,
     ) -> None: ...
+    @staticmethod
+    def estimate_rows(
+        fit: KrigingFit,
+        options: BootstrapOptions,
+        route: int,
+        first: int,
+        count: int,
+        workers: int,
+        /,
+    ) -> _Floats: ...
     def parameters(self) -> list[CovarianceParameters]: ...
     def innovations(self, count: int, workers: int, /) -> _Floats: ...
     def predict(

@@ -1,21 +1,28 @@
-"""The Python side of the replicate engine: seeds, workers and progress."""
+"""The Python side of the replicate engine: seeds, workers, clusters and progress."""
 
 import functools
+import operator
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from resampcore._blas import one_blas_thread
-from resampcore._inputs import whole_number
+from resampcore._cluster import Cluster
+from resampcore._inputs import Floats, whole_number
 from resampcore.errors import InputError
 
 Seed = int | np.random.Generator | None
 Progress = bool | Callable[[float], object] | None
+
+_Shared = TypeVar("_Shared")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 _MOST_WORKERS = 64
 _QUIET_SECONDS = 1.0
@@ -54,9 +61,48 @@ class Run:
 
     workers: int
     report: Callable[[float], object]
+    cluster: Cluster | None = None
 
     def part(self, start: float, stop: float) -> "Run":
-        return Run(self.workers, lambda done: self.report(start + (stop - start) * done))
+        def report(done: float) -> object:
+            return self.report(start + (stop - start) * done)
+
+        return Run(self.workers, report, self.cluster)
+
+    def map(
+        self,
+        function: Callable[[_Shared, _Item, "Run"], _Result],
+        shared: _Shared,
+        items: Iterable[_Item],
+        share: Callable[[_Item], tuple[float, float]] = lambda item: (0, 0),
+    ) -> Iterator[_Result]:
+        """The function of each item, in order: here, or on the cluster if there is one."""
+        if self.cluster is None:
+            yield from (function(shared, item, self.part(*share(item))) for item in items)
+            return
+        task = functools.partial(_on_a_worker, function, self.cluster.threads_a_task)
+        for item, result in self.cluster.map(task, shared, items):
+            self.report(share(item)[1])
+            yield result
+
+    def rows(self, function: Callable[[range, "Run"], Floats], count: int) -> Floats:
+        """The function's rows for the numbers up to `count`: at once here, or else in batches."""
+        if self.cluster is None:
+            return function(range(count), self)
+        parts = self.map(
+            operator.call,
+            function,
+            self.cluster.batches(count),
+            lambda batch: (batch.start / count, batch.stop / count),
+        )
+        return np.concatenate(list(parts))
+
+
+def _on_a_worker(
+    function: Callable[[_Shared, _Item, Run], _Result], threads: int, shared: _Shared, item: _Item
+) -> _Result:
+    with running("", threads, False) as run:
+        return function(shared, item, run)
 
 
 def _ignore(done: float) -> None:
@@ -82,9 +128,12 @@ def _progress_bar(label: str, delay: float) -> Iterator[Callable[[float], object
 
 
 @contextmanager
-def running(label: str, workers: int | None, progress: Progress) -> Iterator[Run]:
+def running(
+    label: str, workers: int | None, progress: Progress, client: object = None
+) -> Iterator[Run]:
     """The setting for calls into the core."""
     count = worker_count(workers)
+    cluster = None if client is None else Cluster(client, 1 if workers is None else count)
     with ExitStack() as stack:
         report: Callable[[float], object]
         if callable(progress):
@@ -98,5 +147,5 @@ def running(label: str, workers: int | None, progress: Progress) -> Iterator[Run
         else:
             raise InputError(f"progress must be True, False, None or a function, not {progress!r}")
         stack.enter_context(one_blas_thread())
-        yield Run(count, report)
+        yield Run(count, report, cluster)
         report(1.0)

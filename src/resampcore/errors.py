@@ -25,6 +25,7 @@ class _Notes:
     def __init__(self, quiet: bool = False) -> None:
         self._quiet = quiet
         self.messages: tuple[str, ...] = ()
+        self.warnings: tuple[str, ...] = ()  # those of the messages that are
 
     def add(self, message: str) -> None:
         self.messages += (message,)
@@ -32,6 +33,7 @@ class _Notes:
     def warn(self, message: str) -> None:
         """Note it, and warn at the user's own line."""
         self.add(message)
+        self.warnings += (message,)
         if self._quiet:
             return
         level = 1

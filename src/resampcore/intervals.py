@@ -1,11 +1,12 @@
-"""Intervals."""
+"""Intervals, and estimates that have one."""
 
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Interval"]
+__all__ = ["Estimate", "Interval"]
 
 
 class Interval(NamedTuple):
@@ -13,3 +14,13 @@ class Interval(NamedTuple):
 
     low: NDArray[np.float64]
     high: NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Estimate:
+    """One quantity, with the replicates behind its interval."""
+
+    value: float
+    interval: Interval
+    standard_error: float
+    bootstrap_distribution: NDArray[np.float64] = field(repr=False)

@@ -1,5 +1,7 @@
 """The interpolated refits beside their exact twin."""
 
+from dataclasses import replace
+
 import numpy as np
 import oracle
 import pytest
@@ -23,15 +25,14 @@ FAMILIES = [
 EXPONENTIAL = FAMILIES[0][1]
 
 
-def assert_twins_agree(fit, targets=TARGETS, conditional=False):
-    basis = fit._survey.trend.basis(fit._survey.trend.columns.at(targets, None))
+def assert_twins_agree(fit, targets=TARGETS, conditional=False, most_apart=1):
     tables, results = [], []
     draw = _core.Draw.conditional if conditional else _core.Draw.parametric
     for refit in (_core.Refit.auto, _core.Refit.exact):
         options = _core.BootstrapOptions(100, (1, 2), draw, refit, 0.02)
-        replicates = _core.KrigingBootstrap(fit._system, options, 1, None)
+        replicates = _core.KrigingBootstrap(fit._system, options, None, 1, None)
         assert replicates.report.exact == (refit == _core.Refit.exact)
-        points = _core.Targets(targets, basis, [], False)
+        points = next(fit._targets(targets, None).chunks(len(targets), 1)).core()
         two_sided = _core.Alternative.two_sided
         columns, _, table = replicates.predict(points, 0.95, two_sided, True, False, 1, None)
         tables.append(np.array(table[1:3]))
@@ -39,7 +40,7 @@ def assert_twins_agree(fit, targets=TARGETS, conditional=False):
     assert (np.abs(results[0] - results[1]) <= 0.02 * results[1][1]).all()
     # A replicate whose likelihood has two all but equal maxima may take either.
     worst = (np.abs(tables[0] - tables[1]) / tables[1][1]).max(axis=(0, 2))
-    assert (worst > 0.02).sum() <= 1
+    assert (worst > 0.02).sum() <= most_apart
 
 
 @pytest.mark.parametrize(("model", "truth"), FAMILIES, ids=[repr(pair[0]) for pair in FAMILIES])
@@ -83,11 +84,42 @@ def test_every_backend_at_sizes_around_its_vectors(count, backend):
     assert_twins_agree(rc.Kriging().fit(*oracle.field(EXPONENTIAL, count, seed=count)))
 
 
-def test_a_free_shape_and_scale_are_refitted_exactly():
-    fit = rc.Kriging(rc.Stable()).fit(*oracle.field(EXPONENTIAL, 70, seed=3))
-    result = fit.predict(TARGETS, rng=0, n_resamples=39)
-    assert result.resampling.refit == "exact"
-    assert np.isnan(result.resampling.check_error)
+ELLIPSE = replace(EXPONENTIAL, scale=0.3, anisotropy=rc.Anisotropy(azimuth=30, ratio=0.4))
+
+
+@pytest.mark.parametrize(
+    ("model", "truth"),
+    [
+        (rc.Kriging(rc.Stable()), EXPONENTIAL),
+        (rc.Kriging(rc.Matern(nugget=0.1)), FAMILIES[3][1]),
+        (rc.Kriging(rc.Exponential(anisotropy=rc.Anisotropy())), ELLIPSE),
+        (rc.Kriging(rc.Exponential(anisotropy=ELLIPSE.anisotropy)), ELLIPSE),
+        (rc.Kriging(rc.Exponential(anisotropy=rc.Anisotropy(azimuth=30)), estimator="ml"), ELLIPSE),
+        (rc.Kriging(rc.Exponential(anisotropy=ELLIPSE.anisotropy), estimator="wls"), ELLIPSE),
+        (rc.Kriging(rc.Exponential(scale=0.05) + rc.Exponential(scale=0.5)), EXPONENTIAL),
+        (rc.Kriging(rc.Custom(lambda x: (1 + x) ** -2.0)), EXPONENTIAL),
+        (rc.Kriging(neighbors=8), EXPONENTIAL),
+    ],
+    ids=lambda part: repr(getattr(part, "covariance", "")),
+)
+def test_models_beyond_the_lattice(model, truth):
+    assert_twins_agree(model.fit(*oracle.field(truth, 70, seed=3)), most_apart=3)
+
+
+@pytest.mark.parametrize("neighbors", [None, 6])
+def test_polynomials_serve_many_sites(neighbors):
+    model = rc.Kriging(
+        rc.Exponential(nugget=0.1, anisotropy=rc.Anisotropy(azimuth=30)), neighbors=neighbors
+    )
+    fit = model.fit(*oracle.field(replace(ELLIPSE, scale=0.1), 400, seed=0))
+    options = _core.BootstrapOptions(12, (1, 2), _core.Draw.parametric, _core.Refit.auto, 0.02)
+    quintic, exact = (
+        _core.KrigingBootstrap.estimate_rows(fit._system, options, route, 0, 12, 2).reshape(12, -1)
+        for route in (1, 4)
+    )
+    free = exact[:, :16].std(axis=0) > 0
+    assert free.sum() == 3
+    assert (np.abs(quintic - exact)[:, :16][:, free] < 0.1 * exact[:, :16].std(axis=0)[free]).all()
 
 
 def test_jura_takes_the_fast_path():
@@ -114,7 +146,7 @@ def test_a_tighter_tolerance_refines_the_lattice(fit):
         options = _core.BootstrapOptions(
             99, (1, 2), _core.Draw.parametric, _core.Refit.auto, tolerance
         )
-        return _core.KrigingBootstrap(fit._system, options, 1, None).report
+        return _core.KrigingBootstrap(fit._system, options, None, 1, None).report
 
     first = report(1)
     second = report(first.check_error)

@@ -213,7 +213,11 @@ COVARIATES = {"a": SITES[:, 0], "b": 2 * SITES[:, 0] + 1, "c": np.ones(20), "d":
         ({}, {"coords": np.ones((20, 2))}, "at one place"),
         ({}, {"coords": [], "values": []}, "no data"),
         ({}, {"coords": SITES[:4], "values": VALUES[:4]}, "at least 5, but there are 4"),
-        ({}, {"coords": np.arange(10**6), "values": np.arange(10**6)}, "limit of 5,000"),
+        (
+            {"neighbors": None},
+            {"coords": np.arange(10**6), "values": np.arange(10**6)},
+            "limit of 5,000",
+        ),
         ({}, {"error_variance": -1}, "negative"),
         ({}, {"error_variance": [1, 2]}, "error_variance has 2 rows"),
         ({}, {"covariates": COVARIATES}, "does not use them"),

@@ -19,6 +19,19 @@ GSTAT_CASES = {
         rc.Exponential(partial_sill=0.18, scale=340, nugget=0.06), trend="sqrt(dist)"
     ),
     "matern_1.5": rc.Kriging(rc.Matern(partial_sill=0.6, scale=200, nugget=0.09, smoothness=1.5)),
+    "nearest_20": rc.Kriging(SPHERICAL, neighbors=20),
+    "anisotropic_exponential": rc.Kriging(
+        rc.Exponential(
+            partial_sill=0.7,
+            scale=600,
+            nugget=0.03,
+            anisotropy=rc.Anisotropy(azimuth=30, ratio=0.5),
+        )
+    ),
+    "nested": rc.Kriging(
+        rc.Spherical(partial_sill=0.4, scale=1000, nugget=0.05)
+        + rc.Gaussian(partial_sill=0.2, scale=200)
+    ),
 }
 GIVEN = {"partial_sill": 1.3, "scale": 0.3, "nugget": 0.1}
 MODELS = [

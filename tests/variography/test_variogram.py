@@ -130,7 +130,7 @@ def test_a_trend_is_removed_by_least_squares(trend, columns):
 def test_the_fit_is_that_of_krigings_wls(model):
     fitted = rc.variogram(SITES, ZINC).fit(model)
     expected = rc.Kriging(model, estimator="wls").fit(SITES, ZINC).covariance
-    assert vars(fitted) == pytest.approx(vars(expected), rel=2e-3)
+    assert fitted._parameters() == pytest.approx(expected._parameters(), rel=2e-3)
     assert rc.Kriging(fitted).fit(SITES, ZINC).covariance == fitted
 
 

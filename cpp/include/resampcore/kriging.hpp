@@ -23,6 +23,10 @@ struct KrigingData {
   std::span<const double> trend;           // orthonormal columns; none for a known mean
   std::span<const double> error_variance;  // known noise of each sample; may be empty
   double known_mean = 0;
+  // For the neighbour approximation (Vecchia 1988): the sites that each site is conditioned on,
+  // nearest first, in rows of one length that are padded with -1. They must form no cycle. It is
+  // quickest if sites that are close in space are close in the data.
+  std::span<const int> neighbours{};
 };
 
 struct KrigingModel {
@@ -30,6 +34,7 @@ struct KrigingModel {
   Estimator estimator = Estimator::reml;
   bool measurement_error = false;  // the nugget is noise, which predictions leave out
   std::vector<double> edges;       // variogram bins of the WLS fit; empty for automatic ones
+  bool local_trend = false;        // with neighbours, each target's own sites estimate the trend
 };
 
 enum class Bound { none, lower, upper };
@@ -38,6 +43,7 @@ struct CovarianceEstimate {
   CovarianceParameters parameters;
   // Whether the search ended at an end of the range that it tries.
   Bound scale_bound = Bound::none, shape_bound = Bound::none, variance_bound = Bound::none;
+  Bound ratio_bound = Bound::none;
 };
 
 // A global search for the parameters that the model leaves open.
@@ -54,6 +60,8 @@ struct BlockRules {
   std::array<double, 4> near_box;  // xmin, ymin, xmax, ymax
 };
 
+inline constexpr int kLargestNeighbourhood = 1000;
+
 // Points or blocks to predict. With neither, the targets are the values trend * coefficients.
 struct Targets {
   std::size_t count = 0;
@@ -61,6 +69,10 @@ struct Targets {
   std::span<const double> trend;
   std::span<const BlockRules> blocks{};
   bool off_sites = false;  // a point on a site stands for its surroundings, not for the datum
+  // For a fit with neighbours: sets of sites, in rows of `neighbourhood_size` that are padded with
+  // -1, and the row that each target is kriged from. Consecutive targets of one row share its work.
+  int neighbourhood_size = 0;
+  std::span<const int> neighbourhoods{}, neighbourhood_of{};
 };
 
 struct PluginPrediction {
@@ -68,12 +80,20 @@ struct PluginPrediction {
   std::vector<double> known_mean_variance;  // of the target given the data and the coefficients
   // The target's variance exceeds the predictor's by standard_error^2 - 2 lagrange.
   std::vector<double> lagrange;
+  // One where a target's own sites could not estimate a local trend, so the survey's stands in.
+  std::vector<double> borrowed_trend;
 };
 
 // Covariances between the prediction errors at some points, without the nugget: targets x targets.
 struct ErrorCovariance {
   std::vector<double> known_mean;  // if the coefficients were known
   std::vector<double> trend;       // what their estimates add
+};
+
+// Each site's value less its prediction from the sites outside its fold, and that error's
+// deviation.
+struct HeldOut {
+  std::vector<double> error, standard_error;
 };
 
 // The kriging predictor under given covariance parameters.
@@ -83,16 +103,20 @@ class KrigingFit {
              const CovarianceParameters& parameters, const RunOptions& options);
 
   std::vector<double> coefficients() const;
+  std::vector<double> coefficient_covariance() const;
   double log_likelihood() const;  // restricted for REML, otherwise the full one
   double jitter() const;          // variance added to the diagonal to keep it positive definite
   PluginPrediction predict(const Targets& targets, const RunOptions& options) const;
   ErrorCovariance error_covariance(const Targets& points, const RunOptions& options) const;
   // The generalised residual sum of squares that other values at the sites would have.
-  double residual_squares(std::span<const double> values) const;
+  double residual_squares(std::span<const double> values, const RunOptions& options) const;
+  // In closed form (Dubrule 1983), so not with neighbours. Folds are numbered from zero. The errors
+  // are NaN in a fold without which the trend cannot be estimated.
+  HeldOut held_out(std::span<const int> folds, const RunOptions& options) const;
 
  private:
   friend class KrigingBootstrap;
-  std::shared_ptr<const struct FittedModel> fitted_;
+  std::shared_ptr<const class FittedModel> fitted_;
 };
 
 enum class Draw {
@@ -107,20 +131,26 @@ enum class Refit {
   none,   // keep the fitted covariance, and estimate only the trend
 };
 
+// The replicates' estimates by one of the core's routes, as rows of numbers that only it reads.
+using EstimateRows = std::vector<double>;
+
 struct BootstrapOptions {
   std::size_t n_resamples = 999;
   RandomKey key{};
   Draw draw = Draw::parametric;
   Refit refit = Refit::automatic;
   double tolerance = 0.02;  // of the fast path's predictions, in standard errors
+  // If set, it is asked for the rows of all replicates wherever they share too little work for one
+  // machine to be best. It may piece them together from KrigingBootstrap::estimate_rows.
+  std::function<EstimateRows(int route)> delegate{};
 };
 
 struct RefitReport {
   bool exact = false;
-  int refinements = 0;       // times the lattice was halved
+  int refinements = 0;       // fast routes that failed the self-check
   std::size_t checked = 0;   // replicates that the self-check refitted exactly
   double check_error = 0;    // their largest discrepancy, in standard errors
-  std::size_t at_bound = 0;  // replicates whose scale or shape is at an end of its range
+  std::size_t at_bound = 0;  // replicates whose scale, shape or ratio is at an end of its range
 };
 
 enum class Alternative { two_sided, less, greater };
@@ -156,6 +186,10 @@ class KrigingBootstrap {
  public:
   KrigingBootstrap(const KrigingFit& fit, const BootstrapOptions& bootstrap,
                    const RunOptions& options);
+
+  static EstimateRows estimate_rows(const KrigingFit& fit, const BootstrapOptions& bootstrap,
+                                    int route, std::size_t first, std::size_t count,
+                                    const RunOptions& options);
 
   RefitReport report() const;
   std::vector<CovarianceParameters> parameters() const;

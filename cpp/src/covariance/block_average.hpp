@@ -8,8 +8,8 @@ namespace resampcore {
 // A correlation function averaged over a block.
 class BlockAverage {
  public:
-  BlockAverage(const BlockRules& rules, const Correlation& correlation, double scale)
-      : rules_(rules), correlation_(correlation), scale_(scale) {}
+  BlockAverage(const BlockRules& rules, const Correlation& correlation)
+      : rules_(rules), correlation_(correlation) {}
 
   double with(const double* place) const;
   double with_itself() const;
@@ -19,7 +19,6 @@ class BlockAverage {
 
   const BlockRules& rules_;
   const Correlation& correlation_;
-  double scale_;
 };
 
 }  // namespace resampcore

@@ -11,11 +11,21 @@ namespace resampcore {
 namespace {
 
 constexpr int kTerms = 12;
-constexpr double kPieceWidth = 0.25, kLogFirst = -12;
+// In log x the pieces are one wide up to kLogFine, and then narrower.
+constexpr double kLogFirst = -12, kLogFine = -3, kFinePieces = 4;
 constexpr double kLogNegligible = -38;
-constexpr Index kChunk = 256;
+constexpr Index kChunk = 256, kEntriesOfTable = 36 * kTerms;
 
 using Square = Eigen::Matrix<double, kTerms, kTerms>;
+
+double position_of(double log_x) {
+  return log_x - kLogFirst + (kFinePieces - 1) * std::max(log_x - kLogFine, 0.);
+}
+
+double log_at(double position) {
+  return std::min(kLogFirst + position,
+                  kLogFine + (position - position_of(kLogFine)) / kFinePieces);
+}
 
 double chebyshev_angle(int point) { return std::numbers::pi * (point + 0.5) / kTerms; }
 
@@ -39,7 +49,17 @@ struct Interpolation {
 
 }  // namespace
 
-Matern::Matern(double smoothness, Index evaluations) : log_cutoff_(std::log(45 + 2 * smoothness)) {
+std::shared_ptr<const Matern> Matern::recent(double smoothness, Index evaluations) {
+  using Key = std::pair<double, bool>;
+  thread_local std::array<std::pair<Key, std::shared_ptr<const Matern>>, 4> kept;
+  const Key key{smoothness, evaluations >= kEntriesOfTable};
+  auto found = std::ranges::find_if(kept, [&](const auto& entry) { return entry.first == key; });
+  if (found == kept.end()) *--found = {key, std::make_shared<const Matern>(key.first, key.second)};
+  std::rotate(kept.begin(), found, found + 1);
+  return kept[0].second;
+}
+
+Matern::Matern(double smoothness, bool tabulated) : log_cutoff_(std::log(45 + 2 * smoothness)) {
   const double step = std::min(0.25, 0.6 / std::sqrt(smoothness + 3));
   const double top = std::log(45 + 2.5 * smoothness);
   const double bottom = std::max(std::min(kLogNegligible / smoothness, -1.), -120.);
@@ -50,15 +70,15 @@ Matern::Matern(double smoothness, Index evaluations) : log_cutoff_(std::log(45 +
   weights_ = (smoothness * u - u.exp() + log_step).exp();
   rates_ = (-u).exp() / 4;
 
-  const Index pieces = static_cast<Index>((log_cutoff_ - kLogFirst) / kPieceWidth) + 1;
-  if (evaluations < pieces * kTerms) return;
+  const Index pieces = static_cast<Index>(position_of(log_cutoff_)) + 1;
+  if (!tabulated) return;
   static const Interpolation interpolation;
   pieces_.resize(kTerms, pieces);
   for (Index piece = 0; piece < pieces; ++piece) {
     Eigen::Matrix<double, kTerms, 1> values;
     for (int j = 0; j < kTerms; ++j) {
       const double position = static_cast<double>(piece) + (1 + std::cos(chebyshev_angle(j))) / 2;
-      values[j] = integrate(std::exp(kLogFirst + kPieceWidth * position));
+      values[j] = integrate(std::exp(log_at(position)));
     }
     values = interpolation.to_chebyshev.lazyProduct(values).eval();
     pieces_.col(piece) = interpolation.to_powers.lazyProduct(values);
@@ -94,7 +114,7 @@ void Matern::evaluate(const double* distance, Index count, double rate, double* 
       } else if (logs[i] < kLogFirst || pieces_.size() == 0) {
         result = integrate(distance[first + i] * rate);
       } else {
-        const double position = (logs[i] - kLogFirst) / kPieceWidth;
+        const double position = position_of(logs[i]);
         const Index piece = static_cast<Index>(position);
         const double t = 2 * (position - static_cast<double>(piece)) - 1, t_squared = t * t;
         const double* c = &pieces_(0, piece);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "linalg/dense.hpp"
 
 namespace resampcore {
@@ -11,7 +13,9 @@ namespace resampcore {
 // log x. std::cyl_bessel_k is a hundred times slower than the table, and libc++ lacks it.
 class Matern {
  public:
-  Matern(double smoothness, Index evaluations);
+  Matern(double smoothness, bool tabulated);
+  // A search comes back to the smoothnesses it has just tried, so each thread keeps the last few.
+  static std::shared_ptr<const Matern> recent(double smoothness, Index evaluations);
   void evaluate(const double* distance, Index count, double rate, double* out) const;
 
  private:

@@ -174,6 +174,10 @@ Run Run::share(Range items, Index total) const {
   return part(static_cast<double>(items.first) * each, static_cast<double>(items.end()) * each);
 }
 
+void Run::begin() const {
+  if (membership.job == nullptr) monitor_->reported = std::max(monitor_->reported, from_);
+}
+
 void Run::for_each(Index count, const std::function<void(Index)>& task) const {
   if (membership.job != nullptr) {
     for (Index i = 0; i < count; ++i) {

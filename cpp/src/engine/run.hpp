@@ -36,6 +36,8 @@ class Run {
   // The same run, reporting its progress within [from, to] of this one's.
   Run part(double from, double to) const;
   Run share(Range items, Index total) const;
+  // Outside a task: counts all before this part as done.
+  void begin() const;
 
   // Runs task(0), ..., task(count - 1) on the workers, and rethrows the first exception.
   // Inside another task it runs them in order on that task's thread.

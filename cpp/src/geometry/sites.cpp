@@ -8,12 +8,11 @@
 
 namespace resampcore {
 
-Sites::Sites(Matrix coordinates)
-    : coordinates_(std::move(coordinates)), pairs_(size() * (size() - 1) / 2), nearest_(size()) {
+Sites::Sites(Matrix coordinates) : coordinates_(std::move(coordinates)), nearest_(size()) {
   const Index n = size();
+  measure_pairs();
+  sort_by_first_axis();
   std::iota(nearest_.begin(), nearest_.end(), 0);
-  by_first_axis_ = nearest_;
-  std::ranges::stable_sort(by_first_axis_, {}, [&](Index site) { return coordinates_(site, 0); });
   std::vector<double> gaps(n, std::numeric_limits<double>::infinity());
   const auto offer = [&](Index site, Index other, double distance) {
     if (distance < gaps[site]) {
@@ -22,11 +21,8 @@ Sites::Sites(Matrix coordinates)
     }
   };
   for (Index j = 0; j + 1 < n; ++j) {
-    checkpoint();
-    double* column = const_cast<double*>(distances_after(j));
-    distances_to(j, &coordinates_(j + 1, 0), n, n - j - 1, column);
     for (Index i = j + 1; i < n; ++i) {
-      const double distance = column[i - j - 1];
+      const double distance = distances_after(j)[i - j - 1];
       if (distance == 0) {
         has_repeats_ = true;
       } else {
@@ -36,10 +32,64 @@ Sites::Sites(Matrix coordinates)
     }
   }
   if (n < 2 || pairs_.maxCoeff() == 0) return;
-  std::ranges::sort(gaps);
   diameter_ = pairs_.maxCoeff();
-  spacing_ = gaps[n / 2];
-  closest_ = gaps[0];
+  summarise(std::move(gaps));
+}
+
+Sites::Sites(Matrix coordinates, const NeighbourTable& neighbours)
+    : coordinates_(std::move(coordinates)) {
+  const Index n = size();
+  Vector from_site(n);
+  Index farthest = 0;
+  for (int sweep = 0; sweep < 3; ++sweep) {
+    distances_to(farthest, coordinates_.data(), n, n, from_site.data());
+    if (from_site.maxCoeff(&farthest) == 0) return;
+  }
+  diameter_ = from_site[farthest];
+  std::vector<double> gaps(n, diameter_);
+  for (Index site = 0; site < n; ++site) {
+    if (site % 4096 == 0) checkpoint();
+    for (const int other : neighbours.col(site).head(std::min<Index>(neighbours.rows(), 6))) {
+      if (other < 0) break;
+      const double distance = (coordinates_.row(site) - coordinates_.row(other)).norm();
+      has_repeats_ |= distance == 0;
+      if (distance == 0) continue;
+      for (const Index end : {site, Index{other}}) gaps[end] = std::min(gaps[end], distance);
+    }
+  }
+  summarise(std::move(gaps));
+}
+
+Sites::Sites(const Sites& survey, std::span<const int> chosen)
+    : coordinates_(rows_at(survey.coordinates_, chosen)),
+      diameter_(survey.diameter_),
+      spacing_(survey.spacing_),
+      closest_(survey.closest_),
+      has_repeats_(survey.has_repeats_) {
+  measure_pairs();
+  sort_by_first_axis();
+}
+
+void Sites::measure_pairs() {
+  const Index n = size();
+  pairs_.resize(n * (n - 1) / 2);
+  for (Index j = 0; j + 1 < n; ++j) {
+    if (j % 256 == 255) checkpoint();
+    distances_to(j, &coordinates_(j + 1, 0), n, n - j - 1, const_cast<double*>(distances_after(j)));
+  }
+}
+
+void Sites::sort_by_first_axis() {
+  by_first_axis_.resize(size());
+  std::iota(by_first_axis_.begin(), by_first_axis_.end(), 0);
+  std::ranges::sort(by_first_axis_, {},
+                    [&](Index site) { return std::pair(coordinates_(site, 0), site); });
+}
+
+void Sites::summarise(std::vector<double> gaps) {
+  std::ranges::nth_element(gaps, gaps.begin() + size() / 2);
+  spacing_ = gaps[size() / 2];
+  closest_ = std::ranges::min(gaps);
 }
 
 Matrix Sites::distances_from(const Matrix& points) const {

@@ -7,10 +7,18 @@
 
 namespace resampcore {
 
+// A column for each point: the numbers of its neighbours, nearest first, and then -1.
+using NeighbourTable = Eigen::MatrixXi;
+
 // Sample locations, with the distances between them.
 class Sites {
  public:
   explicit Sites(Matrix coordinates);
+  // Too many for all their distances, which the neighbours' then stand for. It has no
+  // `distances_after`.
+  Sites(Matrix coordinates, const NeighbourTable& neighbours);
+  // Some of a survey's, which keep its measures. It has no `nearest`.
+  Sites(const Sites& survey, std::span<const int> chosen);
 
   Index size() const { return coordinates_.rows(); }
   const Matrix& coordinates() const { return coordinates_; }
@@ -32,6 +40,9 @@ class Sites {
   bool has_repeats() const { return has_repeats_; }
 
  private:
+  void measure_pairs();
+  void sort_by_first_axis();
+  void summarise(std::vector<double> gaps);
   void distances_to(Index site, const double* points, Index stride, Index count, double* out) const;
 
   Matrix coordinates_;

@@ -1,5 +1,6 @@
 #include "kernels/kernels.hpp"
 
+#include "kernels/conditioning.hpp"
 #include "kernels/householder.hpp"
 #include "kernels/simd.hpp"
 
@@ -73,6 +74,29 @@ void distances(In points, Size stride, Size count, Size dimension, In site, Out 
     }
     io.store(out + i, sqrt(sum));
   });
+}
+
+template <Size Dimension>
+void stretched_distances(In points, Size stride, Size count, In site, In stretch, Out out) {
+  for_vectors(count, [=](auto io, Size i) {
+    Vec lag[Dimension], sum{};
+    for (Size axis = 0; axis < Dimension; ++axis) {
+      lag[axis] = io.load(points + axis * stride + i) - site[axis];
+    }
+    for (Size row = 0; row < Dimension; ++row) {
+      Vec along{};
+      for (Size axis = 0; axis < Dimension; ++axis) along += stretch[3 * row + axis] * lag[axis];
+      sum += along * along;
+    }
+    io.store(out + i, sqrt(sum));
+  });
+}
+
+void any_stretched_distances(In points, Size stride, Size count, Size dimension, In site,
+                             In stretch, Out out) {
+  if (dimension == 1) return distances(points, stride, count, 1, site, out);
+  (dimension == 2 ? stretched_distances<2> : stretched_distances<3>)(points, stride, count, site,
+                                                                     stretch, out);
 }
 
 void row_products(In left, In right, Size stride, Size rows, Size columns, Out out) {
@@ -279,10 +303,13 @@ const Kernels RESAMPCORE_KERNEL_TABLE{
     .separable = separable,
     .dot = dot,
     .distances = distances,
+    .stretched_distances = any_stretched_distances,
     .row_products = row_products,
     .squared_differences = squared_differences,
     .factor_block = factor_block,
     .substitute = substitute,
+    .regress_last = regress_last,
+    .add_columns = add_columns,
     .tridiagonalise = tridiagonalise,
     .reflect = reflect,
     .factor_shifted = factor_shifted,

@@ -32,6 +32,9 @@ struct Kernels {
   double (*dot)(In left, In right, Size count);
   // From each row of points (count x dimension) to one site.
   void (*distances)(In points, Size stride, Size count, Size dimension, In site, Out out);
+  // The same after the lags are multiplied by the leading square of a row-major 3 x 3 matrix.
+  void (*stretched_distances)(In points, Size stride, Size count, Size dimension, In site,
+                              In stretch, Out out);
   // out[i] = sum over j of left(i, j) * right(i, j); both are rows x columns.
   void (*row_products)(In left, In right, Size stride, Size rows, Size columns, Out out);
   // out[i] = sum over pairs k of (x(i, first[k]) - x(i, second[k]))^2.
@@ -42,6 +45,15 @@ struct Kernels {
   bool (*factor_block)(Out block, Size stride, Size order);
   // rows <- rows L^-T, for a small factor L.
   void (*substitute)(In factor, Size factor_stride, Size order, Out rows, Size stride, Size count);
+
+  // Regresses the last of `order` variables on the others, for kSystems covariance matrices side
+  // by side. `packed` has their lower triangles row by row. Its last row comes back as the weights
+  // and then the residual's deviation, which is NaN if a matrix is not positive definite.
+  static constexpr Size kSystems = 8;
+  void (*regress_last)(Out packed, Size order);
+  // out = factor * start + sum over j of weights[j] * column chosen[j] of a matrix of `rows` rows.
+  void (*add_columns)(In matrix, Size rows, const int* chosen, In weights, Size count, In start,
+                      double factor, Out out);
 
   // Householder reduction A = Q T Q', with Q the product of the reflectors I - tau[j] v v'.
   // Column j is left holding its v, from row j + 1. `stride` is a multiple of kPadding, A is

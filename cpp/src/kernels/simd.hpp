@@ -85,13 +85,18 @@ RESAMPCORE_INLINE void for_tiles(Size count, const Body& body) {
   if (first < count) body.template operator()<1>(Partial{count - first}, first);
 }
 
-// The coefficients run from the highest power down.
+// The coefficients run from the highest power down. Four short chains in x^4 take a third of the
+// time of Horner's single one, which waits for each product.
 template <Size Terms>
 RESAMPCORE_INLINE Vec polynomial(Vec x, const double (&coefficients)[Terms]) {
-  Vec sum = splat(coefficients[0]);
+  const Vec square = x * x, fourth = square * square;
+  Vec chain[4];
 #pragma GCC unroll 16
-  for (Size i = 1; i < Terms; ++i) sum = sum * x + coefficients[i];
-  return sum;
+  for (Size i = 0; i < Terms; ++i) {
+    Vec& sum = chain[(Terms - 1 - i) % 4];
+    sum = i < 4 ? splat(coefficients[i]) : sum * fourth + coefficients[i];
+  }
+  return chain[0] + (chain[1] * x + (chain[3] * x + chain[2]) * square);
 }
 
 RESAMPCORE_INLINE double sum_of_lanes(Vec x) {

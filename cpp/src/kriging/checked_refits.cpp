@@ -2,144 +2,167 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
+#include <utility>
+
+#include "kriging/routes.hpp"
+#include "kriging/self_check.hpp"
 
 namespace resampcore {
 namespace {
 
 constexpr int kMostRefinements = 2;
-constexpr Index kMostNodes = 6000;
+constexpr Index kMostLatticeNodes = 6000, kMostCollocationNodes = 130, kLargestCloud = 2000;
 constexpr double kGainOfRefining = 30;  // the most that halving the steps cuts the error by
 constexpr double kSafety = 0.75;        // of the tolerance, as only some replicates are checked
 
-// With two outer axes the nodes outnumber the factorisations that few sites need anyway. A free
-// shape and scale lie on so long and flat a ridge that this holds for any number of sites.
+// With two outer axes the nodes outnumber the factorisations that few sites need anyway.
 bool lattice_pays(const Problem& problem) {
-  if (problem.space.outer_axes() < 2) return true;
-  return !problem.space.has_free_shape() && problem.survey.size() > kFewSites;
+  if (problem.space.wide()) return false;
+  return problem.space.outer_axes() < 2 ||
+         (!problem.space.has_free_shape() && problem.survey.size() > kFewSites);
 }
 
-// Points close to a site, between neighbours, between distant sites and beyond them. They depend on
-// the sites alone, so that the route taken does not depend on which targets are asked for.
-TargetBatch probes(const Problem& problem) {
-  constexpr Index kProbes = 24;
-  constexpr double kShares[] = {0.1, 0.5, 0.37, 1.25};
-  const Survey& survey = problem.survey;
-  const Matrix& sites = survey.sites.coordinates();
-  const Index n = survey.size();
-  Matrix coordinates(kProbes, sites.cols()), trend(kProbes, survey.terms());
-  for (Index i = 0; i < kProbes; ++i) {
-    const Index from = i * n / kProbes;
-    const Index to = i % 4 < 2 ? survey.sites.nearest(from) : (from + (n + 1) / 3) % n;
-    const double share = kShares[i % 4];
-    coordinates.row(i) = sites.row(from) + share * (sites.row(to) - sites.row(from));
-    trend.row(i) = (1 - share) * survey.trend.row(from) + share * survey.trend.row(to);
+class Attempts {
+ public:
+  Attempts(const Replicates& replicates, const BootstrapOptions& options, const Run& run)
+      : replicates_(replicates),
+        problem_(replicates.fitted.problem),
+        options_(options),
+        check_(replicates),
+        run_(run) {}
+
+  CheckedRefits finish() {
+    const bool fast = options_.refit == Refit::automatic;
+    const bool least_squares = problem_.model.estimator == Estimator::wls;
+    if (least_squares) estimates_ = estimate_all(Route::exact, replicates_, options_, next(0.3));
+    if (fast && lattice_pays(problem_)) {
+      on_lattice();
+    } else if (fast && (problem_.space.wide() || problem_.space.has_free_shape())) {
+      least_squares ? blend(0) : off_lattice();
+    }
+    if (!out_.refits) {
+      if (!least_squares)
+        estimates_ = estimate_all(Route::exact, replicates_, options_, next(0.95));
+      out_.report.exact = true;
+      out_.refits = exact_refits(replicates_, std::move(estimates_), next(1));
+    }
+    return std::move(out_);
   }
-  return {problem, coordinates, trend};
-}
 
-// The two replicates of the shortest and longest scale, and those whose estimates are most in
-// doubt: more of them where refits are cheap.
-std::vector<Index> replicates_to_check(const Problem& problem,
-                                       const std::vector<Estimate>& estimates) {
-  const Index count = std::ssize(estimates);
-  std::vector<Index> order(count);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](Index b) { return estimates[b].x[0]; });
-  if (count > 2) {
-    std::swap(order[1], order.back());
-    std::ranges::sort(order.begin() + 2, order.end(), {},
-                      [&](Index b) { return std::pair(-estimates[b].doubt, b); });
+ private:
+  // A share of the progress that is left.
+  Run next(double share) {
+    const double from = std::exchange(done_, done_ + (1 - done_) * share);
+    return run_.part(from, done_);
   }
-  order.resize(std::min(count, std::clamp<Index>(1500 / problem.survey.size(), 5, 16)));
-  return order;
-}
 
-// Records the largest difference from exact refits, in values and standard errors, at the probes.
-void check(const Replicates& replicates, const Criterion& criterion, const KrigingSystem& fitted,
-           const Refits& fast, RefitReport& report, const Run& run) {
-  const Problem& problem = replicates.problem;
-  const TargetBatch targets = probes(problem);
-  const std::vector<Index> chosen = replicates_to_check(problem, fast.estimates());
-  const Index count = std::ssize(chosen);
-  std::vector<RefitPredictions> exact(count);
-  RefitPredictions interpolated;
-  Eigen::ArrayXd fitted_error;
-  run.for_each(count + 1, [&](Index j) {
-    if (j == count) {
-      interpolated = fast.predict(targets, false, run);
-      fitted_error = fitted.predict(targets).variance.sqrt();
+  bool passes(double error, std::size_t checked) {
+    out_.report.checked = checked;
+    out_.report.check_error = error;
+    const bool passed = error <= kSafety * options_.tolerance;
+    out_.report.refinements += !passed;
+    return passed;
+  }
+
+  void on_lattice() {
+    const ParameterSpace& space = problem_.space;
+    for (int level = 0; level <= kMostRefinements; ++level) {
+      const double density = std::exp2(level);
+      NodeStore nodes(problem_, Lattice(space.extent().head(), density, std::sqrt(density)));
+      if (nodes.lattice().nodes() > kMostLatticeNodes) return;
+      if (problem_.model.estimator != Estimator::wls) {
+        estimates_ = estimate_on_lattice(
+            problem_, *replicates_.criterion({0, replicates_.size}, run_), replicates_.size, nodes,
+            space.encode(replicates_.fitted.parameters).head(), next(0.4));
+      }
+      auto fast = interpolated_refits(replicates_, estimates_, nodes, next(0.15));
+      if (!fast) return;
+      const std::vector<Index> chosen = check_.most_doubtful(fast->estimates());
+      const auto exact = check_.polished(fast->estimates(), chosen, next(0.15));
+      if (passes(check_.discrepancy(*fast, *exact, chosen, next(0)), chosen.size())) {
+        out_.refits = std::move(fast);
+        return;
+      }
+      const double hope = std::pow(kGainOfRefining, kMostRefinements - level);
+      if (!(out_.report.check_error <= hope * kSafety * options_.tolerance)) return;
+    }
+  }
+
+  void off_lattice() {
+    for (const Route route :
+         {Route::cubic, Route::quintic, Route::descent, Route::careful_descent}) {
+      if (!is_worth_trying(route, problem_)) continue;
+      estimates_ = estimate_all(route, replicates_, options_, next(0.6));
+      const std::vector<Index> chosen = check_.most_doubtful(estimates_);
+      std::vector<Index> columns(chosen.size());
+      std::iota(columns.begin(), columns.end(), 0);
+      const auto exact = check_.polished(estimates_, chosen, next(0.2));
+      const double error = check_.discrepancy(*as_estimated(chosen), *exact, columns, next(0));
+      if (!passes(error, chosen.size())) continue;
+      blend(error);
+      if (!out_.refits) out_.refits = exact_refits(replicates_, estimates_, next(1));
       return;
     }
-    const Index b = chosen[j];
-    Estimate estimate = fast.estimates()[b];
-    if (problem.model.estimator != Estimator::wls) {  // whose estimates are exact already
-      estimate.x = polish(problem, criterion, b, estimate.x, 0.05).x;
-    }
-    exact[j] = predict_exactly(replicates, estimate, b, targets);
-  });
+  }
 
-  report.checked = chosen.size();
-  report.check_error = 0;
-  for (Index j = 0; j < count; ++j) {
-    // A replicate's own standard error can be zero, when it finds no signal under the noise.
-    const Eigen::ArrayXd unit = exact[j].standard_error.array().max(fitted_error / 10) + 1e-6;
-    const Eigen::ArrayXd error =
-        (interpolated.value.col(chosen[j]) - exact[j].value)
-            .array()
-            .abs()
-            .max((interpolated.standard_error.col(chosen[j]) - exact[j].standard_error)
-                     .array()
-                     .abs());
-    report.check_error = std::max(report.check_error, (error / unit).maxCoeff());
+  std::unique_ptr<Refits> as_estimated(const std::vector<Index>& chosen) {
+    std::vector<Estimate> own;
+    for (const Index b : chosen) own.push_back(estimates_[b]);
+    return exact_refits(replicates_, std::move(own), next(0), chosen);
   }
-  if (!interpolated.value.allFinite() || !interpolated.standard_error.allFinite()) {
-    report.check_error = std::numeric_limits<double>::infinity();
+
+  // Saves a factorisation for each replicate, if a polynomial of some degree is close enough.
+  void blend(double error_of_estimates) {
+    std::vector<Place> cloud;
+    for (Index b = 0; b < std::min(replicates_.size, kLargestCloud); ++b) {
+      cloud.push_back(estimates_[b].x);
+    }
+    for (const int degree : {1, 2, 4, 6}) {
+      const Index terms = Collocation::terms(problem_.space.extent(), degree);
+      if (terms > std::min(kMostCollocationNodes, replicates_.size / 3)) return;
+      const Collocation nodes(cloud, problem_.space.extent(), degree);
+      auto fast = blended_refits(replicates_, estimates_, nodes, next(0.2));
+      if (!fast) return;
+      const std::vector<Index> chosen = farthest_from(nodes);
+      const double error = check_.discrepancy(*fast, *as_estimated(chosen), chosen, next(0));
+      if (error <= kSafety * options_.tolerance - error_of_estimates) {
+        passes(error + error_of_estimates, std::max(out_.report.checked, chosen.size()));
+        out_.refits = std::move(fast);
+        return;
+      }
+      if (!(error < 300. / degree / degree * options_.tolerance)) return;
+    }
   }
-}
+
+  // The replicates whose estimates take the largest weights, and the first ones as a fair sample.
+  std::vector<Index> farthest_from(const Collocation& nodes) const {
+    const Index half = std::clamp<Index>(10'000 / problem_.survey.size(), 2, 12);
+    std::vector<std::pair<double, Index>> ranked;
+    for (Index b = 0; b < replicates_.size; ++b) {
+      ranked.emplace_back(b < half ? -1e300 : -nodes.weights(estimates_[b].x).lpNorm<1>(), b);
+    }
+    std::ranges::sort(ranked);
+    std::vector<Index> chosen;
+    for (Index i = 0; i < std::min(2 * half, replicates_.size); ++i)
+      chosen.push_back(ranked[i].second);
+    return chosen;
+  }
+
+  const Replicates& replicates_;
+  const Problem& problem_;
+  const BootstrapOptions& options_;
+  SelfCheck check_;
+  Run run_;
+  double done_ = 0;
+  std::vector<Estimate> estimates_;
+  CheckedRefits out_;
+};
 
 }  // namespace
 
-CheckedRefits refit(const Replicates& replicates, const KrigingSystem& fitted,
-                    const BootstrapOptions& options, const Run& run) {
-  const Problem& problem = replicates.problem;
-  const Index count = replicates.samples.cols();
-  const auto criterion = make_criterion(problem, replicates.samples, run.part(0, 0.05));
-  const bool least_squares = problem.model.estimator == Estimator::wls;
-  std::vector<Estimate> estimates;
-  if (least_squares) estimates = estimate_exactly(problem, *criterion, count, run.part(0.05, 0.2));
-
-  CheckedRefits out;
-  double done = 0.05;
-  const bool worthwhile = lattice_pays(problem);
-  for (int level = 0; worthwhile && options.refit == Refit::automatic && level <= kMostRefinements;
-       ++level) {
-    const double density = std::exp2(level);
-    NodeStore nodes(problem, Lattice(problem.space.extent(), density, std::sqrt(density)));
-    if (nodes.lattice().nodes() > kMostNodes) break;
-    const Run attempt = run.part(done, (1 + done) / 2);
-    done = (1 + done) / 2;
-    if (!least_squares) {
-      estimates =
-          estimate_on_lattice(problem, *criterion, count, nodes,
-                              problem.space.outer_point(fitted.parameters()), attempt.part(0, 0.7));
-    }
-    auto fast = interpolated_refits(replicates, estimates, nodes, attempt.part(0.7, 0.85));
-    if (!fast) break;
-    out.report.refinements = level;
-    check(replicates, *criterion, fitted, *fast, out.report, attempt.part(0.85, 1));
-    if (out.report.check_error <= kSafety * options.tolerance) {
-      out.refits = std::move(fast);
-      return out;
-    }
-    const double hope = std::pow(kGainOfRefining, kMostRefinements - level);
-    if (!(out.report.check_error <= hope * kSafety * options.tolerance)) break;
-  }
-  if (!least_squares) estimates = estimate_exactly(problem, *criterion, count, run.part(done, 1));
-  out.report.exact = true;
-  out.refits = exact_refits(replicates, std::move(estimates));
-  return out;
+CheckedRefits refit(const Replicates& replicates, const BootstrapOptions& options, const Run& run) {
+  return Attempts(replicates, options, run).finish();
 }
 
 }  // namespace resampcore

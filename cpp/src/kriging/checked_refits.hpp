@@ -1,7 +1,6 @@
 #pragma once
 
 #include "kriging/refits.hpp"
-#include "kriging/system.hpp"
 
 namespace resampcore {
 
@@ -10,9 +9,8 @@ struct CheckedRefits {
   RefitReport report;
 };
 
-// Refits every replicate by the fastest route that meets the tolerance: the lattice, if its
-// predictions agree with exact refits of some replicates; else a finer one; else exact refits.
-CheckedRefits refit(const Replicates& replicates, const KrigingSystem& fitted,
-                    const BootstrapOptions& options, const Run& run);
+// Refits every replicate by the fastest route whose predictions agree, within the tolerance, with
+// exact refits of some replicates. The last resort is to refit them all exactly.
+CheckedRefits refit(const Replicates& replicates, const BootstrapOptions& options, const Run& run);
 
 }  // namespace resampcore

@@ -16,17 +16,41 @@ class Criterion {
   };
 
   virtual ~Criterion() = default;
-  virtual Value evaluate(const Point& x, Index sample) const = 0;
-  virtual std::unique_ptr<CriterionTable> table(NodeStore& nodes) const = 0;
+  virtual Value evaluate(const Place& x, Index sample) const = 0;
+  // The samples share a factorisation, where there is one.
+  virtual std::vector<Value> evaluate_many(const Place& x, std::span<const Index> samples) const {
+    std::vector<Value> values;
+    for (const Index sample : samples) values.push_back(evaluate(x, sample));
+    return values;
+  }
+  // Null if no lattice serves it.
+  virtual std::unique_ptr<CriterionTable> table(NodeStore&) const { return nullptr; }
+  // A cheap stand-in for one sample, with a minimum nearby; null if there is none.
+  virtual std::unique_ptr<Criterion> pilot(Index) const { return nullptr; }
+  // Whether one evaluation keeps all workers busy, if it is made outside a task.
+  virtual bool spreads_itself() const { return false; }
+
+  // Runs tasks that evaluate it, side by side unless it spreads itself.
+  void for_each(Index count, const Run& run, const std::function<void(Index)>& task) const {
+    if (!spreads_itself()) return run.for_each(count, task);
+    for (Index i = 0; i < count; ++i) {
+      run.share({i, 1}, count).begin();
+      task(i);
+    }
+  }
 };
 
+// From the generalised residual sums of squares of some samples.
+std::vector<Criterion::Value> deviances(const Problem& problem, const LikelihoodParts& parts,
+                                        Vector squares);
+
 // `samples` is sites x samples, and must outlive the criterion.
-std::unique_ptr<Criterion> likelihood_criterion(const Problem& problem, const Matrix& samples);
-std::unique_ptr<Criterion> least_squares_criterion(const Problem& problem, const Matrix& samples,
+std::unique_ptr<Criterion> likelihood_criterion(const Problem& problem, ConstMatrixView samples);
+std::unique_ptr<Criterion> least_squares_criterion(const Problem& problem, ConstMatrixView samples,
                                                    const Run& run);
 
-inline std::unique_ptr<Criterion> make_criterion(const Problem& problem, const Matrix& samples,
-                                                 const Run& run) {
+inline std::unique_ptr<Criterion> dense_criterion(const Problem& problem, ConstMatrixView samples,
+                                                  const Run& run) {
   if (problem.model.estimator == Estimator::wls) {
     return least_squares_criterion(problem, samples, run);
   }

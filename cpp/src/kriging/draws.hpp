@@ -1,30 +1,32 @@
 #pragma once
 
-// Replicates of a fitted field: uncorrelated innovations, coloured by the fit's Cholesky factor.
-// The semiparametric ones are those of De Oliveira and Kone, section 4.1.
+// The uncorrelated innovations from which replicates of a fitted field are coloured. The
+// semiparametric ones are those of De Oliveira and Kone, section 4.1.
 
-#include "kriging/system.hpp"
+#include "engine/random.hpp"
+#include "linalg/dense.hpp"
 
 namespace resampcore {
 
-class Draws {
+class Innovations {
  public:
-  Draws(const KrigingSystem& fitted, const BootstrapOptions& options, const Run& run);
+  // A replicate has an independent stream for each.
+  enum Purpose { sites, targets, neighbourhoods };
 
-  Index size() const { return samples_.cols(); }
-  // Sites x replicates, with samples = L * innovations. The estimators and the prediction errors
-  // do not depend on the trend's coefficients, so the samples have none.
-  const Matrix& innovations() const { return innovations_; }
-  const Matrix& samples() const { return samples_; }
-  // More innovations of a replicate, independent of those at the sites.
-  void fill_further(Index replicate, std::span<double> out) const;
+  explicit Innovations(const RandomKey& key) : key_(key) {}  // Gaussian ones
+  Innovations(const RandomKey& key, const Vector& whitened_residuals);
+
+  RandomStream stream(Index replicate, Purpose purpose) const {
+    return {key_, static_cast<std::uint64_t>(replicate), purpose};
+  }
+  // In pieces of even length, a stream gives what it would give at once.
+  void fill(RandomStream& stream, std::span<double> out) const;
+  // A column for each replicate, none of which is constant.
+  void fill_columns(Range replicates, Purpose purpose, MatrixView out) const;
 
  private:
-  void fill_at_sites(Index replicate);
-
   RandomKey key_;
-  std::vector<double> pool_;  // the centred, whitened residuals; empty for Gaussian draws
-  Matrix innovations_, samples_;
+  std::vector<double> pool_;  // the centred residuals
 };
 
 }  // namespace resampcore

@@ -21,12 +21,12 @@ constexpr double kSmoothPlaceTolerance = 0.03, kKinkedPlaceTolerance = 0.01;
 constexpr double kExactTolerance = 1e-4, kRepairTolerance = 0.08;
 
 // The best of the candidates within a margin of the first, once each is polished on the criterion.
-Point best_polished(const Problem& problem, const Criterion& criterion, Index sample,
+Place best_polished(const Problem& problem, const Criterion& criterion, Index sample,
                     const std::vector<Candidate>& minima, double margin, double tolerance) {
-  std::optional<Minimum> best;
+  std::optional<MinimumAt<Place>> best;
   for (const Candidate& candidate : minima) {
     if (best && candidate.value - minima[0].value > margin) break;
-    const Minimum polished = polish(problem, criterion, sample, candidate.x, tolerance);
+    const auto polished = polish(problem, criterion, sample, candidate.x, tolerance);
     if (!best || polished.value < best->value - 1e-9) best = polished;
   }
   return best->x;
@@ -49,11 +49,7 @@ std::vector<Estimate> search_in_groups(const Criterion& criterion, Index samples
     const auto minima = search_lattice(lattice, *table, group, candidate_margin, pruning,
                                        part.part(0, search_share));
     part.part(search_share, 1).for_each(group.count, [&](Index i) {
-      if (minima[i].empty()) {
-        throw FitError(
-            "the fitting criterion is undefined for every covariance tried; allow a nugget, or "
-            "choose a rougher covariance such as the exponential");
-      }
+      if (minima[i].empty()) throw_undefined_criterion();
       estimates[group.first + i] = finish(group.first + i, minima[i]);
     });
   }
@@ -62,25 +58,38 @@ std::vector<Estimate> search_in_groups(const Criterion& criterion, Index samples
 
 }  // namespace
 
-Minimum polish(const Problem& problem, const Criterion& criterion, Index sample, const Point& start,
-               double tolerance) {
-  return minimize([&](const Point& x) { return criterion.evaluate(x, sample).value; }, start, {},
-                  problem.space.extent(), tolerance);
+void throw_undefined_criterion() {
+  throw FitError(
+      "the fitting criterion is undefined for every covariance tried; allow a nugget, or choose a "
+      "rougher covariance such as the exponential");
+}
+
+MinimumAt<Place> polish(const Problem& problem, const Criterion& criterion, Index sample,
+                        const Place& start, double tolerance) {
+  return minimize_place([&](const Place& x) { return criterion.evaluate(x, sample).value; }, start,
+                        {}, problem.space.extent(), tolerance);
 }
 
 std::vector<Estimate> estimate_exactly(const Problem& problem, const Criterion& criterion,
                                        Index samples, const Run& run) {
+  if (problem.space.wide()) {
+    if (samples == 1) return {search_widely(problem, criterion, 0, run)};
+    std::vector<Estimate> estimates(samples);
+    run.for_each(samples,
+                 [&](Index b) { estimates[b] = search_widely(problem, criterion, b, run); });
+    return estimates;
+  }
   const bool likelihood = problem.model.estimator != Estimator::wls;
   // With many sites a smooth likelihood has few minima, far apart, and each node is dear.
   const bool dear = likelihood && problem.survey.size() > (problem.space.smooth() ? 200 : 1000);
   const int reasons_to_thin = dear + std::max(0, problem.space.outer_axes() - 1);
   const double density = std::array{1., 0.4, 0.25, 0.2}[reasons_to_thin];
-  NodeStore nodes(problem, Lattice(problem.space.extent(), density, 1));
+  NodeStore nodes(problem, Lattice(problem.space.extent().head(), density, 1));
   // Least squares has no natural unit for a margin, and is cheap enough to polish every minimum.
   const double slack = !likelihood ? 1e100 : density < 1 ? 3 : 1;
 
   const auto finish = [&](Index sample, const std::vector<Candidate>& minima) {
-    const Point x =
+    const Place x =
         best_polished(problem, criterion, sample, minima, slack * kPolishMargin, kExactTolerance);
     return Estimate{x, criterion.evaluate(x, sample).multiplier};
   };

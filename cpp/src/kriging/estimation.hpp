@@ -1,6 +1,6 @@
 #pragma once
 
-// Two ways to minimise a criterion for each of its samples.
+// Ways to minimise a criterion for each of its samples.
 
 #include <vector>
 
@@ -12,9 +12,9 @@ namespace resampcore {
 constexpr Index kFewSites = 64;
 
 struct Estimate {
-  Point x{};
+  Place x{};
   double multiplier = 1;
-  double doubt = 0;  // the estimated error of x in lattice steps, if it was interpolated
+  double doubt = 0;  // ranks a fast route's estimates by how far off they may be
 };
 
 // Scans the whole parameter space, then polishes each promising minimum on the criterion itself.
@@ -28,7 +28,14 @@ std::vector<Estimate> estimate_on_lattice(const Problem& problem, const Criterio
                                           const Run& run);
 
 // The criterion's own local minimum next to `start`.
-Minimum polish(const Problem& problem, const Criterion& criterion, Index sample, const Point& start,
-               double tolerance);
+MinimumAt<Place> polish(const Problem& problem, const Criterion& criterion, Index sample,
+                        const Place& start, double tolerance);
+
+// What `estimate_exactly` does for each sample in a wide space, and the places that it scans.
+Estimate search_widely(const Problem& problem, const Criterion& criterion, Index sample,
+                       const Run& run);
+std::vector<Place> scan_places(const SearchBox& box, Index count);
+
+[[noreturn]] void throw_undefined_criterion();
 
 }  // namespace resampcore

@@ -1,8 +1,11 @@
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "kriging/estimation.hpp"
 #include "kriging/fitted_model.hpp"
+#include "kriging/vecchia.hpp"
+#include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore {
@@ -16,47 +19,59 @@ CovarianceEstimate estimate_covariance(const KrigingData& data, const KrigingMod
   Estimate best;
   if (!problem.space.is_fixed()) {
     const Matrix values = problem.survey.residuals;
-    best = estimate_exactly(problem, *make_criterion(problem, values, run.part(0, 0)), 1, run)[0];
+    const auto criterion = data.neighbours.empty()
+                               ? dense_criterion(problem, values, run.part(0, 0))
+                               : vecchia_criterion(problem, values.transpose(), run);
+    best = estimate_exactly(problem, *criterion, 1, run)[0];
   }
   return problem.to_user(best.x, best.multiplier);
 }
 
-Kriged FittedModel::predict(const TargetBatch& targets, Index first, PluginPrediction& out) const {
+Kriged predict_into(const TargetBatch& targets, const KrigingSystem& system, Index first,
+                    PluginPrediction& out) {
   Kriged kriged = system.predict(targets);
-  const double unit = problem.survey.unit;
+  const double unit = targets.problem().survey.unit;
+  const bool borrowed = targets.problem().model.local_trend && !system.has_own_trend();
   for (Index row = 0; row < targets.size(); ++row) {
     out.value[first + row] = targets.baseline()[row] + unit * kriged.value[row];
     out.standard_error[first + row] = unit * std::sqrt(kriged.variance[row]);
     out.known_mean_variance[first + row] = unit * unit * kriged.known_mean_variance[row];
     out.lagrange[first + row] = unit * unit * kriged.lagrange[row];
+    out.borrowed_trend[first + row] = borrowed;
   }
   return kriged;
 }
 
 KrigingFit::KrigingFit(const KrigingData& data, const KrigingModel& model,
-                       const CovarianceParameters& parameters, const RunOptions& options) {
-  Run(options).serial(
-      [&] { fitted_ = std::make_shared<const FittedModel>(data, model, parameters); });
-}
+                       const CovarianceParameters& parameters, const RunOptions& options)
+    : fitted_((data.neighbours.empty() ? dense_model : local_model)(data, model, parameters,
+                                                                    Run(options))) {}
 
 std::vector<double> KrigingFit::coefficients() const {
   const Survey& survey = fitted_->problem.survey;
-  const Vector coefficients = survey.offset + survey.unit * fitted_->system.coefficients();
+  const Vector coefficients = survey.offset + survey.unit * fitted_->trend.coefficients;
   return {coefficients.begin(), coefficients.end()};
+}
+
+std::vector<double> KrigingFit::coefficient_covariance() const {
+  const Survey& survey = fitted_->problem.survey;
+  Matrix root = survey.unit * Matrix::Identity(survey.terms(), survey.terms());
+  whiten_rows(fitted_->trend.gram_factor, root);
+  const Matrix covariance = product({root}, {root, true});
+  return {covariance.data(), covariance.data() + covariance.size()};
 }
 
 double KrigingFit::log_likelihood() const {
   const Problem& problem = fitted_->problem;
   const double unit = problem.survey.unit;
-  return -(problem.deviance_of_covariance(fitted_->system.likelihood_parts()) +
-           fitted_->system.squares() +
+  return -(problem.deviance_of_covariance(fitted_->likelihood_parts) + fitted_->squares +
            problem.degrees_of_freedom() * std::log(2 * std::numbers::pi * unit * unit)) /
          2;
 }
 
 double KrigingFit::jitter() const {
   const double unit = fitted_->problem.survey.unit;
-  return fitted_->system.jitter() * unit * unit;
+  return fitted_->jitter * unit * unit;
 }
 
 PluginPrediction KrigingFit::predict(const Targets& targets, const RunOptions& options) const {
@@ -68,7 +83,10 @@ PluginPrediction KrigingFit::predict(const Targets& targets, const RunOptions& o
   const Batches batches(static_cast<Index>(targets.count),
                         targets.blocks.empty() ? kPoints : kBlocks);
   Run(options).for_batches(batches, [&](Range batch) {
-    fitted_->predict({fitted_->problem, targets, batch}, batch.first, out);
+    fitted_->for_systems(targets, batch,
+                         [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
+                           predict_into(some, system, rows.first, out);
+                         });
   });
   return out;
 }
@@ -82,31 +100,40 @@ ErrorCovariance KrigingFit::error_covariance(const Targets& points,
   }
   const Index m = static_cast<Index>(points.count);
   ErrorCovariance out{std::vector<double>(m * m), std::vector<double>(m * m)};
-  Run(options).serial([&] {
-    const TargetBatch batch(problem, points, {0, m});
-    const Kriged kriged = fitted_->system.predict(batch);
-    const CovarianceParameters& parameters = fitted_->system.parameters();
-    const Correlation function = problem.correlation(parameters.shape, m * m);
+  const auto fill = [&](Range rows, const TargetBatch& batch, const KrigingSystem& system) {
+    if (rows.count < m) throw InputError("an error covariance needs points of one neighbourhood");
+    const Kriged kriged = system.predict(batch);
+    const CovarianceParameters& parameters = fitted_->parameters;
+    const Correlation function = problem.correlation(parameters, m * m);
     const Matrix& places = batch.coordinates();
     Eigen::Map<Matrix> known_mean(out.known_mean.data(), m, m), trend(out.trend.data(), m, m);
     for (Index j = 0; j < m; ++j) {
       const Vector place = places.row(j);
-      function.evaluate({places.data(), m, m, places.cols()}, place.data(), parameters.scale,
-                        &known_mean(0, j));
+      function.evaluate({places.data(), m, m, places.cols()}, place.data(), &known_mean(0, j));
     }
-    const double sill = parameters.partial_sill, square = std::pow(problem.survey.unit, 2);
+    const double sill = parameters.partial_sill(), square = std::pow(problem.survey.unit, 2);
     multiply({kriged.whitened}, {kriged.whitened, true}, known_mean, -square * sill * sill,
              square * sill);
     multiply({kriged.mismatch}, {kriged.mismatch, true}, trend, square);
-  });
+  };
+  Run(options).serial([&] { fitted_->for_systems(points, {0, m}, fill); });
   return out;
 }
 
-double KrigingFit::residual_squares(std::span<const double> values) const {
+double KrigingFit::residual_squares(std::span<const double> values,
+                                    const RunOptions& options) const {
   const Survey& survey = fitted_->problem.survey;
   if (std::ssize(values) != survey.size()) throw InputError("each site needs one value");
   const Vector centred = as_rows(values, survey.size(), 1).array() - survey.known_mean;
-  return fitted_->system.squares_of(centred / survey.unit);
+  return fitted_->squares_of(centred / survey.unit, Run(options));
+}
+
+HeldOut KrigingFit::held_out(std::span<const int> folds, const RunOptions& options) const {
+  const Index n = fitted_->problem.survey.size();
+  if (std::ssize(folds) != n || std::ranges::min(folds) < 0 || std::ranges::max(folds) >= n) {
+    throw InputError("each site needs the number of its fold");
+  }
+  return fitted_->held_out(folds, Run(options));
 }
 
 }  // namespace resampcore

@@ -39,7 +39,9 @@ class LatticeRefits : public Refits {
  public:
   LatticeRefits(const Replicates& replicates, std::vector<Estimate> estimates,
                 const Lattice& lattice)
-      : replicates_(replicates), problem_(replicates.problem), estimates_(std::move(estimates)) {
+      : replicates_(replicates),
+        problem_(replicates.fitted.problem),
+        estimates_(std::move(estimates)) {
     assign_to_nodes(lattice);
   }
 
@@ -77,7 +79,7 @@ class LatticeRefits : public Refits {
 
   const std::vector<Estimate>& estimates() const override { return estimates_; }
 
-  RefitPredictions predict(const TargetBatch& targets, bool with_lagrange,
+  RefitPredictions predict(const TargetBatch& targets, const KrigingSystem&, bool with_lagrange,
                            const Run&) const override {
     const Index m = targets.size(), count = std::ssize(estimates_);
     RefitPredictions out{product({targets.trend()}, {coefficients_, true}), Matrix::Zero(m, count)};
@@ -119,10 +121,10 @@ class LatticeRefits : public Refits {
     std::vector<CovarianceParameters> parameters;
     for (Index j = 0; j < count; ++j) {
       parameters.push_back(node.parameters_at(estimates_[group.replicates[j]].x[kInner]));
-      group.uses[j].partial_sill = parameters.back().partial_sill;
+      group.uses[j].partial_sill = parameters.back().partial_sill();
     }
     const ShiftedSystems systems(node, parameters);
-    const Matrix rotated = node.rotate(replicates_.samples, group.replicates);
+    const Matrix rotated = node.rotate(*replicates_.samples(), group.replicates);
     Matrix& solutions = group.solutions = rotated;
     group.coefficients = systems.regress(solutions);
 
@@ -150,7 +152,7 @@ class LatticeRefits : public Refits {
     Matrix table = systems.quadratics(rotated, shared.inner);
     for (Index g = 0; g < shared.inner.count; ++g) {
       const CovarianceParameters& parameters = shared.node->parameters()[shared.inner.first + g];
-      const Eigen::ArrayXd weights = targets.weights(parameters.partial_sill);
+      const Eigen::ArrayXd weights = targets.weights(parameters.partial_sill());
       auto variance = table.col(g).array();
       variance = targets.variances(own_correlation, parameters, problem_.jitter(parameters)) -
                  weights.square() * variance;
@@ -194,7 +196,7 @@ class LatticeRefits : public Refits {
     }
   }
 
-  Replicates replicates_;
+  const Replicates& replicates_;
   const Problem& problem_;
   std::vector<Estimate> estimates_;
   std::vector<SharedNode> shared_;

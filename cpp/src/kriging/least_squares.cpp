@@ -19,9 +19,13 @@ struct Variograms {
   Matrix semivariances;  // bins x samples
 };
 
-Variograms variograms_of(const Problem& problem, const Matrix& samples, const Run& run) {
+Variograms variograms_of(const Problem& problem, ConstMatrixView samples, const Run& run) {
   const Survey& survey = problem.survey;
-  const bool by_direction = problem.model.covariance.family == Family::separable;
+  const auto& structures = problem.model.covariance.structures;
+  const bool separable = structures.size() == 1 && structures[0].family == Family::separable;
+  const auto by_direction = problem.isotropic() ? Split::none
+                            : separable         ? Split::by_slope
+                                                : Split::by_direction;
   std::optional<PairBins> bins;
   run.part(0, 0).serial([&] { bins.emplace(survey.sites, problem.model.edges, by_direction); });
   Variograms out{bins->lag(), bins->pairs(), Vector::Zero(bins->size()), bins->offsets(),
@@ -42,7 +46,7 @@ class LeastSquares : public Criterion {
     check_bins();
   }
 
-  Value evaluate(const Point& x, Index sample) const override {
+  Value evaluate(const Place& x, Index sample) const override {
     const CovarianceParameters parameters = problem_.space.decode(x);
     const Eigen::ArrayXd ratio =
         bins_.semivariances.col(sample).array() / model(parameters, decay(parameters));
@@ -122,21 +126,21 @@ class LeastSquares : public Criterion {
 
   // 1 - correlation at each bin's lag.
   Eigen::ArrayXd decay(const CovarianceParameters& parameters) const {
-    Eigen::ArrayXd correlation(bins_.lag.size());
-    const Index count = bins_.lag.size();
-    const Correlation function = problem_.correlation(parameters.shape, count);
-    if (function.isotropic()) {
-      function.evaluate(bins_.lag.data(), count, parameters.scale, correlation.data());
+    const bool by_distance = problem_.isotropic();
+    const Index bins = bins_.lag.size(), count = by_distance ? bins : bins_.offsets.rows();
+    Eigen::ArrayXXd correlation(bins, count / bins);
+    const Correlation function = problem_.correlation(parameters, count);
+    if (by_distance) {
+      function.evaluate(bins_.lag.data(), count, correlation.data());
     } else {
-      constexpr double kOrigin[2] = {};
-      function.evaluate({bins_.offsets.data(), count, count, 2}, kOrigin, parameters.scale,
-                        correlation.data());
+      function.evaluate_lags({bins_.offsets.data(), count, count, bins_.offsets.cols()},
+                             correlation.data());
     }
-    return 1 - correlation;
+    return 1 - correlation.rowwise().mean();
   }
 
   Eigen::ArrayXd model(const CovarianceParameters& parameters, const Eigen::ArrayXd& decay) const {
-    return parameters.partial_sill * decay + bins_.noise_floor.array() +
+    return parameters.partial_sill() * decay + bins_.noise_floor.array() +
            (parameters.nugget + problem_.jitter(parameters));
   }
 
@@ -146,7 +150,7 @@ class LeastSquares : public Criterion {
 
 }  // namespace
 
-std::unique_ptr<Criterion> least_squares_criterion(const Problem& problem, const Matrix& samples,
+std::unique_ptr<Criterion> least_squares_criterion(const Problem& problem, ConstMatrixView samples,
                                                    const Run& run) {
   return std::make_unique<LeastSquares>(problem, variograms_of(problem, samples, run));
 }
@@ -162,13 +166,15 @@ std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
     throw InputError(
         "each bin needs its lag, pairs and semivariances, and the last a positive lag");
   }
+  if (!is_isotropic(covariance)) throw InputError("one variogram cannot fit an anisotropy");
   // Of a survey, the search needs only its distances and its variance. Four sites stand in for it.
   const Matrix given = as_rows(semivariances, samples, bins).transpose();
   const double near = lag[0] > 0 ? lag[0] : lag[1], far = 2 * lag.back();
   const double size = std::sqrt(given.col(0).maxCoeff());
   const std::array<double, 4> places{0, near, far, far + near}, values{size, -size, size, -size},
       mean{0.5, 0.5, 0.5, 0.5};
-  const Problem problem({1, places, values, mean, {}}, {covariance, Estimator::wls, false, {}});
+  const Problem problem({1, places, values, mean, {}},
+                        {covariance, Estimator::wls, false, {}, false});
 
   const double unit = problem.survey.unit;
   const LeastSquares criterion(problem, {as_rows(lag, bins, 1),

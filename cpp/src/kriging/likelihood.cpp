@@ -11,7 +11,7 @@ namespace {
 
 class DevianceTable : public CriterionTable {
  public:
-  DevianceTable(const Problem& problem, const Matrix& samples, NodeStore& nodes)
+  DevianceTable(const Problem& problem, ConstMatrixView samples, NodeStore& nodes)
       : problem_(problem), samples_(samples), nodes_(nodes) {}
 
   Index capacity() const override { return nodes_.capacity(); }
@@ -37,23 +37,28 @@ class DevianceTable : public CriterionTable {
 
  private:
   const Problem& problem_;
-  const Matrix& samples_;
+  ConstMatrixView samples_;
   NodeStore& nodes_;
 };
 
 class Deviance : public Criterion {
  public:
-  Deviance(const Problem& problem, const Matrix& samples) : problem_(problem), samples_(samples) {}
+  Deviance(const Problem& problem, ConstMatrixView samples)
+      : problem_(problem), samples_(samples) {}
 
-  Value evaluate(const Point& x, Index sample) const override {
-    const CovarianceParameters parameters = problem_.space.decode(x);
-    const auto system = KrigingSystem::solve(problem_, parameters, problem_.jitter(parameters),
-                                             samples_.col(sample));
-    if (!system) return {std::numeric_limits<double>::infinity(), 1};
-    double squares = system->squares();
-    const double multiplier = problem_.multiplier(squares);
-    problem_.to_deviance_of_squares({&squares, 1});
-    return {problem_.deviance_of_covariance(system->likelihood_parts()) + squares, multiplier};
+  Value evaluate(const Place& x, Index sample) const override {
+    const auto system = solve(x, sample);
+    if (!system) return kSingular;
+    return deviances(problem_, system->likelihood_parts(),
+                     Vector::Constant(1, system->squares()))[0];
+  }
+
+  std::vector<Value> evaluate_many(const Place& x, std::span<const Index> samples) const override {
+    const auto system = solve(x, samples[0]);
+    if (!system) return {samples.size(), kSingular};
+    Matrix rows(samples.size(), samples_.rows());
+    for (Index j = 0; j < rows.rows(); ++j) rows.row(j) = samples_.col(samples[j]);
+    return deviances(problem_, system->likelihood_parts(), system->squares_of(std::move(rows)));
   }
 
   std::unique_ptr<CriterionTable> table(NodeStore& nodes) const override {
@@ -61,13 +66,32 @@ class Deviance : public Criterion {
   }
 
  private:
+  static constexpr Value kSingular{std::numeric_limits<double>::infinity(), 1};
+
+  std::optional<KrigingSystem> solve(const Place& x, Index sample) const {
+    const CovarianceParameters parameters = problem_.space.decode(x);
+    return KrigingSystem::solve(problem_, parameters, problem_.jitter(parameters),
+                                samples_.col(sample));
+  }
+
   const Problem& problem_;
-  const Matrix& samples_;
+  ConstMatrixView samples_;
 };
 
 }  // namespace
 
-std::unique_ptr<Criterion> likelihood_criterion(const Problem& problem, const Matrix& samples) {
+std::vector<Criterion::Value> deviances(const Problem& problem, const LikelihoodParts& parts,
+                                        Vector squares) {
+  std::vector<Criterion::Value> values;
+  for (const double own : squares) values.push_back({0, problem.multiplier(own)});
+  problem.to_deviance_of_squares({squares.data(), values.size()});
+  for (Index j = 0; j < squares.size(); ++j) {
+    values[j].value = problem.deviance_of_covariance(parts) + squares[j];
+  }
+  return values;
+}
+
+std::unique_ptr<Criterion> likelihood_criterion(const Problem& problem, ConstMatrixView samples) {
   return std::make_unique<Deviance>(problem, samples);
 }
 

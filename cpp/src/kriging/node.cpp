@@ -12,7 +12,7 @@ ShiftedSystems::ShiftedSystems(const Node& node, std::span<const CovarianceParam
   const Index count = std::ssize(parameters), n = node.trend_.rows(), p = node.trend_.cols();
   Vector signal(count), noise(count);
   for (Index s = 0; s < count; ++s) {
-    signal[s] = parameters[s].partial_sill;
+    signal[s] = parameters[s].partial_sill();
     noise[s] = node.problem_.survey.has_known_errors() ? 1 : parameters[s].nugget;
   }
   multipliers_.resize(count, n);
@@ -118,7 +118,7 @@ CovarianceParameters Node::parameters_at(double inner_coordinate) const {
   return problem_.space.decode(x);
 }
 
-Matrix Node::rotate(const Matrix& samples, std::span<const Index> columns) const {
+Matrix Node::rotate(ConstMatrixView samples, std::span<const Index> columns) const {
   constexpr Index kLine = 8;  // a cache line is written at a time
   Matrix rows(std::ssize(columns), samples.rows());
   for (Index first = 0; first < rows.rows(); first += kLine) {

@@ -45,7 +45,7 @@ class Node {
   Node(const Problem& problem, const Lattice& lattice, int index);
 
   // The chosen columns of `samples` (sites x replicates), rotated, as rows.
-  Matrix rotate(const Matrix& samples, std::span<const Index> columns) const;
+  Matrix rotate(ConstMatrixView samples, std::span<const Index> columns) const;
   Matrix rotate(Matrix rows) const;
 
   CovarianceParameters parameters_at(double inner_coordinate) const;

@@ -6,154 +6,189 @@
 namespace resampcore {
 namespace {
 
-constexpr double kLongestScale = 20;  // in diameters of the survey
 constexpr double kVarianceStep = 0.45;
-constexpr double kLeastSmoothness = 0.2, kMostSmoothness = 8, kLeastExponent = 0.2;
+
+// With a free shape, a tiny nugget may matter much or not at all. Below kSmallShare its share grows
+// as the square of the axis, which resolves it nearly as well as the log and leaves no plateau.
+constexpr double kSmallShare = 0.01, kTinyShare = 1e-6;
+
+double squeezed(double s) { return s * (s + kTinyShare) / (s + kSmallShare); }
+double unsqueezed(double t) {
+  const double half = (t - kTinyShare) / 2;
+  return half + std::sqrt(half * half + t * kSmallShare);
+}
+
+// A free shape and scale lie on so long and flat a ridge that a lattice would not pay for them.
+bool outgrows_lattice(const CovarianceSpec& spec) {
+  return std::ranges::any_of(spec.structures, [&](const StructureSpec& s) {
+    const AnisotropySpec& a = s.anisotropy;
+    const bool given = s.partial_sill && s.scale && (s.shape || !has_shape(s.family));
+    const bool ridge = !s.scale && !s.shape && has_shape(s.family) && s.family != Family::separable;
+    return ridge || (spec.structures.size() > 1 && !given) ||
+           !(a.azimuth && a.ratio && a.dip && a.tilt && a.vertical_ratio);
+  });
+}
 
 }  // namespace
 
-LogAxis::LogAxis(double lowest, double highest, double offset, double step)
-    : lowest_(lowest),
-      highest_(highest),
-      offset_(offset),
-      step_(step),
-      extent_(std::log((highest + offset) / (lowest + offset)) / step) {}
-
-double LogAxis::value(double coordinate) const {
-  if (coordinate >= extent_) return highest_;
-  return std::min(highest_, lowest_ + (lowest_ + offset_) * std::expm1(coordinate * step_));
-}
-
-double LogAxis::coordinate(double value) const {
-  if (extent_ == 0) return 0;
-  return std::clamp(std::log((value + offset_) / (lowest_ + offset_)) / step_, 0., extent_);
-}
-
-Bound LogAxis::bound(double coordinate) const {
-  if (extent_ == 0) return Bound::none;
-  return coordinate <= 0 ? Bound::lower : coordinate >= extent_ ? Bound::upper : Bound::none;
-}
-
 ParameterSpace::ParameterSpace(const Survey& survey, const KrigingModel& model)
-    : family_(model.covariance.family),
-      traits_(family_traits(family_, model.covariance.shape)),
-      spacing_(survey.sites.spacing()) {
-  const CovarianceSpec& spec = model.covariance;
-  // Below the shortest scale, the field is white noise to all but a few pairs of sites.
-  const double shortest = std::max(survey.sites.closest(), spacing_ / 10) / traits_.reach;
-  const double longest = kLongestScale * survey.sites.diameter();
-  scale_ = spec.scale ? LogAxis(*spec.scale) : LogAxis(shortest, longest, 0, traits_.scale_step);
-  if (spec.shape || !has_shape(family_)) {
-    shape_ = LogAxis(spec.shape.value_or(0));
-  } else if (family_ == Family::separable) {
-    shape_ = LogAxis(shortest, longest, 0, traits_.scale_step);
-  } else if (family_ == Family::matern) {
-    shape_ = LogAxis(kLeastSmoothness, kMostSmoothness, 0, 0.3);
-  } else {
-    shape_ = LogAxis(0, 2 - kLeastExponent, 0.03, 0.3);  // 2 - exponent, finest near the Gaussian
+    : wide_(survey.neighbours.size() > 0 || outgrows_lattice(model.covariance)) {
+  for (const StructureSpec& spec : model.covariance.structures) {
+    structures_.emplace_back(spec, survey.sites, structures_.empty(), wide_, box_);
   }
   choose_variance_axes(survey, model);
 }
 
+// Of R / neighbour_variogram. Polynomials and Newton's steps suffer from a plateau more than from a
+// singularity, so a wide space goes by the typical pair of neighbours, not the closest.
+double ParameterSpace::smallest_eigenvalue(const Sites& sites) const {
+  double order = 1e9;
+  for (const StructureAxes& axes : structures_) {
+    order = std::min(order, axes.has_free_shape() && wide_ ? 6 : axes.traits().smoothness_order);
+  }
+  const double crowding = wide_ ? 0.2 : sites.closest() / (2 * sites.spacing());
+  return sites.has_repeats() ? kJitter : std::max(kJitter, std::pow(crowding, order) / 2);
+}
+
+void ParameterSpace::choose_sill_axes(const Survey& survey, const CovarianceSpec& spec,
+                                      double variance) {
+  if (std::ranges::none_of(spec.structures, [](const auto& s) { return !!s.partial_sill; })) {
+    signal_share_ = ShareAxis(0.01, 0.01, kVarianceStep);
+    for (std::size_t k = 1; k < structures_.size(); ++k) {
+      share_axes_.push_back(box_.take(signal_share_.extent()));
+    }
+    return;
+  }
+  const Axis open = Axis::logarithmic(0, 1000 * variance, 0.03 * variance, kVarianceStep);
+  for (const StructureSpec& s : spec.structures) {
+    const double rescale = 1 / (survey.unit * survey.unit);
+    sills_.push_back(box_.add(s.partial_sill ? Axis(*s.partial_sill * rescale) : open));
+    if (sills_.back().free()) box_.scan_upper[sills_.back().index] = open.coordinate(3 * variance);
+  }
+}
+
 void ParameterSpace::choose_variance_axes(const Survey& survey, const KrigingModel& model) {
   const CovarianceSpec& spec = model.covariance;
-  const CovarianceParameters given = survey.to_standard(
-      {.partial_sill = spec.partial_sill.value_or(0), .nugget = spec.nugget.value_or(0)});
+  const double rescale = 1 / (survey.unit * survey.unit);
+  const double given_sill = given_partial_sill(spec) * rescale;
+  const double given_nugget = spec.nugget.value_or(0) * rescale;
   const bool known_errors = survey.has_known_errors();
   const double least_error = known_errors ? survey.error_variance.minCoeff() : 0;
-  const double variance = std::max({1., given.partial_sill, given.nugget, least_error});
+  const double variance = std::max({1., given_sill, given_nugget, least_error});
+  choose_sill_axes(survey, spec, variance);
 
   // A criterion has its singularities where a R + b N does, just outside the box. The axes turn
   // from logarithmic to linear at about the extreme eigenvalues of R / neighbour_variogram.
-  const Sites& sites = survey.sites;
-  const double crowding = sites.has_repeats() ? 0 : sites.closest() / (2 * spacing_);
-  const double smallest = std::max(kJitter, std::pow(crowding, traits_.smoothness_order) / 2);
+  const StructureAxes& first = structures_[0];
+  const double smallest = smallest_eigenvalue(survey.sites);
   // Only a full likelihood, or a known mean, feels the eigenvalue of the field's overall level.
   const bool feels_level = model.estimator == Estimator::ml || survey.terms() == 0;
-  const double widest =
-      feels_level ? scale_.highest() : std::min(scale_.highest(), sites.diameter());
-  const double largest = static_cast<double>(survey.size()) / neighbour_variogram(widest);
+  const double widest = feels_level ? first.longest_scale()
+                                    : std::min(first.longest_scale(), survey.sites.diameter());
+  const double sites = static_cast<double>(survey.size());
+  const double largest = wide_ ? sites : sites / first.neighbour_variogram(widest);
 
-  outer_nugget_ = LogAxis(given.nugget);
-  if (known_errors && !spec.nugget) {
-    outer_nugget_ = LogAxis(0, 10 * variance, std::max(least_error, 1e-3), kVarianceStep);
-  }
-  if (spec.partial_sill) {
-    partial_sill_ = given.partial_sill;
+  outer_nugget_ =
+      box_.add(known_errors && !spec.nugget
+                   ? Axis::logarithmic(0, 10 * variance, std::max(least_error, 1e-3), kVarianceStep)
+                   : Axis(given_nugget),
+               2);
+  if (!sills_.empty()) {
     if (spec.nugget || known_errors) return;
     inner_kind_ = Inner::nugget;
-    const double least = partial_sill_ * smallest * neighbour_variogram(scale_.highest());
-    inner_ = LogAxis(0, 20 * variance, std::max(least, kJitter), kVarianceStep);
-  } else if (known_errors || given.nugget > 0) {
-    inner_kind_ = Inner::partial_sill;
-    const double noise = std::max(given.nugget + least_error, 1e-4);
-    inner_ = LogAxis(0, 1000 * variance, std::min(noise, 1.) / largest, kVarianceStep);
+    const double typical =
+        wide_ ? std::min(widest, 10 * survey.sites.spacing()) : first.longest_scale();
+    const double least = given_sill * smallest * first.neighbour_variogram(typical);
+    inner_ = box_.add(Axis::logarithmic(0, 20 * variance, std::max(least, kJitter), kVarianceStep),
+                      kInner);
+  } else if (known_errors || given_nugget > 0) {
+    inner_kind_ = Inner::signal;
+    const double noise = std::max(given_nugget + least_error, 1e-4);
+    inner_ = box_.add(
+        Axis::logarithmic(0, 1000 * variance, std::min(noise, 1.) / largest, kVarianceStep),
+        kInner);
+    box_.scan_upper[kInner] = inner_.axis.coordinate(3 * variance);
   } else {
     profiled_ = true;
     if (spec.nugget) return;
-    // The odds (s + smallest) / (1 - s + gap) of the nugget's share s.
     inner_kind_ = Inner::nugget_share;
-    share_gap_ = 1 / largest;
-    inner_ = LogAxis(smallest / (1 + share_gap_), (1 + smallest) / share_gap_, 0, kVarianceStep);
+    squeezed_ = wide_ && !survey.sites.has_repeats() &&
+                std::ranges::any_of(structures_, &StructureAxes::has_free_shape);
+    nugget_share_ = ShareAxis(squeezed_ ? kSmallShare : smallest, 1 / largest, kVarianceStep);
+    box_.take(nugget_share_.extent(), kInner);
+    box_.scan_upper[kInner] = nugget_share_.coordinate(0.95, 0.05);
   }
-}
-
-// Roughly 1 - correlation between neighbours. Measuring the signal by this, not by its sill, lays
-// the ridge between sill and scale along an axis.
-double ParameterSpace::neighbour_variogram(double scale) const {
-  return 1 / (1 + std::pow(scale / spacing_, traits_.order));
-}
-
-// Likewise for the ridge between a Matern's smoothness and its scale.
-double ParameterSpace::scale_per_reach(double shape) const {
-  const bool both_free = family_ == Family::matern && shape_.extent() > 0 && scale_.extent() > 0;
-  return both_free ? 1 / (shape + 0.5) : 1;
-}
-
-Point ParameterSpace::extent() const {
-  return {scale_.extent(), shape_.extent(), outer_nugget_.extent(), inner_.extent()};
 }
 
 int ParameterSpace::outer_axes() const {
-  return (scale_.extent() > 0) + (shape_.extent() > 0) + (outer_nugget_.extent() > 0);
+  return (extent()[0] > 0) + (extent()[1] > 0) + (extent()[2] > 0);
 }
 
-CovarianceParameters ParameterSpace::decode(const Point& x) const {
-  CovarianceParameters out{partial_sill_, scale_.value(x[0]), outer_nugget_.value(x[2]),
-                           shape_.value(x[1])};
-  const double inner = inner_.value(x[kInner]);
+bool ParameterSpace::smooth() const {
+  return std::ranges::all_of(structures_, [](const auto& s) { return s.traits().smooth_in_scale; });
+}
+
+CovarianceParameters ParameterSpace::decode(const Place& x) const {
+  CovarianceParameters out{{}, outer_nugget_.value(x)};
+  double signal = 1;
   if (inner_kind_ == Inner::nugget) {
-    out.nugget = inner;
-  } else if (inner_kind_ == Inner::partial_sill) {
-    out.partial_sill = inner / neighbour_variogram(out.scale);
+    out.nugget = inner_.value(x);
+  } else if (inner_kind_ == Inner::signal) {
+    signal = inner_.value(x);
   } else if (inner_kind_ == Inner::nugget_share) {
-    out.nugget = (inner - inner_.lowest()) * (1 + share_gap_) / (1 + inner);
-    out.partial_sill =
-        (inner_.highest() - inner) * share_gap_ / (1 + inner) / neighbour_variogram(out.scale);
-  } else if (profiled_) {
-    out.partial_sill = 1 / neighbour_variogram(out.scale);
+    std::tie(out.nugget, signal) = nugget_share_.shares(x[kInner]);
+    if (squeezed_) out.nugget = squeezed(out.nugget);
   }
-  if (family_ == Family::stable && shape_.extent() > 0) out.shape = 2 - out.shape;
-  out.scale *= scale_per_reach(out.shape);
+  out.structures.reserve(structures_.size());
+  for (std::size_t k = 0; k < structures_.size(); ++k) {
+    const auto [own, rest] =
+        k < share_axes_.size() ? signal_share_.shares(x[share_axes_[k]]) : std::pair(1., 0.);
+    out.structures.push_back(structures_[k].decode(x));
+    out.structures[k].partial_sill =
+        sills_.empty() ? signal * own / structures_[k].neighbour_variogram(x) : sills_[k].value(x);
+    signal *= rest;
+  }
   return out;
 }
 
-Point ParameterSpace::outer_point(const CovarianceParameters& parameters) const {
-  const double shape = family_ == Family::stable ? 2 - parameters.shape : parameters.shape;
-  return {scale_.coordinate(parameters.scale / scale_per_reach(parameters.shape)),
-          shape_.coordinate(shape), outer_nugget_.coordinate(parameters.nugget), 0};
+Place ParameterSpace::encode(const CovarianceParameters& parameters) const {
+  Place x;
+  double signal = 0;
+  for (std::size_t k = structures_.size(); k-- > 0;) {
+    const Structure& structure = parameters.structures[k];
+    structures_[k].encode(structure, x);
+    if (!sills_.empty()) sills_[k].encode(structure.partial_sill, x);
+    const double own = structure.partial_sill * structures_[k].neighbour_variogram(x);
+    if (k < share_axes_.size()) x[share_axes_[k]] = signal_share_.coordinate(own, signal);
+    signal += own;
+  }
+  outer_nugget_.encode(parameters.nugget, x);
+  inner_.encode(inner_kind_ == Inner::nugget ? parameters.nugget : signal, x);
+  if (inner_kind_ == Inner::nugget_share) {
+    // The total that the variances were multiplied by is found along with the share.
+    double nugget = parameters.nugget;
+    for (int pass = 0; squeezed_ && pass < 20; ++pass) {
+      nugget = (nugget + signal) * unsqueezed(parameters.nugget / (nugget + signal));
+    }
+    x[kInner] = nugget_share_.coordinate(nugget, signal);
+  }
+  return x;
 }
 
-CovarianceEstimate ParameterSpace::describe(const Point& x, double multiplier) const {
-  CovarianceEstimate estimate{with_variances_times(decode(x), multiplier), scale_.bound(x[0]),
-                              shape_.bound(x[1])};
-  if (family_ == Family::stable && estimate.shape_bound != Bound::none) {
-    estimate.shape_bound = estimate.shape_bound == Bound::lower ? Bound::upper : Bound::lower;
+CovarianceEstimate ParameterSpace::describe(const Place& x, double multiplier) const {
+  CovarianceEstimate estimate{with_variances_times(decode(x), multiplier)};
+  for (std::size_t k = 0; k < structures_.size(); ++k) {
+    // The other parameters of a nested structure that has vanished mean nothing.
+    if (structures_.size() == 1 || estimate.parameters.structures[k].partial_sill > 0) {
+      structures_[k].note_bounds(x, estimate);
+    }
   }
-  if (outer_nugget_.bound(x[2]) == Bound::upper ||
-      (inner_kind_ != Inner::nugget_share && inner_.bound(x[kInner]) == Bound::upper)) {
-    estimate.variance_bound = Bound::upper;
-  }
+  const auto note = [&](const Slot& slot) {
+    if (slot.axis.bound(x[slot.index]) == Bound::upper) estimate.variance_bound = Bound::upper;
+  };
+  note(outer_nugget_);
+  note(inner_);
+  std::ranges::for_each(sills_, note);
   return estimate;
 }
 

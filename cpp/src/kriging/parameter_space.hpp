@@ -3,13 +3,13 @@
 // The box in which the free covariance parameters are searched, in coordinates along which
 // likelihoods and predictions are smooth on a scale of one.
 //
-// The outer axes change the matrix that a node factorises: the scale, the shape, and the nugget
-// when it adds to unequal error variances. The inner axis only changes the weights a and b of a R +
-// b N, where R is the correlation matrix and N the diagonal of the noise.
+// The first four axes are the lattice's. Its outer ones change the matrix that a node factorises:
+// the scale, the shape, and the nugget when it adds to unequal error variances. The inner one only
+// changes the weights a and b of a R + b N, where R is the correlation matrix and N the diagonal of
+// the noise. Anisotropy and nested structures take further axes.
 
-#include "covariance/correlation.hpp"
+#include "kriging/structure_axes.hpp"
 #include "kriging/survey.hpp"
-#include "optimize/lattice.hpp"
 
 namespace resampcore {
 
@@ -17,58 +17,48 @@ namespace resampcore {
 // and repeated sites positive definite, well above the rounding error of a factorisation.
 constexpr double kJitter = 1e-9;
 
-// Values from `lowest` to `highest`, evenly spaced in log(value + offset).
-class LogAxis {
- public:
-  explicit LogAxis(double fixed = 0) : lowest_(fixed), highest_(fixed) {}
-  LogAxis(double lowest, double highest, double offset, double step);
-
-  double extent() const { return extent_; }
-  double lowest() const { return lowest_; }
-  double highest() const { return highest_; }
-  double value(double coordinate) const;
-  double coordinate(double value) const;
-  Bound bound(double coordinate) const;
-
- private:
-  double lowest_, highest_, offset_ = 0, step_ = 1, extent_ = 0;
-};
-
 class ParameterSpace {
  public:
   ParameterSpace(const Survey& survey, const KrigingModel& model);
 
-  Point extent() const;
+  const SearchBox& box() const { return box_; }
+  const Place& extent() const { return box_.extent; }
+  // No lattice serves it: it has further axes or a free shape and scale, or the neighbour
+  // approximation.
+  bool wide() const { return wide_; }
   int outer_axes() const;  // that are free
-  // The separable family's second scale does not count: it forms no ridge with the first.
-  bool has_free_shape() const { return shape_.extent() > 0 && family_ != Family::separable; }
+  bool has_free_shape() const { return structures_[0].has_free_shape(); }
   // If so, decode gives the variances only up to a multiplier, which has a closed form.
   bool profiled() const { return profiled_; }
-  bool is_fixed() const { return !profiled_ && extent() == Point{}; }
-  bool smooth() const { return traits_.smooth_in_scale; }
+  bool is_fixed() const { return !profiled_ && extent() == Place{}; }
+  bool smooth() const;
   // Whether the field is differentiable, which makes predictions change quickly with the scale.
-  bool sensitive() const { return traits_.order > 1; }
-
-  CovarianceParameters decode(const Point& x) const;
-  Point outer_point(const CovarianceParameters& parameters) const;
+  bool sensitive() const { return structures_[0].traits().order > 1; }
   // The distance along the scale axis over which the scale grows by a factor e.
-  double scale_fold() const { return 1 / traits_.scale_step; }
-  CovarianceEstimate describe(const Point& x, double multiplier) const;
+  double scale_fold() const { return 1 / structures_[0].traits().scale_step; }
+
+  CovarianceParameters decode(const Place& x) const;
+  Place encode(const CovarianceParameters& parameters) const;
+  CovarianceEstimate describe(const Place& x, double multiplier) const;
 
  private:
-  enum class Inner { nothing, nugget_share, partial_sill, nugget };
+  enum class Inner { nothing, nugget_share, signal, nugget };
 
-  double neighbour_variogram(double scale) const;
-  double scale_per_reach(double shape) const;
   void choose_variance_axes(const Survey& survey, const KrigingModel& model);
+  void choose_sill_axes(const Survey& survey, const CovarianceSpec& spec, double variance);
+  double smallest_eigenvalue(const Sites& sites) const;
 
-  Family family_;
-  FamilyTraits traits_;
-  double spacing_;
-  LogAxis scale_, shape_, outer_nugget_, inner_;
+  SearchBox box_;
+  bool wide_, profiled_ = false, squeezed_ = false;
+  std::vector<StructureAxes> structures_;
+  Slot outer_nugget_, inner_;
+  ShareAxis nugget_share_;
   Inner inner_kind_ = Inner::nothing;
-  double partial_sill_ = 1, share_gap_ = 0;
-  bool profiled_ = false;
+  // If any sill is given, each has a slot. Otherwise each structure but the last takes a share of
+  // the signal that is left.
+  std::vector<Slot> sills_;
+  ShareAxis signal_share_;
+  std::vector<int> share_axes_;
 };
 
 }  // namespace resampcore

@@ -1,7 +1,6 @@
 #include "kriging/problem.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <string>
 
 #include "kernels/kernels.hpp"
@@ -10,38 +9,39 @@
 namespace resampcore {
 
 Problem::Problem(const KrigingData& data, const KrigingModel& kriging_model)
-    : model(kriging_model), survey(data, model.covariance), space(survey, model) {
-  const CovarianceSpec& spec = model.covariance;
-  if (spec.family == Family::separable && data.dimension != 2) {
+    : model(kriging_model),
+      family_(std::make_shared<const CorrelationFamily>(model.covariance)),
+      survey(data, model.covariance),
+      space(survey, model) {
+  const auto& structures = model.covariance.structures;
+  if (std::ranges::count(structures, Family::separable, &StructureSpec::family) &&
+      data.dimension != 2) {
     throw InputError("the separable covariance needs two coordinates, but the data have " +
                      std::to_string(data.dimension) +
                      "; use an isotropic one, such as the exponential");
   }
-  if (spec.shape || !has_shape(spec.family)) {
-    fixed_correlation_.emplace(spec.family, spec.shape.value_or(0),
-                               std::numeric_limits<Index>::max());
+  if (model.estimator == Estimator::wls && survey.neighbours.size() > 0 && !space.is_fixed()) {
+    throw InputError("with neighbours, a covariance is estimated by likelihood, not by WLS");
   }
 }
 
-Correlation Problem::correlation(double shape, Index evaluations) const {
-  if (fixed_correlation_) return *fixed_correlation_;
-  return {model.covariance.family, shape, evaluations};
-}
+Problem::Problem(const Problem& whole, std::span<const int> sites)
+    : model(whole.model), family_(whole.family_), survey(whole.survey, sites), space(whole.space) {}
 
 void Problem::fill_correlations(const CovarianceParameters& parameters, double weight,
                                 Matrix& out) const {
   const Index n = survey.size();
-  const Correlation function = correlation(parameters.shape, n * (n - 1) / 2);
+  const Correlation function = correlation(parameters, n * (n - 1) / 2);
+  const bool by_distance = isotropic();
   for (Index j = 0; j + 1 < n; ++j) {
     if (j % 256 == 255) checkpoint();
     auto column = out.col(j).segment(j + 1, n - j - 1);
-    if (function.isotropic()) {
-      function.evaluate(survey.sites.distances_after(j), column.size(), parameters.scale,
-                        column.data());
+    if (by_distance) {
+      function.evaluate(survey.sites.distances_after(j), column.size(), column.data());
     } else {
       const Matrix& sites = survey.sites.coordinates();
       function.evaluate({&sites(j + 1, 0), n, column.size(), sites.cols()},
-                        survey.sites.place(j).data(), parameters.scale, column.data());
+                        survey.sites.place(j).data(), column.data());
     }
     if (weight != 1) column *= weight;
   }
@@ -65,10 +65,19 @@ void Problem::to_deviance_of_squares(std::span<double> squares) const {
   for (double& entry : squares) entry *= weight;
 }
 
-CovarianceEstimate Problem::to_user(const Point& x, double variance_multiplier) const {
+CovarianceEstimate Problem::to_user(const Place& x, double variance_multiplier) const {
   CovarianceEstimate estimate = space.describe(x, variance_multiplier * survey.unit * survey.unit);
   CovarianceParameters& parameters = estimate.parameters;
-  parameters.partial_sill = model.covariance.partial_sill.value_or(parameters.partial_sill);
+  const std::vector<StructureSpec>& specs = model.covariance.structures;
+  for (std::size_t k = 0; k < specs.size(); ++k) {
+    Structure& structure = parameters.structures[k];
+    structure.partial_sill = specs[k].partial_sill.value_or(structure.partial_sill);
+    // Structures that nothing else tells apart go by scale, so that replicates name them alike.
+    for (std::size_t j = k; j > 0 && specs[j] == specs[j - 1]; --j) {
+      Structure &earlier = parameters.structures[j - 1], &later = parameters.structures[j];
+      if (later.scale < earlier.scale) std::swap(earlier, later);
+    }
+  }
   parameters.nugget = model.covariance.nugget.value_or(parameters.nugget);
   return estimate;
 }

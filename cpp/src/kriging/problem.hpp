@@ -16,13 +16,18 @@ struct LikelihoodParts {
 class Problem {
  public:
   Problem(const KrigingData& data, const KrigingModel& kriging_model);
+  // The same model at some of the sites.
+  Problem(const Problem& whole, std::span<const int> sites);
 
-  Correlation correlation(double shape, Index evaluations) const;
+  Correlation correlation(const CovarianceParameters& parameters, Index evaluations) const {
+    return family_->at(parameters, evaluations);
+  }
+  bool isotropic() const { return is_isotropic(model.covariance); }
   // Fills the lower triangle with weight * R, but for the diagonal.
   void fill_correlations(const CovarianceParameters& parameters, double weight, Matrix& out) const;
   // What a search adds to the diagonal.
   double jitter(const CovarianceParameters& parameters) const {
-    return kJitter * parameters.partial_sill + noise_jitter();
+    return kJitter * parameters.partial_sill() + noise_jitter();
   }
   // The part of it that keeps the noise of a sample without error above zero.
   double noise_jitter() const { return survey.has_known_errors() ? kJitter : 0; }
@@ -37,14 +42,16 @@ class Problem {
   void to_deviance_of_squares(std::span<double> squares) const;
 
   // An estimate in the user's units, with the given parameters as they were given.
-  CovarianceEstimate to_user(const Point& x, double variance_multiplier) const;
+  CovarianceEstimate to_user(const Place& x, double variance_multiplier) const;
 
   const KrigingModel model;
-  const Survey survey;
-  const ParameterSpace space;
 
  private:
-  std::optional<Correlation> fixed_correlation_;
+  std::shared_ptr<const CorrelationFamily> family_;
+
+ public:
+  const Survey survey;
+  const ParameterSpace space;
 };
 
 }  // namespace resampcore

@@ -1,21 +1,15 @@
 #pragma once
 
-// The refitted predictors of all replicates, by two routes that give the same answers.
+// The refitted predictors of all replicates, by several routes that give the same answers.
 
 #include <memory>
 #include <vector>
 
 #include "kriging/estimation.hpp"
-#include "kriging/system.hpp"
+#include "kriging/fitted_model.hpp"
+#include "optimize/collocation.hpp"
 
 namespace resampcore {
-
-// Fields simulated at the survey's sites, and which data their refitted models are to krige.
-struct Replicates {
-  const Problem& problem;
-  const Matrix& samples;  // sites x replicates
-  bool conditional;       // the survey's values, instead of the replicate's own
-};
 
 // Targets x replicates.
 struct RefitPredictions {
@@ -27,24 +21,26 @@ class Refits {
  public:
   virtual ~Refits() = default;
   virtual const std::vector<Estimate>& estimates() const = 0;
-  // Outside a task, the work may be spread over the run's workers.
-  virtual RefitPredictions predict(const TargetBatch& targets, bool with_lagrange,
-                                   const Run& run) const = 0;
+  // Whether each call of `predict` factorises the whole survey for each replicate.
+  virtual bool factorises() const { return false; }
+  // `fitted` kriges the targets for the survey itself. Outside a task, the work may be spread over
+  // the run's workers.
+  virtual RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& fitted,
+                                   bool with_lagrange, const Run& run) const = 0;
 };
 
-// One replicate's column, from a factorisation of its own covariance.
-RefitPredictions predict_exactly(const Replicates& replicates, const Estimate& estimate,
-                                 Index replicate, const TargetBatch& targets);
+// Each of the chosen replicates under its own covariance. With none chosen, all of them.
+std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<Estimate> estimates,
+                                     const Run& run, std::vector<Index> chosen = {});
 
-// The same for every replicate, anew for each batch of targets.
-std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<Estimate> estimates);
+// Every replicate under the fitted covariance, with no estimates.
+std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const Run& run);
 
-// Every replicate under the fitted covariance, with no estimates. The samples are L * innovations.
-std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const KrigingSystem& fitted,
-                                     const Matrix& innovations);
-
-// Interpolates between the replicate's predictions at the nodes around its estimate. Null if the
-// nodes would not fit in memory.
+// Both interpolate between a replicate's predictions at nodes: those of a collocation, or those of
+// the lattice around its estimate. Null if the nodes would not fit in memory.
+std::unique_ptr<Refits> blended_refits(const Replicates& replicates,
+                                       std::vector<Estimate> estimates, const Collocation& nodes,
+                                       const Run& run);
 std::unique_ptr<Refits> interpolated_refits(const Replicates& replicates,
                                             std::vector<Estimate> estimates, NodeStore& nodes,
                                             const Run& run);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "linalg/factor.hpp"
+#include "neighbours/conditionals.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore {
@@ -22,8 +23,27 @@ Matrix checked_coordinates(const KrigingData& data) {
 
 }  // namespace
 
+double given_partial_sill(const CovarianceSpec& covariance) {
+  double total = 0;
+  for (const StructureSpec& s : covariance.structures) total += s.partial_sill.value_or(0);
+  return total;
+}
+
+Survey::Survey(const Survey& whole, std::span<const int> chosen)
+    : sites(whole.sites, chosen),
+      trend(rows_at(whole.trend, chosen)),
+      values(rows_at(whole.values, chosen)),
+      offset(whole.offset),
+      residuals(rows_at(whole.residuals, chosen)),
+      known_mean(whole.known_mean),
+      unit(whole.unit) {
+  if (whole.has_known_errors()) error_variance = rows_at(whole.error_variance, chosen);
+}
+
 Survey::Survey(const KrigingData& data, const CovarianceSpec& covariance)
-    : sites(checked_coordinates(data)),
+    : neighbours(checked_neighbours(data.neighbours, std::ssize(data.values), 0)),
+      sites(neighbours.size() > 0 ? Sites(checked_coordinates(data), neighbours)
+                                  : Sites(checked_coordinates(data))),
       trend(as_rows(data.trend, size(), std::ssize(data.trend) / size())),
       values(as_rows(data.values, size(), 1)),
       known_mean(data.known_mean) {
@@ -35,8 +55,12 @@ Survey::Survey(const KrigingData& data, const CovarianceSpec& covariance)
   if (has_known_errors() && error_variance.maxCoeff() == 0) error_variance.resize(0);
   if (has_known_errors()) variance = discount_errors(variance);
 
-  const bool variances_given = covariance.partial_sill && covariance.nugget;
-  unit = std::sqrt(variances_given ? *covariance.partial_sill + *covariance.nugget : variance);
+  const bool variances_given =
+      covariance.nugget && std::ranges::all_of(covariance.structures, [](const StructureSpec& s) {
+        return s.partial_sill.has_value();
+      });
+  unit =
+      std::sqrt(variances_given ? given_partial_sill(covariance) + *covariance.nugget : variance);
   if (!(unit > 0) || !std::isfinite(unit))
     throw InputError("the values do not vary about the trend");
   residuals /= unit;

@@ -10,6 +10,8 @@ namespace resampcore {
 // in these units, so that the user's cannot matter.
 struct Survey {
   Survey(const KrigingData& data, const CovarianceSpec& covariance);
+  // Some of a survey's sites, in its standard form.
+  Survey(const Survey& whole, std::span<const int> chosen);
 
   Index size() const { return sites.size(); }
   Index terms() const { return trend.cols(); }
@@ -17,6 +19,7 @@ struct Survey {
 
   CovarianceParameters to_standard(CovarianceParameters user) const;
 
+  NeighbourTable neighbours;  // empty on the dense path
   Sites sites;
   Matrix trend;
   Vector values, offset, residuals;
@@ -27,8 +30,11 @@ struct Survey {
   double discount_errors(double variance);
 };
 
+// The sum of those that are given.
+double given_partial_sill(const CovarianceSpec& covariance);
+
 inline CovarianceParameters with_variances_times(CovarianceParameters parameters, double factor) {
-  parameters.partial_sill *= factor;
+  for (Structure& structure : parameters.structures) structure.partial_sill *= factor;
   parameters.nugget *= factor;
   return parameters;
 }

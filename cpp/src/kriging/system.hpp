@@ -21,25 +21,33 @@ struct Kriged {
   Eigen::ArrayXd lagrange;  // f' G^-1 (f - X' C^-1 r)
 };
 
+// The estimate of the trend's coefficients, whose covariance is the inverse of G = M M'.
+struct TrendEstimate {
+  Matrix gram_factor;  // M
+  Vector coefficients;
+};
+
 class KrigingSystem {
  public:
-  // Empty if the covariance is not positive definite.
+  // Empty if the covariance is not positive definite, or the sites cannot estimate the trend.
+  // `known` is an estimate from many more sites, to be used instead of theirs.
   static std::optional<KrigingSystem> solve(const Problem& problem,
                                             const CovarianceParameters& parameters, double jitter,
-                                            ConstVectorView values);
+                                            ConstVectorView values,
+                                            const TrendEstimate* known = nullptr);
 
   const CovarianceParameters& parameters() const { return parameters_; }
   double jitter() const { return jitter_; }
   ConstMatrixView factor() const { return rows_.topRows(rows_.cols()); }
   const LikelihoodParts& likelihood_parts() const { return parts_; }
   double squares() const { return residual_.squaredNorm(); }
-  const Vector& coefficients() const { return coefficients_; }
+  const TrendEstimate& trend() const { return trend_; }
+  bool has_own_trend() const { return has_own_trend_; }
   const Matrix& basis() const { return basis_; }
   const Vector& whitened_residuals() const { return residual_; }
-  double squares_of(Vector values) const;
+  // The generalised residual sum of squares of each row.
+  Vector squares_of(Matrix rows) const;
 
-  // Kriges other values from now on.
-  void substitute(const Vector& values);
   Kriged predict(const TargetBatch& targets) const;
 
  private:
@@ -48,13 +56,15 @@ class KrigingSystem {
 
   CovarianceParameters parameters_;
   double jitter_ = 0;
-  Matrix rows_;         // L, with scratch rows below it
-  Matrix gram_factor_;  // M, where G = M M'
-  Matrix basis_;        // L^-1 X M^-T, which is orthonormal
-  Vector residual_;     // L^-1 (z - X beta)
-  Vector coefficients_;
+  Matrix rows_;  // L, with scratch rows below it
+  TrendEstimate trend_;
+  bool has_own_trend_ = true;
+  Matrix basis_;     // L^-1 X M^-T, which is orthonormal if the trend is its own
+  Vector residual_;  // L^-1 (z - X beta)
   LikelihoodParts parts_;
 };
+
+[[noreturn]] void throw_not_positive_definite();
 
 // The system of the survey's own values, with jitter only if it is numerically singular without.
 KrigingSystem solve_survey(const Problem& problem, const CovarianceParameters& parameters);

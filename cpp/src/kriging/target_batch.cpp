@@ -1,5 +1,6 @@
 #include "kriging/target_batch.hpp"
 
+#include <algorithm>
 #include <limits>
 
 #include "covariance/block_average.hpp"
@@ -25,6 +26,21 @@ void check_targets(const Problem& problem, const Targets& targets) {
       (dimension != 2 || targets.blocks.size() != targets.count || !targets.coordinates.empty())) {
     throw InputError("blocks need data with two coordinates, and cannot be mixed with points");
   }
+  if (problem.survey.neighbours.size() == 0 ||
+      (targets.coordinates.empty() && targets.blocks.empty()))
+    return;
+  const Index width = targets.neighbourhood_size, sites = problem.survey.size();
+  const auto is_site = [&](int site) { return site >= -1 && site < sites; };
+  const auto is_row = [&](int row) {
+    return row >= 0 && (row + Index{1}) * width <= std::ssize(targets.neighbourhoods) &&
+           targets.neighbourhoods[row * width] >= 0;
+  };
+  if (width < 1 || width > std::min<Index>(sites, kLargestNeighbourhood) ||
+      targets.neighbourhood_of.size() != targets.count ||
+      !std::ranges::all_of(targets.neighbourhoods, is_site) ||
+      !std::ranges::all_of(targets.neighbourhood_of, is_row)) {
+    throw InputError("a fit with neighbours needs a neighbourhood of sites for each target");
+  }
 }
 
 TargetBatch::TargetBatch(const Problem& problem, const Targets& targets, Range range)
@@ -45,7 +61,7 @@ TargetBatch::TargetBatch(const Problem& problem, Matrix coordinates, Matrix tren
       error_variance_(Vector::Zero(size())) {
   const Sites& sites = problem.survey.sites;
   if (coordinates_.cols() > 0) {
-    if (problem.model.covariance.family != Family::separable) {
+    if (problem.isotropic()) {
       distances_ = sites.distances_from(coordinates_);
     }
     for (Index row = 0; row < size() && !problem.model.measurement_error && !off_sites; ++row) {
@@ -79,21 +95,20 @@ TargetCorrelations TargetBatch::correlations(const CovarianceParameters& paramet
   const Index n = survey.size();
   TargetCorrelations out{Matrix(size(), n), Eigen::ArrayXd::Ones(size())};
   const Correlation function = problem_.correlation(
-      parameters.shape, blocks_.empty() ? size() * n : std::numeric_limits<Index>::max());
+      parameters, blocks_.empty() ? size() * n : std::numeric_limits<Index>::max());
   if (!blocks_.empty()) {
     for (Index row = 0; row < size(); ++row) {
-      const BlockAverage average(blocks_[row], function, parameters.scale);
+      const BlockAverage average(blocks_[row], function);
       out.own[row] = average.with_itself();
       for (Index j = 0; j < n; ++j)
         out.with_sites(row, j) = average.with(survey.sites.place(j).data());
     }
   } else if (distances_.size() > 0) {
-    function.evaluate(distances_.data(), distances_.size(), parameters.scale,
-                      out.with_sites.data());
+    function.evaluate(distances_.data(), distances_.size(), out.with_sites.data());
   } else if (coordinates_.size() > 0) {
     for (Index j = 0; j < n; ++j) {
       function.evaluate({coordinates_.data(), size(), size(), coordinates_.cols()},
-                        survey.sites.place(j).data(), parameters.scale, &out.with_sites(0, j));
+                        survey.sites.place(j).data(), &out.with_sites(0, j));
     }
   }
   for (Index row = 0; row < size(); ++row) {
@@ -110,7 +125,7 @@ Eigen::ArrayXd TargetBatch::variances(const Eigen::ArrayXd& own_correlation,
                                       const CovarianceParameters& parameters, double jitter) const {
   const double nugget = problem_.model.measurement_error ? 0 : parameters.nugget;
   const double white = blocks_.empty() ? nugget + jitter : 0;  // it averages out over an area
-  return in_field_.array() * (parameters.partial_sill * own_correlation + white) +
+  return in_field_.array() * (parameters.partial_sill() * own_correlation + white) +
          error_variance_.array();
 }
 

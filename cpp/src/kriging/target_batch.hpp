@@ -6,7 +6,7 @@
 
 namespace resampcore {
 
-// The part of the targets' covariances that depends on the scale and the shape.
+// The part of the targets' covariances that depends on the correlation.
 struct TargetCorrelations {
   Matrix with_sites;   // r = weights(partial_sill) * with_sites, row by row
   Eigen::ArrayXd own;  // of each target with itself: less than one for a block
@@ -23,12 +23,14 @@ class TargetBatch {
   TargetBatch(const Problem& problem, Matrix coordinates, Matrix trend, bool off_sites = false);
   TargetBatch(const Problem& problem, const Targets& targets, Range range);
 
+  const Problem& problem() const { return problem_; }
   Index size() const { return trend_.rows(); }
   const Matrix& coordinates() const { return coordinates_; }
   const Matrix& trend() const { return trend_; }
   const Matrix& whole_trend() const { return whole_trend_; }  // f, also on a site
   // In the user's units, what is added to unit * (the kriged value).
   const Vector& baseline() const { return baseline_; }
+  bool has_anchors() const { return !anchors_.empty(); }
   // Adds e'z to the rows of the targets on sites, for each column z of `samples`.
   void add_anchors(const Matrix& samples, Matrix& out) const;
 

@@ -21,6 +21,15 @@ inline Eigen::Map<const RowMajorMatrix> as_rows(std::span<const double> data, In
   return {data.data(), rows, columns};
 }
 
+template <class Dense>
+Dense rows_at(const Dense& matrix, std::span<const int> rows) {
+  Dense out(std::ssize(rows), matrix.cols());
+  for (Index k = 0; k < out.cols(); ++k) {
+    for (Index i = 0; i < out.rows(); ++i) out(i, k) = matrix(rows[i], k);
+  }
+  return out;
+}
+
 // A factor of a matrix product.
 struct Operand {
   ConstMatrixView matrix;

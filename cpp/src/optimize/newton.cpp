@@ -12,40 +12,46 @@ constexpr double kLongestStep = 1.5;
 constexpr double kNegligibleGain = 1e-11;
 constexpr int kMostIterations = 60, kMostBacktracks = 8;
 
-using Function = std::function<double(const Point&)>;
-using Flags = std::array<bool, kAxes>;
+template <class X>
+constexpr int kSize = static_cast<int>(sizeof(X) / sizeof(double));
 
+template <class X>
 struct Box {
-  Point lower, upper;
-  bool blocks(const Point& x, int axis, double direction) const {
+  X lower, upper;
+  bool blocks(const X& x, int axis, double direction) const {
     return direction < 0 ? x[axis] <= lower[axis] : x[axis] >= upper[axis];
   }
 };
 
+template <class X>
 struct Quadratic {
-  Point gradient{};
-  std::array<Point, kAxes> hessian{};
-  Flags moving{};  // the axes that neither are fixed nor press against a face
+  X gradient{};
+  std::array<X, kSize<X>> hessian{};
+  std::array<bool, kSize<X>> moving{};  // the axes that neither are fixed nor press against a face
 
-  double change(const Point& step) const {
+  double change(const X& step) const {
     double total = 0;
-    for (int i = 0; i < kAxes; ++i) {
+    for (int i = 0; i < kSize<X>; ++i) {
+      if (step[i] == 0) continue;
       total += gradient[i] * step[i];
-      for (int j = 0; j < kAxes; ++j) total += 0.5 * step[i] * hessian[i][j] * step[j];
+      for (int j = 0; j < kSize<X>; ++j) total += 0.5 * step[i] * hessian[i][j] * step[j];
     }
     return total;
   }
 };
 
-Point moved(Point x, int axis, double by) {
+template <class X>
+X moved(X x, int axis, double by) {
   x[axis] += by;
   return x;
 }
 
-Quadratic differentiate(const Function& f, const Minimum& at, const Box& box) {
-  Quadratic model;
-  Point offset{}, beside{};
-  for (int i = 0; i < kAxes; ++i) {
+template <class X>
+Quadratic<X> differentiate(const std::function<double(const X&)>& f, const MinimumAt<X>& at,
+                           const Box<X>& box, bool at_faces_too = false) {
+  Quadratic<X> model;
+  X offset{}, beside{};
+  for (int i = 0; i < kSize<X>; ++i) {
     if (box.lower[i] == box.upper[i]) continue;
     const double h = offset[i] = at.x[i] + kDifference <= box.upper[i] ? kDifference : -kDifference;
     beside[i] = f(moved(at.x, i, h));
@@ -56,7 +62,7 @@ Quadratic differentiate(const Function& f, const Minimum& at, const Box& box) {
     if (!std::isfinite(bend)) continue;
     model.hessian[i][i] = bend / (h * h);
     model.gradient[i] = (beside[i] - at.value - bend / 2) / h;
-    model.moving[i] = !box.blocks(at.x, i, -model.gradient[i]);
+    model.moving[i] = at_faces_too || !box.blocks(at.x, i, -model.gradient[i]);
     for (int j = 0; j < i; ++j) {
       if (!model.moving[i] || !model.moving[j]) continue;
       const double corner = f(moved(moved(at.x, i, h), j, offset[j]));
@@ -67,7 +73,8 @@ Quadratic differentiate(const Function& f, const Minimum& at, const Box& box) {
   return model;
 }
 
-double length(const Point& step) {
+template <class X>
+double length(const X& step) {
   double longest = 0;
   for (const double entry : step) longest = std::max(longest, std::abs(entry));
   return longest;
@@ -75,43 +82,45 @@ double length(const Point& step) {
 
 // Solves (H + damping I) step = -gradient on the moving axes; false if that is not positive
 // definite.
-bool solve_damped(const Quadratic& model, double damping, Point& step) {
+template <class X>
+bool solve_damped(const Quadratic<X>& model, double damping, X& step) {
   auto a = model.hessian;
-  for (int i = 0; i < kAxes; ++i) step[i] = model.moving[i] ? -model.gradient[i] : 0;
-  for (int i = 0; i < kAxes; ++i) {
+  for (int i = 0; i < kSize<X>; ++i) step[i] = model.moving[i] ? -model.gradient[i] : 0;
+  for (int i = 0; i < kSize<X>; ++i) {
     if (!model.moving[i]) continue;
     a[i][i] += damping;
     if (!(a[i][i] > 0)) return false;
-    for (int j = i + 1; j < kAxes; ++j) {
+    for (int j = i + 1; j < kSize<X>; ++j) {
       if (!model.moving[j]) continue;
       const double ratio = a[j][i] / a[i][i];
-      for (int k = i + 1; k < kAxes; ++k) a[j][k] -= ratio * a[i][k];
+      for (int k = i + 1; k < kSize<X>; ++k) a[j][k] -= ratio * a[i][k];
       step[j] -= ratio * step[i];
     }
   }
-  for (int i = kAxes - 1; i >= 0; --i) {
+  for (int i = kSize<X> - 1; i >= 0; --i) {
     if (!model.moving[i]) continue;
-    for (int j = i + 1; j < kAxes; ++j) step[i] -= a[i][j] * step[j];
+    for (int j = i + 1; j < kSize<X>; ++j) step[i] -= a[i][j] * step[j];
     step[i] /= a[i][i];
   }
   return true;
 }
 
 // A descent step no longer than `radius` that does not leave the box at once.
-Point descent_step(Quadratic model, const Point& x, const Box& box, double radius) {
+template <class X>
+X descent_step(Quadratic<X> model, const X& x, const Box<X>& box, double radius) {
   for (;;) {
     double steepest = 0;
-    for (int i = 0; i < kAxes; ++i) {
+    for (int i = 0; i < kSize<X>; ++i) {
       if (model.moving[i]) steepest = std::max(steepest, std::abs(model.gradient[i]));
     }
-    Point step{};
+    X step{};
     if (steepest < kNegligibleGain) return step;
     double damping = 0;
     while (!solve_damped(model, damping, step) || length(step) > radius) {
       damping = damping > 0 ? 2 * damping : steepest / radius / 256;
     }
     bool blocked = false;
-    for (int i = 0; i < kAxes; ++i) {
+    for (int i = 0; i < kSize<X>; ++i) {
       if (step[i] != 0 && box.blocks(x, i, step[i])) {
         model.moving[i] = false;
         blocked = true;
@@ -122,35 +131,40 @@ Point descent_step(Quadratic model, const Point& x, const Box& box, double radiu
 }
 
 // Where the step ends, or first meets a face. Clipping each axis instead could turn it uphill.
-Point advance(const Point& x, const Point& step, const Box& box) {
+template <class X>
+X advance(const X& x, const X& step, const Box<X>& box) {
   const auto face = [&](int i) { return step[i] < 0 ? box.lower[i] : box.upper[i]; };
   const auto room = [&](int i) { return step[i] != 0 ? (face(i) - x[i]) / step[i] : 2; };
   double share = 1;
-  for (int i = 0; i < kAxes; ++i) share = std::min(share, room(i));
-  Point end;
-  for (int i = 0; i < kAxes; ++i) {
+  for (int i = 0; i < kSize<X>; ++i) share = std::min(share, room(i));
+  X end;
+  for (int i = 0; i < kSize<X>; ++i) {
     end[i] =
         room(i) <= share ? face(i) : std::clamp(x[i] + share * step[i], box.lower[i], box.upper[i]);
   }
   return end;
 }
 
-}  // namespace
+template <class X>
+X minus(X a, const X& b) {
+  for (int i = 0; i < kSize<X>; ++i) a[i] -= b[i];
+  return a;
+}
 
-Minimum minimize(const Function& function, const Point& start, const Point& lower,
-                 const Point& upper, double tolerance) {
-  const Box box{lower, upper};
-  Minimum best{start, function(start)};
+template <class X>
+MinimumAt<X> newton(const std::function<double(const X&)>& function, const X& start,
+                    const Box<X>& box, double tolerance) {
+  MinimumAt<X> best{start, function(start)};
   if (!std::isfinite(best.value)) return best;
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
-    const Quadratic model = differentiate(function, best, box);
+    const Quadratic<X> model = differentiate(function, best, box);
     double radius = kLongestStep;
     for (int attempt = 0;; ++attempt) {
-      Point step = descent_step(model, best.x, box, radius);
+      X step = descent_step(model, best.x, box, radius);
       const double proposed = length(step);
-      const Point end = advance(best.x, step, box);
+      const X end = advance(best.x, step, box);
       if (-model.change(step) < kNegligibleGain && proposed >= tolerance) return best;  // a plateau
-      for (int i = 0; i < kAxes; ++i) step[i] = end[i] - best.x[i];
+      step = minus(end, best.x);
       if (proposed < tolerance) return {end, best.value + model.change(step)};
       const double value = function(end);
       if (value <= best.value) {
@@ -162,6 +176,92 @@ Minimum minimize(const Function& function, const Point& start, const Point& lowe
     }
   }
   return best;
+}
+
+// With all second derivatives, for when an axis leaves its face.
+Quadratic<Place> differentiate_fully(const Objective& function, const MinimumAt<Place>& at,
+                                     const Box<Place>& box) {
+  Quadratic<Place> model = differentiate(function, at, box, true);
+  for (int i = 0; i < kMostAxes; ++i) model.moving[i] &= !box.blocks(at.x, i, -model.gradient[i]);
+  return model;
+}
+
+// The gradient after a step, from one-sided differences, and the symmetric rank-one update.
+void update(Quadratic<Place>& model, const Objective& function, const MinimumAt<Place>& at,
+            const Place& step, const Box<Place>& box) {
+  constexpr double kShort = kDifference / 4;
+  Place surprise;
+  double along = 0, size = 0;
+  for (int i = 0; i < kMostAxes; ++i) {
+    if (box.upper[i] == 0) continue;
+    const double h = at.x[i] + kShort <= box.upper[i] ? kShort : -kShort;
+    const double slope = (function(moved(at.x, i, h)) - at.value) / h - h / 2 * model.hessian[i][i];
+    model.moving[i] = std::isfinite(slope) && !box.blocks(at.x, i, -slope);
+    if (!std::isfinite(slope)) continue;
+    surprise[i] = slope - model.gradient[i];
+    for (int j = 0; j < kMostAxes; ++j) surprise[i] -= model.hessian[i][j] * step[j];
+    model.gradient[i] = slope;
+    along += surprise[i] * step[i];
+    size += std::abs(surprise[i]);
+  }
+  if (!(std::abs(along) > 0.02 * size * length(step))) return;
+  for (int i = 0; i < kMostAxes; ++i) {
+    for (int j = 0; j < kMostAxes; ++j) model.hessian[i][j] += surprise[i] * surprise[j] / along;
+  }
+}
+
+}  // namespace
+
+Minimum minimize(const std::function<double(const Point&)>& function, const Point& start,
+                 const Point& lower, const Point& upper, double tolerance) {
+  return newton<Point>(function, start, {lower, upper}, tolerance);
+}
+
+MinimumAt<Place> minimize_place(const Objective& function, const Place& start, const Place& lower,
+                                const Place& upper, double tolerance) {
+  return newton<Place>(function, start, {lower, upper}, tolerance);
+}
+
+Descent descend(const Objective& function, const Objective& function_at_start, const Place& start,
+                const Place& upper, double least_gain) {
+  constexpr int kStepsOnOneHessian = 6;
+  const Box<Place> box{{}, upper};
+  Descent best{{start, function_at_start(start)}};
+  if (!std::isfinite(best.value)) return best;
+  Quadratic<Place> model = differentiate_fully(function_at_start, best, box);
+  double radius = 2 * kLongestStep;
+  for (int age = 0, failures = 0; best.steps < 2 * kMostIterations; ++best.steps) {
+    const Place wanted = descent_step(model, best.x, box, radius);
+    const Place end = advance(best.x, wanted, box), step = minus(end, best.x);
+    const double promised = -model.change(step), hoped = -model.change(wanted);
+    // A step that only the radius holds back says nothing of what lies beyond it.
+    const bool held_back = length(wanted) > radius / 2 && failures == 0;
+    if (hoped < least_gain * (held_back ? 0.01 : 1)) {
+      return length(step) < 0.5 ? Descent{{end, best.value - promised}, best.steps} : best;
+    }
+    const double value = function(end), gain = best.value - value;
+    const bool improved = gain >= 0;
+    if (improved) {
+      static_cast<MinimumAt<Place>&>(best) = {end, value};
+      if (gain > promised / 2) radius = std::max(radius, 2 * length(step));
+      failures = 0;
+    } else {
+      if (++failures > kMostBacktracks) return best;
+      radius = std::max(length(step), 1e-6) / 3;
+    }
+    if (improved ? ++age == kStepsOnOneHessian : age > 0 && failures > 1) {
+      model = differentiate_fully(function, best, box);
+      age = failures = 0;
+    } else if (improved) {
+      update(model, function, best, step, box);
+    }
+  }
+  return best;
+}
+
+std::array<Place, kMostAxes> curvature(const Objective& function, const Place& x,
+                                       const Place& upper) {
+  return differentiate_fully(function, {x, function(x)}, {{}, upper}).hessian;
 }
 
 }  // namespace resampcore

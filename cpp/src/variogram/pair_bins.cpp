@@ -12,28 +12,53 @@ namespace {
 // Tangents that part five sectors, centred on 0, 22.5, ..., 90 degrees.
 constexpr double kSectorSlopes[] = {0.198912367, 0.668178638, 1.496605763, 5.027339492};
 
+// The unit vectors, one of each opposite pair, to the lattice points at most two steps away.
+std::vector<Eigen::Vector3d> lattice_directions(Index dimension) {
+  std::vector<Eigen::Vector3d> directions;
+  for (int code = 63; code < 125; ++code) {
+    const Eigen::Vector3i step(code % 5 - 2, code / 5 % 5 - 2, code / 25 - 2);
+    if (step.tail(3 - dimension).isZero() && (step.array().abs() == 1).any()) {
+      directions.push_back(step.cast<double>().normalized());
+    }
+  }
+  return directions;
+}
+
+Index sector_of(const Eigen::Vector3d& lag, Split split,
+                const std::vector<Eigen::Vector3d>& directions) {
+  if (split == Split::none) return 0;
+  if (split == Split::by_slope) {
+    return std::ranges::count_if(kSectorSlopes,
+                                 [&](double s) { return std::abs(lag[1]) > s * std::abs(lag[0]); });
+  }
+  const auto nearest = std::ranges::max_element(
+      directions, {}, [&](const Eigen::Vector3d& unit) { return std::abs(unit.dot(lag)); });
+  return nearest - directions.begin();
+}
+
 }  // namespace
 
-PairBins::PairBins(const Sites& sites, std::span<const double> given, bool by_direction) {
+PairBins::PairBins(const Sites& sites, std::span<const double> given, Split split) {
   const Matrix& places = sites.coordinates();
   const Matrix by_rows = places.transpose();
   const PairWalk walk({by_rows.data(), static_cast<std::size_t>(by_rows.size())},
                       static_cast<int>(places.cols()),
                       {given.empty() ? automatic_edges(sites.diameter())
                                      : std::vector(given.begin(), given.end())});
-  const Index directions = by_direction ? std::ssize(kSectorSlopes) + 1 : 1;
+  const auto units = lattice_directions(places.cols());
+  const Index directions = split == Split::none       ? 1
+                           : split == Split::by_slope ? std::ssize(kSectorSlopes) + 1
+                                                      : std::ssize(units);
   bins_.resize(walk.binning.size() * directions);
   for (Index site = 0; site < sites.size(); ++site) {
     walk.from(site, true, [&](Index other, double distance, int by_distance) {
       if (by_distance == walk.binning.size()) return;
       const Index i = walk.sites.row(site), j = walk.sites.row(other);
-      const double dx = by_direction ? std::abs(places(i, 0) - places(j, 0)) : 0;
-      const double dy = by_direction ? std::abs(places(i, 1) - places(j, 1)) : 0;
-      Index index = directions * by_distance;
-      for (const double slope : kSectorSlopes) index += dy > slope * dx;
-      Bin& bin = bins_[index];
-      bin.total_dx += dx;
-      bin.total_dy += dy;
+      Eigen::Vector3d lag = Eigen::Vector3d::Zero();
+      for (Index axis = 0; axis < places.cols(); ++axis)
+        lag[axis] = places(i, axis) - places(j, axis);
+      Bin& bin = bins_[directions * by_distance + sector_of(lag, split, units)];
+      bin.total_size += lag.cwiseAbs();
       bin.first.push_back(static_cast<int>(i));
       bin.second.push_back(static_cast<int>(j));
       bin.total_distance += distance;
@@ -42,11 +67,20 @@ PairBins::PairBins(const Sites& sites, std::span<const double> given, bool by_di
   std::erase_if(bins_, [](const Bin& bin) { return bin.first.empty(); });
   lag_.resize(std::ssize(bins_));
   pairs_.resize(size());
-  offsets_.resize(size(), 2);
+  // Along its mean direction alone, a sector could fit the needle of an extreme anisotropy.
+  const Index samples = split == Split::by_direction ? 8 : 1;
+  offsets_.resize(samples * size(), places.cols());
   for (Index k = 0; k < size(); ++k) {
-    pairs_[k] = static_cast<double>(bins_[k].first.size());
-    lag_[k] = bins_[k].total_distance / pairs_[k];
-    offsets_.row(k) << bins_[k].total_dx / pairs_[k], bins_[k].total_dy / pairs_[k];
+    const Bin& bin = bins_[k];
+    pairs_[k] = static_cast<double>(bin.first.size());
+    lag_[k] = bin.total_distance / pairs_[k];
+    for (Index s = 0; s < samples; ++s) {
+      const Index pair = (2 * s + 1) * std::ssize(bin.first) / (2 * samples);
+      const Vector own = places.row(bin.first[pair]) - places.row(bin.second[pair]);
+      offsets_.row(s * size() + k) = split == Split::by_direction
+                                         ? Vector(lag_[k] * own.normalized())
+                                         : Vector(bin.total_size.head(own.size()) / pairs_[k]);
+    }
   }
 }
 

@@ -7,17 +7,23 @@
 
 namespace resampcore {
 
+// How the bins of distance are split further.
+enum class Split {
+  none,
+  by_slope,      // in the plane, in five by the angle of (|dx|, |dy|)
+  by_direction,  // by the nearest of 8 directions in the plane, or 49 in space
+};
+
 // The pairs that a PairWalk finds, kept, which makes the variograms of many replicates of a small
 // survey quicker. Empty bins are left out.
 class PairBins {
  public:
   // Without edges they are automatic.
-  // `by_direction` splits each planar bin in five, by the angle of (|dx|, |dy|).
-  PairBins(const Sites& sites, std::span<const double> edges, bool by_direction = false);
+  PairBins(const Sites& sites, std::span<const double> edges, Split split = Split::none);
 
   Index size() const { return lag_.size(); }
   const Vector& lag() const { return lag_; }  // the mean distance of each bin's pairs
-  // If split by direction, the mean |dx| and |dy| of each bin, one a row.
+  // If they are split, some lags that stand for each bin: bin k has rows k, k + size(), ...
   const Matrix& offsets() const { return offsets_; }
   const Vector& pairs() const { return pairs_; }
 
@@ -30,7 +36,8 @@ class PairBins {
  private:
   struct Bin {
     std::vector<int> first, second;
-    double total_distance = 0, total_dx = 0, total_dy = 0;
+    double total_distance = 0;
+    Eigen::Vector3d total_size = Eigen::Vector3d::Zero();  // along each axis
   };
   std::vector<Bin> bins_;
   Vector lag_, pairs_;

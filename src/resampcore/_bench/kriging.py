@@ -21,7 +21,7 @@ def benchmark() -> list[Comparison]:
     hundred, large = cells[::60], Grid.covering(sites, cells=(400, 250)).points
     fit = Kriging().fit(sites, values, progress=False)
     fitted = fit.covariance._core_parameters()
-    setting = peers.Setting(sites, fitted.partial_sill, fitted.scale, fitted.nugget)
+    setting = peers.Setting(sites, fitted.partial_sill, fitted.rows[0][1], fitted.nugget)
     replicates = setting.replicates(_TIMED_REFITS, seed=0)
 
     def ours(targets: Floats, workers: int, method: str = "calibrated") -> Job:

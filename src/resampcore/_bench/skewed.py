@@ -62,7 +62,7 @@ def benchmark() -> list[Comparison]:
     model = Kriging(estimator="wls", measurement_error=True, edges=list(_EDGES))
     fit = model.fit(sites, values, progress=False)
     fitted = fit.covariance._core_parameters()
-    setting = peers.Setting(sites, fitted.partial_sill, fitted.scale, fitted.nugget)
+    setting = peers.Setting(sites, fitted.partial_sill, fitted.rows[0][1], fitted.nugget)
     peer, blas = peers.BlockLoop(setting, values, _RECTANGLES, _EDGES), ThreadpoolController()
 
     def loop(seed: int) -> None:

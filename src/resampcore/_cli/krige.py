@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from typing import Any
 
 import pandas as pd
 
@@ -11,10 +12,11 @@ from resampcore._cli.sites import coordinate_names, covariate_names, frame
 from resampcore._cli.terminal import tell
 from resampcore._inputs import listing, number
 from resampcore._io.read import Dialect, Table, read_table
-from resampcore._io.write import STANDARD_OUTPUT
+from resampcore._io.write import STANDARD_OUTPUT, check_output
 from resampcore.blocks import Block
 from resampcore.errors import InputError
 from resampcore.geometry import Grid, _check_target_count
+from resampcore.kriging import Kriging, KrigingFit, select
 
 _CORNERS = ["xmin", "ymin", "xmax", "ymax"]
 
@@ -39,6 +41,16 @@ def _read_blocks(table: Table) -> tuple[list[Block], pd.DataFrame]:
     return blocks, pd.concat([labels, corners], axis=1)
 
 
+def _fitted(model: Kriging, auto: bool, *data: Any, **options: Any) -> KrigingFit:
+    if not auto:
+        return model.fit(*data, **options)
+    shared = "bounds", "trend", "measurement_error", "geographic", "neighbors"
+    options |= {name: getattr(model, name) for name in shared}
+    selection = select(*data, transforms=[model.transform] if model.transform else None, **options)
+    tell(selection)
+    return selection.best
+
+
 def run(options: argparse.Namespace) -> None:
     model = build_model(options)
     if options.threshold is not None:
@@ -46,9 +58,11 @@ def run(options: argparse.Namespace) -> None:
     dialect = Dialect.of(options)
     data = read_table(options.file, [options.value, *(options.coords or [])], dialect, tell)
     value = data.require(options.value)
-    axes = coordinate_names(data, options.coords)
+    axes = coordinate_names(data, options.coords, options.geographic)
     inputs = [path for path in (options.file, options.at, options.blocks) if path]
     report.check_outputs(options.out, options.plot, len(axes), inputs)
+    if options.save:
+        check_output(options.save, [".rc"], inputs)
 
     covariates, words = covariate_names(model.trend, data, axes)
     sites, truth = frame(data, axes), None
@@ -67,7 +81,9 @@ def run(options: argparse.Namespace) -> None:
     else:
         _check_target_count(options.grid)
 
-    fit = model.fit(
+    fit = _fitted(
+        model,
+        options.auto,
         sites,
         data.numbers(value),
         covariates=frame(data, covariates, words) if covariates else None,
@@ -75,8 +91,10 @@ def run(options: argparse.Namespace) -> None:
         workers=options.workers,
     )
     tell(fit)
+    if options.save:
+        fit.save(options.save)
     if targets is None:
-        targets = Grid.covering(fit._survey.coordinates, cells=options.grid)
+        targets = Grid.covering(fit._survey.on_the_map, cells=options.grid)
     prediction = fit.predict(
         targets,
         covariates=block_covariates,

@@ -3,14 +3,25 @@
 import argparse
 
 from resampcore import covariance
-from resampcore.covariance import Covariance, SeparableExponential
+from resampcore.covariance import Anisotropy, Covariance, SeparableExponential
 from resampcore.errors import InputError
 from resampcore.kriging import Kriging
 from resampcore.transforms import _NAMED, Transform
 
+_ELLIPSE = ["azimuth", "ratio", "vertical_ratio"]
+_CHOSEN_BY_AUTO = ["covariance", "nested", "anisotropy", *_ELLIPSE, "partial_sill", "scale"]
+_CHOSEN_BY_AUTO += ["scale_y", "nugget", "smoothness", "exponent", "edges"]
+
+
+def _family(name: str) -> type[Covariance]:
+    return SeparableExponential if name == "separable" else getattr(covariance, name.title())
+
 
 def _covariance(options: argparse.Namespace) -> Covariance:
     parameters = {name: getattr(options, name) for name in ("partial_sill", "scale", "nugget")}
+    ellipse = {name: getattr(options, name) for name in _ELLIPSE}
+    if options.anisotropy or any(value is not None for value in ellipse.values()):
+        parameters["anisotropy"] = Anisotropy(**ellipse)
     for name, family in (
         ("smoothness", "matern"),
         ("exponent", "stable"),
@@ -22,9 +33,10 @@ def _covariance(options: argparse.Namespace) -> Covariance:
             raise InputError(f"--{name.replace('_', '-')} belongs to --covariance {family}")
     if options.covariance == "separable":
         scales = parameters.pop("scale"), parameters.pop("scale_y")
-        return SeparableExponential(scale=scales, **parameters)
-    chosen: Covariance = getattr(covariance, options.covariance.title())(**parameters)
-    return chosen
+        parameters["scale"] = scales
+    first = _family(options.covariance or "exponential")(**parameters)
+    further = [_family(name)(anisotropy=first.anisotropy) for name in options.nested or ()]
+    return sum(further, first)
 
 
 def _transform(options: argparse.Namespace) -> Transform | str | None:
@@ -33,7 +45,7 @@ def _transform(options: argparse.Namespace) -> Transform | str | None:
     for name in given:
         if options.transform not in takers[name]:
             raise InputError(f"--{name} belongs to --transform {' or '.join(takers[name])}")
-    if options.transform is None and options.correction != "auto":
+    if options.transform is None and options.correction != "auto" and not options.auto:
         raise InputError("--correction undoes the bias of a transform; choose one with --transform")
     if options.transform == "logit" and (options.min is None) != (options.max is None):
         raise InputError("--transform logit needs both --min and --max, or neither for 0 and 1")
@@ -41,6 +53,10 @@ def _transform(options: argparse.Namespace) -> Transform | str | None:
 
 
 def build_model(options: argparse.Namespace) -> Kriging:
+    given = [name for name in _CHOSEN_BY_AUTO if getattr(options, name) is not None]
+    given = [name for name in given if getattr(options, name) is not False]
+    if options.auto and (given := given + ["estimator"] * (options.estimator != "reml")):
+        raise InputError(f"--auto chooses the covariance; leave out --{given[0].replace('_', '-')}")
     try:
         trend = float(options.trend)
     except ValueError:
@@ -55,5 +71,7 @@ def build_model(options: argparse.Namespace) -> Kriging:
         estimator=options.estimator,
         bounds=None if bounds == (None, None) else bounds,
         measurement_error=options.measurement_error,
+        geographic=options.geographic,
+        neighbors=options.neighbors,
         edges=options.edges,
     )

@@ -28,6 +28,14 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1250 (default: Unicode)")
 
 
+def _neighbors(text: str) -> int | str | None:
+    words = {"auto": "auto", "all": None}
+    try:
+        return words[text] if text in words else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, all or a whole number") from None
+
+
 def _add_krige_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="a CSV file with a header, one row a site")
     _add_run_options(parser, None)
@@ -36,6 +44,7 @@ def _add_krige_options(parser: argparse.ArgumentParser) -> None:
     add("--value", required=True, metavar="COLUMN", help="the column to krige")
     add("--coords", nargs="+", metavar="COLUMN", help="one to three (default: found by name)")
     add("--error-variance", metavar="COLUMN", help="each value's known error variance")
+    add("--geographic", action="store_true", help="longitude and latitude; distances in km")
     _add_file_options(parser)
 
     add = parser.add_argument_group("targets").add_mutually_exclusive_group().add_argument
@@ -46,13 +55,20 @@ def _add_krige_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "model", "A parameter that is left out is estimated."
     ).add_argument
-    add("--covariance", choices=FAMILIES, default="exponential")
+    add("--auto", action="store_true", help="choose the covariance and the transform")
+    add("--covariance", choices=FAMILIES, help="(default exponential)")
+    add("--nested", choices=FAMILIES[:-1], nargs="+", metavar="FAMILY", help="add, all estimated")
+    add("--anisotropy", action="store_true", help="implied by the next three")
+    add("--azimuth", type=float, metavar="DEGREES", help="of the major axis, from north")
+    add("--ratio", type=float, metavar="NUMBER", help="the minor axis over the major one")
+    add("--vertical-ratio", type=float, metavar="NUMBER", help="the same for the third axis")
     for name in ("partial-sill", "scale", "scale-y", "nugget", "smoothness", "exponent"):
         add(f"--{name}", type=float, metavar="NUMBER")
     add("--trend", default="constant", help="constant, linear, quadratic, a mean or a formula")
     add("--estimator", choices=["reml", "ml", "wls"], default="reml")
     add("--measurement-error", action="store_true", help="the nugget is noise: smooth it away")
     add("--edges", nargs="+", type=float, metavar="DISTANCE", help="the variogram's bins, for wls")
+    add("--neighbors", type=_neighbors, default="auto", metavar="N", help="auto, all or a count")
 
     add = parser.add_argument_group("skewed or bounded values").add_argument
     add("--transform", choices=TRANSFORMS, help="krige on this scale; results are on the data's")
@@ -75,6 +91,7 @@ def _add_krige_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--out", type=Path, metavar="FILE", help=".csv, .tsv, or - for standard output")
     add("--plot", type=Path, metavar="FILE", help=".png, .pdf or .svg")
+    add("--save", type=Path, metavar="FILE", help=".rc: the fit, for resampcore.load")
     add("--threshold", type=float, metavar="NUMBER", help="add the probability of exceeding it")
     add("--with-plugin", action="store_true", help="add the plug-in interval and its coverage")
 
@@ -145,6 +162,7 @@ def _add_variogram_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("data").add_argument
     add("--value", metavar="COLUMN", help="the column of the values")
     add("--coords", nargs="+", metavar="COLUMN", help="one to three (default: found by name)")
+    add("--geographic", action="store_true", help="longitude and latitude; distances in km")
     add("--image", action="store_true", help="the file is a matrix of values")
     add("--spacing", type=float, metavar="NUMBER", help="of the image's cells (default 1)")
     add("--trend", default="constant", help="constant, linear, quadratic or a formula")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from resampcore import _plot
 from resampcore._cli.terminal import tell
+from resampcore._files import replacing
 from resampcore._inputs import Floats
 from resampcore._io import write
 from resampcore.kriging import KrigingFit, Prediction
@@ -70,8 +71,8 @@ def write_picture(
     blocks: pd.DataFrame | None = None,
 ) -> None:
     corners = None if blocks is None else blocks.iloc[:, -4:].to_numpy(float)
-    with write.replacing(path) as scratch:
+    with replacing(path) as scratch:
         _plot.save(
-            prediction, fit._survey.coordinates, fit._survey.observed, label, scratch, corners
+            prediction, fit._survey.on_the_map, fit._survey.observed, label, scratch, corners
         )
     tell(f"Wrote {path}")

@@ -11,18 +11,17 @@ from resampcore._sites.trend import DEGREES
 from resampcore.errors import InputError
 
 _COORDINATE_NAMES = [("x", "y"), ("xloc", "yloc"), ("easting", "northing"), ("east", "north")]
-_DEGREE_NAMES = {"lon", "long", "lng", "longitude", "lat", "latitude"}
+_DEGREE_PAIRS = [("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat")]
+_DEGREE_NAMES = {name for pair in _DEGREE_PAIRS for name in pair}
 
 
-def coordinate_names(table: Table, given: Sequence[str] | None) -> list[str]:
+def coordinate_names(table: Table, given: Sequence[str] | None, geographic: bool) -> list[str]:
     if given:
         names = [table.require(name) for name in given]
-        if _DEGREE_NAMES & {name.casefold() for name in names}:
-            tell(
-                "Warning: degrees are taken as planar coordinates; project them for true distances"
-            )
+        if not geographic and _DEGREE_NAMES & {name.casefold() for name in names}:
+            tell("Warning: degrees are taken as planar; --geographic gives true distances")
         return names
-    for pair in _COORDINATE_NAMES:
+    for pair in _DEGREE_PAIRS * geographic + _COORDINATE_NAMES:
         if all(map(table.find, pair)):
             names = [table.require(name) for name in pair]
             tell(f"Coordinates: {listing(names)} (--coords chooses others)")

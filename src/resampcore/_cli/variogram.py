@@ -50,7 +50,10 @@ def _sites(options: argparse.Namespace) -> dict[str, Any]:
     table = read_table(
         options.file, [options.value, *(options.coords or [])], Dialect.of(options), tell
     )
-    values, axes = table.numbers(options.value), coordinate_names(table, options.coords)
+    values, axes = (
+        table.numbers(options.value),
+        coordinate_names(table, options.coords, options.geographic),
+    )
     names, words = covariate_names(options.trend, table, axes)
     covariates = frame(table, names, words) if names else None
     return {"coords": frame(table, axes), "values": values, "covariates": covariates}
@@ -108,6 +111,7 @@ def run(options: argparse.Namespace) -> None:
     write.check_tables([options.out], [options.file])
     data, seed = _image(options) if options.image else _sites(options), seed_of(options.seed)
     names = ["edges", "estimator", "tolerance", "dip", "cutoff", "bins", "trend", "workers"]
+    names += ["geographic"]
     settings, tables = {name: getattr(options, name) for name in names}, []
     for azimuth in options.azimuth or [None]:
         tables.append(_table(variogram(**data, azimuth=azimuth, **settings), options, seed))

@@ -1,16 +1,14 @@
-"""Writes results whole or not at all."""
+"""Writes tables of results."""
 
 import io
-import os
 import re
-import secrets
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from resampcore._files import replacing
 from resampcore._inputs import listing
 from resampcore.errors import InputError
 
@@ -37,18 +35,6 @@ def check_tables(paths: Sequence[Path | None], inputs: Sequence[Path]) -> None:
     for path in given:
         if path != STANDARD_OUTPUT:
             check_output(path, list(TABLE_SEPARATORS), inputs)
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` once it is complete."""
-    target = path.resolve()
-    scratch = target.with_name(f".{secrets.token_hex(6)}{path.suffix}")
-    try:
-        yield scratch
-        os.replace(scratch, target)
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
 def _as_text(cell: object) -> object:

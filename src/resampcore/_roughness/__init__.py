@@ -1,6 +1,6 @@
 """The roughness of lines: Rister (2010), chapter III."""
 
 from resampcore._roughness.analysis import roughness
-from resampcore._roughness.result import Estimate, Roughness
+from resampcore._roughness.result import Roughness
 
-__all__ = ["Estimate", "Roughness", "roughness"]
+__all__ = ["Roughness", "roughness"]

@@ -26,9 +26,9 @@ from resampcore._roughness.estimator import (
     evident_noise,
 )
 from resampcore._roughness.lines import Lines
-from resampcore._roughness.result import Estimate, Roughness
+from resampcore._roughness.result import Roughness
 from resampcore.errors import InputError, _Notes
-from resampcore.intervals import Interval
+from resampcore.intervals import Estimate, Interval
 from resampcore.resampling import _cautions
 from resampcore.resampling._bootstrap import check_resamples
 from resampcore.resampling._intervals import Request, Summary, checked_method, summarise

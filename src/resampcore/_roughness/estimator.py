@@ -122,7 +122,11 @@ class Increments(Smooth):
         units[LENGTH], units[EXPONENT], highest[EXPONENT] = spacing, 1, 1
         self.design = design
         super().__init__(
-            statistic, lambda: design.features, lines.lengths, factor=units, limits=(0, highest)
+            lambda: statistic,
+            lambda: design.features,
+            lines.lengths,
+            factor=units,
+            limits=(0, highest),
         )
 
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:

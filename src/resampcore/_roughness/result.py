@@ -1,31 +1,20 @@
 """The result of a roughness analysis."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from resampcore._inputs import Floats
-from resampcore.intervals import Interval
+from resampcore.intervals import Estimate
 from resampcore.resampling._schemes import Blocks
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Estimate:
-    """One parameter.
-
-    Its standard error is half the central 68% of the replicates, calibrated like the interval.
-    """
-
-    value: float
-    interval: Interval
-    standard_error: float
-    bootstrap_distribution: Floats = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Roughness:
     """The parameters of the covariance ``variance * exp(-(h / length) ** (2 * exponent))``.
+
+    A standard error is half the central 68% of the replicates, calibrated like the interval.
 
     Attributes
     ----------

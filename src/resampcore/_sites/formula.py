@@ -1,5 +1,6 @@
 """Trends written as formulas over covariates and coordinates."""
 
+import ast
 import re
 import warnings
 from collections.abc import Hashable, Iterator
@@ -12,10 +13,15 @@ import numpy as np
 import pandas as pd
 
 from resampcore._inputs import LARGEST_MAGNITUDE, Floats, floats, listing, suggestion
+from resampcore._sites.globe import Globe
 from resampcore._sites.trend import DEGREES
 from resampcore.errors import InputError
 
 _FUNCTIONS = {name: getattr(np, name) for name in ("sqrt", "abs", "sin", "cos", "tan", "log1p")}
+_OF_FORMULAS = ["C", "I", "Q", "bs", "cc", "center", "cr", "cs", "exp", "exp2", "exp10", "log"]
+_OF_FORMULAS += ["log2", "log10", "poly", "scale", "standardize", "Sum", "Treatment"]
+_ARITHMETIC: tuple[type, ...] = (ast.BinOp, ast.UnaryOp, ast.Compare, ast.Name, ast.Constant)
+_ARITHMETIC += (ast.List, ast.Tuple, ast.operator, ast.unaryop, ast.cmpop, ast.Load)
 
 
 @contextmanager
@@ -54,6 +60,35 @@ def parse(formula: str) -> Any:
             f"nothing; for the power, write I({power[1]}**{power[3]})"
         )
     return parsed
+
+
+def _only_computes(node: ast.AST) -> bool:
+    if isinstance(node, ast.Call):
+        function = node.func
+        if isinstance(function, ast.Attribute) and ast.unparse(function.value) == "np":
+            known = isinstance(getattr(np, function.attr, None), np.ufunc)
+            known |= function.attr in ("where", "clip", "round")
+        else:
+            known = isinstance(function, ast.Name) and function.id in (*_FUNCTIONS, *_OF_FORMULAS)
+        arguments = [*node.args, *(keyword.value for keyword in node.keywords)]
+        return known and all(map(_only_computes, arguments))
+    if isinstance(node, ast.Attribute):
+        return ast.unparse(node) in ("np.pi", "np.e")
+    return isinstance(node, _ARITHMETIC) and all(map(_only_computes, ast.iter_child_nodes(node)))
+
+
+def is_arithmetic(formula: str) -> bool:
+    """Whether evaluating it can do nothing but compute columns."""
+    factors = [factor for term in parse(formula) for factor in term.factors]
+    code = [factor.expr for factor in factors if factor.eval_method.value == "python"]
+    # A backtick inside a string would be read in two ways.
+    if any(re.search(r"['\"]", piece) and "`" in piece for piece in code):
+        return False
+    try:
+        trees = [ast.parse(re.sub("`[^`]*`", "name", piece).strip(), mode="eval") for piece in code]
+    except SyntaxError:
+        return False
+    return all(_only_computes(tree.body) for tree in trees)
 
 
 def variables(formula: str, available: list[Hashable]) -> list[str]:
@@ -103,10 +138,16 @@ class Formula:
     used: tuple[str, ...]
     covariates: tuple[str, ...]
     names: tuple[str, ...]
+    globe: Globe | None
 
     @classmethod
     def of(
-        cls, text: str, table: pd.DataFrame, axes: tuple[Hashable, ...], covariates: pd.Index
+        cls,
+        text: str,
+        table: pd.DataFrame,
+        axes: tuple[Hashable, ...],
+        covariates: pd.Index,
+        globe: Globe | None,
     ) -> "Formula":
         """`table` holds the formula's variables, in complete rows."""
         table = table.reset_index(drop=True)
@@ -123,7 +164,7 @@ class Formula:
             ).model_spec
         needed = tuple(name for name in table.columns if name in covariates)
         return cls(
-            text, spec, axes, numeric, tuple(table.columns), needed, tuple(spec.column_names)
+            text, spec, axes, numeric, tuple(table.columns), needed, tuple(spec.column_names), globe
         )
 
     @property
@@ -132,6 +173,7 @@ class Formula:
 
     def at(self, coordinates: Floats, covariates: pd.DataFrame | None) -> Floats:
         needed = None if covariates is None else covariates[list(self.covariates)]
+        coordinates = self.globe.unwrapped(coordinates) if self.globe else coordinates
         table = table_of(coordinates, self.axes, needed)[list(self.used)]
         complete = table.notna().all(axis=1).to_numpy()
         design = np.full((len(table), len(self.names)), np.nan)

@@ -1,7 +1,7 @@
 """A user's coordinates, values and covariates, as the rows that a trend can use."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from resampcore import _inputs
 from resampcore._inputs import Floats, listing
+from resampcore._sites.globe import Globe
 from resampcore._sites.trend import DEGREES, Columns, Polynomial, as_covariates, covariate_index
 from resampcore.errors import InputError, _Notes
 
@@ -24,8 +25,8 @@ class Rows:
     error_variance: Floats
     covariates: pd.DataFrame | None
 
-    def __getitem__(self, keep: NDArray[np.bool_]) -> "Rows":
-        covariates = None if self.covariates is None else self.covariates[keep]
+    def __getitem__(self, keep: NDArray[np.bool_] | NDArray[np.intp]) -> "Rows":
+        covariates = None if self.covariates is None else self.covariates.iloc[keep]
         arrays = self.coordinates[keep], self.values[keep], self.error_variance[keep]
         return Rows(self.labels[keep], *arrays, covariates)
 
@@ -82,26 +83,41 @@ def _drop_incomplete(rows: Rows, also: NDArray[np.bool_], most: int, notes: _Not
     return rows[~missing]
 
 
-def complete_rows_and_columns(
+def complete_rows(
     rows: Rows, trend: str | float, axes: tuple[Hashable, ...], most: int, notes: _Notes
-) -> tuple[Rows, Columns]:
+) -> Rows:
+    """With only those covariates that the trend uses."""
     if not isinstance(trend, str) or trend in DEGREES:
         if rows.covariates is not None:
             raise InputError(
                 f"covariates were given, but the trend {trend!r} does not use them; name them in a "
                 f"formula, such as trend={' + '.join(map(str, rows.covariates.columns[:2]))!r}"
             )
-        rows = _drop_incomplete(rows, np.zeros(len(rows.values), bool), most, notes)
-        degree = DEGREES[trend] if isinstance(trend, str) else -1
-        return rows, Polynomial.of(degree, rows.coordinates, axes)
+        return _drop_incomplete(rows, np.zeros(len(rows.values), bool), most, notes)
 
     from resampcore._sites import formula  # formulaic is slow to import
 
     table = formula.table_of(rows.coordinates, axes, rows.covariates)
     used = formula.variables(trend, list(table.columns))
-    rows = _drop_incomplete(rows, table[used].isna().any(axis=1).to_numpy(), most, notes)
-    table = formula.table_of(rows.coordinates, axes, rows.covariates)[used]
+    if rows.covariates is not None:
+        rows = replace(rows, covariates=rows.covariates.loc[:, rows.covariates.columns.isin(used)])
+    return _drop_incomplete(rows, table[used].isna().any(axis=1).to_numpy(), most, notes)
+
+
+def columns_of(
+    rows: Rows, trend: str | float, axes: tuple[Hashable, ...], globe: Globe | None
+) -> Columns:
+    """The rows are complete."""
+    if not isinstance(trend, str) or trend in DEGREES:
+        degree = DEGREES[trend] if isinstance(trend, str) else -1
+        return Polynomial.of(degree, rows.coordinates, axes, globe)
+
+    from resampcore._sites import formula
+
+    coordinates = globe.unwrapped(rows.coordinates) if globe else rows.coordinates
+    table = formula.table_of(coordinates, axes, rows.covariates)
     given = pd.Index([]) if rows.covariates is None else rows.covariates.columns
-    columns = formula.Formula.of(trend, table, axes, given)
+    used = formula.variables(trend, list(table.columns))
+    columns = formula.Formula.of(trend, table[used], axes, given, globe)
     columns.check_pointwise(rows.coordinates, rows.covariates)
-    return rows, columns
+    return columns

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from resampcore._inputs import Floats, aligned, index_of, listing
+from resampcore._sites.globe import Globe
 from resampcore.errors import InputError
 
 DEGREES = {"constant": 0, "linear": 1, "quadratic": 2}
@@ -42,10 +43,15 @@ class Polynomial:
     terms: tuple[tuple[int, ...], ...]  # the axes that each one multiplies; none for a known mean
     centre: Floats
     names: tuple[str, ...]
+    globe: Globe | None  # if so, the coordinates are east and north of its centre
     covariates: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, degree: int, coordinates: Floats, axes: tuple[Hashable, ...]) -> "Polynomial":
+    def of(
+        cls, degree: int, coordinates: Floats, axes: tuple[Hashable, ...], globe: Globe | None
+    ) -> "Polynomial":
+        if globe:
+            coordinates, axes = globe.projected(coordinates), ("east_km", "north_km")
         terms = tuple(
             term
             for power in range(degree + 1)
@@ -57,13 +63,15 @@ class Polynomial:
                 return f"{axes[term[0]]}^2"
             return ":".join(str(axes[axis]) for axis in term) or "Intercept"
 
-        return cls(terms, coordinates.mean(axis=0), tuple(map(name, terms)))
+        return cls(terms, coordinates.mean(axis=0), tuple(map(name, terms)), globe)
 
     @property
     def uses_coordinates(self) -> bool:
         return any(self.terms)
 
     def at(self, coordinates: Floats, covariates: pd.DataFrame | None) -> Floats:
+        if self.globe and self.uses_coordinates:
+            coordinates = self.globe.projected(coordinates)
         columns = np.ones((len(coordinates), len(self.terms)))
         for k, term in enumerate(self.terms):
             for axis in term:

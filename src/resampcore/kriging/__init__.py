@@ -3,5 +3,19 @@
 from resampcore.kriging._fit import KrigingFit
 from resampcore.kriging._model import Kriging
 from resampcore.kriging._prediction import Prediction, Resampling
+from resampcore.kriging._selection import Selection, select
+from resampcore.kriging._simulation import Simulation
+from resampcore.kriging._storage import load
+from resampcore.kriging._validation import CrossValidation
 
-__all__ = ["Kriging", "KrigingFit", "Prediction", "Resampling"]
+__all__ = [
+    "CrossValidation",
+    "Kriging",
+    "KrigingFit",
+    "Prediction",
+    "Resampling",
+    "Selection",
+    "Simulation",
+    "load",
+    "select",
+]

@@ -216,7 +216,9 @@ def _averaged(columns: Columns, owners: NDArray[np.intp], shares: Floats) -> Col
 
 def _terms(kriger: Kriger, targets: Targets, correction: str, chunk: Chunk, run: Run) -> Columns:
     """Those of the predictor, and the mean, averaged over many points."""
-    fine, shares = targets.cells(chunk.rows, [q.fine_cells() for q in chunk.quadratures])
+    fine, shares = targets.cells(
+        chunk.rows, [q.fine_cells() for q in chunk.quadratures], chunk.around
+    )
     points = kriger.plugin(fine, run)
     found = {"near_pole": kriger.fitted.scale.near_pole(points.value, points.error)}
     for name in {"mean", correction}:
@@ -242,13 +244,15 @@ def _entries(columns: Columns, where: int | slice) -> Columns:
     return {name: column[where] for name, column in columns.items()}
 
 
-def compute(kriger: Kriger, targets: Targets, request: Request, chunk: Chunk, run: Run) -> Columns:
+def compute(targets: Targets, request: Request, kriger: Kriger, chunk: Chunk, run: Run) -> Columns:
     assert request.correction
     if not chunk.quadratures:
         return {"value": np.empty(0)}
     gaussian, block_table = kriger.bootstrap(chunk, run.part(0, 0.1), True)
     terms = _terms(kriger, targets, request.correction, chunk, run.part(0.1, 0.2))
-    coarse, shares = targets.cells(chunk.rows, [q.coarse_cells() for q in chunk.quadratures])
+    coarse, shares = targets.cells(
+        chunk.rows, [q.coarse_cells() for q in chunk.quadratures], chunk.around
+    )
     kriged, table = kriger.bootstrap(coarse, run.part(0.2, 1), True)
     if table and request.bootstraps_bias:
         terms |= _averaged(_corrections.bootstrap_expectations(kriger, table), coarse.rows, shares)
@@ -271,7 +275,8 @@ def compute(kriger: Kriger, targets: Targets, request: Request, chunk: Chunk, ru
         run.report(1.0)
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     value = _corrections.predictor(request.correction, terms, kriger.fitted.scale)
-    return columns | {"value": value, "near_pole": terms["near_pole"]}
+    borrowed = gaussian.columns["borrowed_trend"]
+    return columns | {"value": value, "near_pole": terms["near_pole"], "borrowed_trend": borrowed}
 
 
 def summarise(fitted: Fitted, request: Request, columns: Columns) -> Summary:

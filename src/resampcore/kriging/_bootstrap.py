@@ -1,12 +1,15 @@
 """The options of a bootstrap, and its refitted replicates."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from resampcore import _core, _engine, _inputs
+from resampcore._inputs import Floats
 from resampcore._level import Level
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._prediction import Resampling
+from resampcore.kriging._survey import Survey
 
 ALTERNATIVES = {
     "two-sided": _core.Alternative.two_sided,
@@ -36,13 +39,17 @@ class Plan:
             _engine.seed_of(rng),
         )
 
-    def check_size(self, sites: int, level: Level, notes: _Notes, averages: bool = False) -> None:
+    def check_size(
+        self, survey: Survey, level: Level, notes: _Notes, averages: bool = False
+    ) -> None:
+        sites = len(survey.values)
+        held = min(sites, _core.LARGEST_NEIGHBOURHOOD) if survey.approximation else sites
         if self.bootstrap == "semiparametric" and sites < FEWEST_RESIDUALS:
             raise InputError(
                 f"the semiparametric bootstrap resamples the sites' residuals, and needs at least "
                 f'{FEWEST_RESIDUALS}, but there are {sites}; use bootstrap="parametric"'
             )
-        most = min(MOST_AVERAGE_RESAMPLES if averages else MOST_RESAMPLES, MOST_DRAWS // sites)
+        most = min(MOST_AVERAGE_RESAMPLES if averages else MOST_RESAMPLES, MOST_DRAWS // held)
         if self.n_resamples > most:
             raise InputError(
                 f"n_resamples={self.n_resamples:,} is more than the limit of {most:,} for "
@@ -50,17 +57,24 @@ class Plan:
             )
         level.check_replicates(self.n_resamples, notes)
 
-    def run(
-        self, fit: _core.KrigingFit, run: _engine.Run, notes: _Notes
-    ) -> tuple[_core.KrigingBootstrap, Resampling]:
-        options = _core.BootstrapOptions(
+    def options(self) -> _core.BootstrapOptions:
+        return _core.BootstrapOptions(
             self.n_resamples,
             _engine.key_of(self.seed),
             getattr(_core.Draw, self.bootstrap),
             getattr(_core.Refit, self.refit),
             REFIT_TOLERANCE,
         )
-        replicates = _core.KrigingBootstrap(fit, options, run.workers, run.report)
+
+    def run(
+        self,
+        fit: _core.KrigingFit,
+        run: _engine.Run,
+        notes: _Notes,
+        delegate: Callable[[int], Floats] | None = None,
+    ) -> tuple[_core.KrigingBootstrap, Resampling]:
+        """`delegate` gives the replicates' estimates by a route, in the core's stead."""
+        replicates = _core.KrigingBootstrap(fit, self.options(), delegate, run.workers, run.report)
         report = replicates.report
         if report.exact and report.checked:
             notes.add("the fast refits could not meet their tolerance, so exact ones were used")

@@ -71,6 +71,13 @@ def note_prediction(
             f"{coarse} block(s) span too many of the covariance's scales for full accuracy, so "
             "their errors are overstated; predict parts that lie far apart as separate blocks"
         )
+    if approximation := targets.survey.approximation:
+        notes.add(str(approximation))
+    if borrowed := int(np.nansum(columns.get("borrowed_trend", 0))):
+        notes.warn(
+            f"the neighbours of {borrowed} target(s) cannot estimate the trend, so the whole "
+            "survey's is used there; more neighbors would avoid that"
+        )
     _note_sign(fitted, summary, notes)
     _note_pole(fitted, columns, bool(targets.blocks), notes)
     _warn_of_stray_values(request, summary, notes)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -16,10 +17,11 @@ from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
-from resampcore.kriging import _roots
+from resampcore.kriging import _roots, _simulate, _validation
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._corrections import CORRECTIONS
 from resampcore.kriging._kriger import Fitted
+from resampcore.kriging._neighbours import Finder
 from resampcore.kriging._parameters import (
     ParameterRow,
     coefficient_rows,
@@ -31,16 +33,21 @@ from resampcore.kriging._predict import bootstrap_mspe, predict
 from resampcore.kriging._prediction import Prediction
 from resampcore.kriging._request import METHODS, Request
 from resampcore.kriging._scale import Scale
+from resampcore.kriging._simulation import Simulation
 from resampcore.kriging._survey import Survey
-from resampcore.kriging._targets import prepare_targets
+from resampcore.kriging._targets import Targets, prepare_targets
+from resampcore.kriging._validation import CrossValidation
 from resampcore.transforms import Transform, _Power
 
 if TYPE_CHECKING:
     from resampcore.kriging._model import Kriging
 
 
-def factorise(model: "Kriging", survey: Survey, covariance: Covariance) -> _core.KrigingFit:
-    return _core.KrigingFit(survey.core_data(), model._core_model(), covariance._core_parameters())
+def factorise(
+    model: "Kriging", survey: Survey, covariance: Covariance, workers: int = 1
+) -> _core.KrigingFit:
+    parameters = covariance._core_parameters()
+    return _core.KrigingFit(survey.core_data(), model._core_model(survey), parameters, workers)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -86,6 +93,19 @@ class KrigingFit:
             self._scale, self._power_standard_error, self._survey, self._system, solve
         )
 
+    @functools.cached_property
+    def _finder(self) -> Finder | None:
+        survey = self._survey
+        if survey.approximation is None:
+            return None
+        return Finder(survey.approximation, survey.places(), self.covariance, len(survey.axes))
+
+    def _under(self, covariance: Covariance, workers: int) -> _core.KrigingFit:
+        return factorise(self.model, self._survey, covariance, workers)
+
+    def _targets(self, targets: Any, covariates: Any) -> Targets:
+        return prepare_targets(targets, covariates, self._survey, self.covariance, self._finder)
+
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
@@ -110,6 +130,11 @@ class KrigingFit:
     def n_sites(self) -> int:
         """The number of rows that the fit uses."""
         return len(self._survey.values)
+
+    @property
+    def neighbors(self) -> int | None:
+        """The count of the neighbour approximation; None if the fit is exact."""
+        return self._survey.approximation.count if self._survey.approximation else None
 
     @property
     def n_dropped(self) -> int:
@@ -138,6 +163,7 @@ class KrigingFit:
         rng: _engine.Seed = None,
         workers: int | None = None,
         progress: _engine.Progress = None,
+        client: Any = None,
     ) -> Prediction:
         """Krige at the targets, with intervals that allow for the error of the fit.
 
@@ -182,6 +208,9 @@ class KrigingFit:
         progress
             True or False for a bar, or a function of the share done. By default a bar appears on
             a terminal after a second.
+        client
+            A ``dask.distributed.Client``, over which batches of replicates and targets are spread.
+            `workers` then also counts the threads of each of its tasks, by default one.
 
         References
         ----------
@@ -203,7 +232,7 @@ class KrigingFit:
                 f"the ratio root needs positive data, but {count} of the {self.n_sites} values are "
                 'zero or negative; use method="basic"'
             )
-        where = prepare_targets(targets, covariates, self._survey, self.covariance)
+        where = self._targets(targets, covariates)
         if where.blocks and self._found_no_correlation:
             notes.warn(
                 "the fit found no spatial correlation, so it takes each block's average to be the "
@@ -214,15 +243,15 @@ class KrigingFit:
         resample = method != "plugin" and (by_roots or plan.refit != "none")
         draws_targets = resample and (by_roots or averages)
         if resample:
-            plan.check_size(self.n_sites, level, notes, averages)
+            plan.check_size(self._survey, level, notes, averages)
         request = Request(method, level, predictor, draws_targets, plan if resample else None)
-        with _engine.running("Kriging", workers, progress) as run:
-            fitted = self._fitted(refits=resample and plan.refit != "none")
+        with _engine.running("Kriging", workers, progress, client) as run:
+            fitted = functools.partial(KrigingFit._fitted, self, resample and plan.refit != "none")
             return predict(fitted, where, request, run, notes)
 
     def _plan(self, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> Plan:
         plan = Plan.of(bootstrap, refit, n_resamples, rng)
-        return plan if self.model.covariance._free() else dataclasses.replace(plan, refit="none")
+        return plan if self._survey.covariance._free() else dataclasses.replace(plan, refit="none")
 
     def _predictor(self, correction: str, notes: _Notes) -> str | None:
         _inputs.choice("correction", correction, ["auto", *CORRECTIONS])
@@ -263,15 +292,15 @@ class KrigingFit:
             Its ``attrs`` hold the ``seed`` and the ``notes``.
         """
         notes, plan = _Notes(), self._plan("parametric", refit, n_resamples, rng)
-        where = prepare_targets(targets, covariates, self._survey, self.covariance)
+        where = self._targets(targets, covariates)
         if self.transform is None or where.blocks:
             raise InputError(
                 "mspe compares the predictors of a transformed field at points; otherwise, square "
                 "the standard_error of predict"
             )
-        plan.check_size(self.n_sites, Level(0.5, "two-sided"), notes)
+        plan.check_size(self._survey, Level(0.5, "two-sided"), notes)
         with _engine.running("Refitting", workers, progress) as run:
-            return bootstrap_mspe(self._fitted(), where, plan, run, notes)
+            return bootstrap_mspe(self._fitted, where, plan, run, notes)
 
     def parameter_intervals(
         self,
@@ -300,27 +329,115 @@ class KrigingFit:
         _inputs.choice("refit", refit, ["auto", "exact"])
         level, notes = Level(confidence_level, "two-sided"), _Notes()
         plan = Plan.of("parametric", refit, n_resamples, rng)
-        plan.check_size(self.n_sites, level, notes)
-        free = self.model.covariance._free()
+        plan.check_size(self._survey, level, notes)
+        free = self._survey.covariance._free()
         with _engine.running("Refitting", workers, progress) as run:
             replicates = plan.run(self._system, run, notes)[0] if free else None
             rows = coefficient_rows(self._system, replicates, self._survey.trend, level, run)
         if replicates:
-            rows = covariance_rows(self.covariance, free, replicates, level) + rows
+            rows = (
+                covariance_rows(self._survey.covariance, self.covariance, replicates, level) + rows
+            )
         if isinstance(self.transform, _Power) and self._power_standard_error:
             rows.insert(0, power_row(self.transform, self._power_standard_error, level))
         table = pd.DataFrame(rows, columns=ParameterRow._fields).set_index("parameter")
         table.attrs = {"seed": plan.seed, "notes": notes.messages}
         return table
 
+    def cross_validate(
+        self,
+        folds: int | ArrayLike | None = None,
+        *,
+        block_size: float | None = None,
+        method: str = "plugin",
+        confidence_level: float = 0.95,
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> CrossValidation:
+        """Predict each site's value from the sites outside its fold, and score the predictions.
+
+        Parameters
+        ----------
+        folds
+            How many random folds to make, or a label for each site. By default each site is left
+            out alone, or each block if there is a `block_size`.
+        block_size
+            The side of squares whose sites stay in one fold. It tests predictions further from the
+            data, as in a survey's gaps.
+        method
+            ``"plugin"`` keeps the covariance and transform of the whole survey, and takes a closed
+            form; with few sites that flatters the model a little. ``"calibrated"`` fits anew
+            without each fold, and scores the intervals that `predict` gives by default.
+
+        The other options are those of `predict`.
+        """
+        _inputs.choice("method", method, ["plugin", "calibrated"])
+        level, plan = (
+            Level(confidence_level, "two-sided"),
+            self._plan("parametric", "auto", n_resamples, rng),
+        )
+        with _engine.running("Validating", workers, progress) as run:
+            return _validation.cross_validate(self, folds, block_size, method, level, plan, run)
+
+    def simulate(
+        self,
+        targets: ArrayLike | Grid,
+        *,
+        covariates: Any = None,
+        conditional: bool = True,
+        parameter_uncertainty: bool = True,
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> Simulation:
+        """Draw fields at points, on the data's scale, for the errors of any function of the map.
+
+        Up to 1,000 targets of an exact fit are drawn exactly, and more from their neighbours.
+
+        Parameters
+        ----------
+        conditional
+            Whether the fields honour the data.
+        parameter_uncertainty
+            Whether they vary in their covariance, as its estimate does. Conditional fields always
+            carry the error of the trend; unconditional ones only with this.
+        n_resamples
+            The number of fields.
+
+        The other options are those of `predict`.
+        """
+        plan, where = (
+            self._plan("parametric", "auto", n_resamples, rng),
+            self._targets(targets, covariates),
+        )
+        _inputs.flag("conditional", conditional)
+        _inputs.flag("parameter_uncertainty", parameter_uncertainty)
+        with _engine.running("Simulating", workers, progress) as run:
+            return _simulate.simulate(
+                self, where, bool(conditional), bool(parameter_uncertainty), plan, run
+            )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fit with its data, whole or not at all, for `load` to read."""
+        from resampcore.kriging import _storage  # which imports this module
+
+        _storage.save(self, path)
+
     def __repr__(self) -> str:
         model = self.model
         limits = [f"  bounds: {model.bounds}"] if model.bounds else []
         transform = [f"  transform: {self.transform!r}"] if self.transform else []
-        how = f"fitted by {model.estimator.upper()}" if model.covariance._free() else "as given"
+        how = (
+            f"fitted by {model.estimator.upper()}"
+            if self._survey.covariance._free()
+            else "as given"
+        )
         terms = [f"{name} = {value:.6g}" for name, value in self.coefficients.items()]
         lines = [
-            f"Kriging fit to {self.n_sites:,} sites",
+            f"Kriging fit to {self.n_sites:,} sites" + model.geographic * ", with distances in km",
             *transform,
             *limits,
             f"  covariance: {self.covariance!r}, {how}",

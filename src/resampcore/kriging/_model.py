@@ -15,8 +15,9 @@ from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging import _transforming
 from resampcore.kriging._fit import KrigingFit, factorise
+from resampcore.kriging._neighbours import MOST_NEIGHBOURS
 from resampcore.kriging._scale import UNBOUNDED, Scale
-from resampcore.kriging._survey import Survey, check_variation, prepare_survey
+from resampcore.kriging._survey import Survey, check_variation, read_survey
 from resampcore.transforms import _NAMED, Logit, Transform
 
 
@@ -44,6 +45,14 @@ class Kriging:
     measurement_error
         False takes the nugget as part of the field, so predictions honour the data at their sites.
         True takes it as noise, and predicts the field without it.
+    geographic
+        Whether the coordinates are longitude and latitude, in degrees. Distances and scales are
+        then chords in km, and north is that at the centre of the survey.
+    neighbors
+        ``"auto"`` is exact up to 2,500 sites. Above, it takes Vecchia's likelihood with 30
+        neighbours, and kriges each target from twice as many. A number sets that count for any
+        size, and None the exact, dense path. A number with no parameter left to estimate is
+        gstat's local kriging, in which just so many sites krige each target and its trend.
     edges
         The variogram's bins ``(low, high]`` for WLS; by default 15, to half the largest distance.
 
@@ -64,6 +73,8 @@ class Kriging:
     estimator: str = "reml"
     bounds: tuple[float | None, float | None] | None = None
     measurement_error: bool = False
+    geographic: bool = False
+    neighbors: int | str | None = "auto"
     edges: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
@@ -73,6 +84,16 @@ class Kriging:
             )
         _inputs.choice("estimator", self.estimator, ["reml", "ml", "wls"])
         _inputs.flag("measurement_error", self.measurement_error)
+        if _inputs.flag("geographic", self.geographic) and self.covariance._separable:
+            raise InputError("the separable covariance needs a plane; project the coordinates")
+        if self.neighbors is not None and self.neighbors != "auto":
+            count = _inputs.whole_number('neighbors, if not "auto" or None,', self.neighbors, 1)
+            if count > MOST_NEIGHBOURS:
+                raise InputError(
+                    f"neighbors={count} is more than the limit of {MOST_NEIGHBOURS}; None uses "
+                    "every site"
+                )
+            object.__setattr__(self, "neighbors", count)
         if self.bounds is not None:
             ends = [
                 end if np.isfinite(end) else None for end in _inputs.limits("bounds", self.bounds)
@@ -109,7 +130,7 @@ class Kriging:
         Parameters
         ----------
         coords
-            One row a site, in one, two or three dimensions. Distances are Euclidean.
+            One row a site, in one, two or three dimensions; or a longitude and a latitude.
         values
             One for each site.
         covariates
@@ -122,15 +143,20 @@ class Kriging:
         """
         notes = _Notes()
         with _engine.running("Fitting", workers, progress) as run:
-            survey = prepare_survey(
-                coords, values, covariates, error_variance, self.covariance, self.trend, notes
+            survey = read_survey(
+                self, coords, values, covariates, error_variance, run.part(0, 0.1), notes
             )
-            scale, power_error = self._settle_scale(survey, run, notes)
-            survey = dataclasses.replace(survey, values=scale.to_gaussian(survey.observed))
-            estimate = self._estimate(survey, run)
-            covariance = self.covariance._completed(estimate.parameters)
-            system = factorise(self, survey, covariance)
-        note_bounds(self.covariance, covariance, estimate, notes)
+            return self._fit(survey, run.part(0.1, 1), notes)
+
+    def _fit(self, survey: Survey, run: _engine.Run, notes: _Notes) -> KrigingFit:
+        if survey.approximation:
+            notes.add(str(survey.approximation))
+        scale, power_error = self._settle_scale(survey, run, notes)
+        survey = dataclasses.replace(survey, values=scale.to_gaussian(survey.observed))
+        estimate = self._estimate(survey, run)
+        covariance = survey.covariance._completed(estimate.parameters)
+        system = factorise(self, survey, covariance, run.workers)
+        note_bounds(survey.covariance, covariance, estimate, notes)
         _note_noise(self, survey, covariance, notes)
         if system.jitter:
             notes.warn(
@@ -151,11 +177,17 @@ class Kriging:
             _survey=survey,
             _scale=scale,
             _power_standard_error=power_error,
-            _found_no_correlation=estimate.scale_bound == _core.Bound.lower
+            _found_no_correlation=(
+                estimate.scale_bound == _core.Bound.lower and len(covariance._structures) == 1
+            )
             or (covariance.partial_sill == 0 and self.covariance.partial_sill is None),
         )
         vars(fit)["_system"] = system  # fills the cache, to save a second factorisation
         return fit
+
+    @property
+    def _limits(self) -> tuple[float, float]:
+        return UNBOUNDED if self.bounds is None else _inputs.limits("bounds", self.bounds)
 
     def _transform(self) -> Transform | None:
         if self.transform is None or isinstance(self.transform, Transform):
@@ -171,15 +203,15 @@ class Kriging:
         return _NAMED[name]()
 
     def _estimate(self, survey: Survey, run: _engine.Run) -> _core.CovarianceEstimate:
-        if self.covariance._free():
+        if survey.covariance._free():
             check_variation(survey)
         return _core.estimate_covariance(
-            survey.core_data(), self._core_model(), run.workers, run.report
+            survey.core_data(), self._core_model(survey), run.workers, run.report
         )
 
     def _settle_scale(self, survey: Survey, run: _engine.Run, notes: _Notes) -> tuple[Scale, float]:
         """With the standard error of the power, or 0 if none is estimated."""
-        bounds = UNBOUNDED if self.bounds is None else _inputs.limits("bounds", self.bounds)
+        bounds = self._limits
         _transforming.check_bounds(survey, bounds, self.measurement_error)
         transform = self._transform()
         if transform is None:
@@ -190,17 +222,18 @@ class Kriging:
             wls = self.estimator == "wls"
             model = dataclasses.replace(self, estimator="reml", edges=None) if wls else self
             parameters = model._estimate(trial, run.part(0, 0)).parameters
-            return factorise(model, trial, self.covariance._completed(parameters))
+            return factorise(model, trial, trial.covariance._completed(parameters), run.workers)
 
         transform, power_error = _transforming.settle(
             transform, self.covariance, survey, maximise_likelihood, notes
         )
         return Scale.of(transform, bounds, survey.observed), power_error
 
-    def _core_model(self) -> _core.KrigingModel:
+    def _core_model(self, survey: Survey) -> _core.KrigingModel:
         estimator = getattr(_core.Estimator, self.estimator)
-        spec = self.covariance._core_spec()
-        return _core.KrigingModel(spec, estimator, self.measurement_error, self.edges or ())
+        spec = survey.covariance._core_spec()
+        local = bool(survey.approximation and survey.approximation.local)
+        return _core.KrigingModel(spec, estimator, self.measurement_error, self.edges or (), local)
 
 
 def _note_noise(model: Kriging, survey: Survey, fitted: Covariance, notes: _Notes) -> None:
@@ -211,7 +244,7 @@ def _note_noise(model: Kriging, survey: Survey, fitted: Covariance, notes: _Note
             "the measurement error is estimated at its lower bound of 0, so intervals at and next "
             "to the sites are too short if there is any; fix the nugget if you know it"
         )
-    if model.estimator == "wls" and model.covariance._free():
+    if model.estimator == "wls" and survey.covariance._free():
         typical = np.median(np.abs(survey.values - np.median(survey.values))) ** 2
         if errors.max() > 100 * max(typical, np.median(errors)):
             notes.warn(

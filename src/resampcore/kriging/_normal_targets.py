@@ -25,7 +25,7 @@ def _widened(columns: Columns, factor: Floats, level: Level) -> Columns:
 
 def _from_drawn(kriger: Kriger, request: Request, columns: Columns, drawn: _roots.Drawn) -> Columns:
     """The core's summaries integrate over a normal target, so only a Gaussian draw keeps them."""
-    kept = ("value", "plugin_standard_error", "standard_error", "plugin_coverage")
+    kept = ("value", "plugin_standard_error", "standard_error", "plugin_coverage", "borrowed_trend")
     columns = {name: columns[name] for name in kept}
     if kriger.plan and kriger.plan.bootstrap == "semiparametric":
         columns["standard_error"] = np.sqrt(((drawn.target - drawn.value) ** 2).mean(axis=0))
@@ -61,7 +61,7 @@ def _on_data_scale(
     return found if error is None else found | {"data_error": root_mspe(error)}
 
 
-def compute(kriger: Kriger, request: Request, chunk: Chunk, run: Run) -> Columns:
+def compute(request: Request, kriger: Kriger, chunk: Chunk, run: Run) -> Columns:
     own, table = kriger.bootstrap(chunk, run, request.draws_targets or request.bootstraps_bias)
     columns = {k: v for k, v in own.columns.items() if k not in ("known_mean_variance", "lagrange")}
     drawn = table.drawn(kriger.innovations(1)) if table and request.draws_targets else None

@@ -1,5 +1,6 @@
 """Confidence intervals for a fit's parameters."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +8,11 @@ from scipy.special import ndtri
 
 from resampcore import _core
 from resampcore._engine import Run
+from resampcore._inputs import Floats
 from resampcore._level import Level
 from resampcore._sites.trend import Trend
 from resampcore.covariance import Covariance
+from resampcore.kriging._targets import Chunk
 from resampcore.transforms import _Power
 
 
@@ -21,19 +24,23 @@ class ParameterRow(NamedTuple):
     high: float
 
 
+def _in_one_turn(name: str, draws: Floats, fitted: Mapping[str, float | None]) -> Floats:
+    """Angles that are a half turn apart mean one axis, so each is taken next to the fitted one."""
+    if not name.startswith(("azimuth", "dip", "tilt")):
+        return draws
+    return np.asarray(draws - 180 * np.round((draws - (fitted[name] or 0)) / 180))
+
+
 def covariance_rows(
-    fitted: Covariance, free: list[str], replicates: _core.KrigingBootstrap, level: Level
+    given: Covariance, fitted: Covariance, replicates: _core.KrigingBootstrap, level: Level
 ) -> list[ParameterRow]:
-    refits, rows = replicates.parameters(), []
-    for name in free:
-        draws = np.array([fitted._read(parameters, name) for parameters in refits])
+    refits = np.array([list(given._read(each).values()) for each in replicates.parameters()])
+    estimates, rows = fitted._parameters(), []
+    for name, column in zip(given._free(), refits.T, strict=True):
+        draws = _in_one_turn(name, column, estimates)
         # The (B + 1) p-th order statistic, as is usual for the bootstrap.
         low, high = np.quantile(draws, [level.tail, 1 - level.tail], method="weibull")
-        rows.append(
-            ParameterRow(
-                name, fitted._read(fitted._core_parameters(), name), float(draws.std()), low, high
-            )
-        )
+        rows.append(ParameterRow(name, estimates[name] or 0.0, float(draws.std()), low, high))
     return rows
 
 
@@ -51,7 +58,9 @@ def coefficient_rows(
 ) -> list[ParameterRow]:
     """A coefficient is kriged as a target that has a trend but no place in the field."""
     sizes = np.linalg.norm(trend.to_coefficients, axis=1)
-    nowhere = _core.Targets(np.empty(0), trend.to_coefficients / sizes[:, None], [], False)
+    nowhere = Chunk(
+        np.arange(len(sizes)), np.empty(0), trend.to_coefficients / sizes[:, None]
+    ).core()
     if replicates is None:
         columns = fit.predict(nowhere, run.workers, None)
         error = columns["plugin_standard_error"]

@@ -2,15 +2,17 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from resampcore import _core
 from resampcore._engine import Run
-from resampcore._inputs import read_only
+from resampcore._inputs import Floats, read_only
 from resampcore._level import Level
 from resampcore.errors import _Notes
 from resampcore.kriging import _averages, _cautions, _corrections, _normal_targets
@@ -25,67 +27,108 @@ _CELLS_OF_A_BLOCK = 256
 _SINGLE_PRECISION = ("score", "score_slope")  # the knots outweigh all else
 
 
-def _start(
-    fitted: Fitted,
-    chunks: Iterator[Chunk],
-    count: int,
-    level: Level,
-    plan: Plan | None,
-    run: Run,
-    notes: _Notes,
-) -> tuple[Kriger, Resampling | None, Iterator[Chunk], Run]:
-    """Refits the replicates, once the first chunk has shown that the targets are sound."""
-    chunks = itertools.chain([next(chunks)], chunks)
-    if plan is None:
-        return Kriger(fitted, level, None, None), None, chunks, run
-    refit_share = 2000 / (2000 + count)  # about as dear as that many points
-    replicates, resampling = plan.run(fitted.system, run.part(0, refit_share), notes)
-    return Kriger(fitted, level, plan, replicates), resampling, chunks, run.part(refit_share, 1)
+Compute = Callable[[Kriger, Chunk, Run], Columns]
 
 
-def _gather(
-    count: int, chunks: Iterator[Chunk], compute: Callable[[Chunk, Run], Columns], run: Run
-) -> dict[str, NDArray[Any]]:
-    """The columns that `compute` gives for each chunk, with NaN at the targets left out."""
+@dataclass
+class _Job:
+    """All that kriges a chunk. Another machine factorises and refits when it first needs to."""
+
+    make_fitted: Callable[[], Fitted]
+    level: Level
+    plan: Plan | None
+    compute: Compute
+    estimates: dict[int, Floats] = field(default_factory=dict)  # of the replicates, by route
+    replicates: _core.KrigingBootstrap | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"replicates": None}
+
+    def estimate(self, task: tuple[int, range], run: Run) -> Floats:
+        assert self.plan
+        route, batch = task
+        return _core.KrigingBootstrap.estimate_rows(
+            self.make_fitted().system,
+            self.plan.options(),
+            route,
+            batch.start,
+            len(batch),
+            run.workers,
+        )
+
+    def refit(self, run: Run, notes: _Notes) -> Resampling:
+        assert self.plan
+        count = self.plan.n_resamples
+
+        def spread(route: int) -> Floats:
+            if route not in self.estimates:
+                assert run.cluster
+                tasks = [(route, batch) for batch in run.cluster.batches(count)]
+                self.estimates[route] = np.concatenate(list(run.map(_Job.estimate, self, tasks)))
+            return self.estimates[route]
+
+        delegate = spread if run.cluster else self.estimates.__getitem__ if self.estimates else None
+        self.replicates, resampling = self.plan.run(self.make_fitted().system, run, notes, delegate)
+        return resampling
+
+    def krige(self, chunk: Chunk, run: Run) -> tuple[NDArray[np.intp], Columns, int]:
+        """With the chunk's rows, and how many of them could not be calibrated."""
+        if self.plan and self.replicates is None:
+            self.refit(run, _Notes(quiet=True))
+        kriger = Kriger(self.make_fitted(), self.level, self.plan, self.replicates)
+        return chunk.rows, self.compute(kriger, chunk, run), kriger.uncalibrated
+
+
+def _stream(
+    job: _Job, targets: Targets, most: int, run: Run, notes: _Notes
+) -> tuple[dict[str, NDArray[Any]], Resampling | None, int]:
+    """The job's columns, with NaN at the targets left out, and the count of uncalibrated ones."""
+    if run.cluster:
+        most = min(most, len(run.cluster.batches(max(len(targets), 1))[0]))
+    chunks, resampling = targets.chunks(most, run.workers), None
+    chunks = itertools.chain([next(chunks)], chunks)  # unsound targets fail before the refits
+    if job.plan:
+        refit_share = 2000 / (2000 + targets.weight)  # about as dear as that many points
+        resampling, run = job.refit(run.part(0, refit_share), notes), run.part(refit_share, 1)
     columns: dict[str, NDArray[Any]] = {}
-    for chunk in chunks:
-        for name, part in compute(chunk, run.part(*chunk.share)).items():
+    uncalibrated = 0
+    for rows, parts, count in run.map(_Job.krige, job, chunks, lambda chunk: chunk.share):
+        uncalibrated += count
+        for name, part in parts.items():
             if name not in columns:
                 kind = np.float32 if name in _SINGLE_PRECISION else np.float64
-                columns[name] = np.full((count, *part.shape[1:]), np.nan, kind)
-            columns[name][chunk.rows] = part
-    return {name: read_only(column) for name, column in columns.items()}
+                columns[name] = np.full((len(targets), *part.shape[1:]), np.nan, kind)
+            columns[name][rows] = part
+    return {name: read_only(column) for name, column in columns.items()}, resampling, uncalibrated
 
 
 def predict(
-    fitted: Fitted, targets: Targets, request: Request, run: Run, notes: _Notes
+    make_fitted: Callable[[], Fitted], targets: Targets, request: Request, run: Run, notes: _Notes
 ) -> Prediction:
     """Without a plan there is nothing to resample, and the plug-in answer stands."""
+    fitted = make_fitted()
     scale, level, plan = fitted.scale, request.level, request.plan
     averages, most = bool(request.correction and targets.blocks), len(targets)
+    compute: Compute = functools.partial(_normal_targets.compute, request)
     if averages:
         most = _TABLE_ENTRIES // _CELLS_OF_A_BLOCK // max(plan.n_resamples if plan else 0, 256)
+        compute = functools.partial(_averages.compute, targets, request)
     elif plan and (request.draws_targets or request.bootstraps_bias):
         most = _TABLE_ENTRIES // plan.n_resamples
-    kriger, resampling, chunks, run = _start(
-        fitted, targets.chunks(most), targets.weight, level, plan, run, notes
-    )
-    if averages:
-        compute = functools.partial(_averages.compute, kriger, targets, request)
-    else:
-        compute = functools.partial(_normal_targets.compute, kriger, request)
-    columns = _gather(len(targets), chunks, compute, run)
+    job = _Job(make_fitted, level, plan, compute)
+    columns, resampling, uncalibrated = _stream(job, targets, most, run, notes)
     summary = (_averages if averages else _normal_targets).summarise(fitted, request, columns)
 
     if "plugin_coverage" not in columns:
         nominal = np.nan if request.method == "plugin" else level.confidence_level
         columns["plugin_coverage"] = read_only(np.where(np.isnan(summary.value), np.nan, nominal))
-    if kriger.uncalibrated and request.method == "calibrated" and not request.root:
+    if uncalibrated and request.method == "calibrated" and not request.root:
         notes.add(
-            f"at {kriger.uncalibrated} target(s) the plug-in error is often next to zero, so no "
+            f"at {uncalibrated} target(s) the plug-in error is often next to zero, so no "
             "multiple of it covers; their intervals rest on the bootstrap standard error"
         )
     _cautions.note_prediction(fitted, targets, request, columns, summary, notes)
+    approximation = targets.survey.approximation
     return Prediction(
         value=read_only(scale.within_limits(summary.value)),
         median=read_only(scale.within_limits(summary.median)),
@@ -99,6 +142,7 @@ def predict(
         confidence_level=level.confidence_level,
         alternative=level.alternative,
         resampling=resampling,
+        neighbors=approximation.predictors if approximation else None,
         notes=notes.messages,
         _locations=targets.locations,
         _limits=scale.limits,
@@ -106,19 +150,30 @@ def predict(
     )
 
 
+def gaussian_columns(
+    make_fitted: Callable[[], Fitted], targets: Targets, request: Request, run: Run
+) -> Columns:
+    """The core's results at points, on the transformed scale."""
+    job = _Job(
+        make_fitted,
+        request.level,
+        request.plan,
+        functools.partial(_normal_targets.compute, request),
+    )
+    return _stream(job, targets, len(targets), run, _Notes(quiet=True))[0]
+
+
+def _mspes(kriger: Kriger, chunk: Chunk, run: Run) -> Columns:
+    own, table = kriger.bootstrap(chunk, run, True, with_lagrange=True)
+    assert table
+    return _corrections.mspes(kriger, own, table)
+
+
 def bootstrap_mspe(
-    fitted: Fitted, targets: Targets, plan: Plan, run: Run, notes: _Notes
+    make_fitted: Callable[[], Fitted], targets: Targets, plan: Plan, run: Run, notes: _Notes
 ) -> pd.DataFrame:
-    chunks = targets.chunks(_TABLE_ENTRIES // 4 // plan.n_resamples)
-    level = Level(0.95, "two-sided")
-    kriger, _, chunks, run = _start(fitted, chunks, targets.weight, level, plan, run, notes)
-
-    def compute(chunk: Chunk, part: Run) -> Columns:
-        own, table = kriger.bootstrap(chunk, part, True, with_lagrange=True)
-        assert table
-        return _corrections.mspes(kriger, own, table)
-
-    columns = _gather(len(targets), chunks, compute, run)
+    job, fitted = _Job(make_fitted, Level(0.95, "two-sided"), plan, _mspes), make_fitted()
+    columns = _stream(job, targets, _TABLE_ENTRIES // 4 // plan.n_resamples, run, notes)[0]
     _cautions.note_mspe(fitted, {name: both[:, 1] for name, both in columns.items()}, notes)
     frame = pd.DataFrame(
         {name: both[:, 0] for name, both in columns.items()}, index=targets.locations.index

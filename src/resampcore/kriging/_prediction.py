@@ -30,12 +30,12 @@ class Resampling:
     seed
         Passed as ``rng``, it repeats the result.
     refit
-        ``"fast"`` for interpolated refits that passed their self-check, ``"exact"``, or
+        ``"fast"`` for quicker refits that passed their self-check, ``"exact"``, or
         ``"none"`` if the replicates kept the fitted covariance.
     check_error
         The self-check's largest difference from exact refits, in standard errors; NaN if none ran.
     n_at_bound
-        Replicates whose scale or shape was estimated at an end of its range. They count in full.
+        Replicates whose scale, shape or ratio is at an end of its range. They count in full.
     """
 
     bootstrap: str
@@ -76,6 +76,8 @@ class Prediction:
         The bootstrap's estimate of what `plugin_interval` covers; NaN for ``method="plugin"``.
     resampling
         How the replicates were made; None if none were needed.
+    neighbors
+        How many of its nearest sites krige each point; None if all do.
     notes
         What else bears on the result, in words.
     """
@@ -92,6 +94,7 @@ class Prediction:
     confidence_level: float
     alternative: str
     resampling: Resampling | None
+    neighbors: int | None
     notes: tuple[str, ...]
     _locations: Locations = field(repr=False)
     _limits: tuple[float, float] = field(repr=False)

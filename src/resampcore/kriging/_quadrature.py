@@ -70,7 +70,11 @@ class Quadrature:
 
     def __init__(self, block: Block, covariance: Covariance, sites: Floats) -> None:
         self._low, high = np.array(block.bounds[:2]), np.array(block.bounds[2:])
-        self._size, self._isotropic = high - self._low, covariance._isotropic
+        self._size = high - self._low
+        # The separable covariance has ridges that reach the block from any distance, and an
+        # anisotropy brings sites closer along its major axis.
+        stretches = [np.linalg.cond(s._stretch()[:2, :2]) for s in covariance._structures]
+        self._margin = np.inf if covariance._separable else self._size.max() / 2 * max(stretches)
         self._filled = block.area / self._size.prod()
         inside = ((sites >= self._low) & (sites <= high)).all(axis=1).sum()
         # Dense sites leave so small a variance that it needs a finer rule than the scale does.
@@ -111,8 +115,7 @@ class Quadrature:
         pairs[1:] *= 2  # for the opposite lags
         x_lags = dx * np.concatenate([np.arange(columns), np.arange(-columns, 0)])
         lags = _rule(x_lags, dy * np.arange(rows), pairs)
-        # The separable covariance has ridges that reach the block from any distance.
-        margin = self._size.max() / 2 if self._isotropic else np.inf
+        margin = self._margin
         return near, far, lags, [*(self._low - margin), *(self._low + self._size + margin)]
 
     def fine_cells(self) -> Cells:

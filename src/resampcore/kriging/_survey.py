@@ -2,27 +2,36 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from resampcore import _core, _inputs
+from resampcore._engine import Run
 from resampcore._inputs import Floats, listing
-from resampcore._sites.rows import Rows, complete_rows_and_columns, read_rows
-from resampcore._sites.trend import (
-    Trend,
-)
+from resampcore._sites import nearest
+from resampcore._sites.globe import Globe, check_degrees
+from resampcore._sites.rows import Rows, columns_of, complete_rows, read_rows
+from resampcore._sites.trend import Trend
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
+from resampcore.kriging._neighbours import MOST_SITES, Approximation
 
-MOST_SITES = 5000
+if TYPE_CHECKING:
+    from resampcore.kriging._model import Kriging
 
 
 @dataclass(frozen=True)
 class Survey:
+    """On the neighbour path its rows are in a spatial order."""
+
+    source: Rows  # the complete rows, as the user gave them
+    rows: NDArray[np.intp]  # which of them each of its own is
+    covariance: Covariance  # the model's, for data of this dimension
     coordinates: Floats
+    globe: Globe | None
     names: tuple[Hashable, ...] | None  # of the coordinates, if the user named them
     labels: pd.Index
     observed: Floats
@@ -32,31 +41,43 @@ class Survey:
     basis: Floats  # of the trend, at the sites
     known_mean: float
     n_dropped: int
+    approximation: Approximation | None
+    neighbours: NDArray[np.int32]  # that each site is conditioned on
 
     @property
     def axes(self) -> tuple[Hashable, ...]:
         return self.names or _inputs.default_names(self.coordinates.shape[1])
 
+    @property
+    def on_the_map(self) -> Floats:
+        """The sites, with no break at the date line."""
+        return self.globe.unwrapped(self.coordinates) if self.globe else self.coordinates
+
+    def places(self, coordinates: Floats | None = None) -> Floats:
+        """Points between which distances are straight; by default the sites."""
+        coordinates = self.coordinates if coordinates is None else coordinates
+        return self.globe.places(coordinates) if self.globe else coordinates
+
     def core_data(self) -> _core.KrigingData:
-        dimension = self.coordinates.shape[1]
+        places = self.places()
         return _core.KrigingData(
-            dimension,
-            self.coordinates,
+            places.shape[1],
+            places,
             self.values,
             self.basis,
             self.error_variance,
             self.known_mean,
+            self.neighbours,
         )
 
 
 def _repeats(
-    rows: Rows, design: Floats, covariance: Covariance, notes: _Notes
+    rows: Rows, places: Floats, design: Floats, covariance: Covariance, notes: _Notes
 ) -> NDArray[np.bool_]:
     """The rows to merge into an earlier one: without a nugget, a site has only one value."""
     exact = np.flatnonzero(rows.error_variance == 0)
-    _, first, site = np.unique(
-        rows.coordinates[exact], axis=0, return_index=True, return_inverse=True
-    )
+    exact = exact[pd.DataFrame(places[exact]).duplicated(keep=False).to_numpy()]  # sorting is slow
+    _, first, site = np.unique(places[exact], axis=0, return_index=True, return_inverse=True)
     original = np.arange(len(rows.values))
     original[exact] = exact[first[site.ravel()]]
     repeated: NDArray[np.bool_] = original != np.arange(len(original))
@@ -79,15 +100,15 @@ def _repeats(
     return repeated
 
 
-def _check_sites(rows: Rows, terms: int, covariance: Covariance) -> None:
-    free, count = covariance._free(), len(rows.values)
+def _check_sites(places: Floats, terms: int, covariance: Covariance) -> None:
+    free, count = covariance._free(), len(places)
     needed = max(1, terms + len(free) + bool(free))
     if count < needed:
         raise InputError(
             f"too few sites: {terms} trend coefficient(s) and {len(free)} covariance parameter(s) "
             f"need at least {needed}, but there are {count}; fix a parameter, or simplify the trend"
         )
-    extent = np.ptp(rows.coordinates, axis=0).max()
+    extent = np.ptp(places, axis=0).max()
     if free and extent < _inputs.SMALLEST_SPREAD:
         raise InputError("all the sites are at one place, so no covariance can be estimated")
 
@@ -110,35 +131,65 @@ def check_variation(survey: Survey) -> None:
         raise InputError(f"the values vary by only {spread:g}; express them in a smaller unit")
 
 
-def prepare_survey(
+def read_survey(
+    model: "Kriging",
     coords: Any,
     values: Any,
     covariates: Any,
     error_variance: Any,
-    covariance: Covariance,
-    trend: str | float,
+    run: Run,
     notes: _Notes,
 ) -> Survey:
     sites = _inputs.points("coords", coords)
+    if model.geographic:
+        check_degrees("coords", sites.array, sites.names)
     axes = sites.names or _inputs.default_names(sites.array.shape[1])
     given = read_rows(sites, values, covariates, error_variance)
-    complete, columns = complete_rows_and_columns(given, trend, axes, MOST_SITES, notes)
-    design = columns.at(complete.coordinates, complete.covariates)
-    merged = _repeats(complete, design, covariance, notes)
-    rows, design = complete[~merged], design[~merged]
-    _check_sites(rows, design.shape[1], covariance)
-    fitted_trend = Trend.of(columns, design)
-    basis = fitted_trend.basis(design)
-    known_mean = 0.0 if isinstance(trend, str) else trend
+    complete = complete_rows(given, model.trend, axes, MOST_SITES, notes)
+    n_dropped = len(given.values) - len(complete.values)
+    return survey_of(model, complete, sites.names, n_dropped, run, notes)
+
+
+def survey_of(
+    model: "Kriging",
+    source: Rows,
+    names: tuple[Hashable, ...] | None,
+    n_dropped: int,
+    run: Run,
+    notes: _Notes,
+) -> Survey:
+    count, dimension = source.coordinates.shape
+    covariance = model.covariance._in(dimension)
+    approximation = Approximation.of(model.neighbors, model.estimator, covariance, count)
+    globe = Globe.of(source.coordinates) if model.geographic else None
+    columns = columns_of(source, model.trend, names or _inputs.default_names(dimension), globe)
+    design = columns.at(source.coordinates, source.covariates)
+    places = globe.places(source.coordinates) if globe else source.coordinates
+    rows = np.flatnonzero(~_repeats(source, places, design, covariance, notes))
+    _check_sites(places[rows], design.shape[1], covariance)
+    trend = Trend.of(columns, design[rows])
+
+    neighbours = np.empty((0, 0), np.int32)
+    if approximation:
+        points = nearest.untied(places[rows] @ approximation.metric(covariance, places.shape[1]))
+        order = nearest.spatial_order(points)
+        links = max(min(approximation.count, len(rows) - 1), 1)
+        rows, neighbours = rows[order], nearest.earlier_neighbours(points[order], links, run)
     return Survey(
-        coordinates=rows.coordinates,
-        names=sites.names,
-        labels=rows.labels,
-        observed=rows.values,
-        values=rows.values,
-        error_variance=rows.error_variance,
-        trend=fitted_trend,
-        basis=basis,
-        known_mean=known_mean,
-        n_dropped=len(given.values) - len(complete.values),
+        source=source,
+        rows=rows,
+        covariance=covariance,
+        coordinates=source.coordinates[rows],
+        globe=globe,
+        names=names,
+        labels=source.labels[rows],
+        observed=source.values[rows],
+        values=source.values[rows],
+        error_variance=source.error_variance[rows],
+        trend=trend,
+        basis=trend.basis(design[rows]),
+        known_mean=0.0 if isinstance(model.trend, str) else model.trend,
+        n_dropped=n_dropped,
+        approximation=approximation,
+        neighbours=neighbours,
     )

@@ -1,7 +1,7 @@
 """The points or blocks of a prediction, matched to the survey and handed to the core in chunks."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,17 @@ from numpy.typing import NDArray
 
 from resampcore import _core, _inputs
 from resampcore._inputs import Floats, listing
+from resampcore._sites.globe import check_degrees
 from resampcore._sites.trend import as_covariates
 from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError
 from resampcore.geometry import Grid, _check_target_count
+from resampcore.kriging._neighbours import Finder, Neighbourhoods
 from resampcore.kriging._quadrature import Cells, Quadrature
 from resampcore.kriging._survey import Survey
 
-_CHUNK = 2**17
+_CHUNK, _CHUNK_WITH_NEIGHBOURS = 2**17, 2**14
 _CHUNK_OF_BLOCKS, _RASTER_CELLS_A_CHUNK = 512, 2**22
 
 
@@ -41,19 +43,25 @@ class Chunk:
     """The targets in a range of rows that have no missing coordinate or covariate."""
 
     rows: NDArray[np.intp]
-    coordinates: Floats  # empty for blocks
+    places: Floats  # empty for blocks
     basis: Floats
     share: tuple[float, float] = (0, 1)  # of all targets, before and after it
     quadratures: tuple[Quadrature, ...] = ()
-    are_cells: bool = False  # of blocks: a cell centred on a site is not that site's datum
+    off_sites: bool = False  # such as a block's cells: one on a site is not that site's datum
+    around: Neighbourhoods = field(default_factory=Neighbourhoods.none)
 
     def core(self) -> _core.Targets:
         rules = [quadrature.rules() for quadrature in self.quadratures]
-        return _core.Targets(self.coordinates, self.basis, rules, self.are_cells)
+        sites = self.around.sets, self.around.of_target
+        return _core.Targets(self.places, self.basis, rules, self.off_sites, *sites)
 
     def __getitem__(self, part: slice) -> "Chunk":
         return Chunk(
-            self.rows[part], self.coordinates[part], self.basis[part], are_cells=self.are_cells
+            self.rows[part],
+            self.places[part],
+            self.basis[part],
+            off_sites=self.off_sites,
+            around=self.around[part],
         )
 
 
@@ -64,6 +72,8 @@ class Targets:
     survey: Survey
     covariance: Covariance
     blocks: tuple[Block, ...]
+    finder: Finder | None
+    off_sites: bool = False
 
     def __len__(self) -> int:
         return len(self.locations.source)
@@ -78,19 +88,26 @@ class Targets:
         trend = self.survey.trend
         return trend.basis(trend.columns.at(coordinates, covariates))
 
-    def chunks(self, most: int) -> Iterator[Chunk]:
-        size = min(max(most, 1), _CHUNK_OF_BLOCKS if self.blocks else _CHUNK)
-        return self._block_chunks(size) if self.blocks else self._point_chunks(size)
+    def chunks(self, most: int, workers: int) -> Iterator[Chunk]:
+        points = _CHUNK_WITH_NEIGHBOURS if self.finder else _CHUNK
+        size = min(max(most, 1), _CHUNK_OF_BLOCKS if self.blocks else points)
+        return self._block_chunks(size) if self.blocks else self._point_chunks(size, workers)
 
-    def _point_chunks(self, size: int) -> Iterator[Chunk]:
+    def _point_chunks(self, size: int, workers: int) -> Iterator[Chunk]:
         total = max(len(self), 1)  # no targets give one empty chunk
         for start in range(0, total, size):
             rows = slice(start, min(start + size, len(self)))
             coordinates = self.locations.coordinates(rows)
+            if self.survey.globe:
+                check_degrees("targets", coordinates)
             basis = self._basis(coordinates, rows)
             keep = np.flatnonzero(~np.isnan(coordinates.sum(axis=1) + basis.sum(axis=1)))
             share = rows.start / total, rows.stop / total
-            yield Chunk(start + keep, coordinates[keep], basis[keep], share)
+            places = self.survey.places(coordinates[keep])
+            around = (
+                self.finder.around_points(places, workers) if self.finder else Neighbourhoods.none()
+            )
+            yield Chunk(start + keep, places, basis[keep], share, (), self.off_sites, around)
 
     def _block_chunks(self, size: int) -> Iterator[Chunk]:
         waiting: list[Quadrature] = []
@@ -104,22 +121,30 @@ class Targets:
 
     def _block_chunk(self, rows: NDArray[np.intp], quadratures: list[Quadrature]) -> Chunk:
         if self.survey.trend.columns.uses_coordinates:
-            cells, shares = self.cells(rows, [q.fine_cells() for q in quadratures])
+            cells, shares = self.cells(
+                rows, [q.fine_cells() for q in quadratures], Neighbourhoods.none()
+            )
             starts = np.searchsorted(cells.rows, np.arange(len(rows)))
             basis = np.add.reduceat(shares[:, None] * cells.basis, starts)
         else:
             basis = self._basis(self.locations.coordinates(slice(rows[0], rows[-1] + 1)), rows)
         keep = np.flatnonzero(~np.isnan(basis.sum(axis=1)))
         share = rows[0] / len(self), (rows[-1] + 1) / len(self)
-        return Chunk(
-            rows[keep], np.empty(0), basis[keep], share, tuple(quadratures[i] for i in keep)
-        )
+        kept, around = tuple(quadratures[i] for i in keep), Neighbourhoods.none()
+        if self.finder:
+            centroids = np.array([self.blocks[row].centroid for row in rows[keep]]).reshape(-1, 2)
+            around = self.finder.around_blocks(centroids, [q.coarse_cells().points for q in kept])
+        return Chunk(rows[keep], np.empty(0), basis[keep], share, kept, around=around)
 
-    def cells(self, rows: NDArray[np.intp], parts: list[Cells]) -> tuple[Chunk, Floats]:
+    def cells(
+        self, rows: NDArray[np.intp], parts: list[Cells], around: Neighbourhoods
+    ) -> tuple[Chunk, Floats]:
         """The cells of some blocks, and their shares. The chunk's rows number those blocks."""
         owners = np.repeat(np.arange(len(parts)), [len(part.shares) for part in parts])
         points = np.vstack([part.points for part in parts])
-        chunk = Chunk(owners, points, self._basis(points, rows[owners]), are_cells=True)
+        chunk = Chunk(
+            owners, points, self._basis(points, rows[owners]), off_sites=True, around=around[owners]
+        )
         return chunk, np.concatenate([part.shares for part in parts])
 
 
@@ -191,6 +216,8 @@ def _locate(targets: Any, survey: Survey) -> Locations:
 
 
 def _locate_blocks(blocks: tuple[Block, ...], index: pd.Index | None, survey: Survey) -> Locations:
+    if survey.globe:
+        raise InputError("blocks are planar; project the coordinates, and leave geographic off")
     if len(survey.axes) != 2:
         raise InputError(
             f"a block has two dimensions, but the data have {len(survey.axes)} coordinate(s); "
@@ -200,7 +227,7 @@ def _locate_blocks(blocks: tuple[Block, ...], index: pd.Index | None, survey: Su
 
 
 def prepare_targets(
-    targets: Any, covariates: Any, survey: Survey, covariance: Covariance
+    targets: Any, covariates: Any, survey: Survey, covariance: Covariance, finder: Finder | None
 ) -> Targets:
     blocks, index = _as_blocks(targets)
     locations = _locate_blocks(blocks, index, survey) if blocks else _locate(targets, survey)
@@ -208,7 +235,7 @@ def prepare_targets(
     if not needed:
         if covariates is not None:
             raise InputError("covariates were given, but the fitted trend does not use any")
-        return Targets(locations, None, survey, covariance, blocks)
+        return Targets(locations, None, survey, covariance, blocks, finder)
     if covariates is None and isinstance(targets, pd.DataFrame):
         covariates = targets
     table = as_covariates(covariates, locations.index, "targets")
@@ -218,4 +245,4 @@ def prepare_targets(
             f"the trend needs {listing(missing)} at the targets; pass it in covariates="
         )
     _inputs.require_length("covariates", len(table), len(locations.source), "targets")
-    return Targets(locations, table, survey, covariance, blocks)
+    return Targets(locations, table, survey, covariance, blocks, finder)

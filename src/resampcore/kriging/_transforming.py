@@ -42,7 +42,7 @@ def note_skew(survey: Survey, notes: _Notes) -> None:
 def _fixed_in_units(covariance: Covariance, survey: Survey) -> list[str]:
     """What the user has stated in the units of the transformed scale."""
     given = {
-        "partial_sill": covariance.partial_sill,
+        "partial_sill": any(structure.partial_sill for structure in covariance._structures),
         "nugget": covariance.nugget,
         "error_variance": survey.error_variance.any(),
     }

@@ -86,6 +86,7 @@ def bootstrap(
     rng: _engine.Seed = None,
     workers: int | None = None,
     progress: _engine.Progress = None,
+    client: Any = None,
 ) -> BootstrapResult:
     """A confidence interval for a statistic of a stationary series or field, from blocks or tiles.
 
@@ -117,6 +118,9 @@ def bootstrap(
     vectorized
         Whether the function gets a stack of replicates, and the ``axis`` to reduce. By default it
         does if it has that argument, unless it would lose its pandas object or is `replicated`.
+    client
+        A ``dask.distributed.Client``, over which batches of replicates are spread. `workers` then
+        also counts the threads of each of its tasks, by default one.
 
     Examples
     --------
@@ -140,7 +144,7 @@ def bootstrap(
     else:
         subject = OnField(Field.of(data, coords, notes), checked_tiles(scheme))
 
-    with _engine.running("Resampling", workers, progress) as run:
+    with _engine.running("Resampling", workers, progress, client) as run:
         parts = subject.parts(statistic, calls, notes)
         if not all(np.isfinite(estimator.estimate).all() for estimator in parts.estimators):
             raise InputError("the statistic is NaN or infinite on the data themselves")

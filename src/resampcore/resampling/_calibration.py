@@ -24,7 +24,8 @@ _MOST_BLOCKS = 200  # past this, Student's distribution is as good as normal
 
 
 def _mean_replicates(terms: Floats, draws: Draws, with_errors: bool, run: Run) -> Replicates:
-    return Smooth.mean(terms, (len(terms),)).replicates(draws, with_errors, run)
+    here = Run(run.workers, run.report)  # too quick to be worth sending to a cluster
+    return Smooth.mean(terms, (len(terms),)).replicates(draws, with_errors, here)
 
 
 def _along(points: Floats, xs: Floats, ys: Floats, fallback: float) -> Floats:

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -124,15 +124,26 @@ class Function(Estimator):
         returned = (self._function(*self._series.arguments(table), **options) for table in tables)
         return np.array([with_shape(numbers_of(one), self._shape).ravel() for one in returned])
 
-    def _batches(self, count: int, run: Run) -> Iterator[range]:
+    def _on_tables(
+        self, make: Callable[[range], Floats], count: int, run: Run, **options: Any
+    ) -> Floats:
+        """On `count` tables, which are made a few at a time."""
         step = max(_VALUES_A_BATCH // self._series.values.size, 1)
-        for first in range(0, count, step):
-            yield range(first, min(first + step, count))
-            run.report(min(first + step, count) / count)
+
+        def of(batch: range, part: Run) -> Floats:
+            out = np.empty((len(batch), len(self.estimate)))
+            for first in range(0, len(batch), step):
+                out[first : first + step] = self._apply(
+                    make(batch[first : first + step]), **options
+                )
+                part.report(min((first + step) / len(batch), 1))
+            return out
+
+        return run.rows(of, count)
 
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
         assert isinstance(draws, BlockDraws)
-        values, out = self._series.values, np.empty((draws.count, len(self.estimate)))
+        values = self._series.values
         options: dict[str, Any] = {}
         means, taper = values.mean(axis=0), None
         if draws.tapered and takes(self._function, "weights"):
@@ -144,12 +155,13 @@ class Function(Estimator):
                     "the function takes no `weights`, so the values themselves were tapered, which "
                     "is right only for a mean; give it that argument, or use another scheme"
                 )
-        for batch in self._batches(draws.count, run):
+
+        def resamples(batch: range) -> Floats:
             tables = draws.core(batch.start, len(batch)).resamples(values, 1)
             tables = tables.reshape(len(batch), *values.shape)
-            if taper is not None:
-                tables = means + taper * (tables - means)
-            out[batch.start : batch.stop] = self._apply(tables, **options)
+            return tables if taper is None else means + taper * (tables - means)
+
+        out = self._on_tables(resamples, draws.count, run, **options)
         return Replicates(self._untapered(out, draws) if options else out)
 
     def _shaped_like_rows(self, weights: Floats) -> Any:
@@ -163,13 +175,16 @@ class Function(Estimator):
         values = self._series.values
         size = math.ceil(len(values) / self._most_calls)
         firsts = batches_of(self.lengths, size)[0]
-        ends, terms = [*firsts[1:], len(values)], np.empty((len(firsts), len(self.estimate)))
+        ends = [*firsts[1:], len(values)]
         typical = values[len(values) // 2 - size // 2 :][:size]
-        for batch in self._batches(len(firsts), run):
+
+        def changed(batch: range) -> Floats:
             tables = np.stack([values] * len(batch))
             for table, k in zip(tables, batch, strict=True):
                 table[firsts[k] : ends[k]] = typical[: ends[k] - firsts[k]]
-            terms[batch.start : batch.stop] = self.estimate - self._apply(tables)
+            return tables
+
+        terms = self.estimate - self._on_tables(changed, len(firsts), run)
         terms[~np.isfinite(terms)] = 0
         return Influence(len(terms) * (terms - terms.mean(axis=0)), size)
 

@@ -28,7 +28,9 @@ class Draws(ABC):
         return 1.0
 
     @abstractmethod
-    def core(self) -> _core.BlockDraws | _core.TileDraws: ...
+    def core(
+        self, first: int = 0, count: int | None = None
+    ) -> _core.BlockDraws | _core.TileDraws: ...
 
     def arranged(self, table: Floats) -> Floats:
         """Its rows in the order that the core draws them from."""

@@ -69,15 +69,20 @@ class Parts:
     stationary_data: bool = True  # if not, the block length is chosen from the influence
 
 
+def of_moments(kind: _core.Moment) -> Callable[[], _core.SmoothStatistic]:
+    return lambda: _core.moment_statistic(kind)
+
+
 class Smooth(Estimator):
     """``offset + factor * statistic(mean of the features)``, computed in the core.
 
-    The features are made anew for each use, so that many outputs need the memory of one.
+    The features are made anew for each use, so that many outputs need the memory of one. So
+    is the core's statistic, which could not be sent to another machine.
     """
 
     def __init__(
         self,
-        statistic: _core.SmoothStatistic,
+        statistic: Callable[[], _core.SmoothStatistic],
         features: Callable[[], Floats],
         lengths: tuple[int, ...],
         *,
@@ -95,25 +100,33 @@ class Smooth(Estimator):
     def mean(cls, column: Floats, lengths: tuple[int, ...]) -> "Smooth":
         """Centred, so that the prefix sums lose no digits to the level."""
         level = float(column[0] + np.mean(column - column[0]))
-        statistic = _core.moment_statistic(_core.Moment.mean)
         return cls(
-            statistic, lambda: column[:, None] - level, lengths, offset=level, is_linear=True
+            of_moments(_core.Moment.mean),
+            lambda: column[:, None] - level,
+            lengths,
+            offset=level,
+            is_linear=True,
         )
 
     def at(self, means: Floats, workers: int) -> Floats:
-        return self._offset + self._factor * self._statistic.evaluate(means, workers)
+        return self._offset + self._factor * self._statistic().evaluate(means, workers)
 
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
-        values, errors = self._statistic.bootstrap(
-            draws.arranged(self._features()), draws.core(), with_errors, run.workers, run.report
-        )
+        def of(batch: range, part: Run) -> Floats:
+            features, drawn = draws.arranged(self._features()), draws.core(batch.start, len(batch))
+            both = self._statistic().bootstrap(
+                features, drawn, with_errors, part.workers, part.report
+            )
+            return np.hstack(both) if with_errors else both[0]
+
+        values, errors = np.hsplit(run.rows(of, draws.count), [len(self.estimate)])
         return Replicates(
             self._untapered(self._offset + self._factor * values, draws),
             draws.shrinkage * self._factor * errors if with_errors else None,
         )
 
     def influence(self, run: Run) -> Influence:
-        terms = self._statistic.influence(self._features(), run.workers)
+        terms = self._statistic().influence(self._features(), run.workers)
         return Influence(np.nan_to_num(self._factor * terms, copy=False))
 
     def jackknife(self, firsts: Indices, run: Run) -> Floats:
@@ -136,10 +149,13 @@ class OrderStatistic(Estimator):
         )
 
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
-        values = _core.bootstrap_quantile(
-            draws.arranged(self._column), self._probability, draws.core(), run.workers, run.report
-        )
-        return Replicates(self._untapered(values, draws))
+        def of(batch: range, part: Run) -> Floats:
+            column, drawn = draws.arranged(self._column), draws.core(batch.start, len(batch))
+            return _core.bootstrap_quantile(
+                column, self._probability, drawn, part.workers, part.report
+            )
+
+        return Replicates(self._untapered(run.rows(of, draws.count), draws))
 
     def influence(self, run: Run) -> Influence:
         sides = np.sign(self._column[:, None] - self.estimate)

@@ -122,13 +122,22 @@ class _Glued(Estimator):
             return np.full(len(self.estimate), np.nan)
         return with_shape(numbers_of(self._call(rows, coordinates, values)), self._shape).ravel()
 
+    def _on_each(
+        self, make: Callable[[int], tuple[Indices, Floats, Floats]], count: int, run: Run
+    ) -> Floats:
+        def of(batch: range, part: Run) -> Floats:
+            out = np.empty((len(batch), len(self.estimate)))
+            for row, number in enumerate(batch):
+                out[row] = self._on(*make(number))
+                part.report(row / len(batch))
+            return out
+
+        return run.rows(of, count)
+
     def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
         assert isinstance(draws, TileDraws)
-        out = np.empty((draws.count, len(self.estimate)))
-        for b in range(draws.count):
-            out[b] = self._on(*draws.glued(self._field.series.values, b))
-            run.report(b / draws.count)
-        return Replicates(out)
+        values = self._field.series.values
+        return Replicates(self._on_each(lambda b: draws.glued(values, b), draws.count, run))
 
     def influence(self, run: Run) -> Influence:
         """From giving each batch of rows the values of a typical one, which keeps the shape."""
@@ -138,12 +147,13 @@ class _Glued(Estimator):
         sizes = np.bincount(owners)
         batches = np.split(np.argsort(owners, kind="stable"), sizes.cumsum()[:-1])
         typical = values[batches[np.argsort(sizes, kind="stable")[len(sizes) * 3 // 4]]]
-        terms = np.empty((len(batches), len(self.estimate)))
-        for k, rows in enumerate(batches):
+
+        def without(k: int) -> tuple[Indices, Floats, Floats]:
             changed = values.copy()
-            changed[rows] = typical[np.arange(len(rows)) % len(typical)]
-            terms[k] = self.estimate - self._on(self._rows, places.coordinates, changed)
-            run.report(k / len(batches))
+            changed[batches[k]] = typical[np.arange(len(batches[k])) % len(typical)]
+            return self._rows, places.coordinates, changed
+
+        terms = self.estimate - self._on_each(without, len(batches), run)
         terms[~np.isfinite(terms)] = 0
         terms -= np.outer(sizes / len(values), terms.sum(axis=0))
         return Influence(

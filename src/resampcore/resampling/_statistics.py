@@ -14,7 +14,7 @@ from scipy.linalg import solve_triangular
 from resampcore import _core, _inputs
 from resampcore._inputs import Floats
 from resampcore.errors import InputError, _Notes
-from resampcore.resampling._estimators import Estimator, OrderStatistic, Parts, Smooth
+from resampcore.resampling._estimators import Estimator, OrderStatistic, Parts, Smooth, of_moments
 from resampcore.resampling._series import Series, positions_in
 
 MOST_FEATURES = 200_000_000  # rows times the features of one estimator; each takes 16 bytes
@@ -74,7 +74,7 @@ def _spread(moment: _core.Moment, power: int, series: Series, notes: _Notes) -> 
     def estimator(column: int, _: None) -> Smooth:
         x = series.values[:, column]
         return Smooth(
-            _core.moment_statistic(moment),
+            of_moments(moment),
             lambda: _standard(x)[:, None] ** [1, 2],
             series.lengths,
             factor=_level_and_unit(x)[1] ** power,
@@ -94,7 +94,7 @@ def _correlation(series: Series, notes: _Notes) -> Parts:
         x, y = map(_standard, series.values.T)
         return np.column_stack([x, x * x, y, y * y, x * y])
 
-    statistic = _core.moment_statistic(_core.Moment.correlation)
+    statistic = of_moments(_core.Moment.correlation)
     return Parts([Smooth(statistic, features, series.lengths, limits=(-1, 1))], (), ["correlation"])
 
 
@@ -133,7 +133,9 @@ def least_squares(
         pairs = [(i, j) for i in range(terms + 1) for j in range(min(i + 1, terms))]
         return np.column_stack([x[i] * x[j] for i, j in pairs])
 
-    statistic = _core.regression_statistic(terms, back * np.sqrt(rows))
+    def statistic() -> _core.SmoothStatistic:
+        return _core.regression_statistic(terms, back * np.sqrt(rows))
+
     unit = _level_and_unit(residual)[1]
     estimate = back @ fitted + (level * np.eye(terms)[0])[outputs]
     return Smooth(statistic, features, lengths, offset=estimate, factor=unit)
@@ -223,7 +225,7 @@ class _Lagged:
             weight = 1 + (min(len(x), lag) / paired.sum() if len(series.lengths) == 1 else 0)
             return np.column_stack([x, x * x, np.where(paired, x * later, 0), weight * paired])
 
-        statistic = _core.moment_statistic(self._moment)
+        statistic = of_moments(self._moment)
         if self._moment == _core.Moment.autocovariance:
             return Smooth(statistic, features, series.lengths, factor=unit**2)
         _require_spread(series, column, "autocorrelation")

@@ -1,6 +1,7 @@
 """The replicates that tiles draw from a field."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -88,6 +89,12 @@ class TileDraws(Draws):
         raster = Raster.of(error.places, sides)
         used = sides if error.places.steps is None else raster.tile * raster.widths
         scheme = replace(scheme, size=tuple(float(f"{side:.12g}") for side in used))
+        return cls._on(scheme, raster, error, seed, count)
+
+    @classmethod
+    def _on(
+        cls, scheme: Tiles, raster: Raster, error: FieldError, seed: int, count: int
+    ) -> "TileDraws":
         return cls(scheme, raster, raster.tiling(scheme._kind), error, seed, count)
 
     @classmethod
@@ -135,8 +142,12 @@ class TileDraws(Draws):
     def has_enough_tiles(self) -> bool:
         return self.tiling.tiles >= FEWEST_TILES - 1e-9 and self.tiling.sources >= 3
 
-    def core(self) -> _core.TileDraws:
-        return _core.TileDraws(self.tiling, self._key, 0, self.count)
+    def __reduce__(self) -> tuple[Callable[..., "TileDraws"], tuple[object, ...]]:
+        return self._on, (self.scheme, self.raster, self.error, self.seed, self.count)
+
+    def core(self, first: int = 0, count: int | None = None) -> _core.TileDraws:
+        count = self.count if count is None else count
+        return _core.TileDraws(self.tiling, self._key, first, count)
 
     @cached_property
     def _key(self) -> tuple[int, int]:

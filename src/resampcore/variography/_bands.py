@@ -176,9 +176,7 @@ class VariogramBands:
         with _engine.running("Refitting", workers, progress) as run:
             fits = _fitting.estimates(covariance, self.lag, self.pairs, table, run)
         free = covariance._free()
-        values = np.array(
-            [[covariance._read(fit.parameters, name) for name in free] for fit in fits]
-        )
+        values = np.array([list(covariance._read(fit.parameters).values()) for fit in fits])
         columns = np.column_stack([values[0], values[1:].std(axis=0), quantiles(values[1:], tails)])
         return pd.DataFrame(
             columns, pd.Index(free, name="parameter"), ["estimate", "standard_error", "low", "high"]

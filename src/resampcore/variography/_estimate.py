@@ -7,8 +7,9 @@ import numpy as np
 
 from resampcore import _core, _engine, _inputs
 from resampcore._inputs import Floats, read_only
+from resampcore._sites.globe import Globe, check_degrees
 from resampcore._sites.places import MOST_CELLS, Places
-from resampcore._sites.rows import complete_rows_and_columns, read_rows
+from resampcore._sites.rows import columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
@@ -34,29 +35,34 @@ def _cells_of(data: Any, spacing: Any, notes: _Notes) -> tuple[Places, Floats]:
 
 
 def _residuals(
-    sites: _inputs.Points, values: Any, trend: str, covariates: Any, notes: _Notes
+    sites: _inputs.Points, values: Any, trend: str, covariates: Any, geographic: bool, notes: _Notes
 ) -> tuple[Floats, Floats, Floats | None]:
-    """The complete rows' coordinates and residuals, and the basis of any trend."""
+    """The complete rows' places and residuals, and the basis of any trend."""
     if not isinstance(trend, str):
         raise InputError(
             f'trend must be "constant", "linear", "quadratic" or a formula, not {trend!r}'
         )
     axes = sites.names or _inputs.default_names(sites.array.shape[1])
     given = read_rows(sites, values, covariates, None)
-    rows, columns = complete_rows_and_columns(given, trend, axes, MOST_CELLS, notes)
+    if geographic:
+        check_degrees("coords", sites.array, sites.names)
+    rows = complete_rows(given, trend, axes, MOST_CELLS, notes)
+    globe = Globe.of(rows.coordinates) if geographic else None
+    columns = columns_of(rows, trend, axes, globe)
+    places = globe.places(rows.coordinates) if globe else rows.coordinates
     if len(rows.values) <= len(columns.names):
         raise InputError(
             f"too few sites: a trend of {len(columns.names)} term(s) needs more than "
             f"{len(rows.values)}"
         )
     if trend == "constant":
-        return rows.coordinates, rows.values, None
+        return places, rows.values, None
     design = columns.at(rows.coordinates, rows.covariates)
     basis, residuals = Trend.of(columns, design).basis(design), rows.values
     for _ in range(2):  # the second pass removes the rounding error of the first
         residuals = residuals - basis @ (basis.T @ residuals)
     exact = np.abs(residuals).max() <= 1e-13 * np.abs(rows.values).max()
-    return rows.coordinates, np.zeros_like(residuals) if exact else residuals, basis
+    return places, np.zeros_like(residuals) if exact else residuals, basis
 
 
 def _edges_of(
@@ -109,6 +115,7 @@ def variogram(
     trend: str = "constant",
     covariates: Any = None,
     spacing: Any = None,
+    geographic: bool = False,
     workers: int | None = None,
     progress: _engine.Progress = None,
 ) -> Variogram:
@@ -132,6 +139,8 @@ def variogram(
         As in `Kriging`. The variogram is that of the least-squares residuals.
     spacing
         Of an image's cells: one number, or one for each of its axes. By default 1.
+    geographic
+        As in `Kriging`: the coordinates are longitude and latitude, and lags are chords in km.
 
     Examples
     --------
@@ -145,6 +154,8 @@ def variogram(
     estimator = _inputs.choice("estimator", _SPELLINGS.get(str(estimator), estimator), ESTIMATORS)
     if not 0 <= (tolerance := _inputs.number("tolerance", tolerance)) <= 90:
         raise InputError(f"tolerance is an angle from 0 to 90 degrees, and cannot be {tolerance:g}")
+    if _inputs.flag("geographic", geographic) and (values is None or dip is not None):
+        raise InputError("geographic=True takes longitudes, latitudes and values, and has no dip")
     with _engine.running("Pairing", workers, progress) as run:
         if values is None:
             places, observed = _cells_of(coords, spacing, notes)
@@ -153,7 +164,7 @@ def variogram(
             basis = None
             if trend != "constant":
                 sites = _inputs.Points((places.coordinates + places.origin)[:, ::-1], None, None)
-                _, observed, basis = _residuals(sites, observed, trend, None, notes)
+                _, observed, basis = _residuals(sites, observed, trend, None, False, notes)
             direction = _direction_of(azimuth, dip, len(places.extent))[::-1]
         else:
             if spacing is not None:
@@ -163,7 +174,9 @@ def variogram(
                 sites = _inputs.Points(coords.points, coords.names, None)
             else:
                 sites = _inputs.points("coords", coords)
-            coordinates, observed, basis = _residuals(sites, values, trend, covariates, notes)
+            coordinates, observed, basis = _residuals(
+                sites, values, trend, covariates, geographic, notes
+            )
             places = Places.of(coordinates)
             direction = _direction_of(azimuth, dip, len(places.extent))
         used = _edges_of(edges, cutoff, bins, places)
@@ -192,5 +205,6 @@ def variogram(
         n_sites=len(places),
         notes=notes.messages,
         _sample=sample,
+        _geographic=bool(geographic),
         _bins=np.flatnonzero(filled).tolist(),
     )

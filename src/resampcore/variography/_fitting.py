@@ -18,7 +18,7 @@ def estimates(
         raise InputError(f"covariance must be a model such as rc.Exponential(), not {covariance!r}")
     if not covariance._isotropic:
         raise InputError(
-            "one variogram cannot give a scale for each axis; fit that covariance with "
+            "one variogram cannot give a scale for each direction; fit that covariance with "
             'rc.Kriging(estimator="wls")'
         )
     if (usable := int((lag > 0).sum())) == 0 or len(lag) < len(covariance._free()):

@@ -52,6 +52,7 @@ class Variogram:
     n_sites: int
     notes: tuple[str, ...]
     _sample: Sample
+    _geographic: bool
     _bins: list[int]
 
     def to_frame(self) -> pd.DataFrame:
@@ -99,7 +100,8 @@ class Variogram:
         bootstrap
             ``"pairs"``, the default, draws each site with its pairs, and has no seams. ``"glued"``
             joins the tiles into new fields, as Agarwal does, and is implied by their smoothing.
-            ``"model"`` simulates Gaussian fields, and is implied by a `covariance`.
+            ``"model"`` simulates Gaussian fields, and is implied by a `covariance` or by
+            geographic data.
         covariance
             The model to fit and simulate; by default the exponential.
         method
@@ -111,8 +113,11 @@ class Variogram:
         count, seed = self._checked(level, simultaneous, n_resamples, notes), _engine.seed_of(rng)
         tiles = checked_tiles(scheme)
         if bootstrap is None:
-            bootstrap = "model" if covariance else "glued" if tiles.smoothing else "pairs"
+            from_model = covariance or (self._geographic and not scheme and not method)
+            bootstrap = "model" if from_model else "glued" if tiles.smoothing else "pairs"
         _inputs.choice("bootstrap", bootstrap, ["pairs", "glued", "model"])
+        if self._geographic and bootstrap != "model":
+            raise InputError('tiles need a plane; project the sites, or use bootstrap="model"')
         if bootstrap == "model" and (scheme or method):
             raise InputError('bootstrap="model" takes a covariance, but no scheme or method')
         if bootstrap != "model" and covariance:

@@ -40,7 +40,7 @@ def check_size(sample: Sample) -> None:
     if len(sample.values) > MOST_SIMULATED_SITES:
         raise InputError(
             f"bands from a model are limited to {MOST_SIMULATED_SITES:,} sites, and there are "
-            f"{len(sample.values):,}; use the default, from tiles"
+            f"{len(sample.values):,}; use those from tiles, on planar coordinates"
         )
 
 

@@ -11,7 +11,7 @@ from resampcore._inputs import Floats
 from resampcore._level import Level
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling._draws import Draws
-from resampcore.resampling._estimators import Estimator, Influence, Replicates, Smooth
+from resampcore.resampling._estimators import Estimator, Influence, Replicates, Smooth, of_moments
 from resampcore.resampling._intervals import Request, Summary, summarise
 from resampcore.resampling._long_run import Support
 from resampcore.resampling._tile_choice import tile_draws
@@ -40,9 +40,7 @@ class _Bin(Estimator):
         self.estimate, self.logs = np.zeros(1), np.empty(0)
 
     def draw(self, draws: Draws, run: Run) -> None:
-        ratio = Smooth(
-            _core.moment_statistic(_core.Moment.ratio), lambda: self._sums, (draws.rows,)
-        )
+        ratio = Smooth(of_moments(_core.Moment.ratio), lambda: self._sums, (draws.rows,))
         means = ratio.replicates(draws, False, run).values[:, 0]
         if self._power is None:
             self.logs = (ratio.estimate - means) / self._slope

@@ -1,0 +1,160 @@
+#include "kriging/structure_axes.hpp"
+
+#include <numbers>
+#include <string>
+
+#include "resampcore/errors.hpp"
+
+namespace resampcore {
+namespace {
+
+constexpr double kLongestScale = 20;  // in diameters of the survey
+constexpr double kLeastSmoothness = 0.2, kMostSmoothness = 8, kLeastExponent = 0.2;
+constexpr double kLeastRatio = 0.05, kLeastVerticalRatio = 1e-4, kMostVerticalRatio = 20;
+constexpr double kRatioStep = 0.4, kAngleStep = 15, kDegree = std::numbers::pi / 180;
+
+double wrapped(double angle, double period) { return angle - period * std::floor(angle / period); }
+
+}  // namespace
+
+int SearchBox::take(double length, std::optional<int> index) {
+  if (length == 0) return 0;
+  if (!index && next == kMostAxes) {
+    throw InputError("the covariance has too many free parameters to estimate; fix some of them");
+  }
+  const int axis = index ? *index : next++;
+  extent[axis] = scan_upper[axis] = length;
+  plain[axis] = length / 2;
+  return axis;
+}
+
+StructureAxes::StructureAxes(const StructureSpec& spec, const Sites& sites, bool first, bool wide,
+                             SearchBox& box)
+    : family_(spec.family), traits_(family_traits(spec)), spacing_(sites.spacing()) {
+  // Below the shortest scale, the field is white noise to all but a few pairs of sites.
+  const double shortest = std::max(sites.closest(), spacing_ / 10) / traits_.reach;
+  const double longest = kLongestScale * sites.diameter();
+  // Beyond the survey a likelihood is linear in 1 / scale, where the log would leave a plateau.
+  const Axis scales = wide ? Axis::reciprocal(shortest, longest, traits_.reach / sites.diameter(),
+                                              std::max(traits_.scale_step, 0.15))
+                           : Axis::logarithmic(shortest, longest, 0, traits_.scale_step);
+  Axis shapes(spec.shape.value_or(0));
+  if (!spec.shape && family_ == Family::separable) {
+    shapes = scales;
+  } else if (!spec.shape && family_ == Family::matern) {
+    shapes = Axis::logarithmic(kLeastSmoothness, kMostSmoothness, 0, 0.3);
+  } else if (!spec.shape && family_ == Family::stable) {
+    shapes = Axis::logarithmic(0, 2 - kLeastExponent, wide ? 0.15 : 0.03, 0.3);  // 2 - exponent
+  }
+  const auto on_lattice = [&](int index) { return first ? std::optional(index) : std::nullopt; };
+  scale_ = box.add(spec.scale ? Axis(*spec.scale) : scales, on_lattice(0));
+  shape_ = box.add(shapes, on_lattice(1));
+  if (scale_.free()) box.scan_lower[scale_.index] = scales.coordinate(spacing_ / traits_.reach);
+  add_anisotropy(spec.anisotropy, box);
+}
+
+void StructureAxes::add_anisotropy(const AnisotropySpec& spec, SearchBox& box) {
+  const auto add = [&](std::optional<double> given, const Axis& axis, double plain,
+                       double scan_from, double scan_to) {
+    const Slot slot = box.add(given ? Axis(*given) : axis);
+    if (slot.free()) {
+      box.plain[slot.index] = axis.coordinate(plain);
+      box.scan_lower[slot.index] = axis.coordinate(scan_from);
+      box.scan_upper[slot.index] = axis.coordinate(scan_to);
+    }
+    return slot;
+  };
+  // An angle may turn well past the part that is scanned, so that it never meets a face.
+  const auto add_angle = [&](std::optional<double> given, double from, double to) {
+    return add(given, Axis::linear(from - 180, to + 180, kAngleStep), 0, from, to);
+  };
+  const bool level = spec.dip == 0 && spec.tilt == 0;
+  if (level && !spec.azimuth && !spec.ratio) {
+    const Axis component = Axis::linear(std::log(kLeastRatio), -std::log(kLeastRatio), kRatioStep);
+    cosine_ = add(std::nullopt, component, 0, -1.6, 1.6);
+    sine_ = add(std::nullopt, component, 0, -1.6, 1.6);
+  } else {
+    azimuth_ = add_angle(spec.azimuth, 0, level || (!spec.dip && !spec.tilt) ? 180 : 360);
+    ratio_ = add(spec.ratio, Axis::logarithmic(kLeastRatio, 1, 0, kRatioStep), 1, 0.15, 1);
+  }
+  dip_ = add_angle(spec.dip, -90, 90);
+  tilt_ = add_angle(spec.tilt, -90, 90);
+  vertical_ratio_ =
+      add(spec.vertical_ratio,
+          Axis::logarithmic(kLeastVerticalRatio, kMostVerticalRatio, 0, kRatioStep), 1, 0.005, 2);
+}
+
+double StructureAxes::neighbour_variogram(double scale) const {
+  return 1 / (1 + std::pow(scale / spacing_, traits_.order));
+}
+
+// Lays the ridges between the scale and a Matern's smoothness, or the ratio, along an axis.
+double StructureAxes::scale_per_axis_value(const Structure& structure) const {
+  if (!scale_.free()) return 1;
+  const double for_shape =
+      family_ == Family::matern && shape_.free() ? 1 / (structure.shape + 0.5) : 1;
+  return cosine_.free() || ratio_.free() ? for_shape / std::sqrt(structure.anisotropy.ratio)
+                                         : for_shape;
+}
+
+Structure StructureAxes::decode(const Place& x) const {
+  Structure out{0,
+                scale_.value(x),
+                shape_.value(x),
+                {azimuth_.value(x), ratio_.value(x), dip_.value(x), tilt_.value(x),
+                 vertical_ratio_.value(x)}};
+  Anisotropy& ellipsoid = out.anisotropy;
+  if (family_ == Family::stable && shape_.free()) out.shape = 2 - out.shape;
+  if (cosine_.free()) {
+    ellipsoid.ratio = std::exp(-std::hypot(cosine_.value(x), sine_.value(x)));
+    ellipsoid.azimuth = std::atan2(sine_.value(x), cosine_.value(x)) / (2 * kDegree);
+  }
+  // A half turn in dip reverses the tilt, and one in azimuth reverses both.
+  if (dip_.free() && (tilt_.free() || ellipsoid.tilt == 0) && std::abs(ellipsoid.dip) > 90) {
+    ellipsoid.dip -= std::copysign(180, ellipsoid.dip);
+    ellipsoid.tilt = 0 - ellipsoid.tilt;
+  }
+  if (tilt_.free()) ellipsoid.tilt = wrapped(ellipsoid.tilt + 90, 180) - 90;
+  if (cosine_.free() || azimuth_.free()) {
+    ellipsoid.azimuth = wrapped(ellipsoid.azimuth, 360);
+    const bool reversible =
+        (dip_.free() || ellipsoid.dip == 0) && (tilt_.free() || ellipsoid.tilt == 0);
+    if (reversible && ellipsoid.azimuth >= 180) {
+      ellipsoid = {ellipsoid.azimuth - 180, ellipsoid.ratio, 0 - ellipsoid.dip, 0 - ellipsoid.tilt,
+                   ellipsoid.vertical_ratio};
+    }
+  }
+  out.scale *= scale_per_axis_value(out);
+  return out;
+}
+
+void StructureAxes::encode(const Structure& structure, Place& x) const {
+  const Anisotropy& ellipsoid = structure.anisotropy;
+  scale_.encode(structure.scale / scale_per_axis_value(structure), x);
+  shape_.encode(family_ == Family::stable ? 2 - structure.shape : structure.shape, x);
+  const double angle = 2 * kDegree * ellipsoid.azimuth, size = -std::log(ellipsoid.ratio);
+  cosine_.encode(size * std::cos(angle), x);
+  sine_.encode(size * std::sin(angle), x);
+  azimuth_.encode(ellipsoid.azimuth, x);
+  ratio_.encode(ellipsoid.ratio, x);
+  dip_.encode(ellipsoid.dip, x);
+  tilt_.encode(ellipsoid.tilt, x);
+  vertical_ratio_.encode(ellipsoid.vertical_ratio, x);
+}
+
+void StructureAxes::note_bounds(const Place& x, CovarianceEstimate& estimate) const {
+  const auto bound = [&](const Slot& slot) { return slot.axis.bound(x[slot.index]); };
+  if (bound(scale_) != Bound::none) estimate.scale_bound = bound(scale_);
+  if (const Bound shape = bound(shape_); shape != Bound::none) {
+    const bool reversed = family_ == Family::stable;
+    estimate.shape_bound = (shape == Bound::lower) != reversed ? Bound::lower : Bound::upper;
+  }
+  for (const Slot* slot : {&ratio_, &vertical_ratio_}) {
+    if (bound(*slot) != Bound::none) estimate.ratio_bound = bound(*slot);
+  }
+  if (bound(cosine_) != Bound::none || bound(sine_) != Bound::none) {
+    estimate.ratio_bound = Bound::lower;
+  }
+}
+
+}  // namespace resampcore

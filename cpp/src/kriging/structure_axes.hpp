@@ -1,0 +1,73 @@
+#pragma once
+
+// The axes of one structure's scale, shape and anisotropy.
+
+#include "covariance/correlation.hpp"
+#include "geometry/sites.hpp"
+#include "kriging/axis.hpp"
+#include "optimize/newton.hpp"
+
+namespace resampcore {
+
+// An axis, and which coordinate of a place is its own.
+struct Slot {
+  Axis axis;
+  int index = 0;
+
+  bool free() const { return axis.extent() > 0; }
+  double value(const Place& x) const { return axis.value(x[index]); }
+  void encode(double value, Place& x) const {
+    if (free()) x[index] = axis.coordinate(value);
+  }
+};
+
+// Hands out the coordinates of a place, and keeps the box that they span.
+struct SearchBox {
+  Place extent;
+  Place scan_lower, scan_upper;  // the part in which a search looks for its starts
+  Place plain;                   // on the further axes: no anisotropy, and equal shares
+
+  // Without an index, the next one beyond the lattice's.
+  int take(double length, std::optional<int> index = std::nullopt);
+  Slot add(const Axis& axis, std::optional<int> index = std::nullopt) {
+    return {axis, take(axis.extent(), index)};
+  }
+  bool has_further_axes() const { return next > kAxes; }
+
+  int next = kAxes;
+};
+
+class StructureAxes {
+ public:
+  // The first structure has the lattice's axes. `wide` is as in ParameterSpace.
+  StructureAxes(const StructureSpec& spec, const Sites& sites, bool first, bool wide,
+                SearchBox& box);
+
+  const FamilyTraits& traits() const { return traits_; }
+  double longest_scale() const { return scale_.axis.highest(); }
+  // The separable family's second scale does not count: it forms no ridge with the first.
+  bool has_free_shape() const { return shape_.free() && family_ != Family::separable; }
+
+  // Roughly 1 - correlation between neighbours. Measuring the signal by this, not by its sill, lays
+  // the ridge between sill and scale along an axis.
+  double neighbour_variogram(double scale) const;
+  double neighbour_variogram(const Place& x) const { return neighbour_variogram(scale_.value(x)); }
+
+  Structure decode(const Place& x) const;  // without its sill
+  void encode(const Structure& structure, Place& x) const;
+  void note_bounds(const Place& x, CovarianceEstimate& estimate) const;
+
+ private:
+  void add_anisotropy(const AnisotropySpec& spec, SearchBox& box);
+  double scale_per_axis_value(const Structure& structure) const;
+
+  Family family_;
+  FamilyTraits traits_;
+  double spacing_;
+  Slot scale_, shape_, azimuth_, ratio_, dip_, tilt_, vertical_ratio_;
+  // A free ellipse is instead the vector -log(ratio) (cos 2 azimuth, sin 2 azimuth), in which
+  // isotropy is an ordinary point.
+  Slot cosine_, sine_;
+};
+
+}  // namespace resampcore

@@ -1,0 +1,30 @@
+"""Covariance models: ``partial_sill * correlation(h / scale)``, plus a nugget at ``h = 0``.
+
+A parameter that is given is fixed, and one that is left out is estimated. ``scale`` is gstat's
+``range``. ``+`` nests models.
+"""
+
+from resampcore.covariance._anisotropy import Anisotropy
+from resampcore.covariance._base import Covariance, Nested
+from resampcore.covariance._custom import Custom
+from resampcore.covariance._families import (
+    Exponential,
+    Gaussian,
+    Matern,
+    SeparableExponential,
+    Spherical,
+    Stable,
+)
+
+__all__ = [
+    "Anisotropy",
+    "Covariance",
+    "Custom",
+    "Exponential",
+    "Gaussian",
+    "Matern",
+    "Nested",
+    "SeparableExponential",
+    "Spherical",
+    "Stable",
+]

@@ -1,0 +1,286 @@
+"""What all covariances have in common, and their sums."""
+
+import copy
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resampcore import _core
+from resampcore._inputs import SMALLEST_SPREAD, Floats, floats, number
+from resampcore.covariance._anisotropy import Anisotropy
+from resampcore.errors import InputError
+
+Values = Mapping[str, float | None]
+
+# A structure as the core takes it, with the values that make a parameter idle.
+_ROW = {"partial_sill": 0.0, "scale": 1.0, "shape": 0.0, "azimuth": 0.0, "ratio": 1.0}
+_ROW |= {"dip": 0.0, "tilt": 0.0, "vertical_ratio": 1.0}
+_ANISOTROPY = list(_ROW)[3:]
+_MOST_STRUCTURES = 6
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Covariance:
+    """What the covariance families have in common. Use one of its subclasses."""
+
+    partial_sill: float | None = None
+    scale: float | None = None
+    nugget: float | None = None
+    anisotropy: Anisotropy | None = None
+
+    _family: ClassVar[_core.Family]
+    _shape_name: ClassVar[str | None] = None
+    _shape_limits: ClassVar[tuple[float, float]]
+    _separable: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        if not hasattr(self, "_family"):
+            raise InputError("choose a covariance family, such as rc.Exponential()")
+        if not isinstance(self.anisotropy, Anisotropy | None):
+            raise InputError(
+                f"anisotropy must be such as rc.Anisotropy(azimuth=30, ratio=0.5), or "
+                f"rc.Anisotropy() to estimate it, not {self.anisotropy!r}"
+            )
+        for name, given in self._parameters().items():
+            if given is None or name in _ANISOTROPY:
+                continue
+            value = number(name, given)
+            self._set(name, value)
+            if name.startswith("scale"):
+                if value < SMALLEST_SPREAD:
+                    raise InputError(f"{name} must be positive (at least 1e-60), not {value}")
+            elif name == self._shape_name:
+                least, most = self._shape_limits
+                if not least <= value <= most:
+                    raise InputError(f"{name} must lie between {least} and {most}, not {value}")
+            elif value < 0:
+                raise InputError(f"{name} is a variance, so it cannot be negative, but is {value}")
+        if self.partial_sill == 0 and self.nugget == 0:
+            raise InputError("partial_sill and nugget cannot both be 0")
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(self._arguments())})"
+
+    def __add__(self, other: "Covariance") -> "Nested":
+        return Nested(self, other) if isinstance(other, Covariance) else NotImplemented
+
+    def correlation(
+        self, distance: ArrayLike, *, azimuth: ArrayLike | None = None, dip: ArrayLike | None = None
+    ) -> Floats:
+        """The correlation of the field without its nugget, at each distance.
+
+        An anisotropic model needs the direction, in degrees as in `Anisotropy`.
+        """
+        h = floats("distance", distance)
+        if (h < 0).any():
+            raise InputError("a distance cannot be negative")
+        if self._isotropic:
+            return self._at_lags(h[..., None])
+        if azimuth is None:
+            raise InputError(f"{self!r} is anisotropic; give the direction, as in azimuth=30")
+        turn = np.radians(floats("azimuth", azimuth))
+        down = np.radians(floats("dip", 0 if dip is None else dip))
+        level = h * np.cos(down)
+        lags = np.broadcast_arrays(level * np.sin(turn), level * np.cos(turn), -h * np.sin(down))
+        planar = dip is None and all(s._parameters().get("dip", 0) == 0 for s in self._structures)
+        planar &= not any(s._parameters().get("tilt") for s in self._structures)
+        return self._at_lags(np.stack(lags[: 2 if planar else 3], axis=-1))
+
+    def semivariance(
+        self, distance: ArrayLike, *, azimuth: ArrayLike | None = None, dip: ArrayLike | None = None
+    ) -> Floats:
+        """The variogram at each distance: zero at zero, and from the nugget upwards beyond."""
+        self._require("partial_sill", "nugget")
+        assert self.partial_sill is not None
+        assert self.nugget is not None
+        h = floats("distance", distance)
+        decay = 1 - self.correlation(h, azimuth=azimuth, dip=dip)
+        return self.partial_sill * decay + self.nugget * self._is_apart(h)
+
+    def _at_lags(self, lags: Floats) -> Floats:
+        """Their components run along the last axis."""
+        dimension = lags.shape[-1]
+        idle = {"partial_sill", "nugget", *(["vertical_ratio"] if dimension < 3 else [])}
+        self._require(*(name for name, (_, own) in self._homes().items() if own not in idle))
+        if len(self._structures) > 1:
+            self._require(*(name for name in self._homes() if name.startswith("partial_sill")))
+        by_axis = np.nan_to_num(lags.reshape(-1, dimension).T)
+        out = _core.correlations(self._core_spec(), self._core_parameters(), by_axis)
+        return np.where(np.isnan(lags).any(axis=-1), np.nan, out.reshape(lags.shape[:-1]))
+
+    def _is_apart(self, lags: Floats) -> Floats:
+        return np.asarray(lags > 0)
+
+    def _arguments(self) -> list[str]:
+        given = {k: v for k, v in self._parameters().items() if k not in _ANISOTROPY}
+        shown = [f"{name}={value:.6g}" for name, value in given.items() if value is not None]
+        return shown + ([f"anisotropy={self.anisotropy!r}"] if self.anisotropy else [])
+
+    @property
+    def _structures(self) -> tuple["Covariance", ...]:
+        return (self,)
+
+    @property
+    def _isotropic(self) -> bool:
+        ratios = [s._parameters().get(k, 1) for s in self._structures for k in _ANISOTROPY[1::3]]
+        return not self._separable and all(ratio == 1 for ratio in ratios)
+
+    def _parameters(self) -> dict[str, float | None]:
+        names = ["partial_sill", "scale", "nugget", *filter(None, [self._shape_name])]
+        own = {name: getattr(self, name) for name in names}
+        return own | (dataclasses.asdict(self.anisotropy) if self.anisotropy else {})
+
+    def _homes(self) -> dict[str, tuple[int, str]]:
+        """For each parameter, its structure and the core's name for it."""
+        return {
+            name: (0, "shape" if name == self._shape_name else name.removesuffix("_x"))
+            for name in self._parameters()
+        }
+
+    def _set(self, name: str, value: float | None) -> None:
+        if name in _ANISOTROPY and self.anisotropy:
+            vars(self)["anisotropy"] = dataclasses.replace(self.anisotropy, **{name: value})
+        else:
+            vars(self)[name] = value
+
+    def _with(self, values: Values) -> Self:
+        """It skips the checks on input: known errors can leave no variance for sill or nugget."""
+        changed = copy.copy(self)
+        for name, value in values.items():
+            changed._set(name, value)
+        return changed
+
+    def _in(self, dimension: int) -> Self:
+        """With nothing left open that data of this dimension cannot tell."""
+        if self.anisotropy is None:
+            return self
+        return self._with({"vertical_ratio": self.anisotropy._in(dimension).vertical_ratio})
+
+    def _free(self) -> list[str]:
+        return [name for name, value in self._parameters().items() if value is None]
+
+    def _require(self, *names: str) -> None:
+        sills = "partial_sill" in names
+        if missing := [n for n in self._free() if n in names or (sills and "sill" in n)]:
+            raise InputError(f"{self!r} has no {' or '.join(missing)} yet; give it, or fit it")
+
+    def _quadrature_steps(self) -> tuple[float, float]:
+        """Along x and y: a spacing at which nodes integrate the correlation to about 0.1%."""
+        per_length = np.linalg.norm(self._stretch()[:, :2], axis=0)
+        x, y = (self.scale or 1) / self._steps_a_scale() / per_length
+        return x, y
+
+    def _steps_a_scale(self) -> float:
+        return 4
+
+    def _stretch(self) -> Floats:
+        """The 3 x 3 matrix that makes the first structure isotropic, as far as it is known."""
+        row = self._structures[0]._row()
+        known = [_ROW[name] if value is None else value for name, value in row.items()]
+        if None in (row["azimuth"], row["dip"], row["tilt"]):
+            known[list(_ROW).index("ratio")] = 1
+        return np.reshape(_core.stretch(known), (3, 3))
+
+    def _table(self) -> _core.CorrelationTable | None:
+        return None
+
+    def _row(self) -> dict[str, float | None]:
+        values = self._parameters()
+        own = {field: values[name] for name, (_, field) in self._homes().items()}
+        return {field: own.get(field, idle) for field, idle in _ROW.items()}
+
+    def _core_spec(self) -> _core.CovarianceSpec:
+        rows = [(s._family, list(s._row().values()), s._table()) for s in self._structures]
+        return _core.CovarianceSpec(rows, self.nugget)
+
+    def _core_parameters(self) -> _core.CovarianceParameters:
+        rows = [[v or _ROW[k] for k, v in s._row().items()] for s in self._structures]
+        return _core.CovarianceParameters(rows, self.nugget or 0)
+
+    def _read(self, parameters: _core.CovarianceParameters) -> dict[str, float]:
+        """The free parameters among the core's."""
+        rows = [dict(zip(_ROW, row, strict=True)) for row in parameters.rows]
+        rows[0]["nugget"], homes = parameters.nugget, self._homes()
+        return {name: rows[homes[name][0]][homes[name][1]] for name in self._free()}
+
+    def _completed(self, parameters: _core.CovarianceParameters) -> Self:
+        return self._with(self._read(parameters))
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Nested(Covariance):
+    """A sum of covariances, as ``+`` makes it.
+
+    Its nugget is the sum of those that are given, and is estimated only if none is. Its
+    `partial_sill` is their total. In tables, the parameters of its `structures` are numbered, as
+    in ``scale_1``.
+
+    >>> from resampcore import Gaussian, Spherical
+    >>> Spherical(scale=1000) + Gaussian(nugget=0.05)
+    Spherical(scale=1000, nugget=0.05) + Gaussian()
+    """
+
+    structures: tuple[Covariance, ...] = ()
+
+    def __init__(self, *structures: Covariance) -> None:
+        if len(structures) < 2 or not all(isinstance(s, Covariance) for s in structures):
+            raise InputError("Nested takes two or more covariances, such as rc.Exponential()")
+        parts = [part for structure in structures for part in structure._structures]
+        if len(parts) > _MOST_STRUCTURES:
+            raise InputError(f"at most {_MOST_STRUCTURES} covariances nest, not {len(parts)}")
+        if any(part._separable for part in parts):
+            raise InputError("the separable covariance does not nest; give each part an anisotropy")
+        nuggets = [s.nugget for s in structures if s.nugget is not None]
+        self._hold([part._with({"nugget": None}) for part in parts])
+        vars(self).update(scale=None, anisotropy=None, nugget=sum(nuggets) if nuggets else None)
+
+    def __repr__(self) -> str:
+        first, *others = self.structures
+        return " + ".join(map(repr, [first._with({"nugget": self.nugget}), *others]))
+
+    def _hold(self, parts: list[Covariance]) -> None:
+        sills = [part.partial_sill for part in parts]
+        total = None if None in sills else sum(filter(None, sills), 0.0)
+        vars(self).update(structures=tuple(parts), partial_sill=total)
+
+    @property
+    def _structures(self) -> tuple[Covariance, ...]:
+        return self.structures
+
+    def _parameters(self) -> dict[str, float | None]:
+        numbered = {
+            f"{name}_{k}": value
+            for k, part in enumerate(self.structures, 1)
+            for name, value in part._parameters().items()
+            if name != "nugget"
+        }
+        return numbered | {"nugget": self.nugget}
+
+    def _homes(self) -> dict[str, tuple[int, str]]:
+        numbered = {
+            f"{name}_{k + 1}": (k, field)
+            for k, part in enumerate(self.structures)
+            for name, (_, field) in part._homes().items()
+        }
+        return numbered | {"nugget": (0, "nugget")}
+
+    def _set(self, name: str, value: float | None) -> None:
+        if name == "nugget":
+            return super()._set(name, value)
+        (own, number), parts = name.rsplit("_", 1), list(self.structures)
+        parts[int(number) - 1] = parts[int(number) - 1]._with({own: value})
+        return self._hold(parts)
+
+    def _in(self, dimension: int) -> Self:
+        changed = copy.copy(self)
+        changed._hold([part._in(dimension) for part in self.structures])
+        return changed
+
+    def _quadrature_steps(self) -> tuple[float, float]:
+        felt = [part for part in self.structures if part.partial_sill] or self.structures
+        x, y = np.min([part._quadrature_steps() for part in felt], axis=0)
+        return x, y

@@ -1,0 +1,136 @@
+"""The built-in covariance families."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resampcore import _core
+from resampcore._inputs import Floats, floats
+from resampcore.covariance._base import Covariance
+from resampcore.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Exponential(Covariance):
+    """Correlation ``exp(-x)``, with ``x = h / scale``."""
+
+    _family = _core.Family.exponential
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Gaussian(Covariance):
+    """Correlation ``exp(-x**2)``, with ``x = h / scale``."""
+
+    _family = _core.Family.gaussian
+
+    def _steps_a_scale(self) -> float:
+        return 6
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Spherical(Covariance):
+    """Correlation ``1 - 1.5 x + 0.5 x**3`` up to ``x = h / scale = 1``, and zero beyond."""
+
+    _family = _core.Family.spherical
+
+    def _steps_a_scale(self) -> float:
+        return 10
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Matern(Covariance):
+    """Correlation ``2**(1 - v) x**v K_v(x) / Gamma(v)``, with ``x = h / scale``.
+
+    The smoothness ``v`` may be fixed between 0.05 and 50, and is estimated between 0.2 and 8.
+    At 0.5 this is the exponential; at 1.5 it is ``(1 + x) exp(-x)``.
+    """
+
+    smoothness: float | None = None
+
+    _family = _core.Family.matern
+    _shape_name = "smoothness"
+    _shape_limits = (0.05, 50)
+
+    def _steps_a_scale(self) -> float:
+        return 4 / min(1, 2 * (self.smoothness or 1))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Stable(Covariance):
+    """Correlation ``exp(-x**exponent)``, with ``x = h / scale``.
+
+    The exponent may be fixed between 0.05 and 2, and is estimated between 0.2 and 2.
+    """
+
+    exponent: float | None = None
+
+    _family = _core.Family.stable
+    _shape_name = "exponent"
+    _shape_limits = (0.05, 2)
+
+    def _steps_a_scale(self) -> float:
+        return 6
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SeparableExponential(Covariance):
+    """Correlation ``exp(-|dx| / scale_x - |dy| / scale_y)``, for data with two coordinates.
+
+    `scale` is the pair ``(scale_x, scale_y)``, of which either may be None, or one number for both.
+    `correlation` and `semivariance` take lags ``(dx, dy)`` along their last axis.
+    """
+
+    scale: Any = None
+
+    _family = _core.Family.separable
+    _shape_name = "scale_y"
+    _separable = True
+
+    def __post_init__(self) -> None:
+        if self.anisotropy is not None:
+            raise InputError(
+                "the separable covariance has a scale for each axis, not an anisotropy"
+            )
+        pair = tuple(self.scale) if np.iterable(self.scale) else (self.scale, self.scale)
+        if len(pair) != 2:
+            raise InputError(f"scale must be a pair (scale_x, scale_y), not {self.scale!r}")
+        object.__setattr__(self, "scale", pair)
+        super().__post_init__()
+
+    def __repr__(self) -> str:
+        scales = ", ".join("None" if scale is None else f"{scale:.6g}" for scale in self.scale)
+        given = [
+            f"scale=({scales})" if name == "scale" else f"{name}={value:.6g}"
+            for name, value in vars(self).items()
+            if value not in (None, (None, None))
+        ]
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    def correlation(
+        self, distance: ArrayLike, *, azimuth: ArrayLike | None = None, dip: ArrayLike | None = None
+    ) -> Floats:
+        if azimuth is not None or dip is not None:
+            raise InputError("the separable covariance takes lags (dx, dy), not a direction")
+        lags = floats("distance", distance)
+        if lags.shape[-1:] != (2,):
+            raise InputError(
+                f"the separable covariance takes lags (dx, dy), not an array of shape {lags.shape}"
+            )
+        return self._at_lags(lags)
+
+    def _is_apart(self, lags: Floats) -> Floats:
+        return np.asarray((lags != 0).any(axis=-1))
+
+    def _parameters(self) -> dict[str, float | None]:
+        scales = dict(zip(("scale_x", "scale_y"), self.scale, strict=True))
+        return {"partial_sill": self.partial_sill, **scales, "nugget": self.nugget}
+
+    def _set(self, name: str, value: float | None) -> None:
+        filled = self._parameters() | {name: value}
+        filled_pair = filled.pop("scale_x"), filled.pop("scale_y")
+        vars(self).update(filled, scale=filled_pair)
+
+    def _quadrature_steps(self) -> tuple[float, float]:
+        return self.scale[0] / 12, self.scale[1] / 12  # its kinks are lines, not a point

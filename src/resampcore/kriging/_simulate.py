@@ -1,0 +1,163 @@
+"""Fields from a fit: their parameters, their smooth part, their nugget and the way back."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from resampcore import _engine
+from resampcore._engine import Run
+from resampcore._inputs import Floats, read_only
+from resampcore.errors import InputError, _Notes
+from resampcore.kriging._bootstrap import Plan
+from resampcore.kriging._fields import ExactFields, Model, SequentialFields, square_root
+from resampcore.kriging._simulation import Simulation
+from resampcore.kriging._targets import Chunk, Targets
+
+if TYPE_CHECKING:
+    from resampcore.kriging._fit import KrigingFit
+
+MOST_EXACT_TARGETS, MOST_TARGETS, MOST_VALUES = 1000, 4_000_000, 250_000_000
+_MOST_COVARIANCES = 100  # each costs a factorisation, so the fields take turns among them
+_VALUES_AT_A_TIME = 2**24
+_STREAM = 3  # the replicates of the parameters use the streams before it
+
+
+def _check_size(targets: Targets, count: int) -> None:
+    if targets.blocks:
+        raise InputError("fields are simulated at points; average them over a grid of the block")
+    if len(targets) > MOST_TARGETS:
+        raise InputError(f"{len(targets):,} targets are more than the limit of {MOST_TARGETS:,}")
+    if count * max(len(targets), 100) > MOST_VALUES:
+        raise InputError(
+            f"n_resamples={count:,} is more than the limit of "
+            f"{MOST_VALUES // max(len(targets), 100):,} fields at {len(targets):,} targets; draw "
+            "them in parts, with different seeds"
+        )
+
+
+def _kriged(fit: "KrigingFit", targets: Targets, run: Run) -> tuple[Chunk, Floats, Floats, Floats]:
+    """All the complete targets; their predictions and errors; and the errors just beside them."""
+    chunks, columns = [], []
+    for chunk in targets.chunks(len(targets), run.workers):
+        own, beside = (
+            fit._system.predict(dataclasses.replace(chunk, off_sites=off).core(), run.workers, None)
+            for off in (False, True)
+        )
+        chunks.append((chunk.rows, chunk.places, chunk.basis))
+        columns.append(
+            [own["value"], own["plugin_standard_error"], beside["plugin_standard_error"]]
+        )
+        run.report(chunk.share[1])
+    rows, places, basis = map(np.concatenate, zip(*chunks, strict=True))
+    value, error, error_beside = np.hstack(columns)
+    return Chunk(rows, places, basis, off_sites=True), value, error, error_beside
+
+
+def _models(fit: "KrigingFit", plan: Plan, run: Run, notes: _Notes) -> tuple[int, Iterator[Model]]:
+    """The bootstrap's estimates, which stand for the uncertainty of the fitted ones."""
+    if plan.refit == "none":
+        return 1, iter([Model(fit.covariance, fit._system)])
+    count = min(plan.n_resamples, _MOST_COVARIANCES)
+    replicates = dataclasses.replace(plan, n_resamples=count).run(fit._system, run, notes)[0]
+    covariances = map(fit._survey.covariance._completed, replicates.parameters())
+    # Among many sites, the trend's estimate hardly depends on the covariance.
+    return count, (
+        Model(c, fit._system if fit.neighbors else fit._under(c, run.workers)) for c in covariances
+    )
+
+
+class _Drawer:
+    def __init__(self, fit: "KrigingFit", targets: Targets, conditional: bool, run: Run) -> None:
+        self._fit, self._conditional = fit, conditional
+        self.chunk, self._value, self._error, error_beside = _kriged(fit, targets, run.part(0, 0.5))
+        self._on_sites = np.flatnonzero(conditional & (self._error != error_beside))
+        self._place_of = np.unique(self.chunk.places, axis=0, return_inverse=True)[1].ravel()
+        count = len(self._value)
+        self.is_exact = count <= MOST_EXACT_TARGETS and not (conditional and fit.neighbors)
+        self._offset = np.zeros(count)
+        self._fields: ExactFields | SequentialFields = ExactFields(fit, self.chunk, conditional)
+        if count and not self.is_exact:
+            self._fields = SequentialFields(fit, self.chunk, conditional, run.part(0.5, 0.8))
+        if count and conditional and not self.is_exact:
+            # The few neighbours leave an error in the mean that is all but the same for any model.
+            fitted, terms = Model(fit.covariance, fit._system), self.chunk.basis.shape[1]
+            none = np.empty((count, 0)), np.empty((terms, 0))
+            self._offset = self._value - self._fields.draw(fitted, *none, run.part(0.8, 1))[0]
+
+    def _deviations(self, model: Model, streams: list[np.random.Generator]) -> Floats:
+        """Where the variance is free, it is drawn given the correlations, as in Student's t."""
+        survey = self._fit._survey
+        given = survey.covariance
+        fixed = given.nugget or any(s.partial_sill for s in given._structures)
+        if model.system is self._fit._system or fixed or survey.error_variance.any():
+            return np.ones(len(streams))
+        sites, terms = survey.basis.shape
+        squares = model.system.residual_squares(survey.values)
+        return np.sqrt([squares / stream.chisquare(sites - terms) for stream in streams])
+
+    def draw(
+        self, model: Model, streams: list[np.random.Generator], with_trend: bool, run: Run
+    ) -> Floats:
+        """Targets x fields, on the data's scale."""
+
+        def normals(count: int) -> Floats:
+            return np.column_stack([stream.standard_normal(count) for stream in streams])
+
+        fit, (count, terms), on_sites = self._fit, self.chunk.basis.shape, self._on_sites
+        of_trend = model.system.coefficient_covariance.reshape(terms, terms)
+        trend_errors = with_trend * (square_root(of_trend) if terms else of_trend) @ normals(terms)
+        mean, errors = self._fields.draw(model, normals(count), trend_errors, run)
+        white = normals(count)[self._place_of]
+        if not fit.model.measurement_error:
+            errors += np.sqrt(model.covariance.nugget or 0) * white
+        fields = (mean + self._offset)[:, None] + self._deviations(model, streams) * errors
+        fields[on_sites] = (
+            self._value[on_sites, None] + self._error[on_sites, None] * white[on_sites]
+        )
+        fields = fit._scale.capped(fields)
+        if fit.transform and len(data := on_sites[self._error[on_sites] == 0]):
+            fields[data] = fit._fitted().datum_near(fields[data])
+        return fit._scale.within_limits(fields)
+
+
+def simulate(
+    fit: "KrigingFit", targets: Targets, conditional: bool, uncertain: bool, plan: Plan, run: Run
+) -> Simulation:
+    count, notes, key = plan.n_resamples, _Notes(), np.array(_engine.key_of(plan.seed), np.uint64)
+    _check_size(targets, count)
+    drawer = _Drawer(fit, targets, conditional, run.part(0, 0.1))
+    rows, values = drawer.chunk.rows, np.full((count, len(targets)), np.nan)
+    plan = plan if uncertain and len(rows) else dataclasses.replace(plan, refit="none")
+    turns, models = _models(fit, plan, run.part(0.1, 0.2), notes)
+    step, done = max(_VALUES_AT_A_TIME // max(len(rows), 1000), 1), 0
+    for turn, model in enumerate(models if len(rows) else ()):
+        for first in range(turn, count, step * turns):
+            batch = range(first, count, turns)[:step]
+            streams = [
+                np.random.Generator(np.random.Philox(key=key, counter=[0, _STREAM, b, 0]))
+                for b in batch
+            ]
+            part = run.part(0.2, 1).part(done / count, (done := done + len(batch)) / count)
+            fields = drawer.draw(model, streams, conditional or uncertain, part)
+            values[np.ix_(np.array(batch), rows)] = fields.T
+            part.report(1)
+    if not drawer.is_exact:
+        notes.add("each target is drawn given its nearest neighbours, which is an approximation")
+    if uncertain and fit._power_standard_error:
+        notes.add("the fields take the transform's estimated power as known")
+    if fit._scale.has_pole and (values == fit._scale.pole_cap).any():
+        notes.add(
+            f"the transform's inverse has a pole, so values stop at {fit._scale.pole_cap:.4g}"
+        )
+    if missing := len(targets) - len(rows):
+        notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
+    return Simulation(
+        values=read_only(values),
+        conditional=conditional,
+        parameter_uncertainty=uncertain,
+        seed=plan.seed,
+        notes=notes.messages,
+        _locations=targets.locations,
+    )

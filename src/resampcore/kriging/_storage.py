@@ -1,0 +1,232 @@
+"""Saved fits, in the format of docs/saved-fits.md."""
+
+import dataclasses
+import os
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resampcore import __version__, _archive, _engine, _inputs, transforms
+from resampcore import covariance as families
+from resampcore._sites.rows import Rows
+from resampcore._sites.trend import DEGREES
+from resampcore.covariance import Anisotropy, Covariance, Custom, Nested
+from resampcore.covariance._custom import Table
+from resampcore.errors import InputError, _Notes
+from resampcore.kriging._fit import KrigingFit
+from resampcore.kriging._model import Kriging
+from resampcore.kriging._neighbours import Approximation
+from resampcore.kriging._scale import Scale
+from resampcore.kriging._survey import survey_of
+from resampcore.transforms import Transform
+
+FORMAT, VERSION = "resampcore kriging fit", 1
+
+Record = dict[str, Any]
+
+_FAMILIES = ["Custom", "Exponential", "Gaussian", "Matern", "SeparableExponential", "Spherical"]
+_FAMILIES += ["Stable"]
+_TRANSFORMS = ["BoxCox", "Log", "Logit", "Sqrt", "YeoJohnson"]
+_SETTINGS = [
+    "trend",
+    "estimator",
+    "bounds",
+    "measurement_error",
+    "geographic",
+    "neighbors",
+    "edges",
+]
+_RESULTS = ["log_likelihood", "jitter", "_power_standard_error", "_found_no_correlation"]
+
+
+def _covariance_record(covariance: Covariance) -> Record:
+    structures = []
+    for part in covariance._structures:
+        name = next((n for n in _FAMILIES if isinstance(part, getattr(families, n))), None)
+        record: Record = {"family": name, "anisotropic": part.anisotropy is not None}
+        if isinstance(part, Custom):
+            record["table"] = vars(part._tabulated)
+        structures.append(record)
+    return {"structures": structures, "parameters": covariance._parameters()}
+
+
+def _covariance_of(record: Record) -> Covariance:
+    parts = []
+    for structure in record["structures"]:
+        family = getattr(families, _inputs.choice("a family", structure["family"], _FAMILIES))
+        function = [Table(**structure["table"])] if family is Custom else []
+        parts.append(
+            family(*function, anisotropy=Anisotropy() if structure["anisotropic"] else None)
+        )
+    covariance: Covariance = Nested(*parts) if len(parts) > 1 else parts[0]
+    return covariance._with(_checked(record["parameters"], list(covariance._parameters())))
+
+
+def _checked(parameters: Record, names: list[str]) -> dict[str, float | None]:
+    values = {n: None if parameters[n] is None else _inputs.number(n, parameters[n]) for n in names}
+    for name, value in values.items():
+        angle = name.startswith(("azimuth", "dip", "tilt"))
+        variance = name.startswith(("partial_sill", "nugget"))
+        if value is not None and not (angle or value > 0 or (variance and value == 0)):
+            raise ValueError(f"{name} is {value}")
+        if name.startswith(("smoothness", "exponent")) and not 0.05 <= (value or 1) <= 50:
+            raise ValueError(f"{name} is {value}")
+    return values
+
+
+def _transform_record(transform: str | Transform | None) -> Any:
+    if not isinstance(transform, Transform):
+        return transform
+    if type(transform) not in [getattr(transforms, name) for name in _TRANSFORMS]:
+        return {"kind": "own"}
+    return {"kind": type(transform).__name__, "parameters": vars(transform)}
+
+
+def _transform_of(record: Any, own: Transform | None) -> Any:
+    if not isinstance(record, dict):
+        return record
+    if record["kind"] == "own":
+        return own
+    kind = getattr(transforms, _inputs.choice("a transform", record["kind"], _TRANSFORMS))
+    return kind(**{name: _archive.restored(value) for name, value in record["parameters"].items()})
+
+
+def _labels_record(labels: pd.Index) -> Record:
+    levels = []
+    for level in map(labels.get_level_values, range(labels.nlevels)):
+        try:
+            levels.append(_archive.from_column(level))
+        except InputError:
+            _Notes().warn(f"the row labels, such as {level[0]!r}, are saved as text")
+            levels.append(_archive.from_column(pd.Index(list(map(str, level)))))
+    return {"names": [_archive.plain(name) for name in labels.names], "levels": levels}
+
+
+def _rows_record(rows: Rows) -> Record:
+    table = pd.DataFrame() if rows.covariates is None else rows.covariates.infer_objects()
+    return {
+        "coordinates": rows.coordinates,
+        "values": rows.values,
+        "error_variance": rows.error_variance,
+        "labels": _labels_record(rows.labels),
+        "covariates": [[name, _archive.from_column(column)] for name, column in table.items()],
+    }
+
+
+def _rows_of(record: Record) -> Rows:
+    levels = [_archive.to_column(level) for level in record["labels"]["levels"]]
+    labels = pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else pd.Index(levels[0])
+    table = pd.DataFrame({name: _archive.to_column(cells) for name, cells in record["covariates"]})
+    rows = Rows(
+        labels.set_names([_archive.restored(name) for name in record["labels"]["names"]]),
+        _inputs.points("coordinates", record["coordinates"]).array,
+        _inputs.vector("values", record["values"]),
+        _inputs.vector("error_variance", record["error_variance"], _inputs.LARGEST_MAGNITUDE**2),
+        table if record["covariates"] else None,
+    )
+    numbers = np.column_stack([rows.coordinates, rows.values, np.sqrt(rows.error_variance.clip(0))])
+    if np.isnan(numbers).any() or len(labels) != len(numbers) or rows.error_variance.min() < 0:
+        raise ValueError("its data are incomplete")
+    return rows
+
+
+def save(fit: KrigingFit, path: str | os.PathLike[str]) -> None:
+    model, survey = fit.model, fit._survey
+    transformed = np.empty(0)
+    if _transform_record(fit.transform) == {"kind": "own"}:
+        transformed = fit._scale.to_gaussian(survey.source.values)
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": f"resampcore {__version__}",
+        "model": {name: getattr(model, name) for name in _SETTINGS}
+        | {
+            "covariance": _covariance_record(model.covariance),
+            "transform": _transform_record(model.transform),
+        },
+        "data": _rows_record(survey.source)
+        | {"names": _archive.plain(survey.names), "n_dropped": survey.n_dropped},
+        "fit": {name.lstrip("_"): getattr(fit, name) for name in _RESULTS}
+        | {
+            "parameters": fit.covariance._parameters(),
+            "transform": _transform_record(fit.transform),
+            "transformed_values": transformed,
+            "approximation": survey.approximation and vars(survey.approximation),
+            "notes": fit.notes,
+        },
+    }
+    _archive.write(path, document)
+
+
+def _objection(document: Record, transform: Transform | None, trusted: bool) -> str | None:
+    """Why a sound file cannot be loaded with these options."""
+    trend, stored = document["model"]["trend"], document["fit"]
+    if isinstance(trend, str) and trend not in DEGREES and not trusted:
+        from resampcore._sites import formula
+
+        if not formula.is_arithmetic(trend):
+            return (
+                f"its trend, {trend!r}, is code that does more than arithmetic; if you trust the "
+                "file, pass trusted=True"
+            )
+    if stored["transform"] != {"kind": "own"}:
+        return None if transform is None else "it needs no transform=, so leave that out"
+    if not isinstance(transform, Transform):
+        return "it has a transform of your own, which no file can hold; pass it as transform="
+    expected, found = stored["transformed_values"], transform.forward(document["data"]["values"])
+    if not np.allclose(found, expected, rtol=1e-9, atol=1e-9 * np.ptp(expected)):
+        return f"{transform!r} is not the transform that it was fitted with"
+    return None
+
+
+def _fit_of(document: Record, own: Transform | None, run: _engine.Run) -> KrigingFit:
+    settings, data, stored = document["model"], document["data"], document["fit"]
+    model = Kriging(
+        _covariance_of(settings["covariance"]),
+        transform=_transform_of(settings["transform"], own),
+        **{name: settings[name] for name in _SETTINGS},
+    )
+    names, dropped = _archive.restored(data["names"]), int(data["n_dropped"])
+    survey = survey_of(model, _rows_of(data), names, dropped, run, _Notes(quiet=True))
+    if survey.approximation != (
+        stored["approximation"] and Approximation(**stored["approximation"])
+    ):
+        raise ValueError("its approximation is not that of its model")
+    scale = Scale.of(_transform_of(stored["transform"], own), model._limits, survey.observed)
+    covariance = survey.covariance._with(_checked(stored["parameters"], survey.covariance._free()))
+    survey = dataclasses.replace(survey, values=scale.to_gaussian(survey.observed))
+    if covariance._free() or not np.isfinite(survey.values).all():
+        raise ValueError("its fit is incomplete")
+    return KrigingFit(
+        model=model,
+        covariance=covariance,
+        notes=tuple(map(str, stored["notes"])),
+        log_likelihood=float(stored["log_likelihood"]),
+        jitter=float(stored["jitter"]),
+        _power_standard_error=float(stored["power_standard_error"]),
+        _found_no_correlation=bool(stored["found_no_correlation"]),
+        _survey=survey,
+        _scale=scale,
+    )
+
+
+def load(
+    path: str | os.PathLike[str], *, transform: Transform | None = None, trusted: bool = False
+) -> KrigingFit:
+    """Read a fit that `KrigingFit.save` wrote. On the same machine it predicts the same bits.
+
+    Parameters
+    ----------
+    transform
+        The `Transform` of your own, if the fit has one: a file holds no functions.
+    trusted
+        A trend's formula is code. Unless the file is trusted, only one of plain arithmetic and the
+        usual functions is run.
+    """
+    _inputs.flag("trusted", trusted)
+    with _archive.reading(path, FORMAT, VERSION) as document:
+        if not (objection := _objection(document, transform, trusted)):
+            with _engine.running("Loading", None, False) as run:
+                return _fit_of(document, transform, run)
+    raise InputError(f"{path} cannot be loaded: {objection}")

@@ -1,0 +1,238 @@
+"""Cross-validation."""
+
+import dataclasses
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+from resampcore._engine import Run
+from resampcore._inputs import Floats, listing, read_only
+from resampcore._level import Level
+from resampcore._sites.nearest import Numbers
+from resampcore.errors import FitError, InputError, _Notes
+from resampcore.intervals import Interval
+from resampcore.kriging._bootstrap import Plan
+from resampcore.kriging._folds import folds_of, neighbours_outside
+from resampcore.kriging._kriger import Columns
+from resampcore.kriging._neighbours import Neighbourhoods
+from resampcore.kriging._predict import gaussian_columns
+from resampcore.kriging._request import Request
+from resampcore.kriging._scale import Scale
+from resampcore.kriging._survey import Survey, survey_of
+from resampcore.kriging._targets import Chunk
+
+if TYPE_CHECKING:
+    from resampcore.kriging._fit import KrigingFit
+
+_REACH = 7.0  # in probits, of the integral that is the CRPS
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CrossValidation:
+    """Each site's value against its prediction from the other folds, on the data's scale.
+
+    Attributes
+    ----------
+    value, interval
+        The conditional mean of the datum, and its interval. Both include its measurement error.
+    standardized_residual
+        The miss over its standard error, on the transformed scale: normal if the model is right.
+    rmse, coverage
+        Of the values, and of the intervals.
+    interval_score
+        The mean width, plus each miss over the tail's probability (40 times, at 95%).
+    crps
+        The mean continuous ranked probability score. For both scores, lower is better.
+    seed
+        Passed as ``rng``, it repeats the result; None if nothing was random.
+    """
+
+    observed: Floats
+    value: Floats
+    interval: Interval
+    standardized_residual: Floats
+    fold: NDArray[np.int32]
+    rmse: float
+    coverage: float
+    interval_score: float
+    crps: float
+    method: str
+    confidence_level: float
+    seed: int | None
+    notes: tuple[str, ...]
+    _labels: pd.Index
+
+    @property
+    def residual(self) -> Floats:
+        return self.observed - self.value
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a site, with the index that the data had."""
+        names = "residual", "standardized_residual", "fold"
+        columns = {"observed": self.observed, "value": self.value, **self.interval._asdict()}
+        return pd.DataFrame(columns | {name: getattr(self, name) for name in names}, self._labels)
+
+    def __repr__(self) -> str:
+        z = self.standardized_residual
+        lines = [
+            f"Cross-validation of {len(z):,} sites in {self.fold.max() + 1:,} folds, {self.method}",
+            f"RMSE {self.rmse:.4g}, CRPS {self.crps:.4g}",
+            f"{100 * self.confidence_level:g}% intervals: coverage {self.coverage:.3f}, "
+            f"interval score {self.interval_score:.4g}",
+            f"standardised residuals: mean {np.nanmean(z):.2f}, deviation {np.nanstd(z):.2f}",
+            *(f"note: {note}" for note in self.notes),
+        ]
+        return "\n  ".join(lines)
+
+
+def _crps(scale: Scale, centre: Floats, deviation: Floats, observed: Floats, z: Floats) -> Floats:
+    """Twice the integral of the quantiles' pinball loss, in two pieces that meet at its kink."""
+    kink, total = np.clip(z, -_REACH, _REACH), np.zeros_like(z)
+    for end in (-_REACH, _REACH):
+        for node, weight in zip(_NODES, _WEIGHTS, strict=True):
+            u = kink + (end - kink) * (node + 1) / 2
+            excess = scale.within_limits(scale.capped(centre + deviation * u)) - observed
+            loss = excess * ((excess > 0) - ndtr(u))
+            total += weight * np.abs(end - kink) * loss * np.exp(-(u**2) / 2)
+    return np.asarray(total / np.sqrt(2 * np.pi))
+
+
+def _on_data_scale(
+    scale: Scale, centre: Floats, deviation: Floats, observed: Floats, level: Level
+) -> Columns:
+    """Of data that are normal on the transformed scale."""
+    with np.errstate(all="ignore"):
+        z = (scale.to_gaussian(observed) - centre) / deviation
+    low, high = (scale.to_data(centre + end * deviation) for end in level.normal_ends)
+    mean = scale.mean(centre, deviation) if scale.transform else centre
+    ends = {"value": mean, "low": low, "high": high}
+    crps = _crps(scale, centre, deviation, observed, z)
+    return {name: scale.within_limits(end) for name, end in ends.items()} | {"z": z, "crps": crps}
+
+
+def _noise(fit: "KrigingFit", error_variance: Floats) -> Floats:
+    """What a datum has beyond the target that is predicted."""
+    return error_variance + fit.model.measurement_error * (fit.covariance.nugget or 0)
+
+
+def _under_one_fit(fit: "KrigingFit", folds: Numbers, level: Level, run: Run) -> Columns:
+    survey = fit._survey
+    if fit._finder is None:
+        error, deviation = fit._system.held_out(folds, run.workers, run.report)
+        return _on_data_scale(fit._scale, survey.values - error, deviation, survey.observed, level)
+    (centre, deviation), places, done = np.empty((2, len(folds))), survey.places(), 0
+    for sites, near in neighbours_outside(folds, fit._finder, run.workers):
+        around = Neighbourhoods.of(near)
+        chunk = Chunk(sites, places[sites], survey.basis[sites], off_sites=True, around=around)
+        columns = fit._system.predict(chunk.core(), run.workers, None)
+        centre[sites], deviation[sites] = columns["value"], columns["plugin_standard_error"]
+        run.report((done := done + len(sites)) / len(folds))
+    deviation = np.sqrt(deviation**2 + _noise(fit, survey.error_variance))
+    return _on_data_scale(fit._scale, centre, deviation, survey.observed, level)
+
+
+def _one_fold_refitted(
+    whole: "KrigingFit", inside: NDArray[np.bool_], level: Level, plan: Plan, run: Run
+) -> Columns:
+    survey, model, quiet = whole._survey, whole.model, _Notes(quiet=True)
+    held, kept = survey.source[survey.rows[inside]], survey.source[np.sort(survey.rows[~inside])]
+    training = survey_of(model, kept, survey.names, 0, run.part(0, 0), quiet)
+    fit = model._fit(training, run.part(0, 0.2), quiet)
+    covariates = held.covariates if training.trend.columns.covariates else None
+    targets = dataclasses.replace(fit._targets(held.coordinates, covariates), off_sites=True)
+    refits = plan.refit != "none"
+    request = Request("calibrated", level, None, False, plan if refits else None)
+    columns = gaussian_columns(
+        functools.partial(fit._fitted, refits), targets, request, run.part(0.2, 1)
+    )
+    error = columns["margin"] / -ndtri(level.tail) if refits else columns["plugin_standard_error"]
+    deviation = np.sqrt(error**2 + _noise(fit, held.error_variance))
+    return _on_data_scale(fit._scale, columns["value"], deviation, held.values, level)
+
+
+def _refitted(fit: "KrigingFit", folds: Numbers, level: Level, plan: Plan, run: Run) -> Columns:
+    count = int(folds.max()) + 1
+    columns: Columns = {}
+    for fold in range(count):
+        inside, part = folds == fold, run.part(fold / count, (fold + 1) / count)
+        try:
+            found = _one_fold_refitted(fit, inside, level, plan, part)
+        except (InputError, FitError) as error:
+            rows = listing(fit._survey.labels[inside])
+            raise type(error)(f"without the fold of row {rows}: {error}") from error
+        for name, column in found.items():
+            columns.setdefault(name, np.empty(len(folds)))[inside] = column
+        part.report(1)
+    return columns
+
+
+def cross_validate(
+    fit: "KrigingFit",
+    folds: Any,
+    block_size: float | None,
+    method: str,
+    level: Level,
+    plan: Plan,
+    run: Run,
+) -> CrossValidation:
+    survey, notes = fit._survey, _Notes()
+    numbers, random = folds_of(folds, block_size, survey, plan.seed)
+    if method == "plugin":
+        columns = _under_one_fit(fit, numbers, level, run)
+    else:
+        plan.check_size(survey, level, notes)
+        columns = _refitted(fit, numbers, level, plan, run)
+    seed = plan.seed if random or method != "plugin" else None
+    return _scored(survey, columns, numbers, method, level, seed, notes)
+
+
+def leave_one_out(fit: "KrigingFit", level: Level, run: Run) -> CrossValidation:
+    folds = np.arange(fit.n_sites, dtype=np.int32)
+    columns = _under_one_fit(fit, folds, level, run)
+    return _scored(fit._survey, columns, folds, "plugin", level, None, _Notes(quiet=True))
+
+
+def _scored(
+    survey: Survey,
+    columns: Columns,
+    folds: Numbers,
+    method: str,
+    level: Level,
+    seed: int | None,
+    notes: _Notes,
+) -> CrossValidation:
+    order = np.argsort(survey.rows)
+    columns = {name: read_only(column[order]) for name, column in columns.items()}
+    observed, low, high = read_only(survey.observed[order]), columns["low"], columns["high"]
+    known, labels = ~np.isnan(columns["value"]), survey.labels[order]
+    if not known.any():
+        raise InputError("without any one fold the trend cannot be estimated; use more folds")
+    if not known.all():
+        notes.warn(
+            f"without its fold the trend cannot be estimated, so row {listing(labels[~known])} is "
+            "NaN, and left out of the scores"
+        )
+    missed = np.maximum(low - observed, 0) + np.maximum(observed - high, 0)
+    scores = high - low + missed / level.tail
+    return CrossValidation(
+        observed=observed,
+        value=columns["value"],
+        interval=Interval(low, high),
+        standardized_residual=columns["z"],
+        fold=read_only(folds[order]),
+        rmse=float(np.sqrt(np.mean((observed - columns["value"])[known] ** 2))),
+        coverage=float(np.mean(missed[known] == 0)),
+        interval_score=float(scores[known].mean()),
+        crps=float(columns["crps"][known].mean()),
+        method=method,
+        confidence_level=level.confidence_level,
+        seed=seed,
+        notes=notes.messages,
+        _labels=labels,
+    )

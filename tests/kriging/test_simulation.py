@@ -1,0 +1,120 @@
+"""Simulated fields, against the moments that the dense formulas give."""
+
+from dataclasses import replace
+
+import numpy as np
+import oracle
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import kstest, t
+
+import resampcore as rc
+
+GIVEN = rc.Exponential(partial_sill=0.8, scale=0.2, nugget=0.2)
+SMALL, LARGE = (rc.Grid(*[np.linspace(0, 1.2, count)] * 2) for count in (8, 34))
+FIELDS = 4000
+
+
+def assert_moments(fields, mean, covariance):
+    """At some targets, and of the map's average; to 4.5 Monte Carlo errors."""
+    count = len(mean)
+    probes = np.vstack(
+        [np.eye(count)[:: count // 12], np.eye(count)[1:3], np.full(count, 1 / count)]
+    )
+    found, expected = fields @ probes.T, probes @ covariance @ probes.T
+    deviation = np.sqrt(expected.diagonal())
+    assert (np.abs(found.mean(axis=0) - probes @ mean) < 4.5 * deviation / FIELDS**0.5).all()
+    error = np.sqrt((np.outer(deviation, deviation) ** 2 + expected**2) / FIELDS)
+    assert (np.abs(np.cov(found.T) - expected) < 4.5 * error).all()
+
+
+MODELS = [
+    GIVEN,
+    rc.Gaussian(
+        partial_sill=1, scale=0.15, nugget=0.05, anisotropy=rc.Anisotropy(azimuth=60, ratio=0.5)
+    ),
+]
+
+
+@pytest.mark.parametrize("grid", [SMALL, LARGE], ids=["exact", "sequential"])
+@pytest.mark.parametrize("model", MODELS, ids=["rough", "smooth"])
+@pytest.mark.parametrize("noise", [False, True])
+def test_conditional_fields_have_the_kriging_moments(grid, model, noise, survey):
+    (sites, values), points = survey, grid.points
+    fit = rc.Kriging(model, trend="linear", measurement_error=noise).fit(sites, values)
+    kriged = oracle.krige(model, sites, values, points, 1, measurement_error=noise)
+    linked = kriged.weights.T @ oracle.cross_covariance(model, sites, points)
+    covariance = oracle.covariance_matrix(model, points, -model.nugget * noise) - linked - linked.T
+    covariance += kriged.weights.T @ oracle.covariance_matrix(model, sites) @ kriged.weights
+    assert_moments(fit.simulate(grid, n_resamples=FIELDS, rng=0).values, kriged.value, covariance)
+
+
+@pytest.mark.parametrize("grid", [SMALL, LARGE], ids=["exact", "sequential"])
+@pytest.mark.parametrize("model", MODELS, ids=["rough", "smooth"])
+def test_unconditional_fields_have_the_models_moments(grid, model, survey):
+    fit = rc.Kriging(model).fit(*survey)
+    result = fit.simulate(
+        grid, conditional=False, parameter_uncertainty=False, n_resamples=FIELDS, rng=0
+    )
+    mean = np.full(len(grid), fit.coefficients["Intercept"])
+    assert_moments(result.values, mean, oracle.covariance_matrix(model, grid.points))
+
+
+@pytest.mark.parametrize("conditional", [True, False])
+def test_an_uncertain_variance_gives_students_distribution(conditional):
+    values = np.array([1.0, 4, 2, 8, 5])
+    model = rc.Kriging(rc.Exponential(scale=1e-6, nugget=0))
+    fields = model.fit(range(5), values).simulate(
+        [9], conditional=conditional, n_resamples=40_000, rng=0
+    )
+    standard = (fields.values[:, 0] - values.mean()) / (values.std(ddof=1) * np.sqrt(1 + 1 / 5))
+    assert kstest(standard, t(4).cdf).pvalue > 0.001
+
+
+@pytest.mark.parametrize("neighbors", [None, 10])
+def test_uncertain_parameters_give_about_the_calibrated_interval(neighbors, survey):
+    fit = rc.Kriging(neighbors=neighbors, transform="log").fit(survey[0], np.exp(survey[1]))
+    targets = np.vstack([SMALL.points[:30], survey[0][:2], SMALL.points[:1], [[np.nan, 1]]])
+    result, expected = fit.simulate(targets, n_resamples=FIELDS, rng=0), fit.predict(targets, rng=0)
+    inside = (result.values >= expected.interval.low) & (result.values <= expected.interval.high)
+    assert inside[:, :30].mean() == pytest.approx(0.95, abs=0.015)
+    # A mixture over the parameters also moves the centre a little, which calibration does not.
+    assert_allclose(result.exceedance(1.5), expected.exceedance(1.5), atol=0.08)
+    assert (result.values[:, 30:32] == np.exp(survey[1][:2])).all()
+    assert_allclose(result.values[:, 32], result.values[:, 0], rtol=0.01)
+
+
+def test_a_function_of_the_map_gets_the_blocks_interval(survey):
+    fit = rc.Kriging(replace(GIVEN, nugget=0)).fit(*survey)
+    bounds = 0.2, 0.2, 0.6, 0.5
+    average = fit.simulate(oracle.midpoints(bounds, 25), n_resamples=FIELDS, rng=0).estimate(
+        np.mean
+    )
+    block = fit.predict(rc.Block.rectangle(*bounds))
+    error = block.standard_error[0]
+    assert average.standard_error == pytest.approx(error, rel=4 / (2 * FIELDS) ** 0.5)
+    assert_allclose(average.interval, np.ravel(block.interval), atol=4 * 2.7 * error / FIELDS**0.5)
+
+
+def test_seeds_workers_and_bounds(survey):
+    fit = rc.Kriging(bounds=(-3, 3)).fit(*survey)
+    first = fit.simulate(LARGE, n_resamples=20, workers=1)
+    again = fit.simulate(LARGE, n_resamples=20, workers=2, rng=first.seed)
+    assert_array_equal(first.values, again.values)
+    assert np.abs(first.values).max() == 3
+    assert "approximation" in repr(first)
+    assert fit.simulate(np.empty((0, 2)), n_resamples=3).values.shape == (3, 0)
+
+
+def test_bad_requests_name_their_cause(fit):
+    with pytest.raises(rc.InputError, match="limit of 250 fields"):
+        fit.simulate(rc.Grid(range(1000), range(1000)))
+    with pytest.raises(rc.InputError, match="at points"):
+        fit.simulate(rc.Block.rectangle(0, 0, 1, 1))
+    fields = fit.simulate([[0.5, 0.5], [np.nan, 0]], n_resamples=39, parameter_uncertainty=False)
+    with pytest.raises(rc.InputError, match="one number"):
+        fields.estimate(np.sort)
+    with pytest.raises(rc.InputError, match="missing targets"):
+        fields.estimate(np.mean)
+    with pytest.warns(rc.ResampcoreWarning, match="too few"):
+        fields.estimate(np.nanmean, confidence_level=0.99)
