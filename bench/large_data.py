@@ -1,0 +1,167 @@
+"""The neighbour path against GPBoost, its growth with the sites, and anisotropic refits."""
+
+import argparse
+import resource
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import study
+
+import resampcore as rc
+
+Row = list[str]
+
+
+def alone(function: Callable[..., Any], *arguments: object) -> Any:
+    """In a new process, whose peak memory is its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def timed(function: Callable[[], Any]) -> tuple[Any, float]:
+    began = time.perf_counter()
+    return function(), time.perf_counter() - began
+
+
+def peak() -> float:
+    """In GB."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def with_intercept(columns: study.Floats) -> study.Floats:
+    return np.column_stack([np.ones(len(columns)), columns])
+
+
+def satellite(folder: Path, tool: str) -> list[Row]:
+    cells = pd.read_csv(folder / "satellite.csv.gz")
+    known, new = (
+        cells.dropna(subset="MaskTemp"),
+        cells[cells["MaskTemp"].isna()].dropna(subset="TrueTemp"),
+    )
+    sites, targets = known[["Lon", "Lat"]].to_numpy(), new[["Lon", "Lat"]].to_numpy()
+    values, truth = known["MaskTemp"].to_numpy(), new["TrueTemp"].to_numpy()
+
+    def row(
+        name: str, seconds: float, value: study.Floats, low: study.Floats, high: study.Floats
+    ) -> Row:
+        missed = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
+        scores = (
+            np.mean((value - truth) ** 2) ** 0.5,
+            np.mean(missed == 0),
+            np.mean(high - low + 40 * missed),
+        )
+        return [name, *(f"{score:.3f}" for score in scores), f"{seconds:.1f}", f"{peak():.2f}"]
+
+    if tool == "GPBoost":
+        import gpboost
+
+        began = time.perf_counter()
+        model = gpboost.GPModel(
+            gp_coords=sites, cov_function="exponential", gp_approx="vecchia", num_neighbors=20
+        )
+        model.fit(y=values, X=with_intercept(sites))
+        found = model.predict(
+            gp_coords_pred=targets, X_pred=with_intercept(targets), predict_var=True
+        )
+        value, margin = found["mu"], 1.96 * np.sqrt(found["var"])
+        return [row(tool, time.perf_counter() - began, value, value - margin, value + margin)]
+    fit, fitting = timed(lambda: rc.Kriging(trend="linear").fit(sites, values))
+    rows = []
+    for method in ("plugin", "calibrated"):
+        result, seconds = timed(lambda method=method: fit.predict(targets, method=method, rng=0))
+        rows.append(row(method, fitting + seconds, result.value, *result.interval))
+    return rows
+
+
+def growth(count: int) -> list[float]:
+    """On a sum of random waves with an exponential covariance, and a tenth as many targets."""
+    rng = np.random.default_rng(0)
+    points = rng.random((count + count // 10, 2)) * np.sqrt(count)
+    field = 0.3 * rng.standard_normal(len(points))
+    for _ in range(300):
+        frequency = rng.standard_normal(2) / abs(rng.standard_normal()) / 10
+        field += np.sqrt(2 / 300) * np.cos(points @ frequency + rng.uniform(0, 2 * np.pi))
+    fit, fitting = timed(lambda: rc.Kriging().fit(points[:count], field[:count]))
+    plugin = timed(lambda: fit.predict(points[count:], method="plugin"))[1]
+    figures = [fitting + plugin, peak()]
+    calibrated = timed(lambda: fit.predict(points[count:], n_resamples=199, rng=0))[1]
+    return [*figures, fitting + calibrated, peak()]
+
+
+def rainfall(folder: Path) -> Row:
+    import gpboost
+
+    stations = pd.read_csv(folder / "north_american_rainfall.csv")
+    sites, logs = stations[["longitude", "latitude"]], np.log(stations["precip"].to_numpy())
+    model = rc.Kriging(trend="elevation", transform="log", geographic=True)
+    targets = stations.assign(longitude=stations["longitude"] + 0.1)
+    own = timed(
+        lambda: model.fit(sites, stations["precip"], covariates=stations).predict(targets, rng=0)
+    )[1]
+    design = with_intercept(stations["elevation"])
+    peer = timed(
+        lambda: gpboost.GPModel(gp_coords=sites.to_numpy(), cov_function="exponential").fit(
+            y=logs, X=design
+        )
+    )[1]
+    return [f"{own:.1f}", f"{peer:.1f}", f"{own / peer:.2f}"]
+
+
+def refits() -> Iterator[Row]:
+    rng, meuse = np.random.default_rng(0), rc.datasets.meuse()
+    points = rng.random((100, 2))
+    field = study.exponential_field(points * [1, 2.5], 0.3, rng) + 0.3 * rng.standard_normal(100)
+    surveys = {
+        "100 random sites": (points, field),
+        "Meuse": (meuse[["x", "y"]].to_numpy(), np.log(meuse["zinc"])),
+    }
+    for name, (sites, values) in surveys.items():
+        fit = rc.Kriging(rc.Exponential(anisotropy=rc.Anisotropy())).fit(sites, values)
+        (fast, quick), (exact, slow) = (
+            timed(
+                lambda r=refit, f=fit, t=(sites[:50] + sites[1:51]) / 2: f.predict(
+                    t, refit=r, rng=0
+                )
+            )
+            for refit in ("auto", "exact")
+        )
+        apart = np.abs((fast.interval.high - exact.interval.high) / exact.standard_error).max()
+        yield [name, f"{quick:.1f}", f"{slow:.1f}", f"{slow / quick:.0f}", f"{apart:.4f}"]
+
+
+def main() -> None:
+    parts = ["satellite", "growth", "rainfall", "refits"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, default=Path(), help="the folder of the two CSV files")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", rc.ResampcoreWarning)
+    if "satellite" in options.only:
+        rows = (row for tool in ("own", "GPBoost") for row in alone(satellite, options.data, tool))
+        study.print_table("Satellite", ["", "RMSE", "coverage", "interval score", "s", "GB"], rows)
+    if "growth" in options.only:
+        small, large = (np.array(alone(growth, count)) for count in (10**5, 10**6))
+        table = {"100,000": small, "1,000,000": large, "ratio": large / small}
+        header = ["sites", "plug-in s", "GB", "calibrated s", "GB"]
+        study.print_table(
+            "Growth", header, ([k, *(f"{x:.3g}" for x in v)] for k, v in table.items())
+        )
+    if "rainfall" in options.only:
+        study.print_table(
+            "Rainfall", ["calibrated s", "GPBoost fit s", "ratio"], [rainfall(options.data)]
+        )
+    if "refits" in options.only:
+        study.print_table(
+            "Refits", ["survey", "auto s", "exact s", "ratio", "largest difference"], refits()
+        )
+
+
+if __name__ == "__main__":
+    main()

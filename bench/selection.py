@@ -1,0 +1,111 @@
+"""rc.select against gstat's automatic fit on real surveys, and what choosing costs in coverage.
+
+The surveys need Rscript with gstat on the path. They are that package's data sets.
+"""
+
+import functools
+import io
+import subprocess
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import study
+
+import resampcore as rc
+
+GSTAT = """
+d <- read.csv(file("stdin")); coordinates(d) <- ~x + y
+known <- d[d$known == 1, ]; new <- d[d$known == 0, ]
+model <- suppressWarnings(fit.variogram(variogram(z ~ 1, known), vgm(c("Exp", "Sph"))))
+write.csv(as.data.frame(krige(z ~ 1, known, new, model, debug.level = 0)))
+"""
+# For each survey, its data set, table, and x, y, z and known rows; or else random halves.
+SURVEYS = {
+    "Jura cadmium": ("jura", "rbind(jura.pred, jura.val)", "Xloc, Yloc, Cd, 1:359 <= 259"),
+    "SIC97 rainfall": ("sic97", "as.data.frame(sic_full)", "X, Y, rainfall, ID %in% sic_obs$ID"),
+    "SIC2004 dose rate": ("sic2004", "rbind(sic.val, sic.test)", "x, y, dayx, 1:1008 <= 200"),
+    "North Sea PCB": ("pcb", "pcb", "x, y, PCB138"),
+    "Fulmars, 1999": ("fulmar", "fulmar[fulmar$year == 1999, ]", "x, y, fulmar"),
+    "Oxford soil, exchange capacity": ("oxford", "oxford", "XCOORD, YCOORD, CEC1"),
+    "Oxford soil, clay": ("oxford", "oxford", "XCOORD, YCOORD, PCLAY1"),
+}
+SPLITS = 4
+
+
+def run_r(program: str, given: str = "") -> pd.DataFrame:
+    command = ["Rscript", "-e", f"suppressMessages({{library(sp); library(gstat)}}); {program}"]
+    done = subprocess.run(command, input=given, capture_output=True, text=True, check=True)
+    return pd.read_csv(io.StringIO(done.stdout))
+
+
+def scores(low: study.Floats, high: study.Floats, truth: study.Floats) -> list[float]:
+    missed = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
+    return [np.mean(high - low + 40 * missed), np.mean(missed == 0)]
+
+
+def compare(survey: pd.DataFrame) -> list[float]:
+    known, new = (survey[survey["known"] == flag] for flag in (1, 0))
+    peer = run_r(GSTAT.strip().replace("\n", "; "), survey.to_csv(index=False))
+    value, margin = peer["var1.pred"].to_numpy(), 1.96 * np.sqrt(peer["var1.var"].to_numpy())
+    fit = rc.select(known[["x", "y"]], known["z"], bounds=(0, None)).best
+    truth = new["z"].to_numpy()
+    return scores(value - margin, value + margin, truth) + scores(
+        *fit.predict(new, rng=0).interval, truth
+    )
+
+
+def surveys() -> Iterator[list[str]]:
+    ratios = []
+    for name, (data_set, table, columns) in SURVEYS.items():
+        survey = run_r(
+            f"data({data_set}); write.csv(with({table}, cbind({columns})), row.names = FALSE)"
+        )
+        survey.columns = ["x", "y", "z", "known"][: survey.shape[1]]
+        survey = survey.drop_duplicates(["x", "y"])
+        halves = (np.random.default_rng(k).permutation(len(survey)) % 2 for k in range(SPLITS))
+        splits = [survey] if "known" in survey else [survey.assign(known=half) for half in halves]
+        results = np.array([compare(split) for split in splits])
+        peer, peer_covers, own, covers = results[~np.isnan(results[:, 0])].mean(axis=0)
+        ratios.append(own / peer)
+        yield [
+            name,
+            f"{peer:.4g}",
+            f"{own:.4g}",
+            *(f"{x:.3f}" for x in (own / peer, peer_covers, covers)),
+        ]
+    yield ["mean", "", "", f"{np.mean(ratios):.3f}", "", ""]
+
+
+def trial(transform: str | None, sites: int, rng: np.random.Generator) -> list[float]:
+    points = rng.random((sites + 100, 2))
+    field = study.exponential_field(points, 0.2, rng) + 0.3 * rng.standard_normal(len(points))
+    field = np.exp(0.7 * field) if transform else 5 + field
+    data = points[:sites], field[:sites]
+    fits = rc.Kriging(transform=transform).fit(*data, workers=1), rc.select(*data, workers=1).best
+    results = (fit.predict(points[sites:], n_resamples=199, rng=rng, workers=1) for fit in fits)
+    return [study.scores(result, field[sites:])[2] for result in results]
+
+
+def costs(data_sets: int) -> Iterator[list[object]]:
+    with study.simulator(data_sets) as simulate:
+        for transform, sites in ((None, 40), (None, 100), ("log", 40), ("log", 100)):
+            known, chosen = simulate(functools.partial(trial, transform, sites)).T
+            columns = map(study.with_error, (known, chosen, known - chosen))
+            yield ["lognormal" if transform else "normal", sites, *columns]
+
+
+def main() -> None:
+    options = study.arguments(__doc__, ["surveys", "cost"], 150)
+    warnings.simplefilter("ignore", rc.ResampcoreWarning)
+    if "surveys" in options.only:
+        header = ["survey", "gstat", "select", "ratio", "gstat covers", "select covers"]
+        study.print_table("Interval scores", header, surveys())
+    if "cost" in options.only:
+        header = ["field", "sites", "true model", "chosen model", "cost"]
+        study.print_table("Coverage", header, costs(options.data_sets))
+
+
+if __name__ == "__main__":
+    main()
