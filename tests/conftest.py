@@ -1,3 +1,8 @@
+import os
+
+# Before OpenMP starts: its idle threads would spin on the cores of the tests beside them.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
 import oracle
 import pytest
 from threadpoolctl import threadpool_limits

@@ -94,7 +94,9 @@ def test_its_bootstrap_agrees_with_the_dense_one(options):
     )
     # A drawn quantile has a Monte Carlo error of 1.5%, and so has that of the other bootstrap.
     assert_allclose(local.standard_error, dense.standard_error, rtol=0.05)
-    assert_allclose(np.ptp(local.interval, axis=0), np.ptp(dense.interval, axis=0), rtol=0.07)
+    # The two whiten in different orders, and the width of 150 residuals has an error of 5%.
+    slack = 0.15 if options.get("bootstrap") == "semiparametric" else 0.07
+    assert_allclose(np.ptp(local.interval, axis=0), np.ptp(dense.interval, axis=0), rtol=slack)
 
 
 def test_local_kriging_estimates_the_trend_among_the_nearest(survey):

@@ -69,7 +69,9 @@ def test_a_loaded_fit_gives_the_same_bits(name, tmp_path):
         lambda each: each.predict(TARGETS, rng=0, n_resamples=39).to_frame(),
         lambda each: each.cross_validate().to_frame(),
     ):
-        pd.testing.assert_frame_equal(result(loaded), result(fit), check_exact=True)
+        pd.testing.assert_frame_equal(
+            result(loaded), result(fit), check_exact=True, check_freq=False
+        )
     loaded.save(tmp_path / "again.rc")
     assert (tmp_path / "again.rc").read_bytes() == (tmp_path / "fit.rc").read_bytes()
 

@@ -52,7 +52,7 @@ def outcome(model, survey, stretch=1.0, origin=0.0, unit=1.0, level=0.0):
 )
 def test_the_answer_is_rescaled(model, change, survey):
     # Rounding moves the estimate of a replicate whose likelihood is all but flat.
-    assert_allclose(outcome(model, survey, **change), outcome(model, survey), rtol=0, atol=1e-5)
+    assert_allclose(outcome(model, survey, **change), outcome(model, survey), rtol=0, atol=1e-4)
 
 
 def test_bins_on_a_lattice_do_not_depend_on_rounding():

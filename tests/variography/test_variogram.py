@@ -173,7 +173,7 @@ def test_empty_bins_and_constant_values_are_reported():
         (lambda: rc.variogram([[0, 0]], [1]), "too few sites"),
         (lambda: rc.variogram(SITES, ZINC, estimator="mathron"), "Did you mean"),
         (lambda: rc.variogram(SITES, ZINC, bins=2).fit(), "too few for 3 parameters"),
-        (lambda: rc.variogram(SITES, ZINC).fit(rc.SeparableExponential()), "each axis"),
+        (lambda: rc.variogram(SITES, ZINC).fit(rc.SeparableExponential()), "each direction"),
     ],
 )
 def test_errors(call, message):

@@ -1,5 +1,6 @@
 #include "variogram/pair_bins.hpp"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
 
@@ -11,6 +12,7 @@ namespace {
 
 // Tangents that part five sectors, centred on 0, 22.5, ..., 90 degrees.
 constexpr double kSectorSlopes[] = {0.198912367, 0.668178638, 1.496605763, 5.027339492};
+constexpr Index kSampledDirections = 8;
 
 // The unit vectors, one of each opposite pair, to the lattice points at most two steps away.
 std::vector<Eigen::Vector3d> lattice_directions(Index dimension) {
@@ -34,6 +36,27 @@ Index sector_of(const Eigen::Vector3d& lag, Split split,
   const auto nearest = std::ranges::max_element(
       directions, {}, [&](const Eigen::Vector3d& unit) { return std::abs(unit.dot(lag)); });
   return nearest - directions.begin();
+}
+
+// Unit lags of a sector's pairs, at even quantiles of their angle, so not by the order of the
+// sites. Along its mean direction alone, a sector could fit the needle of an extreme anisotropy.
+Matrix sampled_directions(const Matrix& places, std::span<const int> first,
+                          std::span<const int> second, const std::vector<Eigen::Vector3d>& units) {
+  std::vector<Eigen::Vector3d> lags(first.size(), Eigen::Vector3d::Zero());
+  for (std::size_t k = 0; k < lags.size(); ++k) {
+    lags[k].head(places.cols()) = (places.row(first[k]) - places.row(second[k])).normalized();
+  }
+  const Eigen::Vector3d& centre = units[sector_of(lags[0], Split::by_direction, units)];
+  // The pole leans, so that no sector lies along it.
+  const Eigen::Vector3d across = centre.cross(Eigen::Vector3d(0.1, 0.3, 1));
+  for (Eigen::Vector3d& lag : lags) lag *= std::copysign(1.0, lag.dot(centre));
+  std::ranges::sort(lags, {}, [&](const Eigen::Vector3d& lag) { return lag.dot(across); });
+  Matrix sampled(kSampledDirections, places.cols());
+  for (Index s = 0; s < kSampledDirections; ++s) {
+    const Index rank = (2 * s + 1) * std::ssize(lags) / (2 * kSampledDirections);
+    sampled.row(s) = lags[rank].head(places.cols());
+  }
+  return sampled;
 }
 
 }  // namespace
@@ -67,19 +90,17 @@ PairBins::PairBins(const Sites& sites, std::span<const double> given, Split spli
   std::erase_if(bins_, [](const Bin& bin) { return bin.first.empty(); });
   lag_.resize(std::ssize(bins_));
   pairs_.resize(size());
-  // Along its mean direction alone, a sector could fit the needle of an extreme anisotropy.
-  const Index samples = split == Split::by_direction ? 8 : 1;
-  offsets_.resize(samples * size(), places.cols());
+  const bool samples = split == Split::by_direction;
+  offsets_.resize((samples ? kSampledDirections : 1) * size(), places.cols());
   for (Index k = 0; k < size(); ++k) {
     const Bin& bin = bins_[k];
     pairs_[k] = static_cast<double>(bin.first.size());
     lag_[k] = bin.total_distance / pairs_[k];
-    for (Index s = 0; s < samples; ++s) {
-      const Index pair = (2 * s + 1) * std::ssize(bin.first) / (2 * samples);
-      const Vector own = places.row(bin.first[pair]) - places.row(bin.second[pair]);
-      offsets_.row(s * size() + k) = split == Split::by_direction
-                                         ? Vector(lag_[k] * own.normalized())
-                                         : Vector(bin.total_size.head(own.size()) / pairs_[k]);
+    if (samples) {
+      offsets_(Eigen::seqN(k, kSampledDirections, size()), Eigen::all) =
+          lag_[k] * sampled_directions(places, bin.first, bin.second, units);
+    } else {
+      offsets_.row(k) = bin.total_size.head(places.cols()) / pairs_[k];
     }
   }
 }

@@ -97,9 +97,8 @@ def variables(formula: str, available: list[Hashable]) -> list[str]:
     formulaic's own list misses dotted names, and those inside stateful transforms.
     """
     quoted = {"".join(m) for m in re.findall(r"`([^`]*)`|Q\(['\"](.*?)['\"]\)", formula)}
-    bare = set(
-        re.findall(r"(?<![\w.])[^\W\d][\w.]*(?![\w.]|\s*\()", re.sub("`[^`]*`", "", formula))
-    )
+    uncalled = re.sub(r"`[^`]*`|\.?\w+\s*\(", " ", formula)
+    bare = set(re.findall(r"(?<![\w.])[^\W\d][\w.]*", uncalled))
     named = quoted | bare | {word.split(".")[0] for word in bare if word not in available}
     with _explained(formula):
         required = set(parse(formula).required_variables) - set(_FUNCTIONS)

@@ -72,7 +72,9 @@ class _Drawer:
     def __init__(self, fit: "KrigingFit", targets: Targets, conditional: bool, run: Run) -> None:
         self._fit, self._conditional = fit, conditional
         self.chunk, self._value, self._error, error_beside = _kriged(fit, targets, run.part(0, 0.5))
-        self._on_sites = np.flatnonzero(conditional & (self._error != error_beside))
+        # Without a fitted nugget the two errors are equal, but a replicate's must not move a datum.
+        is_datum = (self._error == 0) & (not fit.model.measurement_error)
+        self._on_sites = np.flatnonzero(conditional & (is_datum | (self._error != error_beside)))
         self._place_of = np.unique(self.chunk.places, axis=0, return_inverse=True)[1].ravel()
         count = len(self._value)
         self.is_exact = count <= MOST_EXACT_TARGETS and not (conditional and fit.neighbors)

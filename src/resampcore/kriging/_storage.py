@@ -37,7 +37,6 @@ _SETTINGS = [
     "neighbors",
     "edges",
 ]
-_RESULTS = ["log_likelihood", "jitter", "_power_standard_error", "_found_no_correlation"]
 
 
 def _covariance_record(covariance: Covariance) -> Record:
@@ -147,8 +146,11 @@ def save(fit: KrigingFit, path: str | os.PathLike[str]) -> None:
         },
         "data": _rows_record(survey.source)
         | {"names": _archive.plain(survey.names), "n_dropped": survey.n_dropped},
-        "fit": {name.lstrip("_"): getattr(fit, name) for name in _RESULTS}
-        | {
+        "fit": {
+            "log_likelihood": fit.log_likelihood,
+            "jitter": fit.jitter,
+            "power_standard_error": float(fit._power_standard_error),
+            "found_no_correlation": fit._found_no_correlation,
             "parameters": fit.covariance._parameters(),
             "transform": _transform_record(fit.transform),
             "transformed_values": transformed,
