@@ -91,7 +91,7 @@ def growth(count: int) -> list[float]:
     fit, fitting = timed(lambda: rc.Kriging().fit(points[:count], field[:count]))
     plugin = timed(lambda: fit.predict(points[count:], method="plugin"))[1]
     figures = [fitting + plugin, peak()]
-    calibrated = timed(lambda: fit.predict(points[count:], n_resamples=199, rng=0))[1]
+    calibrated = timed(lambda: fit.predict(points[count:], rng=0))[1]
     return [*figures, fitting + calibrated, peak()]
 
 
