@@ -134,7 +134,11 @@ if(RESAMPCORE_PYTHON)
     cpp/bindings/module.cpp
     cpp/bindings/neighbours.cpp
     cpp/bindings/series.cpp
-    cpp/bindings/spatial.cpp)
+    cpp/bindings/spatial.cpp
+    cpp/bindings/text.cpp
+    cpp/src/text/cells.cpp
+    cpp/src/text/numbers.cpp)
+  target_include_directories(_core PRIVATE cpp/src)
   # As one translation unit, pybind11's headers are compiled once.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON)
   target_link_libraries(_core PRIVATE resampcore)

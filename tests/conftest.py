@@ -2,6 +2,7 @@ import os
 
 # Before OpenMP starts: its idle threads would spin on the cores of the tests beside them.
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+os.environ["MPLBACKEND"] = "agg"
 
 import oracle
 import pytest

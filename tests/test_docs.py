@@ -4,12 +4,14 @@ import runpy
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
 import resampcore as rc
-from resampcore import blocks, geometry, transforms
+from resampcore import blocks, geometry, sklearn, transforms
+from resampcore._io import frame
 from resampcore._roughness import analysis
 from resampcore._shoreline import model as shoreline
-from resampcore.covariance import _base, _custom
+from resampcore.covariance import _base, _custom, _foreign
 from resampcore.kriging import _model, _selection
 from resampcore.resampling import _bootstrap, _schemes, _selector
 from resampcore.variography import _estimate
@@ -22,6 +24,13 @@ PAGES = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield
+    pyplot.close("all")
+
+
 @pytest.mark.parametrize(
     "module",
     [
@@ -31,6 +40,9 @@ PAGES = [
         transforms,
         _base,
         _custom,
+        _foreign,
+        frame,
+        sklearn,
         _model,
         _selection,
         _bootstrap,
@@ -66,3 +78,16 @@ def test_the_ozone_example_predicts_within_the_data():
     names = runpy.run_path(str(ROOT / "examples" / "ozone.py"))
     for predicted in names["predictors"].values():
         assert names["values"].min() < predicted.min() < predicted.max() < names["values"].max()
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.parametrize(
+    "path",
+    sorted(p for p in ROOT.glob("examples/*.py") if p.stem not in ("jura_blocks", "ozone")),
+    ids=lambda path: path.stem,
+)
+def test_an_example_prints_and_writes_what_it_names(path, capsys):
+    runpy.run_path(str(path))
+    named = re.findall(r'(?:savefig|to_file)\("(.*?)"', path.read_text("utf-8"))
+    assert capsys.readouterr().out
+    assert sorted(file.name for file in Path().iterdir()) == sorted(named)

@@ -56,6 +56,7 @@ void bind_covariance(py::module_& module);
 void bind_kriging(py::module_& module);
 void bind_neighbours(py::module_& module);
 void bind_series(py::module_& module);
+void bind_text(py::module_& module);
 void bind_tiles(py::module_& module);
 void bind_variogram(py::module_& module);
 

@@ -27,4 +27,5 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_variogram(module);
   bindings::bind_tiles(module);
   bindings::bind_series(module);
+  bindings::bind_text(module);
 }

@@ -67,7 +67,10 @@ __all__ = [
     "block_length",
     "bootstrap",
     "datasets",
+    "from_gstools",
+    "from_pykrige",
     "load",
+    "read_table",
     "roughness",
     "select",
     "storm_covariates",
@@ -76,6 +79,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from resampcore import datasets
+    from resampcore._io import read_table
     from resampcore._roughness import Roughness, roughness
     from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
     from resampcore.blocks import Block
@@ -89,6 +93,8 @@ if TYPE_CHECKING:
         SeparableExponential,
         Spherical,
         Stable,
+        from_gstools,
+        from_pykrige,
     )
     from resampcore.geometry import Grid
     from resampcore.intervals import Estimate, Interval
@@ -125,7 +131,7 @@ if TYPE_CHECKING:
     from resampcore.variography import Variogram, VariogramBands, variogram
 else:
     _HOMES = ["intervals", "covariance", "geometry", "blocks", "transforms", "resampling"]
-    _HOMES += ["kriging", "variography", "_roughness", "_shoreline"]
+    _HOMES += ["kriging", "variography", "_roughness", "_shoreline", "_io"]
 
     # Imported on first use, so that the command line's help does not wait for pandas and SciPy.
     def __getattr__(name: str) -> Any:

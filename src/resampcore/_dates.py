@@ -1,5 +1,6 @@
 """Dates, as they come from pandas or from text. What can be read in two ways is an error."""
 
+import re
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -13,12 +14,17 @@ from resampcore.errors import InputError
 
 YEAR = 365.25  # days
 _ZONE = r"(?<=:\d\d)(\.\d+)?\s*(Z|UTC|[+-]\d\d(:?\d\d)?)$"
+_DATE = re.compile(
+    r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d\d(\d\d)?"
+    r"|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?,? \d{4})($|[ T])",
+    re.IGNORECASE,
+)
 
 
 def _parsed(texts: pd.Index, form: str) -> pd.DatetimeIndex:
     try:
         return pd.DatetimeIndex(pd.to_datetime(texts, format=form, errors="coerce", utc=True))
-    except ValueError as error:
+    except (ValueError, re.error) as error:
         raise InputError(f"{form!r} is not a format for dates ({error})") from None
 
 
@@ -34,6 +40,26 @@ def _likely_formats(texts: pd.Index) -> list[str]:
     return ["ISO8601", *dict.fromkeys(known), *short]
 
 
+def look_like_dates(texts: list[str], form: str | None) -> bool:
+    """Without a format, plain numbers do not."""
+    index = pd.Index(texts, dtype=object)
+    if form and texts and not _parsed(index, form).hasnans:
+        return True
+    if not texts or 2 * sum(bool(_DATE.match(text)) for text in texts) <= len(texts):
+        return False
+    bare = index.str.replace(_ZONE, "", regex=True)
+    return any(np.mean(_parsed(bare, each).isna()) < 0.5 for each in _likely_formats(bare))
+
+
+def from_iso(texts: Any) -> pd.DatetimeIndex:
+    """In UTC if they have zones. A ValueError if they are not all ISO dates."""
+    first = next(filter(None, texts), "")
+    if not re.match(r"\d{4}-", first):
+        raise ValueError(f"{first!r} does not start with its year")
+    zoned = bool(re.search(_ZONE, first))
+    return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", utc=zoned, cache=False))
+
+
 def from_text(
     texts: pd.Index, form: str | None, where: Callable[[int], str], cure: str
 ) -> pd.DatetimeIndex:
@@ -42,9 +68,9 @@ def from_text(
         row = int(decimal.argmax())
         raise InputError(f"{where(row)}: {texts[row]!r} is a decimal year; write it as a date")
     bare = texts if form else texts.str.replace(_ZONE, "", regex=True)
-    readings = {
-        each: _parsed(bare, each) for each in ([form, "ISO8601"] if form else _likely_formats(bare))
-    }
+    forms = [form, "ISO8601"] if form else _likely_formats(bare)
+    promising = [each for each in forms if not _parsed(bare[:20], each).hasnans]
+    readings = {each: _parsed(bare, each) for each in promising or forms}
     whole = [each for each, reading in readings.items() if not reading.hasnans]
     if not whole:
         row = int(

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from resampcore import _shapes
 from resampcore.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -147,9 +148,13 @@ class Points:
     array: Floats
     names: tuple[Hashable, ...] | None
     index: pd.Index | None
+    crs: str | None = None
 
 
 def points(name: str, data: Any) -> Points:
+    crs = _shapes.crs_of(data)
+    if (geometry := _shapes.geometry_of(data)) is not None:
+        return Points(floats(name, _shapes.coordinates_of(name, geometry)), None, data.index, crs)
     array = floats(name, data)
     if array.ndim == 1:
         array = array[:, None]
@@ -161,7 +166,7 @@ def points(name: str, data: Any) -> Points:
     names = column_names(data)
     if names is not None and len(set(names)) < len(names):
         raise InputError(f"{name} repeats a column: {listing(names)}")
-    return Points(array, names, index_of(data))
+    return Points(array, names, index_of(data), crs)
 
 
 def column_names(data: Any) -> tuple[Hashable, ...] | None:

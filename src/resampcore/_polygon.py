@@ -1,8 +1,10 @@
 """Planar polygons as arrays of directed edges ``(x0, y0, x1, y1)``, with the inside on the left."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from resampcore._inputs import Floats
 
@@ -12,6 +14,20 @@ _SLACK = 1e-9  # of the polygon's size: nearer than this, a vertex is on an edge
 
 def edges_of(ring: Floats) -> Floats:
     return np.hstack([ring, np.roll(ring, -1, axis=0)])
+
+
+def _each_of(first: Any, counts: Any) -> tuple[NDArray[np.intp], Any]:
+    """For runs of numbers that count up from `first`: the run of each, and the number."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, first[owner] + np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
+
+
+def subdivided(edges: Floats, longest: float) -> Floats:
+    start, end = edges[:, :2], edges[:, 2:]
+    counts = np.ceil(np.abs(end - start).max(axis=1) / longest).astype(int)
+    edge, step = _each_of(np.zeros(len(edges)), counts)
+    shares = ((step + k)[:, None] / counts[edge, None] for k in (0, 1))
+    return np.hstack([(1 - t) * start[edge] + t * end[edge] for t in shares])
 
 
 def _crosses(edges: Floats) -> Floats:
@@ -71,6 +87,22 @@ def find_fault(edges: Floats) -> Floats | None:
     return None
 
 
+def contains(edges: Floats, x: Floats, y: Floats) -> NDArray[np.bool_]:
+    """Rows x columns: whether each point of a lattice with rising axes is inside, or on an edge."""
+    slack = _SLACK * np.ptp(edges[:, :2], axis=0).max()
+    inside = np.zeros((len(y), len(x)), bool)
+    for level in (y - slack, y + slack):
+        first, last = np.sort(level.searchsorted(edges[:, 1::2]), axis=1).T
+        edge, row = _each_of(first, last - first)
+        x0, y0, x1, y1 = edges[edge].T
+        falls = np.where(y1 < y0, 1, -1)  # the inside lies east of such an edge
+        crossing = x0 + (level[row] - y0) / (y1 - y0) * (x1 - x0) - falls * slack
+        winding = np.zeros((len(y), len(x) + 1), np.int16)
+        np.add.at(winding, (row, x.searchsorted(crossing)), falls)
+        inside |= winding.cumsum(axis=1, dtype=np.int16)[:, :-1] > 0
+    return inside
+
+
 def coverage(edges: Floats, columns: int, rows: int) -> Floats:
     """Rows x columns: the exact share of each unit cell that is inside. Edges are in cell units.
 
@@ -83,8 +115,7 @@ def coverage(edges: Floats, columns: int, rows: int) -> Floats:
     for axis in (0, 1):
         low, high = np.sort(edges[:, axis::2], axis=1).T
         counts = np.maximum(np.ceil(high) - np.floor(low) - 1, 0).astype(int)
-        owner = np.repeat(every, counts)
-        line = np.floor(low)[owner] + 1 + np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
+        owner, line = _each_of(np.floor(low) + 1, counts)
         owners.append(owner)
         times.append((line - start[owner, axis]) / step[owner, axis])
     owner, time = np.concatenate(owners), np.concatenate(times)

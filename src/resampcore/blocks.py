@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore import _polygon
-from resampcore._inputs import Floats, floats, number, read_only
+from resampcore import _polygon, _shapes
+from resampcore._inputs import Floats, floats, index_of, listing, number, read_only
 from resampcore.errors import InputError
 
 __all__ = ["Block"]
@@ -43,6 +44,7 @@ class Block:
     centroid: tuple[float, float]
     weight: _Weight | None
     _edges: Floats
+    _ring_sizes: tuple[int, ...]
 
     def __init__(self, *_: object, **__: object) -> None:
         raise InputError("make a block with rc.Block.rectangle(...) or rc.Block.polygon(...)")
@@ -90,10 +92,10 @@ class Block:
                 + (len(rings) > 1)
                 * ". Or a hole there strays outside it, or two rings overlap"
             )
-        return cls._of(edges, weight)
+        return cls._of(edges, weight, [len(ring) for ring, _ in rings])
 
     @classmethod
-    def _of(cls, edges: Floats, weight: _Weight | None) -> "Block":
+    def _of(cls, edges: Floats, weight: _Weight | None, ring_sizes: Iterable[int] = ()) -> "Block":
         if weight is not None and not callable(weight):
             raise InputError(f"weight must be a function of (x, y), not {reprlib.repr(weight)}")
         low, high = edges[:, :2].min(axis=0), edges[:, :2].max(axis=0)
@@ -108,8 +110,25 @@ class Block:
             centroid=tuple(_polygon.centroid(edges).tolist()),
             weight=weight,
             _edges=read_only(edges),
+            _ring_sizes=tuple(ring_sizes) or (len(edges),),
         )
         return block
+
+    def _rings(self) -> list[Floats]:
+        """Closed. Each outline runs anticlockwise, and its holes follow it."""
+        rings = np.split(self._edges, np.cumsum(self._ring_sizes)[:-1])
+        return [np.vstack([ring[:, :2], ring[:1, :2]]) for ring in rings]
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        parts: list[list[Any]] = []
+        for ring in self._rings():
+            if _polygon.signed_area(_polygon.edges_of(ring)) > 0:
+                parts.append([])
+            parts[-1].append(ring.tolist())
+        if len(parts) == 1:
+            return {"type": "Polygon", "coordinates": parts[0]}
+        return {"type": "MultiPolygon", "coordinates": parts}
 
     def _raster(self, columns: int, rows: int) -> Floats:
         """Rows x columns over `bounds`: each cell's share of the average."""
@@ -133,6 +152,41 @@ class Block:
             f"Block(x {left:.6g} to {right:.6g}, y {bottom:.6g} to {top:.6g}, "
             f"area {self.area:.6g}{weighted})"
         )
+
+
+def _is_area(target: Any) -> bool:
+    """A block, or a shapely shape that has one."""
+    kind = getattr(target, "geom_type", None)
+    return isinstance(target, Block) or (isinstance(kind, str) and kind.endswith("Polygon"))
+
+
+def _blocks_in(given: Any) -> tuple[tuple[Block, ...], pd.Index | None]:
+    """With their labels; none if they are points."""
+    index = index_of(given)
+    if (geometry := _shapes.geometry_of(given)) is not None:
+        given = list(geometry) if geometry.geom_type.str.endswith("Polygon").any() else []
+    elif isinstance(given, pd.DataFrame) and list(given.columns).count("geometry") == 1:
+        given = list(given["geometry"])
+    elif _is_area(given):
+        given = [given]
+    elif isinstance(given, Mapping):
+        given, index = list(given.values()), pd.Index(list(given))
+    elif isinstance(given, pd.Series | np.ndarray) and given.dtype == object:
+        given = list(given)
+    if not isinstance(given, list | tuple) or not any(map(_is_area, given)):
+        return (), None
+    labels, blocks = range(len(given)) if index is None else index, []
+    if others := [label for label, each in zip(labels, given, strict=True) if not _is_area(each)]:
+        raise InputError(
+            f"target {listing(others)} is not a block, but others are; predict at points and over "
+            "blocks in separate calls"
+        )
+    for label, each in zip(labels, given, strict=True):
+        try:
+            blocks.append(each if isinstance(each, Block) else Block.polygon(each))
+        except InputError as error:
+            raise InputError(f"polygon {listing([label])}: {error}") from None
+    return tuple(blocks), index
 
 
 def _parts(shape: Any, holes: Iterable[ArrayLike]) -> list[list[Any]]:

@@ -1,10 +1,15 @@
 """Intervals, and estimates that have one."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from resampcore._plot import canvas, checks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 __all__ = ["Estimate", "Interval"]
 
@@ -16,11 +21,23 @@ class Interval(NamedTuple):
     high: NDArray[np.float64]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Estimate:
     """One quantity, with the replicates behind its interval."""
 
     value: float
     interval: Interval
     standard_error: float
-    bootstrap_distribution: NDArray[np.float64] = field(repr=False)
+    bootstrap_distribution: NDArray[np.float64]
+
+    def plot(self, ax: "Axes | None" = None, *, label: str = "value") -> "Axes":
+        """Draw the replicates' histogram, with the estimate and its interval."""
+        shown = self.bootstrap_distribution, self.value, list(map(float, self.interval))
+        return checks.draw_distribution(canvas.axes_of(ax), *shown, "interval", label)
+
+    def __repr__(self) -> str:
+        low, high = map(float, self.interval)
+        return (
+            f"Estimate({self.value:.6g}, interval {low:.6g} to {high:.6g}, "
+            f"standard error {self.standard_error:.4g})"
+        )

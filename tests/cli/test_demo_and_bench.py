@@ -9,7 +9,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 import resampcore as rc
-from resampcore import _plot
 from resampcore._bench import peers, series, variogram
 from resampcore._bench.kriging import benchmark
 from resampcore._bench.timing import Comparison, Job, ratio_table
@@ -30,7 +29,7 @@ def test_the_demo_maps_jura_on_the_fast_path(tmp_path):
 
 
 def test_without_matplotlib_the_demo_says_how_to_get_the_picture(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(_plot, "available", lambda: False)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert main(["demo", "--out", str(tmp_path / "map.csv")]) == 0
     assert [path.name for path in tmp_path.iterdir()] == ["map.csv"]
     assert 'pip install ".[plot]"' in capsys.readouterr().err

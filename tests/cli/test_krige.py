@@ -109,7 +109,7 @@ def test_a_missing_code_can_be_named(krige):
         (CLEAN, "--value Cdd", "Did you mean 'Cd'?"),
         (CLEAN, "--at absent.csv", "absent.csv"),
         (CLEAN, "--out ./data.csv", "is an input"),
-        (CLEAN, "--out map.tif", "must end in"),
+        (CLEAN, "--out map.shp", "must end in"),
         (CLEAN, "--out nowhere/map.csv", "does not exist"),
         (CLEAN, "--trend Rock", "give them in --at"),
         (CLEAN, "--smoothness 1", "--covariance matern"),

@@ -55,9 +55,9 @@ def test_auto_selects_and_shows_its_table(krige):
 
 def test_degrees_are_found_by_name(krige):
     sites = DEGREES[["Lon", "Lat"]]
-    run = krige("--geographic", DEGREES.iloc[:, ::-1].to_csv(index=False))
+    run = krige("", DEGREES.iloc[:, ::-1].to_csv(index=False))
     assert_maps(run, rc.Kriging(geographic=True).fit(sites, DATA["Cd"]), sites)
-    assert "--geographic" in krige("--coords Lon Lat", DEGREES.to_csv(index=False))[2]
+    assert_maps(krige("--planar", DEGREES.to_csv()), rc.Kriging().fit(sites, DATA["Cd"]), sites)
 
 
 def test_a_variogram_of_degrees_is_in_kilometres(on_file):

@@ -117,7 +117,7 @@ def test_a_missing_first_value_is_no_row_of_units(on_file):
                 "\N{FULLWIDTH DIGIT ONE}\N{FULLWIDTH FULL STOP}5",
             )
         ),
-        (DATED.assign(flow=[f"{100 * x:,.1f}" for x in FLOW]).to_csv(index=False), "", "thousands"),
+        (DATED.assign(flow=[f"{100 * x:,.0f}" for x in FLOW]).to_csv(index=False), "", "thousands"),
         (DATED.assign(flow="").to_csv(index=False), "", "no numbers to analyse"),
         (DATA.to_csv(index=False), "", "name it with --value"),
         (COLUMN + "#VALUE!\n", "", "line 122: '#VALUE!'"),
@@ -136,3 +136,12 @@ def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause
     assert (code, out, err.count("error:")) == (2, "", 1)
     assert cause in err.splitlines()[-1]
     assert [path.name for path in Path().iterdir()] == ["data.csv"]
+
+
+def test_a_slope_on_dates_is_for_a_year(on_file):
+    days = np.arange(120) * 10
+    dates = (pd.Timestamp("2001-01-13") + pd.to_timedelta(days, "D")).strftime("%d.%m.%Y")
+    content = pd.DataFrame({"day": dates, "flow": FLOW}).to_csv(index=False)
+    _, out, _ = on_file("series", content, "--statistic", "slope", "--on", "day")
+    slope = np.polyfit(days / 365.25, FLOW, 1)[0]
+    assert pd.read_csv(io.StringIO(out))["value"][0] == pytest.approx(slope)

@@ -48,6 +48,14 @@ def test_a_file_as_people_save_it_equals_the_python_call(on_file, content, optio
     assert_equals(out, rc.Shoreline().fit(PAST).forecast(DATES, **QUICK))
 
 
+def test_wave_heights_become_storm_covariates(on_file):
+    height = (WAVES.iloc[:, 0].abs() + 0.5).rename("Hs")
+    height.to_frame().assign(period=9).to_csv("waves.csv")
+    options = ["--covariates", "waves.csv", "--wave-height", "hs", "--storm-height", "1"]
+    fit = rc.Shoreline().fit(PAST, rc.storm_covariates(height, threshold=1))
+    assert_equals(on_file("shoreline", CLEAN, *UNTIL, *options)[1], fit.forecast(DATES, **QUICK))
+
+
 def test_covariates_a_line_rates_and_a_backtest(on_file):
     WAVES.to_csv("waves.csv")
     LATER.to_csv("later.csv")

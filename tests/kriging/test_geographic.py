@@ -106,5 +106,5 @@ def test_bad_degrees_name_their_cause():
     fit = model.fit(SITES, VALUES)
     with pytest.raises(rc.InputError, match=r"targets.*swapped"):
         fit.predict([[40, -95]])
-    with pytest.raises(rc.InputError, match="blocks are planar"):
-        fit.predict(rc.Block.rectangle(-90, 40, -89, 41))
+    with pytest.raises(rc.InputError, match="within 1,000 km"):
+        fit.predict(rc.Block.rectangle(-60, 40, -59, 41))

@@ -1,121 +1,155 @@
 """``resampcore krige``"""
 
-import argparse
-import sys
+import dataclasses
+import functools
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from resampcore._cli import report
-from resampcore._cli.model import build_model
-from resampcore._cli.sites import coordinate_names, covariate_names, frame
+from resampcore import _crs
+from resampcore._cli import maps
+from resampcore._cli.job import Job
+from resampcore._cli.model import build_model, check_no_model
+from resampcore._cli.sites import Sites
+from resampcore._cli.targets import Setting, Targets, read_targets
 from resampcore._cli.terminal import tell
-from resampcore._inputs import listing, number
-from resampcore._io.read import Dialect, Table, read_table
-from resampcore._io.write import STANDARD_OUTPUT, check_output
-from resampcore.blocks import Block
+from resampcore._inputs import number
+from resampcore._io import gis, write
+from resampcore._io.layer import Layer
+from resampcore._plot.canvas import percent
+from resampcore._plot.maps import check_dimension
 from resampcore.errors import InputError
-from resampcore.geometry import Grid, _check_target_count
-from resampcore.kriging import Kriging, KrigingFit, select
+from resampcore.kriging import CrossValidation, Kriging, KrigingFit, load, select
 
-_CORNERS = ["xmin", "ymin", "xmax", "ymax"]
+_PREDICTING = ["correction", "alternative", "method", "bootstrap", "refit"]
+_SCORES = ["rmse", "coverage", "interval_score", "crps"]
 
 
-def _read_blocks(table: Table) -> tuple[list[Block], pd.DataFrame]:
-    """The rectangles, and what names them in the output: the file's other columns, and corners."""
-    corners, blocks = frame(table, _CORNERS), []
-    for line, row in corners.iterrows():
-        try:
-            if row.isna().any():
-                raise InputError(f"{row.isna().idxmax()} is missing")
-            blocks.append(Block.rectangle(*row))
-        except InputError as error:
-            raise InputError(f"{table.path}, line {line}: {error}") from None
-    used = [table.require(name) for name in _CORNERS]
-    others = [place for place, name in enumerate(table.names) if name and name not in used]
-    labels = pd.DataFrame(
-        [[cells[place] for place in others] for _, cells in table.rows],
-        index=table.lines,
-        columns=[table.names[place] for place in others],
+def _setting(
+    sites: pd.DataFrame,
+    covariates: pd.DataFrame | None,
+    model: Kriging,
+    value: str,
+    crs: str | None,
+) -> Setting:
+    columns = {} if covariates is None else dict(covariates.items())
+    words = [name for name, column in columns.items() if column.dtype.kind not in "iuf"]
+    return Setting(
+        sites=sites,
+        geographic=model.geographic,
+        crs=crs or (_crs.WGS84 if model.geographic else None),
+        value=value,
+        covariates=list(map(str, columns)),
+        words=list(map(str, words)),
     )
-    return blocks, pd.concat([labels, corners], axis=1)
 
 
-def _fitted(model: Kriging, auto: bool, *data: Any, **options: Any) -> KrigingFit:
-    if not auto:
+def _fit(job: Job, model: Kriging, sites: Sites) -> KrigingFit:
+    name = job.options.error_variance
+    data = sites.coords, sites.values
+    options: dict[str, Any] = job.running | {
+        "covariates": sites.covariates,
+        "error_variance": sites.table.numbers(name) if name else None,
+    }
+    if not job.options.auto:
         return model.fit(*data, **options)
     shared = "bounds", "trend", "measurement_error", "geographic", "neighbors"
     options |= {name: getattr(model, name) for name in shared}
-    selection = select(*data, transforms=[model.transform] if model.transform else None, **options)
-    tell(selection)
-    return selection.best
+    chosen = select(*data, transforms=[model.transform] if model.transform else None, **options)
+    job.summary["selection"] = write.records(job.show(chosen).table)
+    return chosen.best
 
 
-def run(options: argparse.Namespace) -> None:
-    model = build_model(options)
+def _source(job: Job) -> tuple[Setting, Callable[[], KrigingFit]]:
+    """The fit waits, so that a mistake in the targets does not."""
+    if job.options.file.suffix.lower() == ".rc":
+        check_no_model(job.options)
+        fit = load(job.options.file)
+        survey, legend = fit._survey, fit._survey.legend
+        coords = pd.DataFrame(survey.coordinates, columns=list(map(str, survey.axes)))
+        crs = _crs.common(legend.crs, _crs.text_of(job.options.crs), "--crs", "leave it out")
+        covariates = survey.source.covariates
+        if covariates is not None:
+            covariates = covariates[list(survey.trend.columns.covariates)]
+        return _setting(coords, covariates, fit.model, legend.name, crs), lambda: fit
+    model, sites = build_model(job.options), Sites.of(job)
+    model = dataclasses.replace(model, geographic=sites.geographic)
+    value, crs = str(sites.values.name), sites.coords.attrs["crs"]
+    setting = _setting(sites.coords[sites.values.notna()], sites.covariates, model, value, crs)
+    return setting, functools.partial(_fit, job, model, sites)
+
+
+def _cross_validate(job: Job, fit: KrigingFit) -> CrossValidation:
+    folds = job.options.cross_validate or None
+    check = job.show(fit.cross_validate(folds, block_size=job.options.fold_size, **job.resampling))
+    job.summary["cross_validation"] = {name: write.plain(getattr(check, name)) for name in _SCORES}
+    return check
+
+
+def _with_fields(job: Job, fit: KrigingFit, targets: Targets, layer: Layer) -> Layer:
+    options = job.options
+    given = {"covariates": targets.covariates, "n_resamples": options.simulate, "rng": job.seed}
+    fields = job.show(fit.simulate(targets.where, **given, **job.running))  # type: ignore[arg-type]
+    if options.threshold is not None and len(fields) > 1:
+        share = fields.estimate(
+            lambda field: float(np.mean(field[~np.isnan(field)] > options.threshold)),
+            confidence_level=options.confidence_level,
+        )
+        low, high = map(float, share.interval)
+        job.summary["share_above_threshold"] = {"value": share.value, "low": low, "high": high}
+        tell(
+            f"Share of the targets above {options.threshold:g}: {share.value:.3f}, with the "
+            f"{percent(options.confidence_level)} interval {low:.3f} to {high:.3f}"
+        )
+    names = [f"field_{k + 1}" for k in range(len(fields))]
+    drawn = pd.DataFrame(fields.values.T, layer.columns.index, names)
+    return dataclasses.replace(layer, columns=pd.concat([layer.columns, drawn], axis=1))
+
+
+def _check(job: Job, targets: Targets) -> None:
+    options, points, has_blocks = job.options, targets.points, isinstance(targets.where, list)
+    if options.plot or options.report:
+        check_dimension(points.shape[1])
+    if options.simulate is not None and has_blocks:
+        raise InputError("--simulate draws fields at points, not over --blocks")
+    if options.out:
+        gis.check_layer(options.out, points, has_blocks)
+        if gis.is_spatial(options.out) and not targets.crs:
+            job.notes.add(f"{options.out} gets no CRS; name the sites' with --crs, to place it")
+
+
+def run(job: Job) -> None:
+    options = job.options
     if options.threshold is not None:
         number("--threshold", options.threshold)
-    dialect = Dialect.of(options)
-    data = read_table(options.file, [options.value, *(options.coords or [])], dialect, tell)
-    value = data.require(options.value)
-    axes = coordinate_names(data, options.coords, options.geographic)
-    inputs = [path for path in (options.file, options.at, options.blocks) if path]
-    report.check_outputs(options.out, options.plot, len(axes), inputs)
-    if options.save:
-        check_output(options.save, [".rc"], inputs)
-
-    covariates, words = covariate_names(model.trend, data, axes)
-    sites, truth = frame(data, axes), None
-    targets: pd.DataFrame | Grid | list[Block] | None = None
-    block_names = block_covariates = None
-    if options.at:
-        points = read_table(options.at, axes, dialect, tell)
-        targets = frame(points, axes + covariates, words)
-        truth = points.numbers(value) if points.find(value) else None
-    elif options.blocks:
-        areas = read_table(options.blocks, _CORNERS, dialect, tell)
-        targets, block_names = _read_blocks(areas)
-        block_covariates = frame(areas, covariates, words) if covariates else None
-    elif covariates:
-        raise InputError(f"the trend needs {listing(covariates)} at the targets; give them in --at")
-    else:
-        _check_target_count(options.grid)
-
-    fit = _fitted(
-        model,
-        options.auto,
-        sites,
-        data.numbers(value),
-        covariates=frame(data, covariates, words) if covariates else None,
-        error_variance=data.numbers(options.error_variance) if options.error_variance else None,
-        workers=options.workers,
-    )
-    tell(fit)
+    setting, make_fit = _source(job)
+    _check(job, targets := read_targets(job, setting))
+    maps.show_fit(job, fit := make_fit())
     if options.save:
         fit.save(options.save)
-    if targets is None:
-        targets = Grid.covering(fit._survey.on_the_map, cells=options.grid)
-    prediction = fit.predict(
-        targets,
-        covariates=block_covariates,
-        correction=options.correction,
-        confidence_level=options.confidence_level,
-        alternative=options.alternative,
-        method=options.method,
-        bootstrap=options.bootstrap,
-        refit=options.refit,
-        n_resamples=options.n_resamples,
-        rng=options.seed,
-        workers=options.workers,
-    )
-    tell(prediction)
-    if truth is not None:
-        report.tell_scores(prediction, truth)
+        job.wrote(options.save)
 
-    if options.out or not (options.plot or (sys.stdout.isatty() and not options.blocks)):
-        out = options.out or STANDARD_OUTPUT
-        report.write_map(prediction, out, options.with_plugin, options.threshold, block_names)
-    elif not options.plot:
-        tell("To keep the map, pass --out FILE.csv, or --out - to print it")
+    given = {name: getattr(options, name) for name in _PREDICTING} | job.resampling
+    prediction = job.show(fit.predict(targets.where, covariates=targets.covariates, **given))
+    if targets.truth is not None:
+        maps.show_scores(job, prediction, targets.truth)
+    parameters = check = None
+    if options.parameter_intervals or (options.report and prediction.resampling):
+        parameters = fit.parameter_intervals(**job.resampling)
+        job.show_table("parameter_intervals", "Parameters", parameters)
+    validates = options.cross_validate is not None or options.fold_size is not None
+    if validates or (options.report and fit.n_sites > len(fit.coefficients) + 1):
+        check = _cross_validate(job, fit)
+
+    layer = maps.layer_of(prediction, options.with_plugin, options.threshold)
+    if options.simulate is not None:
+        layer = _with_fields(job, fit, targets, layer)
+    job.write_results(layer := targets.labelled(layer))
     if options.plot:
-        report.write_picture(fit, prediction, value, options.plot, block_names)
+        job.write_picture(maps.picture(prediction, options.threshold, check if validates else None))
+    if options.report:
+        from resampcore._cli.report import page
+
+        job.write_bytes(page(job, fit, prediction, layer, parameters, check), options.report)

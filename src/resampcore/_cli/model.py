@@ -8,9 +8,18 @@ from resampcore.errors import InputError
 from resampcore.kriging import Kriging
 from resampcore.transforms import _NAMED, Transform
 
-_ELLIPSE = ["azimuth", "ratio", "vertical_ratio"]
+_ELLIPSE = ["azimuth", "ratio", "dip", "tilt", "vertical_ratio"]
 _CHOSEN_BY_AUTO = ["covariance", "nested", "anisotropy", *_ELLIPSE, "partial_sill", "scale"]
-_CHOSEN_BY_AUTO += ["scale_y", "nugget", "smoothness", "exponent", "edges"]
+_CHOSEN_BY_AUTO += ["scale_y", "nugget", "smoothness", "exponent", "edges", "estimator"]
+_SETTLED_BY_A_FIT = [*_CHOSEN_BY_AUTO, "auto", "trend", "measurement_error", "neighbors", "coords"]
+_SETTLED_BY_A_FIT += ["transform", "power", "shift", "min", "max", "error_variance", "value"]
+_SETTLED_BY_A_FIT += ["geographic", "planar", "unit"]
+_DEFAULTS = {"estimator": "reml", "trend": "constant", "neighbors": "auto"}
+
+
+def _given(options: argparse.Namespace, names: list[str]) -> list[str]:
+    values = {name: getattr(options, name) for name in names}
+    return [n for n, v in values.items() if v is not False and v != _DEFAULTS.get(n)]
 
 
 def _family(name: str) -> type[Covariance]:
@@ -19,8 +28,8 @@ def _family(name: str) -> type[Covariance]:
 
 def _covariance(options: argparse.Namespace) -> Covariance:
     parameters = {name: getattr(options, name) for name in ("partial_sill", "scale", "nugget")}
-    ellipse = {name: getattr(options, name) for name in _ELLIPSE}
-    if options.anisotropy or any(value is not None for value in ellipse.values()):
+    ellipse = {name: getattr(options, name) for name in _given(options, _ELLIPSE)}
+    if options.anisotropy or ellipse:
         parameters["anisotropy"] = Anisotropy(**ellipse)
     for name, family in (
         ("smoothness", "matern"),
@@ -52,11 +61,18 @@ def _transform(options: argparse.Namespace) -> Transform | str | None:
     return _NAMED[options.transform](**given) if given else options.transform
 
 
+def _refuse(given: list[str], reason: str) -> None:
+    if given:
+        raise InputError(f"{reason}; leave out --{given[0].replace('_', '-')}")
+
+
+def check_no_model(options: argparse.Namespace) -> None:
+    _refuse(_given(options, _SETTLED_BY_A_FIT), f"{options.file} has its own data and model")
+
+
 def build_model(options: argparse.Namespace) -> Kriging:
-    given = [name for name in _CHOSEN_BY_AUTO if getattr(options, name) is not None]
-    given = [name for name in given if getattr(options, name) is not False]
-    if options.auto and (given := given + ["estimator"] * (options.estimator != "reml")):
-        raise InputError(f"--auto chooses the covariance; leave out --{given[0].replace('_', '-')}")
+    """A planar one: the sites say whether they are geographic."""
+    _refuse(_given(options, _CHOSEN_BY_AUTO * options.auto), "--auto chooses the covariance")
     try:
         trend = float(options.trend)
     except ValueError:
@@ -71,7 +87,6 @@ def build_model(options: argparse.Namespace) -> Kriging:
         estimator=options.estimator,
         bounds=None if bounds == (None, None) else bounds,
         measurement_error=options.measurement_error,
-        geographic=options.geographic,
         neighbors=options.neighbors,
         edges=options.edges,
     )

@@ -1,78 +1,180 @@
-"""What `demo` and `krige` print and write."""
+"""The page of ``krige --report``. It holds its pictures, and loads and runs nothing."""
 
-from pathlib import Path
+import base64
+import html
+import shlex
+import warnings
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
+from scipy.stats import binomtest
 
-from resampcore import _plot
-from resampcore._cli.terminal import tell
-from resampcore._files import replacing
-from resampcore._inputs import Floats
-from resampcore._io import write
-from resampcore.kriging import KrigingFit, Prediction
+from resampcore import __version__
+from resampcore._cli import maps
+from resampcore._cli.job import Job
+from resampcore._io.layer import Layer
+from resampcore._plot import canvas
+from resampcore._text import visible
+from resampcore.errors import InputError, ResampcoreWarning
+from resampcore.kriging import CrossValidation, KrigingFit, Prediction
+from resampcore.variography import variogram
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-def check_outputs(out: Path | None, plot: Path | None, dimension: int, inputs: list[Path]) -> None:
-    write.check_tables([out], inputs)
-    if plot:
-        write.check_output(plot, _plot.EXTENSIONS, inputs)
-        _plot.require(dimension)
-
-
-def tell_scores(prediction: Prediction, truth: Floats) -> None:
-    """The interval score is Gneiting and Raftery's: the width, plus a penalty for each miss."""
-    known = ~np.isnan(truth + prediction.value)
-    if not known.any():
-        return
-    error = np.sqrt(np.mean((prediction.value - truth)[known] ** 2))
-    tell(f"Scores at {known.sum()} test sites: RMSE {error:.4g}")
-    level = f"{100 * prediction.confidence_level:g}% interval"
-    two_sided = prediction.alternative == "two-sided"
-    tell(f"  {level:<16}{'coverage':>9}" + two_sided * f"{'width':>10}{'interval score':>16}")
-    intervals = {prediction.method: prediction.interval, "plugin": prediction.plugin_interval}
-    for method, (low, high) in intervals.items():
-        miss = np.maximum(np.maximum(low - truth, truth - high), 0)[known]
-        width = (high - low)[known].mean()
-        score = width + 2 / (1 - prediction.confidence_level) * miss.mean()
-        row = f"  {method.replace('plugin', 'plug-in'):<16}{(miss == 0).mean():>9.3f}"
-        tell(row + two_sided * f"{width:>10.4g}{score:>16.4g}")
+_MOST_SITES_FOR_BANDS, _MOST_SITES_FOR_VARIOGRAM, _MOST_ROWS = 2000, 10_000, 50
+_HEAD = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 64rem;
+       margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+h2 { margin-top: 2rem; border-bottom: 1px solid #ddd }
+img { max-width: 100%; max-height: 46rem }
+table { border-collapse: collapse; display: block; overflow-x: auto; margin: 1rem 0 }
+th, td { padding: .2rem .8rem; border-bottom: 1px solid #ddd; text-align: left }
+pre { background: #f4f4f4; padding: .8rem; white-space: pre-wrap }
+.warnings { border-left: 4px solid #D55E00; background: #fdf3ec; padding: .6rem 2rem }
+</style>"""
 
 
-def write_map(
-    prediction: Prediction,
-    out: Path,
-    with_plugin: bool = False,
-    threshold: float | None = None,
-    blocks: pd.DataFrame | None = None,
-) -> None:
-    """`blocks` has the columns that name each block, to stand in place of its centroid."""
-    table = prediction.to_frame()
-    if not with_plugin:
-        table = table.iloc[:, : list(table.columns).index("plugin_standard_error")]
-    if blocks is not None:
-        results = table.iloc[:, 2:]
-        taken = {*results.columns, "exceedance"}
-        names = blocks.rename(columns=lambda name: f"block_{name}" if name in taken else name)
-        table = pd.concat([names.reset_index(drop=True), results], axis=1)
-    if threshold is not None:
-        probability = prediction.exceedance(threshold)
-        table.insert(table.shape[1], "exceedance", probability, allow_duplicates=True)
-    write.write_table(table, out)
-    if out != write.STANDARD_OUTPUT:
-        tell(f"Wrote {out}")
+def _tag(name: str, text: object) -> str:
+    return f"<{name}>{html.escape(visible(str(text)))}</{name}>"
 
 
-def write_picture(
+def _image(figure: "Figure", description: str) -> str:
+    encoded = base64.b64encode(canvas.rendered(figure)).decode()
+    return f'<img alt="{html.escape(visible(description))}" src="data:image/png;base64,{encoded}">'
+
+
+def _list(messages: list[str], kind: str = "notes") -> str:
+    return f'<ul class="{kind}">{"".join(_tag("li", message) for message in messages)}</ul>'
+
+
+def _table(table: pd.DataFrame) -> str:
+    head = "".join(_tag("th", str(name).replace("_", " ")) for name in table)
+    rows = (
+        "".join(_tag("td", f"{cell:.5g}" if isinstance(cell, float) else cell) for cell in row)
+        for row in table.itertuples(index=False)
+    )
+    return "<table>" + "".join(f"<tr>{row}</tr>" for row in (head, *rows)) + "</table>"
+
+
+def _map(job: Job, prediction: Prediction, layer: Layer) -> list[str]:
+    level, table = canvas.percent(prediction.confidence_level), layer.to_table()
+    words = f"Each {'block' if layer.blocks else 'place'} has a {level} interval."
+    if prediction.resampling and prediction.method != "plugin":
+        covers = pd.Series(prediction.plugin_coverage).mean()
+        words += (
+            " It allows for the error of the fitted model. Intervals that took the model as true, "
+            f"as most programs' do, would cover {covers:.1%}."
+        )
+    else:
+        words += " It takes the model as true, and so may be too short."
+    figure = maps.picture(prediction, job.options.threshold)
+    parts = [_tag("p", words), _image(figure, f"The prediction of {layer.legend.name}")]
+    return parts + [_table(table.iloc[:, :20])] * (len(table) <= _MOST_ROWS)
+
+
+def _model(fit: KrigingFit, parameters: pd.DataFrame | None) -> list[str]:
+    lines = repr(fit).splitlines()[1:]
+    parts = [_list([line.strip() for line in lines if not line.startswith("  note: ")])]
+    return parts if parameters is None else [*parts, _table(parameters.reset_index())]
+
+
+def _draw_variogram(job: Job, fit: KrigingFit, ax: object) -> None:
+    """Of the residuals on the model's scale. Too few sites leave the panel out."""
+    survey, step = fit._survey, -(-fit.n_sites // _MOST_SITES_FOR_VARIOGRAM)
+    residuals = survey.values - survey.basis @ (survey.basis.T @ survey.values)
+    values = pd.Series(
+        residuals[::step], name="the residuals" + bool(fit.transform) * ", transformed"
+    )
+    coords = pd.DataFrame(survey.coordinates[::step], columns=list(survey.axes))
+    coords.attrs["units"] = dict.fromkeys(survey.axes, survey.legend.axis_unit)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ResampcoreWarning)  # they bear on this picture alone
+        found = variogram(coords, values, geographic=fit.model.geographic, **job.running)
+        if fit.n_sites <= _MOST_SITES_FOR_BANDS:
+            with suppress(InputError):
+                found.bands(**job.resampling | {"n_resamples": 299})._shade(ax)  # type: ignore[arg-type]
+        found.plot(ax, fit=fit.covariance)  # type: ignore[arg-type]
+
+
+def _verdict(check: CrossValidation) -> str:
+    count, level = len(check.observed), check.confidence_level
+    inside = round(check.coverage * count)
+    verdict = "That is as expected, give or take chance."
+    if binomtest(inside, count, level).pvalue < 0.05:
+        verdict = (
+            "That is too few: the model may not suit these data. Try --auto, or a --transform."
+            if check.coverage < level
+            else "That is more than needed, so the intervals may be wider than they must be."
+        )
+    return (
+        f"Each site was left out and predicted from others. {inside:,} of {count:,} values "
+        f"({check.coverage:.1%}) fell inside their {canvas.percent(level)} interval. {verdict} "
+        f"The typical error (RMSE) was {check.rmse:.4g}."
+    )
+
+
+def _checks(
+    job: Job, fit: KrigingFit, prediction: Prediction, check: CrossValidation | None
+) -> list[str]:
+    if check is None:
+        return [_tag("p", "There are too few sites to check the model.")]
+    figure, (first, second, third) = canvas.panels(3, (4.2, 3.8))
+    check.plot(first)
+    check.plot(second, what="calibration")
+    try:
+        _draw_variogram(job, fit, third)
+    except InputError:
+        third.remove()
+    words = [_verdict(check)]
+    if scores := job.summary.get("scores"):
+        words.append(
+            f"At {scores['n_sites']:,} test sites, {scores[prediction.method]['coverage']:.1%} "
+            f"fell inside their intervals, and the RMSE was {scores['rmse']:.4g}."
+        )
+    if prediction.resampling and prediction.resampling.refit == "fast":
+        words.append(
+            "The model was fitted again to simulated surveys, by a quick method. Where that was "
+            f"checked, it was within {prediction.resampling.check_error:.1g} standard errors of "
+            "the exact one."
+        )
+    picture = _image(figure, "Cross-validation, calibration and the variogram")
+    return [*(_tag("p", each) for each in words), picture]
+
+
+def page(
+    job: Job,
     fit: KrigingFit,
     prediction: Prediction,
-    label: str,
-    path: Path,
-    blocks: pd.DataFrame | None = None,
-) -> None:
-    corners = None if blocks is None else blocks.iloc[:, -4:].to_numpy(float)
-    with replacing(path) as scratch:
-        _plot.save(
-            prediction, fit._survey.on_the_map, fit._survey.observed, label, scratch, corners
-        )
-    tell(f"Wrote {path}")
+    layer: Layer,
+    parameters: pd.DataFrame | None,
+    check: CrossValidation | None,
+) -> bytes:
+    options, title = job.options, f"Kriging of {layer.legend.label}"
+    command = [
+        "resampcore",
+        *options.arguments,
+        *["--seed", str(job.seed)] * (options.seed is None),
+    ]
+    sections = {
+        "Warnings": [_list(job.warnings, "warnings") if job.warnings else _tag("p", "None.")],
+        "Notes": [_list(job.remarks)] * bool(job.remarks),
+        "Map": _map(job, prediction, layer),
+        "Model": _model(fit, parameters),
+        "Checks": _checks(job, fit, prediction, check),
+        "To repeat this": [
+            _tag("pre", shlex.join(command)),
+            _tag("p", f"resampcore {__version__}, seed {job.seed}."),
+        ],
+    }
+    parts = [_HEAD, _tag("title", title), "</head><body>", _tag("h1", title)]
+    parts.append(_tag("p", f"From {fit.n_sites:,} sites in {options.file.name}."))
+    for heading, content in sections.items():
+        parts += [_tag("h2", heading), *content] * bool(content)
+    return "\n".join([*parts, "</body></html>\n"]).encode()

@@ -6,11 +6,13 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from resampcore._cli.results import bootstrap_options, write_results
+from resampcore._cli.blocks import bootstrap_options
+from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
 from resampcore._inputs import Floats, listing
-from resampcore._io import write
-from resampcore._io.read import Dialect, Table, read_table
+from resampcore._io.table import Table
+from resampcore._legend import with_unit
+from resampcore._plot import canvas
 from resampcore._roughness import roughness
 from resampcore._roughness.lines import FEWEST_POINTS, MOST_POINTS
 from resampcore.errors import InputError
@@ -31,7 +33,7 @@ def _places(
     positions = table.numbers(name)
 
     def refuse(row: int, problem: str) -> InputError:
-        return InputError(f"{table.path}, line {table.lines[row]}: the position {name!r} {problem}")
+        return InputError(f"{table.where(row)}: the position {name!r} {problem}")
 
     if np.isnan(positions).any():
         raise refuse(int(np.isnan(positions).argmax()), "is missing")
@@ -66,7 +68,7 @@ def _from_rows(table: Table, options: argparse.Namespace) -> list[Floats]:
     if options.value or options.by or options.position:
         raise InputError("--layout rows takes no --value, --by or --position")
     names = table.numeric_names()
-    if names and len(table.rows) > 1 and (np.diff(table.numbers(names[0])) == 1).all():
+    if names and len(table) > 1 and (np.diff(table.numbers(names[0])) == 1).all():
         tell(f"Column {names.pop(0)!r} counts the lines, so it is not a width")
     return list(np.transpose([table.numbers(name) for name in names]))
 
@@ -75,7 +77,7 @@ def _from_columns(table: Table, options: argparse.Namespace) -> tuple[list[Float
     by = options.by and table.require(options.by)
     chosen = [table.require(name) for name in options.value or []]
     others = [name for name in table.numeric_names() if name != by and name not in chosen]
-    if options.layout is None and not chosen and len(others) > len(table.rows):
+    if options.layout is None and not chosen and len(others) > len(table):
         raise InputError(
             f"{table.path} has more columns than rows; say whether the lines are its rows or its "
             "columns with --layout"
@@ -92,7 +94,7 @@ def _from_columns(table: Table, options: argparse.Namespace) -> tuple[list[Float
     tell(f"Widths: {listing(names)}" + bool(position) * f", along {position!r}")
     if not chosen and (unused := [n for n in table.names if n not in (by, position, *names)]):
         tell(f"Not widths, as they only count or hold no numbers: {listing(unused)}")
-    runs = table.groups(by) if by else [np.arange(len(table.rows))]
+    runs = table.groups(by) if by else [np.arange(len(table))]
     places, spacing = [np.arange(len(rows)) for rows in runs], 1.0
     if position:
         places, spacing = _places(table, position, runs)
@@ -104,13 +106,10 @@ def _from_columns(table: Table, options: argparse.Namespace) -> tuple[list[Float
     return lines, spacing
 
 
-def run(options: argparse.Namespace) -> None:
-    settings = bootstrap_options(options, "moving" if options.bootstrap == "glued" else "circular")
-    write.check_tables([options.out, options.curve], [options.file])
-    if options.curve == write.STANDARD_OUTPUT and not options.out:
-        raise InputError("--curve - needs --out FILE, or both would go to standard output")
-    wanted = [*(options.value or []), *filter(None, [options.by, options.position])]
-    table = read_table(options.file, wanted, Dialect.of(options), tell)
+def run(job: Job) -> None:
+    options = job.options
+    settings = bootstrap_options(job, "moving" if options.bootstrap == "glued" else "circular")
+    table = job.read(options.file, [*(options.value or []), options.by, options.position])
     if options.layout == "rows":
         lines, spacing = _from_rows(table, options), 1.0
     else:
@@ -125,7 +124,13 @@ def run(options: argparse.Namespace) -> None:
         bootstrap=options.bootstrap,
         **settings,
     )
-    tell(result)
-    write_results(result.to_frame().reset_index(names="parameter"), options.out)
+    job.write_results(job.show(result).to_frame().reset_index(names="parameter"))
     if options.curve:
-        write_results(result.height_correlation, options.curve)
+        job.write_table(result.height_correlation, options.curve)
+    if options.plot:
+        figure, (curve, *others) = canvas.panels(4)
+        result.plot(curve, unit=(unit := options.unit or table.common_unit))
+        names = ["three_sigma", "correlation_length", "exponent"]
+        for ax, name, own in zip(others, names, [unit, unit, None], strict=True):
+            getattr(result, name).plot(ax, label=with_unit(name.replace("_", " "), own))
+        job.write_picture(figure)

@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import resampling
-from resampcore._cli.results import bootstrap_options, write_results
+from resampcore import _dates, resampling
+from resampcore._cli.blocks import bootstrap_options
+from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
-from resampcore._inputs import listing
-from resampcore._io import write
-from resampcore._io.read import Dialect, Table, read_table
+from resampcore._inputs import Floats, listing
+from resampcore._io.table import Table
+from resampcore._legend import with_unit
+from resampcore._plot import canvas
 from resampcore.errors import InputError
 
 _TIME_NAME = re.compile(r"t|time|timestamp|date|datetime|year|month|day|index", re.IGNORECASE)
+_MOST_PANELS = 12
 
 
 def _statistic(options: argparse.Namespace) -> Any:
@@ -54,6 +57,14 @@ def _value_names(table: Table, given: list[str] | None, used: list[str], count: 
     return names
 
 
+def _regressor(table: Table, name: str) -> Floats:
+    if not table.is_dates(name):
+        return table.numbers(name)
+    tell(f"The dates in {name!r} count in years")
+    dates = table.dates(name)
+    return np.where(dates.isna(), np.nan, 1970 + _dates.days_of(dates) / _dates.YEAR)
+
+
 def _data(table: Table, options: argparse.Namespace) -> tuple[Any, list[str]]:
     regressors = [table.require(name) for name in options.on or []]
     used = regressors + ([table.require(options.by)] if options.by else [])
@@ -63,7 +74,7 @@ def _data(table: Table, options: argparse.Namespace) -> tuple[Any, list[str]]:
     if options.statistic == "slope" and not regressors:
         tell("The slope is for each row; --on COLUMN gives it for each unit of that column")
     names = regressors + values
-    columns = [table.numbers(name) for name in names]
+    columns = [*(_regressor(table, name) for name in regressors), *map(table.numbers, values)]
     if options.by:
         if len(values) > 1 and options.statistic != "correlation":
             raise InputError("--by needs one --value, or two for a correlation")
@@ -87,14 +98,25 @@ def _labels(options: argparse.Namespace, names: list[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["column", option])
 
 
-def run(options: argparse.Namespace) -> None:
-    statistic, settings = _statistic(options), bootstrap_options(options, "circular")
-    write.check_tables([options.out], [options.file])
-    wanted = [*(options.value or []), *(options.on or []), *filter(None, [options.by])]
-    data, names = _data(read_table(options.file, wanted, Dialect.of(options), tell), options)
+def run(job: Job) -> None:
+    options = job.options
+    statistic, settings = _statistic(options), bootstrap_options(job, "circular")
+    table = job.read(options.file, [*(options.value or []), *(options.on or []), options.by])
+    data, names = _data(table, options)
     result = resampling.bootstrap(data, statistic, replicated=bool(options.by), **settings)
     tell(f"The {options.statistic} of {listing(names)}")
-    tell(result)
-    table = result.to_frame().rename(columns={"estimate": "value"}).reset_index(drop=True)
-    table = pd.concat([_labels(options, names), table], axis=1)
-    write_results(table.assign(block_length=result.scheme.length), options.out)
+    job.show(result)
+    labels = _labels(options, names)
+    results = result.to_frame().rename(columns={"estimate": "value"}).reset_index(drop=True)
+    job.write_results(
+        pd.concat([labels, results.assign(block_length=result.scheme.length)], axis=1)
+    )
+    if options.plot:
+        figure, panels = canvas.panels(min(len(results), _MOST_PANELS))
+        for row, ax in enumerate(panels):
+            name, *which = labels.iloc[row]
+            has_unit = options.statistic in ("mean", "std", "median", "quantile")
+            unit = (options.unit or table.unit(name)) if has_unit else None
+            label = " ".join(map(str, [options.statistic, *which, "of", name]))
+            result.plot(ax, row=row, label=with_unit(label, unit))
+        job.write_picture(figure)

@@ -3,53 +3,48 @@
 import argparse
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from resampcore import _dates
-from resampcore._cli.results import write_results
+from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
-from resampcore._engine import seed_of
 from resampcore._inputs import listing, number
-from resampcore._io import write
-from resampcore._io.read import Dialect, Table, read_table
-from resampcore._shoreline import Shoreline
+from resampcore._io.table import Table
+from resampcore._plot import canvas
+from resampcore._shoreline import Shoreline, storm_covariates
 from resampcore.errors import InputError
 
 _DATE_NAMES = ["date|datetime|datum", ".*date.*", "time.*|day"]  # the likeliest first
-_CURE = "give the format with --date-format, such as %d/%m/%Y"
+_MOST_PANELS = 9
 
 
 def _date_name(table: Table, given: str | None) -> str:
     named = [
         name for form in _DATE_NAMES for name in table.names if re.fullmatch(form, name.lower())
     ]
-    return (given and table.find(given)) or [*named, table.names[0]][0]
-
-
-def _dates_in(
-    table: Table, name: str, form: str | None, groups: list[str | None] | None = None
-) -> pd.DatetimeIndex:
-    """A date may recur in different groups."""
-    texts, lines = table.text(name), table.lines
-    if None in texts:
-        raise InputError(f"{table.path}, line {lines[texts.index(None)]}: the date is missing")
-    dates = _dates.from_text(
-        pd.Index(texts), form, lambda row: f"{table.path}, line {lines[row]}", _CURE
+    return (given and table.find(given)) or next(
+        iter(named + [n for n in table.names[:3] if n and table.is_dates(n)]), table.names[0]
     )
+
+
+def _dates_in(table: Table, name: str, groups: Any = None) -> pd.DatetimeIndex:
+    """A date may recur in different groups."""
+    texts, dates = table.text(name), table.dates(name)
+    if dates.hasnans:
+        raise InputError(f"{table.where(int(dates.isna().argmax()))}: the date is missing")
     if (again := pd.DataFrame({"date": dates, "group": groups}).duplicated()).any():
         row = int(again.argmax())
         raise InputError(
-            f"{table.path}, line {lines[row]}: the date {texts[row]!r} is repeated; keep one of "
+            f"{table.where(row)}: the date {texts[row]!r} is repeated; keep one of "
             "its rows, or if each row is one transect's, name that column with --by"
         )
     return dates
 
 
-def _by_date(
-    table: Table, date: str, chosen: list[str] | None, form: str | None, what: str
-) -> pd.DataFrame:
+def _by_date(table: Table, date: str, chosen: list[str] | None, what: str) -> pd.DataFrame:
     others = [name for name in table.names if name and name != date]
     names = [table.require(name) for name in chosen or others if chosen or not table.is_text(name)]
     if not names:
@@ -58,19 +53,17 @@ def _by_date(
     if not chosen and (words := [name for name in others if name not in names]):
         tell(f"Left out, as they hold words: {listing(words)}")
     columns = np.column_stack([table.numbers(name) for name in names])
-    return pd.DataFrame(columns, _dates_in(table, date, form), names)
+    return pd.DataFrame(columns, _dates_in(table, date), names)
 
 
-def _positions(options: argparse.Namespace) -> pd.DataFrame:
-    wanted = [*(options.value or []), *filter(None, [options.by, options.date])]
-    table = read_table(options.file, wanted, Dialect.of(options), tell)
+def _positions(table: Table, options: argparse.Namespace) -> pd.DataFrame:
     date = _date_name(table, options.date and table.require(options.date))
     if not options.by:
-        return _by_date(table, date, options.value, options.date_format, "Transects")
+        return _by_date(table, date, options.value, "Transects")
     if len(options.value or []) != 1:
         raise InputError("--by needs one --value, the column of the positions")
     names, values = table.text(options.by), table.numbers(options.value[0])
-    dates = _dates_in(table, date, options.date_format, names)
+    dates = _dates_in(table, date, names)
     columns = {
         names[rows[0]]: pd.Series(values[rows], dates[rows]) for rows in table.groups(options.by)
     }
@@ -82,14 +75,30 @@ def _positions(options: argparse.Namespace) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _other_table(path: Path, options: argparse.Namespace) -> tuple[Table, str]:
-    table = read_table(path, [], Dialect.of(options), tell)
-    return table, _date_name(table, options.date)
+def _other_table(job: Job, path: Path) -> tuple[Table, str]:
+    table = job.read(path)
+    return table, _date_name(table, job.options.date)
 
 
-def _forecast_dates(options: argparse.Namespace, surveys: pd.Index) -> pd.DatetimeIndex:
-    if options.at:
-        return _dates_in(*_other_table(options.at, options), options.date_format)
+def _covariates(job: Job) -> pd.DataFrame | None:
+    options = job.options
+    if options.wave_height and not options.covariates:
+        raise InputError("--wave-height names a column of --covariates")
+    if options.storm_height is not None and not options.wave_height:
+        raise InputError("--storm-height goes with --wave-height")
+    if not options.covariates:
+        return None
+    chosen = options.wave_height and [options.wave_height]
+    table = _by_date(*_other_table(job, options.covariates), chosen, "Covariates")
+    if not chosen:
+        return table
+    given = {} if options.storm_height is None else {"threshold": options.storm_height}
+    return storm_covariates(table.iloc[:, 0], **given)
+
+
+def _forecast_dates(job: Job, surveys: pd.Index) -> pd.DatetimeIndex:
+    if (options := job.options).at:
+        return _dates_in(*_other_table(job, options.at))
     last, end = surveys.max(), surveys.max() + (surveys.max() - surveys.min()) / 4
     if options.until:
         end = _dates.from_text(
@@ -102,11 +111,8 @@ def _forecast_dates(options: argparse.Namespace, surveys: pd.Index) -> pd.Dateti
     return pd.DatetimeIndex(end - pd.to_timedelta(before.round(), "D"))
 
 
-def run(options: argparse.Namespace) -> None:
-    inputs = [path for path in (options.file, options.covariates, options.at) if path]
-    write.check_tables([options.out, options.rates], inputs)
-    if options.rates == write.STANDARD_OUTPUT and not options.out:
-        raise InputError("--rates - needs --out FILE, or both would go to standard output")
+def run(job: Job) -> None:
+    options = job.options
     trend = options.trend if options.trend == "auto" else options.trend == "yes"
     model = Shoreline(
         method=options.method,
@@ -114,20 +120,10 @@ def run(options: argparse.Namespace) -> None:
         trend=trend,
         block_length=options.block_length,
     )
-    positions, covariates = _positions(options), None
-    if options.covariates:
-        covariates = _by_date(
-            *_other_table(options.covariates, options), None, options.date_format, "Covariates"
-        )
-    tell(fit := model.fit(positions, covariates, workers=options.workers))
-
-    shared = {
-        "confidence_level": options.confidence_level,
-        "n_resamples": options.n_resamples,
-        "rng": seed_of(options.seed),
-        "workers": options.workers,
-    }
-    tell(forecast := fit.forecast(_forecast_dates(options, positions.index), **shared))
+    surveys = job.read(options.file, [*(options.value or []), options.by, options.date])
+    positions, covariates = _positions(surveys, options), _covariates(job)
+    fit = job.show(model.fit(positions, covariates, **job.running))
+    forecast = job.show(fit.forecast(_forecast_dates(job, positions.index), **job.resampling))
     table = forecast.to_frame()
     if options.line:
         line = options.line[0] if len(options.line) == 1 else options.line
@@ -135,10 +131,15 @@ def run(options: argparse.Namespace) -> None:
             forecast.retreat_probability(line, landward=options.landward).to_numpy().ravel()
         )
     if options.backtest is not None:
-        scores = fit.backtest(options.backtest, **shared)
-        tell(f"Backtest on the last {options.backtest:g} years")
-        tell(scores.to_string(float_format="{:.3g}".format))
-    rates = fit.rates(**shared).reset_index(names="transect") if options.rates else None
-    write_results(table, options.out)
+        scores = fit.backtest(options.backtest, **job.resampling).rename_axis("transect")
+        job.show_table("backtest", f"Backtest on the last {options.backtest:g} years", scores)
+    rates = fit.rates(**job.resampling).reset_index(names="transect") if options.rates else None
+    job.write_results(table)
     if rates is not None:
-        write_results(rates, options.rates)
+        job.write_table(rates, options.rates)
+    if options.plot:
+        count = len(names := forecast.value.columns)
+        figure, panels = canvas.panels(min(count, _MOST_PANELS), (5.5, 3.3))
+        for ax, k in zip(panels, np.linspace(0, count - 1, len(panels)).round(), strict=True):
+            forecast.plot(ax, transect=names[int(k)], unit=options.unit or surveys.common_unit)
+        job.write_picture(figure)

@@ -1,46 +1,51 @@
 """The columns of a file of sites."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from resampcore import _crs
+from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
-from resampcore._inputs import listing
-from resampcore._io.read import Table
+from resampcore._inputs import Floats, listing
+from resampcore._io import coordinates
+from resampcore._io.table import Table
 from resampcore._sites.trend import DEGREES
 from resampcore.errors import InputError
 
-_COORDINATE_NAMES = [("x", "y"), ("xloc", "yloc"), ("easting", "northing"), ("east", "north")]
-_DEGREE_PAIRS = [("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat")]
-_DEGREE_NAMES = {name for pair in _DEGREE_PAIRS for name in pair}
+REPROJECT = "reproject one of them, as with ogr2ogr -t_srs"
 
 
-def coordinate_names(table: Table, given: Sequence[str] | None, geographic: bool) -> list[str]:
-    if given:
-        names = [table.require(name) for name in given]
-        if not geographic and _DEGREE_NAMES & {name.casefold() for name in names}:
-            tell("Warning: degrees are taken as planar; --geographic gives true distances")
-        return names
-    for pair in _DEGREE_PAIRS * geographic + _COORDINATE_NAMES:
-        if all(map(table.find, pair)):
-            names = [table.require(name) for name in pair]
-            tell(f"Coordinates: {listing(names)} (--coords chooses others)")
-            return names
-    raise InputError(
-        f"cannot tell which of {listing(table.names, 20)} are the coordinates; name them with "
-        "--coords"
-    )
+def could_be_degrees(points: Floats) -> bool:
+    return points.shape[1] == 2 and not (np.abs(points) > [360, 90]).any()
+
+
+def coordinate_names(table: Table, prefer_degrees: bool) -> list[str]:
+    if table.blocks:
+        raise InputError(f"{table.path} holds polygons, not points; it suits --blocks and --mask")
+    if not (names := coordinates.guess(table, prefer_degrees)):
+        raise InputError(
+            f"cannot tell which of {listing(table.names, 20)} in {table.path} are the "
+            "coordinates; name them with --coords"
+        )
+    return names
 
 
 def covariate_names(
-    trend: str | float, table: Table, coordinates: list[str]
+    trend: str | float, table: Table, axes: Sequence[str]
 ) -> tuple[list[str], list[str]]:
     """Those that the trend uses, and those of them that are categories, to be kept as written."""
     if not isinstance(trend, str) or trend in DEGREES:
         return [], []
     from resampcore._sites.formula import is_category, variables
 
-    names = [name for name in variables(trend, [*table.names]) if name not in coordinates]
+    words = re.findall(r"(?<=`)[^`]+(?=`)|[^\W\d][\w.]*+(?!\s*\()", trend)
+    respelt = [word for word in words if word not in table.names and table.find(word)]
+    names = variables(trend, [*dict.fromkeys([*table.names, *respelt])])
+    names = [name for name in names if name not in axes]
     return names, [name for name in names if is_category(name, trend) or table.is_text(name)]
 
 
@@ -49,3 +54,63 @@ def frame(table: Table, names: Sequence[str], words: Sequence[str] = ()) -> pd.D
     columns = [table.text(name) if name in words else table.numbers(name) for name in names]
     frame = pd.DataFrame(dict(enumerate(columns)), index=table.lines)
     return frame.set_axis(list(names), axis=1)
+
+
+def _value_name(table: Table, given: str | None, used: Sequence[str]) -> str:
+    if given:
+        return table.require(given)
+    names = [name for name in table.numeric_names() if name not in used]
+    if len(names) != 1:
+        raise InputError(
+            f"name the column with --value; {table.path} has {listing(names or table.names, 20)}"
+        )
+    tell(f"Values: {names[0]!r} (--value chooses another)")
+    return names[0]
+
+
+def _are_degrees(job: Job, table: Table, points: pd.DataFrame, crs: str | None) -> bool:
+    options = job.options
+    if options.geographic or options.planar:
+        return bool(options.geographic)
+    if crs:
+        return _crs.is_geographic(crs)
+    if coordinates.are_degrees(table, list(points.columns)) and not (points.abs() > 360).any(
+        axis=None
+    ):
+        tell("They are degrees, so distances are geographic, in km (--planar takes them as planar)")
+        return True
+    if table.axes and could_be_degrees(points.to_numpy()):
+        job.notes.add(f"{table.path} names no CRS; if it is in degrees, pass --geographic")
+    return False
+
+
+@dataclass(frozen=True)
+class Sites:
+    table: Table
+    coords: pd.DataFrame  # with their units and CRS, as `read_table` records them
+    values: "pd.Series[float]"
+    covariates: pd.DataFrame | None
+    geographic: bool
+
+    @classmethod
+    def of(cls, job: Job) -> "Sites":
+        options = job.options
+        table = job.read(options.file, [options.value, *(options.coords or [])])
+        if options.value:
+            table.require(options.value)
+        axes = [table.require(name) for name in options.coords or []]
+        if not axes:
+            axes = coordinate_names(table, options.geographic)
+            tell(f"Coordinates: {listing(axes)} (--coords chooses others)")
+        names, words = covariate_names(options.trend, table, axes)
+        used = [*axes, *names, getattr(options, "error_variance", None) or ""]
+        value, coords = _value_name(table, options.value, used), frame(table, axes)
+        values = pd.Series(table.numbers(value), table.lines, name=value)
+        values.attrs = {"units": {value: options.unit or table.unit(value)}}
+
+        own = table.crs if tuple(axes[:2]) == table.axes else None
+        crs = _crs.common(own, _crs.text_of(options.crs), "--crs", "leave it out")
+        geographic = _are_degrees(job, table, coords, crs)
+        crs = None if crs and options.planar and _crs.is_geographic(crs) else crs
+        coords.attrs = {"units": dict(table.units), "coordinates": axes, "crs": crs}
+        return cls(table, coords, values, frame(table, names, words) if names else None, geographic)

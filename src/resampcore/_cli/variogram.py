@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 
 from resampcore import covariance, resampling
-from resampcore._cli.results import write_results
-from resampcore._cli.sites import coordinate_names, covariate_names, frame
+from resampcore._cli.job import Job
+from resampcore._cli.sites import Sites
 from resampcore._cli.terminal import tell
-from resampcore._engine import seed_of
-from resampcore._io import write
-from resampcore._io.read import Dialect, read_table
-from resampcore.errors import InputError, _Notes
+from resampcore._plot import canvas
+from resampcore.errors import InputError
 from resampcore.variography import Variogram, variogram
 
 _SCHEMES = {
@@ -24,10 +22,11 @@ _SCHEMES = {
 _FOR_BANDS = ["bootstrap", "method", "scheme", "tile", "smoothing", "neighborhood"]
 
 
-def _image(options: argparse.Namespace) -> dict[str, Any]:
+def _image(job: Job) -> dict[str, Any]:
+    options = job.options
     if options.value or options.coords:
         raise InputError("--image takes no --value or --coords")
-    table = read_table(options.file, [], Dialect.of(options), tell)
+    table = job.read(options.file)
     if unnamed := table.names.count(""):
         tell(f"{unnamed} column(s) without a name label the rows, and are not part of the image")
     columns = [table.numbers(name) for name in table.names if name]
@@ -39,24 +38,14 @@ def _image(options: argparse.Namespace) -> dict[str, Any]:
         tell(f"{skipped} empty line(s) inside the image are taken as missing rows")
     image = np.full((rows[-1] + 1, len(columns)), np.nan)
     image[rows] = np.column_stack(columns)
-    return {"coords": image, "spacing": options.spacing}
+    return {"coords": image, "spacing": options.spacing, "geographic": options.geographic}
 
 
-def _sites(options: argparse.Namespace) -> dict[str, Any]:
-    if not options.value or options.spacing:
-        raise InputError(
-            "name the column with --value; or pass --image, with any --spacing, for a matrix"
-        )
-    table = read_table(
-        options.file, [options.value, *(options.coords or [])], Dialect.of(options), tell
-    )
-    values, axes = (
-        table.numbers(options.value),
-        coordinate_names(table, options.coords, options.geographic),
-    )
-    names, words = covariate_names(options.trend, table, axes)
-    covariates = frame(table, names, words) if names else None
-    return {"coords": frame(table, axes), "values": values, "covariates": covariates}
+def _sites(job: Job) -> dict[str, Any]:
+    if job.options.spacing is not None:
+        raise InputError("--spacing goes with --image, for a matrix")
+    sites = Sites.of(job)
+    return {name: getattr(sites, name) for name in ("coords", "values", "covariates", "geographic")}
 
 
 def _band_options(options: argparse.Namespace) -> dict[str, Any]:
@@ -78,43 +67,44 @@ def _band_options(options: argparse.Namespace) -> dict[str, Any]:
     return settings
 
 
-def _table(found: Variogram, options: argparse.Namespace, seed: int) -> pd.DataFrame:
-    shared = {
-        "confidence_level": options.confidence_level,
-        "simultaneous": options.simultaneous,
-        "n_resamples": options.n_resamples,
-        "rng": seed,
-        "workers": options.workers,
-    }
-    tell(found)
-    table, bands = found.to_frame(), None
+def _table(job: Job, found: Variogram, ax: Any) -> pd.DataFrame:
+    """It also draws, if there are axes."""
+    options, shared = job.options, job.resampling | {"simultaneous": job.options.simultaneous}
+    table, bands, envelope, fitted = job.show(found).to_frame(), None, None, None
     if options.bands:
-        tell(bands := found.bands(**_band_options(options), **shared))
-        table = bands.to_frame()
+        table = (bands := job.show(found.bands(**_band_options(options), **shared))).to_frame()
     if options.envelope:
-        tell(envelope := found.envelope(**shared))
+        envelope = job.show(found.envelope(**shared))
         table["envelope_low"], table["envelope_high"] = envelope.interval
     if options.fit:
-        model, notes = getattr(covariance, options.fit.title())(), _Notes()
-        tell(f"Fitted: {(fitted := found._fit(model, notes))!r}")
-        for note in notes.messages:
-            tell(f"  note: {note}")
+        model = getattr(covariance, options.fit.title())()
+        tell(f"Fitted: {(fitted := found._fit(model, job.notes))!r}")
+        job.summary.setdefault("fits", []).append({"azimuth": found.azimuth} | fitted._parameters())
         if bands:
-            intervals = bands.parameter_intervals(model, workers=options.workers)
-            tell(intervals.to_string(float_format="{:.4g}".format))
+            intervals = bands.parameter_intervals(model, **job.running)
+            job.show_table("parameter_intervals", "Parameters", intervals)
         table["fit"] = fitted.semivariance(np.maximum(found.lag, 1e-12 * found.lag[-1]))
+    if ax:
+        for band in filter(None, [envelope, bands]):
+            band._shade(ax)
+        found.plot(ax, fit=fitted)
+    if found.azimuth is not None:
+        table.insert(0, "azimuth", found.azimuth)
     return table.rename(columns={"semivariance": "value"})
 
 
-def run(options: argparse.Namespace) -> None:
-    _band_options(options)
-    write.check_tables([options.out], [options.file])
-    data, seed = _image(options) if options.image else _sites(options), seed_of(options.seed)
-    names = ["edges", "estimator", "tolerance", "dip", "cutoff", "bins", "trend", "workers"]
-    names += ["geographic"]
-    settings, tables = {name: getattr(options, name) for name in names}, []
-    for azimuth in options.azimuth or [None]:
-        tables.append(_table(variogram(**data, azimuth=azimuth, **settings), options, seed))
-        if azimuth is not None:
-            tables[-1].insert(0, "azimuth", azimuth)
-    write_results(pd.concat(tables, ignore_index=True), options.out)
+def run(job: Job) -> None:
+    _band_options(options := job.options)
+    data, azimuths = _image(job) if options.image else _sites(job), options.azimuth or [None]
+    names = ["edges", "estimator", "tolerance", "dip", "cutoff", "bins", "trend"]
+    settings = {name: getattr(options, name) for name in names} | job.running
+    figure, panels = (
+        canvas.panels(len(azimuths)) if options.plot else (None, [None] * len(azimuths))
+    )
+    tables = [
+        _table(job, variogram(**data, azimuth=azimuth, **settings), ax)
+        for azimuth, ax in zip(azimuths, panels, strict=True)
+    ]
+    job.write_results(pd.concat(tables, ignore_index=True))
+    if figure:
+        job.write_picture(figure)

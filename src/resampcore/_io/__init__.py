@@ -1,1 +1,5 @@
-"""Reading and writing the files of the command line."""
+"""Reading users' tables, and writing results."""
+
+from resampcore._io.frame import read_table
+
+__all__ = ["read_table"]

@@ -1,70 +1,113 @@
-"""Finds the header of a table of numbers whose column names are not known."""
+"""Finds the delimiter and the header of a table whose column names are not known."""
 
 import itertools
-from collections.abc import Callable
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+
+from resampcore._io.dialect import Dialect, is_number
+from resampcore._io.numbers import is_dressed_number
 
 Cells = list[str]
 
-
-def guess_delimiter(sample: Callable[[str], list[Cells]], is_number: Callable[[str], bool]) -> str:
-    """`sample` splits the first rows. Commas and spaces come late, as they occur inside cells."""
-    for delimiter in "\t;|, ":
-        rows = sample(delimiter)
-        later = rows[len(rows) // 2 :]
-        if not later or 2 * sum(len(cells) > 1 for cells in later) <= len(later):
-            continue
-        decimals = delimiter == "," and all(is_number(",".join(cells)) for cells in later)
-        titles = [cells for cells in rows if not any(map(is_number, cells))]
-        if not (decimals and titles and len(titles[-1]) == 1):  # else one column, as in 1,5
-            return delimiter
-    return ";"
+# What a cell of data can be when it is no number, and a unit is not: inf, <0.2, ca. 12, #DIV/0!
+_SPOILT = re.compile(r"[+-]?inf(inity)?|#.*[!?]|(.*[\s<>~=])?[+-]?\d[\d.,]*[*%]?", re.IGNORECASE)
+_TIME = re.compile(r"\d+[-/.]\w+[-/.]\d+([ T]\d+:[\d:.+Z-]+)?")
+_UNIT = re.compile(r"^[(\[].*[)\]]$|^\S*[/%°]\S*$")
+_WORTH_OF_A_HEADER = 0.6
 
 
-def _has_digit(cell: str) -> bool:
-    return any(map(str.isdigit, cell))
+def is_spoilt(cell: str) -> bool:
+    return bool(_SPOILT.fullmatch(unicodedata.normalize("NFKC", cell[:100])))
 
 
-def guess_header(
-    rows: list[Cells], is_number: Callable[[str], bool], is_missing: Callable[[str], bool]
-) -> tuple[int, bool]:
-    """The row at which the table starts, and whether it holds the names."""
+def _digits(cell: str) -> int:
+    return sum(map(str.isdigit, cell))
+
+
+def _merit(rows: list[Cells]) -> tuple[float, bool]:
+    """The right delimiter gives rows of one width, names as wide, and digits that are numbers."""
     later = rows[len(rows) // 2 :]
-    columns = list(itertools.zip_longest(*later, fillvalue=""))
+    if not later:
+        return 0, False
+    [(width, count)] = Counter(map(len, later)).most_common(1)
+    cells = [cell for row in later for cell in row[:100]]
+    read = (cell for cell in cells if is_number(cell) or _TIME.fullmatch(cell))
+    share = sum(map(_digits, read)) / max(sum(map(_digits, cells)), 1)
+    is_named = any(len(row) == width and not any(map(is_number, row)) for row in rows[:-1])
+    is_named |= len(rows[0]) == width - 1 > 1  # R's row names
+    return (share + is_named * _WORTH_OF_A_HEADER) * count / len(later), width > 1
+
+
+def guess_delimiter(samples: Mapping[str, list[Cells]]) -> str:
+    """From the first rows as each one splits them. Commas and spaces also occur inside cells."""
+    return max(";\t|, ", key=lambda delimiter: _merit(samples[delimiter]))
+
+
+def _heads(upper: Cells, lower: Cells, width: int) -> bool:
+    """Whether the lower row holds units or spoilt data; if not, the upper one is a title."""
+    is_sentence = any(len(cell.split()) > 3 for cell in upper)
+    return (
+        len(upper) == width
+        and sum(map(bool, upper)) >= sum(map(bool, lower))
+        and (not is_sentence or any(map(_UNIT.search, lower)))
+    )
+
+
+def guess_header(rows: list[Cells], dialect: Dialect) -> tuple[int, bool]:
+    """The row at which the table starts, and whether it holds the names."""
+
+    def is_value(cell: str) -> bool:
+        return is_number(cell) or is_dressed_number(cell)
+
+    columns = list(itertools.zip_longest(*rows[len(rows) // 2 :], fillvalue=""))
+    present = [[cell for cell in cells if not dialect.is_missing(cell)] for cells in columns]
     numeric = [
-        k
-        for k, cells in enumerate(columns)
-        if 2 * sum(map(is_number, cells)) > sum(not is_missing(cell) for cell in cells)
+        k for k, cells in enumerate(present) if 2 * sum(map(is_value, cells)) >= len(cells) > 0
     ]
+    dated = [k for k, cells in enumerate(columns) if all(map(_TIME.fullmatch, cells))]
+    if not numeric:
+        return next((k for k, row in enumerate(rows) if len(row) >= len(columns)), 0), True
 
-    def cells_of(row: int) -> Cells:
-        return [rows[row][k] if k < len(rows[row]) else "" for k in numeric]
+    def cells_of(row: int, places: list[int] = numeric) -> Cells:
+        return [rows[row][k] if k < len(rows[row]) else "" for k in places]
 
-    def has_words(row: int) -> bool:
-        return any(not (is_number(cell) or is_missing(cell)) for cell in cells_of(row))
+    def words(row: int) -> int:
+        return sum(not (is_value(cell) or dialect.is_missing(cell)) for cell in cells_of(row))
 
     def is_wide(row: int) -> bool:
         return len(rows[row]) > max(numeric)
 
-    def is_full(row: int) -> bool:
-        """pandas and R leave the first name empty."""
-        return is_wide(row) and all(rows[row][k] for k in numeric if k > 0)
+    def is_data(row: int) -> bool:
+        values = sum(map(is_value, cells_of(row)))
+        is_dated = all(map(_digits, cells_of(row, dated)))
+        return 0 <= row < len(rows) and is_wide(row) and values > words(row) and is_dated
 
-    if not numeric:
-        return 0, True
-    data = (k for k in range(len(rows)) if any(map(is_number, cells_of(k))) and not has_words(k))
-    # A note such as "station, 1234" can stand above the header, but not two rows of data in a row.
-    starts = list(filter(is_wide, data))
-    first = next((k for k, after in itertools.pairwise(starts) if after == k + 1), len(rows) - 1)
-    while first > 0 and is_wide(first - 1) and not has_words(first - 1):
+    def could_be_names(row: int) -> bool:
+        """pandas and R leave the first name empty."""
+        is_full = row >= 0 and is_wide(row) and all(rows[row][k] for k in numeric if k > 0)
+        return is_full and not is_data(row) and (words(row) > 0 or len(dated) > 0)
+
+    # A note such as "station, 1234" can stand above the header, but not below one or beside data.
+    data = [k for k in range(len(rows)) if is_data(k)]
+    first = next((k for k in data if k + 1 in data or could_be_names(k - 1)), len(rows) - 1)
+    while (
+        first > 0 and is_wide(first - 1) and not could_be_names(first - 1) and not words(first - 1)
+    ):
         first -= 1  # rows whose numbers are missing
-    above = [k for k in (first - 2, first - 1) if k >= 0 and is_full(k) and has_words(k)]
+    above = [k for k in range(first) if could_be_names(k)]
     if above:
-        return above[0], True  # with a row of units below it, if there are two
-    dated = [
-        k for k, cells in enumerate(columns) if k not in numeric and all(map(_has_digit, cells))
-    ]
-    if any(not _has_digit(cell) for k, cell in enumerate(rows[first]) if k in dated):
-        return first, True  # the columns beside the dates are named by numbers
+        start, width = above[-1], len(rows[first])
+        while start - 1 in above and _heads(rows[start - 1], rows[start], width):
+            start -= 1
+            if not any(map(is_spoilt, cells_of(start))):
+                break
+        return start, True
+    if [row[0] for row in rows[first : first + 2]] == ["1", "2"] and len(rows[first - 1]) == len(
+        rows[first]
+    ) - 1:
+        return max(first - 1, 0), first > 0  # R names no column of row numbers
     counted = [cell for cell in rows[first] if cell]
     counts = (list(map(str, range(start, start + len(counted)))) for start in (0, 1))
     return first, len(counted) > 1 and counted in counts

@@ -1,58 +1,115 @@
 """Writes tables of results."""
 
 import io
+import json
+import math
 import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, TextIO
 
 import pandas as pd
 
+from resampcore import _dates, _extras
 from resampcore._files import replacing
 from resampcore._inputs import listing
+from resampcore._text import visible
 from resampcore.errors import InputError
 
 STANDARD_OUTPUT = Path("-")
-TABLE_SEPARATORS = {".csv": ",", ".tsv": "\t"}
+EXTENSIONS = [".csv", ".tsv", ".xlsx", ".json"]
+_MOST_SHEET_ROWS = 2**20 - 1
 
 
-def check_output(path: Path, extensions: Sequence[str], inputs: Sequence[Path]) -> None:
+def check_output(path: Path, extensions: Sequence[str], inputs: Sequence[Path] = ()) -> None:
     """Finds out before the work is done that its result could not be written."""
     if path.suffix.lower() not in extensions:
-        raise InputError(f"{path} must end in one of {listing(extensions)}")
+        raise InputError(f"{path} must end in one of {listing(extensions, 12)}")
     if not path.parent.is_dir():
         raise InputError(f"the folder of {path} does not exist")
     if path.is_dir():
         raise InputError(f"{path} is a folder")
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path} is an input, and would be overwritten; choose another name")
+    check_rows(path, 0)
 
 
-def check_tables(paths: Sequence[Path | None], inputs: Sequence[Path]) -> None:
-    given = [path for path in paths if path]
-    if len({path.resolve() for path in given}) < len(given):
-        raise InputError(f"two outputs are both called {given[0]}; give each its own name")
-    for path in given:
-        if path != STANDARD_OUTPUT:
-            check_output(path, list(TABLE_SEPARATORS), inputs)
+def check_rows(path: Path, rows: int) -> None:
+    if path.suffix.lower() == ".xlsx":
+        _extras.need("openpyxl", "excel", f"writing {path}")
+        if rows > _MOST_SHEET_ROWS:
+            raise InputError(f"{rows:,} rows are more than a sheet of {path} holds; write CSV")
 
 
 def _as_text(cell: object) -> object:
-    """A spreadsheet would run text that begins like a formula, and a terminal its controls."""
+    """A spreadsheet would run text that begins like a formula."""
     if not isinstance(cell, str) or re.fullmatch(r"[+-][\d.,]+([eE][+-]?\d+)?", cell):
         return cell
-    cell = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], cell)
+    cell = visible(cell)
     return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) else cell
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def plain(cell: Any) -> Any:
+    """As JSON can hold it: it has no infinity."""
+    if cell is pd.NaT or cell is pd.NA or (isinstance(cell, float) and not math.isfinite(cell)):
+        return None
+    return _dates.shown(cell) if isinstance(cell, pd.Timestamp) else cell
+
+
+def _rows(table: pd.DataFrame) -> Any:
+    return zip(*(column.tolist() for _, column in table.items()), strict=True)
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [dict(zip(map(str, table), map(plain, row), strict=True)) for row in _rows(table)]
+
+
+def standard_output() -> TextIO:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # UTF-8 like the files, whatever the locale
+        sys.stdout.reconfigure(encoding="utf-8")
+    return sys.stdout
+
+
+def _write_workbook(table: pd.DataFrame, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("results")
+
+    def cell_of(item: Any) -> Any:
+        if isinstance(item, float) and math.isinf(item):
+            item = str(item)
+        if not isinstance(item, str):
+            return None if pd.isna(item) else item
+        cell = WriteOnlyCell(sheet, visible(item))
+        cell.data_type = "s"  # openpyxl takes a leading = for a formula
+        return cell
+
+    sheet.append([cell_of(str(name)) for name in table])
+    for row in _rows(table):
+        sheet.append(list(map(cell_of, row)))
+    book.save(path)
+
+
+def _write_text(table: pd.DataFrame, target: Path | TextIO, separator: str) -> None:
     header = [str(_as_text(str(name))) for name in table]
-    columns = [table.iloc[:, place] for place in range(table.shape[1])]
-    table = pd.concat([c if c.dtype.kind in "iufM" else c.map(_as_text) for c in columns], axis=1)
+    columns = [c if c.dtype.kind in "iufM" else c.map(_as_text) for _, c in table.items()]
+    pd.concat(columns, axis=1).to_csv(
+        target, index=False, header=header, sep=separator, lineterminator="\n"
+    )
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
     if path == STANDARD_OUTPUT:
-        if isinstance(sys.stdout, io.TextIOWrapper):  # UTF-8 like the files, whatever the locale
-            sys.stdout.reconfigure(encoding="utf-8")
-        table.to_csv(sys.stdout, index=False, header=header, lineterminator="\n")
-        return
+        return _write_text(table, standard_output(), ",")
+    check_rows(path, len(table))
     with replacing(path) as scratch:
-        table.to_csv(scratch, index=False, header=header, sep=TABLE_SEPARATORS[path.suffix.lower()])
+        match path.suffix.lower():
+            case ".xlsx":
+                _write_workbook(table, scratch)
+            case ".json":
+                scratch.write_text(json.dumps(records(table), allow_nan=False))
+            case suffix:
+                _write_text(table, scratch, "\t" if suffix == ".tsv" else ",")

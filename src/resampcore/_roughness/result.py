@@ -1,17 +1,23 @@
 """The result of a roughness analysis."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from resampcore._inputs import Floats
+from resampcore._notebook import Shown
+from resampcore._plot import canvas, curves
 from resampcore.intervals import Estimate
 from resampcore.resampling._schemes import Blocks
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Roughness:
+class Roughness(Shown):
     """The parameters of the covariance ``variance * exp(-(h / length) ** (2 * exponent))``.
 
     A standard error is half the central 68% of the replicates, calibrated like the interval.
@@ -80,6 +86,11 @@ class Roughness:
         found = {name: one for name in names if (one := getattr(self, name)) is not None}
         rows = np.array([[one.value, one.standard_error, *one.interval] for one in found.values()])
         return pd.DataFrame(rows, list(found), ["value", "standard_error", "low", "high"])
+
+    def plot(self, ax: "Axes | None" = None, *, unit: str | None = None) -> "Axes":
+        """Draw the height-height correlation with its band and fit; lengths are in `unit`."""
+        curve, level = self.height_correlation, self.confidence_level
+        return curves.draw_roughness(canvas.axes_of(ax), curve, level, unit)
 
     def __repr__(self) -> str:
         lines = [

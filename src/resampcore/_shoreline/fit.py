@@ -9,6 +9,7 @@ import pandas as pd
 from resampcore import _dates, _engine, _inputs
 from resampcore._inputs import Floats
 from resampcore._level import Level, quantiles
+from resampcore._notebook import Shown
 from resampcore._shoreline.covariates import MOST_DAYS, Record
 from resampcore._shoreline.forecast import ShorelineForecast, Tables
 from resampcore._shoreline.forecaster import Forecaster
@@ -25,7 +26,7 @@ MOST_POSITIONS = 50_000_000  # replicates times dates times transects
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ShorelineFit:
+class ShorelineFit(Shown):
     """Surveys, split by median polish into ``overall + time_effect + place_effect + residuals``."""
 
     model: "Shoreline"
@@ -103,6 +104,7 @@ class ShorelineFit:
             confidence_level=level.confidence_level,
             seed=seed,
             notes=notes.messages,
+            _surveys=self._surveys.table,
         )
 
     def _check_dates(self, days: Floats, count: int, notes: _Notes) -> None:

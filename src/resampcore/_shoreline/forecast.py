@@ -1,15 +1,20 @@
 """A forecast of a shoreline."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from resampcore import _dates, _inputs
 from resampcore._inputs import Floats
+from resampcore._notebook import Shown
+from resampcore._plot import canvas, curves
 from resampcore.errors import InputError
 from resampcore.resampling._schemes import Blocks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Tables(NamedTuple):
@@ -20,7 +25,7 @@ class Tables(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ShorelineForecast:
+class ShorelineForecast(Shown):
     """What a survey would find. The tables have a row for each date and a column for each transect.
 
     Attributes
@@ -44,6 +49,7 @@ class ShorelineForecast:
     confidence_level: float
     seed: int
     notes: tuple[str, ...]
+    _surveys: pd.DataFrame
 
     def retreat_probability(
         self, line: Any, *, landward: str = "smaller", cumulative: bool = True
@@ -88,6 +94,19 @@ class ShorelineForecast:
         return pd.DataFrame(
             labels | {name: table.to_numpy().ravel() for name, table in tables.items()}
         )
+
+    def plot(
+        self, ax: "Axes | None" = None, *, transect: Any = None, unit: str | None = None
+    ) -> "Axes":
+        """Draw a transect's surveys and the fan of its forecast; by default the middle one's."""
+        names = list(self.value.columns)
+        if transect is not None and transect not in names:
+            raise InputError(
+                f"there is no transect {transect!r}, only {_inputs.listing(names, 12)}"
+            )
+        k = len(names) // 2 if transect is None else names.index(transect)
+        series = self._surveys[names[k]], self.value[names[k]], self.bootstrap_distribution[:, :, k]
+        return curves.draw_fan(canvas.axes_of(ax), *series, self.confidence_level, unit)
 
     def __repr__(self) -> str:
         dates, last = self.value.index, self.value.index.max()

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from resampcore._inputs import Floats
-from resampcore.errors import InputError
+from resampcore import _crs
+from resampcore._inputs import Floats, Points
+from resampcore.errors import InputError, _Notes
 
 EARTH_RADIUS = 6371.0088  # km: the mean radius of WGS 84
+_LATITUDE = re.compile(r"(decimal)?lat(itude)?([\W_].*)?", re.IGNORECASE)
 _SWAP = "the longitude comes first and the latitude second; are the columns swapped?"
 
 
@@ -22,7 +24,7 @@ def check_degrees(what: str, degrees: Floats, names: tuple[Hashable, ...] | None
             f"geographic=True takes a longitude and a latitude, but {what} has "
             f"{degrees.shape[1]} column(s)"
         )
-    if names and re.fullmatch(r"(decimal)?lat(itude)?([\W_].*)?", str(names[0]), re.IGNORECASE):
+    if names and _LATITUDE.fullmatch(str(names[0])):
         raise InputError(f"{what} starts with {names[0]!r}, but {_SWAP}")
     longitude, latitude = np.nanmax(np.abs(degrees), axis=0, initial=0)
     if longitude > 360 or latitude > 360:
@@ -32,6 +34,20 @@ def check_degrees(what: str, degrees: Floats, names: tuple[Hashable, ...] | None
         )
     if latitude > 90:
         raise InputError(f"{what} has a latitude of {latitude:g}, beyond 90: {_SWAP}")
+
+
+def is_on_globe(sites: Points, geographic: bool, notes: _Notes) -> bool:
+    """A CRS in degrees says so, also if the option does not."""
+    in_degrees = bool(sites.crs and _crs.is_geographic(sites.crs))
+    if sites.crs and geographic and not in_degrees:
+        raise InputError(
+            f"the sites' CRS, {_crs.shown(sites.crs)}, is not in degrees; leave geographic off"
+        )
+    if in_degrees and not geographic:
+        notes.add("the sites' CRS is in degrees, so distances and scales are geographic, in km")
+    elif not geographic and any(_LATITUDE.fullmatch(str(name)) for name in sites.names or ()):
+        notes.add("degrees are taken as planar; the option geographic gives true distances")
+    return geographic or in_degrees
 
 
 def _unit_vectors(degrees: Floats) -> Floats:

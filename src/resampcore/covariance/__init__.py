@@ -15,6 +15,7 @@ from resampcore.covariance._families import (
     Spherical,
     Stable,
 )
+from resampcore.covariance._foreign import from_gstools, from_pykrige
 
 __all__ = [
     "Anisotropy",
@@ -27,4 +28,6 @@ __all__ = [
     "SeparableExponential",
     "Spherical",
     "Stable",
+    "from_gstools",
+    "from_pykrige",
 ]

@@ -64,7 +64,7 @@ def note_prediction(
     summary: Summary,
     notes: _Notes,
 ) -> None:
-    if missing := int(np.isnan(summary.value).sum()):
+    if missing := int(np.isnan(summary.value).sum()) - targets.locations.n_masked:
         notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
     if coarse := sum(not is_resolved(block, fitted.covariance) for block in targets.blocks):
         notes.add(

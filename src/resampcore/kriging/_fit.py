@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 
 from resampcore import _core, _engine, _inputs
 from resampcore._level import Level
+from resampcore._notebook import Shown
 from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
-from resampcore.kriging import _roots, _simulate, _validation
+from resampcore.kriging import _flat, _roots, _simulate, _validation
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._corrections import CORRECTIONS
 from resampcore.kriging._kriger import Fitted
@@ -51,7 +52,7 @@ def factorise(
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class KrigingFit:
+class KrigingFit(Shown):
     """What `Kriging.fit` returns.
 
     Attributes
@@ -105,6 +106,14 @@ class KrigingFit:
 
     def _targets(self, targets: Any, covariates: Any) -> Targets:
         return prepare_targets(targets, covariates, self._survey, self.covariance, self._finder)
+
+    def _flattened(self, where: Targets) -> tuple["KrigingFit", Targets]:
+        """The fit and its blocks, on a projection about the survey's centre."""
+        globe = self._survey.globe
+        assert globe
+        fit = dataclasses.replace(self, _survey=_flat.flat_survey(self._survey))
+        covariates = None if where.covariates is None else where.covariates.reset_index(drop=True)
+        return fit, fit._targets([_flat.flat_block(b, globe) for b in where.blocks], covariates)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
@@ -174,7 +183,7 @@ class KrigingFit:
         ----------
         targets
             Points, one a row, or a `Grid`. A DataFrame's columns are matched by name. Or a `Block`,
-            or a list, dict or Series of them.
+            or a list, dict or Series of them. Or a GeoDataFrame of points or of polygons.
         covariates
             The trend's variables at the targets, unless `targets` is a DataFrame that holds them.
             A block takes one row, which stands for the whole of it.
@@ -232,7 +241,10 @@ class KrigingFit:
                 f"the ratio root needs positive data, but {count} of the {self.n_sites} values are "
                 'zero or negative; use method="basic"'
             )
-        where = self._targets(targets, covariates)
+        fit, where = self, self._targets(targets, covariates)
+        locations = where.locations
+        if where.blocks and self.model.geographic:
+            fit, where = self._flattened(where)
         if where.blocks and self._found_no_correlation:
             notes.warn(
                 "the fit found no spatial correlation, so it takes each block's average to be the "
@@ -246,8 +258,10 @@ class KrigingFit:
             plan.check_size(self._survey, level, notes, averages)
         request = Request(method, level, predictor, draws_targets, plan if resample else None)
         with _engine.running("Kriging", workers, progress, client) as run:
-            fitted = functools.partial(KrigingFit._fitted, self, resample and plan.refit != "none")
-            return predict(fitted, where, request, run, notes)
+            fitted = functools.partial(KrigingFit._fitted, fit, resample and plan.refit != "none")
+            result = predict(fitted, where, request, run, notes)
+        data = self._survey.on_the_map, self._survey.observed
+        return dataclasses.replace(result, _locations=locations, _data=data)
 
     def _plan(self, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> Plan:
         plan = Plan.of(bootstrap, refit, n_resamples, rng)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from resampcore import _core, _engine, _inputs
 from resampcore._bounds import note_bounds
+from resampcore._sites.globe import is_on_globe
 from resampcore._sites.trend import DEGREES
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
@@ -130,7 +131,8 @@ class Kriging:
         Parameters
         ----------
         coords
-            One row a site, in one, two or three dimensions; or a longitude and a latitude.
+            One row a site, in one, two or three dimensions; or a longitude and a latitude. Or
+            the points of a GeoDataFrame, whose CRS is kept, and if in degrees implies `geographic`.
         values
             One for each site.
         covariates
@@ -142,11 +144,18 @@ class Kriging:
             As in `KrigingFit.predict`.
         """
         notes = _Notes()
+        model = self._for(coords, notes)
         with _engine.running("Fitting", workers, progress) as run:
             survey = read_survey(
-                self, coords, values, covariates, error_variance, run.part(0, 0.1), notes
+                model, coords, values, covariates, error_variance, run.part(0, 0.1), notes
             )
-            return self._fit(survey, run.part(0.1, 1), notes)
+            return model._fit(survey, run.part(0.1, 1), notes)
+
+    def _for(self, coords: ArrayLike, notes: _Notes) -> "Kriging":
+        """The model, made geographic if the CRS of the sites is."""
+        if is_on_globe(_inputs.points("coords", coords), self.geographic, notes) == self.geographic:
+            return self
+        return dataclasses.replace(self, geographic=True)
 
     def _fit(self, survey: Survey, run: _engine.Run, notes: _Notes) -> KrigingFit:
         if survey.approximation:

@@ -145,6 +145,7 @@ def predict(
         neighbors=approximation.predictors if approximation else None,
         notes=notes.messages,
         _locations=targets.locations,
+        _data=(targets.survey.on_the_map, targets.survey.observed),
         _limits=scale.limits,
         _distribution=summary.distribution,
     )

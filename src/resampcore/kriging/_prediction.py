@@ -1,16 +1,26 @@
 """The result of a prediction."""
 
+import os
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore._inputs import Floats, aligned, floats
+from resampcore._inputs import Floats, aligned, choice, flag, floats, number
+from resampcore._io import gis, write
+from resampcore._io.layer import Layer
+from resampcore._notebook import Shown
+from resampcore._plot import canvas, maps
 from resampcore.errors import InputError
 from resampcore.intervals import Interval
 from resampcore.kriging._distribution import Distribution
 from resampcore.kriging._targets import Locations
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _PREDICTORS = {
     "mean": "the conditional mean",
@@ -53,7 +63,7 @@ class Resampling:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Prediction:
+class Prediction(Shown):
     """Kriged values with their errors: read-only arrays with one entry a target.
 
     Attributes
@@ -97,6 +107,7 @@ class Prediction:
     neighbors: int | None
     notes: tuple[str, ...]
     _locations: Locations = field(repr=False)
+    _data: tuple[Floats, Floats] = field(repr=False)  # the sites, and their values
     _limits: tuple[float, float] = field(repr=False)
     _distribution: Distribution = field(repr=False)
 
@@ -128,12 +139,8 @@ class Prediction:
         )
         return np.where(np.isnan(self.value), np.nan, certain)
 
-    def to_frame(self) -> pd.DataFrame:
-        """The coordinates and results as a table, with the index that the targets had.
-
-        A block's coordinates are those of its centroid. Under a transform there is a ``median``.
-        """
-        results = {
+    def _columns(self, threshold: ArrayLike | None = None) -> dict[str, Floats]:
+        return {
             "value": self.value,
             "standard_error": self.standard_error,
             "low": self.interval.low,
@@ -143,15 +150,92 @@ class Prediction:
             "plugin_low": self.plugin_interval.low,
             "plugin_high": self.plugin_interval.high,
             "plugin_coverage": self.plugin_coverage,
+            **({} if threshold is None else {"exceedance": self.exceedance(threshold)}),
         }
-        where = self._locations
-        axes = [f"{axis}_coordinate" if axis in results else axis for axis in where.axes]
-        columns = dict(zip(axes, where.coordinates(slice(0, len(self))).T, strict=True))
-        return pd.DataFrame(columns, index=where.index).assign(**results)
+
+    def _layer(self, threshold: ArrayLike | None = None) -> Layer:
+        return self._locations.layer(self._columns(threshold))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The coordinates and results as a table, with the index that the targets had.
+
+        A block's coordinates are those of its centroid. Under a transform there is a ``median``.
+        """
+        return self._layer().to_frame()
+
+    def to_geodataframe(self) -> Any:
+        """The results at their points or polygons, with their CRS, and without masked cells."""
+        return self._layer().to_geodataframe()
+
+    def to_xarray(self) -> Any:
+        """A Dataset: on the axes of a `Grid`, or else along ``target``."""
+        return self._layer().to_xarray()
+
+    def to_file(self, path: str | os.PathLike[str], *, threshold: ArrayLike | None = None) -> None:
+        """Write a .csv, .tsv, .xlsx, .json, .geojson or .tif file, whole or not at all.
+
+        A `threshold` adds the column, or band, ``exceedance``.
+        """
+        write.check_output(Path(path), gis.EXTENSIONS)
+        gis.write_layer(self._layer(threshold), Path(path))
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        what: str | None = None,
+        threshold: float | None = None,
+        sites: bool = True,
+    ) -> "Axes":
+        """Draw a map, or for one coordinate a profile with its band.
+
+        Parameters
+        ----------
+        what
+            ``"value"``, ``"width"`` (of the interval), ``"standard_error"``, ``"low"``, ``"high"``
+            or ``"exceedance"``. By default the value, or with a `threshold` the exceedance.
+        sites
+            Whether to show where the data are.
+        """
+        level, legend = canvas.percent(self.confidence_level), self._locations.legend
+        limit = 0 if threshold is None else number("threshold", threshold)
+        titles = {
+            "value": "Prediction",
+            "width": f"Width of the {level} interval",
+            "standard_error": "Standard error",
+            "low": f"Lower {level} limit",
+            "high": f"Upper {level} limit",
+            "exceedance": f"Chance that {legend.name} exceeds {limit:g} {legend.unit or ''}",
+        }
+        what = choice("what", what or ("value" if threshold is None else "exceedance"), [*titles])
+        if (what == "exceedance") == (threshold is None):
+            raise InputError('what="exceedance" and a threshold go together')
+        maps.check_dimension(len(self._locations.axes))
+        layer, data = self._layer(threshold), self._data if flag("sites", sites) else None
+        colours = np.ptp(self.interval, axis=0) if what == "width" else layer.columns[what]
+        if np.isinf(colours).any():
+            raise InputError(f"a one-sided interval has no finite {what}; plot its other end")
+        if what == "value" and len(layer.axes) == 1:
+            return maps.draw_profile(canvas.axes_of(ax), layer, level, data)
+        style: dict[str, Any] = {
+            "cmap": "cividis" if what in ("width", "standard_error") else "viridis"
+        }
+        label = legend.label
+        if what == "exceedance":
+            label, style = "probability", {"cmap": "magma_r", "vmin": 0, "vmax": 1}
+        shown = np.asarray(colours), titles[what].strip(), label, data[0] if data else None
+        return maps.draw_map(canvas.axes_of(ax), layer, *shown, **style)
+
+    def _preview(self) -> pd.DataFrame:
+        rows = np.flatnonzero(~np.isnan(self.value))[:5]
+        index = self._locations.index
+        columns = {name: column[rows] for name, column in self._columns().items()}
+        return pd.DataFrame(columns, rows if index is None else index[rows]).iloc[:, :4]
 
     def __repr__(self) -> str:
+        count = len(self) - self._locations.n_masked
         lines = [
-            f"Prediction at {len(self):,} targets: {100 * self.confidence_level:g}% "
+            f"Prediction at {count:,} targets: {100 * self.confidence_level:g}% "
             f"{self.method} intervals, {self.alternative}"
         ]
         known = ~np.isnan(self.value)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from resampcore import _engine, _inputs
 from resampcore._level import Level
+from resampcore._notebook import Shown
 from resampcore._sites.trend import as_covariates
 from resampcore.covariance import Anisotropy, Covariance, Exponential, Matern, Spherical
 from resampcore.errors import FitError, InputError, _Notes
@@ -29,7 +30,7 @@ _SCORES = ["interval_score", "coverage", "crps", "rmse"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Selection:
+class Selection(Shown):
     """What `select` returns.
 
     Attributes
@@ -102,6 +103,7 @@ def _tried(model: Kriging, base: Survey, run: _engine.Run) -> tuple[dict[str, An
     notes = _Notes(quiet=True)
     try:
         survey = survey_of(model, base.source, base.names, base.n_dropped, run.part(0, 0), notes)
+        survey = dataclasses.replace(survey, legend=base.legend)
         fit = model._fit(survey, run.part(0, 0.9), notes)
         scores = _validation.leave_one_out(fit, Level(0.95, "two-sided"), run.part(0.9, 1))
     except (InputError, FitError) as error:
@@ -136,7 +138,7 @@ def select(
 
     Under each transform, the covariance of the lowest penalised deviance goes on. Among those, the
     lowest leave-one-out score of the 95% intervals wins. The intervals of the chosen fit do not
-    allow for the choice, which costs them under a point of coverage.
+    allow for the choice, which costs about a point of coverage on a small survey.
 
     Parameters
     ----------
@@ -165,7 +167,7 @@ def select(
         geographic=geographic,
         neighbors=neighbors,
     )
-    notes = _Notes()
+    base = base._for(coords, notes := _Notes())
     with _engine.running("Comparing", workers, progress) as run:
         survey = read_survey(
             base, coords, values, covariates, error_variance, run.part(0, 0), notes

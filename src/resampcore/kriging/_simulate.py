@@ -153,7 +153,7 @@ def simulate(
         notes.add(
             f"the transform's inverse has a pole, so values stop at {fit._scale.pole_cap:.4g}"
         )
-    if missing := len(targets) - len(rows):
+    if missing := len(targets) - len(rows) - targets.locations.n_masked:
         notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
     return Simulation(
         values=read_only(values),
@@ -162,4 +162,5 @@ def simulate(
         seed=plan.seed,
         notes=notes.messages,
         _locations=targets.locations,
+        _sites=fit._survey.on_the_map,
     )

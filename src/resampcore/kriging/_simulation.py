@@ -2,19 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resampcore._inputs import Floats, aligned, floats, read_only
+from resampcore._inputs import Floats, aligned, floats, read_only, whole_number
 from resampcore._level import Level, quantiles
+from resampcore._notebook import Shown
+from resampcore._plot import canvas, maps
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Estimate, Interval
 from resampcore.kriging._targets import Locations
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Simulation:
+class Simulation(Shown):
     """What `KrigingFit.simulate` returns.
 
     Attributes
@@ -34,6 +40,7 @@ class Simulation:
     seed: int
     notes: tuple[str, ...]
     _locations: Locations
+    _sites: Floats
 
     def __len__(self) -> int:
         return len(self.values)
@@ -86,6 +93,14 @@ class Simulation:
             )
         missing = np.isnan(self.values[0]) | np.isnan(limit)
         return np.where(missing, np.nan, (self.values > limit).mean(axis=0))
+
+    def plot(self, ax: "Axes | None" = None, *, field: int = 0) -> "Axes":
+        """Draw one of the fields."""
+        if whole_number("field", field, 0) >= len(self):
+            raise InputError(f"field counts from 0 to {len(self) - 1}, and cannot be {field}")
+        layer = self._locations.layer({"value": self.values[field]})
+        texts, sites = (f"Simulated field {field}", layer.legend.label), self._sites
+        return maps.draw_map(canvas.axes_of(ax), layer, self.values[field], *texts, sites)
 
     def __repr__(self) -> str:
         count, targets = self.values.shape

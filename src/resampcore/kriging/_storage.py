@@ -9,6 +9,7 @@ import pandas as pd
 
 from resampcore import __version__, _archive, _engine, _inputs, transforms
 from resampcore import covariance as families
+from resampcore._legend import Legend
 from resampcore._sites.rows import Rows
 from resampcore._sites.trend import DEGREES
 from resampcore.covariance import Anisotropy, Covariance, Custom, Nested
@@ -145,7 +146,11 @@ def save(fit: KrigingFit, path: str | os.PathLike[str]) -> None:
             "transform": _transform_record(model.transform),
         },
         "data": _rows_record(survey.source)
-        | {"names": _archive.plain(survey.names), "n_dropped": survey.n_dropped},
+        | {
+            "names": _archive.plain(survey.names),
+            "n_dropped": survey.n_dropped,
+            "legend": vars(survey.legend),
+        },
         "fit": {
             "log_likelihood": fit.log_likelihood,
             "jitter": fit.jitter,
@@ -197,7 +202,8 @@ def _fit_of(document: Record, own: Transform | None, run: _engine.Run) -> Krigin
         raise ValueError("its approximation is not that of its model")
     scale = Scale.of(_transform_of(stored["transform"], own), model._limits, survey.observed)
     covariance = survey.covariance._with(_checked(stored["parameters"], survey.covariance._free()))
-    survey = dataclasses.replace(survey, values=scale.to_gaussian(survey.observed))
+    legend = Legend(**{name: text and str(text) for name, text in data.get("legend", {}).items()})
+    survey = dataclasses.replace(survey, values=scale.to_gaussian(survey.observed), legend=legend)
     if covariance._free() or not np.isfinite(survey.values).all():
         raise ValueError("its fit is incomplete")
     return KrigingFit(

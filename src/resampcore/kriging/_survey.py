@@ -1,7 +1,7 @@
 """The data of a fit: complete rows that the model can use, and an account of the others."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from resampcore import _core, _inputs
 from resampcore._engine import Run
 from resampcore._inputs import Floats, listing
+from resampcore._legend import Legend
 from resampcore._sites import nearest
 from resampcore._sites.globe import Globe, check_degrees
 from resampcore._sites.rows import Rows, columns_of, complete_rows, read_rows
@@ -43,6 +44,7 @@ class Survey:
     n_dropped: int
     approximation: Approximation | None
     neighbours: NDArray[np.int32]  # that each site is conditioned on
+    legend: Legend = field(default_factory=Legend)
 
     @property
     def axes(self) -> tuple[Hashable, ...]:
@@ -147,7 +149,8 @@ def read_survey(
     given = read_rows(sites, values, covariates, error_variance)
     complete = complete_rows(given, model.trend, axes, MOST_SITES, notes)
     n_dropped = len(given.values) - len(complete.values)
-    return survey_of(model, complete, sites.names, n_dropped, run, notes)
+    survey = survey_of(model, complete, sites.names, n_dropped, run, notes)
+    return replace(survey, legend=Legend.of(coords, sites, values, model.geographic))
 
 
 def survey_of(

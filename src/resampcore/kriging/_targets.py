@@ -1,18 +1,20 @@
 """The points or blocks of a prediction, matched to the survey and handed to the core in chunks."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _core, _inputs
+from resampcore import _core, _crs, _inputs, _shapes
 from resampcore._inputs import Floats, listing
+from resampcore._io.layer import Layer
+from resampcore._legend import Legend
 from resampcore._sites.globe import check_degrees
 from resampcore._sites.trend import as_covariates
-from resampcore.blocks import Block
+from resampcore.blocks import Block, _blocks_in
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError
 from resampcore.geometry import Grid, _check_target_count
@@ -32,10 +34,35 @@ class Locations:
     order: tuple[int, ...]  # the source's column for each of the survey's axes
     axes: tuple[Hashable, ...]
     index: pd.Index | None
+    legend: Legend = field(default_factory=Legend)
+    blocks: tuple[Block, ...] = ()
 
     def coordinates(self, rows: slice) -> Floats:
         block = self.source._points(rows) if isinstance(self.source, Grid) else self.source[rows]
         return block[:, self.order]
+
+    @property
+    def mask(self) -> NDArray[np.bool_] | None:
+        is_masked = isinstance(self.source, Grid) and self.source.mask is not None
+        return self.source.mask.ravel() if is_masked else None  # type: ignore[union-attr]
+
+    @property
+    def n_masked(self) -> int:
+        return 0 if self.mask is None else int((~self.mask).sum())
+
+    def layer(self, columns: Mapping[str, Floats]) -> Layer:
+        grid = self.source if isinstance(self.source, Grid) else None
+        if grid is not None:
+            names = [self.axes[self.order.index(k)] for k in range(len(self.axes))]
+            grid = Grid(*grid.axes, names=names, mask=grid.mask)
+        return Layer(
+            columns=pd.DataFrame(columns, self.index),
+            points=self.coordinates(slice(0, len(self.source))),
+            axes=self.axes,
+            legend=self.legend,
+            grid=grid,
+            blocks=self.blocks,
+        )
 
 
 @dataclass(frozen=True)
@@ -101,7 +128,9 @@ class Targets:
             if self.survey.globe:
                 check_degrees("targets", coordinates)
             basis = self._basis(coordinates, rows)
-            keep = np.flatnonzero(~np.isnan(coordinates.sum(axis=1) + basis.sum(axis=1)))
+            complete = ~np.isnan(coordinates.sum(axis=1) + basis.sum(axis=1))
+            mask = self.locations.mask
+            keep = np.flatnonzero(complete if mask is None else complete & mask[rows])
             share = rows.start / total, rows.stop / total
             places = self.survey.places(coordinates[keep])
             around = (
@@ -148,35 +177,6 @@ class Targets:
         return chunk, np.concatenate([part.shares for part in parts])
 
 
-def _is_area(target: Any) -> bool:
-    """A shapely shape that has one."""
-    kind = getattr(target, "geom_type", None)
-    return isinstance(kind, str) and kind in ("Polygon", "MultiPolygon")
-
-
-def _as_blocks(targets: Any) -> tuple[tuple[Block, ...], pd.Index | None]:
-    """The blocks among the targets, and their labels; none if the targets are points."""
-    index = _inputs.index_of(targets)
-    if isinstance(targets, Block) or _is_area(targets):
-        targets = [targets]
-    elif isinstance(targets, Mapping):
-        targets, index = list(targets.values()), pd.Index(list(targets))
-    elif isinstance(targets, pd.Series | np.ndarray) and targets.dtype == object:
-        targets = list(targets)
-    if not isinstance(targets, list | tuple):
-        return (), None
-    if targets and _is_area(targets[0]):
-        targets = [Block.polygon(t) if _is_area(t) else t for t in targets]
-    if not any(isinstance(t, Block) for t in targets):
-        return (), None
-    if others := [place for place, target in enumerate(targets) if not isinstance(target, Block)]:
-        raise InputError(
-            f"target {listing(others)} is not a block, but others are; predict at points and over "
-            "blocks in separate calls"
-        )
-    return tuple(targets), index
-
-
 def _order_by_name(names: tuple[Hashable, ...], wanted: tuple[Hashable, ...]) -> tuple[int, ...]:
     if missing := [name for name in wanted if name not in names]:
         raise InputError(
@@ -188,7 +188,9 @@ def _order_by_name(names: tuple[Hashable, ...], wanted: tuple[Hashable, ...]) ->
 
 def _locate(targets: Any, survey: Survey) -> Locations:
     dimension = survey.coordinates.shape[1]
-    order = tuple(range(dimension))
+    order, index = tuple(range(dimension)), _inputs.index_of(targets)
+    if (geometry := _shapes.geometry_of(targets)) is not None:
+        targets = _shapes.coordinates_of("targets", geometry)
     source: Floats | Grid
     if isinstance(targets, Grid):
         source, found = targets, len(targets.axes)
@@ -197,10 +199,12 @@ def _locate(targets: Any, survey: Survey) -> Locations:
     else:
         if isinstance(targets, pd.Series) and dimension > 1:
             targets = targets.to_frame().T  # one row of a table
+            index = targets.index
         names = _inputs.column_names(targets)
-        if isinstance(targets, pd.DataFrame) and names and survey.names:
-            _order_by_name(names, survey.names)
-            targets = targets[list(survey.names)]
+        named = names and (survey.names or (len(names) > dimension and {*survey.axes} <= {*names}))
+        if isinstance(targets, pd.DataFrame) and names and named:
+            _order_by_name(names, survey.axes)
+            targets = targets[list(survey.axes)]
         source = _inputs.floats("targets", targets)
         if source.ndim < 2 and (dimension == 1 or source.size in (0, dimension)):
             source = source.reshape(-1, dimension)
@@ -212,25 +216,27 @@ def _locate(targets: Any, survey: Survey) -> Locations:
             f"{dimension} column(s), but it has "
             + (f"{found} axes" if isinstance(source, Grid) else f"the shape {source.shape}")
         )
-    return Locations(source, order, survey.axes, _inputs.index_of(targets))
+    return Locations(source, order, survey.axes, index)
 
 
 def _locate_blocks(blocks: tuple[Block, ...], index: pd.Index | None, survey: Survey) -> Locations:
-    if survey.globe:
-        raise InputError("blocks are planar; project the coordinates, and leave geographic off")
     if len(survey.axes) != 2:
         raise InputError(
             f"a block has two dimensions, but the data have {len(survey.axes)} coordinate(s); "
             "predict at points instead"
         )
-    return Locations(np.array([block.centroid for block in blocks]), (0, 1), survey.axes, index)
+    centroids = np.array([block.centroid for block in blocks])
+    return Locations(centroids, (0, 1), survey.axes, index, blocks=blocks)
 
 
 def prepare_targets(
     targets: Any, covariates: Any, survey: Survey, covariance: Covariance, finder: Finder | None
 ) -> Targets:
-    blocks, index = _as_blocks(targets)
+    crs = targets.crs if isinstance(targets, Grid) else _shapes.crs_of(targets)
+    crs = _crs.common(survey.legend.crs, crs, "the targets", "convert them with .to_crs()")
+    blocks, index = _blocks_in(targets)
     locations = _locate_blocks(blocks, index, survey) if blocks else _locate(targets, survey)
+    locations = replace(locations, legend=replace(survey.legend, crs=crs))
     needed = survey.trend.columns.covariates
     if not needed:
         if covariates is not None:

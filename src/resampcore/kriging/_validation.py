@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from resampcore._engine import Run
-from resampcore._inputs import Floats, listing, read_only
+from resampcore._inputs import Floats, choice, listing, read_only
 from resampcore._level import Level
+from resampcore._notebook import Shown
+from resampcore._plot import canvas, checks
 from resampcore._sites.nearest import Numbers
 from resampcore.errors import FitError, InputError, _Notes
 from resampcore.intervals import Interval
@@ -27,6 +29,8 @@ from resampcore.kriging._survey import Survey, survey_of
 from resampcore.kriging._targets import Chunk
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from resampcore.kriging._fit import KrigingFit
 
 _REACH = 7.0  # in probits, of the integral that is the CRPS
@@ -34,7 +38,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class CrossValidation:
+class CrossValidation(Shown):
     """Each site's value against its prediction from the other folds, on the data's scale.
 
     Attributes
@@ -67,6 +71,7 @@ class CrossValidation:
     seed: int | None
     notes: tuple[str, ...]
     _labels: pd.Index
+    _label: str  # of the values
 
     @property
     def residual(self) -> Floats:
@@ -77,6 +82,13 @@ class CrossValidation:
         names = "residual", "standardized_residual", "fold"
         columns = {"observed": self.observed, "value": self.value, **self.interval._asdict()}
         return pd.DataFrame(columns | {name: getattr(self, name) for name in names}, self._labels)
+
+    def plot(self, ax: "Axes | None" = None, *, what: str = "predictions") -> "Axes":
+        """Draw the data against their ``"predictions"``, or the ``"calibration"`` at each level."""
+        if choice("what", what, ["predictions", "calibration"]) == "calibration":
+            return checks.draw_calibration(canvas.axes_of(ax), self.standardized_residual)
+        held_out = self.observed, self.value, self.interval, self.confidence_level
+        return checks.draw_held_out(canvas.axes_of(ax), *held_out, self._label)
 
     def __repr__(self) -> str:
         z = self.standardized_residual
@@ -235,4 +247,5 @@ def _scored(
         seed=seed,
         notes=notes.messages,
         _labels=labels,
+        _label=survey.legend.label,
     )

@@ -2,17 +2,23 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from resampcore._inputs import Floats
+from resampcore._inputs import Floats, whole_number
+from resampcore._notebook import Shown
+from resampcore._plot import canvas, checks
+from resampcore.errors import InputError
 from resampcore.intervals import Interval
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class BootstrapResult:
+class BootstrapResult(Shown):
     """A statistic with its error: numbers, or read-only arrays of the statistic's shape.
 
     Attributes
@@ -68,6 +74,20 @@ class BootstrapResult:
         }
         given = {name: np.ravel(column) for name, column in columns.items() if column is not None}
         return pd.DataFrame(given, index=pd.Index(list(self._labels)))
+
+    def plot(self, ax: "Axes | None" = None, *, row: int = 0, label: str | None = None) -> "Axes":
+        """Draw the replicates' histogram, with the interval, for a `row` of `to_frame`."""
+        table = self.to_frame()
+        if whole_number("row", row, 0) >= len(table):
+            raise InputError(f"row counts from 0 to {len(table) - 1}, and cannot be {row}")
+        return checks.draw_distribution(
+            canvas.axes_of(ax),
+            self.bootstrap_distribution.reshape(-1, len(table))[:, row],
+            table["estimate"].iloc[row],
+            [table[end].iloc[row] for end in ("low", "high")],
+            f"{canvas.percent(self.confidence_level)} {self.method} interval",
+            label or str(self._labels[row]),
+        )
 
     def __repr__(self) -> str:
         table = self.to_frame().to_string(float_format="{:.6g}".format, max_rows=20)

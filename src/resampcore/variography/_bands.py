@@ -1,7 +1,7 @@
 """Bands around a variogram."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,10 @@ from scipy.special import chdtri, ndtr, ndtri
 from resampcore import _engine
 from resampcore._engine import Run
 from resampcore._inputs import Floats, listing
+from resampcore._legend import Legend
 from resampcore._level import Level, quantiles
+from resampcore._notebook import Shown
+from resampcore._plot import canvas, curves
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval
@@ -21,6 +24,9 @@ from resampcore.resampling._long_run import FEWEST_DEGREES
 from resampcore.resampling._tiles import Tiles
 from resampcore.variography import _fitting
 from resampcore.variography._tile_bands import TileBands
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Spread(NamedTuple):
@@ -103,7 +109,7 @@ def spread_of_tiles(
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class VariogramBands:
+class VariogramBands(Shown):
     """A variogram with an interval at each lag. The arrays are read-only.
 
     Attributes
@@ -140,6 +146,8 @@ class VariogramBands:
     notes: tuple[str, ...]
     _pointwise: Floats
     _model: Covariance
+    _azimuth: float | None
+    _legend: Legend
 
     def to_frame(self) -> pd.DataFrame:
         columns = {
@@ -181,6 +189,21 @@ class VariogramBands:
         return pd.DataFrame(
             columns, pd.Index(free, name="parameter"), ["estimate", "standard_error", "low", "high"]
         )
+
+    def _shade(self, ax: "Axes") -> None:
+        kind, colour = "band", canvas.BLUE
+        if self.bootstrap == "permutation":
+            kind, colour = "range without correlation", canvas.GREY
+        level = canvas.percent(self.confidence_level) + self.simultaneous * " simultaneous"
+        canvas.draw_band(ax, self.lag, *self.interval, f"{level} {kind}", colour)
+
+    def plot(self, ax: "Axes | None" = None, *, fit: Covariance | None = None) -> "Axes":
+        """Draw the variogram in its band, with a curve as in `Variogram.plot`."""
+        if fit and fit._free():
+            fit = _fitting.fitted(fit, self.lag, self.pairs, self.semivariance, _Notes())
+        self._shade(ax := canvas.axes_of(ax))
+        shown = self.lag, self.semivariance, fit or self.covariance
+        return curves.draw_variogram(ax, *shown, self._azimuth, self._legend)
 
     def __repr__(self) -> str:
         kind = "simultaneous" if self.simultaneous else "pointwise"

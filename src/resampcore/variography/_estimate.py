@@ -7,7 +7,8 @@ import numpy as np
 
 from resampcore import _core, _engine, _inputs
 from resampcore._inputs import Floats, read_only
-from resampcore._sites.globe import Globe, check_degrees
+from resampcore._legend import Legend
+from resampcore._sites.globe import Globe, check_degrees, is_on_globe
 from resampcore._sites.places import MOST_CELLS, Places
 from resampcore._sites.rows import columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
@@ -150,7 +151,7 @@ def variogram(
     >>> round(v.fit(rc.Spherical()).scale, -2)
     900.0
     """
-    notes = _Notes()
+    notes, legend = _Notes(), Legend()
     estimator = _inputs.choice("estimator", _SPELLINGS.get(str(estimator), estimator), ESTIMATORS)
     if not 0 <= (tolerance := _inputs.number("tolerance", tolerance)) <= 90:
         raise InputError(f"tolerance is an angle from 0 to 90 degrees, and cannot be {tolerance:g}")
@@ -171,9 +172,11 @@ def variogram(
                 raise InputError("spacing is for an image, which is passed alone")
             if isinstance(coords, Grid):
                 values = np.ma.ravel(values) if np.shape(values) == coords.shape else values
-                sites = _inputs.Points(coords.points, coords.names, None)
+                sites = _inputs.Points(coords.points, coords.names, None, coords.crs)
             else:
                 sites = _inputs.points("coords", coords)
+            geographic = is_on_globe(sites, bool(geographic), notes)
+            legend = Legend.of(coords, sites, values, geographic)
             coordinates, observed, basis = _residuals(
                 sites, values, trend, covariates, geographic, notes
             )
@@ -205,6 +208,6 @@ def variogram(
         n_sites=len(places),
         notes=notes.messages,
         _sample=sample,
-        _geographic=bool(geographic),
+        _legend=legend,
         _bins=np.flatnonzero(filled).tolist(),
     )

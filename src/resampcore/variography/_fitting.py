@@ -1,13 +1,18 @@
 """A covariance fitted to variograms, by the search that kriging's WLS uses."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
 from resampcore import _core
-from resampcore._engine import Run
+from resampcore._bounds import note_bounds
+from resampcore._engine import Run, running
 from resampcore._inputs import Floats
 from resampcore.covariance import Covariance
-from resampcore.errors import InputError
+from resampcore.errors import InputError, _Notes
+
+Model = TypeVar("Model", bound=Covariance)
 
 
 def estimates(
@@ -32,3 +37,13 @@ def estimates(
     return _core.fit_variograms(
         lag, np.asarray(pairs, float), semivariances, spec, run.workers, run.report
     )
+
+
+def fitted(
+    covariance: Model, lag: Floats, pairs: NDArray[np.int64], semivariance: Floats, notes: _Notes
+) -> Model:
+    with running("Fitting", 1, False) as run:
+        [best] = estimates(covariance, lag, pairs, semivariance[None], run)
+    found = covariance._completed(best.parameters)
+    note_bounds(covariance, found, best, notes)
+    return found

@@ -1,16 +1,18 @@
 """An empirical variogram."""
 
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from resampcore import _engine, _inputs
-from resampcore._bounds import note_bounds
 from resampcore._inputs import Floats, read_only
+from resampcore._legend import Legend
 from resampcore._level import Level
+from resampcore._notebook import Shown
+from resampcore._plot import canvas, curves
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval
@@ -19,16 +21,19 @@ from resampcore.resampling._intervals import checked_method
 from resampcore.resampling._tiles import Tiles, checked_tiles
 from resampcore.variography import _fitting, _simulation
 from resampcore.variography._bands import Spread, VariogramBands, spread_of_draws, spread_of_tiles
+from resampcore.variography._fitting import Model
 from resampcore.variography._sample import Sample
 from resampcore.variography._tile_bands import TileBands, log_ratios
 
-Model = TypeVar("Model", bound=Covariance)
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 _EXPONENTIAL: Any = Exponential()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Variogram:
+class Variogram(Shown):
     """The arrays are read-only, and have an entry for each bin that holds a pair.
 
     Attributes
@@ -52,13 +57,18 @@ class Variogram:
     n_sites: int
     notes: tuple[str, ...]
     _sample: Sample
-    _geographic: bool
+    _legend: Legend
     _bins: list[int]
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(
             {"lag": self.lag, "pairs": self.pairs, "semivariance": self.semivariance}
         )
+
+    def plot(self, ax: "Axes | None" = None, *, fit: Covariance | None = None) -> "Axes":
+        """Draw the variogram, with the curve of a covariance; its free parameters are fitted."""
+        shown = self.lag, self.semivariance, self.fit(fit) if fit and fit._free() else fit
+        return curves.draw_variogram(canvas.axes_of(ax), *shown, self.azimuth, self._legend)
 
     def fit(self, covariance: Model = _EXPONENTIAL) -> Model:
         """The covariance with its free parameters filled in, by Cressie's weighted least squares.
@@ -69,13 +79,7 @@ class Variogram:
         return self._fit(covariance, _Notes())
 
     def _fit(self, covariance: Model, notes: _Notes) -> Model:
-        with _engine.running("Fitting", 1, False) as run:
-            [best] = _fitting.estimates(
-                covariance, self.lag, self.pairs, self.semivariance[None], run
-            )
-        fitted = covariance._completed(best.parameters)
-        note_bounds(covariance, fitted, best, notes)
-        return fitted
+        return _fitting.fitted(covariance, self.lag, self.pairs, self.semivariance, notes)
 
     def bands(
         self,
@@ -113,10 +117,10 @@ class Variogram:
         count, seed = self._checked(level, simultaneous, n_resamples, notes), _engine.seed_of(rng)
         tiles = checked_tiles(scheme)
         if bootstrap is None:
-            from_model = covariance or (self._geographic and not scheme and not method)
+            from_model = covariance or (self._legend.in_degrees and not scheme and not method)
             bootstrap = "model" if from_model else "glued" if tiles.smoothing else "pairs"
         _inputs.choice("bootstrap", bootstrap, ["pairs", "glued", "model"])
-        if self._geographic and bootstrap != "model":
+        if self._legend.in_degrees and bootstrap != "model":
             raise InputError('tiles need a plane; project the sites, or use bootstrap="model"')
         if bootstrap == "model" and (scheme or method):
             raise InputError('bootstrap="model" takes a covariance, but no scheme or method')
@@ -231,6 +235,8 @@ class Variogram:
             seed=seed,
             notes=notes.messages,
             _pointwise=spread.pointwise,
+            _azimuth=self.azimuth,
+            _legend=self._legend,
             **settings,
         )
 

@@ -1,0 +1,177 @@
+"""One run of a command: the files that it reads and writes, and what it has to tell."""
+
+import argparse
+import dataclasses
+import json
+import secrets
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+from warnings import WarningMessage
+
+import pandas as pd
+
+from resampcore import __version__
+from resampcore._cli.terminal import complain, tell
+from resampcore._files import replacing
+from resampcore._inputs import whole_number
+from resampcore._io import gis, write
+from resampcore._io.dialect import Dialect
+from resampcore._io.layer import Layer
+from resampcore._io.read import open_table
+from resampcore._io.table import Table
+from resampcore._plot import canvas
+from resampcore.errors import InputError, ResampcoreWarning, _Notes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_Result = TypeVar("_Result")
+
+_STREAM = Path("-")
+_INPUTS = ["file", "at", "blocks", "mask", "covariates"]
+_TABLES = ["out", "curve", "rates"]
+_OTHER_OUTPUTS = {"plot": canvas.EXTENSIONS, "report": [".html", ".htm"], "save": [".rc"]}
+_FILE_OPTIONS = dataclasses.fields(Dialect)[:-1]
+_ROWS_ON_A_SCREEN = 40
+
+
+class _ToldNotes(_Notes):
+    def add(self, message: str) -> None:
+        super().add(message)
+        tell(message)
+
+
+class Job:
+    """It refuses bad outputs before any work is done."""
+
+    def __init__(self, options: argparse.Namespace, caught: list[WarningMessage]) -> None:
+        self.options, self.notes, self._caught = options, _ToldNotes(), caught
+        seed = getattr(options, "seed", None)
+        # Short, as readers of JSON round a number of more than 53 bits.
+        self.seed = secrets.randbits(32) if seed is None else whole_number("--seed", seed, 0)
+        self.running: dict[str, Any] = {
+            "workers": getattr(options, "workers", None),
+            "progress": False if options.quiet else None,
+        }
+        self.summary: dict[str, Any] = {}  # for --json
+        self._files: list[str] = []
+        self._check_files()
+
+    def _given(self, names: Sequence[str]) -> dict[str, Path]:
+        paths = {name: getattr(self.options, name, None) for name in names}
+        return {name: path for name, path in paths.items() if isinstance(path, Path)}
+
+    def _check_files(self) -> None:
+        inputs, outputs = self._given(_INPUTS), self._given([*_TABLES, *_OTHER_OUTPUTS])
+        if list(inputs.values()).count(_STREAM) > 1:
+            raise InputError("only one file can come from standard input")
+        streamed = [f"--{name} -" for name, path in outputs.items() if path == _STREAM]
+        if streamed and self.options.json:
+            raise InputError(f"--json takes standard output; leave out {streamed[0]}")
+        if streamed and "out" not in outputs:
+            raise InputError(f"{streamed[0]} needs --out FILE, or both would go to standard output")
+        resolved = [path.resolve() for path in outputs.values()]
+        tables = gis.EXTENSIONS if self.options.command in ("krige", "demo") else write.EXTENSIONS
+        for name, path in outputs.items():
+            if resolved.count(path.resolve()) > 1:
+                raise InputError(f"two outputs are both called {path}; give each its own name")
+            if path != _STREAM or name not in _TABLES:
+                write.check_output(path, _OTHER_OUTPUTS.get(name, tables), list(inputs.values()))
+                self._check_not_piped_in(path, _STREAM in inputs.values())
+        if {"plot", "report"} & set(outputs):
+            canvas.require()
+
+    @staticmethod
+    def _check_not_piped_in(path: Path, reads_stream: bool) -> None:
+        stream = Path("/dev/stdin")
+        if reads_stream and path.exists() and stream.exists() and path.samefile(stream):
+            raise InputError(f"{path} is an input, and would be overwritten; choose another name")
+
+    def read(self, path: Path, wanted: Sequence[str | None] = ()) -> Table:
+        """The file options hold for every file, but a sheet is that of the first."""
+        given = {field.name: getattr(self.options, field.name, None) for field in _FILE_OPTIONS}
+        given["missing"] = tuple(self.options.missing or ())
+        given["sheet"] = self.options.sheet if path is self.options.file else None
+        dialect = Dialect(**given, from_shell=True)  # type: ignore[arg-type]
+        return open_table(path, [name for name in wanted if name], dialect, self.notes)
+
+    @property
+    def resampling(self) -> dict[str, Any]:
+        """The arguments that every bootstrap takes."""
+        own = {name: getattr(self.options, name) for name in ("confidence_level", "n_resamples")}
+        return own | {"rng": self.seed} | self.running
+
+    @property
+    def warnings(self) -> list[str]:
+        own = (each for each in self._caught if each.category is ResampcoreWarning)
+        return list(dict.fromkeys(str(each.message) for each in own))
+
+    @property
+    def remarks(self) -> list[str]:
+        """The notes that are no warnings."""
+        return [note for note in dict.fromkeys(self.notes.messages) if note not in self.warnings]
+
+    def show(self, result: _Result) -> _Result:
+        tell(result)
+        self.notes.messages += getattr(result, "notes", ())
+        return result
+
+    def show_table(self, name: str, title: str, table: pd.DataFrame) -> None:
+        tell(f"{title}\n{table.to_string(float_format='{:.4g}'.format)}")
+        self.summary.setdefault(name, []).extend(write.records(table.reset_index()))
+
+    def wrote(self, path: Path) -> None:
+        if path != _STREAM:
+            self._files.append(str(path))
+            tell(f"Wrote {path}")
+
+    def write_table(self, table: pd.DataFrame, path: Path) -> None:
+        write.write_table(table, path)
+        self.wrote(path)
+
+    def write_results(self, results: pd.DataFrame | Layer) -> None:
+        """Without --out they go to standard output, unless a picture is all that is wanted."""
+        out = self.options.out
+        if isinstance(results, Layer):
+            if out and gis.is_spatial(out):
+                gis.write_layer(results, out)
+                return self.wrote(out)
+            results = results.to_table()
+        if out:
+            self.write_table(results, out)
+        elif self.options.json:
+            self.summary["results"] = write.records(results)
+        elif self._given(["plot", "report"]):
+            return
+        elif sys.stdout.isatty() and len(results) > _ROWS_ON_A_SCREEN:
+            tell("To keep the results, pass --out FILE.csv, or --out - to print them")
+        else:
+            self.write_table(results, _STREAM)
+
+    def write_bytes(self, content: bytes, path: Path) -> None:
+        with replacing(path) as scratch:
+            scratch.write_bytes(content)
+        self.wrote(path)
+
+    def write_picture(self, figure: "Figure") -> None:
+        self.write_bytes(canvas.rendered(figure, self.options.plot.suffix), self.options.plot)
+
+    def finish(self) -> None:
+        for each in self._caught:
+            if each.category is not ResampcoreWarning:
+                complain(f"resampcore: {each.category.__name__}: {each.message}")
+        for message in self.warnings * self.options.quiet:  # else they were told as notes
+            complain(f"resampcore: warning: {message}")
+        if self.options.json:
+            document = {
+                "command": self.options.command,
+                "version": __version__,
+                "seed": self.seed,
+                **self.summary,
+                "files": self._files,
+                "warnings": self.warnings,
+                "notes": self.remarks,
+            }
+            print(json.dumps(document, allow_nan=False))

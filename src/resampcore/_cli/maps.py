@@ -1,0 +1,77 @@
+"""What `demo` and `krige` make of a prediction: its scores, its layer and its picture."""
+
+import dataclasses
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from resampcore._cli.job import Job
+from resampcore._cli.terminal import tell
+from resampcore._inputs import Floats
+from resampcore._io import write
+from resampcore._io.layer import Layer
+from resampcore._plot import canvas
+from resampcore.kriging import CrossValidation, KrigingFit, Prediction
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def show_fit(job: Job, fit: KrigingFit) -> None:
+    job.show(fit)
+    job.summary["fit"] = {
+        "n_sites": fit.n_sites,
+        "n_dropped": fit.n_dropped,
+        "geographic": fit.model.geographic,
+        "covariance": repr(fit.covariance),
+        "parameters": fit.covariance._parameters(),
+        "transform": fit.transform and repr(fit.transform),
+        "coefficients": fit.coefficients.to_dict(),
+        "log_likelihood": write.plain(fit.log_likelihood),
+    }
+
+
+def show_scores(job: Job, prediction: Prediction, truth: Floats) -> None:
+    """The interval score is Gneiting and Raftery's: the width, plus a penalty for each miss."""
+    known = ~np.isnan(truth + prediction.value)
+    if not known.any():
+        return
+    error = float(np.sqrt(np.mean((prediction.value - truth)[known] ** 2)))
+    summary = job.summary.setdefault("scores", {"n_sites": int(known.sum()), "rmse": error})
+    tell(f"Scores at {known.sum()} test sites: RMSE {error:.4g}")
+    level = f"{canvas.percent(prediction.confidence_level)} interval"
+    two_sided = prediction.alternative == "two-sided"
+    tell(f"  {level:<16}{'coverage':>9}" + two_sided * f"{'width':>10}{'interval score':>16}")
+    intervals = {prediction.method: prediction.interval, "plugin": prediction.plugin_interval}
+    for method, (low, high) in intervals.items():
+        miss = np.maximum(np.maximum(low - truth, truth - high), 0)[known]
+        coverage, width = (miss == 0).mean(), (high - low)[known].mean()
+        score = width + 2 / (1 - prediction.confidence_level) * miss.mean()
+        row = f"  {method.replace('plugin', 'plug-in'):<16}{coverage:>9.3f}"
+        tell(row + two_sided * f"{width:>10.4g}{score:>16.4g}")
+        scores = {"coverage": coverage, "width": width, "interval_score": score}
+        summary[method] = {name: write.plain(each) for name, each in scores.items()}
+
+
+def layer_of(
+    prediction: Prediction, with_plugin: bool = False, threshold: float | None = None
+) -> Layer:
+    layer = prediction._layer(threshold)
+    kept = [name for name in layer.columns if with_plugin or "plugin" not in str(name)]
+    return dataclasses.replace(layer, columns=layer.columns[kept])
+
+
+def picture(
+    prediction: Prediction, threshold: float | None = None, check: CrossValidation | None = None
+) -> "Figure":
+    spread = {"two-sided": "width", "less": "high", "greater": "low"}[prediction.alternative]
+    is_map = len(prediction._locations.axes) > 1
+    kinds = ["value", *[spread] * is_map, *["exceedance"] * (threshold is not None)]
+    checks = ["predictions", "calibration"] * bool(check)
+    figure, panels = canvas.panels(len(kinds + checks))
+    for ax, kind in zip(panels, kinds + checks, strict=True):
+        if check and kind in checks:
+            check.plot(ax, what=kind)
+        else:
+            prediction.plot(ax, what=kind, threshold=threshold if kind == "exceedance" else None)
+    return figure

@@ -1,0 +1,275 @@
+"""The options of each command."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+FAMILIES = ["exponential", "gaussian", "spherical", "matern", "stable", "separable"]
+TRANSFORMS = ["log", "logit", "sqrt", "boxcox", "yeojohnson"]
+METHODS = ["calibrated", "normal", "plugin", "studentized", "symmetric", "basic", "ratio"]
+CORRECTIONS = ["auto", "mean", "none", "delta", "additive", "multiplicative"]
+STATISTICS = ["mean", "variance", "std", "median", "quantile", "autocovariance", "autocorrelation"]
+STATISTICS += ["correlation", "slope", "regression"]
+SCHEMES = ["circular", "moving", "stationary", "non-overlapping", "tapered"]
+BLOCK_METHODS = ["calibrated", "studentized", "symmetric", "percentile", "basic", "normal", "bca"]
+
+
+def add_run_options(parser: argparse.ArgumentParser, seed: int | None) -> None:
+    parser.add_argument("--seed", type=int, default=seed, metavar="N", help="to repeat a result")
+    parser.add_argument("--workers", type=int, metavar="N", help="threads (default: all cores)")
+    parser.add_argument("--quiet", action="store_true", help="show only warnings and errors")
+    parser.add_argument("--json", action="store_true", help="print summary and results as JSON")
+
+
+def _add_file(parser: argparse.ArgumentParser, layout: str) -> None:
+    formats = "CSV, text, .xlsx, Geo-EAS or GeoJSON, or - for standard input"
+    parser.add_argument("file", type=Path, help=f"{layout}: {formats}")
+
+
+def _add_output_options(add: Callable[..., object], formats: str = "") -> None:
+    add("--out", type=Path, metavar="FILE", help=f".csv, .tsv, .xlsx, .json, {formats}or -")
+    add("--plot", type=Path, metavar="FILE", help=".png, .pdf or .svg")
+    add("--unit", metavar="TEXT", help="of the values, for labels (default: the file's)")
+
+
+def _add_site_options(add: Callable[..., object]) -> None:
+    add("--value", metavar="COLUMN", help="(default: the only other one of numbers)")
+    add("--coords", nargs="+", metavar="COLUMN", help="one to three (default: found by name)")
+    add("--crs", metavar="CRS", help="of the coordinates, such as EPSG:28992")
+
+
+def _add_distance_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("distances (default: by the coordinates' names or CRS)")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--geographic", action="store_true", help="longitude and latitude; distances in km")
+    add("--planar", action="store_true", help="take even degrees as planar")
+
+
+def _separator(text: str) -> str:
+    return {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+
+
+def _add_file_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("how the file is written").add_argument
+    add("--missing", action="append", metavar="CODE", help="a further code for a missing value")
+    add("--no-codes", action="store_true", help="take -9999 and its like as numbers")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if in doubt")
+    add("--below-limit", choices=["half", "limit", "zero", "missing"], help="what <0.2 stands for")
+    add("--separator", type=_separator, metavar="MARK", help="such as ';', tab or space")
+    add("--encoding", metavar="NAME", help="such as cp1250")
+    add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
+    add("--sheet", metavar="NAME", help="of a workbook, or its number")
+
+
+def _neighbors(text: str) -> int | str | None:
+    words = {"auto": "auto", "all": None}
+    try:
+        return words[text] if text in words else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, all or a whole number") from None
+
+
+def _mask(text: str) -> Path | str:
+    return text if text == "hull" else Path(text)
+
+
+def add_krige_options(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser, "a saved fit (.rc), or one row a site")
+    add_run_options(parser, None)
+
+    add = parser.add_argument_group("data").add_argument
+    _add_site_options(add)
+    add("--error-variance", metavar="COLUMN", help="each value's known error variance")
+    _add_distance_options(parser)
+    _add_file_options(parser)
+
+    group = parser.add_argument_group("targets")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--at", type=Path, metavar="FILE", help="points; scored if it has the value column")
+    add("--grid", type=int, metavar="CELLS", help="in all (default 10000)")
+    add("--cell-size", type=float, metavar="SIDE", help="of a grid, in the coordinates' unit")
+    add("--blocks", type=Path, metavar="FILE", help="GeoJSON polygons, or xmin, ymin, xmax, ymax")
+    add = group.add_argument
+    add("--mask", type=_mask, metavar="FILE", help="the grid's polygons, or hull for the sites'")
+    add("--keep", nargs="+", metavar="COLUMN", help="of --at, to copy to the output")
+
+    add = parser.add_argument_group(
+        "model", "A parameter that is left out is estimated."
+    ).add_argument
+    add("--auto", action="store_true", help="choose the covariance and the transform")
+    add("--covariance", choices=FAMILIES, help="(default exponential)")
+    add("--nested", choices=FAMILIES[:-1], nargs="+", metavar="FAMILY", help="add, all estimated")
+    add("--anisotropy", action="store_true", help="implied by the next five")
+    add("--azimuth", type=float, metavar="DEGREES", help="of the major axis, from north")
+    add("--ratio", type=float, metavar="NUMBER", help="the minor axis over the major one")
+    add("--vertical-ratio", type=float, metavar="NUMBER", help="the same for the third axis")
+    add("--dip", type=float, metavar="DEGREES", help="of the major axis, down (default 0)")
+    add("--tilt", type=float, metavar="DEGREES", help="of the minor axis (default 0)")
+    for name in ("partial-sill", "scale", "scale-y", "nugget", "smoothness", "exponent"):
+        add(f"--{name}", type=float, metavar="NUMBER")
+    add("--trend", default="constant", help="constant, linear, quadratic, a mean or a formula")
+    add("--estimator", choices=["reml", "ml", "wls"], default="reml")
+    add("--measurement-error", action="store_true", help="the nugget is noise: smooth it away")
+    add("--edges", nargs="+", type=float, metavar="DISTANCE", help="the variogram's bins, for wls")
+    add("--neighbors", type=_neighbors, default="auto", metavar="N", help="auto, all or a count")
+
+    add = parser.add_argument_group("skewed or bounded values").add_argument
+    add("--transform", choices=TRANSFORMS, help="krige on this scale; results are on the data's")
+    add("--power", type=float, metavar="NUMBER", help="for boxcox, yeojohnson (default: estimated)")
+    add("--shift", type=float, metavar="NUMBER", help="added to the values before the transform")
+    add("--correction", choices=CORRECTIONS, default="auto", help="(default: the mean)")
+    add("--min", type=float, metavar="NUMBER", help="the least that the quantity can be")
+    add("--max", type=float, metavar="NUMBER", help="the most that it can be")
+
+    add = parser.add_argument_group("intervals").add_argument
+    add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default 0.95)")
+    add("--alternative", choices=["two-sided", "less", "greater"], default="two-sided")
+    add("--method", choices=METHODS, default="calibrated")
+    add(
+        "--bootstrap", choices=["parametric", "conditional", "semiparametric"], default="parametric"
+    )
+    add("--refit", choices=["auto", "exact", "none"], default="auto")
+    add("--n-resamples", type=int, default=999, metavar="N", help="(default 999)")
+
+    add = parser.add_argument_group("checks").add_argument
+    add("--parameter-intervals", action="store_true", help="for the model's parameters")
+    add(
+        "--cross-validate", type=int, nargs="?", const=0, metavar="FOLDS", help="(default: by site)"
+    )
+    add("--fold-size", type=float, metavar="SIDE", help="cross-validate by leaving out squares")
+
+    add = parser.add_argument_group("output").add_argument
+    _add_output_options(add, ".geojson, .tif, ")
+    add("--report", type=Path, metavar="FILE", help=".html: the map, the model and its checks")
+    add("--simulate", type=int, metavar="N", help="add so many fields that honour the data")
+    add("--save", type=Path, metavar="FILE", help=".rc: the fit, for resampcore.load")
+    add("--threshold", type=float, metavar="NUMBER", help="add the probability of exceeding it")
+    add("--with-plugin", action="store_true", help="add the plug-in interval and its coverage")
+
+
+def _add_block_options(parser: argparse.ArgumentParser, method: str | None, resamples: int) -> None:
+    _add_resampling_options(parser, resamples)
+    add = parser.add_argument_group("intervals").add_argument
+    add("--alternative", choices=["two-sided", "less", "greater"], default="two-sided")
+    add("--method", choices=BLOCK_METHODS, default=method, help="(default calibrated)")
+    add("--scheme", choices=SCHEMES, help="(default circular)")
+    add("--block-length", type=float, metavar="ROWS", help="(default: chosen from the data)")
+
+
+def add_series_options(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser, "one row a time, in order")
+    add = parser.add_argument_group("statistic").add_argument
+    add("--value", nargs="+", metavar="COLUMN", help="(default: the only one of numbers)")
+    add("--statistic", choices=STATISTICS, default="mean")
+    add("--probability", nargs="+", type=float, metavar="P", help="of a quantile")
+    add("--lag", nargs="+", type=int, metavar="ROWS", help="of an autocorrelation (default 1)")
+    add("--on", nargs="+", metavar="COLUMN", help="the regressors, or the time of a slope")
+    add("--by", metavar="COLUMN", help="names each row's run, if the series is replicated")
+    _add_block_options(parser, "calibrated", 9999)
+
+
+def _noise_floor(text: str) -> bool | float | str:
+    words: dict[str, bool | str] = {"auto": "auto", "yes": True, "no": False}
+    try:
+        return words[text] if text in words else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, yes, no or a variance") from None
+
+
+def add_roughness_options(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser, "widths, one column a line")
+    add = parser.add_argument_group("lines").add_argument
+    add("--value", nargs="+", metavar="COLUMN", help="(default: all but the position)")
+    add("--position", metavar="COLUMN", help="along the lines (default: found if there is one)")
+    add("--spacing", type=float, metavar="NUMBER", help="(default: the positions', or else 1)")
+    add("--by", metavar="COLUMN", help="names each row's line, if they share one column")
+    add("--layout", choices=["columns", "rows"], help="which are the lines (default columns)")
+    add = parser.add_argument_group("model").add_argument
+    add("--noise-floor", type=_noise_floor, default="auto", help="auto, yes, no or its variance")
+    add("--max-lag", type=float, metavar="DISTANCE", help="the longest that is fitted")
+    add("--bootstrap", choices=["increments", "glued"], default="increments")
+    _add_block_options(parser, None, 999)
+    parser.add_argument("--curve", type=Path, metavar="FILE", help="the height-height correlation")
+
+
+def _add_resampling_options(parser: argparse.ArgumentParser, resamples: int = 999) -> None:
+    add_run_options(parser, None)
+    _add_file_options(parser)
+    add = parser.add_argument
+    add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default 0.95)")
+    add("--n-resamples", type=int, default=resamples, metavar="N", help="(default %(default)s)")
+    _add_output_options(add)
+
+
+def _amount(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, or a share such as 0.1") from None
+
+
+def add_variogram_options(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser, "one row a site")
+    add = parser.add_argument_group("data").add_argument
+    _add_site_options(add)
+    add("--image", action="store_true", help="the file is a matrix of values")
+    add("--spacing", type=float, metavar="NUMBER", help="of the image's cells (default 1)")
+    add("--trend", default="constant", help="constant, linear, quadratic or a formula")
+    _add_distance_options(parser)
+    add = parser.add_argument_group("variogram").add_argument
+    add("--estimator", choices=["matheron", "cressie_hawkins", "median"], default="matheron")
+    add("--edges", nargs="+", type=float, metavar="DISTANCE", help="of the bins")
+    add("--cutoff", type=float, metavar="DISTANCE", help="(default: half the largest)")
+    add("--bins", type=int, metavar="N", help="(default 15)")
+    add("--azimuth", nargs="+", type=float, metavar="DEGREES", help="clockwise from the y axis")
+    add("--dip", type=float, metavar="DEGREES", help="down from the horizontal")
+    add("--tolerance", type=float, default=22.5, metavar="DEGREES", help="(default 22.5)")
+    add("--fit", choices=FAMILIES[:-1], help="fit a covariance")
+    add = parser.add_argument_group("bands").add_argument
+    add("--bands", action="store_true", help="add confidence bands")
+    add("--envelope", action="store_true", help="add the range under no spatial correlation")
+    add("--simultaneous", action="store_true", help="the level holds for all lags at once")
+    add("--bootstrap", choices=["pairs", "glued", "model"], help="(default pairs)")
+    add("--method", choices=BLOCK_METHODS, help="(default calibrated)")
+    add("--scheme", choices=["moving", "torus", "fixed"], help="(default moving)")
+    add("--tile", nargs="+", type=float, metavar="SIDE", help="(default: chosen from the data)")
+    add("--smoothing", type=_amount, metavar="SHARE", help="of glued tiles' points, or auto")
+    add("--neighborhood", type=float, metavar="SIDE", help="of the box that smoothing averages")
+    _add_resampling_options(parser)
+
+
+def add_shoreline_options(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser, "one row a date and one column a transect")
+    add = parser.add_argument_group("data").add_argument
+    add("--date", metavar="COLUMN", help="(default: found by name, or the first)")
+    add("--value", nargs="+", metavar="COLUMN", help="the transects (default: all)")
+    add("--by", metavar="COLUMN", help="names each row's transect, if they share one column")
+    add(
+        "--covariates", type=Path, metavar="FILE", help="by date; past their end they are resampled"
+    )
+    add("--wave-height", metavar="COLUMN", help="of --covariates: use its energy and storms alone")
+    add("--storm-height", type=float, metavar="METRES", help="of a storm's waves (default 2)")
+    add = parser.add_argument_group("model").add_argument
+    add("--method", choices=["averaged", "agarwal"], default="averaged")
+    add("--trend", choices=["auto", "yes", "no"], default="auto")
+    add("--no-season", action="store_true", help="leave out the yearly cycle")
+    add("--block-length", type=int, metavar="SURVEYS", help="(default: chosen from the data)")
+    group = parser.add_argument_group("forecast")
+    add = group.add_mutually_exclusive_group().add_argument
+    add(
+        "--until", metavar="DATE", help="as 2030-12-31 (default: a quarter of the surveys' span on)"
+    )
+    add("--at", type=Path, metavar="FILE", help="the dates of this file")
+    add = group.add_argument
+    add("--every", type=float, default=30, metavar="DAYS", help="without --at (default 30)")
+    add(
+        "--line",
+        nargs="+",
+        type=float,
+        metavar="POSITION",
+        help="add the chance of retreat past it",
+    )
+    add("--landward", choices=["smaller", "larger"], default="smaller", help="(default smaller)")
+    add("--rates", type=Path, metavar="FILE", help="write each transect's change in a year")
+    add("--backtest", type=float, metavar="YEARS", help="score a forecast of the last years")
+    _add_resampling_options(parser)

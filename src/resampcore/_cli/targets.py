@@ -1,0 +1,152 @@
+"""Where ``krige`` predicts: at the points or over the blocks of a file, or on a grid."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resampcore import _crs
+from resampcore._cli.job import Job
+from resampcore._cli.sites import REPROJECT, coordinate_names, could_be_degrees, frame
+from resampcore._cli.terminal import tell
+from resampcore._inputs import Floats, listing
+from resampcore._io import coordinates
+from resampcore._io.layer import Layer
+from resampcore._io.table import Table
+from resampcore._sites.globe import Globe
+from resampcore.blocks import Block
+from resampcore.errors import InputError
+from resampcore.geometry import Grid
+
+_CORNERS = ["xmin", "ymin", "xmax", "ymax"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """What the targets have to agree with."""
+
+    sites: pd.DataFrame
+    geographic: bool
+    crs: str | None
+    value: str
+    covariates: list[str]
+    words: list[str]  # the covariates that are categories
+
+    def crs_with(self, table: Table, points: Floats) -> str | None:
+        crs = _crs.common(self.crs, table.crs, table.path, REPROJECT)
+        if table.axes or table.blocks:
+            sites = self.sites.to_numpy()[:, :2]
+            if (
+                not table.crs
+                and could_be_degrees(points)
+                and np.nanmin(np.abs(sites).max(axis=1)) > 1000
+            ):
+                raise InputError(
+                    f"{table.path} is in degrees, but the sites are projected; {REPROJECT}"
+                )
+        return crs
+
+
+@dataclass(frozen=True, kw_only=True)
+class Targets:
+    where: pd.DataFrame | Grid | list[Block]
+    crs: str | None
+    covariates: pd.DataFrame | None = None
+    labels: pd.DataFrame | None = None  # the file's columns that go to the output
+    truth: Floats | None = None
+
+    @property
+    def points(self) -> Floats:
+        if isinstance(self.where, list):
+            return np.array([block.centroid for block in self.where])
+        return self.where.points if isinstance(self.where, Grid) else self.where.to_numpy()
+
+    def labelled(self, layer: Layer) -> Layer:
+        layer = dataclasses.replace(layer, legend=dataclasses.replace(layer.legend, crs=self.crs))
+        if self.labels is None or self.labels.empty:
+            return layer
+        prefix, taken = "block" if layer.blocks else "target", {*layer.columns, *layer.axes}
+        names = [f"{prefix}_{name}" if name in taken else name for name in self.labels]
+        return dataclasses.replace(layer, labels=self.labels.set_axis(names, axis=1))
+
+
+def _labels(table: Table, names: list[str]) -> pd.DataFrame:
+    """As written, unless the file stores them as numbers."""
+
+    def column(name: str) -> Any:
+        place = table.first_column + table.place(name)
+        if table.is_typed is not None and table.is_typed[table.lines - 1, place].all():
+            return pd.to_numeric(table.written(name))
+        return table.written(name)
+
+    return pd.DataFrame({table.require(name): column(name) for name in names})
+
+
+def _shapes(table: Table, setting: Setting) -> tuple[list[Block], pd.DataFrame, str | None]:
+    """With what names them in the output, and the CRS."""
+    blocks, corners = list(table.blocks), pd.DataFrame()
+    if not blocks:
+        corners = frame(table, _CORNERS).reset_index(drop=True)
+        for row, ends in enumerate(corners.itertuples(index=False)):
+            try:
+                if np.isnan(ends).any():
+                    raise InputError(f"{_CORNERS[np.isnan(ends).argmax()]} is missing")
+                blocks.append(Block.rectangle(*ends))
+            except InputError as error:
+                raise InputError(f"{table.where(row)}: {error}") from None
+    used = [table.require(str(name)) for name in corners]
+    labels = _labels(table, [name for name in table.names if name and name not in used])
+    crs = setting.crs_with(table, np.array([block.centroid for block in blocks]))
+    return blocks, pd.concat([labels, corners], axis=1), crs
+
+
+def _covariates(table: Table, setting: Setting) -> pd.DataFrame | None:
+    return frame(table, setting.covariates, setting.words) if setting.covariates else None
+
+
+def _points(job: Job, setting: Setting) -> Targets:
+    axes = list(map(str, setting.sites))
+    table, own = job.read(job.options.at, axes), axes
+    if table.blocks or (len(axes) == 2 and not all(map(table.find, axes))):
+        own = coordinate_names(table, setting.geographic)
+        if not table.axes and coordinates.are_degrees(table, own) != setting.geographic:
+            table.require(next(name for name in axes if not table.find(name)))
+        tell(f"Coordinates of {table.path}: {listing(own)}")
+    points = frame(table, own).set_axis(axes, axis=1)
+    return Targets(
+        where=points,
+        crs=setting.crs_with(table, points.to_numpy()),
+        covariates=_covariates(table, setting),
+        labels=_labels(table, job.options.keep or []),
+        truth=table.numbers(setting.value) if table.find(setting.value) else None,
+    )
+
+
+def _grid(job: Job, setting: Setting) -> Targets:
+    if setting.covariates:
+        raise InputError(
+            f"the trend needs {listing(setting.covariates)} at the targets; give them in --at"
+        )
+    options, sites, crs = job.options, setting.sites.dropna().to_numpy(), setting.crs
+    mask = options.mask
+    if mask and mask != "hull":
+        mask, _, crs = _shapes(job.read(mask, _CORNERS), setting)
+    if setting.geographic and sites.shape[1] == 2 and len(sites):
+        sites = Globe.of(sites).unwrapped(sites)
+    grid = Grid.covering(sites, cells=options.grid, cell_size=options.cell_size, mask=mask)
+    return Targets(where=grid, crs=crs)
+
+
+def read_targets(job: Job, setting: Setting) -> Targets:
+    options = job.options
+    if options.mask and (options.at or options.blocks):
+        raise InputError("--mask goes with a grid, not with --at or --blocks")
+    if options.keep and not options.at:
+        raise InputError("--keep goes with --at")
+    if not options.blocks:
+        return _points(job, setting) if options.at else _grid(job, setting)
+    table = job.read(options.blocks, _CORNERS)
+    blocks, labels, crs = _shapes(table, setting)
+    return Targets(where=blocks, crs=crs, covariates=_covariates(table, setting), labels=labels)

@@ -1,0 +1,68 @@
+"""Coordinate reference systems. They are kept as text: "EPSG:28992", or else WKT."""
+
+import functools
+import re
+import reprlib
+from importlib.util import find_spec
+from typing import Any
+
+from resampcore import _extras
+from resampcore.errors import InputError
+
+WGS84 = "EPSG:4326"
+_EPSG = re.compile(r"(?:urn:ogc:def:crs:)?EPSG:(?:[\d.]*:)?(\d{1,6})", re.IGNORECASE)
+
+
+@functools.lru_cache
+def parsed(text: str) -> Any:
+    """As a ``pyproj.CRS``."""
+    pyproj = _extras.need("pyproj", "geo", "a coordinate reference system")
+    try:
+        return pyproj.CRS.from_user_input(text)
+    except (pyproj.exceptions.CRSError, ValueError):
+        raise InputError(
+            f"{reprlib.repr(text)} is no coordinate reference system, such as 'EPSG:28992'"
+        ) from None
+
+
+def text_of(crs: Any) -> str | None:
+    if crs is None:
+        return None
+    text = crs.to_wkt() if hasattr(crs, "to_wkt") else str(crs)
+    code = _EPSG.fullmatch(f"EPSG:{text}" if text.isdigit() else text)
+    if text.upper().endswith("CRS84"):
+        return WGS84
+    if code and not find_spec("pyproj"):
+        return f"EPSG:{code[1]}"
+    system = parsed(text)
+    if system.to_authority(min_confidence=100) == ("OGC", "CRS84"):
+        return WGS84
+    number = system.to_epsg(min_confidence=100)
+    return f"EPSG:{number}" if number else str(system.to_wkt())
+
+
+def is_geographic(crs: str) -> bool:
+    """Without pyproj, only WGS 84 is known to be."""
+    return crs == WGS84 or bool(find_spec("pyproj") and parsed(crs).is_geographic)
+
+
+def unit_of(crs: str | None) -> str | None:
+    if crs and is_geographic(crs):
+        return "°"
+    if not (crs and find_spec("pyproj") and parsed(crs).axis_info):
+        return None
+    name = str(parsed(crs).axis_info[0].unit_name)
+    return {"metre": "m", "kilometre": "km"}.get(name, name)
+
+
+def shown(crs: str) -> str:
+    return crs if _EPSG.fullmatch(crs) else repr(parsed(crs).name)
+
+
+def common(own: str | None, other: str | None, what: str, cure: str) -> str | None:
+    """That of the sites and of `what`. Either may have none, and is then taken to be the same."""
+    if not (own and other) or own == other:
+        return own or other
+    if find_spec("pyproj") and parsed(own).equals(parsed(other), ignore_axis_order=True):
+        return own
+    raise InputError(f"the CRS of {what} is {shown(other)}, but the sites' is {shown(own)}; {cure}")

@@ -1,0 +1,86 @@
+"""Writes layers for a GIS."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from resampcore import _crs, _extras
+from resampcore._files import replacing
+from resampcore._inputs import Floats
+from resampcore._io import write
+from resampcore._io.layer import Layer, Raster
+from resampcore.errors import InputError
+
+_RASTERS = [".tif", ".tiff"]
+EXTENSIONS = [*write.EXTENSIONS, ".geojson", *_RASTERS]
+
+
+def is_spatial(path: Path) -> bool:
+    return path.suffix.lower() in EXTENSIONS[len(write.EXTENSIONS) :]
+
+
+def check_layer(path: Path, points: Floats, has_blocks: bool) -> None:
+    """Finds out before the work is done that its result has no place in this format."""
+    write.check_rows(path, len(points))
+    if is_spatial(path) and points.shape[1] == 1:
+        raise InputError(f"{path} needs two coordinates, but the data have one; write a CSV file")
+    if path.suffix.lower() in _RASTERS:
+        _extras.need("rasterio", "geo", f"writing {path}")
+        if has_blocks or Raster.of(points) is None:
+            raise InputError(
+                f"{path} needs points on an evenly spaced grid in the plane; write a .geojson file"
+            )
+
+
+def _geotiff(layer: Layer) -> bytes:
+    from rasterio.io import MemoryFile
+    from rasterio.transform import Affine
+
+    raster, bands = Raster.of(layer.points), layer.columns
+    assert raster
+    west, south, east, north = raster.bounds
+    width, height = len(raster.x), len(raster.y)
+    profile = {"width": width, "height": height, "count": bands.shape[1], "dtype": "float64"}
+    placing = Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
+    with MemoryFile() as memory:
+        with memory.open(
+            driver="GTiff",
+            crs=layer.legend.crs,
+            transform=placing,
+            nodata=np.nan,
+            compress="deflate",
+            interleave="band",
+            bigtiff="if_safer",
+            **profile,
+        ) as file:
+            for band, (name, values) in enumerate(bands.items(), 1):
+                file.write(raster.image(values.to_numpy(float))[::-1], band)
+                file.set_band_description(band, str(name))
+        return bytes(memory.read())
+
+
+def _geojson(layer: Layer) -> bytes:
+    geometries: list[Any] = [block.__geo_interface__ for block in layer.blocks] or [
+        None if np.isnan(sum(point)) else {"type": "Point", "coordinates": point}
+        for point in layer.points[layer.shown].tolist()
+    ]
+    document: dict[str, Any] = {"type": "FeatureCollection"}
+    # Only WGS 84 is standard, but GDAL still reads and writes this member for all others.
+    if (crs := layer.legend.crs) and crs != _crs.WGS84:
+        name = "urn:ogc:def:crs:EPSG::" + crs[5:] if crs.startswith("EPSG:") else crs
+        document["crs"] = {"type": "name", "properties": {"name": name}}
+    document["features"] = [
+        {"type": "Feature", "geometry": geometry, "properties": row}
+        for geometry, row in zip(geometries, write.records(layer.attributes()), strict=True)
+    ]
+    return json.dumps(document, allow_nan=False).encode()
+
+
+def write_layer(layer: Layer, path: Path) -> None:
+    check_layer(path, layer.points, bool(layer.blocks))
+    if not is_spatial(path):
+        return write.write_table(layer.to_table(), path)
+    with replacing(path) as scratch:
+        scratch.write_bytes(_geotiff(layer) if path.suffix.lower() in _RASTERS else _geojson(layer))

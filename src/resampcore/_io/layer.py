@@ -1,0 +1,149 @@
+"""Results with their places, in the shapes that maps and GIS formats need."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from resampcore import _crs, _extras
+from resampcore._inputs import Floats
+from resampcore._legend import Legend
+from resampcore.blocks import Block
+from resampcore.geometry import Grid
+
+_MOST_CELLS_A_POINT = 10  # of a lattice that points lie on
+
+
+def _even_steps(values: Floats) -> tuple[Floats, NDArray[np.intp]] | None:
+    """The evenly spaced axis on which the values lie, and the place of each on it."""
+    distinct = np.sort(pd.unique(values))
+    gaps, span = np.diff(distinct), distinct[-1] - distinct[0]
+    if span == 0:
+        return distinct, np.zeros(len(values), np.intp)
+    count = np.round(gaps / gaps[gaps >= min(1e-7 * span, gaps.max())].min()).sum()
+    places = (values - distinct[0]) * (count / span)
+    if count > _MOST_CELLS_A_POINT * len(values) or np.abs(places - places.round()).max() > 0.02:
+        return None
+    return np.linspace(distinct[0], distinct[-1], int(count) + 1), places.round().astype(np.intp)
+
+
+@dataclass(frozen=True)
+class Raster:
+    """An evenly spaced lattice in the plane, with rising axes."""
+
+    x: Floats
+    y: Floats
+    cells: NDArray[np.intp]  # of the points
+
+    @classmethod
+    def of(cls, points: Floats) -> "Raster | None":
+        if points.shape[1] != 2 or len(points) == 0 or np.isnan(points).any():
+            return None
+        along_x, along_y = map(_even_steps, points.T)
+        if along_x is None or along_y is None:
+            return None
+        (x, column), (y, row) = along_x, along_y
+        cells = row * len(x) + column
+        if len(x) * len(y) > _MOST_CELLS_A_POINT * len(points) or np.bincount(cells).max() > 1:
+            return None
+        return cls(x, y, cells)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Of the cells' outer edges. Those of a single row or column are square."""
+        steps = [np.ptp(axis) / max(len(axis) - 1, 1) for axis in (self.x, self.y)]
+        dx, dy = (step or max(steps) or 1 for step in steps)
+        return self.x[0] - dx / 2, self.y[0] - dy / 2, self.x[-1] + dx / 2, self.y[-1] + dy / 2
+
+    def image(self, values: Floats) -> Floats:
+        """Its rows run south to north."""
+        image = np.full(len(self.x) * len(self.y), np.nan)
+        image[self.cells] = values
+        return image.reshape(len(self.y), len(self.x))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    columns: pd.DataFrame  # with the index of the targets
+    points: Floats  # of a block, its centroid
+    axes: tuple[Hashable, ...]
+    legend: Legend
+    grid: Grid | None = None  # with a name for each axis
+    blocks: tuple[Block, ...] = ()
+    labels: pd.DataFrame | None = None  # what names each row, from the user's file
+
+    @property
+    def shown(self) -> NDArray[np.bool_] | slice:
+        """The rows inside a grid's mask."""
+        return (
+            slice(None) if self.grid is None or self.grid.mask is None else self.grid.mask.ravel()
+        )
+
+    def _free_name(self, axis: Hashable) -> Hashable:
+        return f"{axis}_coordinate" if axis in self.columns else axis
+
+    def _places(self) -> pd.DataFrame:
+        return pd.DataFrame(self.points, self.columns.index, [*map(self._free_name, self.axes)])
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.concat([self._places(), self.columns], axis=1)
+
+    def attributes(self, places: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The labels and results of the rows that are shown."""
+        parts = (part for part in (self.labels, places, self.columns) if part is not None)
+        return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)[self.shown]
+
+    def to_table(self) -> pd.DataFrame:
+        """For a file. Blocks that have labels need no centroids."""
+        is_named = self.blocks and self.labels is not None
+        return self.attributes(None if is_named else self._places())
+
+    def to_geodataframe(self) -> Any:
+        geopandas = _extras.need("geopandas", "geo", "a GeoDataFrame")
+        from shapely.geometry import shape
+
+        if self.blocks:
+            geometry = [shape(block) for block in self.blocks]
+        else:
+            points = np.pad(self.points, ((0, 0), (0, len(self.axes) == 1)))[self.shown]
+            geometry = geopandas.points_from_xy(*points.T)
+            geometry[np.isnan(points).any(axis=1)] = None
+        return geopandas.GeoDataFrame(
+            self.columns[self.shown], geometry=geometry, crs=self.legend.crs
+        )
+
+    def to_xarray(self) -> Any:
+        xarray = _extras.need("xarray", "geo", "a Dataset")
+        names = [self._free_name(axis) for axis in self.axes]
+        coords: dict[Hashable, Any]
+        if self.grid is None:
+            dims, shape = ["target"], (len(self.points),)
+            coords = {name: ("target", c) for name, c in zip(names, self.points.T, strict=True)}
+            coords["target"] = self.columns.index.to_flat_index()
+        else:
+            own = [self._free_name(name) for name in self.grid.names or ()]
+            dims, shape = own[::-1], self.grid.shape  # type: ignore[assignment]
+            coords = dict(zip(own, self.grid.axes, strict=True))
+        variables = {name: (dims, c.to_numpy().reshape(shape)) for name, c in self.columns.items()}
+        dataset = xarray.Dataset(variables, coords, {"title": self.legend.name})
+        self._describe(dataset, names)
+        return dataset
+
+    def _describe(self, dataset: Any, axes: list[Hashable]) -> None:
+        """By the CF conventions, from which GDAL and rioxarray find the axes and the CRS."""
+        legend = self.legend
+        for name, letter in zip(axes, "XYZ", strict=False):
+            unit = legend.axis_unit
+            if legend.in_degrees:
+                unit = "degrees_east" if letter == "X" else "degrees_north"
+            dataset[name].attrs = {"axis": letter} | ({"units": unit} if unit else {})
+        for name in self.columns:
+            if legend.unit and name not in ("plugin_coverage", "exceedance"):
+                dataset[name].attrs["units"] = legend.unit
+            if legend.crs:
+                dataset[name].attrs["grid_mapping"] = "spatial_ref"
+        if legend.crs:
+            dataset.coords["spatial_ref"] = ((), 0, _crs.parsed(legend.crs).to_cf())

@@ -1,0 +1,210 @@
+"""A file's cells under their names, from which columns are read as they are needed."""
+
+import functools
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from resampcore import _core, _dates
+from resampcore._engine import available_cores
+from resampcore._inputs import Floats, listing, suggestion
+from resampcore._io.dialect import Dialect
+from resampcore._io.numbers import (
+    Column,
+    Rows,
+    Spelling,
+    Spellings,
+    certain_mark,
+    is_dressed_number,
+)
+from resampcore.blocks import Block
+from resampcore.errors import InputError, _Notes
+
+_WITH_UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^][]*)\])", re.DOTALL)
+_SAMPLE = 1000
+_LONGEST_SHOWN = 60
+
+
+def name_and_unit(name: str) -> tuple[str, str | None]:
+    """Of a name such as "Cd (mg/kg)"."""
+    found = _WITH_UNIT.fullmatch(name) if len(name) < 200 else None
+    return (found[1], found[2] or found[3]) if found else (name, None)
+
+
+def matches(name: str, names: Sequence[str]) -> list[str]:
+    """The names that it can stand for: as written, or else in another case or with a unit."""
+    folded = name.strip().casefold()
+    return (
+        [own for own in names if own == name]
+        or [own for own in names if own.casefold() == folded]
+        or [own for own in names if name_and_unit(own)[0].casefold() == folded]
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    path: str
+    names: list[str]
+    cells: _core.Cells
+    rows: Rows  # of the cells
+    dialect: Dialect
+    notes: _Notes
+    first_column: int = 0
+    units: Mapping[str, str] = field(default_factory=dict)
+    row_word: str = "line"
+    usual_mark: str | None = None  # of decimals, in this kind of file
+    is_typed: NDArray[np.bool_] | None = None  # lines x columns: stored as a number, not as text
+    axes: tuple[str, ...] = ()  # the columns that hold a geometry's coordinates
+    blocks: tuple[Block, ...] = ()
+    crs: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @functools.cached_property
+    def lines(self) -> NDArray[np.int32]:
+        return self.cells.lines()[self.rows]
+
+    def where(self, row: int) -> str:
+        return f"{self.path}, {self.row_word} {self.lines[row]}"
+
+    @functools.cached_property
+    def _places(self) -> dict[str, int]:
+        repeated = pd.Index(self.names).duplicated(keep=False)
+        return {name: k for k, name in enumerate(self.names) if not repeated[k]}
+
+    def find(self, name: str) -> str | None:
+        """The column's name as the file spells it."""
+        found = [name] if name in self._places else matches(name, self.names)
+        if len(found) > 1:
+            raise InputError(f"{self.path} has {len(found)} columns named {name!r}; rename one")
+        return found[0] if found else None
+
+    def require(self, name: str) -> str:
+        found = self.find(name)
+        if found is None:
+            raise InputError(
+                f"{self.path} has no column {name!r}; its columns are {listing(self.names, 20)}."
+                + suggestion(name, self.names)
+            )
+        return found
+
+    def unit(self, name: str) -> str | None:
+        return self.units.get(self.require(name))
+
+    @property
+    def common_unit(self) -> str | None:
+        """That of all the columns of numbers."""
+        units = {self.units.get(name) for name in self.numeric_names()}
+        return units.pop() if len(units) == 1 else None
+
+    def place(self, name: str | int) -> int:
+        """A column without a name goes by its place."""
+        return name if isinstance(name, int) else self._places[self.require(name)]
+
+    @functools.cached_property
+    def _scans(self) -> dict[int, Spellings]:
+        return {}
+
+    @functools.cached_property
+    def _unclaimed(self) -> dict[int, Floats]:
+        """The values of the scans, until `numbers` takes them."""
+        return {}
+
+    def _scan(self, place: int) -> Spellings:
+        column, codes = self.first_column + place, self.dialect.codes
+        values, spellings = self.cells.numbers(self.rows, column, codes, available_cores())
+        if self.is_typed is not None:
+            typed = self.is_typed[self.lines - 1, column]
+            spellings[typed & (spellings >= Spelling.POINT)] = Spelling.UNMARKED
+        self._scans[place], self._unclaimed[place] = spellings, values
+        return spellings
+
+    def spellings(self, name: str | int) -> Spellings:
+        place = self.place(name)
+        return self._scans[place] if place in self._scans else self._scan(place)
+
+    def written(self, name: str | int, rows: Rows | slice = slice(None)) -> NDArray[np.object_]:
+        return self.cells.texts(self.rows[rows], self.first_column + self.place(name))
+
+    def text(self, name: str | int) -> NDArray[np.object_]:
+        """The cells, with None for those that are missing."""
+        cells = self.written(name)
+        cells[self.spellings(name) == Spelling.MISSING] = None
+        return cells
+
+    def _first(self, name: str | int, chosen: NDArray[np.bool_], count: int) -> list[str]:
+        """The first of the chosen cells."""
+        rows = np.flatnonzero(chosen[:_SAMPLE])
+        return list(
+            self.written(name, (rows if len(rows) >= count else np.flatnonzero(chosen))[:count])
+        )
+
+    def is_text(self, name: str | int) -> bool:
+        """Whether most of a column is words; a few among numbers are mistakes, not categories."""
+        spellings = self.spellings(name)
+        sample = self._first(name, is_word := spellings == Spelling.WORD, _SAMPLE)
+        share = sum(not is_dressed_number(word) for word in sample) / max(len(sample), 1)
+        return bool(2 * share * np.count_nonzero(is_word) > np.count_nonzero(spellings))
+
+    def is_dates(self, name: str | int) -> bool:
+        first = self._first(name, self.spellings(name) != Spelling.MISSING, 20)
+        return _dates.look_like_dates(first, self.dialect.date_format)
+
+    def numeric_names(self) -> list[str]:
+        return [n for n in self.names if n and self.spellings(n).any() and not self.is_text(n)]
+
+    def groups(self, name: str) -> list[Rows]:
+        """The rows that share each entry of a column."""
+        rows: dict[str | None, list[int]] = {}
+        for row, cell in enumerate(self.text(name)):
+            rows.setdefault(cell, []).append(row)
+        if None in rows:
+            raise InputError(f"{self.where(rows[None][0])}: {name!r} is missing")
+        return [np.array(own) for own in rows.values()]
+
+    def dates(self, name: str | int, keep_zones: bool = False) -> pd.DatetimeIndex:
+        """NaT where they are missing. Without their zones, they keep their own clock."""
+        cells = self.text(name)
+        if keep_zones and not self.dialect.date_format:
+            with suppress(ValueError):
+                return _dates.from_iso(cells)
+        codes, texts = pd.factorize(cells)
+        found = _dates.from_text(
+            pd.Index(texts, dtype=object),
+            self.dialect.date_format,
+            lambda k: self.where(int((codes == k).argmax())),
+            f"give the format, as in {self.dialect.option('date_format', '%d/%m/%Y')}",
+        )
+        return found.take(codes, fill_value=np.nan)
+
+    def numbers(self, name: str | int) -> Floats:
+        place = self.place(name)
+        label = self.names[place] or place + 1
+
+        def refuse(row: int, problem: str) -> InputError:
+            cell = self.written(place, np.array([row]))[0][:_LONGEST_SHOWN]
+            return InputError(f"{self.where(row)}: {cell!r} in column {label!r} {problem}")
+
+        spellings = self._scans[place] if place in self._unclaimed else self._scan(place)
+        values = self._unclaimed.pop(place)
+        texts = functools.partial(self.written, place)
+        column = Column(values, spellings.copy(), texts, refuse, self._mark_elsewhere, self.dialect)
+        numbers, below = column.settled()
+        note = f"{below} value(s) of {label!r} below a limit are taken as: "
+        if below and (note := note + str(self.dialect.below_limit)) not in self.notes.messages:
+            self.notes.add(note)
+        return numbers
+
+    def _mark_elsewhere(self, own: Spellings) -> str | None:
+        """None if the file leaves it open, as it does for a column of 80 and 1.820."""
+        all_marked = not np.isin(own, [Spelling.WHOLE, Spelling.LABEL]).any()
+        if self.usual_mark and not (all_marked and (own == Spelling.COMMA_OR_THOUSANDS).any()):
+            return self.usual_mark
+        marks = (certain_mark(self.spellings(k)) for k in range(len(self.names)))
+        return next(filter(None, marks), "." if all_marked else None)

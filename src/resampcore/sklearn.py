@@ -1,0 +1,173 @@
+"""Kriging as a scikit-learn regressor."""
+
+import numbers
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resampcore import _extras
+from resampcore._inputs import Floats, choice, listing
+from resampcore.covariance import Covariance, Exponential
+from resampcore.errors import InputError
+from resampcore.intervals import Interval
+from resampcore.kriging import Kriging, Prediction
+from resampcore.transforms import Transform
+
+_extras.need("sklearn", "sklearn", "KrigingRegressor")
+
+from sklearn.base import BaseEstimator, RegressorMixin  # noqa: E402
+from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data  # noqa: E402
+
+__all__ = ["KrigingRegressor"]
+
+
+def _independent(columns: Floats, fixed: Floats) -> list[int]:
+    """Those that add to the `fixed` and the earlier ones, unlike the last of one-hot columns."""
+    basis, kept = np.linalg.qr(fixed)[0], []
+    for k, column in enumerate((columns - columns.mean(axis=0)).T):
+        rest = column - basis @ (basis.T @ column)
+        if np.linalg.norm(rest) > 1e-6 * np.linalg.norm(column) and np.ptp(columns[:, k]) > 0:
+            basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
+            kept.append(k)
+    return kept
+
+
+class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """Kriging on some features as coordinates, with a linear trend in the others.
+
+    Parameters
+    ----------
+    covariance
+        By default `Exponential`.
+    coords
+        The places or names of the one to three features that are coordinates. By default all, or
+        the first two if there are more than three.
+    trend
+        In the coordinates: ``"constant"``, ``"linear"`` or ``"quadratic"``.
+    target_transform
+        The ``transform`` of `Kriging`, whose name scikit-learn keeps for transformers.
+    method, n_resamples
+        Of the errors and intervals, as in `KrigingFit.predict`. Values alone need no resampling.
+    n_jobs
+        Threads; by default one, and -1 for all cores.
+
+    The other parameters are those of `Kriging`.
+
+    Attributes
+    ----------
+    fit_
+        The `KrigingFit`.
+
+    Examples
+    --------
+    >>> import resampcore as rc
+    >>> jura = rc.datasets.jura()
+    >>> model = KrigingRegressor(random_state=0).fit(jura[["Xloc", "Yloc"]], jura["Ni"])
+    >>> value, error = model.predict(jura[["Xloc", "Yloc"]][:3] + 0.1, return_std=True)
+    """
+
+    def __init__(
+        self,
+        covariance: Covariance | None = None,
+        *,
+        coords: Sequence[int | str] | None = None,
+        trend: str = "constant",
+        target_transform: str | Transform | None = None,
+        estimator: str = "reml",
+        bounds: tuple[float | None, float | None] | None = None,
+        measurement_error: bool = False,
+        geographic: bool = False,
+        neighbors: int | str | None = "auto",
+        method: str = "calibrated",
+        n_resamples: int = 999,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.covariance, self.coords, self.trend = covariance, coords, trend
+        self.target_transform, self.estimator, self.bounds = target_transform, estimator, bounds
+        self.measurement_error, self.geographic = measurement_error, geographic
+        self.neighbors, self.method, self.n_resamples = neighbors, method, n_resamples
+        self.random_state, self.n_jobs = random_state, n_jobs
+
+    def _places(self) -> list[int]:
+        count, names = self.n_features_in_, list(getattr(self, "feature_names_in_", ()))
+        if self.coords is None:
+            return list(range(count if count <= 3 else 2))
+        given = [self.coords] if isinstance(self.coords, str | int) else list(self.coords)
+        places = [names.index(each) if each in names else each for each in given]
+        if unknown := [each for each in places if each not in range(-count, count)]:
+            known = listing(names or range(count), 12)
+            raise InputError(f"coords has {listing(unknown)}, but the features are {known}")
+        return [int(place) % count for place in places]
+
+    def _polynomial(self, sites: Floats) -> Floats:
+        """The terms of the trend in the coordinates, without the constant."""
+        centred = sites - self._centre
+        degree = ["constant", "linear", "quadratic"].index(self.trend)
+        first, second = np.triu_indices(sites.shape[1])
+        parts = [centred[:, :0], centred, centred[:, first] * centred[:, second]]
+        return np.hstack(parts[: degree + 1])
+
+    def _covariates(self, features: Floats) -> dict[str, Floats] | None:
+        if not self._others:
+            return None
+        terms = self._polynomial(features[:, self._axes])
+        return {f"feature_{k}": features[:, k] for k in self._others} | {
+            f"term_{k}": term for k, term in enumerate(terms.T)
+        }
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        features, values = validate_data(
+            self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2
+        )
+        choice("trend", self.trend, ["constant", "linear", "quadratic"])
+        self._axes = self._places()
+        sites, others = features[:, self._axes], np.setdiff1d(range(features.shape[1]), self._axes)
+        self._centre = sites.mean(axis=0)
+        fixed = np.column_stack([np.ones(len(sites)), self._polynomial(sites)])
+        self._others = others[_independent(features[:, others], fixed)].tolist()
+        covariates = self._covariates(features)
+        model = Kriging(
+            Exponential() if self.covariance is None else self.covariance,
+            trend=" + ".join(covariates) if covariates else self.trend,
+            transform=self.target_transform,
+            estimator=self.estimator,
+            bounds=self.bounds,
+            measurement_error=self.measurement_error,
+            geographic=self.geographic,
+            neighbors=self.neighbors,
+        )
+        self.fit_ = model.fit(sites, values, covariates=covariates, **self._running)
+        self._seed = self.random_state
+        if not isinstance(self._seed, numbers.Integral):
+            self._seed = check_random_state(self.random_state).randint(2**31 - 1)
+        return self
+
+    @property
+    def _running(self) -> dict[str, Any]:
+        return {"workers": max(self.n_jobs or 1, -1), "progress": False}
+
+    def _predict(self, X: ArrayLike, **options: Any) -> Prediction:
+        check_is_fitted(self)
+        features = validate_data(self, X, dtype=float, reset=False)
+        given = {"method": self.method, "n_resamples": self.n_resamples, "rng": self._seed}
+        return self.fit_.predict(
+            features[:, self._axes],
+            covariates=self._covariates(features),
+            **given | self._running | options,
+        )
+
+    def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
+        """The values, and on request their standard errors, which allow for the fit's error."""
+        if not return_std:
+            return self._predict(X, method="plugin").value.copy()
+        result = self._predict(X)
+        return result.value.copy(), result.standard_error.copy()
+
+    def predict_interval(
+        self, X: ArrayLike, confidence_level: float = 0.95, alternative: str = "two-sided"
+    ) -> Interval:
+        """The pair ``(low, high)``."""
+        return self._predict(X, confidence_level=confidence_level, alternative=alternative).interval

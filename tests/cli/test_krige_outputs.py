@@ -1,0 +1,149 @@
+"""``krige`` with polygons, layers, checks and its report."""
+
+import io
+import json
+import shlex
+from html.parser import HTMLParser
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+import rasterio
+import saving
+import shapely
+from numpy.testing import assert_allclose, assert_array_equal
+
+import resampcore as rc
+from resampcore._cli import main
+
+pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+
+DATA = rc.datasets.meuse()[["x", "y", "elev", "dist"]][::3].reset_index(drop=True)
+SITES, CLEAN, QUICK = DATA[["x", "y"]], DATA.to_csv(index=False), {"rng": 1, "n_resamples": 99}
+SHAPES = [shapely.Point(180e3, 331e3).buffer(300), shapely.box(179e3, 330e3, 179.5e3, 330.5e3)]
+LABELS = [{"id": 7, "name": "=SUM(A1)"}, {"id": 8, "name": "007"}]
+
+
+@pytest.fixture
+def krige(on_file):
+    Path("plots.json").write_bytes(
+        saving.geojson(map(shapely.geometry.mapping, SHAPES), LABELS, "EPSG:28992")
+    )
+    return lambda options, content=CLEAN: on_file(
+        "krige", content, "--value", "elev", *options.split()
+    )
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return rc.Kriging().fit(SITES, DATA["elev"])
+
+
+def test_polygons_keep_their_shapes_properties_and_crs(krige, fit):
+    assert krige("--blocks plots.json --out out.geojson")[0] == 0
+    layer = gpd.read_file("out.geojson")
+    assert (layer.crs, layer[["id", "name"]].to_dict("records")) == ("EPSG:28992", LABELS)
+    assert layer.geom_equals(gpd.GeoSeries(SHAPES, crs=28992)).all()
+    assert_array_equal(layer["low"], fit.predict(SHAPES, **QUICK).interval.low)
+
+
+def test_a_masked_raster_and_its_table(krige, fit):
+    options = "--mask plots.json --cell-size 100 --threshold 8"
+    table = pd.read_csv(io.StringIO(krige(options)[1]))
+    assert shapely.intersects_xy(
+        shapely.union_all(SHAPES).buffer(1e-3), table["x"], table["y"]
+    ).all()
+    assert_allclose(table["high"], fit.predict(table, **QUICK).interval.high)
+    krige(f"{options} --out map.tif")
+    with rasterio.open("map.tif") as file:
+        assert (file.crs.to_epsg(), file.res) == (28992, (100, 100))
+        assert_allclose(list(file.sample(table[["x", "y"]].values)), table.iloc[:, 2:])
+        assert (file.read_masks(1) > 0).sum() == len(table)
+
+
+def test_a_saved_fit_predicts_at_points_of_other_names(krige, capsys):
+    points = DATA[:4].assign(x=DATA["x"] + 5, id=list("abcd")).drop(columns="elev")
+    Path("at.json").write_bytes(saving.points(points))
+    options = ["--at", "at.json", "--keep", "id"]
+    renamed = CLEAN.replace("x,y", "Easting,Northing").replace("dist", "DIST")
+    code, out, _ = krige("--trend dist --save fit.rc " + " ".join(options), renamed)
+    assert (code, out.splitlines()[1][:9]) == (0, f"a,{DATA['x'][0] + 5}.")
+    assert main(["krige", "fit.rc", *options, "--seed", "1", "--n-resamples", "99"]) == 0
+    assert capsys.readouterr().out == out
+    assert main(["krige", "fit.rc", *options, "--nugget", "0"]) == 2
+
+
+def test_checks_and_fields_equal_the_python_calls(krige, fit):
+    options = (
+        "--json --grid 12 --cross-validate 5 --parameter-intervals --simulate 50 --threshold 8"
+    )
+    document = json.loads(krige(options)[1])
+    fields = fit.simulate(rc.Grid.covering(SITES, cells=12), rng=1, n_resamples=50)
+    assert document["fit"]["parameters"]["scale"] == fit.covariance.scale
+    assert document["cross_validation"]["crps"] == fit.cross_validate(5, rng=1).crps
+    assert_array_equal(
+        pd.DataFrame(document["parameter_intervals"])["low"],
+        fit.parameter_intervals(**QUICK)["low"],
+    )
+    assert_array_equal(pd.DataFrame(document["results"])["field_50"], fields.values[-1])
+    assert document["share_above_threshold"]["value"] == pytest.approx((fields.values > 8).mean())
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.sources, self.texts = set(), [], {}
+        self.feed(Path(path).read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.sources += [value for name, value in attributes if name in ("src", "href")]
+        self.texts.setdefault(tag, []).append("")
+        self._open = tag
+
+    def handle_data(self, data):
+        if data.strip():
+            self.texts[self._open][-1] += data
+
+
+def test_the_report_is_self_contained_and_its_command_repeats_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    name = "<script>alert(1)</script> $\\bad$"
+    Path("my data.csv").write_text(CLEAN.replace("elev", name) + "1,1,,1\n")
+    options = ["--value", name, "--grid", "30", "--n-resamples", "99", "--report", "page.html"]
+    assert main(["krige", "my data.csv", *options, "--out", "map.csv"]) == 0
+    page, first = Page("page.html"), Path("map.csv").read_text()
+    assert not page.tags & {"script", "link", "a"}
+    assert [source[:22] for source in page.sources] == ["data:image/png;base64,"] * 2
+    assert page.texts["h1"] == [f"Kriging of {name}"]
+    assert page.texts["li"][0].startswith("dropped 1 of 53 rows")
+    assert {"Warnings", "Map", "Model", "Checks"} <= set(page.texts["h2"])
+    Path("map.csv").unlink()
+    assert main(shlex.split(page.texts["pre"][0])[1:]) == 0
+    assert Path("map.csv").read_text() == first
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (
+            "--crs EPSG:2056 --blocks plots.json",
+            "plots.json is EPSG:28992, but the sites' is EPSG:2056",
+        ),
+        ("--crs nowhere", "no coordinate reference system"),
+        ("--blocks degrees.json", "is in degrees, but the sites are projected"),
+        ("--at plots.json", "holds polygons"),
+        ("--at data.csv --out map.tif", "evenly spaced grid"),
+        ("--blocks plots.json --out plots.json", "is an input"),
+        ("--blocks plots.json --mask hull", "goes with a grid"),
+        ("--grid 2000000 --out map.xlsx", "more than a sheet"),
+        ("--plot same.png --report same.png", "both called"),
+    ],
+)
+def test_errors_come_before_the_fit(krige, options, cause):
+    square = shapely.geometry.mapping(shapely.box(5, 50, 6, 51))
+    Path("degrees.json").write_bytes(saving.geojson([square], [{}]))
+    code, out, err = krige(options)
+    assert (code, out, "Kriging fit" in err) == (2, "", False)
+    assert cause in err

@@ -1,0 +1,168 @@
+"""GeoDataFrames, masks, and layers as GDAL reads them."""
+
+import geopandas as gpd
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import rasterio
+import shapely
+from numpy.testing import assert_allclose, assert_array_equal
+
+import resampcore as rc
+
+pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+
+MEUSE = rc.datasets.meuse()[::3]
+SITES = gpd.GeoDataFrame(MEUSE, geometry=gpd.points_from_xy(MEUSE["x"], MEUSE["y"]), crs=28992)
+RING = shapely.Point(180_000, 331_500).buffer(900) - shapely.box(179_800, 331_300, 180_100, 331_600)
+PAIR = shapely.box(179e3, 330e3, 179.4e3, 330.3e3) | shapely.box(181e3, 333e3, 181.2e3, 333.4e3)
+PLOTS = gpd.GeoDataFrame({"dist": [0.1, 0.4]}, ["ring", "pair"], geometry=[RING, PAIR], crs=28992)
+QUICK = {"rng": 0, "n_resamples": 39}
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return rc.Kriging(rc.Spherical()).fit(SITES, SITES["elev"])
+
+
+def test_points_and_polygons_equal_arrays_and_blocks():
+    model = rc.Kriging(trend="dist")
+    found, plain = (
+        model.fit(s, MEUSE["elev"], covariates=MEUSE) for s in (SITES, MEUSE[["x", "y"]])
+    )
+    moved = SITES[::-5].set_geometry(SITES[::-5].translate(30, 0))
+    for shapes, same in (
+        (moved, moved.get_coordinates()),
+        (PLOTS, map(rc.Block.polygon, [RING, PAIR])),
+    ):
+        result = found.predict(shapes, **QUICK).to_geodataframe()
+        same = same.to_numpy() if shapes is moved else list(same)
+        expected = plain.predict(same, covariates={"dist": shapes["dist"].to_numpy()}, **QUICK)
+        assert_array_equal(result["high"], expected.interval.high)
+        assert result.crs == "EPSG:28992"
+        assert result.geom_equals(shapes, align=False).all()
+        assert result.index.equals(shapes.index)
+
+
+def test_a_mismatch_names_both_systems(fit, tmp_path):
+    fit.save(tmp_path / "fit.rc")
+    for targets in (SITES.to_crs(4326), PLOTS.to_crs(4326), rc.Grid([5], [51], crs=4326)):
+        with pytest.raises(rc.InputError, match=r"EPSG:4326.*EPSG:28992.*to_crs"):
+            rc.load(tmp_path / "fit.rc").predict(targets)
+    with pytest.raises(rc.InputError, match=r"mask is EPSG:3857"):
+        rc.Grid.covering(SITES, mask=PLOTS.to_crs(3857))
+    with pytest.raises(rc.InputError, match="EPSG:28992, is not in degrees"):
+        rc.Kriging(geographic=True).fit(SITES, SITES["elev"])
+    with pytest.raises(rc.InputError, match="row 'ring' is a Polygon"):
+        rc.Kriging().fit(PLOTS, [1, 2])
+
+
+def test_a_crs_in_degrees_gives_the_projected_answer(fit):
+    """To the 0.3% by which the sphere differs from the Dutch grid's ellipsoid."""
+    degrees = SITES.to_crs(4326)
+    on_globe = rc.Kriging(rc.Spherical()).fit(degrees, degrees["elev"])
+    assert on_globe.covariance.scale == pytest.approx(fit.covariance.scale / 1000, rel=0.01)
+    assert rc.variogram(degrees, degrees["elev"]).lag.max() == pytest.approx(2.1, abs=0.1)
+    found, expected = on_globe.predict(PLOTS.to_crs(4326), **QUICK), fit.predict(PLOTS, **QUICK)
+    assert_allclose(found.value, expected.value, atol=0.01 * expected.standard_error.min())
+    assert_allclose(found.plugin_standard_error, expected.plugin_standard_error, rtol=0.01)
+    assert found.to_geodataframe().to_crs(28992).area.tolist() == pytest.approx(
+        [RING.area, PAIR.area]
+    )
+
+
+def test_a_missing_point_is_dropped_or_nan(fit):
+    gappy = SITES.set_geometry([None, shapely.Point(), *SITES.geometry[2:]], crs=28992)
+    assert rc.Kriging().fit(gappy, SITES["elev"]).n_dropped == 2
+    result = fit.predict(gappy[:3], method="plugin").to_geodataframe()
+    assert result["value"].isna().tolist() == result.geometry.isna().tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("mask", "shape"),
+    [
+        ("hull", SITES.union_all().convex_hull),
+        (PLOTS, RING | PAIR),
+        (RING.exterior.coords, RING.convex_hull),
+    ],
+)
+def test_a_mask_keeps_the_cells_inside_and_changes_none(mask, shape, fit):
+    grid = rc.Grid.covering(SITES, cell_size=50, mask=mask)
+    inside = shapely.intersects_xy(shape.buffer(1e-5), *grid.points.T)
+    assert_array_equal(grid.mask.ravel(), inside)
+    assert_allclose(grid.points[0], shape.bounds[:2])
+    masked, whole = (fit.predict(each, **QUICK) for each in (grid, rc.Grid(*grid.axes)))
+    assert_allclose(masked.interval.low, np.where(inside, whole.interval.low, np.nan))
+    assert masked.notes == whole.notes
+    assert len(masked.to_geodataframe()) == inside.sum()
+
+
+@pytest.mark.parametrize(
+    "targets",
+    [
+        rc.Grid.covering(SITES, cells=(7, 9), mask="hull"),
+        rc.Grid([331e3, 330.5e3, 330e3], [180e3, 179.9e3], names=["y", "x"]),
+        rc.datasets.meuse_grid()[["x", "y"]][::-1],
+        rc.Grid([180e3, 180.1e3], [331e3]),
+    ],
+    ids=["masked", "falling and swapped", "a table", "one row"],
+)
+def test_gdal_finds_each_value_at_its_place(targets, tmp_path):
+    coords = MEUSE[["x", "y"]].copy()
+    coords.attrs = {"crs": "EPSG:28992", "coordinates": ["x", "y"]}
+    result = rc.Kriging(rc.Spherical()).fit(coords, MEUSE["elev"]).predict(targets, method="plugin")
+    table = result.to_frame().assign(exceedance=result.exceedance(8))
+    result.to_file(tmp_path / "map.tif", threshold=8)
+    result.to_file(tmp_path / "map.geojson")
+    with rasterio.open(tmp_path / "map.tif") as file:
+        assert (file.crs.to_epsg(), file.descriptions) == (28992, tuple(table)[2:])
+        assert file.transform.e < 0 < file.transform.a
+        assert_array_equal(list(file.sample(table[["x", "y"]].values)), table.iloc[:, 2:])
+        assert_allclose(file.xy(*file.index(*table.iloc[0, :2])), table.iloc[0, :2], rtol=1e-12)
+    layer, known = gpd.read_file(tmp_path / "map.geojson"), table.dropna(subset="value")
+    assert layer.crs == "EPSG:28992"
+    assert_allclose(layer.get_coordinates().assign(v=layer["value"]), known.iloc[:, :3], rtol=1e-14)
+    if isinstance(targets, rc.Grid):
+        dataset = result.to_xarray()
+        found = [dataset["low"].sel(x=x, y=y).item() for x, y in table[["x", "y"]].values]
+        assert_array_equal(found, table["low"])
+        assert "28992" in dataset["spatial_ref"].attrs["crs_wkt"]
+
+
+def test_blocks_are_written_as_their_polygons(fit, tmp_path):
+    result = fit.predict(PLOTS, alternative="less", **QUICK)
+    result.to_file(tmp_path / "plots.geojson")
+    layer = gpd.read_file(tmp_path / "plots.geojson")
+    assert layer.geom_equals(PLOTS, align=False).all()
+    assert layer["low"].isna().all()
+    assert result.to_xarray()["high"].sel(target="pair") == layer["high"][1]
+    with pytest.raises(rc.InputError, match="evenly spaced grid"):
+        result.to_file(tmp_path / "plots.tif")
+
+
+def test_a_workbook_holds_text_as_text(tmp_path):
+    coords = MEUSE[["x", "y"]].set_axis(["=1+1", "\x1b[0m"], axis=1)
+    result = rc.Kriging().fit(coords, MEUSE["elev"]).predict(coords[:3] + 9, method="plugin")
+    result.to_file(tmp_path / "map.xlsx")
+    first, second = openpyxl.load_workbook(tmp_path / "map.xlsx").active[1][:2]
+    assert (first.value, first.data_type, second.value) == ("=1+1", "s", "\\x1b[0m")
+    assert_allclose(pd.read_excel(tmp_path / "map.xlsx"), result.to_frame(), rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: rc.Grid.covering(SITES, mask="hul"), "Did you mean 'hull'"),
+        (lambda: rc.Grid.covering([[0, 0], [1, 1], [2, 2]], mask="hull"), "on a line"),
+        (lambda: rc.Grid.covering([0, 1], mask="hull"), "not of one"),
+        (lambda: rc.Grid.covering(SITES, cell_size=1e-300), "limit"),
+        (lambda: rc.Grid.covering(SITES, cell_size=5, cells=9), "takes the place"),
+        (lambda: rc.Grid([0, 1], [0, 1], mask=RING), "no cell"),
+        (lambda: rc.Grid([0, 1], [0], mask=np.ones((2, 1), bool)), "shape"),
+        (lambda: rc.Grid([0], [0], crs="Dutch"), "no coordinate reference system"),
+    ],
+)
+def test_errors(make, cause):
+    with pytest.raises(rc.InputError, match=cause):
+        make()
