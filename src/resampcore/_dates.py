@@ -36,6 +36,7 @@ def _likely_formats(texts: pd.Index) -> list[str]:
         ]
     short = [f"%{a}{mark}%{b}{mark}%y" for mark in "/.-" for a, b in ("dm", "md")]
     short += ["%y-%m-%d", "%d-%b-%y", "%d %b %y", "%b %Y", "%B %Y"]
+    short += [f"%{a}/%{b}/%Y %I:%M{s} %p" for a, b in ("dm", "md") for s in ("", ":%S")]
     known = [form for form in guesses if form and not (form.startswith("%Y") and form[3:5] == "%d")]
     return ["ISO8601", *dict.fromkeys(known), *short]
 

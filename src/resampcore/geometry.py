@@ -179,7 +179,7 @@ class Grid:
         return self._points(slice(0, self.size))
 
     def _points(self, rows: slice) -> Floats:
-        indices = np.unravel_index(np.arange(rows.start, rows.stop), self.shape)
+        indices = np.unravel_index(np.arange(rows.start, rows.stop, rows.step or 1), self.shape)
         return np.column_stack([a[i] for a, i in zip(self.axes, reversed(indices), strict=True)])
 
     def __repr__(self) -> str:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from resampcore import _extras
 from resampcore._inputs import Floats, choice, listing
+from resampcore._sites.globe import check_degrees
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError
 from resampcore.intervals import Interval
@@ -100,6 +101,8 @@ class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         if unknown := [each for each in places if each not in range(-count, count)]:
             known = listing(names or range(count), 12)
             raise InputError(f"coords has {listing(unknown)}, but the features are {known}")
+        if len({int(place) % count for place in places}) < len(places):
+            raise InputError(f"coords names a feature twice: {listing(given)}")
         return [int(place) % count for place in places]
 
     def _polynomial(self, sites: Floats) -> Floats:
@@ -125,6 +128,8 @@ class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         choice("trend", self.trend, ["constant", "linear", "quadratic"])
         self._axes = self._places()
         sites, others = features[:, self._axes], np.setdiff1d(range(features.shape[1]), self._axes)
+        if self.geographic and hasattr(self, "feature_names_in_"):
+            check_degrees("coords", sites, tuple(self.feature_names_in_[self._axes]))
         self._centre = sites.mean(axis=0)
         fixed = np.column_stack([np.ones(len(sites)), self._polynomial(sites)])
         self._others = others[_independent(features[:, others], fixed)].tolist()

@@ -132,7 +132,7 @@ def test_the_report_is_self_contained_and_its_command_repeats_it(tmp_path, monke
             "plots.json is EPSG:28992, but the sites' is EPSG:2056",
         ),
         ("--crs nowhere", "no coordinate reference system"),
-        ("--blocks degrees.json", "is in degrees, but the sites are projected"),
+        ("--blocks degrees.json", "is in degrees, but the survey is projected"),
         ("--at plots.json", "holds polygons"),
         ("--at data.csv --out map.tif", "evenly spaced grid"),
         ("--blocks plots.json --out plots.json", "is an input"),
@@ -147,3 +147,18 @@ def test_errors_come_before_the_fit(krige, options, cause):
     code, out, err = krige(options)
     assert (code, out, "Kriging fit" in err) == (2, "", False)
     assert cause in err
+
+
+def test_north_before_east_is_put_right(krige):
+    content = CLEAN.replace("x,y", "Easting,Northing")
+    assert krige("--grid 6 --coords northing easting", content)[1] == krige("--grid 6", content)[1]
+
+
+def test_a_survey_across_the_date_line_stays_in_one_piece(krige):
+    degrees = DATA.assign(x=(DATA["x"] / 1000 + 180) % 360 - 180, y=DATA["y"] / 1000 - 331)
+    halves = shapely.box(179, 0, 180, 1) | shapely.box(-180, 0, -179, 1)
+    Path("island.json").write_bytes(saving.geojson([shapely.geometry.mapping(halves)], [{}]))
+    options = "--mask island.json --cell-size 0.5 --out map.geojson"
+    assert krige(options, degrees.to_csv(index=False).replace("x,y", "lon,lat"))[0] == 0
+    layer = gpd.read_file("map.geojson")
+    assert (len(layer), layer.intersects(halves).all()) == (15, True)

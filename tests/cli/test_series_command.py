@@ -114,7 +114,7 @@ def test_a_missing_first_value_is_no_row_of_units(on_file):
                 "<0.2",
                 "ca. 15.1",
                 "#DIV/0!",
-                "\N{FULLWIDTH DIGIT ONE}\N{FULLWIDTH FULL STOP}5",
+                "n.d.",
             )
         ),
         (DATED.assign(flow=[f"{100 * x:,.0f}" for x in FLOW]).to_csv(index=False), "", "thousands"),
@@ -145,3 +145,8 @@ def test_a_slope_on_dates_is_for_a_year(on_file):
     _, out, _ = on_file("series", content, "--statistic", "slope", "--on", "day")
     slope = np.polyfit(days / 365.25, FLOW, 1)[0]
     assert pd.read_csv(io.StringIO(out))["value"][0] == pytest.approx(slope)
+
+
+def test_rows_out_of_order_get_a_warning(on_file):
+    assert "does not rise" in on_file("series", DATED[::-1].to_csv(index=False), "--quiet")[2]
+    assert on_file("series", DATED.to_csv(index=False), "--quiet")[2] == ""

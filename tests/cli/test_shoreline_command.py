@@ -29,6 +29,7 @@ def assert_equals(out, forecast):
         (PAST.to_csv(date_format="%m/%d/%Y %H:%M"), ""),
         (PAST.to_csv(date_format="%d %b %Y"), ""),
         (PAST.to_csv(date_format="%Y%m%d"), ""),
+        (PAST.assign(id=range(len(PAST)), year=PAST.index.year).to_csv(), ""),
         (PAST.rename_axis(None).to_csv(), ""),
         (PAST.to_csv(date_format="%d/%m/%y"), "--date-format %d/%m/%y"),
         (PAST.assign(satellite="L7", date=PAST.index).to_csv(index=False), ""),
@@ -40,7 +41,7 @@ def assert_equals(out, forecast):
         (PAST.set_axis([0, 100, 200, 300], axis=1).to_csv(), ""),
         (PAST.to_csv(date_format="%Y-%m-%dT00:00:00+10:00"), ""),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_file_as_people_save_it_equals_the_python_call(on_file, content, options):
     code, out, err = on_file("shoreline", content, *UNTIL, *options.split())

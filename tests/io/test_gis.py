@@ -72,6 +72,15 @@ def test_a_crs_in_degrees_gives_the_projected_answer(fit):
     )
 
 
+def test_swapped_or_foreign_targets_do_not_pass_in_silence(fit):
+    by_name, in_order = (fit.predict(MEUSE[list(axes)], method="plugin") for axes in ("yx", "xy"))
+    assert_array_equal(by_name.value, in_order.value)
+    assert "columns swapped" in fit.predict(MEUSE[["y", "x"]].values, method="plugin").notes[0]
+    assert "another system" in fit.predict([[5.7, 51]], method="plugin").notes[0]
+    with pytest.raises(rc.InputError, match=r"in degrees.*projected"):
+        rc.Kriging().fit(MEUSE[["x", "y"]], MEUSE["elev"]).predict(PLOTS.to_crs(4326))
+
+
 def test_a_missing_point_is_dropped_or_nan(fit):
     gappy = SITES.set_geometry([None, shapely.Point(), *SITES.geometry[2:]], crs=28992)
     assert rc.Kriging().fit(gappy, SITES["elev"]).n_dropped == 2
@@ -136,6 +145,7 @@ def test_blocks_are_written_as_their_polygons(fit, tmp_path):
     layer = gpd.read_file(tmp_path / "plots.geojson")
     assert layer.geom_equals(PLOTS, align=False).all()
     assert layer["low"].isna().all()
+    assert layer["label"].tolist() == ["ring", "pair"]
     assert result.to_xarray()["high"].sel(target="pair") == layer["high"][1]
     with pytest.raises(rc.InputError, match="evenly spaced grid"):
         result.to_file(tmp_path / "plots.tif")

@@ -123,6 +123,8 @@ def test_what_is_ambiguous_names_the_line_and_the_option(cells, cause, option, e
         (["1,234.5", "2,000", "0.5"], [1234.5, 2000, 0.5]),
         (["1.234.567", "2.000", "12"], [1234567, 2000, 12]),
         (["1 234,5", "1'000", "\N{MINUS SIGN}2,5"], [1234.5, 1000, -2.5]),
+        (["1", "\N{FULLWIDTH DIGIT ONE}\N{FULLWIDTH FULL STOP}5", "2"], [1, 1.5, 2]),
+        (["1/13/2020 7:00 PM"] * 3, [pd.Timestamp("2020-01-13 19:00")] * 3),
         (["007", "12", "345"], ["007", "12", "345"]),
         (["12345678901234567891", "1", "2"], ["12345678901234567891", "1", "2"]),
         (["1.2.3", "1.2.4", "2.0.0"], ["1.2.3", "1.2.4", "2.0.0"]),
@@ -165,6 +167,8 @@ def test_a_wanted_name_tells_the_code_page():
         ("v,UTM_N,UTM_E", ["UTM_E", "UTM_N"], False),
         ("decimalLatitude,decimalLongitude,v", ["decimalLongitude", "decimalLatitude"], True),
         ("max,day,v", [], False),
+        ("X,x,y", ["x", "y"], False),
+        ("X,X_coord,Y_coord", ["X_coord", "Y_coord"], False),
     ],
 )
 def test_coordinates_are_told_by_their_names(header, expected, geographic):
@@ -176,6 +180,45 @@ def test_a_total_is_skipped_with_a_warning_and_rs_row_numbers_are_kept():
     with pytest.warns(rc.ResampcoreWarning, match="line 4: skipped"):
         assert len(table_of("a,b\nu,1\nv,2\nTotal,3\n")) == 2
     assert table_of('"a" "b"\n"1" 5 6\n"2" 7 8\n"3" 9 0\n')["b"].tolist() == [6, 8, 0]
+
+
+BODY = "".join(f"{k + 0.5} {k * k} {7 - k}\n" for k in range(6))
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        ("x 2019 2020\n" + BODY, ["x", "2019", "2020"]),
+        ("0 0.8 1.6\n" + BODY, ["0", "0.8", "1.6"]),
+        ("x (m)  y (m)  Cd (ppm)\n" + BODY, ["x (m)", "y (m)", "Cd (ppm)"]),
+        ("#YY MM WVHT\n#yr mo m\n" + BODY, ["YY", "MM", "WVHT"]),
+        ("TOA5,logger\na,b,c\nTS,RN,mm\n,,Tot\n" + BODY.replace(" ", ","), ["a", "b", "c"]),
+        ("a b c\n" + BODY.replace("4.5", "# 1 2 3\n#0.5 2 3\n4.5"), ["a", "b", "c"]),
+    ],
+)
+def test_unusual_headers_and_struck_out_rows(content, names):
+    assert_same(table_of(content), table_of("a b c\n" + BODY).set_axis(names, axis=1))
+
+
+def test_the_user_settles_whether_there_is_a_header():
+    assert list(table_of("7 3 5\n" + BODY, header=True)) == ["7", "3", "5"]
+    assert len(table_of("1 2 3\n" + BODY, header=False)) == 7
+
+
+@pytest.mark.parametrize(
+    "ending", ["Mean,3\nSD,1", "Min,1\nMax,5\nCount,5", "Total (all years),15", ",15"]
+)
+def test_summaries_are_skipped_but_a_site_of_such_a_name_is_not(ending):
+    table = "site,v\na,1\nb,2\nc,3\nd,4\n"
+    with pytest.warns(rc.ResampcoreWarning, match="line 7.*summary"):
+        assert table_of(f"{table}e,5\n{ending}")["v"].sum() == 15
+    assert len(table_of(f"{table}SD,5\n")) == len(table_of(f"{table},5\n")) == 5
+
+
+@pytest.mark.parametrize("cell", ["-9999.9", "9999.9", "-999.999", "-1e21", "-8888", "ND", "bdl"])
+def test_a_code_in_the_first_row_is_neither_a_number_nor_a_unit(cell):
+    with pytest.raises(rc.InputError, match=f"line 2: '{cell}'"):
+        table_of(f"site,v\na,{cell}\nb,2\nc,3\nd,4\n")
 
 
 def test_a_workbooks_sheets_dates_and_typed_numbers():

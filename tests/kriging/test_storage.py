@@ -1,6 +1,7 @@
 """Saved fits."""
 
 import json
+import pickle
 import zipfile
 from pathlib import Path
 
@@ -87,6 +88,14 @@ def test_files_of_format_1_open_whole(name):
     assert loaded.log_likelihood == expected["log_likelihood"]
     assert repr(loaded.model) == repr(MODELS[name])
     assert loaded.cross_validate().to_frame().index.isin(MEUSE.index).all()
+
+
+def test_a_fit_with_a_lambda_can_be_pickled_too():
+    fit = fitted(MODELS["nested"])
+    found, expected = (
+        each.predict(TARGETS, method="plugin") for each in (pickle.loads(pickle.dumps(fit)), fit)
+    )
+    assert_array_equal(found.interval, expected.interval)
 
 
 def test_error_variances_and_merged_rows_are_kept(tmp_path, survey):

@@ -90,10 +90,11 @@ class Job:
             raise InputError(f"{path} is an input, and would be overwritten; choose another name")
 
     def read(self, path: Path, wanted: Sequence[str | None] = ()) -> Table:
-        """The file options hold for every file, but a sheet is that of the first."""
+        """The file options hold for every file, but a sheet and a header are the first's."""
         given = {field.name: getattr(self.options, field.name, None) for field in _FILE_OPTIONS}
         given["missing"] = tuple(self.options.missing or ())
-        given["sheet"] = self.options.sheet if path is self.options.file else None
+        if path is not self.options.file:
+            given["sheet"] = given["header"] = None
         dialect = Dialect(**given, from_shell=True)  # type: ignore[arg-type]
         return open_table(path, [name for name in wanted if name], dialect, self.notes)
 

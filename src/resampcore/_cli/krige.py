@@ -15,7 +15,7 @@ from resampcore._cli.model import build_model, check_no_model
 from resampcore._cli.sites import Sites
 from resampcore._cli.targets import Setting, Targets, read_targets
 from resampcore._cli.terminal import tell
-from resampcore._inputs import number
+from resampcore._inputs import number, whole_number
 from resampcore._io import gis, write
 from resampcore._io.layer import Layer
 from resampcore._plot.canvas import percent
@@ -124,6 +124,8 @@ def run(job: Job) -> None:
     options = job.options
     if options.threshold is not None:
         number("--threshold", options.threshold)
+    if options.simulate is not None:
+        whole_number("--simulate", options.simulate, 1)
     setting, make_fit = _source(job)
     _check(job, targets := read_targets(job, setting))
     maps.show_fit(job, fit := make_fit())

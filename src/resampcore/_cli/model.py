@@ -13,7 +13,7 @@ _CHOSEN_BY_AUTO = ["covariance", "nested", "anisotropy", *_ELLIPSE, "partial_sil
 _CHOSEN_BY_AUTO += ["scale_y", "nugget", "smoothness", "exponent", "edges", "estimator"]
 _SETTLED_BY_A_FIT = [*_CHOSEN_BY_AUTO, "auto", "trend", "measurement_error", "neighbors", "coords"]
 _SETTLED_BY_A_FIT += ["transform", "power", "shift", "min", "max", "error_variance", "value"]
-_SETTLED_BY_A_FIT += ["geographic", "planar", "unit"]
+_SETTLED_BY_A_FIT += ["geographic", "planar", "unit", "sheet"]
 _DEFAULTS = {"estimator": "reml", "trend": "constant", "neighbors": "auto"}
 
 

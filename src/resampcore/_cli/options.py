@@ -58,6 +58,7 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--separator", type=_separator, metavar="MARK", help="such as ';', tab or space")
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row has names")
     add("--sheet", metavar="NAME", help="of a workbook, or its number")
 
 
@@ -223,7 +224,7 @@ def add_variogram_options(parser: argparse.ArgumentParser) -> None:
     add("--bins", type=int, metavar="N", help="(default 15)")
     add("--azimuth", nargs="+", type=float, metavar="DEGREES", help="clockwise from the y axis")
     add("--dip", type=float, metavar="DEGREES", help="down from the horizontal")
-    add("--tolerance", type=float, default=22.5, metavar="DEGREES", help="(default 22.5)")
+    add("--tolerance", type=float, metavar="DEGREES", help="(default 22.5)")
     add("--fit", choices=FAMILIES[:-1], help="fit a covariance")
     add = parser.add_argument_group("bands").add_argument
     add("--bands", action="store_true", help="add confidence bands")
@@ -269,7 +270,7 @@ def add_shoreline_options(parser: argparse.ArgumentParser) -> None:
         metavar="POSITION",
         help="add the chance of retreat past it",
     )
-    add("--landward", choices=["smaller", "larger"], default="smaller", help="(default smaller)")
+    add("--landward", choices=["smaller", "larger"], help="(default smaller)")
     add("--rates", type=Path, metavar="FILE", help="write each transect's change in a year")
     add("--backtest", type=float, metavar="YEARS", help="score a forecast of the last years")
     _add_resampling_options(parser)

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -85,6 +86,22 @@ def _data(table: Table, options: argparse.Namespace) -> tuple[Any, list[str]]:
     return pd.DataFrame(np.column_stack(columns), columns=names), names
 
 
+def _warn_of_disorder(job: Job, table: Table) -> None:
+    for name in filter(None, table.names[:20]):
+        with suppress(InputError):  # they need not be readable, as they are not used
+            if table.is_dates(name):
+                times = _dates.days_of(table.dates(name).dropna())
+            elif re.fullmatch("t|time|year", name, re.IGNORECASE):
+                times = table.numbers(name)
+            else:
+                continue
+            if (times[1:] < times[:-1]).any():
+                job.notes.warn(
+                    f"the rows are taken in order, but {name!r} does not rise; sort them"
+                )
+            return
+
+
 def _labels(options: argparse.Namespace, names: list[str]) -> pd.DataFrame:
     """The columns that say what each row of the results is."""
     if options.statistic == "regression":
@@ -103,6 +120,8 @@ def run(job: Job) -> None:
     statistic, settings = _statistic(options), bootstrap_options(job, "circular")
     table = job.read(options.file, [*(options.value or []), *(options.on or []), options.by])
     data, names = _data(table, options)
+    if not options.by:
+        _warn_of_disorder(job, table)
     result = resampling.bootstrap(data, statistic, replicated=bool(options.by), **settings)
     tell(f"The {options.statistic} of {listing(names)}")
     job.show(result)

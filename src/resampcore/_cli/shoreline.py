@@ -18,6 +18,7 @@ from resampcore._shoreline import Shoreline, storm_covariates
 from resampcore.errors import InputError
 
 _DATE_NAMES = ["date|datetime|datum", ".*date.*", "time.*|day"]  # the likeliest first
+_COUNT_NAME = re.compile(r"[fo]?id|index|no\.?|row|survey|year|month|day|doy", re.IGNORECASE)
 _MOST_PANELS = 9
 
 
@@ -46,12 +47,14 @@ def _dates_in(table: Table, name: str, groups: Any = None) -> pd.DatetimeIndex:
 
 def _by_date(table: Table, date: str, chosen: list[str] | None, what: str) -> pd.DataFrame:
     others = [name for name in table.names if name and name != date]
-    names = [table.require(name) for name in chosen or others if chosen or not table.is_text(name)]
+    counts = [name for name in others if _COUNT_NAME.fullmatch(name)]
+    numeric = [name for name in others if name not in counts and not table.is_text(name)]
+    names = [table.require(name) for name in chosen or numeric]
     if not names:
         raise InputError(f"{table.path} has no numbers beside its dates in {date!r}")
     tell(f"{what}: {listing(names, 12)}, by {date!r}")
     if not chosen and (words := [name for name in others if name not in names]):
-        tell(f"Left out, as they hold words: {listing(words)}")
+        tell(f"Left out, as they count or hold words: {listing(words)}")
     columns = np.column_stack([table.numbers(name) for name in names])
     return pd.DataFrame(columns, _dates_in(table, date), names)
 
@@ -113,6 +116,8 @@ def _forecast_dates(job: Job, surveys: pd.Index) -> pd.DatetimeIndex:
 
 def run(job: Job) -> None:
     options = job.options
+    if options.landward and not options.line:
+        raise InputError("--landward goes with --line")
     trend = options.trend if options.trend == "auto" else options.trend == "yes"
     model = Shoreline(
         method=options.method,
@@ -128,7 +133,9 @@ def run(job: Job) -> None:
     if options.line:
         line = options.line[0] if len(options.line) == 1 else options.line
         table["retreat_probability"] = (
-            forecast.retreat_probability(line, landward=options.landward).to_numpy().ravel()
+            forecast.retreat_probability(line, landward=options.landward or "smaller")
+            .to_numpy()
+            .ravel()
         )
     if options.backtest is not None:
         scores = fit.backtest(options.backtest, **job.resampling).rename_axis("transect")

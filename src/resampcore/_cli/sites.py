@@ -4,23 +4,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from resampcore import _crs
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
-from resampcore._inputs import Floats, listing
+from resampcore._inputs import listing
 from resampcore._io import coordinates
 from resampcore._io.table import Table
+from resampcore._sites.globe import could_be_degrees
 from resampcore._sites.trend import DEGREES
 from resampcore.errors import InputError
 
 REPROJECT = "reproject one of them, as with ogr2ogr -t_srs"
-
-
-def could_be_degrees(points: Floats) -> bool:
-    return points.shape[1] == 2 and not (np.abs(points) > [360, 90]).any()
 
 
 def coordinate_names(table: Table, prefer_degrees: bool) -> list[str]:
@@ -72,11 +68,13 @@ def _are_degrees(job: Job, table: Table, points: pd.DataFrame, crs: str | None) 
     options = job.options
     if options.geographic or options.planar:
         return bool(options.geographic)
+    in_range = not (points.abs() > 360).any(axis=None)
+    are_named = in_range and coordinates.are_degrees(table, list(points.columns))
+    if crs and are_named and not _crs.is_geographic(crs):
+        raise InputError(f"{listing(points)} are degrees, but --crs is projected; leave it out")
     if crs:
         return _crs.is_geographic(crs)
-    if coordinates.are_degrees(table, list(points.columns)) and not (points.abs() > 360).any(
-        axis=None
-    ):
+    if are_named:
         tell("They are degrees, so distances are geographic, in km (--planar takes them as planar)")
         return True
     if table.axes and could_be_degrees(points.to_numpy()):
@@ -99,17 +97,28 @@ class Sites:
         if options.value:
             table.require(options.value)
         axes = [table.require(name) for name in options.coords or []]
+        if coordinates.are_swapped(axes):
+            axes[:2] = axes[1::-1]
+            tell(f"Coordinates: {listing(axes)}, as east comes before north")
+        given = _crs.text_of(options.crs)
         if not axes:
-            axes = coordinate_names(table, options.geographic)
+            axes = coordinate_names(
+                table, options.geographic or bool(given and _crs.is_geographic(given))
+            )
             tell(f"Coordinates: {listing(axes)} (--coords chooses others)")
         names, words = covariate_names(options.trend, table, axes)
         used = [*axes, *names, getattr(options, "error_variance", None) or ""]
         value, coords = _value_name(table, options.value, used), frame(table, axes)
         values = pd.Series(table.numbers(value), table.lines, name=value)
+        if values.isna().all():
+            raise InputError(
+                f"the column {value!r} of {table.path} is empty"
+                + (table.row_word == "row") * "; if it has formulas, open and save the workbook"
+            )
         values.attrs = {"units": {value: options.unit or table.unit(value)}}
 
         own = table.crs if tuple(axes[:2]) == table.axes else None
-        crs = _crs.common(own, _crs.text_of(options.crs), "--crs", "leave it out")
+        crs = _crs.common(own, given, "--crs", "leave it out")
         geographic = _are_degrees(job, table, coords, crs)
         crs = None if crs and options.planar and _crs.is_geographic(crs) else crs
         coords.attrs = {"units": dict(table.units), "coordinates": axes, "crs": crs}

@@ -1,6 +1,7 @@
 """Where ``krige`` predicts: at the points or over the blocks of a file, or on a grid."""
 
 import dataclasses
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +10,13 @@ import pandas as pd
 
 from resampcore import _crs
 from resampcore._cli.job import Job
-from resampcore._cli.sites import REPROJECT, coordinate_names, could_be_degrees, frame
+from resampcore._cli.sites import REPROJECT, coordinate_names, frame
 from resampcore._cli.terminal import tell
 from resampcore._inputs import Floats, listing
 from resampcore._io import coordinates
 from resampcore._io.layer import Layer
 from resampcore._io.table import Table
-from resampcore._sites.globe import Globe
+from resampcore._sites.globe import Globe, could_be_degrees
 from resampcore.blocks import Block
 from resampcore.errors import InputError
 from resampcore.geometry import Grid
@@ -37,15 +38,10 @@ class Setting:
     def crs_with(self, table: Table, points: Floats) -> str | None:
         crs = _crs.common(self.crs, table.crs, table.path, REPROJECT)
         if table.axes or table.blocks:
-            sites = self.sites.to_numpy()[:, :2]
-            if (
-                not table.crs
-                and could_be_degrees(points)
-                and np.nanmin(np.abs(sites).max(axis=1)) > 1000
-            ):
-                raise InputError(
-                    f"{table.path} is in degrees, but the sites are projected; {REPROJECT}"
-                )
+            both = {table.path: points[:, :2], "the survey": self.sites.dropna().to_numpy()[:, :2]}
+            for (one, small), (other, large) in itertools.permutations(both.items()):
+                if could_be_degrees(small) and (np.abs(large).max(axis=1) > 1000).all():
+                    raise InputError(f"{one} is in degrees, but {other} is projected; {REPROJECT}")
         return crs
 
 
@@ -65,11 +61,7 @@ class Targets:
 
     def labelled(self, layer: Layer) -> Layer:
         layer = dataclasses.replace(layer, legend=dataclasses.replace(layer.legend, crs=self.crs))
-        if self.labels is None or self.labels.empty:
-            return layer
-        prefix, taken = "block" if layer.blocks else "target", {*layer.columns, *layer.axes}
-        names = [f"{prefix}_{name}" if name in taken else name for name in self.labels]
-        return dataclasses.replace(layer, labels=self.labels.set_axis(names, axis=1))
+        return layer if self.labels is None or self.labels.empty else layer.with_labels(self.labels)
 
 
 def _labels(table: Table, names: list[str]) -> pd.DataFrame:
@@ -109,7 +101,15 @@ def _covariates(table: Table, setting: Setting) -> pd.DataFrame | None:
 def _points(job: Job, setting: Setting) -> Targets:
     axes = list(map(str, setting.sites))
     table, own = job.read(job.options.at, axes), axes
-    if table.blocks or (len(axes) == 2 and not all(map(table.find, axes))):
+    wants_degrees = (
+        setting.geographic
+        and not table.axes
+        and coordinates.are_degrees(table, coordinates.guess(table, True))
+    )
+    is_named = all(map(table.find, axes)) and not (
+        wants_degrees and not coordinates.are_degrees(table, axes)
+    )
+    if table.blocks or (len(axes) == 2 and not is_named):
         own = coordinate_names(table, setting.geographic)
         if not table.axes and coordinates.are_degrees(table, own) != setting.geographic:
             table.require(next(name for name in axes if not table.find(name)))
@@ -134,7 +134,12 @@ def _grid(job: Job, setting: Setting) -> Targets:
     if mask and mask != "hull":
         mask, _, crs = _shapes(job.read(mask, _CORNERS), setting)
     if setting.geographic and sites.shape[1] == 2 and len(sites):
-        sites = Globe.of(sites).unwrapped(sites)
+        sites = (globe := Globe.of(sites)).unwrapped(sites)
+        if isinstance(mask, list):  # whose parts may lie on both sides of the date line
+            mask = [
+                Block._of(globe.unwrapped(area._edges.reshape(-1, 2)).reshape(-1, 4), None)
+                for area in mask
+            ]
     grid = Grid.covering(sites, cells=options.grid, cell_size=options.cell_size, mask=mask)
     return Targets(where=grid, crs=crs)
 

@@ -96,8 +96,12 @@ def _table(job: Job, found: Variogram, ax: Any) -> pd.DataFrame:
 def run(job: Job) -> None:
     _band_options(options := job.options)
     data, azimuths = _image(job) if options.image else _sites(job), options.azimuth or [None]
-    names = ["edges", "estimator", "tolerance", "dip", "cutoff", "bins", "trend"]
+    names = ["edges", "estimator", "dip", "cutoff", "bins", "trend"]
     settings = {name: getattr(options, name) for name in names} | job.running
+    if options.tolerance is not None:
+        if not options.azimuth:
+            raise InputError("--tolerance goes with --azimuth")
+        settings["tolerance"] = options.tolerance
     figure, panels = (
         canvas.panels(len(azimuths)) if options.plot else (None, [None] * len(azimuths))
     )

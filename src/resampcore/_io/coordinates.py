@@ -1,16 +1,20 @@
 """Tells the columns of coordinates by their names."""
 
+import difflib
+import itertools
 import re
 from collections.abc import Sequence
 
 from resampcore import _crs
 from resampcore._io.table import Table, name_and_unit
 
-_PLANAR = [("x", "y"), ("easting", "northing"), ("east", "north"), ("rechtswert", "hochwert")]
+_COMPASS = [("easting", "northing"), ("rechtswert", "hochwert")]
+_PLANAR = [("x", "y"), ("east", "north")]
 _DEGREES = [("longitude|long|lon|lng", "latitude|lat")]
 _INITIALS = [("e", "n")]
 _AFFIX = "(?:utm|coord(?:inate)?s?|loc(?:ation)?|pos(?:ition)?|point|site|gps|decimal|wgs84|k?m|dd"
 _AFFIX += "|deg(?:rees)?){0,2}"
+_Y_AS_X = str.maketrans("yY", "xX")
 
 
 def _is(name: str, axis: str) -> bool:
@@ -18,15 +22,42 @@ def _is(name: str, axis: str) -> bool:
     return bool(re.fullmatch(f"{_AFFIX}(?:{axis}){_AFFIX}", letters))
 
 
+def _unlikeness(pair: tuple[str, str]) -> tuple[float, int]:
+    """R calls its row numbers X, and Y is yttrium, so the two must be spelt alike."""
+    east, north = pair
+    return -difflib.SequenceMatcher(None, east, north.translate(_Y_AS_X)).ratio(), len(east)
+
+
+def _named(table: Table, pairs: list[tuple[str, str]]) -> list[str]:
+    for pair in pairs:
+        found = [[name for name in table.names if _is(name, axis)][:9] for axis in pair]
+        if all(found):
+            return list(min(itertools.product(*found), key=_unlikeness))  # type: ignore[arg-type]
+    return []
+
+
 def guess(table: Table, prefer_degrees: bool = False) -> list[str]:
     """The east and the north column; none if no names say so."""
     if table.axes:
         return list(table.axes)
-    for pair in _DEGREES * prefer_degrees + _PLANAR + _DEGREES + _INITIALS:
-        found = [[name for name in table.names if _is(name, axis)] for axis in pair]
-        if all(found):
-            return [min(names, key=len) for names in found]
-    return []
+    planar, degrees = _named(table, _COMPASS + _PLANAR), _named(table, _DEGREES)
+    first = slice(0, 20)
+    are_copies = (
+        planar
+        and degrees
+        and table.written(planar[0], first).tolist() == table.written(degrees[0], first).tolist()
+    )
+    if degrees and (prefer_degrees or are_copies):
+        return degrees
+    return planar or degrees or _named(table, _INITIALS)
+
+
+def are_swapped(names: Sequence[str]) -> bool:
+    """Not for x and y, as some grids call their northing x."""
+    pairs = _COMPASS + _DEGREES
+    return len(names) > 1 and any(
+        _is(names[0], north) and _is(names[1], east) for east, north in pairs
+    )
 
 
 def are_degrees(table: Table, names: Sequence[str]) -> bool:

@@ -29,10 +29,12 @@ class Dialect:
     below_limit: str | None = None
     date_format: str | None = None
     sheet: str | int | None = None
+    header: bool | None = None
     from_shell: bool = False
 
     def __post_init__(self) -> None:
         flag("no_codes", self.no_codes)
+        flag("header", self.header or False)
         for name in ("encoding", "separator", "date_format"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be text, not {getattr(self, name)!r}")

@@ -47,6 +47,7 @@ def read_table(
     encoding: str | None = None,
     date_format: str | None = None,
     sheet: str | int | None = None,
+    header: bool | None = None,
 ) -> pd.DataFrame:
     """Read delimited text, an Excel workbook, a Geo-EAS file or GeoJSON, as people save them.
 
@@ -70,6 +71,8 @@ def read_table(
         Such as ``","``, ``";"``, ``"cp1250"`` and ``"%d/%m/%Y"``, if the file leaves them open.
     sheet
         A workbook's, by name or counted from 1; by default the first that holds a table.
+    header
+        Whether the table's first row has names, which is in doubt if they are numbers.
 
     Returns
     -------
@@ -94,6 +97,7 @@ def read_table(
         below_limit=below_limit,
         date_format=date_format,
         sheet=sheet,
+        header=header,
     )
     notes, chosen = _Notes(), _listed(columns)
     table = open_table(source, chosen + _listed(text), dialect, notes)

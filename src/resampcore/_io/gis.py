@@ -62,9 +62,12 @@ def _geotiff(layer: Layer) -> bytes:
 
 
 def _geojson(layer: Layer) -> bytes:
+    points = layer.points[layer.shown]
+    if layer.legend.in_degrees:
+        points = points - (np.abs(points[:, :1]) > 180) * np.round(points[:, :1] / 360) * [360, 0]
     geometries: list[Any] = [block.__geo_interface__ for block in layer.blocks] or [
         None if np.isnan(sum(point)) else {"type": "Point", "coordinates": point}
-        for point in layer.points[layer.shown].tolist()
+        for point in points.tolist()
     ]
     document: dict[str, Any] = {"type": "FeatureCollection"}
     # Only WGS 84 is standard, but GDAL still reads and writes this member for all others.

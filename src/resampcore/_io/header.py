@@ -2,24 +2,32 @@
 
 import itertools
 import re
+import statistics
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 
 from resampcore._io.dialect import Dialect, is_number
-from resampcore._io.numbers import is_dressed_number
+from resampcore._io.numbers import holds_a_number
 
 Cells = list[str]
 
 # What a cell of data can be when it is no number, and a unit is not: inf, <0.2, ca. 12, #DIV/0!
-_SPOILT = re.compile(r"[+-]?inf(inity)?|#.*[!?]|(.*[\s<>~=])?[+-]?\d[\d.,]*[*%]?", re.IGNORECASE)
-_TIME = re.compile(r"\d+[-/.]\w+[-/.]\d+([ T]\d+:[\d:.+Z-]+)?")
+_SPOILT = re.compile(
+    r"[+-]?inf(inity)?|#.*[!?]|(.*[\s<>~=])?[+-]?\d[\d.,]*[*%]?|n\.?d\.?|bdl|<.*|trace",
+    re.IGNORECASE,
+)
+_TIME = re.compile(r"\d+[-/.]\w+[-/.]\d+([ T]\d+:[\d:.+Z-]+( ?[AP]M)?)?", re.IGNORECASE)
 _UNIT = re.compile(r"^[(\[].*[)\]]$|^\S*[/%°]\S*$")
 _WORTH_OF_A_HEADER = 0.6
 
 
 def is_spoilt(cell: str) -> bool:
     return bool(_SPOILT.fullmatch(unicodedata.normalize("NFKC", cell[:100])))
+
+
+def is_time(cell: str) -> bool:
+    return bool(_TIME.fullmatch(cell))
 
 
 def _digits(cell: str) -> int:
@@ -33,10 +41,11 @@ def _merit(rows: list[Cells]) -> tuple[float, bool]:
         return 0, False
     [(width, count)] = Counter(map(len, later)).most_common(1)
     cells = [cell for row in later for cell in row[:100]]
-    read = (cell for cell in cells if is_number(cell) or _TIME.fullmatch(cell))
+    read = (cell for cell in cells if is_number(cell) or is_time(cell))
     share = sum(map(_digits, read)) / max(sum(map(_digits, cells)), 1)
     is_named = any(len(row) == width and not any(map(is_number, row)) for row in rows[:-1])
     is_named |= len(rows[0]) == width - 1 > 1  # R's row names
+    is_named &= width > 1 or share > 0 or not any(map(_digits, cells))  # or it is merely unsplit
     return (share + is_named * _WORTH_OF_A_HEADER) * count / len(later), width > 1
 
 
@@ -55,18 +64,29 @@ def _heads(upper: Cells, lower: Cells, width: int) -> bool:
     )
 
 
+def _counts_up(cells: Cells) -> bool:
+    """As years, positions or 0, 1, 2 do that name columns."""
+    numbers = [
+        float(cell.replace(",", ".")) for cell in cells if is_number(cell) and cell.isascii()
+    ]
+    steps = [after - before for before, after in itertools.pairwise(numbers)]
+    if steps == [1]:
+        return numbers[0] in (0, 1) or 1800 < numbers[0] < 2200
+    return len(steps) > 1 and 0 < max(steps) < 1.02 * min(steps)
+
+
 def guess_header(rows: list[Cells], dialect: Dialect) -> tuple[int, bool]:
     """The row at which the table starts, and whether it holds the names."""
 
-    def is_value(cell: str) -> bool:
-        return is_number(cell) or is_dressed_number(cell)
-
-    columns = list(itertools.zip_longest(*rows[len(rows) // 2 :], fillvalue=""))
+    later = rows[len(rows) // 2 :]
+    columns = list(itertools.zip_longest(*later, fillvalue=""))[: statistics.mode(map(len, later))]
     present = [[cell for cell in cells if not dialect.is_missing(cell)] for cells in columns]
     numeric = [
-        k for k, cells in enumerate(present) if 2 * sum(map(is_value, cells)) >= len(cells) > 0
+        k
+        for k, cells in enumerate(present)
+        if 2 * sum(map(holds_a_number, cells)) >= len(cells) > 0
     ]
-    dated = [k for k, cells in enumerate(columns) if all(map(_TIME.fullmatch, cells))]
+    dated = [k for k, cells in enumerate(columns) if all(map(is_time, cells))]
     if not numeric:
         return next((k for k, row in enumerate(rows) if len(row) >= len(columns)), 0), True
 
@@ -74,13 +94,13 @@ def guess_header(rows: list[Cells], dialect: Dialect) -> tuple[int, bool]:
         return [rows[row][k] if k < len(rows[row]) else "" for k in places]
 
     def words(row: int) -> int:
-        return sum(not (is_value(cell) or dialect.is_missing(cell)) for cell in cells_of(row))
+        return sum(not (holds_a_number(cell) or dialect.is_missing(cell)) for cell in cells_of(row))
 
     def is_wide(row: int) -> bool:
         return len(rows[row]) > max(numeric)
 
     def is_data(row: int) -> bool:
-        values = sum(map(is_value, cells_of(row)))
+        values = sum(map(holds_a_number, cells_of(row)))
         is_dated = all(map(_digits, cells_of(row, dated)))
         return 0 <= row < len(rows) and is_wide(row) and values > words(row) and is_dated
 
@@ -104,10 +124,12 @@ def guess_header(rows: list[Cells], dialect: Dialect) -> tuple[int, bool]:
             if not any(map(is_spoilt, cells_of(start))):
                 break
         return start, True
-    if [row[0] for row in rows[first : first + 2]] == ["1", "2"] and len(rows[first - 1]) == len(
-        rows[first]
-    ) - 1:
-        return max(first - 1, 0), first > 0  # R names no column of row numbers
-    counted = [cell for cell in rows[first] if cell]
-    counts = (list(map(str, range(start, start + len(counted)))) for start in (0, 1))
-    return first, len(counted) > 1 and counted in counts
+    is_numbered = [row[0] for row in rows[first : first + 2]] == ["1", "2"]
+    if is_numbered and first > 0 and len(rows[first - 1]) == len(rows[first]) - 1:
+        return first - 1, True  # R names no column of row numbers
+    has_names = words(first) > 0 and not any(
+        is_spoilt(c) for c in cells_of(first) if not holds_a_number(c)
+    )
+    return first, has_names or (
+        _counts_up(rows[first]) and not any(map(_counts_up, rows[first + 1 :]))
+    )

@@ -1,5 +1,6 @@
 """Results with their places, in the shapes that maps and GIS formats need."""
 
+import dataclasses
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -90,6 +91,20 @@ class Layer:
 
     def to_frame(self) -> pd.DataFrame:
         return pd.concat([self._places(), self.columns], axis=1)
+
+    def with_labels(self, labels: pd.DataFrame) -> "Layer":
+        prefix, taken = "block" if self.blocks else "target", {*self.columns, *self.axes}
+        names = [f"{prefix}_{name}" if name in taken else name for name in labels]
+        return dataclasses.replace(self, labels=labels.set_axis(names, axis=1))
+
+    def with_its_index(self) -> "Layer":
+        index = self.columns.index
+        if index.dtype.kind in "iu" and index.name is None:
+            return self
+        labels = index.to_frame(index=False).rename(columns={0: "label"})
+        return self.with_labels(
+            labels.map(lambda cell: cell if isinstance(cell, int | float) else str(cell))
+        )
 
     def attributes(self, places: pd.DataFrame | None = None) -> pd.DataFrame:
         """The labels and results of the rows that are shown."""

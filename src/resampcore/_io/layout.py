@@ -9,8 +9,9 @@ import numpy as np
 from resampcore import _core
 from resampcore._inputs import listing
 from resampcore._io.dialect import Dialect, is_number
-from resampcore._io.header import guess_header, is_spoilt
-from resampcore._io.numbers import Rows
+from resampcore._io.footer import count_summaries
+from resampcore._io.header import guess_header, is_spoilt, is_time
+from resampcore._io.numbers import Rows, holds_a_number
 from resampcore._io.table import Table, matches
 from resampcore.errors import InputError, _Notes
 
@@ -18,7 +19,8 @@ MOST_COLUMNS = 100_000
 _HEAD = 100  # rows, among which the header is
 
 _SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
-_TOTAL = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
+_UNIT_ALONE = re.compile(r"[(\[].*[)\]]")
+_MOST_TITLES_WITH_NUMBERS = 8
 
 Head = dict[int, list[str]]  # the cells of the first rows that are no comments, by row
 
@@ -26,7 +28,29 @@ Head = dict[int, list[str]]  # the cells of the first rows that are no comments,
 def _is_comment(cells: list[str], width: int) -> bool:
     """Of a row that starts with '#'. A sample may be called "#1", but then its row has numbers."""
     is_data = abs(len(cells) - width) <= 1 and sum(map(is_number, cells)) > 1
-    return not (is_data or _SHEET_ERROR.fullmatch(cells[0]))
+    is_struck_out = (
+        cells[0] == "#" or cells[0].startswith("# ") or re.match(r"#[-+]?\d*[.,]\d", cells[0])
+    )
+    return bool(is_struck_out) or not (is_data or _SHEET_ERROR.fullmatch(cells[0]))
+
+
+def _with_units_joined(cells: list[str]) -> list[str]:
+    """Blanks part a name such as "Cd (ppm)"."""
+    joined = cells[:1]
+    for cell in cells[1:]:
+        if (
+            _UNIT_ALONE.fullmatch(cell)
+            and not _UNIT_ALONE.fullmatch(joined[-1])
+            and not is_number(joined[-1])
+        ):
+            cell = f"{joined.pop()} {cell}"
+        joined.append(cell)
+    return joined
+
+
+def _names_in(comment: list[str], by_blanks: bool) -> list[str]:
+    names = [comment[0].lstrip("# "), *comment[1:]]
+    return _with_units_joined(names[not names[0] :]) if by_blanks else names
 
 
 def head_of(cells: _core.Cells, by_blanks: bool = False) -> Head:
@@ -36,19 +60,20 @@ def head_of(cells: _core.Cells, by_blanks: bool = False) -> Head:
     for row in range(count):
         own = cells.row(row)
         if row not in hashed or not _is_comment(own, width):
-            head[row] = own
+            head[row] = _with_units_joined(own) if by_blanks and len(own) > width else own
         if len(head) == _HEAD:
             break
     first = next(iter(head), 0)
     if first == 0:
         return head
-    start, *rest = cells.row(first - 1)
-    names = [start.lstrip("# "), *rest]
-    names = names[by_blanks and not names[0] :]
-    is_glued = not by_blanks and not start.startswith("# ")
-    if len(names) == len(head[first]) and (is_glued or any(map(is_number, head[first]))):
-        return {first - 1: names} | head
-    return head
+    comment = cells.row(first - 1)
+    is_glued, names = comment[0] != "#" and comment[0][1] != " ", _names_in(comment, by_blanks)
+    is_marked = not by_blanks and (is_glued or comment[0] == "#")
+    if len(names) != len(head[first]) or not (is_marked or any(map(is_number, head[first]))):
+        return head
+    if is_glued and first > 1 and len(upper := cells.row(first - 2)) == len(comment):
+        return {first - 2: _names_in(upper, by_blanks), first - 1: names} | head  # and units
+    return {first - 1: names} | head
 
 
 def header_by_names(head: Head, wanted: Sequence[str]) -> tuple[tuple[int, ...], int]:
@@ -67,26 +92,31 @@ def header_by_names(head: Head, wanted: Sequence[str]) -> tuple[tuple[int, ...],
 def header_of(head: Head, wanted: Sequence[str], dialect: Dialect) -> tuple[int, bool]:
     """The place in the head at which the table starts, and whether that row has names."""
     key, index = header_by_names(head, wanted)
-    if key[0] < 0:
+    if key[0] < 0 and dialect.header is not False:
         return index, True
-    return guess_header(list(head.values()), dialect)
+    place, named = guess_header(list(head.values()), dialect)
+    return place, named if dialect.header is None else dialect.header
 
 
 def _is_units(cells: list[str], following: list[str], dialect: Dialect) -> bool:
     above_numbers = [a for a, below in zip(cells, following, strict=False) if is_number(below)]
     return (
-        not any(map(is_number, cells))
+        not any(holds_a_number(cell) or is_time(cell) for cell in cells)
         and not any(map(is_spoilt, above_numbers))
         and not all(map(dialect.is_missing, above_numbers))
     )
 
 
-def _closing_label(cells: _core.Cells, rows: Rows) -> str | None:
-    """That of a last row such as a spreadsheet's total."""
-    column, label = next((k, cell) for k, cell in enumerate(cells.row(rows[-1])) if cell)
-    if len(rows) < 2 or not _TOTAL.fullmatch(label):
-        return None
-    return None if label in cells.texts(rows[:-1], column) else label
+def _units_in(cells: list[str], names: list[str]) -> dict[str, str]:
+    bare = (cell[1:-1] if _UNIT_ALONE.fullmatch(cell) else cell for cell in cells)
+    return {name: unit for name, unit in zip(names, bare, strict=False) if unit.strip("-")}
+
+
+def _count_unit_rows(cells: _core.Cells, rows: Rows, dialect: Dialect) -> int:
+    """A logger's file has a second one, of how it sampled."""
+    first = [cells.row(row) for row in rows[:3]]
+    count = next((k for k, row in enumerate(first) if any(map(is_number, row))), 0)
+    return count * all(_is_units(row, first[count], dialect) for row in first[:count])
 
 
 def _has_row_numbers(cells: _core.Cells, rows: Rows, names: int) -> bool:
@@ -115,25 +145,37 @@ def table_in(
     if len(names) > MOST_COLUMNS:
         raise InputError(f"{path} has more than the limit of {MOST_COLUMNS:,} columns")
     if above := list(head)[:place]:
-        tell = notes.warn if any(sum(map(is_number, head[row])) > 1 for row in above) else notes.add
-        tell(f"{path}, {word} {listing(lines[above])}: skipped, as the table starts below")
+        numeric = sum(sum(map(is_number, head[row])) > 1 for row in above)
+        if numeric > _MOST_TITLES_WITH_NUMBERS and not any(matches(name, names) for name in wanted):
+            raise InputError(
+                f"{path}, {word} {lines[top]}: a table seems to start here, but the rows above "
+                "hold numbers too; remove those that are no data, or name a column to read"
+            )
+        skipped = f"{path}, {word} {listing(lines[above])}: skipped, as the table starts below"
+        (notes.warn if numeric else notes.add)(skipped)
     if not named:
-        notes.add(f"{path} has no header, so its columns are named 1, 2, ...")
+        notes.add(
+            f"{path} has no header, so its columns are named 1, 2, ...; "
+            f"if {word} {lines[top]} is one, pass {dialect.option('header', True)}"
+        )
         names = [str(k + 1) for k in range(len(names))]
     hashed, is_data = cells.hashed(), np.ones(len(cells), bool)
     hashed, is_data[: top + named] = hashed[hashed >= top + named], False
     is_data[hashed] = [not _is_comment(cells.row(row), len(names)) for row in hashed]
     rows, units = np.flatnonzero(is_data), {}
+    if top + 1 in head and not is_data[top + 1]:  # behind a '#', like the names
+        units = _units_in(head[top + 1], names)
     if len(rows) == 0 or not any(names):
         raise InputError(f"{path} has no rows of data under a header")
 
-    if len(rows) > 1 and _is_units(cells.row(rows[0]), cells.row(rows[1]), dialect):
-        notes.add(f"{path}, {word} {lines[rows[0]]}: no numbers, so it is taken as a row of units")
-        bare = (cell.strip("[]") if cell[:1] != "(" else cell[1:-1] for cell in cells.row(rows[0]))
-        units, rows = {n: u for n, u in zip(names, bare, strict=False) if u.strip("-")}, rows[1:]
-    while label := _closing_label(cells, rows):
-        notes.warn(f"{path}, {word} {lines[rows[-1]]}: skipped, as {label!r} sums up the rows")
-        rows = rows[:-1]
+    if count := _count_unit_rows(cells, rows, dialect):
+        notes.add(f"{path}, {word} {listing(lines[rows[:count]])}: no numbers, so taken as units")
+        units, rows = _units_in(cells.row(rows[0]), names), rows[count:]
+    if count := count_summaries(cells, rows):
+        notes.warn(
+            f"{path}, {word} {listing(lines[rows[-count:]])}: skipped, as a summary of the others"
+        )
+        rows = rows[:-count]
     if len(hashed := hashed[is_data[hashed]]):
         notes.add(f"{path}, {word} {listing(lines[hashed[:99]])}: read as data, despite the '#'")
 

@@ -15,13 +15,20 @@ from resampcore.errors import InputError
 Rows = NDArray[np.intp]
 Spellings = NDArray[np.uint8]
 
-_NINES = [99, 99.9, 99.99, 999, 999.25, 999.9, 999.99, *(10**k - 1 for k in range(4, 10))]
-_LIKELY_CODES = [*_NINES, 32767, 32768, 2**31 - 1, 2**31]  # of either sign
+_REPEATS = [
+    f"{digit * whole}.{digit * part}"
+    for digit in "6789"
+    for whole in range(4, 10)
+    for part in range(5)
+]
+_LIKELY_CODES = [99, 99.9, 99.99, 999, 999.25, 999.9, 999.99, 999.999, 6999, *map(float, _REPEATS)]
+_LIKELY_CODES += [32767, 32768, 2**31 - 1, 2**31]  # all of either sign
 _GROUPED = re.compile(
     r"[+\N{MINUS SIGN}-]?[1-9][0-9]{0,2}([.,'\s\N{RIGHT SINGLE QUOTATION MARK}])[0-9]{3}"
     r"(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?"
 )
 _BELOW = re.compile(r"(?:<=?|≤)\s*(?=[0-9.,])")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # East Asian forms of ASCII
 _OTHER = {".": ",", ",": "."}
 
 
@@ -36,9 +43,10 @@ _CERTAIN = {".": Spelling.POINT, ",": Spelling.COMMA}
 _DOUBTFUL = {".": Spelling.POINT_OR_THOUSANDS, ",": Spelling.COMMA_OR_THOUSANDS}
 
 
-def is_dressed_number(word: str) -> bool:
-    """Such as 1,234.5 or <0.2."""
-    return bool(_GROUPED.fullmatch(word) or _BELOW.match(word))
+def holds_a_number(word: str) -> bool:
+    """Also such as 1,234.5 or <0.2."""
+    word = word.translate(_FULL_WIDTH)
+    return bool(_GROUPED.fullmatch(word) or _BELOW.match(word) or is_number(word))
 
 
 def certain_mark(spellings: Spellings) -> str | None:
@@ -52,7 +60,7 @@ def _read(texts: list[str]) -> tuple[Floats, Spellings]:
 
 
 def _is_code(values: Floats) -> NDArray[np.bool_]:
-    return np.isin(np.abs(values), _LIKELY_CODES) | (np.abs(values) >= 1e29)
+    return np.isin(np.abs(values), _LIKELY_CODES) | (np.abs(values) >= 1e20)
 
 
 def _far_codes(values: Floats) -> NDArray[np.bool_]:
@@ -107,7 +115,7 @@ class Column:
         rows, below, grouping = np.flatnonzero(self.spellings == Spelling.WORD), [], None
         words, option = self.texts(rows).tolist(), self.dialect.option
         for k, (row, word) in enumerate(zip(rows.tolist(), words, strict=True)):
-            if limit := _BELOW.match(word):
+            if limit := _BELOW.match(word := word.translate(_FULL_WIDTH)):
                 if not self.dialect.below_limit:
                     raise self.refuse(
                         row,

@@ -21,6 +21,7 @@ Source = str | os.PathLike[str] | IO[Any]
 
 MOST_BYTES = 500_000_000
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_ESRI_GRID = re.compile(rb"\s*ncols\s+\d+\s+nrows\s", re.IGNORECASE)
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*\{)')
 
 
@@ -44,7 +45,7 @@ def _content(source: Source) -> tuple[bytes | memoryview, str]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a table is read from a path or a file, not a {type(source).__name__}")
     if (path := os.fspath(source)) == "-":
-        stream = getattr(sys.stdin, "buffer", sys.stdin)
+        stream = getattr(sys.stdin, "buffer", sys.stdin) or io.BytesIO()
         return _drained(stream, "standard input"), "standard input"
     try:
         _check_size(size := os.stat(path).st_size, path)
@@ -70,6 +71,10 @@ def open_table(source: Source, wanted: Sequence[str], dialect: Dialect, notes: _
         return workbook.table_of(bytes(raw), path, wanted, dialect, notes)
     if raw[:4] == _OLD_EXCEL:
         raise InputError(f"{path} is an old or encrypted workbook; save it as plain .xlsx or CSV")
+    if dialect.sheet is not None:
+        raise InputError(f"{path} is no workbook; leave out {dialect.option('sheet')}")
+    if _ESRI_GRID.match(raw):
+        raise InputError(f"{path} is an ESRI grid; make a table of it with gdal_translate -of XYZ")
     content = as_utf8(raw, path, wanted, dialect, notes)
     if _JSON.match(content):
         return features.table_of(bytes(content), path, dialect, notes)

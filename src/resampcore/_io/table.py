@@ -20,7 +20,7 @@ from resampcore._io.numbers import (
     Spelling,
     Spellings,
     certain_mark,
-    is_dressed_number,
+    holds_a_number,
 )
 from resampcore.blocks import Block
 from resampcore.errors import InputError, _Notes
@@ -149,7 +149,7 @@ class Table:
         """Whether most of a column is words; a few among numbers are mistakes, not categories."""
         spellings = self.spellings(name)
         sample = self._first(name, is_word := spellings == Spelling.WORD, _SAMPLE)
-        share = sum(not is_dressed_number(word) for word in sample) / max(len(sample), 1)
+        share = sum(not holds_a_number(word) for word in sample) / max(len(sample), 1)
         return bool(2 * share * np.count_nonzero(is_word) > np.count_nonzero(spellings))
 
     def is_dates(self, name: str | int) -> bool:

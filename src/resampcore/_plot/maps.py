@@ -1,5 +1,6 @@
 """Maps of a layer's column, and profiles along a line."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from resampcore._inputs import Floats
 from resampcore._io.layer import Layer, Raster
 from resampcore._legend import with_unit
 from resampcore._plot.canvas import BLUE, LITERAL, draw_band, labelled
+from resampcore._sites.globe import Globe
 from resampcore._text import visible
 from resampcore.errors import InputError
 
@@ -22,21 +24,29 @@ def check_dimension(dimension: int) -> None:
         raise InputError("a picture needs one or two coordinates")
 
 
-def _draw_blocks(ax: "Axes", layer: Layer, colours: Floats, style: dict[str, Any]) -> Any:
+def _draw_blocks(
+    ax: "Axes",
+    layer: Layer,
+    placed: Callable[[Floats], Floats],
+    colours: Floats,
+    style: dict[str, Any],
+) -> Any:
     """The largest go first, so that none is hidden."""
     from matplotlib.collections import PathCollection
     from matplotlib.path import Path
 
     order = np.argsort([-block.area for block in layer.blocks])
     outlines = [
-        Path.make_compound_path(*(Path(ring, closed=True) for ring in layer.blocks[k]._rings()))
+        Path.make_compound_path(
+            *(Path(placed(ring), closed=True) for ring in layer.blocks[k]._rings())
+        )
         for k in order
     ]
     limits = style.pop("vmin", None), style.pop("vmax", None)
     shapes = PathCollection(outlines, array=colours[order], edgecolors="k", lw=0.4, **style)
     shapes.set_clim(*limits)
     ax.add_collection(shapes, autolim=False)
-    ax.update_datalim(np.reshape([block.bounds for block in layer.blocks], (-1, 2)))
+    ax.update_datalim(np.vstack([outline.vertices for outline in outlines]))
     ax.autoscale_view()
     return shapes
 
@@ -67,17 +77,21 @@ def draw_map(
         order = np.argsort(layer.points[:, 0])
         ax.plot(layer.points[order, 0], colours[order], color=BLUE)
         return labelled(ax, names[0], label, title)
-    if layer.blocks:
-        drawn = _draw_blocks(ax, layer, colours, style)
-    else:
-        drawn = _draw_cells(ax, layer.points, colours, style)
-    known = layer.points[~np.isnan(layer.points).any(axis=1)]
+    known = layer.blocks[0]._edges[:, :2] if layer.blocks else layer.points
+    known = known[~np.isnan(known).any(axis=1)]
     on_globe = layer.legend.in_degrees and len(known) > 0
-    east, north = np.median(known, axis=0) if on_globe else (0, 0)
+    placed: Callable[[Floats], Floats] = np.asarray
+    if on_globe and (layer.grid is None or np.ptp(known[:, 0]) < 180):
+        placed = Globe.of(known).unwrapped  # across the date line
+    if layer.blocks:
+        drawn = _draw_blocks(ax, layer, placed, colours, style)
+    else:
+        drawn = _draw_cells(ax, placed(layer.points), colours, style)
+    north = np.median(known[:, 1]) if on_globe else 0
     if sites is not None and len(sites) <= _MOST_SITES:
-        x = sites[:, 0] - on_globe * 360 * np.round((sites[:, 0] - east) / 360)
         size = np.clip(3000 / len(sites), 0.5, 9)
-        ax.scatter(x, sites[:, 1], s=size, c="white", edgecolors="black", linewidths=size / 20)
+        x, y = placed(sites).T
+        ax.scatter(x, y, s=size, c="white", edgecolors="black", linewidths=size / 20)
     ax.set_aspect(1 / max(np.cos(np.radians(north)), 0.1))
     ax.ticklabel_format(style="plain", useOffset=False)
     ax.locator_params(nbins=5)

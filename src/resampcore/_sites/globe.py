@@ -36,6 +36,10 @@ def check_degrees(what: str, degrees: Floats, names: tuple[Hashable, ...] | None
         raise InputError(f"{what} has a latitude of {latitude:g}, beyond 90: {_SWAP}")
 
 
+def could_be_degrees(points: Floats) -> bool:
+    return points.shape[1] == 2 and not (np.abs(points) > [360, 90]).any()
+
+
 def is_on_globe(sites: Points, geographic: bool, notes: _Notes) -> bool:
     """A CRS in degrees says so, also if the option does not."""
     in_degrees = bool(sites.crs and _crs.is_geographic(sites.crs))

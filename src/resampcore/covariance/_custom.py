@@ -138,6 +138,16 @@ class Custom(Covariance):
         table = self.function if isinstance(self.function, Table) else _tabulate(self.function)
         vars(self)["_tabulated"] = table
 
+    def __copy__(self) -> "Custom":
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __getstate__(self) -> dict[str, object]:
+        """A lambda cannot be pickled, and its table does as well."""
+        is_local = "<" in getattr(self.function, "__qualname__", "")
+        return vars(self) | ({"function": self._tabulated} if is_local else {})
+
     def _arguments(self) -> list[str]:
         return [self._tabulated.name, *super()._arguments()]
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from resampcore._inputs import listing
+from resampcore._inputs import Floats, listing
+from resampcore._sites.globe import check_degrees
 from resampcore.errors import _Notes
 from resampcore.kriging._kriger import Columns, Fitted
 from resampcore.kriging._quadrature import is_resolved
@@ -10,6 +11,8 @@ from resampcore.kriging._request import Request, Summary
 from resampcore.kriging._targets import Targets
 
 _STEADIER = "a trend or a fixed partial_sill steadies it"
+
+_FAR = 10  # extents of the survey
 
 
 def _note_sign(fitted: Fitted, summary: Summary, notes: _Notes) -> None:
@@ -54,6 +57,27 @@ def _note_ratios(request: Request, columns: Columns, notes: _Notes) -> None:
             f"up to {share:.1%} of the replicates predict zero or less, have no ratio and are left "
             'out, which makes the interval unreliable; use the method "basic", or the log transform'
         )
+
+
+def warn_if_far(targets: Targets, notes: _Notes) -> None:
+    """Swapped columns and mixed units put all the targets where the survey says nothing."""
+    sites, count = targets.survey.on_the_map, len(targets)
+    points = targets.locations.coordinates(slice(0, count, max(count // 1000, 1)))
+    if len(points := points[~np.isnan(points).any(axis=1)]) == 0:
+        return
+    low, high = sites.min(axis=0), sites.max(axis=0)
+    if globe := targets.survey.globe:
+        check_degrees("targets", points)
+        points = globe.unwrapped(points)
+
+    def gap(places: Floats) -> float:
+        return float(np.maximum(low - places, places - high).max(axis=1).min())
+
+    if gap(points) > _FAR * (high - low).max() > 0:
+        cause = "are their coordinates in another system or unit?"
+        if gap(points[:, ::-1]) <= 0:
+            cause = "are their columns swapped?"
+        notes.warn(f"all the targets lie far outside the survey, so they get its trend; {cause}")
 
 
 def note_prediction(

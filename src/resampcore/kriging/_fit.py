@@ -18,7 +18,7 @@ from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
-from resampcore.kriging import _flat, _roots, _simulate, _validation
+from resampcore.kriging import _cautions, _flat, _roots, _simulate, _validation
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._corrections import CORRECTIONS
 from resampcore.kriging._kriger import Fitted
@@ -243,6 +243,7 @@ class KrigingFit(Shown):
             )
         fit, where = self, self._targets(targets, covariates)
         locations = where.locations
+        _cautions.warn_if_far(where, notes)
         if where.blocks and self.model.geographic:
             fit, where = self._flattened(where)
         if where.blocks and self._found_no_correlation:

@@ -174,10 +174,11 @@ class Prediction(Shown):
     def to_file(self, path: str | os.PathLike[str], *, threshold: ArrayLike | None = None) -> None:
         """Write a .csv, .tsv, .xlsx, .json, .geojson or .tif file, whole or not at all.
 
-        A `threshold` adds the column, or band, ``exceedance``.
+        A `threshold` adds the column, or band, ``exceedance``. The targets' index is written too,
+        if it has a name or holds more than row numbers.
         """
         write.check_output(Path(path), gis.EXTENSIONS)
-        gis.write_layer(self._layer(threshold), Path(path))
+        gis.write_layer(self._layer(threshold).with_its_index(), Path(path))
 
     def plot(
         self,

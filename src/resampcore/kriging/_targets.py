@@ -12,7 +12,7 @@ from resampcore import _core, _crs, _inputs, _shapes
 from resampcore._inputs import Floats, listing
 from resampcore._io.layer import Layer
 from resampcore._legend import Legend
-from resampcore._sites.globe import check_degrees
+from resampcore._sites.globe import check_degrees, could_be_degrees
 from resampcore._sites.trend import as_covariates
 from resampcore.blocks import Block, _blocks_in
 from resampcore.covariance import Covariance
@@ -201,7 +201,7 @@ def _locate(targets: Any, survey: Survey) -> Locations:
             targets = targets.to_frame().T  # one row of a table
             index = targets.index
         names = _inputs.column_names(targets)
-        named = names and (survey.names or (len(names) > dimension and {*survey.axes} <= {*names}))
+        named = names and (survey.names or {*survey.axes} <= {*names})
         if isinstance(targets, pd.DataFrame) and names and named:
             _order_by_name(names, survey.axes)
             targets = targets[list(survey.axes)]
@@ -234,6 +234,16 @@ def prepare_targets(
 ) -> Targets:
     crs = targets.crs if isinstance(targets, Grid) else _shapes.crs_of(targets)
     crs = _crs.common(survey.legend.crs, crs, "the targets", "convert them with .to_crs()")
+    if (
+        crs
+        and not survey.legend.crs
+        and _crs.is_geographic(crs)
+        and not could_be_degrees(survey.coordinates)
+    ):
+        raise InputError(
+            f"the targets are in degrees ({_crs.shown(crs)}), but the sites are projected; convert "
+            "the targets with .to_crs()"
+        )
     blocks, index = _blocks_in(targets)
     locations = _locate_blocks(blocks, index, survey) if blocks else _locate(targets, survey)
     locations = replace(locations, legend=replace(survey.legend, crs=crs))
