@@ -23,7 +23,7 @@ def add_run_options(parser: argparse.ArgumentParser, seed: int | None) -> None:
 
 def _add_file(parser: argparse.ArgumentParser, layout: str) -> None:
     formats = "CSV, text, .xlsx, Geo-EAS or GeoJSON, or - for standard input"
-    parser.add_argument("file", type=Path, help=f"{layout}: {formats}")
+    parser.add_argument("file", type=Path, metavar="FILE", help=f"{layout}: {formats}")
 
 
 def _add_output_options(add: Callable[..., object], formats: str = "") -> None:

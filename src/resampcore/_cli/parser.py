@@ -40,6 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
         # Without abbreviations, a new option can never change what an old command line means.
         return commands.add_parser(
             name,
+            usage="%(prog)s " + (name not in ("demo", "bench")) * "FILE " + "[options]",
             help=summary,
             description=summary,
             epilog=f"example: {example}",
