@@ -73,6 +73,15 @@ def test_scattered_points_blocks_and_a_line(fit, survey, ax):
     assert_array_equal(profile.T, [[0.1, 0.9], result.value[::-1]])
 
 
+def test_infinite_widths_are_left_blank_and_counted(survey, ax):
+    fit = rc.Kriging(transform=rc.BoxCox(power=-1)).fit(survey[0], np.exp(survey[1]))
+    result = fit.predict(rc.Grid.covering(survey[0], cells=50), method="plugin")
+    endless = np.isinf(result.interval.high)
+    assert 0 < endless.sum() < len(result)
+    assert_array_equal(result.plot(ax, what="width").images[0].get_array().mask.ravel(), endless)
+    assert f"infinite: {endless.sum()})" in ax.get_title()
+
+
 def test_without_axes_pyplot_gets_a_figure(fit):
     fields = fit.simulate(rc.Grid([0, 1], [0, 1]), **QUICK)
     assert fields.plot(field=3) is pyplot.gca()

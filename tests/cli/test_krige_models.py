@@ -39,6 +39,7 @@ def krige(on_file):
             rc.Kriging(rc.Exponential(anisotropy=rc.Anisotropy(azimuth=40, ratio=0.5))),
         ),
         ("--scale 0.1 --nested gaussian", rc.Kriging(rc.Exponential(scale=0.1) + rc.Gaussian())),
+        ("--trend 1.3", rc.Kriging(trend=1.3)),
         ("--neighbors 8", rc.Kriging(neighbors=8)),
         ("--neighbors all", rc.Kriging(neighbors=None)),
     ],

@@ -118,3 +118,11 @@ def test_bad_requests_name_their_cause(fit):
         fields.estimate(np.mean)
     with pytest.warns(rc.ResampcoreWarning, match="too few"):
         fields.estimate(np.nanmean, confidence_level=0.99)
+
+
+def test_under_local_kriging_the_fields_keep_the_surveys_trend(survey):
+    targets = np.array([[0.5, 0.5], [1.4, 0.2], [-0.3, 1.2]])
+    local, dense = (rc.Kriging(GIVEN, trend="linear", neighbors=n).fit(*survey) for n in (8, None))
+    fields, expected = local.simulate(targets, n_resamples=FIELDS, rng=0), dense.predict(targets)
+    errors = (fields.values - expected.value) / expected.standard_error
+    assert_allclose([errors.mean(axis=0), errors.std(axis=0) - 1], 0, atol=5 / FIELDS**0.5)

@@ -97,7 +97,8 @@ Kriged KrigingSystem::predict(const TargetBatch& targets) const {
 void throw_not_positive_definite() {
   throw FitError(
       "the covariance matrix of the sites is not positive definite; allow a nugget, or choose a "
-      "rougher covariance such as the exponential");
+      "rougher covariance such as the exponential. A correlation function of your own may not be "
+      "valid in this dimension");
 }
 
 KrigingSystem solve_survey(const Problem& problem, const CovarianceParameters& parameters) {

@@ -73,16 +73,12 @@ def check_no_model(options: argparse.Namespace) -> None:
 def build_model(options: argparse.Namespace) -> Kriging:
     """A planar one: the sites say whether they are geographic."""
     _refuse(_given(options, _CHOSEN_BY_AUTO * options.auto), "--auto chooses the covariance")
-    try:
-        trend = float(options.trend)
-    except ValueError:
-        trend = options.trend
     bounds = options.min, options.max
     if None not in bounds and not options.min < options.max:
         raise InputError(f"--min {options.min:g} must be below --max {options.max:g}")
     return Kriging(
         _covariance(options),
-        trend=trend,
+        trend=options.trend,
         transform=_transform(options),
         estimator=options.estimator,
         bounds=None if bounds == (None, None) else bounds,

@@ -70,6 +70,13 @@ def _neighbors(text: str) -> int | str | None:
         raise argparse.ArgumentTypeError(f"{text!r} is not auto, all or a whole number") from None
 
 
+def _trend(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _mask(text: str) -> Path | str:
     return text if text == "hull" else Path(text)
 
@@ -108,7 +115,12 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
     add("--tilt", type=float, metavar="DEGREES", help="of the minor axis (default 0)")
     for name in ("partial-sill", "scale", "scale-y", "nugget", "smoothness", "exponent"):
         add(f"--{name}", type=float, metavar="NUMBER")
-    add("--trend", default="constant", help="constant, linear, quadratic, a mean or a formula")
+    add(
+        "--trend",
+        type=_trend,
+        default="constant",
+        help="constant, linear, quadratic, a mean or a formula",
+    )
     add("--estimator", choices=["reml", "ml", "wls"], default="reml")
     add("--measurement-error", action="store_true", help="the nugget is noise: smooth it away")
     add("--edges", nargs="+", type=float, metavar="DISTANCE", help="the variogram's bins, for wls")

@@ -21,9 +21,12 @@ def _listed(given: Any) -> list[str]:
 
 def _column(table: Table, place: int, as_text: bool) -> Any:
     spellings = table.spellings(place)
-    if not as_text and table.is_dates(place):
+    if as_text:
+        written = table.written(place)
+        return np.where(written == "", None, written)  # type: ignore[call-overload]
+    if table.is_dates(place):
         return table.dates(place, keep_zones=True)
-    if as_text or spellings.max() == Spelling.LABEL or table.is_text(place):
+    if spellings.max() == Spelling.LABEL or table.is_text(place):
         return table.text(place)
     try:
         values = table.numbers(place)
@@ -60,7 +63,8 @@ def read_table(
     columns
         Those to read, in any letter case; by default all.
     text
-        Columns to keep as they are written. So are those of words, and of digits such as 007.
+        Columns to keep as they are written, NA included. Others are text if they hold words, or
+        digits such as 007.
     missing
         Further codes for a missing value, such as -9999.
     no_codes

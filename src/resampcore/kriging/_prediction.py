@@ -214,8 +214,13 @@ class Prediction(Shown):
         maps.check_dimension(len(self._locations.axes))
         layer, data = self._layer(threshold), self._data if flag("sites", sites) else None
         colours = np.ptp(self.interval, axis=0) if what == "width" else layer.columns[what]
-        if np.isinf(colours).any():
-            raise InputError(f"a one-sided interval has no finite {what}; plot its other end")
+        if (endless := np.isinf(colours)).any():
+            if what in {"less": ("width", "low"), "greater": ("width", "high")}.get(
+                self.alternative, ()
+            ):
+                raise InputError(f"a one-sided interval has no finite {what}; plot its other end")
+            colours = np.where(endless, np.nan, colours)  # past the pole of a transform
+            titles[what] += f"\n(blank where infinite: {endless.sum():,})"
         if what == "value" and len(layer.axes) == 1:
             return maps.draw_profile(canvas.axes_of(ax), layer, level, data)
         style: dict[str, Any] = {

@@ -76,13 +76,15 @@ class _Drawer:
         is_datum = (self._error == 0) & (not fit.model.measurement_error)
         self._on_sites = np.flatnonzero(conditional & (is_datum | (self._error != error_beside)))
         self._place_of = np.unique(self.chunk.places, axis=0, return_inverse=True)[1].ravel()
-        count = len(self._value)
+        count, approximation = len(self._value), fit._survey.approximation
         self.is_exact = count <= MOST_EXACT_TARGETS and not (conditional and fit.neighbors)
         self._offset = np.zeros(count)
         self._fields: ExactFields | SequentialFields = ExactFields(fit, self.chunk, conditional)
         if count and not self.is_exact:
             self._fields = SequentialFields(fit, self.chunk, conditional, run.part(0.5, 0.8))
-        if count and conditional and not self.is_exact:
+        # Local kriging's map has the errors of its local trends, which the fields do not carry.
+        self.leaves_the_map = conditional and bool(approximation and approximation.local)
+        if count and conditional and not self.is_exact and not self.leaves_the_map:
             # The few neighbours leave an error in the mean that is all but the same for any model.
             fitted, terms = Model(fit.covariance, fit._system), self.chunk.basis.shape[1]
             none = np.empty((count, 0)), np.empty((terms, 0))
@@ -147,6 +149,8 @@ def simulate(
             part.report(1)
     if not drawer.is_exact:
         notes.add("each target is drawn given its nearest neighbours, which is an approximation")
+    if drawer.leaves_the_map:
+        notes.add("the fields have the whole survey's trend, where predictions have a local one")
     if uncertain and fit._power_standard_error:
         notes.add("the fields take the transform's estimated power as known")
     if fit._scale.has_pole and (values == fit._scale.pole_cap).any():
