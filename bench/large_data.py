@@ -51,12 +51,8 @@ def satellite(folder: Path, tool: str) -> list[Row]:
     def row(
         name: str, seconds: float, value: study.Floats, low: study.Floats, high: study.Floats
     ) -> Row:
-        missed = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
-        scores = (
-            np.mean((value - truth) ** 2) ** 0.5,
-            np.mean(missed == 0),
-            np.mean(high - low + 40 * missed),
-        )
+        interval_score, coverage = study.interval_scores(low, high, truth)
+        scores = np.mean((value - truth) ** 2) ** 0.5, coverage, interval_score
         return [name, *(f"{score:.3f}" for score in scores), f"{seconds:.1f}", f"{peak():.2f}"]
 
     if tool == "GPBoost":

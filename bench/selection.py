@@ -40,18 +40,13 @@ def run_r(program: str, given: str = "") -> pd.DataFrame:
     return pd.read_csv(io.StringIO(done.stdout))
 
 
-def scores(low: study.Floats, high: study.Floats, truth: study.Floats) -> list[float]:
-    missed = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
-    return [np.mean(high - low + 40 * missed), np.mean(missed == 0)]
-
-
 def compare(survey: pd.DataFrame) -> list[float]:
     known, new = (survey[survey["known"] == flag] for flag in (1, 0))
     peer = run_r(GSTAT.strip().replace("\n", "; "), survey.to_csv(index=False))
     value, margin = peer["var1.pred"].to_numpy(), 1.96 * np.sqrt(peer["var1.var"].to_numpy())
     fit = rc.select(known[["x", "y"]], known["z"], bounds=(0, None)).best
     truth = new["z"].to_numpy()
-    return scores(value - margin, value + margin, truth) + scores(
+    return study.interval_scores(value - margin, value + margin, truth) + study.interval_scores(
         *fit.predict(new, rng=0).interval, truth
     )
 

@@ -44,6 +44,12 @@ def scores(prediction: rc.Prediction, truth: Floats) -> list[float]:
     ]
 
 
+def interval_scores(low: Floats, high: Floats, truth: Floats) -> list[float]:
+    """The interval score and the coverage of 95% intervals, made without resampcore."""
+    missed = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
+    return [float(np.mean(high - low + 40 * missed)), float(np.mean(missed == 0))]
+
+
 def _start_worker() -> None:
     threadpool_limits(1)
     warnings.simplefilter("ignore", rc.ResampcoreWarning)  # small surveys often end at a bound

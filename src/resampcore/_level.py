@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -35,6 +36,11 @@ class Level:
         """The finite ends of the interval for a standard normal target."""
         end = -float(ndtri(self.tail))
         return {"two-sided": [-end, end], "less": [end], "greater": [-end]}[self.alternative]
+
+    def scored(self, low: Any, high: Any, truth: Any) -> tuple[Any, Any]:
+        """Whether each interval covers, and its width plus Gneiting and Raftery's penalty."""
+        missed = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
+        return missed == 0, high - low + missed / self.tail
 
     def check_replicates(self, count: int, notes: _Notes) -> None:
         needed = math.ceil(1 / self.tail - 1 - 1e-6)

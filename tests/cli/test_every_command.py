@@ -93,6 +93,14 @@ def test_files_hold_the_results_and_never_replace_an_input(job):
     assert "takes standard output" in job("--json --out -")[2]
 
 
+def test_a_redirected_input_is_not_replaced(tmp_path):
+    LINES.to_csv(path := tmp_path / "data.csv", index=False)
+    command = [sys.executable, "-m", "resampcore", "series", "-", "--value", "v", "--out", path]
+    with path.open() as file:
+        done = subprocess.run(command, stdin=file, capture_output=True, text=True)
+    assert (done.returncode, "is an input" in done.stderr) == (2, True)
+
+
 def test_standard_input(job, monkeypatch, capsys):
     expected = job()[1]
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(Path("data.csv").read_bytes())))

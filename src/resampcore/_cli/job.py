@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _Result = TypeVar("_Result")
 
-_STREAM = Path("-")
+_STREAM = write.STANDARD_OUTPUT  # which also names standard input
 _INPUTS = ["file", "at", "blocks", "mask", "covariates"]
 _TABLES = ["out", "curve", "rates"]
 _OTHER_OUTPUTS = {"plot": canvas.EXTENSIONS, "report": [".html", ".htm"], "save": [".rc"]}
@@ -72,22 +72,17 @@ class Job:
             raise InputError(f"--json takes standard output; leave out {streamed[0]}")
         if streamed and "out" not in outputs:
             raise InputError(f"{streamed[0]} needs --out FILE, or both would go to standard output")
+        # A file that the shell redirects is an input too.
+        sources = [Path("/dev/stdin") if path == _STREAM else path for path in inputs.values()]
         resolved = [path.resolve() for path in outputs.values()]
         tables = gis.EXTENSIONS if self.options.command in ("krige", "demo") else write.EXTENSIONS
         for name, path in outputs.items():
             if resolved.count(path.resolve()) > 1:
                 raise InputError(f"two outputs are both called {path}; give each its own name")
             if path != _STREAM or name not in _TABLES:
-                write.check_output(path, _OTHER_OUTPUTS.get(name, tables), list(inputs.values()))
-                self._check_not_piped_in(path, _STREAM in inputs.values())
+                write.check_output(path, _OTHER_OUTPUTS.get(name, tables), sources)
         if {"plot", "report"} & set(outputs):
             canvas.require()
-
-    @staticmethod
-    def _check_not_piped_in(path: Path, reads_stream: bool) -> None:
-        stream = Path("/dev/stdin")
-        if reads_stream and path.exists() and stream.exists() and path.samefile(stream):
-            raise InputError(f"{path} is an input, and would be overwritten; choose another name")
 
     def read(self, path: Path, wanted: Sequence[str | None] = ()) -> Table:
         """The file options hold for every file, but a sheet and a header are the first's."""

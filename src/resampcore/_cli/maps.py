@@ -10,6 +10,7 @@ from resampcore._cli.terminal import tell
 from resampcore._inputs import Floats
 from resampcore._io import write
 from resampcore._io.layer import Layer
+from resampcore._level import Level
 from resampcore._plot import canvas
 from resampcore.kriging import CrossValidation, KrigingFit, Prediction
 
@@ -32,7 +33,6 @@ def show_fit(job: Job, fit: KrigingFit) -> None:
 
 
 def show_scores(job: Job, prediction: Prediction, truth: Floats) -> None:
-    """The interval score is Gneiting and Raftery's: the width, plus a penalty for each miss."""
     known = ~np.isnan(truth + prediction.value)
     if not known.any():
         return
@@ -44,9 +44,8 @@ def show_scores(job: Job, prediction: Prediction, truth: Floats) -> None:
     tell(f"  {level:<16}{'coverage':>9}" + two_sided * f"{'width':>10}{'interval score':>16}")
     intervals = {prediction.method: prediction.interval, "plugin": prediction.plugin_interval}
     for method, (low, high) in intervals.items():
-        miss = np.maximum(np.maximum(low - truth, truth - high), 0)[known]
-        coverage, width = (miss == 0).mean(), (high - low)[known].mean()
-        score = width + 2 / (1 - prediction.confidence_level) * miss.mean()
+        scored = Level(prediction.confidence_level, "two-sided").scored(low, high, truth)
+        coverage, score, width = (each[known].mean() for each in (*scored, high - low))
         row = f"  {method.replace('plugin', 'plug-in'):<16}{coverage:>9.3f}"
         tell(row + two_sided * f"{width:>10.4g}{score:>16.4g}")
         scores = {"coverage": coverage, "width": width, "interval_score": score}

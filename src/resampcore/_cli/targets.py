@@ -68,8 +68,7 @@ def _labels(table: Table, names: list[str]) -> pd.DataFrame:
     """As written, unless the file stores them as numbers."""
 
     def column(name: str) -> Any:
-        place = table.first_column + table.place(name)
-        if table.is_typed is not None and table.is_typed[table.lines - 1, place].all():
+        if (typed := table.typed(name)) is not None and typed.all():
             return pd.to_numeric(table.written(name))
         return table.written(name)
 

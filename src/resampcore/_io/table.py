@@ -62,6 +62,8 @@ class Table:
     axes: tuple[str, ...] = ()  # the columns that hold a geometry's coordinates
     blocks: tuple[Block, ...] = ()
     crs: str | None = None
+    _scans: dict[int, Spellings] = field(default_factory=dict)
+    _unclaimed: dict[int, Floats] = field(default_factory=dict)  # their values, until `numbers`
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -107,20 +109,15 @@ class Table:
         """A column without a name goes by its place."""
         return name if isinstance(name, int) else self._places[self.require(name)]
 
-    @functools.cached_property
-    def _scans(self) -> dict[int, Spellings]:
-        return {}
-
-    @functools.cached_property
-    def _unclaimed(self) -> dict[int, Floats]:
-        """The values of the scans, until `numbers` takes them."""
-        return {}
+    def typed(self, name: str | int) -> NDArray[np.bool_] | None:
+        """Which cells are stored as numbers; None for a file of text."""
+        column = self.first_column + self.place(name)
+        return None if self.is_typed is None else self.is_typed[self.lines - 1, column]
 
     def _scan(self, place: int) -> Spellings:
         column, codes = self.first_column + place, self.dialect.codes
         values, spellings = self.cells.numbers(self.rows, column, codes, available_cores())
-        if self.is_typed is not None:
-            typed = self.is_typed[self.lines - 1, column]
+        if (typed := self.typed(place)) is not None:
             spellings[typed & (spellings >= Spelling.POINT)] = Spelling.UNMARKED
         self._scans[place], self._unclaimed[place] = spellings, values
         return spellings

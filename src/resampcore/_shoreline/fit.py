@@ -215,15 +215,15 @@ class ShorelineFit(Shown):
         running = {name: options[name] for name in ("workers", "progress") if name in options}
         forecast = self.model.fit(earlier, covariates, **running).forecast(later.index, **options)
         (low, high), errors = forecast.interval, forecast.value - later
-        outside, widths = (low - later).clip(lower=0) + (later - high).clip(lower=0), high - low
+        covers, penalised = Level(forecast.confidence_level, "two-sided").scored(low, high, later)
         scores = pd.DataFrame(
             {
                 "surveys": later.count(),
                 "rmse": (errors**2).mean() ** 0.5,
                 "bias": errors.mean(),
-                "coverage": (outside == 0).sum() / later.count(),
-                "width": widths.mean(),
-                "interval_score": (widths + 2 / (1 - forecast.confidence_level) * outside).mean(),
+                "coverage": covers.sum() / later.count(),
+                "width": (high - low).mean(),
+                "interval_score": penalised.mean(),
                 "naive_rmse": ((later - earlier.mean()) ** 2).mean() ** 0.5,
             }
         )

@@ -261,7 +261,9 @@ class KrigingFit(Shown):
         with _engine.running("Kriging", workers, progress, client) as run:
             fitted = functools.partial(KrigingFit._fitted, fit, resample and plan.refit != "none")
             result = predict(fitted, where, request, run, notes)
-        data = self._survey.on_the_map, self._survey.observed
+        if fit is self:
+            return result
+        data = self._survey.on_the_map, self._survey.observed  # in degrees again
         return dataclasses.replace(result, _locations=locations, _data=data)
 
     def _plan(self, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> Plan:

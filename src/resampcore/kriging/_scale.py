@@ -138,11 +138,6 @@ class Scale:
     def to_gaussian(self, z: Floats) -> Floats:
         return z if self.transform is None else self.transform.forward(np.clip(z, *self.support))
 
-    def to_finite_gaussian(self, z: Floats) -> Floats:
-        """Also for a number that has been rounded to an end of the support."""
-        reach = 1000 * self.spread
-        return np.clip(self.to_gaussian(z), self.extremes[0] - reach, self.extremes[1] + reach)
-
     def to_data(self, y: Floats) -> Floats:
         if self.transform is None:
             return y

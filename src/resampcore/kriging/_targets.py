@@ -43,8 +43,8 @@ class Locations:
 
     @property
     def mask(self) -> NDArray[np.bool_] | None:
-        is_masked = isinstance(self.source, Grid) and self.source.mask is not None
-        return self.source.mask.ravel() if is_masked else None  # type: ignore[union-attr]
+        image = self.source.mask if isinstance(self.source, Grid) else None
+        return None if image is None else image.ravel()
 
     @property
     def n_masked(self) -> int:
@@ -98,12 +98,15 @@ class Targets:
     covariates: pd.DataFrame | None
     survey: Survey
     covariance: Covariance
-    blocks: tuple[Block, ...]
     finder: Finder | None
     off_sites: bool = False
 
     def __len__(self) -> int:
         return len(self.locations.source)
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        return self.locations.blocks
 
     @property
     def weight(self) -> int:
@@ -251,7 +254,7 @@ def prepare_targets(
     if not needed:
         if covariates is not None:
             raise InputError("covariates were given, but the fitted trend does not use any")
-        return Targets(locations, None, survey, covariance, blocks, finder)
+        return Targets(locations, None, survey, covariance, finder)
     if covariates is None and isinstance(targets, pd.DataFrame):
         covariates = targets
     table = as_covariates(covariates, locations.index, "targets")
@@ -261,4 +264,4 @@ def prepare_targets(
             f"the trend needs {listing(missing)} at the targets; pass it in covariates="
         )
     _inputs.require_length("covariates", len(table), len(locations.source), "targets")
-    return Targets(locations, table, survey, covariance, blocks, finder)
+    return Targets(locations, table, survey, covariance, finder)

@@ -230,8 +230,7 @@ def _scored(
             f"without its fold the trend cannot be estimated, so row {listing(labels[~known])} is "
             "NaN, and left out of the scores"
         )
-    missed = np.maximum(low - observed, 0) + np.maximum(observed - high, 0)
-    scores = high - low + missed / level.tail
+    covers, scores = level.scored(low, high, observed)
     return CrossValidation(
         observed=observed,
         value=columns["value"],
@@ -239,7 +238,7 @@ def _scored(
         standardized_residual=columns["z"],
         fold=read_only(folds[order]),
         rmse=float(np.sqrt(np.mean((observed - columns["value"])[known] ** 2))),
-        coverage=float(np.mean(missed[known] == 0)),
+        coverage=float(covers[known].mean()),
         interval_score=float(scores[known].mean()),
         crps=float(columns["crps"][known].mean()),
         method=method,
