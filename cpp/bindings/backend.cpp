@@ -1,8 +1,8 @@
-#include "resampcore/backend.hpp"
+#include "engine/backend.hpp"
 
 #include "convert.hpp"
 
-namespace resampcore::bindings {
+namespace resampcore::core::bindings {
 
 void bind_backend(py::module_& module) {
   module.def("use_dgemm", [](const std::optional<py::capsule>& capsule) {
@@ -12,4 +12,4 @@ void bind_backend(py::module_& module) {
   module.def("use_instruction_set", &use_instruction_set);
 }
 
-}  // namespace resampcore::bindings
+}  // namespace resampcore::core::bindings

@@ -7,9 +7,9 @@
 #include <span>
 #include <vector>
 
-#include "resampcore/run.hpp"
+#include "engine/run.hpp"
 
-namespace resampcore::bindings {
+namespace resampcore::core::bindings {
 
 namespace py = pybind11;
 
@@ -38,7 +38,7 @@ inline py::array_t<double> to_table(std::vector<double> values, std::size_t colu
   return py::array_t<double>({rows, columns}, owned.release()->data(), owner);
 }
 
-// Calls work(options) without the GIL. Each poll takes it back, to let Ctrl-C through and to pass
+// Calls work(run) without the GIL. Each poll takes it back, to let Ctrl-C through and to pass
 // the share of the work that is done to `progress`, unless that is None.
 template <class Work>
 auto without_gil(int workers, const py::object& progress, const Work& work) {
@@ -47,8 +47,9 @@ auto without_gil(int workers, const py::object& progress, const Work& work) {
                              if (PyErr_CheckSignals() != 0) throw py::error_already_set();
                              if (!progress.is_none()) progress(done);
                            }};
+  const Run run(options);
   const py::gil_scoped_release released;
-  return work(options);
+  return work(run);
 }
 
 void bind_backend(py::module_& module);
@@ -60,4 +61,4 @@ void bind_text(py::module_& module);
 void bind_tiles(py::module_& module);
 void bind_variogram(py::module_& module);
 
-}  // namespace resampcore::bindings
+}  // namespace resampcore::core::bindings

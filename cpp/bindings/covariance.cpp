@@ -1,8 +1,7 @@
-#include "resampcore/covariance.hpp"
-
 #include "convert.hpp"
+#include "covariance/model.hpp"
 
-namespace resampcore::bindings {
+namespace resampcore::core::bindings {
 namespace {
 
 // A structure's sill, scale and shape, and then its anisotropy.
@@ -67,10 +66,10 @@ void bind_covariance(py::module_& module) {
   module.def("correlations", [](const CovarianceSpec& model, const CovarianceParameters& parameters,
                                 const Array& lags) {
     const int dimension = static_cast<int>(lags.shape(0));
-    return to_array(without_gil(1, py::none(), [&](const RunOptions&) {
+    return to_array(without_gil(1, py::none(), [&](const Run&) {
       return correlations(model, parameters, dimension, view(lags));
     }));
   });
 }
 
-}  // namespace resampcore::bindings
+}  // namespace resampcore::core::bindings

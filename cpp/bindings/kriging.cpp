@@ -1,8 +1,7 @@
-#include "resampcore/kriging.hpp"
-
 #include "convert.hpp"
+#include "kriging/gaussian.hpp"
 
-namespace resampcore::bindings {
+namespace resampcore::core::bindings {
 namespace {
 
 // Keeps alive the arrays that the core's spans point into.
@@ -91,16 +90,16 @@ void bind_fit(py::module_& module) {
 
   module.def("estimate_covariance", [](const HeldData& data, const KrigingModel& model, int workers,
                                        const py::object& progress) {
-    return without_gil(workers, progress, [&](const RunOptions& options) {
-      return estimate_covariance(data.spans(), model, options);
+    return without_gil(workers, progress, [&](const Run& run) {
+      return estimate_covariance(data.spans(), model, run);
     });
   });
 
   py::class_<KrigingFit>(module, "KrigingFit")
       .def(py::init([](const HeldData& data, const KrigingModel& model,
                        const CovarianceParameters& parameters, int workers) {
-        return without_gil(workers, py::none(), [&](const RunOptions& options) {
-          return KrigingFit(data.spans(), model, parameters, options);
+        return without_gil(workers, py::none(), [&](const Run& run) {
+          return KrigingFit(data.spans(), model, parameters, run);
         });
       }))
       .def_property_readonly("coefficients",
@@ -114,31 +113,29 @@ void bind_fit(py::module_& module) {
       .def_property_readonly("jitter", &KrigingFit::jitter)
       .def("residual_squares",
            [](const KrigingFit& fit, const Array& values) {
-             return without_gil(1, py::none(), [&](const RunOptions& options) {
-               return fit.residual_squares(view(values), options);
+             return without_gil(1, py::none(), [&](const Run& run) {
+               return fit.residual_squares(view(values), run);
              });
            })
       .def("held_out",
            [](const KrigingFit& fit, const Integers& folds, int workers,
               const py::object& progress) {
-             const HeldOut out = without_gil(workers, progress, [&](const RunOptions& options) {
-               return fit.held_out(view(folds), options);
-             });
+             const HeldOut out = without_gil(
+                 workers, progress, [&](const Run& run) { return fit.held_out(view(folds), run); });
              return py::make_tuple(to_array(out.error), to_array(out.standard_error));
            })
       .def("error_covariance",
            [](const KrigingFit& fit, const HeldTargets& points) {
-             ErrorCovariance parts = without_gil(1, py::none(), [&](const RunOptions& options) {
-               return fit.error_covariance(points.spans, options);
+             ErrorCovariance parts = without_gil(1, py::none(), [&](const Run& run) {
+               return fit.error_covariance(points.spans, run);
              });
              return py::make_tuple(to_table(std::move(parts.known_mean), points.spans.count),
                                    to_table(std::move(parts.trend), points.spans.count));
            })
       .def("predict", [](const KrigingFit& fit, const HeldTargets& targets, int workers,
                          const py::object& progress) {
-        return columns_of(without_gil(workers, progress, [&](const RunOptions& options) {
-          return fit.predict(targets.spans, options);
-        }));
+        return columns_of(without_gil(
+            workers, progress, [&](const Run& run) { return fit.predict(targets.spans, run); }));
       });
 }
 
@@ -176,37 +173,34 @@ void bind_bootstrap(py::module_& module) {
             return EstimateRows(rows.data(), rows.data() + rows.size());
           };
         }
-        return without_gil(workers, progress, [&](const RunOptions& options) {
-          return KrigingBootstrap(fit, bootstrap, options);
-        });
+        return without_gil(workers, progress,
+                           [&](const Run& run) { return KrigingBootstrap(fit, bootstrap, run); });
       }))
-      .def_static(
-          "estimate_rows",
-          [](const KrigingFit& fit, const BootstrapOptions& bootstrap, int route, std::size_t first,
-             std::size_t count, int workers) {
-            return to_array(without_gil(workers, py::none(), [&](const RunOptions& options) {
-              return KrigingBootstrap::estimate_rows(fit, bootstrap, route, first, count, options);
-            }));
-          })
+      .def_static("estimate_rows",
+                  [](const KrigingFit& fit, const BootstrapOptions& bootstrap, int route,
+                     std::size_t first, std::size_t count, int workers) {
+                    return to_array(without_gil(workers, py::none(), [&](const Run& run) {
+                      return KrigingBootstrap::estimate_rows(fit, bootstrap, route, first, count,
+                                                             run);
+                    }));
+                  })
       .def_property_readonly("report", &KrigingBootstrap::report)
       .def("parameters", &KrigingBootstrap::parameters)
       .def("innovations",
            [](const KrigingBootstrap& bootstrap, std::size_t count, int workers) {
-             return to_table(without_gil(workers, py::none(),
-                                         [&](const RunOptions& options) {
-                                           return bootstrap.innovations(count, options);
-                                         }),
-                             count);
+             return to_table(
+                 without_gil(workers, py::none(),
+                             [&](const Run& run) { return bootstrap.innovations(count, run); }),
+                 count);
            })
       .def("predict", [](const KrigingBootstrap& bootstrap, const HeldTargets& targets,
                          double confidence_level, Alternative alternative, bool with_table,
                          bool with_lagrange, int workers, const py::object& progress) {
         ReplicateTable table{with_lagrange};
-        const CalibratedPrediction prediction =
-            without_gil(workers, progress, [&](const RunOptions& options) {
-              return bootstrap.predict(targets.spans, {confidence_level, alternative}, options,
-                                       with_table ? &table : nullptr);
-            });
+        const CalibratedPrediction prediction = without_gil(workers, progress, [&](const Run& run) {
+          return bootstrap.predict(targets.spans, {confidence_level, alternative}, run,
+                                   with_table ? &table : nullptr);
+        });
         py::list parts;
         for (auto* part : {&table.value, &table.error, &table.standard_error, &table.lagrange}) {
           parts.append(to_table(std::move(*part), targets.spans.count));
@@ -222,4 +216,4 @@ void bind_kriging(py::module_& module) {
   bind_bootstrap(module);
 }
 
-}  // namespace resampcore::bindings
+}  // namespace resampcore::core::bindings

@@ -11,6 +11,7 @@ void raise_as(const char* name, const std::exception& error) {
 
 PYBIND11_MODULE(_core, module) {
   using namespace resampcore;
+  namespace bindings = core::bindings;
   pybind11::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
       if (thrown) std::rethrow_exception(thrown);

@@ -1,15 +1,13 @@
-#include "resampcore/neighbours.hpp"
-
 #include "convert.hpp"
+#include "neighbours/sequential.hpp"
 
-namespace resampcore::bindings {
+namespace resampcore::core::bindings {
 
 void bind_neighbours(py::module_& module) {
   module.def("max_min_order", [](const Array& points) {
     const int dimension = static_cast<int>(points.shape(1));
-    const std::vector<int> order = without_gil(1, py::none(), [&](const RunOptions& options) {
-      return max_min_order(view(points), dimension, options);
-    });
+    const std::vector<int> order = without_gil(
+        1, py::none(), [&](const Run& run) { return max_min_order(view(points), dimension, run); });
     return Integers(std::ssize(order), order.data());
   });
 
@@ -21,12 +19,12 @@ void bind_neighbours(py::module_& module) {
         const SequentialDesign design{static_cast<int>(points.shape(1)), view(points), view(noise),
                                       view(neighbours)};
         const std::span out(fields.mutable_data(), static_cast<std::size_t>(fields.size()));
-        without_gil(workers, progress, [&](const RunOptions& options) {
-          simulate_sequentially(design, model, parameters, out, options);
+        without_gil(workers, progress, [&](const Run& run) {
+          simulate_sequentially(design, model, parameters, out, run);
         });
       },
       py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg().noconvert(), py::arg(),
       py::arg());
 }
 
-}  // namespace resampcore::bindings
+}  // namespace resampcore::core::bindings

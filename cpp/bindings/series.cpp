@@ -1,10 +1,10 @@
-#include "resampcore/series.hpp"
+#include "resampling/series.hpp"
 
 #include "convert.hpp"
-#include "resampcore/roughness.hpp"
-#include "resampcore/shoreline.hpp"
+#include "roughness/estimator.hpp"
+#include "shoreline/filter.hpp"
 
-namespace resampcore::bindings {
+namespace resampcore::core::bindings {
 
 void bind_series(py::module_& module) {
   using Lengths = std::vector<std::size_t>;
@@ -12,8 +12,8 @@ void bind_series(py::module_& module) {
   using Statistic = const SmoothStatistic&;
 
   module.def("block_length", [](const Array& values, const Lengths& lengths, int workers) {
-    const BlockLength best = without_gil(workers, py::none(), [&](const RunOptions& options) {
-      return block_length(view(values), lengths, options);
+    const BlockLength best = without_gil(workers, py::none(), [&](const Run& run) {
+      return block_length(view(values), lengths, run);
     });
     return py::make_tuple(best.stationary, best.circular);
   });
@@ -32,26 +32,23 @@ void bind_series(py::module_& module) {
            [](const BlockDraws& draws, std::size_t rows, int workers) {
              py::array_t<std::int64_t> out({draws.count, rows});
              const std::span numbers(out.mutable_data(), static_cast<std::size_t>(out.size()));
-             without_gil(workers, py::none(), [&](const RunOptions& options) {
-               block_indices(draws, numbers, options);
-             });
+             without_gil(workers, py::none(),
+                         [&](const Run& run) { block_indices(draws, numbers, run); });
              return out;
            })
       .def("resamples", [](const BlockDraws& draws, const Array& values, int workers) {
         py::array_t<double> out({draws.count, static_cast<std::size_t>(values.size())});
         const std::span numbers(out.mutable_data(), static_cast<std::size_t>(out.size()));
-        without_gil(workers, py::none(), [&](const RunOptions& options) {
-          block_resamples(draws, view(values), numbers, options);
-        });
+        without_gil(workers, py::none(),
+                    [&](const Run& run) { block_resamples(draws, view(values), numbers, run); });
         return out;
       });
 
   module.def("bootstrap_quantile", [](const Array& values, double probability, const Draws& draws,
                                       int workers, Progress progress) {
     return to_table(without_gil(workers, progress,
-                                [&](const RunOptions& options) {
-                                  return bootstrap_quantile(view(values), probability, draws,
-                                                            options);
+                                [&](const Run& run) {
+                                  return bootstrap_quantile(view(values), probability, draws, run);
                                 }),
                     1);
   });
@@ -68,27 +65,24 @@ void bind_series(py::module_& module) {
   py::class_<SmoothStatistic, std::shared_ptr<SmoothStatistic>>(module, "SmoothStatistic")
       .def("evaluate",
            [](Statistic statistic, const Array& means, int workers) {
-             return to_table(without_gil(workers, py::none(),
-                                         [&](const RunOptions& options) {
-                                           return evaluate(statistic, view(means), options);
-                                         }),
-                             statistic.outputs());
+             return to_table(
+                 without_gil(workers, py::none(),
+                             [&](const Run& run) { return evaluate(statistic, view(means), run); }),
+                 statistic.outputs());
            })
       .def("influence",
            [](Statistic statistic, const Array& features, int workers) {
              return to_table(without_gil(workers, py::none(),
-                                         [&](const RunOptions& options) {
-                                           return influence(statistic, view(features), options);
+                                         [&](const Run& run) {
+                                           return influence(statistic, view(features), run);
                                          }),
                              statistic.outputs());
            })
       .def("bootstrap", [](Statistic statistic, const Array& features, const Draws& draws,
                            bool with_standard_errors, int workers, Progress progress) {
-        SmoothReplicates replicates =
-            without_gil(workers, progress, [&](const RunOptions& options) {
-              return bootstrap_smooth(statistic, view(features), draws, with_standard_errors,
-                                      options);
-            });
+        SmoothReplicates replicates = without_gil(workers, progress, [&](const Run& run) {
+          return bootstrap_smooth(statistic, view(features), draws, with_standard_errors, run);
+        });
         return py::make_tuple(to_table(std::move(replicates.values), statistic.outputs()),
                               to_table(std::move(replicates.standard_errors), statistic.outputs()));
       });
@@ -117,4 +111,4 @@ void bind_series(py::module_& module) {
              });
 }
 
-}  // namespace resampcore::bindings
+}  // namespace resampcore::core::bindings

@@ -1,9 +1,9 @@
 #include "convert.hpp"
 #include "resampcore/errors.hpp"
-#include "resampcore/tiles.hpp"
-#include "resampcore/variogram.hpp"
+#include "resampling/tiling.hpp"
+#include "variogram/estimators.hpp"
 
-namespace resampcore::bindings {
+namespace resampcore::core::bindings {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -36,9 +36,8 @@ void bind_variogram(py::module_& module) {
   module.def("automatic_edges", &automatic_edges);
   module.def("diameter", [](const Array& points) {
     const int dimension = dimension_of(points);
-    return without_gil(1, py::none(), [&](const RunOptions& options) {
-      return diameter(view(points), dimension, options);
-    });
+    return without_gil(1, py::none(),
+                       [&](const Run& run) { return diameter(view(points), dimension, run); });
   });
 
   py::class_<SitePairs>(module, "SitePairs")
@@ -48,10 +47,9 @@ void bind_variogram(py::module_& module) {
       .def("variogram",
            [](const SitePairs& pairs, const Array& values, VariogramEstimator estimator,
               int workers, Progress progress) {
-             EmpiricalVariogram found =
-                 without_gil(workers, progress, [&](const RunOptions& options) {
-                   return pairs.variogram(view(values), estimator, options);
-                 });
+             EmpiricalVariogram found = without_gil(workers, progress, [&](const Run& run) {
+               return pairs.variogram(view(values), estimator, run);
+             });
              const std::size_t columns = found.semivariance.size() / found.lag.size();
              return py::make_tuple(to_array(found.lag), to_array(found.pairs),
                                    to_table(std::move(found.semivariance), columns));
@@ -59,9 +57,9 @@ void bind_variogram(py::module_& module) {
       .def("by_site", [](const SitePairs& pairs, const Array& values, VariogramEstimator estimator,
                          const Array& thresholds, int workers, Progress progress) {
         return to_table(without_gil(workers, progress,
-                                    [&](const RunOptions& options) {
+                                    [&](const Run& run) {
                                       return pairs.by_site(view(values), estimator,
-                                                           view(thresholds), options);
+                                                           view(thresholds), run);
                                     }),
                         2);
       });
@@ -69,8 +67,8 @@ void bind_variogram(py::module_& module) {
   module.def(
       "fit_variograms", [](const Array& lag, const Array& pairs, const Array& semivariances,
                            const CovarianceSpec& covariance, int workers, Progress progress) {
-        return without_gil(workers, progress, [&](const RunOptions& options) {
-          return fit_variograms(view(lag), view(pairs), view(semivariances), covariance, options);
+        return without_gil(workers, progress, [&](const Run& run) {
+          return fit_variograms(view(lag), view(pairs), view(semivariances), covariance, run);
         });
       });
 }
@@ -105,10 +103,10 @@ void bind_tiles(py::module_& module) {
                 double amount, double neighborhood, double spacing) {
                const SeamSmoothing smoothing{std::move(tile), std::move(extent), amount,
                                              neighborhood, spacing};
-               return to_array(without_gil(1, py::none(), [&](const RunOptions& options) {
-                 return smooth_seams(view(points), view(values), smoothing, options);
+               return to_array(without_gil(1, py::none(), [&](const Run& run) {
+                 return smooth_seams(view(points), view(values), smoothing, run);
                }));
              });
 }
 
-}  // namespace resampcore::bindings
+}  // namespace resampcore::core::bindings

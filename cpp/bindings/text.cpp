@@ -6,7 +6,7 @@
 #include "text/cells.hpp"
 #include "text/numbers.hpp"
 
-namespace resampcore::bindings {
+namespace resampcore::core::bindings {
 namespace {
 
 using RowNumbers = py::array_t<Index, py::array::c_style | py::array::forcecast>;
@@ -64,8 +64,8 @@ py::tuple numbers(const Cells& cells, const RowNumbers& rows, Index column,
   std::uint8_t* const spelling = spellings.mutable_data();
   const std::span<const Index> chosen(rows.data(), rows.size());
   const NumberReader read(codes);
-  without_gil(workers, py::none(), [&](const RunOptions& options) {
-    Run(options).for_batches(Batches(std::ssize(chosen), 1 << 15), [=, &cells, &read](Range batch) {
+  without_gil(workers, py::none(), [&](const Run& run) {
+    run.for_batches(Batches(std::ssize(chosen), 1 << 15), [=, &cells, &read](Range batch) {
       Cells::Cursor cursor(cells);
       for (Index i = batch.first; i < batch.end(); ++i) {
         const Reading reading = read(cursor.at(chosen[i], column));
@@ -83,9 +83,8 @@ void bind_text(py::module_& module) {
   using Row = Cells::Row;
   module.def("is_plain_text", [](const py::buffer& buffer, int workers) {
     const std::string_view text = text_of(buffer);
-    return without_gil(workers, py::none(), [&](const RunOptions& options) {
-      return is_plain_text(text, Run(options));
-    });
+    return without_gil(workers, py::none(),
+                       [&](const Run& run) { return is_plain_text(text, run); });
   });
 
   py::class_<Cells>(module, "Cells")
@@ -93,8 +92,8 @@ void bind_text(py::module_& module) {
           "split",
           [](const py::buffer& buffer, char delimiter, std::size_t enough, int workers) {
             const std::string_view text = text_of(buffer);
-            return without_gil(workers, py::none(), [&](const RunOptions& options) {
-              return Cells::split(text, delimiter, enough, Run(options));
+            return without_gil(workers, py::none(), [&](const Run& run) {
+              return Cells::split(text, delimiter, enough, run);
             });
           },
           py::keep_alive<0, 1>())
@@ -121,4 +120,4 @@ void bind_text(py::module_& module) {
       .def("numbers", &numbers);
 }
 
-}  // namespace resampcore::bindings
+}  // namespace resampcore::core::bindings

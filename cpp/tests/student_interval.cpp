@@ -5,18 +5,17 @@
 #include <cstdio>
 #include <vector>
 
-#include "resampcore/kriging.hpp"
+#include "kriging/gaussian.hpp"
 
 int main() {
-  using namespace resampcore;
+  using namespace resampcore::core;
   const std::vector<double> sites{0, 1, 2, 3, 4, 5, 6, 7, 8}, values{1, 2, 3, 4, 5, 6, 7, 8, 9};
   const std::vector<double> trend(9, 1. / 3), target{20}, target_trend{1. / 3};
   const KrigingData data{1, sites, values, trend, {}};
   KrigingModel model;
   model.covariance.structures[0].partial_sill = 0;
   model.covariance.structures[0].scale = 1;
-  RunOptions run;
-  run.workers = 2;
+  const Run run({.workers = 2});
 
   const KrigingFit fit(data, model, estimate_covariance(data, model, run).parameters, run);
   const KrigingBootstrap bootstrap(fit, {.n_resamples = 100'000}, run);

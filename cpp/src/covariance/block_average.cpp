@@ -4,7 +4,7 @@
 
 #include "kernels/kernels.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 double BlockAverage::with(const double* place) const {
   const auto& [xmin, ymin, xmax, ymax] = rules_.near_box;
@@ -32,4 +32,4 @@ double BlockAverage::integrate(PlanarRule rule, const double* place) const {
   return sum;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

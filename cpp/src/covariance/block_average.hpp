@@ -1,9 +1,9 @@
 #pragma once
 
 #include "covariance/correlation.hpp"
-#include "resampcore/kriging.hpp"
+#include "kriging/gaussian.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // A correlation function averaged over a block.
 class BlockAverage {
@@ -21,4 +21,4 @@ class BlockAverage {
   const Correlation& correlation_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -10,7 +10,7 @@
 #include "kernels/kernels.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr double kAnalytic = 100, kStep = 0.33, kKinkedStep = 0.05;
@@ -207,4 +207,4 @@ std::vector<double> correlations(const CovarianceSpec& model,
   return out;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -2,10 +2,10 @@
 
 #include <memory>
 
+#include "covariance/model.hpp"
 #include "engine/run.hpp"
-#include "resampcore/covariance.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // What the parameter search needs to know about a family.
 struct FamilyTraits {
@@ -78,4 +78,4 @@ class CorrelationFamily {
   std::vector<std::optional<Profile>> fixed_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

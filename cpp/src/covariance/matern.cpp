@@ -7,7 +7,7 @@
 
 #include "kernels/kernels.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr int kTerms = 12;
@@ -129,4 +129,4 @@ void Matern::evaluate(const double* distance, Index count, double rate, double* 
   }
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

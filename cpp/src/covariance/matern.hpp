@@ -4,7 +4,7 @@
 
 #include "linalg/dense.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The Matern correlation 2^(1 - nu) x^nu K_nu(x) / Gamma(nu), to about 1e-13, as the Gaussian
 // mixture
@@ -26,4 +26,4 @@ class Matern {
   Matrix pieces_;           // a column of polynomial coefficients for each piece of log x
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

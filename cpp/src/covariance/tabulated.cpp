@@ -6,7 +6,7 @@
 
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 Tabulated::Tabulated(std::shared_ptr<const CorrelationTable> table) : table_(std::move(table)) {
   const auto require = [](bool sound) {
@@ -53,4 +53,4 @@ void Tabulated::evaluate(const double* distance, Index count, double rate, doubl
   }
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

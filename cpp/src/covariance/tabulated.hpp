@@ -1,9 +1,9 @@
 #pragma once
 
+#include "covariance/model.hpp"
 #include "engine/run.hpp"
-#include "resampcore/covariance.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Evaluates a CorrelationTable. The bits of x are its octave and its piece, so no log is needed.
 class Tabulated {
@@ -19,4 +19,4 @@ class Tabulated {
   double lowest_, highest_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

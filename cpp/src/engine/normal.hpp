@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace resampcore {
+namespace resampcore::core {
 
 inline double normal_density(double x) {
   return std::exp(-x * x / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
@@ -23,4 +23,4 @@ inline double normal_quantile(double probability) {
   return probability < 0.5 ? -x : x;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 using Words = std::array<std::uint64_t, 4>;
@@ -49,4 +49,4 @@ void RandomStream::fill_normal(std::span<double> out) {
   }
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

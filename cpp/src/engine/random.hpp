@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <span>
 
-#include "resampcore/run.hpp"
+#include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The random stream of one replicate: Philox4x64-10 (Salmon et al. 2011) with the replicate in
 // counter word 2. Its bits equal those of NumPy's Philox(key=key).jumped(replicate). A replicate's
@@ -49,4 +49,4 @@ class RandomStream {
   bool has_half_ = false;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

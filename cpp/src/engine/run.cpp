@@ -18,7 +18,7 @@
 #include <xmmintrin.h>
 #endif
 
-namespace resampcore {
+namespace resampcore::core {
 
 using Clock = std::chrono::steady_clock;
 
@@ -214,4 +214,4 @@ void checkpoint() {
   if (membership.job != nullptr) membership.job->check(membership.leader);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

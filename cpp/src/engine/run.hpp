@@ -3,15 +3,26 @@
 // The engine's threads, progress and cancellation. Work is cut into tasks whose bounds never depend
 // on the number of workers, and each task writes its own output, so neither does the result.
 
+#include <array>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
 
-#include "resampcore/run.hpp"
-
-namespace resampcore {
+namespace resampcore::core {
 
 using Index = std::ptrdiff_t;
+
+// The key of a family of random streams, one stream for each replicate.
+using RandomKey = std::array<std::uint64_t, 2>;
+
+// How a computation runs. Nothing here changes a bit of its result.
+struct RunOptions {
+  int workers = 1;
+  // Called on the calling thread about every 100 ms with the share of the work that is done.
+  // An exception thrown from it stops every worker and then reaches the caller.
+  std::function<void(double)> poll{};
+};
 
 struct Range {
   Index first = 0, count = 0;
@@ -55,4 +66,4 @@ class Run {
 // Lets a long task report progress and be cancelled, by unwinding. Does nothing outside a task.
 void checkpoint();
 
-}  // namespace resampcore
+}  // namespace resampcore::core

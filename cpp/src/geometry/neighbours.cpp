@@ -5,7 +5,7 @@
 
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 Index count_points(std::span<const double> coordinates, int dimension) {
   if (dimension < 1 || dimension > 3 || coordinates.empty() ||
@@ -62,4 +62,4 @@ std::array<double, 3> Neighbours::place(Index point) const {
   return out;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -8,7 +8,7 @@
 
 #include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The number of points, once it is checked that they are finite and have one to three coordinates.
 Index count_points(std::span<const double> coordinates, int dimension);
@@ -64,4 +64,4 @@ class Neighbours {
   std::vector<double> sorted_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 
 #include "kernels/kernels.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 Sites::Sites(Matrix coordinates) : coordinates_(std::move(coordinates)), nearest_(size()) {
   const Index n = size();
@@ -122,4 +122,4 @@ void Sites::distances_to(Index site, const double* points, Index stride, Index c
   kernels().distances(points, stride, count, coordinates_.cols(), place(site).data(), out);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

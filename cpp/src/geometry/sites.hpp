@@ -5,7 +5,7 @@
 
 #include "linalg/dense.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // A column for each point: the numbers of its neighbours, nearest first, and then -1.
 using NeighbourTable = Eigen::MatrixXi;
@@ -52,4 +52,4 @@ class Sites {
   bool has_repeats_ = false;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

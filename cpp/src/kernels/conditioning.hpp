@@ -5,7 +5,7 @@
 #include "kernels/kernels.hpp"
 #include "kernels/simd.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr Size kVectorsAnEntry = Kernels::kSystems / kWidth;
@@ -91,4 +91,4 @@ inline void add_columns(In matrix, Size rows, const int* chosen, In weights, Siz
 }
 
 }  // namespace
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -1,10 +1,10 @@
 #include <utility>
 
+#include "engine/backend.hpp"
 #include "kernels/kernels.hpp"
-#include "resampcore/backend.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 extern const Kernels kernels_baseline, kernels_avx2, kernels_avx512;
 
@@ -49,4 +49,4 @@ void use_instruction_set(const std::string& name) {
   throw InputError("this processor cannot run the kernels built for '" + name + "'");
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

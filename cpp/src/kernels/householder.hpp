@@ -7,7 +7,7 @@
 #include "kernels/kernels.hpp"
 #include "kernels/simd.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 // One pass over some columns of the lower triangle: A -= v w' + w v', then p += A u.
@@ -155,4 +155,4 @@ void reflect(In groups, Size n, Out rows, Size count, Out work, void (*pause)())
 }
 
 }  // namespace
-}  // namespace resampcore
+}  // namespace resampcore::core

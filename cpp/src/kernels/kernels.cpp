@@ -4,7 +4,7 @@
 #include "kernels/householder.hpp"
 #include "kernels/simd.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 template <class Function>
@@ -320,4 +320,4 @@ const Kernels RESAMPCORE_KERNEL_TABLE{
     .normal_tails = normal_tails,
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

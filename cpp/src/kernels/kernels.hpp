@@ -6,7 +6,7 @@
 
 #include <cstddef>
 
-namespace resampcore {
+namespace resampcore::core {
 
 struct Kernels {
   using Size = std::ptrdiff_t;
@@ -91,4 +91,4 @@ struct Kernels {
 
 const Kernels& kernels();
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 using Size = std::ptrdiff_t;
@@ -142,4 +142,4 @@ RESAMPCORE_INLINE Vec log(Vec x) {
 }
 
 }  // namespace
-}  // namespace resampcore
+}  // namespace resampcore::core

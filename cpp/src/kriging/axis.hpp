@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "resampcore/kriging.hpp"
+#include "kriging/gaussian.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The range of one parameter, and a coordinate along it that runs from zero to `extent`.
 class Axis {
@@ -87,4 +87,4 @@ class ShareAxis {
   double low_gap_ = 0, high_gap_ = 0;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -3,7 +3,7 @@
 
 #include "kriging/refits.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr Index kMostDoubles = Index{1} << 28;  // 2 GB of factors and whitened replicates
@@ -88,4 +88,4 @@ std::unique_ptr<Refits> blended_refits(const Replicates& replicates,
                                          std::move(estimates));
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

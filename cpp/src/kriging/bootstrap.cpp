@@ -7,7 +7,7 @@
 #include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 // Writes unit * part to some targets' entries of a table with one row a replicate.
@@ -111,9 +111,8 @@ struct BootstrapState {
 };
 
 KrigingBootstrap::KrigingBootstrap(const KrigingFit& fit, const BootstrapOptions& bootstrap,
-                                   const RunOptions& options) {
+                                   const Run& run) {
   if (bootstrap.n_resamples < 1) throw InputError("n_resamples must be at least 1");
-  const Run run(options);
   const auto state = std::make_shared<BootstrapState>(
       BootstrapState{fit.fitted_, fit.fitted_->replicate(bootstrap, run.part(0, 0.05))});
   if (bootstrap.refit == Refit::none) {
@@ -132,13 +131,11 @@ KrigingBootstrap::KrigingBootstrap(const KrigingFit& fit, const BootstrapOptions
 
 EstimateRows KrigingBootstrap::estimate_rows(const KrigingFit& fit,
                                              const BootstrapOptions& bootstrap, int route,
-                                             std::size_t first, std::size_t count,
-                                             const RunOptions& options) {
+                                             std::size_t first, std::size_t count, const Run& run) {
   if (route < 0 || route > static_cast<int>(Route::exact) || count < 1 ||
       count > bootstrap.n_resamples || first > bootstrap.n_resamples - count) {
     throw InputError("there is no such route, or there are no such replicates");
   }
-  const Run run(options);
   return as_estimate_rows(
       estimate_by(static_cast<Route>(route), *fit.fitted_->replicate(bootstrap, run.part(0, 0.05)),
                   {static_cast<Index>(first), static_cast<Index>(count)}, run.part(0.05, 1)));
@@ -154,10 +151,9 @@ std::vector<CovarianceParameters> KrigingBootstrap::parameters() const {
   return all;
 }
 
-std::vector<double> KrigingBootstrap::innovations(std::size_t count,
-                                                  const RunOptions& options) const {
+std::vector<double> KrigingBootstrap::innovations(std::size_t count, const Run& run) const {
   std::vector<double> out(count * state_->replicates->size);
-  Run(options).for_batches(Batches(state_->replicates->size, 128), [&](Range batch) {
+  run.for_batches(Batches(state_->replicates->size, 128), [&](Range batch) {
     for (Index b = batch.first; b < batch.end(); ++b) {
       const Innovations& source = state_->replicates->source;
       RandomStream stream = source.stream(b, Innovations::targets);
@@ -168,8 +164,7 @@ std::vector<double> KrigingBootstrap::innovations(std::size_t count,
 }
 
 CalibratedPrediction KrigingBootstrap::predict(const Targets& targets,
-                                               const IntervalOptions& interval,
-                                               const RunOptions& options,
+                                               const IntervalOptions& interval, const Run& run,
                                                ReplicateTable* table) const {
   if (!(interval.confidence_level > 0 && interval.confidence_level < 1)) {
     throw InputError("confidence_level must lie between 0 and 1");
@@ -190,13 +185,13 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets,
 
   const double unit = state_->fitted->problem.survey.unit;
   std::atomic<Index> uncalibrated = 0;
-  state_->for_targets(targets, Run(options), [&](Range batch, const Run& run) {
-    CalibrationInput input = state_->refit_batch(targets, batch, out.plugin, table, run);
-    run.part(1, 1).serial(
+  state_->for_targets(targets, run, [&](Range batch, const Run& part) {
+    CalibrationInput input = state_->refit_batch(targets, batch, out.plugin, table, part);
+    part.part(1, 1).serial(
         [&] { uncalibrated += calibrate(std::move(input), interval, unit, batch.first, out); });
   });
   out.uncalibrated = uncalibrated;
   return out;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

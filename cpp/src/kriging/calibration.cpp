@@ -7,7 +7,7 @@
 #include "engine/normal.hpp"
 #include "kernels/kernels.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 using Array = Eigen::ArrayXd;
@@ -193,4 +193,4 @@ Index calibrate(CalibrationInput input, const IntervalOptions& interval, double 
   return uncalibrated;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -7,10 +7,10 @@
 //   below prediction - c s_b with probability Q((c s_b - e_b) / sqrt(v)),
 // where Q is the normal upper tail. Their means over b give the coverage of any multiple c.
 
+#include "kriging/gaussian.hpp"
 #include "linalg/dense.hpp"
-#include "resampcore/kriging.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // A batch of targets, one row each.
 struct CalibrationInput {
@@ -27,4 +27,4 @@ struct CalibrationInput {
 Index calibrate(CalibrationInput input, const IntervalOptions& interval, double unit, Index first,
                 CalibratedPrediction& out);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

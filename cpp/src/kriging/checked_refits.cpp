@@ -8,7 +8,7 @@
 #include "kriging/routes.hpp"
 #include "kriging/self_check.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr int kMostRefinements = 2;
@@ -165,4 +165,4 @@ CheckedRefits refit(const Replicates& replicates, const BootstrapOptions& option
   return Attempts(replicates, options, run).finish();
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -2,7 +2,7 @@
 
 #include "kriging/refits.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 struct CheckedRefits {
   std::unique_ptr<Refits> refits;
@@ -13,4 +13,4 @@ struct CheckedRefits {
 // exact refits of some replicates. The last resort is to refit them all exactly.
 CheckedRefits refit(const Replicates& replicates, const BootstrapOptions& options, const Run& run);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -5,7 +5,7 @@
 #include "kriging/node.hpp"
 #include "optimize/lattice_search.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // What an estimator minimises, for each of some samples of the field at the survey's sites.
 class Criterion {
@@ -57,4 +57,4 @@ inline std::unique_ptr<Criterion> dense_criterion(const Problem& problem, ConstM
   return likelihood_criterion(problem, samples);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -7,7 +7,7 @@
 #include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 class DenseCovariance : public SharedCovariance {
@@ -150,4 +150,4 @@ std::shared_ptr<const FittedModel> dense_model(const KrigingData& data, const Kr
   return fitted;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

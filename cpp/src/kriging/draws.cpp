@@ -2,7 +2,7 @@
 
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr double kNoVariation = 1e-9;  // among innovations, whose variance is about one
@@ -33,4 +33,4 @@ void Innovations::fill_columns(Range replicates, Purpose purpose, MatrixView out
   }
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 #include "engine/random.hpp"
 #include "linalg/dense.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 class Innovations {
  public:
@@ -29,4 +29,4 @@ class Innovations {
   std::vector<double> pool_;  // the centred residuals
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -5,7 +5,7 @@
 
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 // In units of deviance.
@@ -119,4 +119,4 @@ std::vector<Estimate> estimate_on_lattice(const Problem& problem, const Criterio
   return search_in_groups(criterion, samples, nodes, kCandidateMargin, pruning, 0.9, run, finish);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

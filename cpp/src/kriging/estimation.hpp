@@ -6,7 +6,7 @@
 
 #include "kriging/criterion.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Up to here a factorisation costs so little that there is no point in saving any.
 constexpr Index kFewSites = 64;
@@ -38,4 +38,4 @@ std::vector<Place> scan_places(const SearchBox& box, Index count);
 
 [[noreturn]] void throw_undefined_criterion();
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -1,6 +1,6 @@
 #include "kriging/refits.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 class ExactRefits : public Refits {
@@ -51,4 +51,4 @@ std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<E
   return std::make_unique<ExactRefits>(replicates, std::move(estimates), std::move(chosen), run);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

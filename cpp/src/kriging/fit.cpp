@@ -8,11 +8,10 @@
 #include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 CovarianceEstimate estimate_covariance(const KrigingData& data, const KrigingModel& model,
-                                       const RunOptions& options) {
-  const Run run(options);
+                                       const Run& run) {
   std::optional<Problem> prepared;
   run.part(0, 0).serial([&] { prepared.emplace(data, model); });
   const Problem& problem = *prepared;
@@ -43,9 +42,9 @@ Kriged predict_into(const TargetBatch& targets, const KrigingSystem& system, Ind
 }
 
 KrigingFit::KrigingFit(const KrigingData& data, const KrigingModel& model,
-                       const CovarianceParameters& parameters, const RunOptions& options)
-    : fitted_((data.neighbours.empty() ? dense_model : local_model)(data, model, parameters,
-                                                                    Run(options))) {}
+                       const CovarianceParameters& parameters, const Run& run)
+    : fitted_((data.neighbours.empty() ? dense_model : local_model)(data, model, parameters, run)) {
+}
 
 std::vector<double> KrigingFit::coefficients() const {
   const Survey& survey = fitted_->problem.survey;
@@ -74,7 +73,7 @@ double KrigingFit::jitter() const {
   return fitted_->jitter * unit * unit;
 }
 
-PluginPrediction KrigingFit::predict(const Targets& targets, const RunOptions& options) const {
+PluginPrediction KrigingFit::predict(const Targets& targets, const Run& run) const {
   // Small enough for a batch's covariances to stay in the second-level cache, and an odd number of
   // cache lines, so that its columns do not compete for the same ones.
   constexpr Index kPoints = 168, kBlocks = 8;
@@ -82,7 +81,7 @@ PluginPrediction KrigingFit::predict(const Targets& targets, const RunOptions& o
   PluginPrediction out = plugin_columns(targets.count);
   const Batches batches(static_cast<Index>(targets.count),
                         targets.blocks.empty() ? kPoints : kBlocks);
-  Run(options).for_batches(batches, [&](Range batch) {
+  run.for_batches(batches, [&](Range batch) {
     fitted_->for_systems(targets, batch,
                          [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
                            predict_into(some, system, rows.first, out);
@@ -91,8 +90,7 @@ PluginPrediction KrigingFit::predict(const Targets& targets, const RunOptions& o
   return out;
 }
 
-ErrorCovariance KrigingFit::error_covariance(const Targets& points,
-                                             const RunOptions& options) const {
+ErrorCovariance KrigingFit::error_covariance(const Targets& points, const Run& run) const {
   const Problem& problem = fitted_->problem;
   check_targets(problem, points);
   if (points.coordinates.empty() || !points.off_sites) {
@@ -116,24 +114,23 @@ ErrorCovariance KrigingFit::error_covariance(const Targets& points,
              square * sill);
     multiply({kriged.mismatch}, {kriged.mismatch, true}, trend, square);
   };
-  Run(options).serial([&] { fitted_->for_systems(points, {0, m}, fill); });
+  run.serial([&] { fitted_->for_systems(points, {0, m}, fill); });
   return out;
 }
 
-double KrigingFit::residual_squares(std::span<const double> values,
-                                    const RunOptions& options) const {
+double KrigingFit::residual_squares(std::span<const double> values, const Run& run) const {
   const Survey& survey = fitted_->problem.survey;
   if (std::ssize(values) != survey.size()) throw InputError("each site needs one value");
   const Vector centred = as_rows(values, survey.size(), 1).array() - survey.known_mean;
-  return fitted_->squares_of(centred / survey.unit, Run(options));
+  return fitted_->squares_of(centred / survey.unit, run);
 }
 
-HeldOut KrigingFit::held_out(std::span<const int> folds, const RunOptions& options) const {
+HeldOut KrigingFit::held_out(std::span<const int> folds, const Run& run) const {
   const Index n = fitted_->problem.survey.size();
   if (std::ssize(folds) != n || std::ranges::min(folds) < 0 || std::ranges::max(folds) >= n) {
     throw InputError("each site needs the number of its fold");
   }
-  return fitted_->held_out(folds, Run(options));
+  return fitted_->held_out(folds, run);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 #include "kriging/draws.hpp"
 #include "kriging/system.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Some replicates kriged under one covariance.
 class SharedCovariance {
@@ -87,4 +87,4 @@ inline PluginPrediction plugin_columns(std::size_t count) {
   return {column, column, column, column, column};
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

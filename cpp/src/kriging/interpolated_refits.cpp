@@ -9,7 +9,7 @@
 #include "kriging/refits.hpp"
 #include "linalg/factor.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr Index kGroupSize = 120;
@@ -214,4 +214,4 @@ std::unique_ptr<Refits> interpolated_refits(const Replicates& replicates,
   return refits;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -7,10 +7,10 @@
 
 #include "kriging/estimation.hpp"
 #include "resampcore/errors.hpp"
-#include "resampcore/variogram.hpp"
+#include "variogram/estimators.hpp"
 #include "variogram/pair_bins.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 struct Variograms {
@@ -158,8 +158,7 @@ std::unique_ptr<Criterion> least_squares_criterion(const Problem& problem, Const
 std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
                                                std::span<const double> pairs,
                                                std::span<const double> semivariances,
-                                               const CovarianceSpec& covariance,
-                                               const RunOptions& options) {
+                                               const CovarianceSpec& covariance, const Run& run) {
   const Index bins = std::ssize(lag), samples = bins > 0 ? std::ssize(semivariances) / bins : 0;
   if (samples == 0 || std::ssize(pairs) != bins || samples * bins != std::ssize(semivariances) ||
       !(lag.back() > 0)) {
@@ -183,11 +182,11 @@ std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
                                          {},
                                          given / (unit * unit)});
   std::vector<Estimate> best(samples);
-  if (!problem.space.is_fixed()) best = estimate_exactly(problem, criterion, samples, Run(options));
+  if (!problem.space.is_fixed()) best = estimate_exactly(problem, criterion, samples, run);
   std::vector<CovarianceEstimate> out;
   for (const Estimate& estimate : best)
     out.push_back(problem.to_user(estimate.x, estimate.multiplier));
   return out;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 #include "kriging/criterion.hpp"
 #include "kriging/system.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 class DevianceTable : public CriterionTable {
@@ -95,4 +95,4 @@ std::unique_ptr<Criterion> likelihood_criterion(const Problem& problem, ConstMat
   return std::make_unique<Deviance>(problem, samples);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

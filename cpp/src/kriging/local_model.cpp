@@ -12,7 +12,7 @@
 #include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 // A variance given other sites that is this many jitters is safely above rounding error.
@@ -227,4 +227,4 @@ std::shared_ptr<const FittedModel> local_model(const KrigingData& data, const Kr
   return fitted;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

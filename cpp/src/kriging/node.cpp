@@ -5,7 +5,7 @@
 #include "kernels/kernels.hpp"
 #include "linalg/factor.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 ShiftedSystems::ShiftedSystems(const Node& node, std::span<const CovarianceParameters> parameters)
     : log_noise_determinant_(node.log_noise_determinant_) {
@@ -163,4 +163,4 @@ void NodeStore::prepare(std::span<const int> indices, const Run& run) {
   });
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

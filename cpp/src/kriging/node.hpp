@@ -10,7 +10,7 @@
 #include "kriging/problem.hpp"
 #include "linalg/tridiagonal.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 class Node;
 
@@ -85,4 +85,4 @@ class NodeStore {
   std::vector<std::shared_ptr<const Node>> nodes_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

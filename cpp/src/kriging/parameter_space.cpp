@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr double kVarianceStep = 0.45;
@@ -192,4 +192,4 @@ CovarianceEstimate ParameterSpace::describe(const Place& x, double multiplier) c
   return estimate;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

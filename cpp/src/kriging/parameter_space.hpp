@@ -11,7 +11,7 @@
 #include "kriging/structure_axes.hpp"
 #include "kriging/survey.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The share of the variance that every search adds to the diagonal. It keeps smooth covariances
 // and repeated sites positive definite, well above the rounding error of a factorisation.
@@ -61,4 +61,4 @@ class ParameterSpace {
   std::vector<int> share_axes_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 #include "kernels/kernels.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 Problem::Problem(const KrigingData& data, const KrigingModel& kriging_model)
     : model(kriging_model),
@@ -82,4 +82,4 @@ CovarianceEstimate Problem::to_user(const Place& x, double variance_multiplier) 
   return estimate;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

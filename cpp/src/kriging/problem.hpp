@@ -4,7 +4,7 @@
 
 #include "kriging/parameter_space.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The parts of a Gaussian likelihood that depend on the covariance C.
 struct LikelihoodParts {
@@ -54,4 +54,4 @@ class Problem {
   const ParameterSpace space;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

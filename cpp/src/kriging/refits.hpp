@@ -9,7 +9,7 @@
 #include "kriging/fitted_model.hpp"
 #include "optimize/collocation.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Targets x replicates.
 struct RefitPredictions {
@@ -45,4 +45,4 @@ std::unique_ptr<Refits> interpolated_refits(const Replicates& replicates,
                                             std::vector<Estimate> estimates, NodeStore& nodes,
                                             const Run& run);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

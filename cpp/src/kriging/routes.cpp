@@ -9,7 +9,7 @@
 #include "optimize/collocation.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 using Values = std::vector<Criterion::Value>;
@@ -254,4 +254,4 @@ std::vector<Estimate> estimate_all(Route route, const Replicates& replicates,
   return estimates;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 #include "kriging/estimation.hpp"
 #include "kriging/fitted_model.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 enum class Route {
   // Minimise a polynomial through the likelihood at nodes that all replicates share.
@@ -27,4 +27,4 @@ std::vector<Estimate> estimate_all(Route route, const Replicates& replicates,
                                    const BootstrapOptions& options, const Run& run);
 EstimateRows as_estimate_rows(const std::vector<Estimate>& estimates);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -4,7 +4,7 @@
 #include <limits>
 #include <numeric>
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr Index kProbes = 24;
@@ -101,4 +101,4 @@ double SelfCheck::discrepancy(const Refits& fast, const Refits& exact,
   return largest;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -5,7 +5,7 @@
 
 #include "kriging/refits.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 class SelfCheck {
  public:
@@ -28,4 +28,4 @@ class SelfCheck {
   std::vector<int> neighbourhoods_, neighbourhood_of_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -5,7 +5,7 @@
 
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr double kLongestScale = 20;  // in diameters of the survey
@@ -157,4 +157,4 @@ void StructureAxes::note_bounds(const Place& x, CovarianceEstimate& estimate) co
   }
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

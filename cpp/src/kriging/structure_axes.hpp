@@ -7,7 +7,7 @@
 #include "kriging/axis.hpp"
 #include "optimize/newton.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // An axis, and which coordinate of a place is its own.
 struct Slot {
@@ -70,4 +70,4 @@ class StructureAxes {
   Slot cosine_, sine_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -7,7 +7,7 @@
 #include "neighbours/conditionals.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 Matrix checked_coordinates(const KrigingData& data) {
@@ -92,4 +92,4 @@ CovarianceParameters Survey::to_standard(CovarianceParameters user) const {
   return with_variances_times(user, 1 / (unit * unit));
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

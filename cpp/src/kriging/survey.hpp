@@ -1,9 +1,9 @@
 #pragma once
 
 #include "geometry/sites.hpp"
-#include "resampcore/kriging.hpp"
+#include "kriging/gaussian.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The data in standard form: values = known_mean + trend * offset + unit * residuals, with the
 // least-squares offset and residuals of about unit size. Everything below the public classes works
@@ -39,4 +39,4 @@ inline CovarianceParameters with_variances_times(CovarianceParameters parameters
   return parameters;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -4,7 +4,7 @@
 #include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 std::optional<KrigingSystem> KrigingSystem::solve(const Problem& problem,
                                                   const CovarianceParameters& parameters,
@@ -111,4 +111,4 @@ KrigingSystem solve_survey(const Problem& problem, const CovarianceParameters& p
   return *std::move(system);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

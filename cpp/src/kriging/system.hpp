@@ -10,7 +10,7 @@
 
 #include "kriging/target_batch.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 struct Kriged {
   Eigen::ArrayXd value, variance;
@@ -69,4 +69,4 @@ class KrigingSystem {
 // The system of the survey's own values, with jitter only if it is numerically singular without.
 KrigingSystem solve_survey(const Problem& problem, const CovarianceParameters& parameters);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 #include "covariance/block_average.hpp"
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 Matrix rows_of(std::span<const double> data, std::size_t count, Range range) {
@@ -129,4 +129,4 @@ Eigen::ArrayXd TargetBatch::variances(const Eigen::ArrayXd& own_correlation,
          error_variance_.array();
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -4,7 +4,7 @@
 
 #include "kriging/problem.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The part of the targets' covariances that depends on the correlation.
 struct TargetCorrelations {
@@ -59,4 +59,4 @@ class TargetBatch {
 // Throws unless the spans of `targets` have the sizes that the problem calls for.
 void check_targets(const Problem& problem, const Targets& targets);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 #include "kernels/kernels.hpp"
 #include "linalg/factor.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr Index kBatch = 512, kPilotSites = 2000;
@@ -151,4 +151,4 @@ std::unique_ptr<Criterion> vecchia_criterion(const Problem& problem, Matrix samp
   return std::make_unique<VecchiaDeviance>(problem, std::move(samples), run.part(0, 0));
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 #include "kriging/system.hpp"
 #include "neighbours/conditionals.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 NeighbourField neighbour_field(const Problem& problem, const CovarianceParameters& parameters,
                                double jitter);
@@ -29,4 +29,4 @@ std::optional<VecchiaSums> vecchia_sums(const Problem& problem,
 std::unique_ptr<Criterion> vecchia_criterion(const Problem& problem, Matrix samples,
                                              const Run& run);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

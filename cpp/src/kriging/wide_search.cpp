@@ -6,7 +6,7 @@
 #include "kriging/estimation.hpp"
 #include "optimize/collocation.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr double kApart = 3;  // starts that are closer on every axis lead to one minimum
@@ -83,4 +83,4 @@ Estimate search_widely(const Problem& problem, const Criterion& criterion, Index
   return best;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

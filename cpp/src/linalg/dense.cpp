@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "resampcore/backend.hpp"
+#include "engine/backend.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 Dgemm* dgemm = nullptr;
@@ -64,4 +64,4 @@ Matrix product(const Operand& left, const Operand& right) {
   return out;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

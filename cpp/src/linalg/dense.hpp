@@ -7,7 +7,7 @@
 
 #include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 using Matrix = Eigen::MatrixXd;
 using Vector = Eigen::VectorXd;
@@ -43,4 +43,4 @@ void multiply(const Operand& left, const Operand& right, MatrixView out, double 
               double beta = 0);
 Matrix product(const Operand& left, const Operand& right);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,7 +6,7 @@
 
 #include "kernels/kernels.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr Index kPanel = 32;
@@ -87,4 +87,4 @@ double sum_of_logs(Vector positive) {
   return positive.sum();
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

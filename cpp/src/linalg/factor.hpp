@@ -4,7 +4,7 @@
 
 #include "linalg/dense.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Overwrites the lower triangle of A with L, where A = L L'; the rest of the square is scratch.
 // Returns false if A is not positive definite. Rows below the square part are whitened on the way.
@@ -26,4 +26,4 @@ double smallest_eigenvalue(ConstMatrixView factor);
 // The sum of the logs of positive numbers; NaN if one is not.
 double sum_of_logs(Vector positive);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

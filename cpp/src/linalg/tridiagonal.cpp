@@ -4,7 +4,7 @@
 
 #include "kernels/kernels.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr Index kPadding = Kernels::kPadding, kGroup = Kernels::kGroup;
@@ -53,4 +53,4 @@ void TridiagonalForm::rotate(Matrix& rows) const {
                     checkpoint);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

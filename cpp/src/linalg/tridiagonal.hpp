@@ -2,7 +2,7 @@
 
 #include "linalg/dense.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // A = Q T Q' with T tridiagonal. It costs a tenth of an eigendecomposition, and a T + b I still
 // solves in O(n). Q stays a product of reflectors, which are as quick to apply as a matrix.
@@ -21,4 +21,4 @@ class TridiagonalForm {
   Vector diagonal_, subdiagonal_, reflectors_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -4,10 +4,10 @@
 #include <numeric>
 
 #include "kernels/kernels.hpp"
+#include "neighbours/sequential.hpp"
 #include "resampcore/errors.hpp"
-#include "resampcore/neighbours.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr Index kLanes = Kernels::kSystems;
@@ -168,7 +168,7 @@ void Colouring::apply(double* fields, Index count) const {
 
 void simulate_sequentially(const SequentialDesign& design, const CovarianceSpec& model,
                            const CovarianceParameters& parameters, std::span<double> fields,
-                           const RunOptions& options) {
+                           const Run& run) {
   // Without a nugget, the nearest of many simulated neighbours all but determine a smooth field.
   constexpr double kJitterOfDraws = 1e-8;
   const Index known = std::ssize(design.noise);
@@ -181,7 +181,6 @@ void simulate_sequentially(const SequentialDesign& design, const CovarianceSpec&
   const NeighbourTable neighbours = checked_neighbours(design.neighbours, points - known, known);
   const Vector noise = as_rows(design.noise, known, 1);
   const double sill = parameters.partial_sill();
-  const Run run(options);
   const Colouring colouring(
       {coordinates, neighbours, CorrelationFamily(model).at(parameters, 100 * points), sill,
        kJitterOfDraws * sill, noise},
@@ -190,4 +189,4 @@ void simulate_sequentially(const SequentialDesign& design, const CovarianceSpec&
   run.part(1, 1).serial([&] { colouring.apply(fields.data(), std::ssize(fields) / points); });
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

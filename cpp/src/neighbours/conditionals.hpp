@@ -7,7 +7,7 @@
 #include "covariance/correlation.hpp"
 #include "geometry/sites.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // For `count` points, which follow `known` ones that have no neighbours of their own.
 NeighbourTable checked_neighbours(std::span<const int> rows, Index count, Index known);
@@ -58,4 +58,4 @@ class Colouring {
   std::vector<int> order_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -3,10 +3,10 @@
 #include <limits>
 
 #include "linalg/dense.hpp"
+#include "neighbours/sequential.hpp"
 #include "resampcore/errors.hpp"
-#include "resampcore/neighbours.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 // A knock-out tournament over the points in their given order. Each match knows the box around its
@@ -80,8 +80,7 @@ class Tournament {
 
 }  // namespace
 
-std::vector<int> max_min_order(std::span<const double> coordinates, int dimension,
-                               const RunOptions& options) {
+std::vector<int> max_min_order(std::span<const double> coordinates, int dimension, const Run& run) {
   if (dimension < 1 || dimension > 3 || coordinates.size() % dimension != 0 ||
       coordinates.size() > std::numeric_limits<int>::max()) {
     throw InputError("points need one, two or three coordinates each");
@@ -91,7 +90,7 @@ std::vector<int> max_min_order(std::span<const double> coordinates, int dimensio
   if (n == 0) return order;
   const auto rows = as_rows(coordinates, n, dimension);
   if (!rows.allFinite()) throw InputError("points need finite coordinates");
-  Run(options).serial([&] {
+  run.serial([&] {
     std::vector<Eigen::Array3d> points(n, Eigen::Array3d::Zero());
     for (Index i = 0; i < n; ++i)
       std::copy_n(&coordinates[i * dimension], dimension, points[i].data());
@@ -107,4 +106,4 @@ std::vector<int> max_min_order(std::span<const double> coordinates, int dimensio
   return order;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

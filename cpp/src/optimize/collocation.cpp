@@ -2,7 +2,7 @@
 
 #include "linalg/factor.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 std::vector<int> free_axes(const Place& extent) {
   std::vector<int> axes;
@@ -92,4 +92,4 @@ void Collocation::choose_nodes(std::span<const Place> cloud) {
   }
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -9,7 +9,7 @@
 #include "linalg/dense.hpp"
 #include "optimize/newton.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The axes along which a box has any extent.
 std::vector<int> free_axes(const Place& extent);
@@ -45,4 +45,4 @@ class Collocation {
   Matrix to_weights_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

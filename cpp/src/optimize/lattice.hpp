@@ -10,7 +10,7 @@
 
 #include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 constexpr int kAxes = 4, kInner = kAxes - 1;
 using Point = std::array<double, kAxes>;
@@ -123,4 +123,4 @@ class Lattice {
   Cell count_{};
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

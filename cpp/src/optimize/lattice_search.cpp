@@ -4,7 +4,7 @@
 #include <limits>
 #include <utility>
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -289,4 +289,4 @@ std::vector<std::vector<Candidate>> search_lattice(const Lattice& lattice, Crite
   return Search(lattice, table, replicates, candidate_margin, pruning).solve(run);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

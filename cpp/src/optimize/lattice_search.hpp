@@ -10,7 +10,7 @@
 #include "linalg/dense.hpp"
 #include "optimize/newton.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The criteria of all replicates on one lattice.
 class CriterionTable {
@@ -43,4 +43,4 @@ std::vector<std::vector<Candidate>> search_lattice(const Lattice& lattice, Crite
                                                    const std::optional<Pruning>& pruning,
                                                    const Run& run);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 // Wide, because the likelihood of a nearly singular covariance is noisy in its sixth digit.
@@ -264,4 +264,4 @@ std::array<Place, kMostAxes> curvature(const Objective& function, const Place& x
   return differentiate_fully(function, {x, function(x)}, {{}, upper}).hessian;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -7,7 +7,7 @@
 
 #include "optimize/lattice.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 constexpr int kMostAxes = 16;
 
@@ -50,4 +50,4 @@ Descent descend(const Objective& function, const Objective& function_at_start, c
 std::array<Place, kMostAxes> curvature(const Objective& function, const Place& x,
                                        const Place& upper);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -8,7 +8,7 @@
 #include "resampcore/errors.hpp"
 #include "resampling/blocks.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr Index kQuietLags = 5;  // this many insignificant autocorrelations in a row end the search
@@ -86,10 +86,10 @@ Index bandwidth(Autocovariances& covariance, double n) {
 }  // namespace
 
 BlockLength block_length(std::span<const double> values, std::span<const std::size_t> lengths,
-                         const RunOptions& options) {
+                         const Run& run) {
   const std::vector<Index> offsets = offsets_of(lengths);
   if (offsets.back() != std::ssize(values)) throw InputError("the values do not fill their rows");
-  Autocovariances covariance(values, offsets, Run(options));
+  Autocovariances covariance(values, offsets, run);
   if (!std::isfinite(covariance(0))) throw InputError("the values must be finite");
   if (covariance(0) == 0) return {};
 
@@ -109,4 +109,4 @@ BlockLength block_length(std::span<const double> values, std::span<const std::si
   return {std::clamp(best, 1.0, cap), std::clamp(std::cbrt(1.5) * best, 1.0, cap)};
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

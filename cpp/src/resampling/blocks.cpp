@@ -5,7 +5,7 @@
 
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr double kRamp = 0.43;  // of Paparoditis and Politis's trapezoid, as a share of the block
@@ -72,11 +72,10 @@ std::vector<double> BlockSampler::weights() const {
 
 std::vector<double> block_weights(const BlockDraws& draws) { return BlockSampler(draws).weights(); }
 
-void block_indices(const BlockDraws& draws, std::span<std::int64_t> out,
-                   const RunOptions& options) {
+void block_indices(const BlockDraws& draws, std::span<std::int64_t> out, const Run& run) {
   const BlockSampler sampler(draws);
   check_size(out.size(), sampler, 1);
-  Run(options).for_batches(sampler.batches(static_cast<double>(sampler.rows())), [&](Range batch) {
+  run.for_batches(sampler.batches(static_cast<double>(sampler.rows())), [&](Range batch) {
     for (Index b = batch.first; b < batch.end(); ++b) {
       std::int64_t* row = out.data() + b * sampler.rows();
       sampler.draw(b, [row](const Stretch& s) {
@@ -87,12 +86,12 @@ void block_indices(const BlockDraws& draws, std::span<std::int64_t> out,
 }
 
 void block_resamples(const BlockDraws& draws, std::span<const double> values, std::span<double> out,
-                     const RunOptions& options) {
+                     const Run& run) {
   const BlockSampler sampler(draws);
   const Index size = std::ssize(values), columns = size / sampler.rows();
   if (size != columns * sampler.rows()) throw InputError("the values do not fill their rows");
   check_size(out.size(), sampler, static_cast<std::size_t>(columns));
-  Run(options).for_batches(sampler.batches(static_cast<double>(size)), [&](Range batch) {
+  run.for_batches(sampler.batches(static_cast<double>(size)), [&](Range batch) {
     for (Index b = batch.first; b < batch.end(); ++b) {
       double* replicate = out.data() + b * size;
       sampler.draw(b, [&](const Stretch& s) {
@@ -108,4 +107,4 @@ void block_resamples(const BlockDraws& draws, std::span<const double> values, st
   });
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "engine/random.hpp"
-#include "resampcore/series.hpp"
+#include "resampling/series.hpp"
 #include "resampling/stretch.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Where each series starts, and then the total. Throws if one is empty, or all are too long.
 std::vector<Index> offsets_of(std::span<const std::size_t> lengths);
@@ -65,4 +65,4 @@ class BlockSampler {
 
 inline BlockSampler sampler_of(const BlockDraws& draws) { return BlockSampler(draws); }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

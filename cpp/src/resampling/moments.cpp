@@ -5,9 +5,9 @@
 #include <limits>
 
 #include "resampcore/errors.hpp"
-#include "resampcore/statistics.hpp"
+#include "resampling/statistics.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
@@ -121,4 +121,4 @@ std::shared_ptr<SmoothStatistic> regression_statistic(std::size_t terms,
   return std::make_shared<Regression>(terms, map);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

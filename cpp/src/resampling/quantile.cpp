@@ -6,11 +6,11 @@
 #include <numeric>
 
 #include "resampcore/errors.hpp"
-#include "resampcore/statistics.hpp"
 #include "resampling/blocks.hpp"
+#include "resampling/statistics.hpp"
 #include "resampling/tiles.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 class WeightedQuantile {
@@ -59,7 +59,7 @@ class WeightedQuantile {
 
 template <class Sampler>
 std::vector<double> resample(std::span<const double> values, double probability,
-                             const Sampler& sampler, std::size_t count, const RunOptions& options) {
+                             const Sampler& sampler, std::size_t count, const Run& run) {
   if (std::ssize(values) != sampler.rows()) throw InputError("the values do not fill their rows");
   if (!(probability >= 0 && probability <= 1)) throw InputError("a probability lies in [0, 1]");
   if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
@@ -70,7 +70,7 @@ std::vector<double> resample(std::span<const double> values, double probability,
   std::vector<double> out(count);
   // Several replicates a task also where each is long, to spread the cost of its scratch memory.
   const double operations = std::min(static_cast<double>(sampler.rows()), 4096.0);
-  Run(options).for_batches(sampler.batches(operations), [&](Range batch) {
+  run.for_batches(sampler.batches(operations), [&](Range batch) {
     std::vector<double> weights;
     std::vector<std::int32_t> counts;
     for (Index b = batch.first; b < batch.end(); ++b) {
@@ -96,12 +96,12 @@ std::vector<double> resample(std::span<const double> values, double probability,
 }  // namespace
 
 std::vector<double> bootstrap_quantile(std::span<const double> values, double probability,
-                                       const Draws& draws, const RunOptions& options) {
+                                       const Draws& draws, const Run& run) {
   return std::visit(
       [&](const auto& own) {
-        return resample(values, probability, sampler_of(own), own.count, options);
+        return resample(values, probability, sampler_of(own), own.count, run);
       },
       draws);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

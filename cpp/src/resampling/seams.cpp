@@ -5,9 +5,9 @@
 
 #include "geometry/neighbours.hpp"
 #include "resampcore/errors.hpp"
-#include "resampcore/tiles.hpp"
+#include "resampling/tiling.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 // In spacings, and rounded so that a lattice's equal distances are ties. The outer edge is no seam.
@@ -26,7 +26,7 @@ double distance_to_seam(const std::array<double, 3>& place, const SeamSmoothing&
 
 std::vector<double> smooth_seams(std::span<const double> coordinates,
                                  std::span<const double> values, const SeamSmoothing& smoothing,
-                                 const RunOptions& options) {
+                                 const Run& run) {
   const auto dimension = static_cast<int>(smoothing.tile.size());
   const double half = smoothing.neighborhood / 2 * (1 + 1e-9);
   const Neighbours points(coordinates, dimension, half * std::sqrt(dimension));
@@ -46,12 +46,12 @@ std::vector<double> smooth_seams(std::span<const double> coordinates,
   std::nth_element(ranked.begin(), ranked.begin() + chosen, ranked.end());
 
   std::vector<double> out(values.begin(), values.end());
-  Run(options).for_each(chosen, [&](Index rank) {
+  run.for_each(chosen, [&](Index rank) {
     const Index i = std::get<2>(ranked[rank]), row = points.row(i) * columns;
     std::vector<double> changes(columns);
     double total = 2 / smoothing.spacing;
-    points.around(i, false, [&](Range run) {
-      for (Index j = run.first; j < run.end(); ++j) {
+    points.around(i, false, [&](Range nearby) {
+      for (Index j = nearby.first; j < nearby.end(); ++j) {
         double square = 0, widest = 0;
         for (int k = 0; k < dimension; ++k) {
           const double d = std::abs(points.axis(k)[j] - points.axis(k)[i]);
@@ -70,4 +70,4 @@ std::vector<double> smooth_seams(std::span<const double> coordinates,
   return out;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -5,11 +5,11 @@
 #include <optional>
 
 #include "resampcore/errors.hpp"
-#include "resampcore/statistics.hpp"
 #include "resampling/blocks.hpp"
+#include "resampling/statistics.hpp"
 #include "resampling/tiles.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -174,7 +174,7 @@ std::span<double> row_of(Numbers& table, Index row, std::size_t width) {
 template <class Sampler>
 SmoothReplicates resample(const SmoothStatistic& statistic, std::span<const double> features,
                           const Sampler& sampler, std::size_t count, bool with_standard_errors,
-                          const RunOptions& options) {
+                          const Run& run) {
   if (rows_of(statistic, features) != sampler.rows()) {
     throw InputError("the features do not fill their rows");
   }
@@ -186,7 +186,7 @@ SmoothReplicates resample(const SmoothStatistic& statistic, std::span<const doub
   SmoothReplicates out{Numbers(count * outputs), Numbers(with_standard_errors * count * outputs)};
   const double steps =
       sampler.tapered() ? static_cast<double>(sampler.rows()) : sampler.stretches();
-  Run(options).for_batches(sampler.batches(steps * static_cast<double>(width)), [&](Range batch) {
+  run.for_batches(sampler.batches(steps * static_cast<double>(width)), [&](Range batch) {
     Numbers means(width);
     for (Index b = batch.first; b < batch.end(); ++b) {
       sums.means(b, means);
@@ -201,12 +201,11 @@ SmoothReplicates resample(const SmoothStatistic& statistic, std::span<const doub
 
 }  // namespace
 
-Numbers evaluate(const SmoothStatistic& statistic, std::span<const double> means,
-                 const RunOptions& options) {
+Numbers evaluate(const SmoothStatistic& statistic, std::span<const double> means, const Run& run) {
   const Index rows = rows_of(statistic, means);
   const std::size_t width = statistic.features();
   Numbers out(rows * statistic.outputs());
-  Run(options).for_batches(Batches(rows, 64), [&](Range batch) {
+  run.for_batches(Batches(rows, 64), [&](Range batch) {
     for (Index i = batch.first; i < batch.end(); ++i) {
       statistic.evaluate(means.subspan(i * width, width), row_of(out, i, statistic.outputs()));
     }
@@ -215,14 +214,13 @@ Numbers evaluate(const SmoothStatistic& statistic, std::span<const double> means
 }
 
 Numbers influence(const SmoothStatistic& statistic, std::span<const double> features,
-                  const RunOptions& options) {
+                  const Run& run) {
   const Index rows = rows_of(statistic, features);
   Numbers means(statistic.features()), out(rows * statistic.outputs()), jacobian;
   for (std::size_t first = 0; first < features.size(); first += means.size()) {
     for (std::size_t j = 0; j < means.size(); ++j) means[j] += features[first + j];
   }
   for (double& total : means) total /= static_cast<double>(rows);
-  const Run run(options);
   run.serial([&] { jacobian = Linearisation(statistic, features).jacobian(means); });
   run.for_batches(Batches(rows, 4096), [&](Range batch) {
     for (Index i = batch.first; i < batch.end(); ++i) {
@@ -234,13 +232,12 @@ Numbers influence(const SmoothStatistic& statistic, std::span<const double> feat
 
 SmoothReplicates bootstrap_smooth(const SmoothStatistic& statistic,
                                   std::span<const double> features, const Draws& draws,
-                                  bool with_standard_errors, const RunOptions& options) {
+                                  bool with_standard_errors, const Run& run) {
   return std::visit(
       [&](const auto& own) {
-        return resample(statistic, features, sampler_of(own), own.count, with_standard_errors,
-                        options);
+        return resample(statistic, features, sampler_of(own), own.count, with_standard_errors, run);
       },
       draws);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -4,7 +4,7 @@
 
 #include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Consecutive rows of the data, and where they go in a replicate. A scheme is only a generator of
 // these. A tile has more than one, and so has a block that wraps around.
@@ -19,4 +19,4 @@ inline Batches replicate_batches(Index count, double operations) {
   return {count, static_cast<Index>(std::clamp(kOperationsATask / operations, 1.0, 256.0))};
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -5,7 +5,7 @@
 
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 using Counts = std::vector<std::int32_t>;  // one for each cell
@@ -180,4 +180,4 @@ GluedTiles glue_tiles(const TileDraws& draws, std::size_t replicate) {
   return out;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

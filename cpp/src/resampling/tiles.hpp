@@ -1,10 +1,10 @@
 #pragma once
 
 #include "engine/random.hpp"
-#include "resampcore/tiles.hpp"
 #include "resampling/stretch.hpp"
+#include "resampling/tiling.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 struct TilePlan {
   // Consecutive cells of the region along the last axis, inside one tile.
@@ -104,4 +104,4 @@ class TileSampler {
 
 inline TileSampler sampler_of(const TileDraws& draws) { return TileSampler(draws); }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -2,15 +2,16 @@
 //   minimise the sum of w(h) (G(h) - 2 variance (1 - r(h)) - 2 noise)^2.
 // The variance and the noise are linear, so the search is over the length and the exponent alone.
 
+#include "roughness/estimator.hpp"
+
 #include <limits>
 #include <numeric>
 
 #include "kernels/kernels.hpp"
 #include "optimize/newton.hpp"
 #include "resampcore/errors.hpp"
-#include "resampcore/roughness.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -135,4 +136,4 @@ std::shared_ptr<SmoothStatistic> roughness_statistic(RoughnessModel model,
   return std::make_shared<Roughness>(std::move(model), sample_means);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -1,13 +1,14 @@
 // Between times a gap apart the level decays by r = exp(-gap / memory), and its variance P becomes
 // r^2 P + (1 - r^2) (1 - noise). A value's innovation then has the variance P + noise.
 
+#include "shoreline/filter.hpp"
+
 #include <cmath>
 #include <limits>
 
 #include "resampcore/errors.hpp"
-#include "resampcore/shoreline.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 struct Step {
@@ -67,4 +68,4 @@ std::vector<double> continue_levels(std::span<const double> times, std::span<con
   return out;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

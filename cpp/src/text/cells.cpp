@@ -8,7 +8,7 @@
 
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr std::uint32_t kQuoted = Cells::kQuoted;
@@ -255,4 +255,4 @@ void Cells::Cursor::seek(Index number) {
   rows_ = {after[-1], after[0] - after[-1]};
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

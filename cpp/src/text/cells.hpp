@@ -10,7 +10,7 @@
 
 #include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Whether it is valid UTF-8 without a NUL.
 bool is_plain_text(std::string_view text, const Run& run);
@@ -86,4 +86,4 @@ class Cells {
   std::vector<Index> first_rows_{0};
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -8,7 +8,7 @@
 #include <limits>
 #include <sstream>
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 constexpr double kNoNumber = std::numeric_limits<double>::quiet_NaN();
@@ -128,4 +128,4 @@ Reading NumberReader::operator()(std::string_view cell) const {
   return reading;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

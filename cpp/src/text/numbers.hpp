@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace resampcore {
+namespace resampcore::core {
 
 enum class Spelling : std::uint8_t {
   missing,
@@ -37,4 +37,4 @@ class NumberReader {
   bool has_numeric_code_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -1,7 +1,7 @@
 #include "resampcore/errors.hpp"
 #include "variogram/pair_walk.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -71,13 +71,12 @@ SitePairs::SitePairs(std::span<const double> coordinates, int dimension, const V
     : walk_(std::make_shared<const PairWalk>(coordinates, dimension, bins)) {}
 
 EmpiricalVariogram SitePairs::variogram(std::span<const double> values,
-                                        VariogramEstimator estimator,
-                                        const RunOptions& options) const {
+                                        VariogramEstimator estimator, const Run& run) const {
   const Numbers sorted = walk_->sorted(values);
   const Index n = walk_->sites.size(), columns = std::ssize(sorted) / n;
   const bool robust = estimator == VariogramEstimator::cressie_hawkins;
   const bool median = estimator == VariogramEstimator::median;
-  const Run run(options), first = run.part(0, median ? 0.2 : 1);
+  const Run first = run.part(0, median ? 0.2 : 1);
   const Numbers sums =
       robust ? totals(*walk_, sorted, root, first) : totals(*walk_, sorted, square, first);
 
@@ -109,10 +108,9 @@ EmpiricalVariogram SitePairs::variogram(std::span<const double> values,
 }
 
 Numbers SitePairs::by_site(std::span<const double> values, VariogramEstimator estimator,
-                           std::span<const double> thresholds, const RunOptions& options) const {
+                           std::span<const double> thresholds, const Run& run) const {
   if (std::ssize(values) != walk_->sites.size()) throw InputError("each site needs one value");
   const Numbers sorted = walk_->sorted(values);
-  const Run run(options);
   if (estimator == VariogramEstimator::matheron) return totals_by_site(*walk_, sorted, square, run);
   if (estimator != VariogramEstimator::median) return totals_by_site(*walk_, sorted, root, run);
   if (std::ssize(thresholds) != walk_->binning.size())
@@ -123,4 +121,4 @@ Numbers SitePairs::by_site(std::span<const double> values, VariogramEstimator es
   return totals_by_site(*walk_, sorted, below, run);
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

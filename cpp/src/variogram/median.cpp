@@ -9,7 +9,7 @@
 
 #include "variogram/pair_walk.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 using Bits = std::uint64_t;
@@ -88,4 +88,4 @@ std::vector<double> median_roots(const PairWalk& walk, std::span<const double> v
   return medians;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -7,7 +7,7 @@
 #include "kernels/kernels.hpp"
 #include "variogram/pair_walk.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 // Tangents that part five sectors, centred on 0, 22.5, ..., 90 degrees.
@@ -127,4 +127,4 @@ Vector PairBins::noise_floor(const Vector& variances) const {
   return floor;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -5,7 +5,7 @@
 
 #include "geometry/sites.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // How the bins of distance are split further.
 enum class Split {
@@ -44,4 +44,4 @@ class PairBins {
   Matrix offsets_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

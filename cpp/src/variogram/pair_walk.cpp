@@ -5,7 +5,7 @@
 
 #include "resampcore/errors.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 namespace {
 
 // On a regular design pairs fall exactly on edges, where rounding would choose their bin.
@@ -74,7 +74,7 @@ std::vector<double> automatic_edges(double diameter, int bins) {
 
 // Two points are no further apart than the sum of their distances from the middle, so only the
 // outermost need to be compared.
-double diameter(std::span<const double> coordinates, int dimension, const RunOptions& options) {
+double diameter(std::span<const double> coordinates, int dimension, const Run& run) {
   using Place = std::array<double, 3>;
   const auto distance = [](const Place& a, const Place& b) {
     return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
@@ -92,7 +92,7 @@ double diameter(std::span<const double> coordinates, int dimension, const RunOpt
   for (auto& [radius, place] : points) radius = distance(place, middle);
   std::ranges::sort(points, std::greater{}, [](const auto& point) { return point.first; });
   double best = 0;
-  Run(options).serial([&] {
+  run.serial([&] {
     for (auto a = points.begin(); a != points.end() && 2 * a->first > best; ++a) {
       checkpoint();
       for (auto b = a + 1; b != points.end() && a->first + b->first > best; ++b) {
@@ -103,4 +103,4 @@ double diameter(std::span<const double> coordinates, int dimension, const RunOpt
   return best;
 }
 
-}  // namespace resampcore
+}  // namespace resampcore::core

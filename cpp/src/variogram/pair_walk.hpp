@@ -2,9 +2,9 @@
 
 #include "geometry/neighbours.hpp"
 #include "kernels/kernels.hpp"
-#include "resampcore/variogram.hpp"
+#include "variogram/estimators.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // The one rule for the bin of a pair.
 class Binning {
@@ -82,4 +82,4 @@ class PairWalk {
 std::vector<double> median_roots(const PairWalk& walk, std::span<const double> values,
                                  std::span<const double> pairs, const Run& run);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

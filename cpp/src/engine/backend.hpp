@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-namespace resampcore {
+namespace resampcore::core {
 
 // BLAS's matrix product, in Fortran's convention with 32-bit integers.
 using Dgemm = void(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*,
@@ -18,4 +18,4 @@ void use_dgemm(Dgemm* routine);
 std::vector<std::string> instruction_sets();
 void use_instruction_set(const std::string& name);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

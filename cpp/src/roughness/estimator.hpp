@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "resampcore/statistics.hpp"
+#include "resampling/statistics.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Lines whose mean squared increment at lag h is
 //   2 variance (1 - exp(-(h / length)^(2 exponent))) + 2 noise.
@@ -26,4 +26,4 @@ struct RoughnessModel {
 std::shared_ptr<SmoothStatistic> roughness_statistic(RoughnessModel model,
                                                      std::span<const double> sample_means);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -7,9 +7,9 @@
 #include <span>
 #include <vector>
 
-#include "resampcore/kriging.hpp"
+#include "kriging/gaussian.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // There are as many bins as edges. Bin k holds the distances in (edges[k - 1], edges[k]], and bin 0
 // the pairs at one place, if the edges start at zero.
@@ -20,7 +20,7 @@ struct VariogramBins {
 };
 
 // The largest distance between two of the sites.
-double diameter(std::span<const double> coordinates, int dimension, const RunOptions& options);
+double diameter(std::span<const double> coordinates, int dimension, const Run& run);
 
 // Bins of equal width; by default 15, up to half the diameter.
 std::vector<double> automatic_edges(double diameter, int bins = 15);
@@ -46,11 +46,11 @@ class SitePairs {
   SitePairs(std::span<const double> coordinates, int dimension, const VariogramBins& bins);
 
   EmpiricalVariogram variogram(std::span<const double> values, VariogramEstimator estimator,
-                               const RunOptions& options) const;
+                               const Run& run) const;
   // Sites x bins x 2: the number of each site's pairs, and the sum of the estimator's terms over
   // them. The median's term is one where d^2 is at most the bin's threshold, and else zero.
   std::vector<double> by_site(std::span<const double> values, VariogramEstimator estimator,
-                              std::span<const double> thresholds, const RunOptions& options) const;
+                              std::span<const double> thresholds, const Run& run) const;
 
  private:
   std::shared_ptr<const class PairWalk> walk_;
@@ -61,7 +61,6 @@ class SitePairs {
 std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
                                                std::span<const double> pairs,
                                                std::span<const double> semivariances,
-                                               const CovarianceSpec& covariance,
-                                               const RunOptions& options);
+                                               const CovarianceSpec& covariance, const Run& run);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

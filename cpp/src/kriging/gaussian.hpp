@@ -9,10 +9,10 @@
 #include <span>
 #include <vector>
 
-#include "resampcore/covariance.hpp"
-#include "resampcore/run.hpp"
+#include "covariance/model.hpp"
+#include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 enum class Estimator { reml, ml, wls };
 
@@ -48,7 +48,7 @@ struct CovarianceEstimate {
 
 // A global search for the parameters that the model leaves open.
 CovarianceEstimate estimate_covariance(const KrigingData& data, const KrigingModel& model,
-                                       const RunOptions& options);
+                                       const Run& run);
 
 // A quadrature rule in the plane: all its x, then all its y, then all its weights.
 using PlanarRule = std::span<const double>;
@@ -100,19 +100,19 @@ struct HeldOut {
 class KrigingFit {
  public:
   KrigingFit(const KrigingData& data, const KrigingModel& model,
-             const CovarianceParameters& parameters, const RunOptions& options);
+             const CovarianceParameters& parameters, const Run& run);
 
   std::vector<double> coefficients() const;
   std::vector<double> coefficient_covariance() const;
   double log_likelihood() const;  // restricted for REML, otherwise the full one
   double jitter() const;          // variance added to the diagonal to keep it positive definite
-  PluginPrediction predict(const Targets& targets, const RunOptions& options) const;
-  ErrorCovariance error_covariance(const Targets& points, const RunOptions& options) const;
+  PluginPrediction predict(const Targets& targets, const Run& run) const;
+  ErrorCovariance error_covariance(const Targets& points, const Run& run) const;
   // The generalised residual sum of squares that other values at the sites would have.
-  double residual_squares(std::span<const double> values, const RunOptions& options) const;
+  double residual_squares(std::span<const double> values, const Run& run) const;
   // In closed form (Dubrule 1983), so not with neighbours. Folds are numbered from zero. The errors
   // are NaN in a fold without which the trend cannot be estimated.
-  HeldOut held_out(std::span<const int> folds, const RunOptions& options) const;
+  HeldOut held_out(std::span<const int> folds, const Run& run) const;
 
  private:
   friend class KrigingBootstrap;
@@ -184,24 +184,23 @@ struct ReplicateTable {
 // Replicates of a fit, drawn and refitted once, to calibrate any number of targets.
 class KrigingBootstrap {
  public:
-  KrigingBootstrap(const KrigingFit& fit, const BootstrapOptions& bootstrap,
-                   const RunOptions& options);
+  KrigingBootstrap(const KrigingFit& fit, const BootstrapOptions& bootstrap, const Run& run);
 
   static EstimateRows estimate_rows(const KrigingFit& fit, const BootstrapOptions& bootstrap,
                                     int route, std::size_t first, std::size_t count,
-                                    const RunOptions& options);
+                                    const Run& run);
 
   RefitReport report() const;
   std::vector<CovarianceParameters> parameters() const;
   // The calibration takes the target, given a replicate, as normal. `table` is filled if given.
   CalibratedPrediction predict(const Targets& targets, const IntervalOptions& interval,
-                               const RunOptions& options, ReplicateTable* table = nullptr) const;
+                               const Run& run, ReplicateTable* table = nullptr) const;
   // Further uncorrelated draws of the kind that made each replicate, from which to make its
   // targets: `count` in the row of each.
-  std::vector<double> innovations(std::size_t count, const RunOptions& options) const;
+  std::vector<double> innovations(std::size_t count, const Run& run) const;
 
  private:
   std::shared_ptr<const struct BootstrapState> state_;
 };
 
-}  // namespace resampcore
+}  // namespace resampcore::core

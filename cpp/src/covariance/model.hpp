@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-namespace resampcore {
+namespace resampcore::core {
 
 // All are functions of distance but the separable one, exp(-|dx| / scale - |dy| / shape), which is
 // planar. A tabulated one is the caller's own.
@@ -83,4 +83,4 @@ std::vector<double> correlations(const CovarianceSpec& model,
                                  const CovarianceParameters& parameters, int dimension,
                                  std::span<const double> lags);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -4,10 +4,10 @@
 
 #include <variant>
 
-#include "resampcore/series.hpp"
-#include "resampcore/tiles.hpp"
+#include "resampling/series.hpp"
+#include "resampling/tiling.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 using Draws = std::variant<BlockDraws, TileDraws>;
 
@@ -40,11 +40,11 @@ std::shared_ptr<SmoothStatistic> regression_statistic(std::size_t terms,
 
 // Rows x outputs, for rows of means.
 std::vector<double> evaluate(const SmoothStatistic& statistic, std::span<const double> means,
-                             const RunOptions& options);
+                             const Run& run);
 
 // Rows x outputs: the statistic's linear approximation, as a term for each row of features.
 std::vector<double> influence(const SmoothStatistic& statistic, std::span<const double> features,
-                              const RunOptions& options);
+                              const Run& run);
 
 // Replicates x outputs.
 struct SmoothReplicates {
@@ -55,10 +55,10 @@ struct SmoothReplicates {
 // A replicate costs its number of blocks, unless they are tapered.
 SmoothReplicates bootstrap_smooth(const SmoothStatistic& statistic,
                                   std::span<const double> features, const Draws& draws,
-                                  bool with_standard_errors, const RunOptions& options);
+                                  bool with_standard_errors, const Run& run);
 
 // One for each replicate, interpolated linearly between order statistics as NumPy's is.
 std::vector<double> bootstrap_quantile(std::span<const double> values, double probability,
-                                       const Draws& draws, const RunOptions& options);
+                                       const Draws& draws, const Run& run);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

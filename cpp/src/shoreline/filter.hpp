@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-namespace resampcore {
+namespace resampcore::core {
 
 // A series of variance one: a level whose correlation is exp(-lag / memory), plus white noise.
 struct NoisyLevel {
@@ -25,4 +25,4 @@ Filtered filter_levels(std::span<const double> times, std::span<const double> ta
 std::vector<double> continue_levels(std::span<const double> times, std::span<const double> states,
                                     std::span<const double> innovations);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -6,15 +6,14 @@
 #include <span>
 #include <vector>
 
-#include "resampcore/covariance.hpp"
-#include "resampcore/run.hpp"
+#include "covariance/model.hpp"
+#include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 // Starts next to the centre, and goes on with the point farthest from all earlier ones (Guinness
 // 2018). It is exact for any input, and takes O(n log n) if that is in the order of a k-d tree.
-std::vector<int> max_min_order(std::span<const double> coordinates, int dimension,
-                               const RunOptions& options);
+std::vector<int> max_min_order(std::span<const double> coordinates, int dimension, const Run& run);
 
 // The first points are known, and each of the others is drawn given its neighbours.
 struct SequentialDesign {
@@ -28,6 +27,6 @@ struct SequentialDesign {
 // values and the others' standard normal innovations, which it turns into values without nugget.
 void simulate_sequentially(const SequentialDesign& design, const CovarianceSpec& model,
                            const CovarianceParameters& parameters, std::span<double> fields,
-                           const RunOptions& options);
+                           const Run& run);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

@@ -12,9 +12,9 @@
 #include <span>
 #include <vector>
 
-#include "resampcore/run.hpp"
+#include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 enum class TileKind {
   fixed,   // the sources are the whole tiles of that same cut
@@ -75,6 +75,6 @@ struct SeamSmoothing {
 // Rows x columns, like the values.
 std::vector<double> smooth_seams(std::span<const double> coordinates,
                                  std::span<const double> values, const SeamSmoothing& smoothing,
-                                 const RunOptions& options);
+                                 const Run& run);
 
-}  // namespace resampcore
+}  // namespace resampcore::core

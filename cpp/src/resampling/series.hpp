@@ -8,9 +8,9 @@
 #include <span>
 #include <vector>
 
-#include "resampcore/run.hpp"
+#include "engine/run.hpp"
 
-namespace resampcore {
+namespace resampcore::core {
 
 struct BlockLength {
   double stationary = 1, circular = 1;
@@ -19,7 +19,7 @@ struct BlockLength {
 // Politis and White (2004), as corrected by Patton, Politis and White (2009). Autocovariances are
 // pooled over the series, about their common mean.
 BlockLength block_length(std::span<const double> values, std::span<const std::size_t> lengths,
-                         const RunOptions& options);
+                         const Run& run);
 
 enum class BlockKind { non_overlapping, moving, circular, stationary, tapered };
 
@@ -33,13 +33,13 @@ struct BlockDraws {
 };
 
 // Replicates x rows: the row of the data that stands at each place.
-void block_indices(const BlockDraws& draws, std::span<std::int64_t> out, const RunOptions& options);
+void block_indices(const BlockDraws& draws, std::span<std::int64_t> out, const Run& run);
 
 // Replicates x rows x columns, from rows x columns.
 void block_resamples(const BlockDraws& draws, std::span<const double> values, std::span<double> out,
-                     const RunOptions& options);
+                     const Run& run);
 
 // The weight of each place in a replicate, with a mean of one. Only a taper makes them differ.
 std::vector<double> block_weights(const BlockDraws& draws);
 
-}  // namespace resampcore
+}  // namespace resampcore::core
