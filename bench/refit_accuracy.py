@@ -36,8 +36,8 @@ def differences(family: type, estimator: str, sites: int, seed: int) -> tuple[st
         options = _core.BootstrapOptions(200, (seed, 0), _core.Draw.parametric, refit, 0.02)
         replicates = _core.KrigingBootstrap(fit._system, options, None, 1, None)
         where = next(fit._targets(targets, None).chunks(len(targets), 1)).core()
-        two_sided = _core.Alternative.two_sided
-        columns, _, table = replicates.predict(where, 0.95, two_sided, True, False, 1, None)
+        level = _core.Level(0.95, _core.Alternative.two_sided)
+        columns, _, table = replicates.predict(where, level, True, False, 1, None)
         tables.append(np.array(table[1:3]))
         ends.append(columns["margin"] / columns["plugin_standard_error"])
     each = (np.abs(tables[0] - tables[1]) / tables[1][1]).max(axis=(0, 2))

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "base/notes.hpp"
 #include "engine/run.hpp"
 
 namespace resampcore::core::bindings {
@@ -19,14 +20,43 @@ inline std::span<const double> view(const Array& array) {
   return {array.data(), static_cast<std::size_t>(array.size())};
 }
 
+// One row for each entry along the first axis.
+inline Table table_of(const Array& array) {
+  if (array.size() == 0) return {};
+  return {view(array), static_cast<std::size_t>(array.size() / array.shape(0))};
+}
+
+inline Table table_of(const std::optional<Array>& array) {
+  return array ? table_of(*array) : Table();
+}
+
+using Progress = const py::object&;
 using Integers = py::array_t<int, py::array::c_style | py::array::forcecast>;
 
 inline std::span<const int> view(const Integers& array) {
   return {array.data(), static_cast<std::size_t>(array.size())};
 }
 
-inline py::array_t<double> to_array(const std::vector<double>& values) {
-  return py::array_t<double>(std::ssize(values), values.data());
+template <class Entry>
+py::array_t<Entry> to_array(const std::vector<Entry>& values) {
+  return py::array_t<Entry>(std::ssize(values), values.data());
+}
+
+inline py::array_t<py::ssize_t> to_indices(const Indices& indices) {
+  py::array_t<py::ssize_t> out(std::ssize(indices));
+  std::ranges::copy(indices, out.mutable_data());
+  return out;
+}
+
+inline Numbers to_numbers(const Array& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+// Each with whether it is a warning.
+inline py::list told(const Notes& notes) {
+  py::list out;
+  for (const Note& note : notes.all) out.append(py::make_tuple(note.text, note.is_warning));
+  return out;
 }
 
 // Hands the numbers over without a copy.
@@ -54,11 +84,14 @@ auto without_gil(int workers, const py::object& progress, const Work& work) {
 
 void bind_backend(py::module_& module);
 void bind_covariance(py::module_& module);
+void bind_intervals(py::module_& module);
 void bind_kriging(py::module_& module);
+void bind_level(py::module_& module);
 void bind_neighbours(py::module_& module);
-void bind_series(py::module_& module);
+void bind_places(py::module_& module);
+void bind_samples(py::module_& module);
+void bind_statistics(py::module_& module);
 void bind_text(py::module_& module);
-void bind_tiles(py::module_& module);
 void bind_variogram(py::module_& module);
 
 }  // namespace resampcore::core::bindings

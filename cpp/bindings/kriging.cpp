@@ -140,10 +140,6 @@ void bind_fit(py::module_& module) {
 }
 
 void bind_bootstrap(py::module_& module) {
-  py::enum_<Alternative>(module, "Alternative")
-      .value("two_sided", Alternative::two_sided)
-      .value("less", Alternative::less)
-      .value("greater", Alternative::greater);
   py::enum_<Draw>(module, "Draw")
       .value("parametric", Draw::parametric)
       .value("conditional", Draw::conditional)
@@ -194,12 +190,11 @@ void bind_bootstrap(py::module_& module) {
                  count);
            })
       .def("predict", [](const KrigingBootstrap& bootstrap, const HeldTargets& targets,
-                         double confidence_level, Alternative alternative, bool with_table,
-                         bool with_lagrange, int workers, const py::object& progress) {
+                         const Level& level, bool with_table, bool with_lagrange, int workers,
+                         const py::object& progress) {
         ReplicateTable table{with_lagrange};
         const CalibratedPrediction prediction = without_gil(workers, progress, [&](const Run& run) {
-          return bootstrap.predict(targets.spans, {confidence_level, alternative}, run,
-                                   with_table ? &table : nullptr);
+          return bootstrap.predict(targets.spans, level, run, with_table ? &table : nullptr);
         });
         py::list parts;
         for (auto* part : {&table.value, &table.error, &table.standard_error, &table.lagrange}) {

@@ -22,11 +22,14 @@ PYBIND11_MODULE(_core, module) {
     }
   });
   bindings::bind_backend(module);
+  bindings::bind_level(module);
+  bindings::bind_places(module);
   bindings::bind_covariance(module);
   bindings::bind_kriging(module);
   bindings::bind_neighbours(module);
+  bindings::bind_intervals(module);
+  bindings::bind_statistics(module);
+  bindings::bind_samples(module);
   bindings::bind_variogram(module);
-  bindings::bind_tiles(module);
-  bindings::bind_series(module);
   bindings::bind_text(module);
 }

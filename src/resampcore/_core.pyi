@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
 
 import numpy as np
@@ -7,13 +7,21 @@ from numpy.typing import NDArray
 _Floats = NDArray[np.float64]
 _Progress = Callable[[float], object] | None
 _Numbers = NDArray[np.int32]
+_Told = list[tuple[str, bool]]
 
+MOST_CELLS: int
 DISTRIBUTION_KNOTS: list[float]
 LARGEST_NEIGHBOURHOOD: int
 
 def use_dgemm(capsule: object | None, /) -> None: ...
 def instruction_sets() -> list[str]: ...
 def use_instruction_set(name: str, /) -> None: ...
+
+class Config:
+    compiler: str
+    blas: str
+    instruction_set: str
+    openmp: bool
 
 class Family(Enum):
     exponential = ...
@@ -205,8 +213,7 @@ class KrigingBootstrap:
     def predict(
         self,
         targets: Targets,
-        confidence_level: float,
-        alternative: Alternative,
+        level: Level,
         with_table: bool,
         with_lagrange: bool,
         workers: int,
@@ -214,9 +221,75 @@ class KrigingBootstrap:
         /,
     ) -> tuple[dict[str, _Floats], int, list[_Floats]]: ...
 
+class Level:
+    def __init__(self, confidence_level: float, alternative: Alternative, /) -> None: ...
+    def check_replicates(self, count: int, /) -> _Told: ...
+
+def quantiles(samples: _Floats, probabilities: Sequence[float], /) -> _Floats: ...
+def share_cells(total: int, lengths: _Floats, /) -> list[int]: ...
+
+class Places:
+    coordinates: _Floats
+    origin: _Floats
+    extent: _Floats
+    spacing: float
+    on_lattice: bool
+    steps: _Floats
+    shape: tuple[int, ...]
+    @staticmethod
+    def of(points: _Floats, /) -> Places: ...
+    @staticmethod
+    def of_image(present: NDArray[np.bool_], steps: _Floats, /) -> Places: ...
+    def moved_to(self, points: _Floats, /) -> Places: ...
+    def cells(self) -> NDArray[np.intp]: ...
+    def __len__(self) -> int: ...
+
+class Method(Enum):
+    calibrated = ...
+    studentized = ...
+    symmetric = ...
+    percentile = ...
+    basic = ...
+    normal = ...
+    bca = ...
+    @property
+    def uses_influence(self) -> bool: ...
+    @property
+    def is_studentized(self) -> bool: ...
+
+class Resampler:
+    count: int
+    rows: int
+    def summarise(
+        self,
+        *,
+        replicates: _Floats,
+        estimate: _Floats,
+        limits: _Floats,
+        standard_errors: _Floats | None,
+        weighted: bool,
+        is_linear: bool,
+        influence: _Floats | None,
+        batch: int,
+        exposure: _Floats | None,
+        jackknife: _Floats | None,
+        method: Method,
+        level: Level,
+        size_is_given: bool,
+        workers: int,
+        progress: _Progress,
+    ) -> tuple[_Floats, NDArray[np.void]]: ...
+    def review(
+        self, replicates: _Floats, findings: NDArray[np.void], size_is_given: bool, /
+    ) -> tuple[int, _Told]: ...
+
 def block_length(
-    values: _Floats, lengths: Sequence[int], workers: int, /
+    values: _Floats, lengths: Sequence[int], about_own_means: bool, workers: int, /
 ) -> tuple[float, float]: ...
+def chosen_length(
+    kind: BlockKind, stationary: float, circular: float, lengths: Sequence[int], /
+) -> float: ...
+def long_run_error(terms: _Floats, lengths: Sequence[int], /) -> float: ...
 
 class BlockKind(Enum):
     non_overlapping = ...
@@ -225,60 +298,90 @@ class BlockKind(Enum):
     stationary = ...
     tapered = ...
 
-class BlockDraws:
+class BlockResampler(Resampler):
+    tapered: bool
     def __init__(
         self,
         kind: BlockKind,
         length: float,
         lengths: Sequence[int],
         key: tuple[int, int],
-        first: int,
         count: int,
         /,
     ) -> None: ...
     def weights(self) -> _Floats: ...
-    def indices(self, rows: int, workers: int, /) -> NDArray[np.int64]: ...
-    def resamples(self, values: _Floats, workers: int, /) -> _Floats: ...
-
-_Extent = Sequence[int]
+    def deletions(self) -> list[int]: ...
+    def indices(self, workers: int, /) -> NDArray[np.int64]: ...
 
 class TileKind(Enum):
     fixed = ...
     moving = ...
     torus = ...
 
-class Tiling:
-    tiles: float
-    sources: int
-    rows_never_drawn: int
+class TileRequest:
     def __init__(
         self,
-        shape: _Extent,
-        gap: _Extent | None,
-        cells: NDArray[np.intp],
         kind: TileKind,
-        tile: _Extent,
+        size: float | Sequence[float] | None,
+        smoothed: bool,
+        amount: float | None,
+        neighborhood: float | None,
+        key: tuple[int, int],
+        count: int,
         /,
     ) -> None: ...
 
-class TileDraws:
-    def __init__(self, tiling: Tiling, key: tuple[int, int], first: int, count: int, /) -> None: ...
-    def glue(self, replicate: int, /) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
+class TileResampler(Resampler):
+    sides: list[float]
+    smoothing: tuple[float, float]
 
-def smooth_seams(
-    points: _Floats,
+def choose_tiles(
+    request: TileRequest,
+    places: Places,
     values: _Floats,
-    tile: Sequence[float],
-    extent: Sequence[float],
-    amount: float,
-    neighborhood: float,
-    spacing: float,
+    columns: Iterable[_Floats],
+    workers: int,
+    progress: _Progress,
     /,
-) -> _Floats: ...
+) -> tuple[TileResampler, _Told]: ...
+
+class LowLevel:
+    def __init__(self, capsule: object, takes_columns: bool, takes_user_data: bool, /) -> None: ...
+
+class Samples:
+    @staticmethod
+    def whole(data: _Floats, places: Places | None, /) -> Samples: ...
+    @staticmethod
+    def of_blocks(data: _Floats, blocks: BlockResampler, taper_values: bool, /) -> Samples: ...
+    @staticmethod
+    def of_tiles(data: _Floats, tiles: TileResampler, /) -> Samples: ...
+    @staticmethod
+    def without(data: _Floats, sizes: Sequence[int], /) -> Samples: ...
+    @staticmethod
+    def replaced(
+        data: _Floats, lengths: Sequence[int], places: Places | None, replicates: int, /
+    ) -> Samples: ...
+    def __len__(self) -> int: ...
+    def one(self, number: int, /) -> tuple[NDArray[np.intp], _Floats, _Floats]: ...
+    def stack(self, first: int, count: int, /) -> _Floats: ...
+    def apply(
+        self,
+        function: LowLevel,
+        lattice: Places | None,
+        width: int,
+        workers: int,
+        progress: _Progress,
+        /,
+    ) -> _Floats: ...
+    def influence(self, estimate: _Floats, results: _Floats, /) -> tuple[_Floats, int, _Floats]: ...
+
+def review_tapered_values(data: _Floats, estimate: _Floats, /) -> _Told: ...
 def bootstrap_quantile(
     values: _Floats,
     probability: float,
-    draws: BlockDraws | TileDraws,
+    resampler: Resampler,
+    first: int,
+    count: int,
     workers: int,
     progress: _Progress,
     /,
@@ -299,7 +402,9 @@ class SmoothStatistic:
     def bootstrap(
         self,
         features: _Floats,
-        draws: BlockDraws | TileDraws,
+        resampler: Resampler,
+        first: int,
+        count: int,
         with_standard_errors: bool,
         workers: int,
         progress: _Progress,
@@ -333,16 +438,49 @@ class SitePairs:
     def variogram(
         self, values: _Floats, estimator: VariogramEstimator, workers: int, progress: _Progress, /
     ) -> tuple[_Floats, _Floats, _Floats]: ...
-    def by_site(
+
+class FilledBins:
+    def __init__(
         self,
-        values: _Floats,
+        bins: VariogramBins,
         estimator: VariogramEstimator,
-        thresholds: _Floats,
+        numbers: Sequence[int],
+        lag: Sequence[float],
+        semivariance: Sequence[float],
+        /,
+    ) -> None: ...
+    def check_size(self, sites: int, /) -> None: ...
+    def site_sums(
+        self, places: Places, values: _Floats, workers: int, progress: _Progress, /
+    ) -> tuple[_Floats, list[float]]: ...
+
+class TileBands:
+    tiles: TileResampler
+    def __init__(
+        self,
+        places: Places,
+        values: _Floats,
+        filled: FilledBins,
+        sums: _Floats,
+        slopes: Sequence[float],
+        request: TileRequest,
         workers: int,
         progress: _Progress,
         /,
-    ) -> _Floats: ...
+    ) -> None: ...
+    def logs(self, workers: int, progress: _Progress, /) -> _Floats: ...
+    def spread(
+        self,
+        logs: _Floats,
+        method: Method,
+        level: Level,
+        simultaneous: bool,
+        workers: int,
+        progress: _Progress,
+        /,
+    ) -> tuple[tuple[_Floats, _Floats, _Floats], _Told]: ...
 
+def largest_score(replicates: _Floats, level: Level, /) -> float: ...
 def diameter(points: _Floats, /) -> float: ...
 def automatic_edges(diameter: float, bins: int, /) -> list[float]: ...
 def fit_variograms(

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from resampcore import _shapes
 from resampcore.errors import InputError
 
+Indices = NDArray[np.intp]
 Floats = NDArray[np.float64]
 _Array = TypeVar("_Array", bound=NDArray[Any])
 

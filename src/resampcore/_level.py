@@ -1,13 +1,13 @@
 """The level of an interval, and the order statistics that stand for it."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
-from resampcore import _inputs
+from resampcore import _core, _inputs
 from resampcore._inputs import Floats
 from resampcore.errors import InputError, _Notes
 
@@ -27,6 +27,11 @@ class Level:
         object.__setattr__(self, "confidence_level", level)
 
     @property
+    def core(self) -> _core.Level:
+        alternative = _core.Alternative.__members__[self.alternative.replace("-", "_")]
+        return _core.Level(self.confidence_level, alternative)
+
+    @property
     def tail(self) -> float:
         """The probability beyond each finite end."""
         return (1 - self.confidence_level) / (2 if self.alternative == "two-sided" else 1)
@@ -43,19 +48,9 @@ class Level:
         return missed == 0, high - low + missed / self.tail
 
     def check_replicates(self, count: int, notes: _Notes) -> None:
-        needed = math.ceil(1 / self.tail - 1 - 1e-6)
-        if count < needed:
-            notes.warn(
-                f"{count} replicates are too few for a {100 * self.confidence_level:g}% interval; "
-                f"use n_resamples={needed} or more"
-            )
+        notes.extend(self.core.check_replicates(count))
 
 
-def quantiles(roots: Floats, probabilities: Floats) -> Floats:
+def quantiles(roots: Floats, probabilities: Sequence[float] | Floats) -> Floats:
     """Columns x probabilities: the (B + 1) p-th order statistics of each column's B numbers."""
-    ordered = np.sort(np.ascontiguousarray(roots.T), axis=1)  # NaN last
-    last = np.maximum((~np.isnan(ordered)).sum(axis=1, keepdims=True) - 1, 0)
-    position = np.clip(np.round((last + 2) * probabilities - 1, 9), 0, last)
-    below = position.astype(int)
-    lower, upper = (np.take_along_axis(ordered, np.minimum(below + k, last), 1) for k in (0, 1))
-    return np.asarray(lower + (position - below) * (upper - lower))
+    return _core.quantiles(roots, list(probabilities))

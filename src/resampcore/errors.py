@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections.abc import Iterable
 from types import FrameType
 
 __all__ = ["FitError", "InputError", "ResampcoreWarning"]
@@ -29,6 +30,11 @@ class _Notes:
 
     def add(self, message: str) -> None:
         self.messages += (message,)
+
+    def extend(self, told: Iterable[tuple[str, bool]]) -> None:
+        """The core's notes, each with whether it is a warning."""
+        for message, is_warning in told:
+            (self.warn if is_warning else self.add)(message)
 
     def warn(self, message: str) -> None:
         """Note it, and warn at the user's own line."""

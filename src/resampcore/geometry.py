@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from resampcore import _crs, _polygon, _shapes
+from resampcore._core import share_cells
 from resampcore._inputs import Floats, choice, number, points, read_only, vector, whole_number
-from resampcore._sites.places import share_cells
 from resampcore.blocks import Block, _blocks_in
 from resampcore.errors import InputError
 

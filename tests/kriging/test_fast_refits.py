@@ -33,8 +33,8 @@ def assert_twins_agree(fit, targets=TARGETS, conditional=False, most_apart=1):
         replicates = _core.KrigingBootstrap(fit._system, options, None, 1, None)
         assert replicates.report.exact == (refit == _core.Refit.exact)
         points = next(fit._targets(targets, None).chunks(len(targets), 1)).core()
-        two_sided = _core.Alternative.two_sided
-        columns, _, table = replicates.predict(points, 0.95, two_sided, True, False, 1, None)
+        level = _core.Level(0.95, _core.Alternative.two_sided)
+        columns, _, table = replicates.predict(points, level, True, False, 1, None)
         tables.append(np.array(table[1:3]))
         results.append(np.array([columns["margin"], columns["standard_error"]]))
     assert (np.abs(results[0] - results[1]) <= 0.02 * results[1][1]).all()

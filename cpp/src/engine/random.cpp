@@ -25,6 +25,31 @@ Words philox(Words words, RandomKey key) {
 
 }  // namespace
 
+// O'Neill's seed sequence, with NumPy's pool of four words.
+RandomKey key_of(std::uint64_t seed) {
+  const auto hasher = [](std::uint32_t state, std::uint32_t step) {
+    return [state, step](std::uint32_t word) mutable {
+      word ^= state;
+      state *= step;
+      word *= state;
+      return word ^ (word >> 16);
+    };
+  };
+  auto absorb = hasher(0x43B0D7E5, 0x931E8875), emit = hasher(0x8B51F9DD, 0x58F38DED);
+  std::array<std::uint32_t, 4> pool{static_cast<std::uint32_t>(seed),
+                                    static_cast<std::uint32_t>(seed >> 32)};
+  for (std::uint32_t& word : pool) word = absorb(word);
+  for (const std::uint32_t& source : pool) {
+    for (std::uint32_t& word : pool) {
+      if (&word == &source) continue;
+      word = 0xCA01F9DD * word - 0x4973F715 * absorb(source);
+      word ^= word >> 16;
+    }
+  }
+  for (std::uint32_t& word : pool) word = emit(word);
+  return {pool[0] | std::uint64_t{pool[1]} << 32, pool[2] | std::uint64_t{pool[3]} << 32};
+}
+
 void RandomStream::refill() {
   ++counter_[0];  // before the block, as NumPy does
   block_ = philox(counter_, key_);

@@ -8,6 +8,9 @@
 
 namespace resampcore::core {
 
+// That of NumPy's Philox(seed), so that a seed means in C++ what it does in Python.
+RandomKey key_of(std::uint64_t seed);
+
 // The random stream of one replicate: Philox4x64-10 (Salmon et al. 2011) with the replicate in
 // counter word 2. Its bits equal those of NumPy's Philox(key=key).jumped(replicate). A replicate's
 // further streams have their number in counter word 1.

@@ -34,41 +34,30 @@ constexpr auto kPollInterval = std::chrono::milliseconds(100);
 constexpr Index kMostThreads = 64;  // SciPy's OpenBLAS keeps buffers for this many callers
 
 // Products of far-apart sites' correlations underflow, and subnormals are many times slower.
-class FlushToZero {
- public:
+// Returns whether they were flushed before.
+bool flush_to_zero([[maybe_unused]] bool on) {
 #ifdef __SSE2__
-  explicit FlushToZero(bool on) : saved_(_MM_GET_FLUSH_ZERO_MODE()) {
-    _MM_SET_FLUSH_ZERO_MODE(on ? _MM_FLUSH_ZERO_ON : _MM_FLUSH_ZERO_OFF);
-  }
-  ~FlushToZero() { _MM_SET_FLUSH_ZERO_MODE(saved_); }
-
- private:
-  unsigned saved_;
+  const bool before = _MM_GET_FLUSH_ZERO_MODE() == _MM_FLUSH_ZERO_ON;
+  if (on != before) _MM_SET_FLUSH_ZERO_MODE(on ? _MM_FLUSH_ZERO_ON : _MM_FLUSH_ZERO_OFF);
+  return before;
 #else
-  explicit FlushToZero(bool) {}
+  return false;
 #endif
-};
+}
 
 struct Cancelled {};
-class Job;
 
-// What the current thread is working on. The leader is the thread that called for_each.
-struct Membership {
-  Job* job = nullptr;
-  bool leader = false;
-};
-thread_local Membership membership;
+thread_local TaskScope::Membership membership;
 
-class MembershipScope {
- public:
-  explicit MembershipScope(Membership next)
-      : saved_(std::exchange(membership, next)), flush_(next.job != nullptr) {}
-  ~MembershipScope() { membership = saved_; }
+}  // namespace
 
- private:
-  Membership saved_;
-  FlushToZero flush_;
-};
+TaskScope::TaskScope(Membership next)
+    : saved_(std::exchange(membership, next)), flushed_(flush_to_zero(next.job != nullptr)) {}
+
+TaskScope::~TaskScope() {
+  membership = saved_;
+  flush_to_zero(flushed_);
+}
 
 class Job {
  public:
@@ -77,7 +66,7 @@ class Job {
 
   // Never throws, because no exception may leave an OpenMP region.
   void work(bool leader, const std::function<void(Index)>& task) noexcept {
-    const MembershipScope scope({this, leader});
+    const TaskScope scope({this, leader});
     {
       const std::lock_guard lock(mutex_);
       ++working_;
@@ -105,7 +94,7 @@ class Job {
     if (Clock::now() - monitor_.last_poll < kPollInterval) return;
     const double share = static_cast<double>(done_) / static_cast<double>(count_);
     monitor_.reported = std::max(monitor_.reported, from_ + (to_ - from_) * share);
-    const MembershipScope outside({});  // the callback is the user's code, not part of a task
+    const TaskScope callers_code;
     monitor_.options.poll(monitor_.reported);
     monitor_.last_poll = Clock::now();
   }
@@ -136,6 +125,8 @@ class Job {
   int working_ = 0;
 };
 
+namespace {
+
 // A child forked after a parallel region would wait for ever for threads it did not inherit.
 void release_threads_before_fork() {
 #ifdef RESAMPCORE_CAN_PAUSE_OPENMP
@@ -145,6 +136,14 @@ void release_threads_before_fork() {
 }
 
 }  // namespace
+
+#ifdef _OPENMP
+bool has_openmp() { return true; }
+int available_threads() { return std::min<int>(omp_get_num_procs(), kMostThreads); }
+#else
+bool has_openmp() { return false; }
+int available_threads() { return 1; }
+#endif
 
 Batches::Batches(Index total, Index largest) : total_(total) {
   constexpr Index kVector = 8;  // whole vectors for the kernels, where the limit allows
@@ -208,6 +207,10 @@ void Run::for_batches(const Batches& batches, const std::function<void(Range)>& 
 
 void Run::serial(const std::function<void()>& task) const {
   for_each(1, [&](Index) { task(); });
+}
+
+void Run::poll() const {
+  serial([] {});
 }
 
 void checkpoint() {

@@ -16,6 +16,10 @@ using Index = std::ptrdiff_t;
 // The key of a family of random streams, one stream for each replicate.
 using RandomKey = std::array<std::uint64_t, 2>;
 
+bool has_openmp();
+// One for each core that this process may use; without OpenMP, one.
+int available_threads();
+
 // How a computation runs. Nothing here changes a bit of its result.
 struct RunOptions {
   int workers = 1;
@@ -57,6 +61,8 @@ class Run {
 
   // Runs serial work as one task, so that it can be cancelled.
   void serial(const std::function<void()>& task) const;
+  // Between tasks: lets the caller cancel.
+  void poll() const;
 
  private:
   std::shared_ptr<struct Monitor> monitor_;
@@ -65,5 +71,23 @@ class Run {
 
 // Lets a long task report progress and be cancelled, by unwinding. Does nothing outside a task.
 void checkpoint();
+
+// What the current thread is working on, for as long as this lives.
+class TaskScope {
+ public:
+  struct Membership {
+    class Job* job;
+    bool leader;  // the thread that called for_each
+  };
+  // By default no task: a caller's own code then keeps its subnormals, and is never unwound.
+  explicit TaskScope(Membership next = {});
+  ~TaskScope();
+  TaskScope(const TaskScope&) = delete;
+  TaskScope& operator=(const TaskScope&) = delete;
+
+ private:
+  Membership saved_;
+  bool flushed_;
+};
 
 }  // namespace resampcore::core

@@ -1,6 +1,7 @@
+#include "kernels/dispatch.hpp"
+
 #include <utility>
 
-#include "engine/backend.hpp"
 #include "kernels/kernels.hpp"
 #include "resampcore/errors.hpp"
 
@@ -37,6 +38,13 @@ std::vector<std::string> instruction_sets() {
   std::vector<std::string> names;
   for (const auto& build : runnable()) names.push_back(build.first);
   return names;
+}
+
+std::string instruction_set() {
+  for (const auto& [name, table] : runnable()) {
+    if (table == active()) return name;
+  }
+  return {};
 }
 
 void use_instruction_set(const std::string& name) {

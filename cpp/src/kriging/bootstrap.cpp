@@ -163,9 +163,8 @@ std::vector<double> KrigingBootstrap::innovations(std::size_t count, const Run& 
   return out;
 }
 
-CalibratedPrediction KrigingBootstrap::predict(const Targets& targets,
-                                               const IntervalOptions& interval, const Run& run,
-                                               ReplicateTable* table) const {
+CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Level& interval,
+                                               const Run& run, ReplicateTable* table) const {
   if (!(interval.confidence_level > 0 && interval.confidence_level < 1)) {
     throw InputError("confidence_level must lie between 0 and 1");
   }

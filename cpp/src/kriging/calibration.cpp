@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "engine/normal.hpp"
+#include "base/distributions.hpp"
 #include "kernels/kernels.hpp"
 
 namespace resampcore::core {
@@ -148,7 +148,7 @@ Array solve(const Misses& misses, Alternative alternative, double goal, Array mu
 
 }  // namespace
 
-Index calibrate(CalibrationInput input, const IntervalOptions& interval, double unit, Index first,
+Index calibrate(CalibrationInput input, const Level& interval, double unit, Index first,
                 CalibratedPrediction& out) {
   const Index rows = input.error.rows(), replicates = input.error.cols();
   Array squared_error(rows);

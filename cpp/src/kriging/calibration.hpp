@@ -24,7 +24,7 @@ struct CalibrationInput {
 
 // Fills rows first, ... of all but out.plugin, scaled by `unit`. Returns how many targets could not
 // be calibrated.
-Index calibrate(CalibrationInput input, const IntervalOptions& interval, double unit, Index first,
+Index calibrate(CalibrationInput input, const Level& interval, double unit, Index first,
                 CalibratedPrediction& out);
 
 }  // namespace resampcore::core

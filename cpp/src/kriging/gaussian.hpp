@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "base/level.hpp"
 #include "covariance/model.hpp"
 #include "engine/run.hpp"
 
@@ -153,13 +154,6 @@ struct RefitReport {
   std::size_t at_bound = 0;  // replicates whose scale, shape or ratio is at an end of its range
 };
 
-enum class Alternative { two_sided, less, greater };
-
-struct IntervalOptions {
-  double confidence_level = 0.95;
-  Alternative alternative = Alternative::two_sided;
-};
-
 // The points u at which the distribution F of (target - value) / spread is tabulated.
 inline constexpr std::array<double, 9> kDistributionKnots{-8, -4, -2, -1, 0, 1, 2, 4, 8};
 
@@ -193,8 +187,8 @@ class KrigingBootstrap {
   RefitReport report() const;
   std::vector<CovarianceParameters> parameters() const;
   // The calibration takes the target, given a replicate, as normal. `table` is filled if given.
-  CalibratedPrediction predict(const Targets& targets, const IntervalOptions& interval,
-                               const Run& run, ReplicateTable* table = nullptr) const;
+  CalibratedPrediction predict(const Targets& targets, const Level& interval, const Run& run,
+                               ReplicateTable* table = nullptr) const;
   // Further uncorrelated draws of the kind that made each replicate, from which to make its
   // targets: `count` in the row of each.
   std::vector<double> innovations(std::size_t count, const Run& run) const;

@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "engine/normal.hpp"
+#include "base/distributions.hpp"
 #include "linalg/factor.hpp"
 #include "optimize/collocation.hpp"
 #include "resampcore/errors.hpp"

@@ -2,12 +2,10 @@
 
 #include <algorithm>
 
-#include "engine/backend.hpp"
+#include "linalg/blas.hpp"
 
 namespace resampcore::core {
 namespace {
-
-Dgemm* dgemm = nullptr;
 
 // A product is cut into pieces of about a tenth of a second, so that it can be cancelled.
 constexpr Index kFlopsPerPiece = 3'000'000'000;
@@ -16,7 +14,7 @@ int narrow(Index value) { return static_cast<int>(value); }
 
 void multiply_piece(const Operand& left, const Operand& right, MatrixView out, double alpha,
                     double beta) {
-  if (dgemm != nullptr && left.cols() > 0) {
+  if (Dgemm* dgemm = active_dgemm(); dgemm != nullptr && left.cols() > 0) {
     char left_form = left.transposed ? 'T' : 'N', right_form = right.transposed ? 'T' : 'N';
     int rows = narrow(out.rows()), columns = narrow(out.cols()), depth = narrow(left.cols());
     int left_stride = narrow(left.matrix.outerStride());
@@ -40,8 +38,6 @@ void multiply_piece(const Operand& left, const Operand& right, MatrixView out, d
 }
 
 }  // namespace
-
-void use_dgemm(Dgemm* routine) { dgemm = routine; }
 
 void multiply(const Operand& left, const Operand& right, MatrixView out, double alpha,
               double beta) {

@@ -10,14 +10,6 @@ namespace {
 
 constexpr double kRamp = 0.43;  // of Paparoditis and Politis's trapezoid, as a share of the block
 
-void check_size(std::size_t size, const BlockSampler& sampler, std::size_t columns) {
-  const auto each = static_cast<std::size_t>(sampler.rows()) * columns;
-  if (each == 0 || size % each != 0 ||
-      size / each != static_cast<std::size_t>(sampler.replicates())) {
-    throw InputError("the output does not have the size of the replicates");
-  }
-}
-
 }  // namespace
 
 std::vector<Index> offsets_of(std::span<const std::size_t> lengths) {
@@ -74,7 +66,9 @@ std::vector<double> block_weights(const BlockDraws& draws) { return BlockSampler
 
 void block_indices(const BlockDraws& draws, std::span<std::int64_t> out, const Run& run) {
   const BlockSampler sampler(draws);
-  check_size(out.size(), sampler, 1);
+  if (std::ssize(out) != sampler.rows() * sampler.replicates()) {
+    throw InputError("the output does not have the size of the replicates");
+  }
   run.for_batches(sampler.batches(static_cast<double>(sampler.rows())), [&](Range batch) {
     for (Index b = batch.first; b < batch.end(); ++b) {
       std::int64_t* row = out.data() + b * sampler.rows();
@@ -85,24 +79,15 @@ void block_indices(const BlockDraws& draws, std::span<std::int64_t> out, const R
   });
 }
 
-void block_resamples(const BlockDraws& draws, std::span<const double> values, std::span<double> out,
-                     const Run& run) {
-  const BlockSampler sampler(draws);
-  const Index size = std::ssize(values), columns = size / sampler.rows();
-  if (size != columns * sampler.rows()) throw InputError("the values do not fill their rows");
-  check_size(out.size(), sampler, static_cast<std::size_t>(columns));
-  run.for_batches(sampler.batches(static_cast<double>(size)), [&](Range batch) {
-    for (Index b = batch.first; b < batch.end(); ++b) {
-      double* replicate = out.data() + b * size;
-      sampler.draw(b, [&](const Stretch& s) {
-        const double* from = values.data() + s.start * columns;
-        double* to = replicate + s.place * columns;
-        if (s.count * columns == 1) {  // a call to copy one number would cost more than its draw
-          *to = *from;
-        } else {
-          std::copy_n(from, s.count * columns, to);
-        }
-      });
+void BlockSampler::copy(Index replicate, Table values, double* out) const {
+  const auto columns = static_cast<Index>(values.columns());
+  draw(replicate, [&](const Stretch& s) {
+    const double* from = values.data() + s.start * columns;
+    double* to = out + s.place * columns;
+    if (s.count * columns == 1) {  // a call to copy one number would cost more than its draw
+      *to = *from;
+    } else {
+      std::copy_n(from, s.count * columns, to);
     }
   });
 }

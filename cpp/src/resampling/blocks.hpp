@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/random.hpp"
+#include "resampcore/common.hpp"
 #include "resampling/series.hpp"
 #include "resampling/stretch.hpp"
 
@@ -23,6 +24,8 @@ class BlockSampler {
   std::vector<double> weights() const;
   Batches batches(double operations) const { return replicate_batches(count_, operations); }
   double stretches() const { return static_cast<double>(rows()) / mean_length_; }
+
+  void copy(Index replicate, Table values, double* out) const;
 
   // Calls visit(stretch) from the first place of a replicate to its last, and returns its rows.
   template <class Visit>

@@ -35,10 +35,6 @@ struct BlockDraws {
 // Replicates x rows: the row of the data that stands at each place.
 void block_indices(const BlockDraws& draws, std::span<std::int64_t> out, const Run& run);
 
-// Replicates x rows x columns, from rows x columns.
-void block_resamples(const BlockDraws& draws, std::span<const double> values, std::span<double> out,
-                     const Run& run);
-
 // The weight of each place in a replicate, with a mean of one. Only a taper makes them differ.
 std::vector<double> block_weights(const BlockDraws& draws);
 

@@ -4,15 +4,13 @@
 
 #include <optional>
 
-#include "resampcore/errors.hpp"
+#include "base/numbers.hpp"
 #include "resampling/blocks.hpp"
 #include "resampling/statistics.hpp"
 #include "resampling/tiles.hpp"
 
 namespace resampcore::core {
 namespace {
-
-using Numbers = std::vector<double>;
 
 constexpr double kStep = 1e-4;  // of a central difference, in a feature's root mean square
 

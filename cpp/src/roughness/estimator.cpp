@@ -7,14 +7,12 @@
 #include <limits>
 #include <numeric>
 
+#include "base/numbers.hpp"
 #include "kernels/kernels.hpp"
 #include "optimize/newton.hpp"
-#include "resampcore/errors.hpp"
 
 namespace resampcore::core {
 namespace {
-
-using Numbers = std::vector<double>;
 
 constexpr double kShortest = 0.25, kLongestInLines = 10, kRoughest = 0.05, kSmoothest = 1;
 constexpr double kExponentAxis = 4;  // so that both axes vary on a scale of one

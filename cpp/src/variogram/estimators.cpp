@@ -1,14 +1,12 @@
-#include "resampcore/errors.hpp"
+#include "base/numbers.hpp"
 #include "variogram/pair_walk.hpp"
 
 namespace resampcore::core {
 namespace {
 
-using Numbers = std::vector<double>;
-
 constexpr Index kMostTasks = 128, kFewestSitesATask = 128;
 
-constexpr auto square = [](double d, int) { return d * d; };
+constexpr auto squared = [](double d, int) { return d * d; };
 constexpr auto root = [](double d, int) { return std::sqrt(std::abs(d)); };
 
 // Bins x (the pairs, their distances, and a term for each column), and one more row for no bin.
@@ -78,7 +76,7 @@ EmpiricalVariogram SitePairs::variogram(std::span<const double> values,
   const bool median = estimator == VariogramEstimator::median;
   const Run first = run.part(0, median ? 0.2 : 1);
   const Numbers sums =
-      robust ? totals(*walk_, sorted, root, first) : totals(*walk_, sorted, square, first);
+      robust ? totals(*walk_, sorted, root, first) : totals(*walk_, sorted, squared, first);
 
   EmpiricalVariogram out;
   for (int bin = 0; bin < walk_->binning.size(); ++bin) {
@@ -111,7 +109,8 @@ Numbers SitePairs::by_site(std::span<const double> values, VariogramEstimator es
                            std::span<const double> thresholds, const Run& run) const {
   if (std::ssize(values) != walk_->sites.size()) throw InputError("each site needs one value");
   const Numbers sorted = walk_->sorted(values);
-  if (estimator == VariogramEstimator::matheron) return totals_by_site(*walk_, sorted, square, run);
+  if (estimator == VariogramEstimator::matheron)
+    return totals_by_site(*walk_, sorted, squared, run);
   if (estimator != VariogramEstimator::median) return totals_by_site(*walk_, sorted, root, run);
   if (std::ssize(thresholds) != walk_->binning.size())
     throw InputError("each bin needs a threshold");

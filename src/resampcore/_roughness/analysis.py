@@ -29,11 +29,9 @@ from resampcore._roughness.lines import Lines
 from resampcore._roughness.result import Roughness
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Estimate, Interval
-from resampcore.resampling import _cautions
 from resampcore.resampling._bootstrap import check_resamples
-from resampcore.resampling._intervals import Request, Summary, checked_method, summarise
+from resampcore.resampling._intervals import Request, Summary, checked_method
 from resampcore.resampling._schemes import (
-    BlockDraws,
     Blocks,
     CircularBlocks,
     MovingBlocks,
@@ -186,7 +184,7 @@ def roughness(
     if glued and isinstance(blocks, TaperedBlocks):
         raise InputError('tapered blocks cannot be glued; use bootstrap="increments"')
     default = "percentile" if glued else "calibrated"
-    method = checked_method(default if method is None else method)
+    checked = checked_method(default if method is None else method)
     count = _inputs.whole_number("n_resamples", n_resamples, 2)
     if not (spacing := _inputs.number("spacing", spacing)) >= _inputs.SMALLEST_SPREAD:
         raise InputError(f"spacing must be positive, not {spacing:g}")
@@ -209,10 +207,9 @@ def roughness(
             terms = estimator.influence(run).terms[:, _PARAMETERS]
             blocks = with_length(blocks, terms.T, lines.lengths, run.workers)
             del terms
-        request = Request(method, level, BlockDraws(blocks, lines.lengths, seed, count), given)
-        summary = summarise(estimator, request, run)
-    _cautions.count_failures(summary, request, notes)
-    _cautions.review(summary, request, _PARAMETERS, notes)
+        request = Request(checked, level, blocks._resampler(lines.lengths, seed, count), given)
+        summary = request.summarise(estimator, run)
+    request.review(summary, _PARAMETERS, notes)
 
     variance = _estimate(summary, VARIANCE)
     return Roughness(
@@ -225,7 +222,7 @@ def roughness(
         n_points=lines.n_points,
         bootstrap=bootstrap,
         scheme=blocks,
-        method=method,
+        method=checked.name,
         confidence_level=level.confidence_level,
         alternative=level.alternative,
         seed=seed,

@@ -11,10 +11,7 @@ from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore._roughness.lines import Lines
 from resampcore.errors import InputError
-from resampcore.resampling._draws import Draws
 from resampcore.resampling._estimators import Replicates, Smooth
-from resampcore.resampling._long_run import long_run
-from resampcore.resampling._schemes import BlockDraws
 from resampcore.resampling._series import positions_in, starts_of
 
 # The core's outputs. The mean squared increments follow them.
@@ -84,7 +81,9 @@ class Design:
         if longest_lag is None:
             longest_lag = min(max(_REACH * rough, 3 * FEWEST_LAGS), max(lines.lengths) // 2)
         lags = list(_with_pairs(lines, _lags_up_to(longest_lag)))
-        window = _core.block_length(*_without_gaps(lines.squared_increments(rough), lines), 1)[1]
+        window = _core.block_length(
+            *_without_gaps(lines.squared_increments(rough), lines), False, 1
+        )[1]
         variances = [
             subsampling_variance(*_without_gaps(squares, lines), math.ceil(window))
             for squares in map(lines.squared_increments, lags)
@@ -129,9 +128,9 @@ class Increments(Smooth):
             limits=(0, highest),
         )
 
-    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+    def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates:
         # A Jacobian would cost each replicate hundreds of fits; the sample's serves them all.
-        return super().replicates(draws, False, run)
+        return super().replicates(resampler, False, run)
 
 
 def evident_noise(design: Design, errors: float, run: Run) -> float:
@@ -139,7 +138,7 @@ def evident_noise(design: Design, errors: float, run: Run) -> float:
     if not design.shows_correlation:
         return 0.0
     fit = Increments(design, 1, None)
-    error = long_run(fit.influence(run).terms[:, NOISE], fit.lengths).standard_error
+    error = _core.long_run_error(fit.influence(run).terms[:, NOISE], fit.lengths)
     apart = fit.estimate[LENGTH] > 2 and fit.estimate[VARIANCE] > 0  # or all could be noise
     return float(fit.estimate[NOISE]) if apart and fit.estimate[NOISE] > errors * error > 0 else 0.0
 
@@ -147,12 +146,13 @@ def evident_noise(design: Design, errors: float, run: Run) -> float:
 class Glued(Increments):
     """Rister's replicates: blocks of residuals are joined into lines, and measured again."""
 
-    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
-        assert isinstance(draws, BlockDraws)
+    def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates:
+        assert isinstance(resampler, _core.BlockResampler)
         lines = self.design.lines
-        step, rows, starts = max(2**16 // draws.rows, 1), [], starts_of(lines.lengths)
-        for first in range(0, draws.count, step):
-            x = draws.core(first, min(step, draws.count - first)).resamples(lines.residuals, 1)
+        samples = _core.Samples.of_blocks(lines.residuals, resampler, False)
+        step, rows, starts = max(2**16 // resampler.rows, 1), [], starts_of(lines.lengths)
+        for first in range(0, resampler.count, step):
+            x = samples.stack(first, min(step, resampler.count - first))[..., 0]
             totals, counts = (
                 np.add.reduceat(a, starts, 1) for a in (np.nan_to_num(x), 1.0 * (x == x))
             )
@@ -162,6 +162,6 @@ class Glued(Increments):
                 squares = lines.squared_increments(lag, x) if lag else x**2
                 present = ~np.isnan(squares)
                 sums += [present.sum(axis=1), squares.sum(axis=1, where=present)]
-            rows.append(np.column_stack(sums) / draws.rows)
-            run.report(first / draws.count)
+            rows.append(np.column_stack(sums) / resampler.rows)
+            run.report(first / resampler.count)
         return Replicates(self.at(np.vstack(rows), run.workers))

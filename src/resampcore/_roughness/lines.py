@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from resampcore._inputs import SMALLEST_SPREAD, Floats, listing
+from resampcore._inputs import SMALLEST_SPREAD, Floats, Indices, listing
 from resampcore.errors import InputError, _Notes
-from resampcore.resampling._series import Indices, positions_in, read_replicated, starts_of
+from resampcore.resampling._series import positions_in, read_replicated, starts_of
 
 FEWEST_POINTS = 16  # on the longest line
 MOST_POINTS = 500_000  # each takes about 2 kB

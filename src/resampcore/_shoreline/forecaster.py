@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._inputs import Floats, Indices
 from resampcore._shoreline.covariates import Record
-from resampcore._sites.places import Indices
 from resampcore.resampling._schemes import Blocks
 
 

@@ -3,15 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates
+from resampcore import _core, _dates
 from resampcore._engine import Run
 from resampcore._level import Level
 from resampcore._shoreline.surveys import Surveys, season, shows_season
-from resampcore._sites.places import Places
-from resampcore.errors import _Notes
-from resampcore.resampling._intervals import Request, summarise
+from resampcore.resampling._intervals import Request
 from resampcore.resampling._statistics import least_squares
-from resampcore.resampling._tile_choice import tile_draws
 from resampcore.resampling._tiles import TorusTiles
 
 
@@ -25,15 +22,18 @@ def rates_of(
         if seasonal and shows_season(days):
             design = np.hstack([design, season(days)])
         slope, quiet = least_squares(design, positions, True, slice(1, 2), lengths), run.part(0, 0)
-        terms = [(slope.influence(quiet).terms[:, 0], None)]
+        terms = slope.influence(quiet).terms.T
         # Tiles on the time axis are blocks of equal duration, however uneven the surveys.
-        draws = tile_draws(
-            TorusTiles(), Places.of(days[:, None]), design, terms, seed, count, quiet, _Notes()
+        tiles, _ = _core.choose_tiles(
+            TorusTiles()._request(seed, count),
+            _core.Places.of(days),
+            design,
+            terms,
+            run.workers,
+            None,
         )
-        request = Request("calibrated", level, draws, False)
-        found = summarise(
-            slope, request, run.part(*(np.array([k, k + 1]) / surveys.table.shape[1]))
-        )
+        part = run.part(k / surveys.table.shape[1], (k + 1) / surveys.table.shape[1])
+        found = Request(_core.Method.calibrated, level, tiles, False).summarise(slope, part)
         rows.append(
             np.ravel([found.estimate, found.widening * found.standard_error, found.low, found.high])
         )

@@ -11,11 +11,6 @@ from resampcore.errors import InputError, _Notes
 from resampcore.kriging._prediction import Resampling
 from resampcore.kriging._survey import Survey
 
-ALTERNATIVES = {
-    "two-sided": _core.Alternative.two_sided,
-    "less": _core.Alternative.less,
-    "greater": _core.Alternative.greater,
-}
 REFIT_TOLERANCE = 0.02  # in standard errors
 MOST_RESAMPLES = 1_000_000
 MOST_AVERAGE_RESAMPLES = 50_000  # for blocks under a transform, each of which holds many cells

@@ -11,7 +11,7 @@ from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore._level import Level
 from resampcore.covariance import Covariance
-from resampcore.kriging._bootstrap import ALTERNATIVES, Plan
+from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._power import PowerError
 from resampcore.kriging._roots import Drawn
 from resampcore.kriging._scale import Scale
@@ -109,8 +109,7 @@ class Kriger:
             return self.plugin(chunk, run), None
         columns, uncalibrated, (value, error, spread, lagrange) = self.replicates.predict(
             chunk.core(),
-            self.level.confidence_level,
-            ALTERNATIVES[self.level.alternative],
+            self.level.core,
             with_table,
             with_lagrange,
             run.workers,

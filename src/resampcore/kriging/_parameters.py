@@ -66,10 +66,7 @@ def coefficient_rows(
         error = columns["plugin_standard_error"]
         margin = -ndtri(level.tail) * error
     else:
-        two_sided = _core.Alternative.two_sided
-        columns, _, _ = replicates.predict(
-            nowhere, level.confidence_level, two_sided, False, False, run.workers, None
-        )
+        columns, _, _ = replicates.predict(nowhere, level.core, False, False, run.workers, None)
         error, margin = columns["standard_error"], columns["margin"]
     value = columns["value"]
     table = np.column_stack([value, error, value - margin, value + margin]) * sizes[:, None]

@@ -5,25 +5,21 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import LowLevelCallable
 
-from resampcore import _engine, _inputs
+from resampcore import _core, _engine, _inputs
 from resampcore._inputs import Floats
 from resampcore._level import Level
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval
-from resampcore.resampling import _cautions, _statistics
+from resampcore.resampling import _statistics
 from resampcore.resampling._callables import Function
 from resampcore.resampling._estimators import Parts
 from resampcore.resampling._field import Field, OnField
-from resampcore.resampling._intervals import (
-    FROM_INFLUENCE,
-    Request,
-    Summary,
-    checked_method,
-    summarise,
-)
+from resampcore.resampling._intervals import Request, Summary, checked_method
+from resampcore.resampling._low_level import LowLevel, as_low_level
 from resampcore.resampling._result import BootstrapResult
-from resampcore.resampling._schemes import BlockDraws, Blocks, CircularBlocks, checked_scheme
+from resampcore.resampling._schemes import Blocks, CircularBlocks, checked_scheme
 from resampcore.resampling._selector import with_length
 from resampcore.resampling._series import Series
 from resampcore.resampling._tiles import Tiles, checked_tiles
@@ -50,18 +46,20 @@ class _OnSeries:
     def size_is_given(self) -> bool:
         return self.scheme.length is not None
 
-    def parts(self, statistic: object, calls: int, notes: _Notes) -> Parts:
+    def parts(self, statistic: object, count: int, run: _engine.Run, notes: _Notes) -> Parts:
+        if pointer := as_low_level(statistic):
+            return LowLevel(pointer, self.series, None, False, count, run, notes).parts
         if callable(statistic) and not isinstance(statistic, type):
-            return Function(statistic, self.series, self.vectorized, calls, notes).parts
+            return Function(statistic, self.series, self.vectorized, count, notes).parts
         return _statistics.parts_of(statistic, self.series, notes)
 
-    def draws(
+    def resampler(
         self, parts: Parts, seed: int, count: int, run: _engine.Run, notes: _Notes
-    ) -> BlockDraws:
+    ) -> tuple[_core.Resampler, Blocks]:
         scheme, lengths = self.scheme, self.series.lengths
         if not self.size_is_given:
             scheme = with_length(scheme, self._columns(parts, run), lengths, run.workers)
-        return BlockDraws(scheme, lengths, seed, count)
+        return scheme._resampler(lengths, seed, count), scheme
 
     def _columns(self, parts: Parts, run: _engine.Run) -> Iterator[Floats]:
         if parts.stationary_data:
@@ -73,7 +71,7 @@ class _OnSeries:
 
 def bootstrap(
     data: Any,
-    statistic: str | _statistics.Compiled | Callable[..., Any],
+    statistic: str | _statistics.Compiled | Callable[..., Any] | LowLevelCallable,
     *,
     scheme: Blocks | Tiles | None = None,
     coords: Any = None,
@@ -100,7 +98,9 @@ def bootstrap(
         ``"mean"``, ``"variance"``, ``"std"``, ``"median"``, ``"autocovariance"``,
         ``"autocorrelation"``, ``"correlation"``, ``"slope"`` or ``"regression"``; a `Quantile`,
         `Autocovariance`, `Autocorrelation` or `Regression`; or a function that takes floats in the
-        same form, a tuple's members as separate arguments, and returns a number or an array.
+        same form, a tuple's members as separate arguments, and returns a number or an array. A
+        ``scipy.LowLevelCallable`` such as ``double (double *values, intptr_t count)`` runs on all
+        the workers.
     scheme
         `CircularBlocks` by default, or `MovingTiles` with `coords`. A length or size that is left
         out is chosen from the data.
@@ -131,9 +131,8 @@ def bootstrap(
     771.0 CircularBlocks(length=4)
     """
     level, notes = Level(confidence_level, alternative), _Notes()
-    method = checked_method(method)
+    checked = checked_method(method)
     count, seed = _inputs.whole_number("n_resamples", n_resamples, 2), _engine.seed_of(rng)
-    calls = min(max(count, 1000), 10_000)  # for a function's influence: about as many again
     if coords is None and not isinstance(scheme, Tiles):
         series = Series.of(data, replicated, FEWEST_ROWS, notes)
         subject: _OnSeries | OnField = _OnSeries(
@@ -145,22 +144,21 @@ def bootstrap(
         subject = OnField(Field.of(data, coords, notes), checked_tiles(scheme))
 
     with _engine.running("Resampling", workers, progress, client) as run:
-        parts = subject.parts(statistic, calls, notes)
+        parts = subject.parts(statistic, count, run, notes)
         if not all(np.isfinite(estimator.estimate).all() for estimator in parts.estimators):
             raise InputError("the statistic is NaN or infinite on the data themselves")
         check_resamples(count, len(parts.labels))
         level.check_replicates(count, notes)
-        draws = subject.draws(parts, seed, count, run, notes)
-        request = Request(method, level, draws, subject.size_is_given)
+        resampler, used = subject.resampler(parts, seed, count, run, notes)
+        request = Request(checked, level, resampler, subject.size_is_given)
         steps = np.linspace(0, 1, len(parts.estimators) + 1).tolist()
         summary = Summary.joined(
             [
-                summarise(estimator, request, run.part(*steps[k : k + 2]))
+                request.summarise(estimator, run.part(*steps[k : k + 2]))
                 for k, estimator in enumerate(parts.estimators)
             ]
         )
-    failed = _cautions.count_failures(summary, request, notes)
-    _cautions.review(summary, request, slice(None), notes)
+    failed = request.review(summary, slice(None), notes)
 
     def shaped(numbers: Floats) -> Any:
         return _inputs.read_only(numbers.reshape(numbers.shape[:-1] + parts.shape))[()]
@@ -171,16 +169,16 @@ def bootstrap(
         estimate=shaped(summary.estimate),
         confidence_interval=Interval(shaped(summary.low), shaped(summary.high)),
         standard_error=shaped(summary.standard_error),
-        calibrated_standard_error=calibrated if method in FROM_INFLUENCE else None,
+        calibrated_standard_error=calibrated if checked.uses_influence else None,
         bias=shaped(summary.bias),
         bootstrap_distribution=shaped(summary.replicates),
-        scheme=draws.scheme,
-        method=method,
+        scheme=used,
+        method=checked.name,
         confidence_level=level.confidence_level,
         alternative=level.alternative,
         seed=seed,
         n_dropped=subject.series.n_dropped,
         n_failed=failed,
         notes=notes.messages,
-        _labels=(statistic,) if named else tuple(parts.labels),
+        _labels=(str(statistic),) if named else tuple(parts.labels),
     )

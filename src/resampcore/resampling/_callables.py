@@ -1,21 +1,19 @@
-"""A user's own statistic, called on replicates that the core lays out."""
+"""A user's Python function as the statistic of a series."""
 
 import inspect
-import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from resampcore import _inputs
+from resampcore import _core, _inputs
 from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore.errors import InputError, _Notes
-from resampcore.resampling._draws import Draws
-from resampcore.resampling._estimators import Estimator, Influence, Parts, Replicates
-from resampcore.resampling._schemes import BlockDraws
-from resampcore.resampling._series import Indices, Series, batches_of
+from resampcore.resampling._estimators import Parts, Replicates
+from resampcore.resampling._recomputed import MakeSamples, Recomputed
+from resampcore.resampling._series import Series
 
 _VALUES_A_BATCH = 2**16  # stays in cache from its copy to its use
 
@@ -64,17 +62,17 @@ def with_shape(result: Floats, shape: tuple[int, ...], leading: int = 0) -> Floa
     return result
 
 
-class Function(Estimator):
+class Function(Recomputed):
     def __init__(
         self,
         function: Callable[..., Any],
         series: Series,
         vectorized: bool | None,
-        most_calls: int,
+        n_resamples: int,
         notes: _Notes,
     ) -> None:
-        self._function, self._series, self._notes = function, series, notes
-        self._most_calls, self.lengths = most_calls, series.lengths
+        super().__init__(series, None, n_resamples, notes)
+        self._function = function
         self._axis: int | tuple[int, int] | None = None
         self._batch_axis = 0
         labels: Sequence[Hashable] | None = None
@@ -124,45 +122,28 @@ class Function(Estimator):
         returned = (self._function(*self._series.arguments(table), **options) for table in tables)
         return np.array([with_shape(numbers_of(one), self._shape).ravel() for one in returned])
 
-    def _on_tables(
-        self, make: Callable[[range], Floats], count: int, run: Run, **options: Any
-    ) -> Floats:
-        """On `count` tables, which are made a few at a time."""
+    def _on(self, make: MakeSamples, run: Run, **options: Any) -> Floats:
         step = max(_VALUES_A_BATCH // self._series.values.size, 1)
 
         def of(batch: range, part: Run) -> Floats:
-            out = np.empty((len(batch), len(self.estimate)))
+            samples, out = make(), np.empty((len(batch), len(self.estimate)))
             for first in range(0, len(batch), step):
-                out[first : first + step] = self._apply(
-                    make(batch[first : first + step]), **options
-                )
+                tables = samples.stack(batch[first], min(step, len(batch) - first))
+                out[first : first + step] = self._apply(tables, **options)
                 part.report(min((first + step) / len(batch), 1))
             return out
 
-        return run.rows(of, count)
+        return run.rows(of, len(make()))
 
-    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
-        assert isinstance(draws, BlockDraws)
-        values = self._series.values
-        options: dict[str, Any] = {}
-        means, taper = values.mean(axis=0), None
-        if draws.tapered and takes(self._function, "weights"):
-            options["weights"] = self._shaped_like_rows(draws.core().weights())
-        elif draws.tapered:
-            taper = draws.shrinkage * draws.core().weights()[:, None]
-            if self.estimate.shape != means.shape or not np.allclose(self.estimate, means, atol=0):
-                self._notes.warn(
-                    "the function takes no `weights`, so the values themselves were tapered, which "
-                    "is right only for a mean; give it that argument, or use another scheme"
-                )
-
-        def resamples(batch: range) -> Floats:
-            tables = draws.core(batch.start, len(batch)).resamples(values, 1)
-            tables = tables.reshape(len(batch), *values.shape)
-            return tables if taper is None else means + taper * (tables - means)
-
-        out = self._on_tables(resamples, draws.count, run, **options)
-        return Replicates(self._untapered(out, draws) if options else out)
+    def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates:
+        assert isinstance(resampler, _core.BlockResampler)
+        if not (resampler.tapered and takes(self._function, "weights")):
+            return super().replicates(resampler, with_errors, run)
+        values, weights = self._series.values, self._shaped_like_rows(resampler.weights())
+        found = self._on(
+            lambda: _core.Samples.of_blocks(values, resampler, False), run, weights=weights
+        )
+        return Replicates(found, weighted=True)
 
     def _shaped_like_rows(self, weights: Floats) -> Any:
         _inputs.read_only(weights)
@@ -170,34 +151,14 @@ class Function(Estimator):
             return weights
         return self._series.arguments(np.tile(weights[:, None], len(self._series.members)))[0]
 
-    def influence(self, run: Run) -> Influence:
-        """From replacing each batch of rows by a typical one, which keeps the data's shape."""
-        values = self._series.values
-        size = math.ceil(len(values) / self._most_calls)
-        firsts = batches_of(self.lengths, size)[0]
-        ends = [*firsts[1:], len(values)]
-        typical = values[len(values) // 2 - size // 2 :][:size]
-
-        def changed(batch: range) -> Floats:
-            tables = np.stack([values] * len(batch))
-            for table, k in zip(tables, batch, strict=True):
-                table[firsts[k] : ends[k]] = typical[: ends[k] - firsts[k]]
-            return tables
-
-        terms = self.estimate - self._on_tables(changed, len(firsts), run)
-        terms[~np.isfinite(terms)] = 0
-        return Influence(len(terms) * (terms - terms.mean(axis=0)), size)
-
-    def jackknife(self, firsts: Indices, run: Run) -> Floats:
-        if self._series.replicated:  # without a block they could not be stacked
-            return super().jackknife(firsts, run)
-        values, results = self._series.values, []
-        for first, end in zip(firsts, [*firsts[1:], len(values)], strict=True):
-            rows = np.r_[:first, end : len(values)]
+    def _on_shorter(self, make: MakeSamples, run: Run) -> Floats:
+        samples, results = make(), []
+        for block in range(len(samples)):
+            rows, _, values = samples.one(block)
             if self._axis is None:
-                returned = self._function(*self._series.arguments(values[rows], rows))
+                returned = self._function(*self._series.arguments(values, rows))
                 results.append(with_shape(numbers_of(returned), self._shape).ravel())
             else:
-                results.append(self._apply(values[None, rows])[0])
-            run.report(end / len(values))
+                results.append(self._apply(values[None])[0])
+            run.report((block + 1) / len(samples))
         return np.array(results)

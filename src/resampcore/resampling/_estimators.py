@@ -3,24 +3,22 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from resampcore import _core
 from resampcore._engine import Run
 from resampcore._inputs import Floats
-from resampcore.resampling._draws import Draws
-from resampcore.resampling._long_run import Support
-from resampcore.resampling._series import Indices, batches_of
+from resampcore.resampling._series import starts_of
 
 
-@dataclass(frozen=True)
-class Influence:
+class Influence(NamedTuple):
     """A statistic's error is about a multiple of the mean of these terms."""
 
     terms: Floats  # batches of rows x outputs
     batch: int = 1
-    support: Support | None = None
+    exposure: Floats | None = None  # the rows of each batch of a field
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,7 @@ class Replicates:
 
     values: Floats
     standard_errors: Floats | None = None  # each one's own, if asked for and known
+    weighted: bool = False  # whether they weighed their rows by any taper
 
 
 class Estimator(ABC):
@@ -40,23 +39,14 @@ class Estimator(ABC):
     is_linear = False  # its replicates are those of the mean of its influence
 
     @abstractmethod
-    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates: ...
+    def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates: ...
 
     @abstractmethod
     def influence(self, run: Run) -> Influence: ...
 
-    def jackknife(self, firsts: Indices, run: Run) -> Floats:
-        """Blocks x outputs: the statistic without each block, up to its level and scale."""
-        influence = self.influence(run)
-        starts = batches_of(self.lengths, influence.batch)[0]
-        return -np.add.reduceat(
-            influence.terms, np.unique(starts.searchsorted(firsts, "right") - 1)
-        )
-
-    def _untapered(self, values: Floats, draws: Draws) -> Floats:
-        if not draws.tapered:
-            return values
-        return self.estimate + draws.shrinkage * (values - self.estimate)
+    def jackknife(self, sizes: Sequence[int], run: Run) -> Floats | None:
+        """Blocks x outputs: the statistic without each; None to have the influence stand in."""
+        return None
 
 
 @dataclass(frozen=True)
@@ -111,30 +101,31 @@ class Smooth(Estimator):
     def at(self, means: Floats, workers: int) -> Floats:
         return self._offset + self._factor * self._statistic().evaluate(means, workers)
 
-    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+    def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates:
         def of(batch: range, part: Run) -> Floats:
-            features, drawn = draws.arranged(self._features()), draws.core(batch.start, len(batch))
             both = self._statistic().bootstrap(
-                features, drawn, with_errors, part.workers, part.report
+                self._features(),
+                resampler,
+                batch.start,
+                len(batch),
+                with_errors,
+                part.workers,
+                part.report,
             )
             return np.hstack(both) if with_errors else both[0]
 
-        values, errors = np.hsplit(run.rows(of, draws.count), [len(self.estimate)])
-        return Replicates(
-            self._untapered(self._offset + self._factor * values, draws),
-            draws.shrinkage * self._factor * errors if with_errors else None,
-        )
+        values, errors = np.hsplit(run.rows(of, resampler.count), [len(self.estimate)])
+        values = self._offset + self._factor * values
+        return Replicates(values, self._factor * errors if with_errors else None, weighted=True)
 
     def influence(self, run: Run) -> Influence:
         terms = self._statistic().influence(self._features(), run.workers)
         return Influence(np.nan_to_num(self._factor * terms, copy=False))
 
-    def jackknife(self, firsts: Indices, run: Run) -> Floats:
+    def jackknife(self, sizes: Sequence[int], run: Run) -> Floats:
         features = self._features()
-        totals, sizes = np.add.reduceat(features, firsts), np.diff([*firsts, len(features)])
-        return self.at(
-            (totals.sum(axis=0) - totals) / (len(features) - sizes)[:, None], run.workers
-        )
+        totals, left = np.add.reduceat(features, starts_of(sizes)), len(features) - np.array(sizes)
+        return self.at((totals.sum(axis=0) - totals) / left[:, None], run.workers)
 
 
 class OrderStatistic(Estimator):
@@ -148,14 +139,19 @@ class OrderStatistic(Estimator):
             high if probability <= 0.5 or (column == high).sum() > 1 else np.inf,
         )
 
-    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
+    def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates:
         def of(batch: range, part: Run) -> Floats:
-            column, drawn = draws.arranged(self._column), draws.core(batch.start, len(batch))
             return _core.bootstrap_quantile(
-                column, self._probability, drawn, part.workers, part.report
+                self._column,
+                self._probability,
+                resampler,
+                batch.start,
+                len(batch),
+                part.workers,
+                part.report,
             )
 
-        return Replicates(self._untapered(run.rows(of, draws.count), draws))
+        return Replicates(run.rows(of, resampler.count), weighted=True)
 
     def influence(self, run: Run) -> Influence:
         sides = np.sign(self._column[:, None] - self.estimate)

@@ -1,6 +1,5 @@
 """A user's image, or values with coordinates, and a statistic of its tiles."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,19 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _inputs
+from resampcore import _core, _inputs
+from resampcore._core import MOST_CELLS, Places
 from resampcore._engine import Run
-from resampcore._inputs import Floats
-from resampcore._sites.places import MOST_CELLS, Indices, Places
+from resampcore._inputs import Floats, Indices
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling import _statistics
 from resampcore.resampling._callables import numbers_of, takes, with_shape
-from resampcore.resampling._draws import Draws
-from resampcore.resampling._estimators import Estimator, Influence, Parts, Replicates
-from resampcore.resampling._long_run import Support
+from resampcore.resampling._estimators import Parts
+from resampcore.resampling._low_level import LowLevel, as_low_level
+from resampcore.resampling._recomputed import MakeSamples, Recomputed
 from resampcore.resampling._series import Series, is_paired, named_members, read_single
-from resampcore.resampling._tile_choice import tile_draws
-from resampcore.resampling._tile_draws import TileDraws, batches_in
 from resampcore.resampling._tiles import Tiles
 
 FEWEST_ROWS = 9
@@ -95,70 +92,33 @@ class Field:
 
         def on_rows(rows: Indices, coordinates: Floats, values: Floats) -> Any:
             options = {"coords": coordinates + places.origin} if wants_coords else {}
-            return function(*self.series.arguments(values.copy(), rows), **options)
+            return function(*self.series.arguments(values, rows), **options)
 
         return on_images if self.is_image else on_rows
 
 
-class _Glued(Estimator):
-    """A statistic that is computed anew on each replicate."""
+class _Glued(Recomputed):
+    """A Python function of a field."""
 
-    def __init__(self, call: Call, field: Field, most_calls: int) -> None:
-        self._call, self._field, self._most_calls = call, field, most_calls
-        self._rows = np.arange(len(field.places))
-        returned = call(self._rows, field.places.coordinates, field.series.values)
+    def __init__(self, call: Call, field: Field, n_resamples: int, notes: _Notes) -> None:
+        super().__init__(field.series, field.places, n_resamples, notes)
+        self._call = call
+        returned = call(*_core.Samples.whole(field.series.values, field.places).one(0))
         estimate = numbers_of(returned)
-        if field.is_image and field.series.n_dropped and np.isnan(estimate).any():
-            raise InputError(
-                "the statistic is NaN on the image, whose missing cells it gets as NaN; use a "
-                "function that skips them, such as np.nanmean"
-            )
         self._shape, self.estimate = estimate.shape, estimate.ravel()
         labels = list(returned.index) if isinstance(returned, pd.Series) else range(estimate.size)
         self.parts = Parts([self], self._shape, labels)
 
-    def _on(self, rows: Indices, coordinates: Floats, values: Floats) -> Floats:
-        if len(rows) == 0:
-            return np.full(len(self.estimate), np.nan)
-        return with_shape(numbers_of(self._call(rows, coordinates, values)), self._shape).ravel()
-
-    def _on_each(
-        self, make: Callable[[int], tuple[Indices, Floats, Floats]], count: int, run: Run
-    ) -> Floats:
+    def _on(self, make: MakeSamples, run: Run) -> Floats:
         def of(batch: range, part: Run) -> Floats:
-            out = np.empty((len(batch), len(self.estimate)))
+            samples, out = make(), np.full((len(batch), len(self.estimate)), np.nan)
             for row, number in enumerate(batch):
-                out[row] = self._on(*make(number))
+                if len((sample := samples.one(number))[0]):
+                    out[row] = with_shape(numbers_of(self._call(*sample)), self._shape).ravel()
                 part.report(row / len(batch))
             return out
 
-        return run.rows(of, count)
-
-    def replicates(self, draws: Draws, with_errors: bool, run: Run) -> Replicates:
-        assert isinstance(draws, TileDraws)
-        values = self._field.series.values
-        return Replicates(self._on_each(lambda b: draws.glued(values, b), draws.count, run))
-
-    def influence(self, run: Run) -> Influence:
-        """From giving each batch of rows the values of a typical one, which keeps the shape."""
-        places, values = self._field.places, self._field.series.values
-        batch = math.ceil(len(values) / self._most_calls)
-        owners = batches_in(places, batch)[0]
-        sizes = np.bincount(owners)
-        batches = np.split(np.argsort(owners, kind="stable"), sizes.cumsum()[:-1])
-        typical = values[batches[np.argsort(sizes, kind="stable")[len(sizes) * 3 // 4]]]
-
-        def without(k: int) -> tuple[Indices, Floats, Floats]:
-            changed = values.copy()
-            changed[batches[k]] = typical[np.arange(len(batches[k])) % len(typical)]
-            return self._rows, places.coordinates, changed
-
-        terms = self.estimate - self._on_each(without, len(batches), run)
-        terms[~np.isfinite(terms)] = 0
-        terms -= np.outer(sizes / len(values), terms.sum(axis=0))
-        return Influence(
-            len(terms) * terms, batch, None if batch == 1 else Support(sizes.astype(float))
-        )
+        return run.rows(of, len(make()))
 
 
 @dataclass(frozen=True)
@@ -174,9 +134,22 @@ class OnField:
     def size_is_given(self) -> bool:
         return self.scheme.size is not None
 
-    def parts(self, statistic: object, calls: int, notes: _Notes) -> Parts:
-        if callable(statistic) and not isinstance(statistic, type):
-            return _Glued(self.field.call_of(statistic), self.field, calls).parts
+    def _of_function(self, statistic: Any, count: int, run: Run, notes: _Notes) -> Parts:
+        field, series = self.field, self.series
+        if pointer := as_low_level(statistic):
+            parts = LowLevel(pointer, series, field.places, field.is_image, count, run, notes).parts
+        else:
+            parts = _Glued(field.call_of(statistic), field, count, notes).parts
+        if field.is_image and series.n_dropped and np.isnan(parts.estimators[0].estimate).any():
+            raise InputError(
+                "the statistic is NaN on the image, whose missing cells it gets as NaN; use a "
+                "function that skips them, such as np.nanmean"
+            )
+        return parts
+
+    def parts(self, statistic: object, count: int, run: Run, notes: _Notes) -> Parts:
+        if as_low_level(statistic) or (callable(statistic) and not isinstance(statistic, type)):
+            return self._of_function(statistic, count, run, notes)
         if _statistics.reads_order(statistic, self.series):
             raise InputError(
                 "that statistic needs the order of a series, which a field lacks; variogram() "
@@ -195,16 +168,19 @@ class OnField:
             return np.concatenate([estimator.estimate for estimator in own.estimators])
 
         # Smoothing changes the values, so sums over tiles no longer serve.
-        return replace(parts, estimators=[_Glued(estimate, self.field, calls)])
+        return replace(parts, estimators=[_Glued(estimate, self.field, count, notes)])
 
-    def draws(self, parts: Parts, seed: int, count: int, run: Run, notes: _Notes) -> TileDraws:
+    def resampler(
+        self, parts: Parts, seed: int, count: int, run: Run, notes: _Notes
+    ) -> tuple[_core.Resampler, Tiles]:
         values = self.series.values
-        if (
-            any(isinstance(estimator, _Glued) for estimator in parts.estimators)
-            or parts.stationary_data
-        ):
+        if parts.stationary_data or isinstance(parts.estimators[0], Recomputed):
             columns = iter(values.T)
         else:
             columns = (column for e in parts.estimators for column in e.influence(run).terms.T)
-        terms = ((column, None) for column in columns)
-        return tile_draws(self.scheme, self.field.places, values, terms, seed, count, run, notes)
+        request, quiet = self.scheme._request(seed, count), run.part(0, 0).report
+        tiles, told = _core.choose_tiles(
+            request, self.field.places, values, columns, run.workers, quiet
+        )
+        notes.extend(told)
+        return tiles, self.scheme._as_drawn(tiles)

@@ -1,6 +1,7 @@
 """The block length of Politis and White."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from resampcore import _core, _engine
 from resampcore._inputs import Floats
 from resampcore.errors import _Notes
 from resampcore.resampling._schemes import Blocks
-from resampcore.resampling._series import Series, about_own_means
+from resampcore.resampling._series import Series
 
 
 class BlockLength(NamedTuple):
@@ -18,12 +19,6 @@ class BlockLength(NamedTuple):
 
     stationary: Any
     circular: Any
-
-
-def _best(column: Floats, lengths: Sequence[int], workers: int) -> tuple[float, float]:
-    if len(lengths) > 1:
-        column = about_own_means(column - column[0], lengths)
-    return _core.block_length(column, lengths, workers)
 
 
 def block_length(data: Any, *, replicated: bool = False, workers: int | None = None) -> BlockLength:
@@ -47,7 +42,7 @@ def block_length(data: Any, *, replicated: bool = False, workers: int | None = N
     14.12
     """
     series, count = Series.of(data, replicated, 2, _Notes()), _engine.worker_count(workers)
-    best = [_best(column, series.lengths, count) for column in series.values.T]
+    best = [_core.block_length(column, series.lengths, True, count) for column in series.values.T]
     if series.is_one_column:
         return BlockLength(*best[0])
     if series.index is None:
@@ -59,5 +54,5 @@ def with_length(
     scheme: Blocks, columns: Iterable[Floats], lengths: Sequence[int], workers: int
 ) -> Blocks:
     """Long enough for the column whose dependence reaches furthest."""
-    stationary, circular = np.max([_best(column, lengths, workers) for column in columns], axis=0)
-    return scheme._near(scheme._chosen(float(stationary), float(circular)), lengths)
+    best = np.max([_core.block_length(each, lengths, True, workers) for each in columns], axis=0)
+    return replace(scheme, length=_core.chosen_length(scheme._kind, best[0], best[1], lengths))

@@ -11,10 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from resampcore import _inputs
-from resampcore._inputs import Floats
+from resampcore._inputs import Floats, Indices
 from resampcore.errors import InputError, _Notes
-
-Indices = NDArray[np.intp]
 
 MOST_VALUES = 50_000_000
 
@@ -26,12 +24,6 @@ def starts_of(lengths: Sequence[int]) -> Indices:
 def positions_in(lengths: Sequence[int]) -> Indices:
     """Of each row in its own series."""
     return np.arange(sum(lengths)) - np.repeat(starts_of(lengths), lengths)
-
-
-def batches_of(lengths: Sequence[int], size: int) -> tuple[Indices, tuple[int, ...]]:
-    """The first row of each batch of consecutive rows, and the number of them in each series."""
-    firsts = np.flatnonzero(positions_in(lengths) % size == 0)
-    return firsts, tuple(-(-length // size) for length in lengths)
 
 
 def about_own_means(values: Floats, lengths: Sequence[int]) -> Floats:

@@ -2,12 +2,12 @@
 
 import reprlib
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import ClassVar, Self
 
 import numpy as np
 
-from resampcore import _core, _inputs
+from resampcore import _core, _engine, _inputs
 from resampcore.errors import InputError
 
 
@@ -71,6 +71,18 @@ class Tiles:
                 "smoothing must be one such as SeamSmoothing() or SeamSmoothing(0.1), not "
                 + reprlib.repr(self.smoothing)
             )
+
+    def _request(self, seed: int, count: int) -> _core.TileRequest:
+        given = self.smoothing or SeamSmoothing()
+        smoothing = self.smoothing is not None, given.amount, given.neighborhood
+        return _core.TileRequest(self._kind, self.size, *smoothing, _engine.key_of(seed), count)
+
+    def _as_drawn(self, tiles: _core.TileResampler) -> Self:
+        """With all that was left out."""
+        size = tuple(float(f"{side:.12g}") for side in tiles.sides)
+        return replace(
+            self, size=size, smoothing=self.smoothing and SeamSmoothing(*tiles.smoothing)
+        )
 
     def _summary(self) -> str:
         sides = " x ".join(f"{side:.4g}" for side in np.atleast_1d(self.size or ()))

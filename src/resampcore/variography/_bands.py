@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import chdtri, ndtr, ndtri
 
-from resampcore import _engine
-from resampcore._engine import Run
-from resampcore._inputs import Floats, listing
+from resampcore import _core, _engine
+from resampcore._inputs import Floats
 from resampcore._legend import Legend
 from resampcore._level import Level, quantiles
 from resampcore._notebook import Shown
@@ -18,12 +16,8 @@ from resampcore._plot import canvas, curves
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval
-from resampcore.resampling._field_error import FEWEST_PARTS
-from resampcore.resampling._intervals import FROM_INFLUENCE, Summary
-from resampcore.resampling._long_run import FEWEST_DEGREES
 from resampcore.resampling._tiles import Tiles
 from resampcore.variography import _fitting
-from resampcore.variography._tile_bands import TileBands
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,75 +31,17 @@ class Spread(NamedTuple):
     standard_error: Floats
 
 
-def _largest_score(replicates: Floats, level: Level) -> float:
-    """The multiple of their standard deviations that holds all bins at once."""
-    scores = np.abs(replicates - np.nanmean(replicates, axis=0))
-    scores /= np.maximum(np.nanstd(replicates, axis=0), 1e-300)
-    largest = np.nan_to_num(scores).max(axis=1, keepdims=True)
-    found = quantiles(largest, np.array([level.confidence_level])).item()
-    return float(np.clip(found, -ndtri(level.tail), 6))
-
-
 def spread_of_draws(draws: Floats, level: Level, simultaneous: bool) -> Spread:
     """Where the draws themselves lie."""
     ends = pointwise = quantiles(draws, np.array([level.tail, 1 - level.tail]))
     error = draws.std(axis=0)
     if simultaneous:
-        margin = _largest_score(draws, level) * error
+        margin = _core.largest_score(draws, level.core) * error
         ends = draws.mean(axis=0)[:, None] + np.outer(margin, [-1, 1])
         ends = np.column_stack(
             [np.minimum(ends, pointwise)[:, 0], np.maximum(ends, pointwise)[:, 1]]
         )
     return Spread(ends, pointwise, error)
-
-
-def spread_of_tiles(
-    tiles: TileBands,
-    lag: Floats,
-    method: str,
-    level: Level,
-    simultaneous: bool,
-    run: Run,
-    notes: _Notes,
-) -> Spread:
-    scarce = tiles.parts < FEWEST_PARTS
-
-    def ends_of(summary: Summary, tail: float) -> Floats:
-        """Tiles cannot see the error of a bin with few parts, each two of them one difference."""
-        ends = np.column_stack([summary.low, summary.high])
-        if method not in FROM_INFLUENCE:
-            return ends
-        freedom = np.where(scarce, np.maximum(tiles.parts / 2, 1), 1)[:, None]
-        widest = np.log(freedom / chdtri(freedom, [tail, 1 - tail]))
-        return np.where(scarce[:, None], widest, ends.clip(-widest[:, 1:], widest[:, 1:]))
-
-    summary = tiles.summary(method, level, run)
-    ends = pointwise = ends_of(summary, level.tail)
-    if simultaneous:
-        tail = max(float(ndtr(-_largest_score(tiles.logs, level))), 1e-9)
-        ends = ends_of(tiles.summary(method, Level(1 - 2 * tail, "two-sided"), run), tail)
-    tiles.draws.review(True, notes)
-
-    def lags(chosen: NDArray[np.bool_]) -> str:
-        return listing(float(f"{each:.3g}") for each in lag[chosen])
-
-    if scarce.any():
-        notes.warn(
-            f"the band at lag {lags(scarce)} rests on a few pairs or clusters, too few for tiles; "
-            'widen the bins, or use bootstrap="model"'
-        )
-    sparse = (np.isnan(tiles.logs).mean(axis=0) > level.tail) | (summary.leading_share > 0.2)
-    if (sparse := sparse & ~scarce).any():
-        notes.warn(
-            f"the band at lag {lags(sparse)} rests on a few pairs or outliers, so it may be too "
-            'short; widen the bins, or use estimator="cressie_hawkins"'
-        )
-    if (few := (summary.freedom < FEWEST_DEGREES) & ~scarce).any():
-        notes.add(f"the region holds hardly three independent parts at lag {lags(few)}")
-    errors = summary.standard_error * np.nan_to_num(summary.widening, nan=1)
-    if method in FROM_INFLUENCE:
-        errors = np.where(scarce, 2 / np.sqrt(np.maximum(tiles.parts, 2)), errors)
-    return Spread(ends, pointwise, errors)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

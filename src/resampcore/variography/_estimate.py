@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from resampcore import _core, _engine, _inputs
+from resampcore._core import MOST_CELLS, Places
 from resampcore._inputs import Floats, read_only
 from resampcore._legend import Legend
 from resampcore._sites.globe import Globe, check_degrees, is_on_globe
-from resampcore._sites.places import MOST_CELLS, Places
 from resampcore._sites.rows import columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
 from resampcore.errors import InputError, _Notes

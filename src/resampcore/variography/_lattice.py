@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from resampcore import _core
+from resampcore._core import Places
 from resampcore._engine import Run
 from resampcore._inputs import Floats
-from resampcore._sites.places import Places
 
 
 def _reach(places: Places, cutoff: float) -> Floats:
-    assert places.steps is not None
     return np.asarray(
         np.minimum(np.floor(cutoff / places.steps + 1e-6), np.subtract(places.shape, 1))
     )
@@ -25,21 +24,21 @@ def _reach(places: Places, cutoff: float) -> Floats:
 
 def is_quicker(places: Places, cutoff: float) -> bool:
     """And possible, which needs a lattice with no site twice."""
-    if places.steps is None:
+    if not places.on_lattice:
         return False
     reach = _reach(places, cutoff)
     pairs = len(places) ** 2 / math.prod(places.shape) * np.prod(2 * reach + 1) / 3
     pays = pairs > 1e5 + 100 * np.prod(places.shape + reach)
-    return bool(pays and np.bincount(places.cells).max() == 1)
+    return bool(pays and np.bincount(places.cells()).max() == 1)
 
 
 class LatticePairs:
     def __init__(
         self, places: Places, values: Floats, bins: _core.VariogramBins, cutoff: float, workers: int
     ) -> None:
-        assert places.steps is not None
         reach = _reach(places, cutoff).astype(int)
         self._padded = tuple(fft.next_fast_len(int(n), True) for n in places.shape + reach)
+        self._cells = places.cells()
         self._places, self._workers, self._values = places, workers, values - values.mean()
         # One of each offset and its negative.
         box = tuple(2 * reach + 1)
@@ -53,7 +52,7 @@ class LatticePairs:
 
     def _image(self, values: Floats) -> Floats:
         image = np.zeros(self._places.shape)
-        image.flat[self._places.cells] = values
+        image.flat[self._cells] = values
         return image
 
     def _back(self, spectrum: NDArray[np.inexact]) -> Floats:
@@ -61,7 +60,6 @@ class LatticePairs:
 
     def variogram(self, count: int) -> tuple[Floats, Floats, Floats]:
         """The lags, pairs and semivariances of all `count` bins."""
-        assert self._places.steps is not None
         at = tuple(self._offsets.T)
         pairs = self._back(np.abs(self._mask) ** 2)[at].round()
         halves = self._back((self._mask.conj() * self._second).real - np.abs(self._first) ** 2)[at]
@@ -76,7 +74,7 @@ class LatticePairs:
     def by_site(self, wanted: list[int], run: Run) -> Floats:
         """As the core's, for the wanted bins."""
         out, z = np.empty((len(self._values), len(wanted), 2)), self._values
-        at = np.unravel_index(self._places.cells, self._places.shape)
+        at = np.unravel_index(self._cells, self._places.shape)
         for k, number in enumerate(wanted):
             ring, offsets = np.zeros(self._padded), self._offsets[self._bins == number]
             ring[tuple(offsets.T)] = ring[tuple(-offsets.T)] = 1

@@ -20,10 +20,10 @@ from resampcore.resampling._bootstrap import check_resamples
 from resampcore.resampling._intervals import checked_method
 from resampcore.resampling._tiles import Tiles, checked_tiles
 from resampcore.variography import _fitting, _simulation
-from resampcore.variography._bands import Spread, VariogramBands, spread_of_draws, spread_of_tiles
+from resampcore.variography._bands import Spread, VariogramBands, spread_of_draws
 from resampcore.variography._fitting import Model
 from resampcore.variography._sample import Sample
-from resampcore.variography._tile_bands import TileBands, log_ratios
+from resampcore.variography._tile_bands import log_ratios, tile_bands
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -140,27 +140,17 @@ class Variogram(Shown):
                 spread = spread_of_draws(-log_ratios(replicates, truth), level, simultaneous)
             else:
                 glued = bootstrap == "glued"
-                method = checked_method(method or ("percentile" if glued else "calibrated"))
-                drawn = TileBands(
-                    self._sample,
-                    self._bins,
-                    self.lag,
-                    self.semivariance,
-                    tiles,
-                    glued,
-                    seed,
-                    count,
-                    run,
-                    notes,
+                checked = checked_method(method or ("percentile" if glued else "calibrated"))
+                request = tiles._request(seed, count)
+                bands, logs = tile_bands(
+                    self._sample, self._bins, self.lag, self.semivariance, request, glued, run
                 )
-                spread = spread_of_tiles(
-                    drawn, self.lag, method, level, simultaneous, run.part(1, 1), notes
+                found, told = bands.spread(
+                    logs, checked, level.core, bool(simultaneous), run.workers, None
                 )
-                replicates, used, fitted = (
-                    self.semivariance * np.exp(drawn.logs),
-                    drawn.draws.scheme,
-                    None,
-                )
+                notes.extend(told)
+                spread, replicates = Spread(*found), self.semivariance * np.exp(logs)
+                fitted, method, used = None, checked.name, tiles._as_drawn(bands.tiles)
         if not self.semivariance.all():
             notes.warn("where the semivariance is zero, its band has no width")
         settings = {

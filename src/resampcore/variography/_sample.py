@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from resampcore import _core
+from resampcore._core import Places
 from resampcore._engine import Run
 from resampcore._inputs import Floats
-from resampcore._sites.places import Places
 from resampcore.variography import _lattice
 
 ESTIMATORS = ("matheron", "cressie_hawkins", "median")
@@ -57,24 +57,19 @@ class Sample:
             )
         return Binned(lag, pairs, table.reshape(-1, *values.shape[1:]))
 
-    def by_site(self, wanted: list[int], thresholds: Floats, run: Run) -> Floats:
-        """Sites x wanted bins x 2: each one's pairs, and the sum of their terms."""
-        if lattice := self._by_fft(self.places, self.values, run):
-            return lattice.by_site(wanted, run)
-        sums = _core.SitePairs(self.places.coordinates, self._bins()).by_site(
-            self.values, self._core_estimator, thresholds, run.workers, run.report
+    def filled(self, numbers: list[int], lag: Floats, semivariance: Floats) -> _core.FilledBins:
+        return _core.FilledBins(
+            self._bins(), self._core_estimator, numbers, lag.tolist(), semivariance.tolist()
         )
-        return sums.reshape(len(self.values), -1, 2)[:, wanted]
 
-    def partners(self, lag: float) -> Floats:
-        """Vectors of that length, spread over the directions that pairs can have."""
-        vectors = np.random.default_rng(0).standard_normal((200, len(self.places.extent)))
-        vectors *= self.places.spans > 0
-        vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
-        if self.direction:
-            inside = np.abs(vectors @ self.direction) > np.cos(np.radians(self.tolerance))
-            vectors = np.vstack([self.direction, vectors[inside]])
-        return lag * np.vstack([vectors, -vectors])
+    def site_sums(
+        self, filled: _core.FilledBins, numbers: list[int], run: Run
+    ) -> tuple[Floats, list[float]]:
+        """Each site's pairs and the sum of their terms in each bin, and any medians' slopes."""
+        filled.check_size(len(self.values))
+        if lattice := self._by_fft(self.places, self.values, run):
+            return lattice.by_site(numbers, run), []
+        return filled.site_sums(self.places, self.values, run.workers, run.report)
 
     def without_trend(self, values: Floats) -> Floats:
         return values if self.basis is None else values - self.basis @ (self.basis.T @ values)

@@ -1,0 +1,144 @@
+add_library(resampcore STATIC
+  api/config.cpp
+  base/distributions.cpp
+  base/notes.cpp
+  base/numbers.cpp
+  covariance/block_average.cpp
+  covariance/correlation.cpp
+  covariance/matern.cpp
+  covariance/tabulated.cpp
+  engine/random.cpp
+  engine/run.cpp
+  geometry/neighbours.cpp
+  geometry/places.cpp
+  geometry/sites.cpp
+  intervals/block_resampler.cpp
+  intervals/cautions.cpp
+  intervals/field_error.cpp
+  intervals/linear_part.cpp
+  intervals/long_run.cpp
+  intervals/resampler.cpp
+  intervals/samples.cpp
+  intervals/summary.cpp
+  intervals/tile_choice.cpp
+  intervals/tile_raster.cpp
+  intervals/tile_resampler.cpp
+  kernels/dispatch.cpp
+  kriging/blended_refits.cpp
+  kriging/bootstrap.cpp
+  kriging/calibration.cpp
+  kriging/checked_refits.cpp
+  kriging/dense_model.cpp
+  kriging/draws.cpp
+  kriging/estimation.cpp
+  kriging/exact_refits.cpp
+  kriging/fit.cpp
+  kriging/interpolated_refits.cpp
+  kriging/least_squares.cpp
+  kriging/likelihood.cpp
+  kriging/local_model.cpp
+  kriging/node.cpp
+  kriging/parameter_space.cpp
+  kriging/problem.cpp
+  kriging/routes.cpp
+  kriging/self_check.cpp
+  kriging/structure_axes.cpp
+  kriging/survey.cpp
+  kriging/system.cpp
+  kriging/target_batch.cpp
+  kriging/vecchia.cpp
+  kriging/wide_search.cpp
+  linalg/blas.cpp
+  linalg/dense.cpp
+  linalg/factor.cpp
+  linalg/tridiagonal.cpp
+  neighbours/conditionals.cpp
+  neighbours/ordering.cpp
+  optimize/collocation.cpp
+  optimize/lattice_search.cpp
+  optimize/newton.cpp
+  resampling/block_length.cpp
+  resampling/blocks.cpp
+  resampling/moments.cpp
+  resampling/quantile.cpp
+  resampling/seams.cpp
+  resampling/smooth.cpp
+  resampling/tiles.cpp
+  roughness/estimator.cpp
+  shoreline/filter.cpp
+  variogram/bands.cpp
+  variogram/estimators.cpp
+  variogram/median.cpp
+  variogram/pair_bins.cpp
+  variogram/pair_walk.cpp)
+add_library(resampcore::resampcore ALIAS resampcore)
+target_compile_features(resampcore PUBLIC cxx_std_20)
+target_include_directories(resampcore
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
+  PRIVATE .)
+set_property(SOURCE api/config.cpp APPEND PROPERTY COMPILE_DEFINITIONS
+  RESAMPCORE_VERSION="${PROJECT_VERSION}"
+  RESAMPCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+
+# The suffix finds the copy that pip installs as a build requirement.
+if(NOT TARGET Eigen3::Eigen)
+  find_package(Eigen3 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+endif()
+target_include_directories(resampcore SYSTEM PRIVATE
+  $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
+target_compile_definitions(resampcore PRIVATE
+  # Under another name, the linker cannot merge it with a caller's Eigen that has other flags.
+  Eigen=resampcore_eigen
+  # One alignment for all, so that no kernel's rounding can depend on where a matrix was allocated.
+  EIGEN_MAX_ALIGN_BYTES=64
+  EIGEN_DONT_PARALLELIZE)
+target_precompile_headers(resampcore PRIVATE
+  <Eigen/Core> <algorithm> <functional> <map> <memory> <optional> <span> <sstream> <variant>)
+
+include(CheckCXXSourceCompiles)
+find_package(Threads REQUIRED)
+target_link_libraries(resampcore PRIVATE Threads::Threads)
+
+if(RESAMPCORE_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+endif()
+if(RESAMPCORE_OPENMP AND OpenMP_CXX_FOUND)
+  target_link_libraries(resampcore PRIVATE OpenMP::OpenMP_CXX)
+  set(RESAMPCORE_HAS_OPENMP ON PARENT_SCOPE)
+  # A link test, because GCC has this call without claiming the OpenMP version that brought it.
+  set(CMAKE_REQUIRED_LIBRARIES OpenMP::OpenMP_CXX Threads::Threads)
+  check_cxx_source_compiles("#include <omp.h>
+    #include <pthread.h>
+    int main() { return omp_pause_resource_all(omp_pause_soft) + pthread_atfork(0, 0, 0); }"
+    RESAMPCORE_CAN_PAUSE_OPENMP)
+  if(RESAMPCORE_CAN_PAUSE_OPENMP)
+    target_compile_definitions(resampcore PRIVATE RESAMPCORE_CAN_PAUSE_OPENMP)
+  endif()
+elseif(RESAMPCORE_OPENMP)
+  message(WARNING "OpenMP was not found, so resampcore will run on one thread")
+endif()
+
+if(RESAMPCORE_BLAS)
+  find_package(BLAS REQUIRED)
+  target_link_libraries(resampcore PRIVATE BLAS::BLAS)
+  set(CMAKE_REQUIRED_LIBRARIES BLAS::BLAS)
+  check_cxx_source_compiles("extern \"C\" int openblas_get_parallel();
+    int main() { return openblas_get_parallel(); }" RESAMPCORE_OPENBLAS)
+  set_property(SOURCE linalg/blas.cpp APPEND PROPERTY COMPILE_DEFINITIONS
+    RESAMPCORE_BLAS $<$<BOOL:${RESAMPCORE_OPENBLAS}>:RESAMPCORE_OPENBLAS>)
+endif()
+
+function(resampcore_add_kernels name)
+  add_library(resampcore_${name} OBJECT kernels/kernels.cpp)
+  target_include_directories(resampcore_${name} PRIVATE .)
+  target_compile_definitions(resampcore_${name} PRIVATE RESAMPCORE_KERNEL_TABLE=kernels_${name})
+  target_compile_options(resampcore_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  target_sources(resampcore PRIVATE $<TARGET_OBJECTS:resampcore_${name}>)
+endfunction()
+
+resampcore_add_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES arm64)
+  resampcore_add_kernels(avx2 -mavx2 -mfma)
+  resampcore_add_kernels(avx512 -mavx512f -mavx512dq -mfma)
+  target_compile_definitions(resampcore PRIVATE RESAMPCORE_X86_KERNELS)
+endif()

@@ -1,0 +1,79 @@
+#pragma once
+
+// Small operations on columns of numbers.
+
+#include <cmath>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "resampcore/common.hpp"
+
+namespace resampcore::core {
+
+using Numbers = std::vector<double>;
+using Column = std::span<const double>;
+using Indices = std::vector<std::size_t>;
+
+inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+constexpr double square(double x) { return x * x; }
+constexpr double real(std::integral auto count) { return static_cast<double>(count); }
+constexpr double or_one(double divisor) { return divisor == 0 ? 1 : divisor; }
+constexpr std::size_t divided_up(std::size_t total, std::size_t size) {
+  return (total + size - 1) / size;
+}
+inline std::size_t rounded_up(double x) { return static_cast<std::size_t>(std::ceil(x)); }
+
+// term(first) + ... + term(end - 1), by halves, so that rounding errors hardly grow with the count.
+template <class Term>
+double sum_of(std::size_t end, const Term& term, std::size_t first = 0) {
+  if (end - first > 64) {
+    const std::size_t middle = first + (end - first) / 2;
+    return sum_of(middle, term, first) + sum_of(end, term, middle);
+  }
+  double total = 0;
+  for (std::size_t i = first; i < end; ++i) total += term(i);
+  return total;
+}
+
+template <class Entry>
+Numbers tabulate(std::size_t count, const Entry& entry) {
+  Numbers out(count);
+  for (std::size_t i = 0; i < count; ++i) out[i] = entry(i);
+  return out;
+}
+
+template <class Function>
+Numbers mapped(Column x, const Function& function) {
+  return tabulate(x.size(), [&](std::size_t i) { return function(x[i]); });
+}
+
+double sum(Column x);
+double dot(Column x, Column y);
+double product_of(Column x);
+double largest_size(Column x);
+Numbers centred(Column x);
+Numbers column_of(Table table, std::size_t column);
+Numbers rows_of(Table table, std::span<const std::size_t> rows);
+
+// The total of each owner's weights; without any, the number of its rows.
+Numbers totals_by(std::span<const std::size_t> owners, Column weights = {});
+
+Numbers evenly_spaced(double first, double last, std::size_t count);
+Numbers evenly_scaled(double first, double last, std::size_t count);
+// Along the broken line through rising `xs`, and constant beyond it.
+double interpolate(double x, Column xs, Column ys);
+
+// These skip NaN. The variance divides by the count.
+std::size_t count_present(Column x);
+double mean(Column x);
+double variance(Column x);
+inline double deviation(Column x) { return std::sqrt(variance(x)); }
+double median(Numbers x);
+// The (B + 1) p-th of B order statistics, which is the one that leaves p beyond it on average.
+Numbers quantiles(Numbers x, Column probabilities);
+double quantile(Numbers x, double probability);
+
+}  // namespace resampcore::core

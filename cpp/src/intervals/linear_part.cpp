@@ -1,0 +1,118 @@
+#include "intervals/linear_part.hpp"
+
+#include "base/distributions.hpp"
+#include "intervals/block_resampler.hpp"
+
+namespace resampcore::core {
+namespace {
+
+constexpr double kTied = 0.2;        // of the replicates, on one value
+constexpr double kMostBlocks = 200;  // past this, Student's distribution is as good as normal
+
+// A rising curve, continued straight past its knots. A jump is met halfway.
+double along(double x, Column xs, Column ys, double fallback_slope) {
+  const std::size_t middle = xs.size() / 2;
+  if (x < xs.front() || x > xs.back()) {
+    const std::size_t end = x < xs.front() ? 0 : xs.size() - 1;
+    const double width = xs[end] - xs[middle];
+    return ys[end] + (x - xs[end]) * (width != 0 ? (ys[end] - ys[middle]) / width : fallback_slope);
+  }
+  const auto first = static_cast<std::size_t>(std::ranges::lower_bound(xs, x) - xs.begin());
+  const double highest = interpolate(x, xs, ys);
+  return xs[first] == x ? (ys[first] + highest) / 2 : highest;
+}
+
+// So many that share a value would include one of the quantiles.
+bool is_tied(const Numbers& errors, Numbers quantiles) {
+  quantiles.erase(std::unique(quantiles.begin(), quantiles.end()), quantiles.end());
+  std::size_t most = std::max<std::size_t>(errors.size() - count_present(errors), 1);
+  for (const double value : quantiles) {
+    most = std::max<std::size_t>(most, std::ranges::count(errors, value));
+  }
+  return real(most) >= kTied * real(errors.size());
+}
+
+}  // namespace
+
+LinearPart::LinearPart(const Influence& influence, std::size_t output, const Resampler& resampler,
+                       Column known, bool trust_blocks, Run run)
+    : resampler_(resampler),
+      run_(std::move(run)),
+      terms_(column_of(influence.terms, output)),
+      replicates_(known.empty()
+                      ? resampler.of_batches(influence.batch).mean_of(terms_, false, run_).values
+                      : Numbers(known.begin(), known.end())),
+      batch_(influence.batch),
+      long_run_(resampler.long_run(terms_, batch_, influence.support)) {
+  // Tiles can all be empty.
+  std::ranges::replace_if(replicates_, [](double value) { return std::isnan(value); }, 0);
+  spread_ = deviation(replicates_);
+  if (trust_blocks) long_run_.standard_error = std::max(long_run_.standard_error, spread_);
+}
+
+bool LinearPart::is_usable() const {
+  return long_run_.standard_error > 0 && spread_ > 1e-7 * long_run_.standard_error;
+}
+
+double LinearPart::leading_share() const {
+  const Numbers squares = mapped(
+      terms_, [unit = or_one(largest_size(terms_))](double term) { return square(term / unit); });
+  return dot(squares, squares) / square(or_one(sum(squares)));
+}
+
+Numbers LinearPart::relative_errors(Column own) const {
+  if (!is_usable()) return Numbers(resampler_.count(), 1);
+  const auto relative = [](Column errors, double spread) {
+    return mapped(errors, [&](double error) { return std::max(error / or_one(spread), 0.05); });
+  };
+  if (!own.empty()) return relative(own, spread_);
+  const SmoothReplicates rows = resampler_.mean_of(resampler_.by_row(terms_, batch_), true, run_);
+  return relative(rows.standard_errors, deviation(rows.values));
+}
+
+// Of the standard error, from the estimate to the ends. They come from a bootstrap-t with one block
+// more than the error has degrees of freedom. That gives Student's tails, and the lean of a skewed
+// statistic too.
+Ends LinearPart::multiples(const Level& level) const {
+  const Numbers& terms = long_run_.terms;
+  const double blocks = std::min(std::max(long_run_.freedom, kFewestDegrees) + 1, kMostBlocks);
+  const BlockResampler few(BlockKind::circular, std::ceil(real(terms.size()) / blocks),
+                           {terms.size()}, resampler_.key(),
+                           std::max<std::size_t>(resampler_.count(), 999));
+  const SmoothReplicates means = few.mean_of(terms, true, run_);
+  // A few blocks can all be alike, and then a root has no bound.
+  const double most = std::max(std::abs(student_critical(level.tail(), kFewestDegrees)), 1.0);
+  const auto root = [&](std::size_t b) {
+    const double error = std::max(means.standard_errors[b], 1e-9 * spread_);
+    return std::clamp(-means.values[b] / error, -most, most);
+  };
+  return ends_of(tabulate(few.count(), root), level.tails());
+}
+
+Ends LinearPart::calibrated(const Numbers& errors, const Level& level) const {
+  const double slope = deviation(errors) / spread_;
+  if (slope == 0) return {0, 0};
+  const double reach =
+      std::clamp(-normal_quantile(std::min(10 / real(errors.size()), 0.5)), 1.0, 2.5);
+  const Numbers knots = mapped(evenly_spaced(-reach, reach, 21), normal_cdf);
+  const Numbers linear = quantiles(replicates_, knots);
+  const Numbers own = errors == replicates_ ? linear : quantiles(errors, knots);
+  const double centre = along(0, own, linear, 1 / slope);
+  // The first shift centres the replicates, and the second removes the bias. That one is limited,
+  // since seams give replicates a bias that the estimate does not have.
+  const double shift = centre + std::clamp(centre, -spread_ / 2, spread_ / 2);
+  Ends ends = multiples(level);
+  double outermost[] = {level.tail(), 1 - level.tail(), 0, 0};
+  for (std::size_t side = 0; side < 2; ++side) {
+    const double margin = long_run_.standard_error * ends[side];
+    ends[side] = along(shift + margin, linear, own, slope);
+    outermost[2 + side] = normal_cdf(margin / spread_);
+  }
+  if (!is_tied(errors, own)) return ends;
+  // On a step of the curve a shift means nothing, and can leave both ends on that step.
+  const auto [low, high] =
+      ends_of(errors, {std::ranges::min(outermost), std::ranges::max(outermost)});
+  return {std::min(ends[0], low), std::max(ends[1], high)};
+}
+
+}  // namespace resampcore::core

@@ -1,0 +1,52 @@
+#pragma once
+
+// Corrects a bootstrap by what it gets wrong about the statistic's linear part.
+//
+// That part is the mean of the influence terms. Its spread under the blocks or tiles is known, and
+// so is a better estimate of its real one. The calibrated interval is first made for the linear
+// part, and then carried to the statistic along the curve that joins the quantiles of their
+// replicates.
+
+#include "base/level.hpp"
+#include "intervals/resampler.hpp"
+
+namespace resampcore::core {
+
+// A statistic's error is about a multiple of the mean of these terms.
+struct Influence {
+  Table terms;  // batches of rows x outputs
+  std::size_t batch = 1;
+  Support support;
+};
+
+// Of one output.
+class LinearPart {
+ public:
+  // `known` has its replicates, if they are the statistic's own. With `trust_blocks` its error is
+  // at least their spread.
+  LinearPart(const Influence& influence, std::size_t output, const Resampler& resampler,
+             Column known, bool trust_blocks, Run run);
+
+  const LongRun& long_run() const { return long_run_; }
+  // It is not for a statistic at a bound, or for blocks that draw only one replicate.
+  bool is_usable() const;
+  double widening() const { return is_usable() ? long_run_.standard_error / spread_ : 1; }
+  // About that of the few largest terms in its variance: a third if three make it up.
+  double leading_share() const;
+  // Each replicate's own standard error, which `own` has if it is known, over their real spread.
+  Numbers relative_errors(Column own) const;
+  // The ends less the estimate, from the statistic's replicates less the estimate.
+  Ends calibrated(const Numbers& errors, const Level& level) const;
+
+ private:
+  Ends multiples(const Level& level) const;
+
+  const Resampler& resampler_;
+  Run run_;
+  Numbers terms_, replicates_;
+  std::size_t batch_;
+  double spread_ = 0;
+  LongRun long_run_;
+};
+
+}  // namespace resampcore::core

@@ -1,0 +1,138 @@
+#include "intervals/long_run.hpp"
+
+#include <utility>
+
+#include "base/distributions.hpp"
+
+namespace resampcore::core {
+namespace {
+
+constexpr std::size_t kMostTerms = 1000, kMostOrders = 30;
+constexpr double kMostAlike = 10, kManySeries = 20;
+
+struct Autoregression {
+  double gain;           // a(1)
+  double variance;       // of e
+  double gain_variance;  // n times that of the estimate of a(1)
+};
+
+// Orders 1, 2, ..., in the unit of the largest term.
+std::vector<Autoregression> burg(Column x, Lengths lengths, std::size_t orders) {
+  Numbers forward = mapped(x, [unit = largest_size(x)](double term) { return term / unit; });
+  Numbers backward = forward;
+  double gain = 1, variance = dot(forward, forward) / real(x.size());
+  double precision = 1 / variance;  // the sum of the entries of the inverse autocovariance matrix
+  std::vector<Autoregression> fits;
+  for (std::size_t order = 1; order <= orders; ++order) {
+    const auto for_pairs = [&](const auto& visit) {
+      for (std::size_t start = 0; const std::size_t length : lengths) {
+        for (std::size_t i = start + order; i < start + length; ++i) {
+          visit(forward[i], backward[i - order]);
+        }
+        start += length;
+      }
+    };
+    double energy = 0, products = 0;
+    for_pairs([&](double ahead, double behind) {
+      energy += ahead * ahead + behind * behind;
+      products += ahead * behind;
+    });
+    const double partial = energy > 0 ? std::clamp(2 * products / energy, -1 + 1e-6, 1 - 1e-6) : 0;
+    gain *= 1 - partial;
+    variance *= 1 - square(partial);
+    fits.push_back({gain, variance, precision * variance});
+    precision += square(gain) / variance;
+    for_pairs([&](double& ahead, double& behind) {
+      behind -= partial * std::exchange(ahead, ahead - partial * behind);
+    });
+  }
+  return fits;
+}
+
+// Then a fit follows the fine detail, and misses the slow variation that moves a mean.
+bool is_smooth(Column x, Lengths lengths) {
+  if (std::ranges::max(lengths) < 16 || largest_size(x) == 0) return false;
+  const auto fits = burg(x, lengths, 2);
+  return fits[0].gain < 0.3 && fits[1].gain > 1.5 * fits[0].gain;
+}
+
+LongRun fit(const Numbers& x, Lengths lengths) {
+  const double n = real(x.size()), unit = largest_size(x), mean_square = dot(x, x) / n;
+  const std::size_t usual = rounded_up(std::pow(n, 1.0 / 3)) + 1;
+  const std::size_t orders =
+      std::min(std::max(usual, std::min(x.size() / 5, kMostOrders)), std::ranges::max(lengths) / 3);
+  if (unit == 0 || orders == 0) return {std::sqrt(mean_square / std::max(n - 1, 1.0)), n - 1, x};
+
+  const auto fits = burg(x, lengths, orders);
+  const double of_one = sum_of(x.size(), [&](std::size_t i) { return square(x[i] / unit); }) / n;
+  Numbers logs, criteria;
+  for (const auto& [gain, variance, gain_variance] : fits) {
+    const double order = real(logs.size() + 1);
+    // Kendall's bias of (1 + 3 phi) / n in an AR(1) coefficient, written for any order.
+    const double bias = (gain_variance / gain + 2 * std::max(1 - gain, 0.0)) / n;
+    const double of_mean = variance / square(std::max(gain - bias, gain / 4)) / (n - order - 1);
+    // Near a unit root that has no bound, but a mean varies no more than one term.
+    logs.push_back(std::log(std::min(of_mean, of_one)));
+    // Further orders add noise, so they count only on clear evidence, such as a season.
+    criteria.push_back(n * std::log(variance) + 2 * order + std::max(order - real(usual), 0.0));
+  }
+  const Numbers weights = mapped(
+      criteria, [best = std::ranges::min(criteria)](double c) { return std::exp((best - c) / 2); });
+  const double level = dot(weights, logs) / sum(weights);
+  // The variance of that log: from a(1), from the choice of the order, and from var(e).
+  const Numbers noises = tabulate(orders, [&](std::size_t k) {
+    return 4 * fits[k].gain_variance / n / square(fits[k].gain) + square(logs[k] - level) + 2 / n;
+  });
+  return {unit * std::exp(level / 2), 2 * sum(weights) / dot(weights, noises), x};
+}
+
+// On batches so long that the fit reaches as far as the dependence.
+LongRun by_autoregression(Numbers x, Lengths rows) {
+  Indices lengths(rows.begin(), rows.end());
+  for (std::size_t batch = divided_up(x.size(), kMostTerms);; batch = 2) {
+    if (batch > 1) {  // fewer terms with the same mean
+      const Numbers totals = totals_of(x, batch_sizes(lengths, batch));
+      x = mapped(totals, [share = real(totals.size()) / real(x.size())](double total) {
+        return total * share;
+      });
+      lengths = batch_counts(lengths, batch);
+    }
+    if (is_smooth(x, lengths)) continue;
+    LongRun found = fit(x, lengths);
+    // A long season looks like a random walk, until the fit spans its period.
+    const double terms_alike = real(x.size()) * square(found.standard_error) / or_one(variance(x));
+    if (terms_alike < kMostAlike || x.size() < 250 || std::ranges::max(lengths) < 16) return found;
+  }
+}
+
+// Their totals are independent, whatever happens inside them.
+LongRun between_series(Column x, Lengths lengths) {
+  const Numbers totals = totals_of(x, lengths);
+  const double n = real(x.size());
+  const double overlap =
+      sum_of(lengths.size(), [&](std::size_t k) { return square(real(lengths[k]) / n); });
+  return {std::sqrt(dot(totals, totals) / (1 - overlap)) / n, 1 / overlap - 1, totals};
+}
+
+}  // namespace
+
+LongRun long_run(Column terms, Lengths lengths) {
+  if (total_of(lengths) != terms.size() || terms.empty()) {
+    throw InputError("the terms do not fill their series");
+  }
+  Numbers x = centred(terms);
+  if (lengths.size() == 1) return by_autoregression(std::move(x), lengths);
+  LongRun between = between_series(x, lengths);
+  if (between.freedom >= kManySeries - 1 - 1e-9) return between;
+  if (between.standard_error > 0) {
+    const LongRun within = by_autoregression(about_own_means(x, lengths), lengths);
+    const double ratio =
+        between.standard_error / std::max(within.standard_error, 1e-9 * between.standard_error);
+    // A lenient test, as a false alarm only costs width.
+    between.levels_differ = fisher_tail(square(ratio), between.freedom, within.freedom) < 0.1;
+    if (between.levels_differ) return between;
+  }
+  return by_autoregression(std::move(x), lengths);
+}
+
+}  // namespace resampcore::core

@@ -1,0 +1,23 @@
+#pragma once
+
+// The standard error of a series' mean, and the degrees of freedom behind it.
+//
+// Blocks miss the covariance across their ends, so their variance is too small. An autoregression
+// a(B) x = e has no ends: its long-run variance is var(e) / a(1)^2. Orders 1, 2, ... are fitted by
+// Burg's method, and averaged on the log scale with Akaike's weights.
+
+#include "resampling/lengths.hpp"
+
+namespace resampcore::core {
+
+inline constexpr double kFewestDegrees = 2;
+
+struct LongRun {
+  double standard_error = 0, freedom = 0;
+  Numbers terms;  // those that it was estimated from
+  bool levels_differ = false;
+};
+
+LongRun long_run(Column terms, Lengths lengths);
+
+}  // namespace resampcore::core
