@@ -8,6 +8,7 @@ import shapely
 from numpy.testing import assert_allclose
 
 import resampcore as rc
+from resampcore import _core
 
 SQUARE = [(0, 0), (4, 0), (4, 4), (0, 4)]
 
@@ -29,7 +30,8 @@ def test_area_centroid_and_cell_shares_equal_shapelys(seed, centre):
     assert_allclose(block.centroid, shape.centroid.coords[0], rtol=0, atol=1e-7)
     x, y = np.linspace(*shape.bounds[::2], 10), np.linspace(*shape.bounds[1::2], 8)[:, None]
     inside = shapely.area(shapely.intersection(shapely.box(x[:-1], y[:-1], x[1:], y[1:]), shape))
-    assert_allclose(block._raster(9, 7), inside / shape.area, atol=1e-8)
+    shares = _core.Outline(block._edges).coverage(9, 7)
+    assert_allclose(shares / shares.sum(), inside / shape.area, atol=1e-8)
 
 
 def test_shapes_and_geojson_are_taken_with_their_holes_and_parts():

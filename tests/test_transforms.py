@@ -28,7 +28,7 @@ def test_equals_scipy_and_is_undone_by_its_inverse(transform, values, expected):
     assert_allclose(transform.forward(values), expected, rtol=1e-10)
     assert_allclose(transform.inverse(expected), values, rtol=1e-9)
     below, at, above = (transform.forward(values + step) for step in (-1e-4, 0, 1e-4))
-    first, second = transform._derivatives(values)
+    first, second = (transform._core().derivative(order, values) for order in (1, 2))
     assert_allclose(first, (above - below) / 2e-4, rtol=1e-4)
     assert_allclose(second, (above - 2 * at + below) / 1e-8, rtol=1e-4, atol=1e-5)
     assert pickle.loads(pickle.dumps(transform)) == transform
@@ -43,7 +43,9 @@ def test_a_reference_only_shifts_and_rescales(family, values, reference, power):
     plain, centred = family(power=power), family(power=power, reference=reference)
     slopes = centred.forward(values) / (plain.forward(values) - plain.forward(reference))
     assert_allclose(slopes, abs(slopes[0]), rtol=1e-9)
-    assert_allclose(centred._derivatives(values)[0], slopes * plain._derivatives(values)[0])
+    assert_allclose(
+        centred._core().derivative(1, values), slopes * plain._core().derivative(1, values)
+    )
     assert_allclose(centred.inverse(centred.forward(values)), values, rtol=1e-9)
 
 

@@ -2,6 +2,7 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 pybind11_add_module(_core NO_EXTRAS
   backend.cpp
+  blocks.cpp
   covariance.cpp
   intervals.cpp
   kriging.cpp
@@ -9,9 +10,11 @@ pybind11_add_module(_core NO_EXTRAS
   module.cpp
   neighbours.cpp
   places.cpp
+  prediction.cpp
   samples.cpp
   statistics.cpp
   text.cpp
+  transforms.cpp
   variogram.cpp
   ../src/text/cells.cpp
   ../src/text/numbers.cpp)

@@ -59,6 +59,13 @@ inline py::list told(const Notes& notes) {
   return out;
 }
 
+template <class Review>
+py::list notes_of(const Review& review) {
+  Notes notes;
+  review(notes);
+  return told(notes);
+}
+
 // Hands the numbers over without a copy.
 inline py::array_t<double> to_table(std::vector<double> values, std::size_t columns) {
   const std::size_t rows = columns > 0 ? values.size() / columns : 0;
@@ -82,6 +89,7 @@ auto without_gil(int workers, const py::object& progress, const Work& work) {
   return work(run);
 }
 
+void bind_areas(py::module_& module);
 void bind_backend(py::module_& module);
 void bind_covariance(py::module_& module);
 void bind_intervals(py::module_& module);
@@ -89,9 +97,11 @@ void bind_kriging(py::module_& module);
 void bind_level(py::module_& module);
 void bind_neighbours(py::module_& module);
 void bind_places(py::module_& module);
+void bind_prediction(py::module_& module);
 void bind_samples(py::module_& module);
 void bind_statistics(py::module_& module);
 void bind_text(py::module_& module);
+void bind_transforms(py::module_& module);
 void bind_variogram(py::module_& module);
 
 }  // namespace resampcore::core::bindings

@@ -1,51 +1,7 @@
-#include "convert.hpp"
-#include "kriging/gaussian.hpp"
+#include "held.hpp"
 
 namespace resampcore::core::bindings {
 namespace {
-
-// Keeps alive the arrays that the core's spans point into.
-struct HeldData {
-  int dimension;
-  Array coordinates, values, trend, error_variance;
-  double known_mean;
-  Integers neighbours;
-  KrigingData spans() const {
-    return {dimension,  view(coordinates), view(values), view(trend), view(error_variance),
-            known_mean, view(neighbours)};
-  }
-};
-
-using HeldBlock = std::tuple<Array, Array, Array, std::array<double, 4>>;
-
-struct HeldTargets {
-  HeldTargets(Array points, Array rows, std::vector<HeldBlock> given, bool off_sites, Integers sets,
-              Integers set_of)
-      : coordinates(std::move(points)),
-        trend(std::move(rows)),
-        neighbourhoods(std::move(sets)),
-        neighbourhood_of(std::move(set_of)),
-        held(std::move(given)) {
-    for (const auto& [near, far, lags, box] : held) {
-      blocks.push_back({view(near), view(far), view(lags), box});
-    }
-    spans = {static_cast<std::size_t>(trend.shape(0)),
-             view(coordinates),
-             view(trend),
-             blocks,
-             off_sites,
-             static_cast<int>(neighbourhoods.shape(1)),
-             view(neighbourhoods),
-             view(neighbourhood_of)};
-  }
-  HeldTargets(const HeldTargets&) = delete;
-
-  Array coordinates, trend;
-  Integers neighbourhoods, neighbourhood_of;
-  std::vector<HeldBlock> held;
-  std::vector<BlockRules> blocks;
-  Targets spans;
-};
 
 py::dict columns_of(const PluginPrediction& prediction) {
   return py::dict(py::arg("value") = to_array(prediction.value),
@@ -59,10 +15,6 @@ py::dict columns_of(const CalibratedPrediction& prediction) {
   py::dict columns = columns_of(prediction.plugin);
   columns["standard_error"] = to_array(prediction.standard_error);
   columns["margin"] = to_array(prediction.margin);
-  columns["plugin_coverage"] = to_array(prediction.plugin_coverage);
-  columns["spread"] = to_array(prediction.spread);
-  columns["score"] = to_table(prediction.score, kDistributionKnots.size());
-  columns["score_slope"] = to_table(prediction.score_slope, kDistributionKnots.size());
   return columns;
 }
 
@@ -71,29 +23,14 @@ void bind_fit(py::module_& module) {
       .value("reml", Estimator::reml)
       .value("ml", Estimator::ml)
       .value("wls", Estimator::wls);
-  py::enum_<Bound>(module, "Bound")
-      .value("none", Bound::none)
-      .value("lower", Bound::lower)
-      .value("upper", Bound::upper);
   py::class_<HeldData>(module, "KrigingData")
       .def(py::init<int, Array, Array, Array, Array, double, Integers>());
   py::class_<HeldTargets>(module, "Targets")
-      .def(py::init<Array, Array, std::vector<HeldBlock>, bool, Integers, Integers>());
+      .def(py::init<Array, Array, bool, Integers, Integers>());
   py::class_<KrigingModel>(module, "KrigingModel")
       .def(py::init<CovarianceSpec, Estimator, bool, std::vector<double>, bool>());
   py::class_<CovarianceEstimate>(module, "CovarianceEstimate")
-      .def_readonly("parameters", &CovarianceEstimate::parameters)
-      .def_readonly("scale_bound", &CovarianceEstimate::scale_bound)
-      .def_readonly("shape_bound", &CovarianceEstimate::shape_bound)
-      .def_readonly("ratio_bound", &CovarianceEstimate::ratio_bound)
-      .def_readonly("variance_bound", &CovarianceEstimate::variance_bound);
-
-  module.def("estimate_covariance", [](const HeldData& data, const KrigingModel& model, int workers,
-                                       const py::object& progress) {
-    return without_gil(workers, progress, [&](const Run& run) {
-      return estimate_covariance(data.spans(), model, run);
-    });
-  });
+      .def_readonly("parameters", &CovarianceEstimate::parameters);
 
   py::class_<KrigingFit>(module, "KrigingFit")
       .def(py::init([](const HeldData& data, const KrigingModel& model,
@@ -118,8 +55,7 @@ void bind_fit(py::module_& module) {
              });
            })
       .def("held_out",
-           [](const KrigingFit& fit, const Integers& folds, int workers,
-              const py::object& progress) {
+           [](const KrigingFit& fit, const Integers& folds, int workers, Progress progress) {
              const HeldOut out = without_gil(
                  workers, progress, [&](const Run& run) { return fit.held_out(view(folds), run); });
              return py::make_tuple(to_array(out.error), to_array(out.standard_error));
@@ -127,16 +63,17 @@ void bind_fit(py::module_& module) {
       .def("error_covariance",
            [](const KrigingFit& fit, const HeldTargets& points) {
              ErrorCovariance parts = without_gil(1, py::none(), [&](const Run& run) {
-               return fit.error_covariance(points.spans, run);
+               return fit.error_covariance(points.spans(), run);
              });
-             return py::make_tuple(to_table(std::move(parts.known_mean), points.spans.count),
-                                   to_table(std::move(parts.trend), points.spans.count));
+             return py::make_tuple(to_table(std::move(parts.known_mean), points.spans().count),
+                                   to_table(std::move(parts.trend), points.spans().count));
            })
-      .def("predict", [](const KrigingFit& fit, const HeldTargets& targets, int workers,
-                         const py::object& progress) {
-        return columns_of(without_gil(
-            workers, progress, [&](const Run& run) { return fit.predict(targets.spans, run); }));
-      });
+      .def("predict",
+           [](const KrigingFit& fit, const HeldTargets& targets, int workers, Progress progress) {
+             return columns_of(without_gil(workers, progress, [&](const Run& run) {
+               return fit.predict(targets.spans(), run);
+             }));
+           });
 }
 
 void bind_bootstrap(py::module_& module) {
@@ -149,7 +86,6 @@ void bind_bootstrap(py::module_& module) {
       .value("exact", Refit::exact)
       .value("none", Refit::none);
   module.attr("LARGEST_NEIGHBOURHOOD") = kLargestNeighbourhood;
-  module.attr("DISTRIBUTION_KNOTS") = kDistributionKnots;
   py::class_<BootstrapOptions>(module, "BootstrapOptions")
       .def(py::init<std::size_t, RandomKey, Draw, Refit, double>());
   py::class_<RefitReport>(module, "RefitReport")
@@ -161,7 +97,7 @@ void bind_bootstrap(py::module_& module) {
 
   py::class_<KrigingBootstrap>(module, "KrigingBootstrap")
       .def(py::init([](const KrigingFit& fit, BootstrapOptions bootstrap,
-                       const py::object& delegate, int workers, const py::object& progress) {
+                       const py::object& delegate, int workers, Progress progress) {
         if (!delegate.is_none()) {
           bootstrap.delegate = [&delegate](int route) {
             const py::gil_scoped_acquire gil;
@@ -182,23 +118,16 @@ void bind_bootstrap(py::module_& module) {
                   })
       .def_property_readonly("report", &KrigingBootstrap::report)
       .def("parameters", &KrigingBootstrap::parameters)
-      .def("innovations",
-           [](const KrigingBootstrap& bootstrap, std::size_t count, int workers) {
-             return to_table(
-                 without_gil(workers, py::none(),
-                             [&](const Run& run) { return bootstrap.innovations(count, run); }),
-                 count);
-           })
       .def("predict", [](const KrigingBootstrap& bootstrap, const HeldTargets& targets,
                          const Level& level, bool with_table, bool with_lagrange, int workers,
-                         const py::object& progress) {
+                         Progress progress) {
         ReplicateTable table{with_lagrange};
         const CalibratedPrediction prediction = without_gil(workers, progress, [&](const Run& run) {
-          return bootstrap.predict(targets.spans, level, run, with_table ? &table : nullptr);
+          return bootstrap.predict(targets.spans(), level, run, with_table ? &table : nullptr);
         });
         py::list parts;
         for (auto* part : {&table.value, &table.error, &table.standard_error, &table.lagrange}) {
-          parts.append(to_table(std::move(*part), targets.spans.count));
+          parts.append(to_table(std::move(*part), targets.spans().count));
         }
         return py::make_tuple(columns_of(prediction), prediction.uncalibrated, parts);
       });

@@ -13,9 +13,7 @@ void bind_level(py::module_& module) {
   py::class_<Level>(module, "Level")
       .def(py::init<double, Alternative>())
       .def("check_replicates", [](const Level& level, std::size_t count) {
-        Notes notes;
-        level.check_replicates(count, notes);
-        return told(notes);
+        return notes_of([&](Notes& notes) { level.check_replicates(count, notes); });
       });
 
   module.def("quantiles", [](const Array& samples, const Numbers& probabilities) {

@@ -26,6 +26,9 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_places(module);
   bindings::bind_covariance(module);
   bindings::bind_kriging(module);
+  bindings::bind_transforms(module);
+  bindings::bind_areas(module);
+  bindings::bind_prediction(module);
   bindings::bind_neighbours(module);
   bindings::bind_intervals(module);
   bindings::bind_statistics(module);

@@ -53,9 +53,8 @@ void bind_samples(py::module_& module) {
       }));
 
   module.def("review_tapered_values", [](const Array& data, const Array& estimate) {
-    Notes notes;
-    review_tapered_values(table_of(data), view(estimate), notes);
-    return told(notes);
+    return notes_of(
+        [&](Notes& notes) { review_tapered_values(table_of(data), view(estimate), notes); });
   });
 
   py::class_<HeldSamples>(module, "Samples")

@@ -3,9 +3,13 @@ add_library(resampcore STATIC
   base/distributions.cpp
   base/notes.cpp
   base/numbers.cpp
+  blocks/autocorrelation.cpp
+  blocks/outline.cpp
+  blocks/quadrature.cpp
   covariance/block_average.cpp
   covariance/correlation.cpp
   covariance/matern.cpp
+  covariance/model.cpp
   covariance/tabulated.cpp
   engine/random.cpp
   engine/run.cpp
@@ -51,12 +55,25 @@ add_library(resampcore STATIC
   linalg/blas.cpp
   linalg/dense.cpp
   linalg/factor.cpp
+  linalg/spectral.cpp
   linalg/tridiagonal.cpp
   neighbours/conditionals.cpp
   neighbours/ordering.cpp
   optimize/collocation.cpp
   optimize/lattice_search.cpp
   optimize/newton.cpp
+  prediction/averages.cpp
+  prediction/cell_field.cpp
+  prediction/corrections.cpp
+  prediction/exceedance.cpp
+  prediction/fit_cautions.cpp
+  prediction/fitting.cpp
+  prediction/kriger.cpp
+  prediction/normal_targets.cpp
+  prediction/power.cpp
+  prediction/predict.cpp
+  prediction/request.cpp
+  prediction/roots.cpp
   resampling/block_length.cpp
   resampling/blocks.cpp
   resampling/moments.cpp
@@ -66,6 +83,8 @@ add_library(resampcore STATIC
   resampling/tiles.cpp
   roughness/estimator.cpp
   shoreline/filter.cpp
+  transforms/scale.cpp
+  transforms/transformation.cpp
   variogram/bands.cpp
   variogram/estimators.cpp
   variogram/median.cpp

@@ -10,6 +10,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from resampcore._installed import get_include
 from resampcore.errors import FitError, InputError, ResampcoreWarning
 
 __version__ = "0.1.0"
@@ -69,16 +70,19 @@ __all__ = [
     "datasets",
     "from_gstools",
     "from_pykrige",
+    "get_include",
     "load",
     "read_table",
     "roughness",
     "select",
+    "show_config",
     "storm_covariates",
     "variogram",
 ]
 
 if TYPE_CHECKING:
     from resampcore import datasets
+    from resampcore._config import show_config
     from resampcore._io import read_table
     from resampcore._roughness import Roughness, roughness
     from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
@@ -131,7 +135,7 @@ if TYPE_CHECKING:
     from resampcore.variography import Variogram, VariogramBands, variogram
 else:
     _HOMES = ["intervals", "covariance", "geometry", "blocks", "transforms", "resampling"]
-    _HOMES += ["kriging", "variography", "_roughness", "_shoreline", "_io"]
+    _HOMES += ["kriging", "variography", "_roughness", "_shoreline", "_io", "_config"]
 
     # Imported on first use, so that the command line's help does not wait for pandas and SciPy.
     def __getattr__(name: str) -> Any:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+import scipy
 from scipy.linalg import cython_blas
 from threadpoolctl import ThreadpoolController
 
@@ -30,6 +31,13 @@ _core.use_dgemm(scipy_dgemm())
 @functools.cache
 def _libraries() -> list[Any]:
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+
+def description() -> str:
+    """Of the library behind SciPy's matrix product."""
+    built = scipy.show_config(mode="dicts")["Build Dependencies"]["blas"]
+    name, version = built.get("name", "unknown"), built.get("version", "unknown")
+    return f"SciPy's {name.removeprefix('scipy-')}" + (version != "unknown") * f" {version}"
 
 
 def _is_process_wide(library: Any) -> bool:

@@ -1,5 +1,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,10 +8,10 @@ from numpy.typing import NDArray
 _Floats = NDArray[np.float64]
 _Progress = Callable[[float], object] | None
 _Numbers = NDArray[np.int32]
+_Ends = tuple[float, float]
 _Told = list[tuple[str, bool]]
 
 MOST_CELLS: int
-DISTRIBUTION_KNOTS: list[float]
 LARGEST_NEIGHBOURHOOD: int
 
 def use_dgemm(capsule: object | None, /) -> None: ...
@@ -36,11 +37,6 @@ class Estimator(Enum):
     reml = ...
     ml = ...
     wls = ...
-
-class Bound(Enum):
-    none = ...
-    lower = ...
-    upper = ...
 
 class Alternative(Enum):
     two_sided = ...
@@ -118,7 +114,6 @@ class Targets:
         self,
         coordinates: _Floats,
         trend: _Floats,
-        blocks: Sequence[tuple[_Floats, _Floats, _Floats, Sequence[float]]],
         off_sites: bool,
         neighbourhoods: _Numbers,
         neighbourhood_of: _Numbers,
@@ -138,14 +133,6 @@ class KrigingModel:
 
 class CovarianceEstimate:
     parameters: CovarianceParameters
-    scale_bound: Bound
-    shape_bound: Bound
-    variance_bound: Bound
-    ratio_bound: Bound
-
-def estimate_covariance(
-    data: KrigingData, model: KrigingModel, workers: int, progress: _Progress, /
-) -> CovarianceEstimate: ...
 
 class KrigingFit:
     coefficients: _Floats
@@ -209,7 +196,6 @@ class KrigingBootstrap:
         /,
     ) -> _Floats: ...
     def parameters(self) -> list[CovarianceParameters]: ...
-    def innovations(self, count: int, workers: int, /) -> _Floats: ...
     def predict(
         self,
         targets: Targets,
@@ -220,6 +206,175 @@ class KrigingBootstrap:
         progress: _Progress,
         /,
     ) -> tuple[dict[str, _Floats], int, list[_Floats]]: ...
+
+class TransformKind(Enum):
+    log = ...
+    sqrt = ...
+    logit = ...
+    box_cox = ...
+    yeo_johnson = ...
+
+class Transformation:
+    power: float | None
+    reference: float | None
+    name: str
+    support: list[float] | None
+    def __init__(
+        self,
+        kind: TransformKind,
+        shift: float = 0,
+        power: float | None = None,
+        reference: float | None = None,
+        bounds: _Ends = (0, 1),
+    ) -> None: ...
+    @staticmethod
+    def own(name: str, /, *functions: Callable[[_Floats], _Floats] | None) -> Transformation: ...
+    def forward(self, z: _Floats, /) -> _Floats: ...
+    def inverse(self, y: _Floats, /) -> _Floats: ...
+    def derivative(self, order: int, z: _Floats, /) -> _Floats: ...
+    def rows_outside(self, z: _Floats, /) -> NDArray[np.intp]: ...
+
+class Scale:
+    has_pole: bool
+    pole_cap: float
+    def __init__(
+        self, transform: Transformation | None, bounds: _Ends, observed: _Floats, /
+    ) -> None: ...
+    def to_gaussian(self, z: _Floats, /) -> _Floats: ...
+    def to_data(self, y: _Floats, /) -> _Floats: ...
+    def capped(self, y: _Floats, /) -> _Floats: ...
+    def within_limits(self, z: _Floats, /) -> _Floats: ...
+    def datum_near(self, z: _Floats, /) -> _Floats: ...
+    def mean(self, centre: _Floats, deviation: _Floats, /) -> _Floats: ...
+
+def edges_of(rings: Sequence[tuple[_Floats, bool]], /) -> tuple[_Floats, list[int]]: ...
+def signed_area(edges: _Floats, /) -> float: ...
+
+class Outline:
+    low: list[float]
+    high: list[float]
+    centroid: list[float]
+    area: float
+    def __init__(self, edges: _Floats, /) -> None: ...
+    def coverage(self, columns: int, rows: int, /) -> _Floats: ...
+
+class Quadrature:
+    size: int
+    def __init__(
+        self,
+        outline: Outline,
+        weights: Callable[[_Floats], _Floats] | None,
+        model: CovarianceSpec,
+        parameters: CovarianceParameters,
+        sites: _Floats,
+        /,
+    ) -> None: ...
+    def fine_cells(self) -> tuple[_Floats, _Floats]: ...
+    def coarse_cells(self) -> tuple[_Floats, _Floats]: ...
+
+def check_sites(places: _Floats, terms: int, model: CovarianceSpec, /) -> None: ...
+def note_bounds(given: CovarianceSpec, estimate: CovarianceEstimate, /) -> _Told: ...
+def note_refits(report: RefitReport, /) -> _Told: ...
+
+class SurveyEstimate:
+    transform: Transformation | None
+    power_standard_error: float
+    parameters: CovarianceParameters
+    found_no_correlation: bool
+    def __init__(
+        self,
+        transform: Transformation | None,
+        power_standard_error: float,
+        parameters: CovarianceParameters,
+        found_no_correlation: bool,
+        /,
+    ) -> None: ...
+
+def estimate_survey(
+    observed: KrigingData,
+    model: KrigingModel,
+    transform: Transformation | None,
+    workers: int,
+    progress: _Progress,
+    /,
+) -> tuple[SurveyEstimate, _Told]: ...
+
+class Fitted:
+    system: KrigingFit
+    scale: Scale
+    variance: float
+    def __init__(
+        self,
+        observed: KrigingData,
+        model: KrigingModel,
+        estimate: SurveyEstimate,
+        bounds: _Ends,
+        workers: int,
+        /,
+    ) -> None: ...
+    def log_likelihood(self) -> float: ...
+    def note_jitter(self) -> _Told: ...
+    def check_bootstrap(self, options: BootstrapOptions, averages: bool, /) -> None: ...
+
+class KrigingMethod(Enum):
+    calibrated = ...
+    normal = ...
+    plugin = ...
+    studentized = ...
+    symmetric = ...
+    basic = ...
+    ratio = ...
+
+class Correction(Enum):
+    none = ...
+    delta = ...
+    additive = ...
+    multiplicative = ...
+    mean = ...
+
+class PredictionRequest:
+    correction: Correction | None
+    resamples: bool
+    most_targets: int
+    def __init__(
+        self,
+        fitted: Fitted,
+        method: KrigingMethod,
+        level: Level,
+        correction: Correction | None,
+        options: BootstrapOptions,
+        blocks: bool,
+        /,
+    ) -> None: ...
+    def review(self, fitted: Fitted, /) -> _Told: ...
+
+class Tally:
+    def add(self, other: Tally, /) -> None: ...
+    def tell(self, fitted: Fitted, request: PredictionRequest, /) -> _Told: ...
+
+def predict_chunk(
+    fitted: Fitted,
+    request: PredictionRequest,
+    replicates: KrigingBootstrap | None,
+    targets: Targets,
+    blocks: Sequence[Quadrature],
+    trend_in_blocks: Callable[[_Floats, NDArray[np.intp]], _Floats] | None,
+    workers: int,
+    progress: _Progress,
+    /,
+) -> tuple[dict[str, NDArray[Any]], Tally]: ...
+def bootstrap_mspes(
+    fitted: Fitted,
+    request: PredictionRequest,
+    replicates: KrigingBootstrap | None,
+    points: Targets,
+    workers: int,
+    progress: _Progress,
+    /,
+) -> _Floats: ...
+def exceedance(
+    columns: dict[str, NDArray[Any]], scale: Scale, level: Level, thresholds: _Floats, /
+) -> _Floats: ...
 
 class Level:
     def __init__(self, confidence_level: float, alternative: Alternative, /) -> None: ...

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from resampcore import _core, _inputs
 from resampcore._inputs import Floats
@@ -35,12 +34,6 @@ class Level:
     def tail(self) -> float:
         """The probability beyond each finite end."""
         return (1 - self.confidence_level) / (2 if self.alternative == "two-sided" else 1)
-
-    @property
-    def normal_ends(self) -> list[float]:
-        """The finite ends of the interval for a standard normal target."""
-        end = -float(ndtri(self.tail))
-        return {"two-sided": [-end, end], "less": [end], "greater": [-end]}[self.alternative]
 
     def scored(self, low: Any, high: Any, truth: Any) -> tuple[Any, Any]:
         """Whether each interval covers, and its width plus Gneiting and Raftery's penalty."""

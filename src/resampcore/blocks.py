@@ -1,5 +1,6 @@
 """Areas whose average is to be predicted."""
 
+import functools
 import inspect
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
@@ -10,14 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore import _polygon, _shapes
+from resampcore import _core, _polygon, _shapes
 from resampcore._inputs import Floats, floats, index_of, listing, number, read_only
 from resampcore.errors import InputError
 
 __all__ = ["Block"]
 
 _Weight = Callable[..., ArrayLike]
-_MOST_VERTICES = 50_000
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -79,35 +79,18 @@ class Block:
             for part in _parts(vertices, holes)
             for index, ring in enumerate(part)
         ]
-        if (count := sum(len(ring) for ring, _ in rings)) > _MOST_VERTICES:
-            raise InputError(
-                f"the polygon has {count:,} vertices, more than the limit of {_MOST_VERTICES:,}; "
-                "simplify it"
-            )
-        edges = np.vstack([_oriented_edges(ring, is_hole) for ring, is_hole in rings])
-        if (fault := _polygon.find_fault(edges)) is not None:
-            raise InputError(
-                f"the polygon crosses itself near ({fault[0]:.8g}, {fault[1]:.8g}); list its "
-                "vertices in order around the outline"
-                + (len(rings) > 1)
-                * ". Or a hole there strays outside it, or two rings overlap"
-            )
-        return cls._of(edges, weight, [len(ring) for ring, _ in rings])
+        edges, ring_sizes = _core.edges_of(rings)
+        return cls._of(edges, weight, ring_sizes)
 
     @classmethod
     def _of(cls, edges: Floats, weight: _Weight | None, ring_sizes: Iterable[int] = ()) -> "Block":
         if weight is not None and not callable(weight):
             raise InputError(f"weight must be a function of (x, y), not {reprlib.repr(weight)}")
-        low, high = edges[:, :2].min(axis=0), edges[:, :2].max(axis=0)
-        area = _polygon.signed_area(edges)
-        rounding = np.spacing(np.maximum(np.abs(low), np.abs(high)))
-        if area <= 1e-9 * (high - low).prod() or (high - low <= 1000 * rounding).any():
-            raise InputError("the block is degenerate: it has no area; predict at a point instead")
-        block = object.__new__(cls)
+        outline, block = _core.Outline(edges), object.__new__(cls)
         vars(block).update(
-            bounds=(*low.tolist(), *high.tolist()),
-            area=area,
-            centroid=tuple(_polygon.centroid(edges).tolist()),
+            bounds=(*outline.low, *outline.high),
+            area=outline.area,
+            centroid=tuple(outline.centroid),
             weight=weight,
             _edges=read_only(edges),
             _ring_sizes=tuple(ring_sizes) or (len(edges),),
@@ -123,27 +106,18 @@ class Block:
     def __geo_interface__(self) -> dict[str, Any]:
         parts: list[list[Any]] = []
         for ring in self._rings():
-            if _polygon.signed_area(_polygon.edges_of(ring)) > 0:
+            if _core.signed_area(_polygon.edges_of(ring)) > 0:
                 parts.append([])
             parts[-1].append(ring.tolist())
         if len(parts) == 1:
             return {"type": "Polygon", "coordinates": parts[0]}
         return {"type": "MultiPolygon", "coordinates": parts}
 
-    def _raster(self, columns: int, rows: int) -> Floats:
-        """Rows x columns over `bounds`: each cell's share of the average."""
-        low, size = np.array(self.bounds[:2]), np.subtract(self.bounds[2:], self.bounds[:2])
-        cell = size / (columns, rows)
-        if self.area >= (1 - 1e-12) * size.prod():
-            mass = np.ones((rows, columns))
-        else:
-            local = (self._edges - np.tile(low, 2)) / np.tile(cell, 2)
-            mass = _polygon.coverage(local, columns, rows)
-        if self.weight is not None:
-            row, column = np.nonzero(mass)
-            centres = low + (np.column_stack([column, row]) + 0.5) * cell
-            mass[row, column] *= _weights(self.weight, centres)
-        return np.asarray(mass / mass.sum())
+    def _quadrature(
+        self, model: _core.CovarianceSpec, parameters: _core.CovarianceParameters, sites: Floats
+    ) -> _core.Quadrature:
+        weights = None if self.weight is None else functools.partial(_weights, self.weight)
+        return _core.Quadrature(_core.Outline(self._edges), weights, model, parameters, sites)
 
     def __repr__(self) -> str:
         left, bottom, right, top = self.bounds
@@ -216,20 +190,7 @@ def _ring(vertices: Any) -> Floats:
             f"blocks are two-dimensional, so an outline or a hole needs one row (x, y) a vertex, "
             f"but its shape is {ring.shape}"
         )
-    if np.isnan(ring).any():
-        raise InputError(f"vertex {np.isnan(ring).any(axis=1).argmax()} of the polygon is missing")
-    ring = ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)]
-    if len(ring) < 3:
-        raise InputError("the polygon is degenerate: a ring has fewer than 3 distinct vertices")
-    extents = np.linalg.svd(ring - ring.mean(axis=0), compute_uv=False)
-    if extents[1] <= 1e-9 * extents[0] + len(ring) * np.spacing(np.abs(ring).max()):
-        raise InputError("the polygon is degenerate: its vertices lie on a line, so it has no area")
-    return np.asarray(ring)
-
-
-def _oriented_edges(ring: Floats, is_hole: bool) -> Floats:
-    clockwise = _polygon.signed_area(_polygon.edges_of(ring)) < 0
-    return _polygon.edges_of(ring if clockwise == is_hole else ring[::-1])
+    return ring
 
 
 def _takes_two(function: _Weight) -> bool:
@@ -245,7 +206,7 @@ def _takes_two(function: _Weight) -> bool:
 
 def _weights(function: _Weight, points: Floats) -> Floats:
     try:
-        given = function(*points.T.copy()) if _takes_two(function) else function(points.copy())
+        given = function(*points.T.copy()) if _takes_two(function) else function(points)
     except (TypeError, ValueError) as error:
         raise InputError(
             f"a block's weight failed on arrays of points ({error}); write it with NumPy, as in "
@@ -257,13 +218,4 @@ def _weights(function: _Weight, points: Floats) -> Floats:
             f"a block's weight must give one number for each of the {len(points)} points, but its "
             f"result has the shape {weights.shape}"
         )
-    weights = np.broadcast_to(weights, len(points))
-    if (wrong := ~(weights >= 0)).any():
-        (x, y), found = points[wrong.argmax()], weights[wrong.argmax()]
-        raise InputError(
-            f"a block's weight cannot be negative or NaN, but is {found:g} at ({x:.8g}, {y:.8g}); "
-            "it is also asked for just outside a polygon's outline"
-        )
-    if not weights.any():
-        raise InputError("a block's weight is zero all over it")
-    return weights
+    return np.broadcast_to(weights, len(points))

@@ -1,15 +1,16 @@
 """Increasing functions that take skewed data to the scale on which they are kriged."""
 
 import dataclasses
+import functools
 import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
+from resampcore._core import Transformation, TransformKind
 from resampcore._inputs import Floats, floats, limits, number
 from resampcore.errors import InputError
 
@@ -38,7 +39,6 @@ class Transform:
     """
 
     _functions: tuple[_Function, _Function, _Function | None, _Function | None]
-    _open_support: ClassVar[bool] = True  # data may not lie at its lower end
     _cure: ClassVar[str] = "change the transform, or mark them as missing"
 
     def __init__(
@@ -64,40 +64,26 @@ class Transform:
 
     def forward(self, values: ArrayLike) -> Floats:
         """From the data's scale to the transformed one."""
-        with np.errstate(all="ignore"):
-            return self._forward(floats("values", values, np.inf))
+        return self._core().forward(floats("values", values, np.inf))[()]
 
     def inverse(self, values: ArrayLike) -> Floats:
         """Back again. Past its domain, a built-in inverse gives the end of the support."""
-        with np.errstate(all="ignore"):
-            return self._inverse(floats("values", values, np.inf))
+        return self._core().inverse(floats("values", values, np.inf))[()]
 
-    def _forward(self, z: Floats) -> Floats:
-        return _apply(self._functions[0], z)
+    def _core(self) -> Transformation:
+        functions = (None if f is None else functools.partial(_apply, f) for f in self._functions)
+        return Transformation.own(repr(self), *functions)
 
-    def _inverse(self, y: Floats) -> Floats:
-        return _apply(self._functions[1], y)
-
-    def _derivatives(self, z: Floats) -> tuple[Floats | None, Floats | None]:
-        first, second = (None if f is None else _apply(f, z) for f in self._functions[2:])
-        return first, second
-
-    @property
-    def _support(self) -> tuple[float, float] | None:
-        """The ends of the values that it takes; None if they must be found by trial."""
-        return None
-
-    @property
-    def _lognormal(self) -> tuple[float, float] | None:
-        """The factor and shift, if the inverse is ``factor * exp(y) - shift``."""
-        return None
+    def _settled(self, found: Transformation) -> Self:
+        """With what a fit has filled in."""
+        return self
 
 
 def _apply(function: _Function, values: Floats) -> Floats:
     name = getattr(function, "__name__", type(function).__name__)
     try:
-        # A flat copy, so that the function can neither trip over a shape nor change our array.
-        result = np.asarray(function(values.flatten()), dtype=float)
+        with np.errstate(all="ignore"):
+            result = np.asarray(function(values), dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(
             f"the transform's function {name} failed on an array ({error}); write it with NumPy, "
@@ -105,24 +91,23 @@ def _apply(function: _Function, values: Floats) -> Floats:
         ) from error
     if result.shape not in ((), (values.size,)):
         raise InputError(f"the transform's function {name} must give one number for each it gets")
-    return np.broadcast_to(result, values.size).reshape(values.shape).copy()
+    return np.broadcast_to(result, values.size)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _Shifted(Transform):
     shift: float = 0.0
 
+    _kind: ClassVar[TransformKind]
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "shift", number("shift", self.shift))
 
     def __repr__(self) -> str:
-        fields = [(f.name, getattr(self, f.name), f.default) for f in dataclasses.fields(self)]
-        given = sorted(f"{name}={value:.6g}" for name, value, usual in fields if value != usual)
-        return f"{type(self).__name__}({', '.join(given)})"
+        return self._core().name
 
-    @property
-    def _support(self) -> tuple[float, float]:
-        return 0.0 - self.shift, np.inf
+    def _core(self) -> Transformation:
+        return Transformation(self._kind, **vars(self))
 
 
 _SHIFT_OR_YEO_JOHNSON = (
@@ -136,38 +121,15 @@ class Log(_Shifted):
     """``log(z + shift)``."""
 
     _cure = _SHIFT_OR_YEO_JOHNSON.format("Log")
-
-    def _forward(self, z: Floats) -> Floats:
-        return np.log(z + self.shift)
-
-    def _inverse(self, y: Floats) -> Floats:
-        return np.exp(y) - self.shift
-
-    def _derivatives(self, z: Floats) -> tuple[Floats, Floats]:
-        first = 1 / (z + self.shift)
-        return first, -(first**2)
-
-    @property
-    def _lognormal(self) -> tuple[float, float]:
-        return 1.0, self.shift
+    _kind = TransformKind.log
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sqrt(_Shifted):
     """``sqrt(z + shift)``. It takes zeros, to which the inverse sends all that is negative."""
 
-    _open_support = False
     _cure = _SHIFT_OR_YEO_JOHNSON.format("Sqrt")
-
-    def _forward(self, z: Floats) -> Floats:
-        return np.sqrt(z + self.shift)
-
-    def _inverse(self, y: Floats) -> Floats:
-        return np.asarray(np.maximum(y, 0) ** 2 - self.shift)
-
-    def _derivatives(self, z: Floats) -> tuple[Floats, Floats]:
-        first = 0.5 / self._forward(z)
-        return first, -2 * first**3
+    _kind = TransformKind.sqrt
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -187,38 +149,14 @@ class Logit(Transform):
             raise InputError('the logit needs both bounds; for a lower one alone, use "log"')
         object.__setattr__(self, "bounds", ends)
 
-    def _forward(self, z: Floats) -> Floats:
-        return np.log((z - self.bounds[0]) / (self.bounds[1] - z))
-
-    def _inverse(self, y: Floats) -> Floats:
-        low, high = self.bounds
-        return np.asarray(np.minimum(low + (high - low) * expit(y), high))
-
-    def _derivatives(self, z: Floats) -> tuple[Floats, Floats]:
-        below, above = 1 / (z - self.bounds[0]), 1 / (self.bounds[1] - z)
-        return below + above, above**2 - below**2
-
-    @property
-    def _support(self) -> tuple[float, float]:
-        return self.bounds
-
-
-def _power_of_exp(logs: Floats, power: float) -> Floats:
-    """Box-Cox of ``exp(logs)``, without cancellation at powers near zero."""
-    return logs if power == 0 else np.expm1(power * logs) / power
-
-
-def _log_of_root(y: Floats, power: float) -> Floats:
-    """The inverse of `_power_of_exp`; infinite outside its domain."""
-    return y if power == 0 else np.log1p(np.maximum(power * y, -1)) / power
+    def _core(self) -> Transformation:
+        return Transformation(TransformKind.logit, bounds=self.bounds)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _Power(_Shifted):
     power: float | None = None
     reference: float | None = None
-
-    _searched: ClassVar[tuple[float, float]]
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -228,11 +166,8 @@ class _Power(_Shifted):
         if self.power is not None and abs(self.power) > 10:
             raise InputError(f"power must lie between -10 and 10, not {self.power}")
 
-    @property
-    def _exponent(self) -> float:
-        if self.power is None:
-            raise InputError(f"{self!r} has no power yet; give it, or use the transform of a fit")
-        return self.power
+    def _settled(self, found: Transformation) -> Self:
+        return dataclasses.replace(self, power=found.power, reference=found.reference)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -244,28 +179,13 @@ class BoxCox(_Power):
     plain formula would round the data's differences away.
     """
 
-    _searched = (-3.0, 3.0)
+    _kind = TransformKind.box_cox
     _cure = _SHIFT_OR_YEO_JOHNSON.format("BoxCox")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.reference is not None and self.reference <= 0:
             raise InputError(f"reference must be positive, not {self.reference}")
-
-    def _forward(self, z: Floats) -> Floats:
-        return _power_of_exp(np.log((z + self.shift) / (self.reference or 1)), self._exponent)
-
-    def _inverse(self, y: Floats) -> Floats:
-        return (self.reference or 1) * np.exp(_log_of_root(y, self._exponent)) - self.shift
-
-    def _derivatives(self, z: Floats) -> tuple[Floats, Floats]:
-        x = z + self.shift
-        first = (x / (self.reference or 1)) ** self._exponent / x
-        return first, first * (self._exponent - 1) / x
-
-    @property
-    def _lognormal(self) -> tuple[float, float] | None:
-        return (self.reference or 1, self.shift) if self.power == 0 else None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -276,40 +196,7 @@ class YeoJohnson(_Power):
     is estimated, between -3 and 5. A `reference` is the ``x`` that is sent to zero, as in `BoxCox`.
     """
 
-    _searched = (-3.0, 5.0)
-
-    def _branches(self) -> tuple[float, float, float, float, float]:
-        """Mirrored so that the reference is not negative: the sign, the power, log(1 + reference),
-        and the offset and factor that join the other side's branch on."""
-        sign = -1.0 if (self.reference or 0) < 0 else 1.0
-        power = self._exponent if sign > 0 else 2 - self._exponent
-        centre = np.log1p(np.abs(self.reference or 0.0))
-        return sign, power, centre, float(_power_of_exp(-centre, power)), np.exp(-power * centre)
-
-    def _forward(self, z: Floats) -> Floats:
-        sign, power, centre, offset, factor = self._branches()
-        x = sign * (z + self.shift)
-        logs = np.log1p(np.abs(x))
-        other = offset - factor * _power_of_exp(logs, 2 - power)
-        return sign * np.where(x >= 0, _power_of_exp(logs - centre, power), other)
-
-    def _inverse(self, y: Floats) -> Floats:
-        sign, power, centre, offset, factor = self._branches()
-        y = sign * y
-        x = np.asarray(np.expm1(_log_of_root(y, power) + centre))
-        other = y < offset
-        x[other] = -np.expm1(_log_of_root((offset - y[other]) / factor, 2 - power))
-        return np.asarray(sign * x - self.shift)
-
-    def _derivatives(self, z: Floats) -> tuple[Floats, Floats]:
-        sign, power, centre, _, _ = self._branches()
-        x = sign * (z + self.shift)
-        first = np.exp(np.sign(x) * (power - 1) * np.log1p(np.abs(x)) - power * centre)
-        return first, sign * first * (power - 1) / (1 + np.abs(x))
-
-    @property
-    def _support(self) -> tuple[float, float]:
-        return -np.inf, np.inf
+    _kind = TransformKind.yeo_johnson
 
 
 _NAMED: dict[str, Callable[..., Transform]] = {

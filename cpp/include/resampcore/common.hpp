@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 
+#include "resampcore/choices.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore {
@@ -52,14 +53,5 @@ struct Note {
   std::string text;
   bool is_warning = false;
 };
-
-enum class Alternative {
-  two_sided,
-  less,     // an upper limit
-  greater,  // a lower limit
-};
-
-// Of an interval from blocks or tiles. The first three correct for the correlation that those cut.
-enum class Method { calibrated, studentized, symmetric, percentile, basic, normal, bca };
 
 }  // namespace resampcore

@@ -1,13 +1,8 @@
 #pragma once
 
-#include <array>
-
 #include "base/notes.hpp"
 
 namespace resampcore::core {
-
-// The two ends of an interval, or the probabilities below them.
-using Ends = std::array<double, 2>;
 
 struct Level {
   double confidence_level = 0.95;

@@ -1,8 +1,5 @@
 #include "base/numbers.hpp"
 
-#include <algorithm>
-#include <array>
-
 namespace resampcore::core {
 namespace {
 
@@ -35,6 +32,13 @@ double largest_size(Column x) {
   double largest = 0;
   for (const double entry : x) largest = std::max(largest, std::abs(entry));
   return largest;
+}
+
+double range_of(Column x) { return x.empty() ? 0 : std::ranges::max(x) - std::ranges::min(x); }
+
+Numbers normalised(Numbers x) {
+  for (const double total = sum(x); double& entry : x) entry /= total;
+  return x;
 }
 
 Numbers centred(Column x) {

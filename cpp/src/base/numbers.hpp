@@ -2,9 +2,12 @@
 
 // Small operations on columns of numbers.
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "resampcore/common.hpp"
@@ -15,12 +18,19 @@ using Numbers = std::vector<double>;
 using Column = std::span<const double>;
 using Indices = std::vector<std::size_t>;
 
+// The two ends of an interval, or the probabilities below them.
+using Ends = std::array<double, 2>;
+
 inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 constexpr double square(double x) { return x * x; }
 constexpr double real(std::integral auto count) { return static_cast<double>(count); }
 constexpr double or_one(double divisor) { return divisor == 0 ? 1 : divisor; }
+// NaN stays NaN.
+constexpr double clip(double x, const Ends& ends) {
+  return std::min(std::max(x, ends[0]), ends[1]);
+}
 constexpr std::size_t divided_up(std::size_t total, std::size_t size) {
   return (total + size - 1) / size;
 }
@@ -54,7 +64,10 @@ double sum(Column x);
 double dot(Column x, Column y);
 double product_of(Column x);
 double largest_size(Column x);
+double range_of(Column x);
 Numbers centred(Column x);
+// Scaled to a sum of one.
+Numbers normalised(Numbers x);
 Numbers column_of(Table table, std::size_t column);
 Numbers rows_of(Table table, std::span<const std::size_t> rows);
 

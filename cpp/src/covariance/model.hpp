@@ -75,6 +75,11 @@ constexpr bool has_shape(Family family) {
   return family == Family::matern || family == Family::stable || family == Family::separable;
 }
 
+// The parameters that are left to estimate.
+std::size_t count_free(const CovarianceSpec& model);
+// The estimates, with the given parameters exactly as they were given.
+CovarianceParameters completed(const CovarianceSpec& model, CovarianceParameters estimates);
+
 // The row-major matrix that turns the ellipsoid into a sphere, and keeps its major axis's length.
 std::array<double, 9> stretch(const Anisotropy& anisotropy);
 

@@ -156,7 +156,8 @@ Range Batches::operator[](Index batch) const {
   return {batch * size_, std::min(size_, total_ - batch * size_)};
 }
 
-Run::Run(const RunOptions& options) : monitor_(std::make_shared<Monitor>()) {
+Run::Run(const RunOptions& options)
+    : monitor_(std::make_shared<Monitor>()), workers_(options.workers) {
   monitor_->options = options;
   release_threads_before_fork();
 }
@@ -173,6 +174,12 @@ Run Run::share(Range items, Index total) const {
   return part(static_cast<double>(items.first) * each, static_cast<double>(items.end()) * each);
 }
 
+Run Run::alone() const {
+  Run serial_run = *this;
+  serial_run.workers_ = 1;
+  return serial_run;
+}
+
 void Run::begin() const {
   if (membership.job == nullptr) monitor_->reported = std::max(monitor_->reported, from_);
 }
@@ -186,8 +193,7 @@ void Run::for_each(Index count, const std::function<void(Index)>& task) const {
     return;
   }
   Job job(*monitor_, from_, to_, count);
-  const int threads =
-      static_cast<int>(std::min<Index>({monitor_->options.workers, count, kMostThreads}));
+  const int threads = static_cast<int>(std::min<Index>({workers_, count, kMostThreads}));
   if (threads <= 1) {
     job.work(true, task);
   } else {

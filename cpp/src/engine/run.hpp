@@ -51,6 +51,8 @@ class Run {
   // The same run, reporting its progress within [from, to] of this one's.
   Run part(double from, double to) const;
   Run share(Range items, Index total) const;
+  // The same run, on the calling thread.
+  Run alone() const;
   // Outside a task: counts all before this part as done.
   void begin() const;
 
@@ -66,6 +68,7 @@ class Run {
 
  private:
   std::shared_ptr<struct Monitor> monitor_;
+  int workers_;
   double from_ = 0, to_ = 1;
 };
 

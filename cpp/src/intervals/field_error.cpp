@@ -218,7 +218,7 @@ LongRun FieldError::of(Column terms, const Support& support) {
   Numbers posterior = mapped(deviances, [best = std::ranges::min(deviances)](double deviance) {
     return std::exp((best - deviance) / 2);
   });
-  posterior = mapped(posterior, [total = sum(posterior)](double own) { return own / total; });
+  posterior = normalised(std::move(posterior));
 
   LongRun found = as_student(log_errors, posterior, real(count - 1));
   found.standard_error *= unit;

@@ -15,8 +15,6 @@
 
 namespace resampcore::core {
 
-enum class Estimator { reml, ml, wls };
-
 struct KrigingData {
   int dimension = 2;
   std::span<const double> coordinates;
@@ -28,6 +26,13 @@ struct KrigingData {
   // nearest first, in rows of one length that are padded with -1. They must form no cycle. It is
   // quickest if sites that are close in space are close in the data.
   std::span<const int> neighbours{};
+
+  std::size_t terms() const { return values.empty() ? 0 : trend.size() / values.size(); }
+  KrigingData with_values(std::span<const double> others) const {
+    KrigingData out = *this;
+    out.values = others;
+    return out;
+  }
 };
 
 struct KrigingModel {
@@ -118,18 +123,6 @@ class KrigingFit {
  private:
   friend class KrigingBootstrap;
   std::shared_ptr<const class FittedModel> fitted_;
-};
-
-enum class Draw {
-  parametric,      // Gaussian fields
-  conditional,     // the same, but only to vary the estimates: the data stay fixed
-  semiparametric,  // the data's whitened residuals, resampled and coloured again
-};
-
-enum class Refit {
-  automatic,
-  exact,  // optimise and factorise anew for each replicate
-  none,   // keep the fitted covariance, and estimate only the trend
 };
 
 // The replicates' estimates by one of the core's routes, as rows of numbers that only it reads.

@@ -28,13 +28,6 @@ std::vector<double> automatic_edges(double diameter, int bins = 15);
 // The bin of each vector between two sites, or the number of bins if it has none.
 std::vector<int> bins_of(const VariogramBins& bins, std::span<const double> offsets, int dimension);
 
-// With d the differences of a bin's N pairs, twice the semivariance is
-enum class VariogramEstimator {
-  matheron,         // mean d^2
-  cressie_hawkins,  // (mean |d|^(1/2))^4 / (0.457 + 0.494 / N)
-  median,           // (median |d|^(1/2))^4 / 0.457
-};
-
 // A bin without pairs has NaN for its lag and semivariances.
 struct EmpiricalVariogram {
   std::vector<double> lag, pairs;

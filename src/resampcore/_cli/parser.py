@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from resampcore import __version__
 from resampcore._cli import options
 from resampcore._cli.terminal import complain
+from resampcore._installed import cmake_directory
 
 
 class _Parser(argparse.ArgumentParser):
@@ -26,6 +27,14 @@ class _Parser(argparse.ArgumentParser):
         return found, unknown
 
 
+class _ShowCMakeDirectory(argparse.Action):
+    """The action "version" would wrap a long path."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print(cmake_directory())
+        parser.exit()
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="resampcore",
@@ -34,6 +43,12 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"resampcore {__version__}")
+    parser.add_argument(
+        "--cmakedir",
+        action=_ShowCMakeDirectory,
+        nargs=0,
+        help="show where CMake finds the C++ library",
+    )
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, summary: str, example: str) -> argparse.ArgumentParser:

@@ -168,15 +168,6 @@ class Covariance:
         if missing := [n for n in self._free() if n in names or (sills and "sill" in n)]:
             raise InputError(f"{self!r} has no {' or '.join(missing)} yet; give it, or fit it")
 
-    def _quadrature_steps(self) -> tuple[float, float]:
-        """Along x and y: a spacing at which nodes integrate the correlation to about 0.1%."""
-        per_length = np.linalg.norm(self._stretch()[:, :2], axis=0)
-        x, y = (self.scale or 1) / self._steps_a_scale() / per_length
-        return x, y
-
-    def _steps_a_scale(self) -> float:
-        return 4
-
     def _stretch(self) -> Floats:
         """The 3 x 3 matrix that makes the first structure isotropic, as far as it is known."""
         row = self._structures[0]._row()
@@ -279,8 +270,3 @@ class Nested(Covariance):
         changed = copy.copy(self)
         changed._hold([part._in(dimension) for part in self.structures])
         return changed
-
-    def _quadrature_steps(self) -> tuple[float, float]:
-        felt = [part for part in self.structures if part.partial_sill] or self.structures
-        x, y = np.min([part._quadrature_steps() for part in felt], axis=0)
-        return x, y

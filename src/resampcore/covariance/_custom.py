@@ -153,6 +153,3 @@ class Custom(Covariance):
 
     def _table(self) -> _core.CorrelationTable:
         return self._tabulated.core()
-
-    def _steps_a_scale(self) -> float:
-        return 16 / self._tabulated.reach / min(1, self._tabulated.order)

@@ -25,18 +25,12 @@ class Gaussian(Covariance):
 
     _family = _core.Family.gaussian
 
-    def _steps_a_scale(self) -> float:
-        return 6
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Spherical(Covariance):
     """Correlation ``1 - 1.5 x + 0.5 x**3`` up to ``x = h / scale = 1``, and zero beyond."""
 
     _family = _core.Family.spherical
-
-    def _steps_a_scale(self) -> float:
-        return 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -53,9 +47,6 @@ class Matern(Covariance):
     _shape_name = "smoothness"
     _shape_limits = (0.05, 50)
 
-    def _steps_a_scale(self) -> float:
-        return 4 / min(1, 2 * (self.smoothness or 1))
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Stable(Covariance):
@@ -69,9 +60,6 @@ class Stable(Covariance):
     _family = _core.Family.stable
     _shape_name = "exponent"
     _shape_limits = (0.05, 2)
-
-    def _steps_a_scale(self) -> float:
-        return 6
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -131,6 +119,3 @@ class SeparableExponential(Covariance):
         filled = self._parameters() | {name: value}
         filled_pair = filled.pop("scale_x"), filled.pop("scale_y")
         vars(self).update(filled, scale=filled_pair)
-
-    def _quadrature_steps(self) -> tuple[float, float]:
-        return self.scale[0] / 12, self.scale[1] / 12  # its kinks are lines, not a point

@@ -7,15 +7,10 @@ from dataclasses import dataclass
 from resampcore import _core, _engine, _inputs
 from resampcore._inputs import Floats
 from resampcore._level import Level
-from resampcore.errors import InputError, _Notes
+from resampcore.errors import _Notes
 from resampcore.kriging._prediction import Resampling
-from resampcore.kriging._survey import Survey
 
 REFIT_TOLERANCE = 0.02  # in standard errors
-MOST_RESAMPLES = 1_000_000
-MOST_AVERAGE_RESAMPLES = 50_000  # for blocks under a transform, each of which holds many cells
-FEWEST_RESIDUALS = 10
-MOST_DRAWS = 40_000_000  # sites times replicates; each takes about 50 bytes
 
 
 @dataclass(frozen=True)
@@ -34,22 +29,8 @@ class Plan:
             _engine.seed_of(rng),
         )
 
-    def check_size(
-        self, survey: Survey, level: Level, notes: _Notes, averages: bool = False
-    ) -> None:
-        sites = len(survey.values)
-        held = min(sites, _core.LARGEST_NEIGHBOURHOOD) if survey.approximation else sites
-        if self.bootstrap == "semiparametric" and sites < FEWEST_RESIDUALS:
-            raise InputError(
-                f"the semiparametric bootstrap resamples the sites' residuals, and needs at least "
-                f'{FEWEST_RESIDUALS}, but there are {sites}; use bootstrap="parametric"'
-            )
-        most = min(MOST_AVERAGE_RESAMPLES if averages else MOST_RESAMPLES, MOST_DRAWS // held)
-        if self.n_resamples > most:
-            raise InputError(
-                f"n_resamples={self.n_resamples:,} is more than the limit of {most:,} for "
-                f"{sites:,} sites" + averages * " and blocks under a transform"
-            )
+    def check_size(self, fitted: _core.Fitted, level: Level, notes: _Notes) -> None:
+        fitted.check_bootstrap(self.options(), False)
         level.check_replicates(self.n_resamples, notes)
 
     def options(self) -> _core.BootstrapOptions:
@@ -71,8 +52,7 @@ class Plan:
         """`delegate` gives the replicates' estimates by a route, in the core's stead."""
         replicates = _core.KrigingBootstrap(fit, self.options(), delegate, run.workers, run.report)
         report = replicates.report
-        if report.exact and report.checked:
-            notes.add("the fast refits could not meet their tolerance, so exact ones were used")
+        notes.extend(_core.note_refits(report))
         return replicates, Resampling(
             bootstrap=self.bootstrap,
             n_resamples=self.n_resamples,

@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -18,10 +17,8 @@ from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
-from resampcore.kriging import _cautions, _flat, _roots, _simulate, _validation
+from resampcore.kriging import _cautions, _flat, _simulate, _validation
 from resampcore.kriging._bootstrap import Plan
-from resampcore.kriging._corrections import CORRECTIONS
-from resampcore.kriging._kriger import Fitted
 from resampcore.kriging._neighbours import Finder
 from resampcore.kriging._parameters import (
     ParameterRow,
@@ -29,10 +26,8 @@ from resampcore.kriging._parameters import (
     covariance_rows,
     power_row,
 )
-from resampcore.kriging._power import PowerError
-from resampcore.kriging._predict import bootstrap_mspe, predict
+from resampcore.kriging._predict import CORRECTIONS, METHODS, Job
 from resampcore.kriging._prediction import Prediction
-from resampcore.kriging._request import METHODS, Request
 from resampcore.kriging._scale import Scale
 from resampcore.kriging._simulation import Simulation
 from resampcore.kriging._survey import Survey
@@ -42,13 +37,6 @@ from resampcore.transforms import Transform, _Power
 
 if TYPE_CHECKING:
     from resampcore.kriging._model import Kriging
-
-
-def factorise(
-    model: "Kriging", survey: Survey, covariance: Covariance, workers: int = 1
-) -> _core.KrigingFit:
-    parameters = covariance._core_parameters()
-    return _core.KrigingFit(survey.core_data(), model._core_model(survey), parameters, workers)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -81,18 +69,19 @@ class KrigingFit(Shown):
     _found_no_correlation: bool
 
     @functools.cached_property
-    def _system(self) -> _core.KrigingFit:
-        with _engine.running("Factorising", 1, False):
-            return factorise(self.model, self._survey, self.covariance)
-
-    @functools.cached_property
-    def _power_error(self) -> PowerError | None:
-        if not self._power_standard_error:
-            return None
-        solve = functools.partial(factorise, self.model, covariance=self.covariance)
-        return PowerError.of(
-            self._scale, self._power_standard_error, self._survey, self._system, solve
+    def _fitted(self) -> _core.Fitted:
+        estimate = _core.SurveyEstimate(
+            self.transform._core() if self.transform else None,
+            self._power_standard_error,
+            self.covariance._core_parameters(),
+            self._found_no_correlation,
         )
+        with _engine.running("Factorising", 1, False):
+            return self.model._factorise(self._survey, estimate, 1)
+
+    @property
+    def _system(self) -> _core.KrigingFit:
+        return self._fitted.system
 
     @functools.cached_property
     def _finder(self) -> Finder | None:
@@ -102,7 +91,11 @@ class KrigingFit(Shown):
         return Finder(survey.approximation, survey.places(), self.covariance, len(survey.axes))
 
     def _under(self, covariance: Covariance, workers: int) -> _core.KrigingFit:
-        return factorise(self.model, self._survey, covariance, workers)
+        data, model = (
+            self._survey.core_data(self._survey.values),
+            self.model._core_model(self._survey),
+        )
+        return _core.KrigingFit(data, model, covariance._core_parameters(), workers)
 
     def _targets(self, targets: Any, covariates: Any) -> Targets:
         return prepare_targets(targets, covariates, self._survey, self.covariance, self._finder)
@@ -117,18 +110,6 @@ class KrigingFit(Shown):
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-
-    def _fitted(self, refits: bool = False) -> Fitted:
-        survey, noisy = self._survey, self.model.measurement_error
-        return Fitted(
-            self._system,
-            self.covariance,
-            self._scale,
-            survey.known_mean,
-            noisy,
-            survey.observed,
-            self._power_error if refits else None,
-        )
 
     @property
     def transform(self) -> Transform | None:
@@ -235,32 +216,16 @@ class KrigingFit(Shown):
         _inputs.choice("method", method, METHODS)
         level, notes = Level(confidence_level, alternative), _Notes()
         plan = self._plan(bootstrap, refit, n_resamples, rng)
-        predictor = self._predictor(correction, notes)
-        if method == "ratio" and (count := int((self._survey.observed <= 0).sum())):
-            raise InputError(
-                f"the ratio root needs positive data, but {count} of the {self.n_sites} values are "
-                'zero or negative; use method="basic"'
-            )
+        _inputs.choice("correction", correction, ["auto", *CORRECTIONS])
         fit, where = self, self._targets(targets, covariates)
         locations = where.locations
         _cautions.warn_if_far(where, notes)
         if where.blocks and self.model.geographic:
             fit, where = self._flattened(where)
-        if where.blocks and self._found_no_correlation:
-            notes.warn(
-                "the fit found no spatial correlation, so it takes each block's average to be the "
-                "trend's; if a small survey has missed some, the intervals are far too short"
-            )
-        averages = bool(where.blocks and self.transform)
-        by_roots = method in _roots.METHODS or bootstrap == "semiparametric"
-        resample = method != "plugin" and (by_roots or plan.refit != "none")
-        draws_targets = resample and (by_roots or averages)
-        if resample:
-            plan.check_size(self._survey, level, notes, averages)
-        request = Request(method, level, predictor, draws_targets, plan if resample else None)
+        job = Job(fit, method, level, correction, plan, where if where.blocks else None)
+        notes.extend(job.request.review(fit._fitted))
         with _engine.running("Kriging", workers, progress, client) as run:
-            fitted = functools.partial(KrigingFit._fitted, fit, resample and plan.refit != "none")
-            result = predict(fitted, where, request, run, notes)
+            result = job.predict(where, run, notes)
         if fit is self:
             return result
         data = self._survey.on_the_map, self._survey.observed  # in degrees again
@@ -269,20 +234,6 @@ class KrigingFit(Shown):
     def _plan(self, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> Plan:
         plan = Plan.of(bootstrap, refit, n_resamples, rng)
         return plan if self._survey.covariance._free() else dataclasses.replace(plan, refit="none")
-
-    def _predictor(self, correction: str, notes: _Notes) -> str | None:
-        _inputs.choice("correction", correction, ["auto", *CORRECTIONS])
-        if self.transform is None:
-            if correction not in ("auto", "none"):
-                notes.add(f"without a transform there is no bias for {correction=} to remove")
-            return None
-        signed = np.isinf(self._scale.support[0]) and self._survey.observed.min() < 0
-        if correction == "multiplicative" and signed:
-            notes.warn(
-                "the multiplicative correction is unstable on data with negative values; prefer "
-                '"mean" or "additive"'
-            )
-        return "mean" if correction == "auto" else correction
 
     def mspe(
         self,
@@ -315,9 +266,10 @@ class KrigingFit(Shown):
                 "mspe compares the predictors of a transformed field at points; otherwise, square "
                 "the standard_error of predict"
             )
-        plan.check_size(self._survey, Level(0.5, "two-sided"), notes)
+        level = Level(0.5, "two-sided")
+        plan.check_size(self._fitted, level, notes)
         with _engine.running("Refitting", workers, progress) as run:
-            return bootstrap_mspe(self._fitted, where, plan, run, notes)
+            return Job(self, "studentized", level, "auto", plan).mspe(where, run, notes)
 
     def parameter_intervals(
         self,
@@ -346,7 +298,7 @@ class KrigingFit(Shown):
         _inputs.choice("refit", refit, ["auto", "exact"])
         level, notes = Level(confidence_level, "two-sided"), _Notes()
         plan = Plan.of("parametric", refit, n_resamples, rng)
-        plan.check_size(self._survey, level, notes)
+        plan.check_size(self._fitted, level, notes)
         free = self._survey.covariance._free()
         with _engine.running("Refitting", workers, progress) as run:
             replicates = plan.run(self._system, run, notes)[0] if free else None
@@ -356,7 +308,7 @@ class KrigingFit(Shown):
                 covariance_rows(self._survey.covariance, self.covariance, replicates, level) + rows
             )
         if isinstance(self.transform, _Power) and self._power_standard_error:
-            rows.insert(0, power_row(self.transform, self._power_standard_error, level))
+            rows.insert(0, power_row(self.transform.power or 0, self._power_standard_error, level))
         table = pd.DataFrame(rows, columns=ParameterRow._fields).set_index("parameter")
         table.attrs = {"seed": plan.seed, "notes": notes.messages}
         return table

@@ -9,16 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resampcore import _core, _engine, _inputs
-from resampcore._bounds import note_bounds
 from resampcore._sites.globe import is_on_globe
 from resampcore._sites.trend import DEGREES
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
-from resampcore.kriging import _transforming
-from resampcore.kriging._fit import KrigingFit, factorise
+from resampcore.kriging._fit import KrigingFit
 from resampcore.kriging._neighbours import MOST_NEIGHBOURS
-from resampcore.kriging._scale import UNBOUNDED, Scale
-from resampcore.kriging._survey import Survey, check_variation, read_survey
+from resampcore.kriging._scale import UNBOUNDED, Scale, check_bounds, check_domain
+from resampcore.kriging._survey import Survey, read_survey
 from resampcore.transforms import _NAMED, Logit, Transform
 
 
@@ -160,39 +158,40 @@ class Kriging:
     def _fit(self, survey: Survey, run: _engine.Run, notes: _Notes) -> KrigingFit:
         if survey.approximation:
             notes.add(str(survey.approximation))
-        scale, power_error = self._settle_scale(survey, run, notes)
-        survey = dataclasses.replace(survey, values=scale.to_gaussian(survey.observed))
-        estimate = self._estimate(survey, run)
-        covariance = survey.covariance._completed(estimate.parameters)
-        system = factorise(self, survey, covariance, run.workers)
-        note_bounds(survey.covariance, covariance, estimate, notes)
-        _note_noise(self, survey, covariance, notes)
-        if system.jitter:
-            notes.warn(
-                f"the covariance matrix is numerically singular, so a jitter of "
-                f"{system.jitter:.3g} was added to its diagonal; a nugget or a rougher covariance "
-                "avoids that"
-            )
-        # A restricted likelihood is the density of n - p contrasts, so only that share of the
-        # Jacobian keeps it the same when the transform is rescaled.
-        sites, terms = survey.basis.shape
-        share = 1 - terms / sites if self.estimator == "reml" else 1
+        check_bounds(survey, self._limits, self.measurement_error)
+        if transform := self._transform():
+            check_domain(survey, transform)
+        estimate, told = _core.estimate_survey(
+            survey.core_data(survey.observed),
+            self._core_model(survey),
+            transform._core() if transform else None,
+            run.workers,
+            run.report,
+        )
+        notes.extend(told)
+        if transform and estimate.transform:
+            transform = transform._settled(estimate.transform)
+        fitted = self._factorise(survey, estimate, run.workers)
+        notes.extend(fitted.note_jitter())
         fit = KrigingFit(
             model=self,
-            covariance=covariance,
-            log_likelihood=system.log_likelihood + share * scale.log_jacobian(survey.observed),
-            jitter=system.jitter,
+            covariance=survey.covariance._completed(estimate.parameters),
+            log_likelihood=fitted.log_likelihood(),
+            jitter=fitted.system.jitter,
             notes=notes.messages,
-            _survey=survey,
-            _scale=scale,
-            _power_standard_error=power_error,
-            _found_no_correlation=(
-                estimate.scale_bound == _core.Bound.lower and len(covariance._structures) == 1
-            )
-            or (covariance.partial_sill == 0 and self.covariance.partial_sill is None),
+            _survey=dataclasses.replace(survey, values=fitted.scale.to_gaussian(survey.observed)),
+            _scale=Scale(transform, self._limits, survey.observed),
+            _power_standard_error=estimate.power_standard_error,
+            _found_no_correlation=estimate.found_no_correlation,
         )
-        vars(fit)["_system"] = system  # fills the cache, to save a second factorisation
+        vars(fit)["_fitted"] = fitted  # fills the cache, to save a second factorisation
         return fit
+
+    def _factorise(
+        self, survey: Survey, estimate: _core.SurveyEstimate, workers: int
+    ) -> _core.Fitted:
+        data = survey.core_data(survey.observed)
+        return _core.Fitted(data, self._core_model(survey), estimate, self._limits, workers)
 
     @property
     def _limits(self) -> tuple[float, float]:
@@ -211,52 +210,8 @@ class Kriging:
             return Logit(bounds=_inputs.limits("bounds", self.bounds))
         return _NAMED[name]()
 
-    def _estimate(self, survey: Survey, run: _engine.Run) -> _core.CovarianceEstimate:
-        if survey.covariance._free():
-            check_variation(survey)
-        return _core.estimate_covariance(
-            survey.core_data(), self._core_model(survey), run.workers, run.report
-        )
-
-    def _settle_scale(self, survey: Survey, run: _engine.Run, notes: _Notes) -> tuple[Scale, float]:
-        """With the standard error of the power, or 0 if none is estimated."""
-        bounds = self._limits
-        _transforming.check_bounds(survey, bounds, self.measurement_error)
-        transform = self._transform()
-        if transform is None:
-            _transforming.note_skew(survey, notes)
-            return Scale(None, bounds), 0
-
-        def maximise_likelihood(trial: Survey) -> _core.KrigingFit:
-            wls = self.estimator == "wls"
-            model = dataclasses.replace(self, estimator="reml", edges=None) if wls else self
-            parameters = model._estimate(trial, run.part(0, 0)).parameters
-            return factorise(model, trial, trial.covariance._completed(parameters), run.workers)
-
-        transform, power_error = _transforming.settle(
-            transform, self.covariance, survey, maximise_likelihood, notes
-        )
-        return Scale.of(transform, bounds, survey.observed), power_error
-
     def _core_model(self, survey: Survey) -> _core.KrigingModel:
         estimator = getattr(_core.Estimator, self.estimator)
         spec = survey.covariance._core_spec()
         local = bool(survey.approximation and survey.approximation.local)
         return _core.KrigingModel(spec, estimator, self.measurement_error, self.edges or (), local)
-
-
-def _note_noise(model: Kriging, survey: Survey, fitted: Covariance, notes: _Notes) -> None:
-    errors = survey.error_variance
-    no_noise_found = model.covariance.nugget is None and fitted.nugget == 0 and not errors.any()
-    if model.measurement_error and no_noise_found:
-        notes.warn(
-            "the measurement error is estimated at its lower bound of 0, so intervals at and next "
-            "to the sites are too short if there is any; fix the nugget if you know it"
-        )
-    if model.estimator == "wls" and survey.covariance._free():
-        typical = np.median(np.abs(survey.values - np.median(survey.values))) ** 2
-        if errors.max() > 100 * max(typical, np.median(errors)):
-            notes.warn(
-                "a few very large error variances dominate the variogram that WLS fits; drop "
-                'those rows, or use estimator="reml", which weighs them'
-            )

@@ -89,12 +89,6 @@ class Neighbourhoods:
         fresh = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))[: len(rows)]
         return cls(rows[fresh], fresh.cumsum(dtype=np.int32) - 1)
 
-    def __getitem__(self, targets: slice | np.ndarray) -> "Neighbourhoods":
-        if not len(self.of_target):
-            return self
-        used, renumbered = np.unique(self.of_target[targets], return_inverse=True)
-        return Neighbourhoods(self.sets[used], renumbered.astype(np.int32))
-
 
 def _spiral(count: int, dimension: int) -> Floats:
     """Points in all directions, at 0.8 to 2 from the origin."""

@@ -13,7 +13,6 @@ from resampcore._level import Level
 from resampcore._sites.trend import Trend
 from resampcore.covariance import Covariance
 from resampcore.kriging._targets import Chunk
-from resampcore.transforms import _Power
 
 
 class ParameterRow(NamedTuple):
@@ -44,8 +43,8 @@ def covariance_rows(
     return rows
 
 
-def power_row(transform: _Power, error: float, level: Level) -> ParameterRow:
-    power, margin = transform._exponent, -ndtri(level.tail) * error
+def power_row(power: float, error: float, level: Level) -> ParameterRow:
+    margin = -ndtri(level.tail) * error
     return ParameterRow("power", power, error, power - margin, power + margin)
 
 

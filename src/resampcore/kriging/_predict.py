@@ -2,182 +2,157 @@
 
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from resampcore import _core
 from resampcore._engine import Run
-from resampcore._inputs import Floats, read_only
+from resampcore._inputs import Floats, Indices
 from resampcore._level import Level
 from resampcore.errors import _Notes
-from resampcore.kriging import _averages, _cautions, _corrections, _normal_targets
+from resampcore.intervals import Interval
+from resampcore.kriging import _cautions
 from resampcore.kriging._bootstrap import Plan
-from resampcore.kriging._kriger import Columns, Fitted, Kriger
+from resampcore.kriging._columns import Columns, Gatherer
 from resampcore.kriging._prediction import Prediction, Resampling
-from resampcore.kriging._request import Request
 from resampcore.kriging._targets import Chunk, Targets
 
-_TABLE_ENTRIES = 2**21  # replicates x targets at a time
-_CELLS_OF_A_BLOCK = 256
-_SINGLE_PRECISION = ("score", "score_slope")  # the knots outweigh all else
+if TYPE_CHECKING:
+    from resampcore.kriging._fit import KrigingFit
 
+METHODS = tuple(_core.KrigingMethod.__members__)
+CORRECTIONS = tuple(_core.Correction.__members__)
 
-Compute = Callable[[Kriger, Chunk, Run], Columns]
+_Result = TypeVar("_Result")
 
 
 @dataclass
-class _Job:
+class Job:
     """All that kriges a chunk. Another machine factorises and refits when it first needs to."""
 
-    make_fitted: Callable[[], Fitted]
+    fit: "KrigingFit"
+    method: str
     level: Level
-    plan: Plan | None
-    compute: Compute
+    correction: str
+    plan: Plan
+    blocks: Targets | None = None  # if the targets are
     estimates: dict[int, Floats] = field(default_factory=dict)  # of the replicates, by route
     replicates: _core.KrigingBootstrap | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"replicates": None}
 
-    def estimate(self, task: tuple[int, range], run: Run) -> Floats:
-        assert self.plan
-        route, batch = task
-        return _core.KrigingBootstrap.estimate_rows(
-            self.make_fitted().system,
+    @property
+    def request(self) -> _core.PredictionRequest:
+        return _core.PredictionRequest(
+            self.fit._fitted,
+            _core.KrigingMethod.__members__[self.method],
+            self.level.core,
+            _core.Correction.__members__.get(self.correction),
             self.plan.options(),
-            route,
-            batch.start,
-            len(batch),
-            run.workers,
+            self.blocks is not None,
         )
 
-    def refit(self, run: Run, notes: _Notes) -> Resampling:
-        assert self.plan
-        count = self.plan.n_resamples
+    def _estimate(self, task: tuple[int, range], run: Run) -> Floats:
+        route, batch = task
+        return _core.KrigingBootstrap.estimate_rows(
+            self.fit._system, self.plan.options(), route, batch.start, len(batch), run.workers
+        )
 
+    def _refit(self, run: Run, notes: _Notes) -> Resampling:
         def spread(route: int) -> Floats:
             if route not in self.estimates:
                 assert run.cluster
-                tasks = [(route, batch) for batch in run.cluster.batches(count)]
-                self.estimates[route] = np.concatenate(list(run.map(_Job.estimate, self, tasks)))
+                tasks = [(route, batch) for batch in run.cluster.batches(self.plan.n_resamples)]
+                self.estimates[route] = np.concatenate(list(run.map(Job._estimate, self, tasks)))
             return self.estimates[route]
 
         delegate = spread if run.cluster else self.estimates.__getitem__ if self.estimates else None
-        self.replicates, resampling = self.plan.run(self.make_fitted().system, run, notes, delegate)
+        self.replicates, resampling = self.plan.run(self.fit._system, run, notes, delegate)
         return resampling
 
-    def krige(self, chunk: Chunk, run: Run) -> tuple[NDArray[np.intp], Columns, int]:
-        """With the chunk's rows, and how many of them could not be calibrated."""
-        if self.plan and self.replicates is None:
-            self.refit(run, _Notes(quiet=True))
-        kriger = Kriger(self.make_fitted(), self.level, self.plan, self.replicates)
-        return chunk.rows, self.compute(kriger, chunk, run), kriger.uncalibrated
-
-
-def _stream(
-    job: _Job, targets: Targets, most: int, run: Run, notes: _Notes
-) -> tuple[dict[str, NDArray[Any]], Resampling | None, int]:
-    """The job's columns, with NaN at the targets left out, and the count of uncalibrated ones."""
-    if run.cluster:
-        most = min(most, len(run.cluster.batches(max(len(targets), 1))[0]))
-    chunks, resampling = targets.chunks(most, run.workers), None
-    chunks = itertools.chain([next(chunks)], chunks)  # unsound targets fail before the refits
-    if job.plan:
-        refit_share = 2000 / (2000 + targets.weight)  # about as dear as that many points
-        resampling, run = job.refit(run.part(0, refit_share), notes), run.part(refit_share, 1)
-    columns: dict[str, NDArray[Any]] = {}
-    uncalibrated = 0
-    for rows, parts, count in run.map(_Job.krige, job, chunks, lambda chunk: chunk.share):
-        uncalibrated += count
-        for name, part in parts.items():
-            if name not in columns:
-                kind = np.float32 if name in _SINGLE_PRECISION else np.float64
-                columns[name] = np.full((len(targets), *part.shape[1:]), np.nan, kind)
-            columns[name][rows] = part
-    return {name: read_only(column) for name, column in columns.items()}, resampling, uncalibrated
-
-
-def predict(
-    make_fitted: Callable[[], Fitted], targets: Targets, request: Request, run: Run, notes: _Notes
-) -> Prediction:
-    """Without a plan there is nothing to resample, and the plug-in answer stands."""
-    fitted = make_fitted()
-    scale, level, plan = fitted.scale, request.level, request.plan
-    averages, most = bool(request.correction and targets.blocks), len(targets)
-    compute: Compute = functools.partial(_normal_targets.compute, request)
-    if averages:
-        most = _TABLE_ENTRIES // _CELLS_OF_A_BLOCK // max(plan.n_resamples if plan else 0, 256)
-        compute = functools.partial(_averages.compute, targets, request)
-    elif plan and (request.draws_targets or request.bootstraps_bias):
-        most = _TABLE_ENTRIES // plan.n_resamples
-    job = _Job(make_fitted, level, plan, compute)
-    columns, resampling, uncalibrated = _stream(job, targets, most, run, notes)
-    summary = (_averages if averages else _normal_targets).summarise(fitted, request, columns)
-
-    if "plugin_coverage" not in columns:
-        nominal = np.nan if request.method == "plugin" else level.confidence_level
-        columns["plugin_coverage"] = read_only(np.where(np.isnan(summary.value), np.nan, nominal))
-    if uncalibrated and request.method == "calibrated" and not request.root:
-        notes.add(
-            f"at {uncalibrated} target(s) the plug-in error is often next to zero, so no "
-            "multiple of it covers; their intervals rest on the bootstrap standard error"
+    def _krige(self, chunk: Chunk, run: Run) -> tuple[Indices, Columns, _core.Tally]:
+        if self.request.resamples and self.replicates is None:
+            self._refit(run, _Notes(quiet=True))
+        trend = functools.partial(self.blocks.basis_in_blocks, chunk.rows) if self.blocks else None
+        kriger = self.fit._fitted, self.request, self.replicates
+        return chunk.rows, *_core.predict_chunk(
+            *kriger, chunk.core(), chunk.quadratures, trend, run.workers, run.report
         )
-    _cautions.note_prediction(fitted, targets, request, columns, summary, notes)
-    approximation = targets.survey.approximation
-    return Prediction(
-        value=read_only(scale.within_limits(summary.value)),
-        median=read_only(scale.within_limits(summary.median)),
-        correction=request.correction,
-        standard_error=read_only(summary.standard_error),
-        interval=summary.interval,
-        plugin_standard_error=read_only(summary.plugin_standard_error),
-        plugin_interval=summary.plugin_interval,
-        plugin_coverage=columns["plugin_coverage"],
-        method=request.method,
-        confidence_level=level.confidence_level,
-        alternative=level.alternative,
-        resampling=resampling,
-        neighbors=approximation.predictors if approximation else None,
-        notes=notes.messages,
-        _locations=targets.locations,
-        _data=(targets.survey.on_the_map, targets.survey.observed),
-        _limits=scale.limits,
-        _distribution=summary.distribution,
-    )
 
+    def _mspes(self, chunk: Chunk, run: Run) -> tuple[Indices, Floats]:
+        kriger = self.fit._fitted, self.request, self.replicates
+        return chunk.rows, _core.bootstrap_mspes(*kriger, chunk.core(), run.workers, run.report)
 
-def gaussian_columns(
-    make_fitted: Callable[[], Fitted], targets: Targets, request: Request, run: Run
-) -> Columns:
-    """The core's results at points, on the transformed scale."""
-    job = _Job(
-        make_fitted,
-        request.level,
-        request.plan,
-        functools.partial(_normal_targets.compute, request),
-    )
-    return _stream(job, targets, len(targets), run, _Notes(quiet=True))[0]
+    def _stream(
+        self,
+        work: Callable[["Job", Chunk, Run], _Result],
+        targets: Targets,
+        run: Run,
+        notes: _Notes,
+    ) -> tuple[Resampling | None, Iterator[_Result]]:
+        most = self.request.most_targets
+        if run.cluster:
+            most = min(most, len(run.cluster.batches(max(len(targets), 1))[0]))
+        chunks, resampling = targets.chunks(most, run.workers), None
+        chunks = itertools.chain([next(chunks)], chunks)  # unsound targets fail before the refits
+        if self.request.resamples:
+            share = 2000 / (2000 + targets.weight)  # about as dear as that many points
+            resampling, run = self._refit(run.part(0, share), notes), run.part(share, 1)
+        return resampling, run.map(work, self, chunks, lambda chunk: chunk.share)
 
+    def columns(
+        self, targets: Targets, run: Run, notes: _Notes, with_margin: bool = False
+    ) -> tuple[Columns, Resampling | None]:
+        """The core's, with NaN at the targets that are left out."""
+        resampling, parts = self._stream(Job._krige, targets, run, notes)
+        gatherer, total = Gatherer(len(targets)), _core.Tally()
+        for rows, columns, tally in parts:
+            if not with_margin:
+                columns.pop("margin", None)
+            gatherer.add(rows, columns)
+            total.add(tally)
+        notes.extend(total.tell(self.fit._fitted, self.request))
+        return gatherer.finished(), resampling
 
-def _mspes(kriger: Kriger, chunk: Chunk, run: Run) -> Columns:
-    own, table = kriger.bootstrap(chunk, run, True, with_lagrange=True)
-    assert table
-    return _corrections.mspes(kriger, own, table)
+    def predict(self, targets: Targets, run: Run, notes: _Notes) -> Prediction:
+        columns, resampling = self.columns(targets, run, notes)
+        if missing := int(np.isnan(columns["value"]).sum()) - targets.locations.n_masked:
+            notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
+        if approximation := targets.survey.approximation:
+            notes.add(str(approximation))
+        correction = self.request.correction
+        return Prediction(
+            value=columns["value"],
+            median=columns["median"],
+            correction=None if correction is None else correction.name,
+            standard_error=columns["standard_error"],
+            interval=Interval(columns["low"], columns["high"]),
+            plugin_standard_error=columns["plugin_standard_error"],
+            plugin_interval=Interval(columns["plugin_low"], columns["plugin_high"]),
+            plugin_coverage=columns["plugin_coverage"],
+            method=self.method,
+            confidence_level=self.level.confidence_level,
+            alternative=self.level.alternative,
+            resampling=resampling,
+            neighbors=approximation.predictors if approximation else None,
+            notes=notes.messages,
+            _locations=targets.locations,
+            _data=(targets.survey.on_the_map, targets.survey.observed),
+            _scale=self.fit._scale,
+            _core_columns=columns,
+        )
 
-
-def bootstrap_mspe(
-    make_fitted: Callable[[], Fitted], targets: Targets, plan: Plan, run: Run, notes: _Notes
-) -> pd.DataFrame:
-    job, fitted = _Job(make_fitted, Level(0.95, "two-sided"), plan, _mspes), make_fitted()
-    columns = _stream(job, targets, _TABLE_ENTRIES // 4 // plan.n_resamples, run, notes)[0]
-    _cautions.note_mspe(fitted, {name: both[:, 1] for name, both in columns.items()}, notes)
-    frame = pd.DataFrame(
-        {name: both[:, 0] for name, both in columns.items()}, index=targets.locations.index
-    )
-    frame.attrs = {"seed": plan.seed, "notes": notes.messages}
-    return frame
+    def mspe(self, targets: Targets, run: Run, notes: _Notes) -> pd.DataFrame:
+        table = np.full((len(targets), len(CORRECTIONS), 2), np.nan)
+        for rows, found in self._stream(Job._mspes, targets, run, notes)[1]:
+            table[rows] = found.reshape(-1, *table.shape[1:])
+        shares = dict(zip(CORRECTIONS, table[..., 1].T, strict=True))
+        _cautions.note_mspe(self.fit._fitted.variance, targets.survey.values, shares, notes)
+        frame = pd.DataFrame(table[..., 0], targets.locations.index, list(CORRECTIONS))
+        frame.attrs = {"seed": self.plan.seed, "notes": notes.messages}
+        return frame

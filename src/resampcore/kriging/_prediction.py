@@ -9,14 +9,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from resampcore import _core
 from resampcore._inputs import Floats, aligned, choice, flag, floats, number
 from resampcore._io import gis, write
 from resampcore._io.layer import Layer
+from resampcore._level import Level
 from resampcore._notebook import Shown
 from resampcore._plot import canvas, maps
 from resampcore.errors import InputError
 from resampcore.intervals import Interval
-from resampcore.kriging._distribution import Distribution
+from resampcore.kriging._columns import Columns
+from resampcore.kriging._scale import Scale
 from resampcore.kriging._targets import Locations
 
 if TYPE_CHECKING:
@@ -108,8 +111,8 @@ class Prediction(Shown):
     notes: tuple[str, ...]
     _locations: Locations = field(repr=False)
     _data: tuple[Floats, Floats] = field(repr=False)  # the sites, and their values
-    _limits: tuple[float, float] = field(repr=False)
-    _distribution: Distribution = field(repr=False)
+    _scale: Scale = field(repr=False)
+    _core_columns: Columns = field(repr=False)
 
     @property
     def seed(self) -> int | None:
@@ -131,13 +134,8 @@ class Prediction(Shown):
                 f"threshold must be one number, or one for each of the {len(self)} targets, but "
                 f"its shape is {limit.shape}"
             )
-        limit = np.broadcast_to(limit, self.value.shape)
-        chance = self._distribution.above(limit)
-        chance = np.where((self.standard_error == 0) & ~np.isnan(limit), self.value > limit, chance)
-        certain = np.where(
-            limit < self._limits[0], 1.0, np.where(limit >= self._limits[1], 0, chance)
-        )
-        return np.where(np.isnan(self.value), np.nan, certain)
+        level = Level(self.confidence_level, self.alternative)
+        return _core.exceedance(self._core_columns, self._scale.core, level.core, limit)
 
     def _columns(self, threshold: ArrayLike | None = None) -> dict[str, Floats]:
         return {

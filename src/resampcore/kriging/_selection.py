@@ -108,7 +108,7 @@ def _tried(model: Kriging, base: Survey, run: _engine.Run) -> tuple[dict[str, An
         scores = _validation.leave_one_out(fit, Level(0.95, "two-sided"), run.part(0.9, 1))
     except (InputError, FitError) as error:
         return row | {"failed": str(error)}, error
-    vars(fit).pop("_system")  # large, and cheap to make again
+    vars(fit).pop("_fitted")  # large, and cheap to make again
     count = len(survey.covariance._free())
     return row | {
         "log_likelihood": fit.log_likelihood,

@@ -120,10 +120,10 @@ class _Drawer:
         fields[on_sites] = (
             self._value[on_sites, None] + self._error[on_sites, None] * white[on_sites]
         )
-        fields = fit._scale.capped(fields)
+        fields = fit._fitted.scale.capped(fields)
         if fit.transform and len(data := on_sites[self._error[on_sites] == 0]):
-            fields[data] = fit._fitted().datum_near(fields[data])
-        return fit._scale.within_limits(fields)
+            fields[data] = fit._fitted.scale.datum_near(fields[data])
+        return fit._fitted.scale.within_limits(fields)
 
 
 def simulate(
@@ -153,10 +153,8 @@ def simulate(
         notes.add("the fields have the whole survey's trend, where predictions have a local one")
     if uncertain and fit._power_standard_error:
         notes.add("the fields take the transform's estimated power as known")
-    if fit._scale.has_pole and (values == fit._scale.pole_cap).any():
-        notes.add(
-            f"the transform's inverse has a pole, so values stop at {fit._scale.pole_cap:.4g}"
-        )
+    if (scale := fit._fitted.scale).has_pole and (values == scale.pole_cap).any():
+        notes.add(f"the transform's inverse has a pole, so values stop at {scale.pole_cap:.4g}")
     if missing := len(targets) - len(rows) - targets.locations.n_masked:
         notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
     return Simulation(

@@ -135,7 +135,7 @@ def save(fit: KrigingFit, path: str | os.PathLike[str]) -> None:
     model, survey = fit.model, fit._survey
     transformed = np.empty(0)
     if _transform_record(fit.transform) == {"kind": "own"}:
-        transformed = fit._scale.to_gaussian(survey.source.values)
+        transformed = fit._scale.core.to_gaussian(survey.source.values)
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -200,10 +200,12 @@ def _fit_of(document: Record, own: Transform | None, run: _engine.Run) -> Krigin
         stored["approximation"] and Approximation(**stored["approximation"])
     ):
         raise ValueError("its approximation is not that of its model")
-    scale = Scale.of(_transform_of(stored["transform"], own), model._limits, survey.observed)
+    scale = Scale(_transform_of(stored["transform"], own), model._limits, survey.observed)
     covariance = survey.covariance._with(_checked(stored["parameters"], survey.covariance._free()))
     legend = Legend(**{name: text and str(text) for name, text in data.get("legend", {}).items()})
-    survey = dataclasses.replace(survey, values=scale.to_gaussian(survey.observed), legend=legend)
+    survey = dataclasses.replace(
+        survey, values=scale.core.to_gaussian(survey.observed), legend=legend
+    )
     if covariance._free() or not np.isfinite(survey.values).all():
         raise ValueError("its fit is incomplete")
     return KrigingFit(

@@ -60,12 +60,12 @@ class Survey:
         coordinates = self.coordinates if coordinates is None else coordinates
         return self.globe.places(coordinates) if self.globe else coordinates
 
-    def core_data(self) -> _core.KrigingData:
+    def core_data(self, values: Floats) -> _core.KrigingData:
         places = self.places()
         return _core.KrigingData(
             places.shape[1],
             places,
-            self.values,
+            values,
             self.basis,
             self.error_variance,
             self.known_mean,
@@ -100,37 +100,6 @@ def _repeats(
     if repeated.any():
         notes.add(f"merged {repeated.sum()} row(s) with the site and value of an earlier row")
     return repeated
-
-
-def _check_sites(places: Floats, terms: int, covariance: Covariance) -> None:
-    free, count = covariance._free(), len(places)
-    needed = max(1, terms + len(free) + bool(free))
-    if count < needed:
-        raise InputError(
-            f"too few sites: {terms} trend coefficient(s) and {len(free)} covariance parameter(s) "
-            f"need at least {needed}, but there are {count}; fix a parameter, or simplify the trend"
-        )
-    extent = np.ptp(places, axis=0).max()
-    if free and extent < _inputs.SMALLEST_SPREAD:
-        raise InputError("all the sites are at one place, so no covariance can be estimated")
-
-
-def check_variation(survey: Survey) -> None:
-    values, basis, known_mean = survey.values, survey.basis, survey.known_mean
-    size = max(np.abs(values).max(), abs(known_mean))
-    if np.ptp(values) <= 1e-14 * size:
-        raise InputError(
-            f"the values are constant (all {survey.observed[0]:g}), so no covariance can be "
-            "estimated"
-        )
-    centred = values - known_mean
-    for _ in range(2):  # the second pass removes the rounding error of the first
-        centred = centred - basis @ (basis.T @ centred)
-    spread = np.abs(centred).max()
-    if spread <= max(1e-14 * size, 1e-10 * np.ptp(values)):
-        raise InputError("the trend fits the values exactly, so no covariance can be estimated")
-    if spread < _inputs.SMALLEST_SPREAD:
-        raise InputError(f"the values vary by only {spread:g}; express them in a smaller unit")
 
 
 def read_survey(
@@ -169,7 +138,7 @@ def survey_of(
     design = columns.at(source.coordinates, source.covariates)
     places = globe.places(source.coordinates) if globe else source.coordinates
     rows = np.flatnonzero(~_repeats(source, places, design, covariance, notes))
-    _check_sites(places[rows], design.shape[1], covariance)
+    _core.check_sites(places[rows], design.shape[1], covariance._core_spec())
     trend = Trend.of(columns, design[rows])
 
     neighbours = np.empty((0, 0), np.int32)

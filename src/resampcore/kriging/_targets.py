@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from resampcore import _core, _crs, _inputs, _shapes
-from resampcore._inputs import Floats, listing
+from resampcore._inputs import Floats, Indices, listing
 from resampcore._io.layer import Layer
 from resampcore._legend import Legend
 from resampcore._sites.globe import check_degrees, could_be_degrees
@@ -19,7 +19,6 @@ from resampcore.covariance import Covariance
 from resampcore.errors import InputError
 from resampcore.geometry import Grid, _check_target_count
 from resampcore.kriging._neighbours import Finder, Neighbourhoods
-from resampcore.kriging._quadrature import Cells, Quadrature
 from resampcore.kriging._survey import Survey
 
 _CHUNK, _CHUNK_WITH_NEIGHBOURS = 2**17, 2**14
@@ -69,27 +68,17 @@ class Locations:
 class Chunk:
     """The targets in a range of rows that have no missing coordinate or covariate."""
 
-    rows: NDArray[np.intp]
+    rows: Indices
     places: Floats  # empty for blocks
     basis: Floats
     share: tuple[float, float] = (0, 1)  # of all targets, before and after it
-    quadratures: tuple[Quadrature, ...] = ()
+    quadratures: tuple[_core.Quadrature, ...] = ()
     off_sites: bool = False  # such as a block's cells: one on a site is not that site's datum
     around: Neighbourhoods = field(default_factory=Neighbourhoods.none)
 
     def core(self) -> _core.Targets:
-        rules = [quadrature.rules() for quadrature in self.quadratures]
         sites = self.around.sets, self.around.of_target
-        return _core.Targets(self.places, self.basis, rules, self.off_sites, *sites)
-
-    def __getitem__(self, part: slice) -> "Chunk":
-        return Chunk(
-            self.rows[part],
-            self.places[part],
-            self.basis[part],
-            off_sites=self.off_sites,
-            around=self.around[part],
-        )
+        return _core.Targets(self.places, self.basis, self.off_sites, *sites)
 
 
 @dataclass(frozen=True)
@@ -113,7 +102,7 @@ class Targets:
         """About how many points take as long."""
         return len(self) * (50 if self.blocks else 1)
 
-    def _basis(self, coordinates: Floats, rows: slice | NDArray[np.intp]) -> Floats:
+    def _basis(self, coordinates: Floats, rows: slice | Indices) -> Floats:
         covariates = None if self.covariates is None else self.covariates.iloc[rows]
         trend = self.survey.trend
         return trend.basis(trend.columns.at(coordinates, covariates))
@@ -142,22 +131,23 @@ class Targets:
             yield Chunk(start + keep, places, basis[keep], share, (), self.off_sites, around)
 
     def _block_chunks(self, size: int) -> Iterator[Chunk]:
-        waiting: list[Quadrature] = []
+        waiting: list[_core.Quadrature] = []
         raster_cells = 0
+        fitted = self.covariance._core_spec(), self.covariance._core_parameters()
         for stop, block in enumerate(self.blocks, 1):
-            waiting.append(Quadrature(block, self.covariance, self.survey.coordinates))
+            waiting.append(block._quadrature(*fitted, self.survey.coordinates))
             raster_cells += waiting[-1].size
             if len(waiting) == size or raster_cells > _RASTER_CELLS_A_CHUNK or stop == len(self):
                 yield self._block_chunk(np.arange(stop - len(waiting), stop), waiting)
                 waiting, raster_cells = [], 0
 
-    def _block_chunk(self, rows: NDArray[np.intp], quadratures: list[Quadrature]) -> Chunk:
+    def _block_chunk(self, rows: Indices, quadratures: list[_core.Quadrature]) -> Chunk:
         if self.survey.trend.columns.uses_coordinates:
-            cells, shares = self.cells(
-                rows, [q.fine_cells() for q in quadratures], Neighbourhoods.none()
-            )
-            starts = np.searchsorted(cells.rows, np.arange(len(rows)))
-            basis = np.add.reduceat(shares[:, None] * cells.basis, starts)
+            points, shares = zip(*(each.fine_cells() for each in quadratures), strict=True)
+            owners = np.repeat(np.arange(len(rows)), [len(each) for each in shares])
+            cells = self.basis_in_blocks(rows, np.vstack(points), owners)
+            starts = np.searchsorted(owners, np.arange(len(rows)))
+            basis = np.add.reduceat(np.concatenate(shares)[:, None] * cells, starts)
         else:
             basis = self._basis(self.locations.coordinates(slice(rows[0], rows[-1] + 1)), rows)
         keep = np.flatnonzero(~np.isnan(basis.sum(axis=1)))
@@ -165,19 +155,12 @@ class Targets:
         kept, around = tuple(quadratures[i] for i in keep), Neighbourhoods.none()
         if self.finder:
             centroids = np.array([self.blocks[row].centroid for row in rows[keep]]).reshape(-1, 2)
-            around = self.finder.around_blocks(centroids, [q.coarse_cells().points for q in kept])
+            around = self.finder.around_blocks(centroids, [q.coarse_cells()[0] for q in kept])
         return Chunk(rows[keep], np.empty(0), basis[keep], share, kept, around=around)
 
-    def cells(
-        self, rows: NDArray[np.intp], parts: list[Cells], around: Neighbourhoods
-    ) -> tuple[Chunk, Floats]:
-        """The cells of some blocks, and their shares. The chunk's rows number those blocks."""
-        owners = np.repeat(np.arange(len(parts)), [len(part.shares) for part in parts])
-        points = np.vstack([part.points for part in parts])
-        chunk = Chunk(
-            owners, points, self._basis(points, rows[owners]), off_sites=True, around=around[owners]
-        )
-        return chunk, np.concatenate([part.shares for part in parts])
+    def basis_in_blocks(self, rows: Indices, points: Floats, owners: Indices) -> Floats:
+        """At points, each of which lies in the block of `rows` that `owners` picks."""
+        return self._basis(points, rows[owners])
 
 
 def _order_by_name(names: tuple[Hashable, ...], wanted: tuple[Hashable, ...]) -> tuple[int, ...]:

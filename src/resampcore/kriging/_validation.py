@@ -1,7 +1,6 @@
 """Cross-validation."""
 
 import dataclasses
-import functools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from resampcore._core import Scale
 from resampcore._engine import Run
 from resampcore._inputs import Floats, choice, listing, read_only
 from resampcore._level import Level
@@ -19,12 +19,10 @@ from resampcore._sites.nearest import Numbers
 from resampcore.errors import FitError, InputError, _Notes
 from resampcore.intervals import Interval
 from resampcore.kriging._bootstrap import Plan
+from resampcore.kriging._columns import Columns
 from resampcore.kriging._folds import folds_of, neighbours_outside
-from resampcore.kriging._kriger import Columns
 from resampcore.kriging._neighbours import Neighbourhoods
-from resampcore.kriging._predict import gaussian_columns
-from resampcore.kriging._request import Request
-from resampcore.kriging._scale import Scale
+from resampcore.kriging._predict import Job
 from resampcore.kriging._survey import Survey, survey_of
 from resampcore.kriging._targets import Chunk
 
@@ -121,8 +119,10 @@ def _on_data_scale(
     """Of data that are normal on the transformed scale."""
     with np.errstate(all="ignore"):
         z = (scale.to_gaussian(observed) - centre) / deviation
-    low, high = (scale.to_data(centre + end * deviation) for end in level.normal_ends)
-    mean = scale.mean(centre, deviation) if scale.transform else centre
+    low, high = (
+        scale.to_data(centre + end * deviation) for end in ndtri([level.tail, 1 - level.tail])
+    )
+    mean = scale.mean(centre, deviation)
     ends = {"value": mean, "low": low, "high": high}
     crps = _crps(scale, centre, deviation, observed, z)
     return {name: scale.within_limits(end) for name, end in ends.items()} | {"z": z, "crps": crps}
@@ -137,7 +137,9 @@ def _under_one_fit(fit: "KrigingFit", folds: Numbers, level: Level, run: Run) ->
     survey = fit._survey
     if fit._finder is None:
         error, deviation = fit._system.held_out(folds, run.workers, run.report)
-        return _on_data_scale(fit._scale, survey.values - error, deviation, survey.observed, level)
+        return _on_data_scale(
+            fit._fitted.scale, survey.values - error, deviation, survey.observed, level
+        )
     (centre, deviation), places, done = np.empty((2, len(folds))), survey.places(), 0
     for sites, near in neighbours_outside(folds, fit._finder, run.workers):
         around = Neighbourhoods.of(near)
@@ -146,7 +148,7 @@ def _under_one_fit(fit: "KrigingFit", folds: Numbers, level: Level, run: Run) ->
         centre[sites], deviation[sites] = columns["value"], columns["plugin_standard_error"]
         run.report((done := done + len(sites)) / len(folds))
     deviation = np.sqrt(deviation**2 + _noise(fit, survey.error_variance))
-    return _on_data_scale(fit._scale, centre, deviation, survey.observed, level)
+    return _on_data_scale(fit._fitted.scale, centre, deviation, survey.observed, level)
 
 
 def _one_fold_refitted(
@@ -158,14 +160,11 @@ def _one_fold_refitted(
     fit = model._fit(training, run.part(0, 0.2), quiet)
     covariates = held.covariates if training.trend.columns.covariates else None
     targets = dataclasses.replace(fit._targets(held.coordinates, covariates), off_sites=True)
-    refits = plan.refit != "none"
-    request = Request("calibrated", level, None, False, plan if refits else None)
-    columns = gaussian_columns(
-        functools.partial(fit._fitted, refits), targets, request, run.part(0.2, 1)
-    )
-    error = columns["margin"] / -ndtri(level.tail) if refits else columns["plugin_standard_error"]
+    job = Job(fit, "calibrated", level, "none", plan)
+    columns = job.columns(targets, run.part(0.2, 1), quiet, with_margin=True)[0]
+    error = columns["margin"] / -ndtri(level.tail)
     deviation = np.sqrt(error**2 + _noise(fit, held.error_variance))
-    return _on_data_scale(fit._scale, columns["value"], deviation, held.values, level)
+    return _on_data_scale(fit._fitted.scale, columns["centre"], deviation, held.values, level)
 
 
 def _refitted(fit: "KrigingFit", folds: Numbers, level: Level, plan: Plan, run: Run) -> Columns:
@@ -198,7 +197,7 @@ def cross_validate(
     if method == "plugin":
         columns = _under_one_fit(fit, numbers, level, run)
     else:
-        plan.check_size(survey, level, notes)
+        plan.check_size(fit._fitted, level, notes)
         columns = _refitted(fit, numbers, level, plan, run)
     seed = plan.seed if random or method != "plugin" else None
     return _scored(survey, columns, numbers, method, level, seed, notes)

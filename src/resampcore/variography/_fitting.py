@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from resampcore import _core
-from resampcore._bounds import note_bounds
 from resampcore._engine import Run, running
 from resampcore._inputs import Floats
 from resampcore.covariance import Covariance
@@ -44,6 +43,5 @@ def fitted(
 ) -> Model:
     with running("Fitting", 1, False) as run:
         [best] = estimates(covariance, lag, pairs, semivariance[None], run)
-    found = covariance._completed(best.parameters)
-    note_bounds(covariance, found, best, notes)
-    return found
+    notes.extend(_core.note_bounds(covariance._core_spec(), best))
+    return covariance._completed(best.parameters)
