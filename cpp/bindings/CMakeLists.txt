@@ -4,6 +4,7 @@ pybind11_add_module(_core NO_EXTRAS
   backend.cpp
   blocks.cpp
   covariance.cpp
+  cython_api.cpp
   intervals.cpp
   kriging.cpp
   level.cpp

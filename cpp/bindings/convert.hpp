@@ -89,9 +89,13 @@ auto without_gil(int workers, const py::object& progress, const Work& work) {
   return work(run);
 }
 
+// Throws it on, unless it is one of the core's own or a lack of memory.
+void set_python_error(const std::exception_ptr& thrown);
+
 void bind_areas(py::module_& module);
 void bind_backend(py::module_& module);
 void bind_covariance(py::module_& module);
+void bind_cython_api(py::module_& module);
 void bind_intervals(py::module_& module);
 void bind_kriging(py::module_& module);
 void bind_level(py::module_& module);

@@ -1,25 +1,27 @@
 #include "convert.hpp"
 #include "resampcore/errors.hpp"
 
-namespace {
-
-void raise_as(const char* name, const std::exception& error) {
-  pybind11::set_error(pybind11::module_::import("resampcore.errors").attr(name), error.what());
+void resampcore::core::bindings::set_python_error(const std::exception_ptr& thrown) {
+  const auto own = [](const char* name) {
+    return py::module_::import("resampcore.errors").attr(name);
+  };
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const InputError& error) {
+    py::set_error(own("InputError"), error.what());
+  } catch (const FitError& error) {
+    py::set_error(own("FitError"), error.what());
+  } catch (const std::bad_alloc&) {
+    py::set_error(PyExc_MemoryError, "out of memory");
+  } catch (const std::length_error&) {
+    py::set_error(PyExc_MemoryError, "out of memory");
+  }
 }
 
-}  // namespace
-
 PYBIND11_MODULE(_core, module) {
-  using namespace resampcore;
-  namespace bindings = core::bindings;
+  namespace bindings = resampcore::core::bindings;
   pybind11::register_local_exception_translator([](std::exception_ptr thrown) {
-    try {
-      if (thrown) std::rethrow_exception(thrown);
-    } catch (const InputError& error) {
-      raise_as("InputError", error);
-    } catch (const FitError& error) {
-      raise_as("FitError", error);
-    }
+    if (thrown) bindings::set_python_error(thrown);
   });
   bindings::bind_backend(module);
   bindings::bind_level(module);
@@ -34,5 +36,6 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_statistics(module);
   bindings::bind_samples(module);
   bindings::bind_variogram(module);
+  bindings::bind_cython_api(module);
   bindings::bind_text(module);
 }

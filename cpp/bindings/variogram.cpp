@@ -1,5 +1,6 @@
 #include "convert.hpp"
 #include "variogram/bands.hpp"
+#include "variogram/cautions.hpp"
 
 namespace resampcore::core::bindings {
 namespace {
@@ -21,6 +22,9 @@ void bind_bands(py::module_& module) {
         return py::make_tuple(to_table(std::move(found.sums), 2), found.slopes);
       });
 
+  module.def("note_flat_bands", [](const Array& semivariance) {
+    return notes_of([&](Notes& notes) { note_flat_bands(view(semivariance), notes); });
+  });
   module.def("largest_score", [](const Array& replicates, const Level& level) {
     return largest_score(table_of(replicates), level);
   });
@@ -73,6 +77,13 @@ void bind_variogram(py::module_& module) {
         return to_array(bins_of(bins, view(offsets), dimension_of(offsets)));
       });
 
+  module.def("review_variogram",
+             [](const Places& places, const Array& values, const VariogramBins& bins,
+                const Array& pairs, bool edges_are_given) {
+               return notes_of([&](Notes& notes) {
+                 review_variogram(places, view(values), bins, view(pairs), edges_are_given, notes);
+               });
+             });
   module.def("automatic_edges", &automatic_edges);
   module.def("diameter", [](const Array& points) {
     const int dimension = dimension_of(points);

@@ -1,5 +1,15 @@
 add_library(resampcore STATIC
+  api/blocks.cpp
+  api/bootstrap.cpp
+  api/call.cpp
   api/config.cpp
+  api/covariance.cpp
+  api/fit.cpp
+  api/predict.cpp
+  api/tiles.cpp
+  api/transforms.cpp
+  api/trend.cpp
+  api/variogram.cpp
   base/distributions.cpp
   base/notes.cpp
   base/numbers.cpp
@@ -86,6 +96,7 @@ add_library(resampcore STATIC
   transforms/scale.cpp
   transforms/transformation.cpp
   variogram/bands.cpp
+  variogram/cautions.cpp
   variogram/estimators.cpp
   variogram/median.cpp
   variogram/pair_bins.cpp

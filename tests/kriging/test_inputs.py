@@ -281,3 +281,15 @@ def test_missing_columns_at_the_targets_are_named(meuse, cells):
         fitted(meuse).predict(cells.drop(columns="dist"))
     with pytest.raises(rc.InputError, match="no column 'y'"):
         fitted(meuse).predict(cells.rename(columns={"y": "north"}))
+
+
+def test_coordinates_among_the_covariates_stay_coordinates():
+    meuse, point = rc.datasets.meuse(), [[180000, 331000]]
+    model = rc.Kriging(rc.Exponential(partial_sill=1, scale=300, nugget=0.1), trend="x + dist")
+    whole, needed = (
+        model.fit(meuse[["x", "y"]], meuse["zinc"], covariates=table).predict(
+            point, covariates={"dist": [0.2]}
+        )
+        for table in (meuse, meuse[["dist"]])
+    )
+    assert whole.value == needed.value

@@ -13,6 +13,23 @@ enum class Alternative {
 // Of an interval from blocks or tiles. The first three correct for the correlation that those cut.
 enum class Method { calibrated, studentized, symmetric, percentile, basic, normal, bca };
 
+enum class BlockKind {
+  non_overlapping,  // Carlstein's, which lie end to end
+  moving,           // Kuensch's, which start wherever they fit
+  circular,         // they also run on from the end to the start
+  stationary,  // Politis and Romano's circular ones, whose length is their geometric law's mean
+  tapered,     // Paparoditis and Politis's moving ones, whose ends count for less
+};
+
+enum class TileKind {
+  fixed,   // they lie side by side
+  moving,  // they lie wherever they fit
+  torus,   // they also wrap around the edges
+};
+
+// A polynomial in the coordinates.
+enum class Trend { constant, linear, quadratic };
+
 // Of a covariance: the restricted likelihood, the full one, or Cressie's weighted least squares.
 enum class Estimator { reml, ml, wls };
 

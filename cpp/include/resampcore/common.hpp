@@ -4,8 +4,12 @@
 
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "resampcore/choices.hpp"
 #include "resampcore/errors.hpp"
@@ -47,6 +51,20 @@ class Table {
   std::span<const double> values_;
   std::size_t columns_ = 1;
 };
+
+struct Intervals {
+  std::vector<double> low, high;
+};
+
+// A result records the seed that repeats it, which is a fresh one if none is given.
+using Seed = std::optional<std::uint64_t>;
+
+// The default number of `workers`. They never change a bit of a result.
+inline constexpr int kAllCores = -1;
+
+// Gets the share of the work that is done, on the calling thread, about every 100 ms. To cancel the
+// work, throw: the exception stops every worker, and then reaches the caller.
+using Progress = std::function<void(double)>;
 
 // Something that bears on a result. Python issues those that are warnings.
 struct Note {

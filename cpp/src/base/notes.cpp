@@ -1,7 +1,5 @@
 #include "base/notes.hpp"
 
-#include <algorithm>
-
 namespace resampcore::core {
 
 std::string grouped(std::size_t count) {
@@ -14,13 +12,6 @@ double with_digits(double x, int digits) {
   if (x == 0 || !std::isfinite(x)) return x;
   const double unit = std::pow(10.0, std::floor(std::log10(std::abs(x))) + 1 - digits);
   return std::round(x / unit) * unit;
-}
-
-std::string listing(Column numbers, const char* separator) {
-  const std::size_t shown = std::min<std::size_t>(numbers.size(), 6);
-  std::string out;
-  for (std::size_t i = 0; i < shown; ++i) out += text(i > 0 ? separator : "", numbers[i]);
-  return shown < numbers.size() ? text(out, " and ", numbers.size() - shown, " more") : out;
 }
 
 }  // namespace resampcore::core

@@ -24,7 +24,13 @@ std::string text(const Pieces&... pieces) {
 std::string grouped(std::size_t count);
 double with_digits(double x, int digits);
 // The first six, and how many more there are.
-std::string listing(Column numbers, const char* separator = ", ");
+template <class Items>
+std::string listing(const Items& items, const char* separator = ", ") {
+  const std::size_t shown = std::min<std::size_t>(items.size(), 6);
+  std::string out;
+  for (std::size_t i = 0; i < shown; ++i) out += text(i > 0 ? separator : "", items[i]);
+  return shown < items.size() ? text(out, " and ", items.size() - shown, " more") : out;
+}
 
 struct Notes {
   std::vector<Note> all;

@@ -160,12 +160,19 @@ std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
                                                std::span<const double> semivariances,
                                                const CovarianceSpec& covariance, const Run& run) {
   const Index bins = std::ssize(lag), samples = bins > 0 ? std::ssize(semivariances) / bins : 0;
-  if (samples == 0 || std::ssize(pairs) != bins || samples * bins != std::ssize(semivariances) ||
-      !(lag.back() > 0)) {
-    throw InputError(
-        "each bin needs its lag, pairs and semivariances, and the last a positive lag");
+  if (samples == 0 || std::ssize(pairs) != bins || samples * bins != std::ssize(semivariances)) {
+    throw InputError("each bin needs its lag, pairs and semivariances");
   }
-  if (!is_isotropic(covariance)) throw InputError("one variogram cannot fit an anisotropy");
+  if (!is_isotropic(covariance))
+    throw InputError("one variogram cannot give a scale for each direction");
+  if (!(lag.back() > 0) || lag.size() < count_free(covariance)) {
+    throw InputError(text("only ", std::ranges::count_if(lag, [](double own) { return own > 0; }),
+                          " bin(s) hold pairs of sites, too few for ", count_free(covariance),
+                          " parameters; use more bins, or fix a parameter"));
+  }
+  if (largest_size(semivariances.first(bins)) == 0) {
+    throw InputError("the variogram is zero at every lag, so no covariance can be fitted");
+  }
   // Of a survey, the search needs only its distances and its variance. Four sites stand in for it.
   const Matrix given = as_rows(semivariances, samples, bins).transpose();
   const double near = lag[0] > 0 ? lag[0] : lag[1], far = 2 * lag.back();

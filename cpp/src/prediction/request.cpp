@@ -1,5 +1,7 @@
 #include "prediction/request.hpp"
 
+#include <iomanip>
+
 #include "prediction/roots.hpp"
 
 namespace resampcore::core {
@@ -151,7 +153,7 @@ void Tally::tell(const Fitted& fitted, const PredictionRequest& request, Notes& 
   }
   if (undefined > 0) {
     notes.all.push_back(
-        {text("up to ", with_digits(100 * undefined, 3),
+        {text("up to ", std::fixed, std::setprecision(1), 100 * undefined,
               "% of the replicates predict zero or less, have no ratio and are left out, which "
               "makes the interval unreliable; use the method \"basic\", or the log transform"),
          undefined > request.level.tail() / 2});

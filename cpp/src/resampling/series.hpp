@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "engine/run.hpp"
+#include "resampcore/choices.hpp"
 
 namespace resampcore::core {
 
@@ -20,8 +21,6 @@ struct BlockLength {
 // pooled over the series, about their common mean.
 BlockLength block_length(std::span<const double> values, std::span<const std::size_t> lengths,
                          const Run& run);
-
-enum class BlockKind { non_overlapping, moving, circular, stationary, tapered };
 
 // Replicates first, ..., first + count - 1. Each has series of the same lengths as the data.
 struct BlockDraws {

@@ -13,14 +13,9 @@
 #include <vector>
 
 #include "engine/run.hpp"
+#include "resampcore/choices.hpp"
 
 namespace resampcore::core {
-
-enum class TileKind {
-  fixed,   // the sources are the whole tiles of that same cut
-  moving,  // they lie anywhere inside the raster
-  torus,   // they also wrap around its edges
-};
 
 // In cells. Data of fewer dimensions have ones in front.
 using Extent = std::array<std::int64_t, 3>;

@@ -100,7 +100,15 @@ def complete_rows(
     table = formula.table_of(rows.coordinates, axes, rows.covariates)
     used = formula.variables(trend, list(table.columns))
     if rows.covariates is not None:
-        rows = replace(rows, covariates=rows.covariates.loc[:, rows.covariates.columns.isin(used)])
+        # The survey's whole table also holds its coordinates, which targets bring themselves.
+        copies = [
+            axis
+            for axis, own in zip(axes, rows.coordinates.T, strict=True)
+            if table[axis].dtype.kind in "iuf"
+            and np.array_equal(table[axis].astype(float), own, equal_nan=True)
+        ]
+        kept = rows.covariates.columns.isin([name for name in used if name not in copies])
+        rows = replace(rows, covariates=rows.covariates.loc[:, kept])
     return _drop_incomplete(rows, table[used].isna().any(axis=1).to_numpy(), most, notes)
 
 

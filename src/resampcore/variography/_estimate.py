@@ -187,17 +187,9 @@ def variogram(
         binned = sample.binned(places, observed, run)
 
     filled = binned.pairs > 0
-    if not filled.any():
-        raise InputError(
-            f"no pair of sites falls in any bin from {used[0]:g} to {used[-1]:g}"
-            + bool(direction) * " in that direction"
-            + f"; the sites span {places.extent.max():.3g}, about {places.spacing:.3g} apart"
-        )
-    if empty := [f"{used[k]:g} to {used[k + 1]:g}" for k in np.flatnonzero(~filled[1:])]:
-        tell = notes.add if edges is None else notes.warn
-        tell(f"{len(empty)} bin(s) have no pairs, and are left out: {_inputs.listing(empty)}")
-    if np.ptp(observed) == 0:
-        notes.warn("the values are constant, or follow the trend exactly, so the variogram is zero")
+    notes.extend(
+        _core.review_variogram(places, observed, sample.bins(), binned.pairs, edges is not None)
+    )
     return Variogram(
         lag=read_only(binned.lag[filled]),
         semivariance=read_only(binned.semivariance[filled]),

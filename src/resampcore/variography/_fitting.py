@@ -25,13 +25,6 @@ def estimates(
             "one variogram cannot give a scale for each direction; fit that covariance with "
             'rc.Kriging(estimator="wls")'
         )
-    if (usable := int((lag > 0).sum())) == 0 or len(lag) < len(covariance._free()):
-        raise InputError(
-            f"only {usable} bin(s) hold pairs of sites, too few for {len(covariance._free())} "
-            "parameters; use more bins, or fix a parameter"
-        )
-    if not semivariances[0].any():
-        raise InputError("the variogram is zero at every lag, so no covariance can be fitted")
     spec = covariance._core_spec()
     return _core.fit_variograms(
         lag, np.asarray(pairs, float), semivariances, spec, run.workers, run.report

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _engine, _inputs
+from resampcore import _core, _engine, _inputs
 from resampcore._inputs import Floats, read_only
 from resampcore._legend import Legend
 from resampcore._level import Level
@@ -151,8 +151,7 @@ class Variogram(Shown):
                 notes.extend(told)
                 spread, replicates = Spread(*found), self.semivariance * np.exp(logs)
                 fitted, method, used = None, checked.name, tiles._as_drawn(bands.tiles)
-        if not self.semivariance.all():
-            notes.warn("where the semivariance is zero, its band has no width")
+        notes.extend(_core.note_flat_bands(self.semivariance))
         settings = {
             "bootstrap": bootstrap,
             "scheme": used,

@@ -32,7 +32,7 @@ class Sample:
     tolerance: float
     estimator: str
 
-    def _bins(self) -> _core.VariogramBins:
+    def bins(self) -> _core.VariogramBins:
         return _core.VariogramBins(self.edges, self.direction, self.tolerance)
 
     @property
@@ -42,7 +42,7 @@ class Sample:
     def _by_fft(self, places: Places, values: Floats, run: Run) -> _lattice.LatticePairs | None:
         if self.estimator != "matheron" or not _lattice.is_quicker(places, self.edges[-1]):
             return None
-        return _lattice.LatticePairs(places, values, self._bins(), self.edges[-1], run.workers)
+        return _lattice.LatticePairs(places, values, self.bins(), self.edges[-1], run.workers)
 
     def binned(self, places: Places, values: Floats, run: Run) -> Binned:
         """With these settings, of any data. Values with several columns give as many results."""
@@ -52,14 +52,14 @@ class Sample:
             rest = [self.binned(places, column, run).semivariance for column in columns[1:]]
             table = np.column_stack([semivariance, *rest])
         else:
-            lag, pairs, table = _core.SitePairs(places.coordinates, self._bins()).variogram(
+            lag, pairs, table = _core.SitePairs(places.coordinates, self.bins()).variogram(
                 values, self._core_estimator, run.workers, run.report
             )
         return Binned(lag, pairs, table.reshape(-1, *values.shape[1:]))
 
     def filled(self, numbers: list[int], lag: Floats, semivariance: Floats) -> _core.FilledBins:
         return _core.FilledBins(
-            self._bins(), self._core_estimator, numbers, lag.tolist(), semivariance.tolist()
+            self.bins(), self._core_estimator, numbers, lag.tolist(), semivariance.tolist()
         )
 
     def site_sums(

@@ -1,0 +1,69 @@
+#pragma once
+
+// Covariance models. A parameter that is given is fixed, and one that is left empty is estimated.
+
+#include <optional>
+#include <vector>
+
+namespace resampcore {
+
+using Parameter = std::optional<double>;
+
+// The ellipse, or ellipsoid, on which the correlation is the same. Angles are in degrees.
+struct Anisotropy {
+  Parameter azimuth{};  // of the major axis, to which the scale refers; clockwise from north (y)
+  Parameter ratio{};    // the minor axis over the major one
+  // In three dimensions: how far the major axis points down, how far the minor one's left end is
+  // raised, and the third axis over the major one.
+  Parameter dip = 0.0, tilt = 0.0, vertical_ratio{};
+};
+
+enum class Family { exponential, gaussian, spherical, matern, stable, separable_exponential };
+
+struct Structure {
+  Family family = Family::exponential;
+  Parameter partial_sill{}, scale{};
+  Parameter shape{};  // the smoothness, the exponent, or the separable family's scale along y
+  std::optional<Anisotropy> anisotropy{};
+};
+
+// The sum of its structures, plus the nugget for a sample with itself.
+struct Covariance {
+  std::vector<Structure> structures{Structure{}};
+  Parameter nugget{};
+
+  // These throw if a parameter that they need is open.
+  double partial_sill() const;  // of all structures
+  double scale() const;         // of the first
+  double semivariance(double distance) const;
+};
+
+// Nests them. The nugget is the sum of those that are given, and is estimated only if none is.
+Covariance operator+(Covariance left, const Covariance& right);
+
+struct CovarianceOptions {
+  Parameter partial_sill{}, scale{}, nugget{};
+  std::optional<Anisotropy> anisotropy{};
+};
+struct MaternOptions {
+  Parameter partial_sill{}, scale{}, nugget{}, smoothness{};
+  std::optional<Anisotropy> anisotropy{};
+};
+struct StableOptions {
+  Parameter partial_sill{}, scale{}, nugget{}, exponent{};
+  std::optional<Anisotropy> anisotropy{};
+};
+struct SeparableOptions {
+  Parameter partial_sill{}, scale_x{}, scale_y{}, nugget{};
+};
+
+// With x the distance over the scale, the correlations are
+Covariance exponential(const CovarianceOptions& options = {});  // exp(-x)
+Covariance gaussian(const CovarianceOptions& options = {});     // exp(-x^2)
+Covariance spherical(const CovarianceOptions& options = {});    // 1 - 1.5 x + 0.5 x^3, up to x = 1
+Covariance matern(const MaternOptions& options = {});           // 2^(1 - v) x^v K_v(x) / Gamma(v)
+Covariance stable(const StableOptions& options = {});           // exp(-x^exponent)
+// exp(-|dx| / scale_x - |dy| / scale_y)
+Covariance separable_exponential(const SeparableOptions& options = {});
+
+}  // namespace resampcore

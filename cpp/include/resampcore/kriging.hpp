@@ -1,0 +1,112 @@
+#pragma once
+
+// Kriging, with intervals that allow for the error of the fit.
+
+#include <limits>
+#include <memory>
+#include <variant>
+
+#include "resampcore/blocks.hpp"
+#include "resampcore/covariance.hpp"
+#include "resampcore/transforms.hpp"
+
+namespace resampcore {
+
+struct FitOptions {
+  Table covariates{};  // one row a site; the trend gets a coefficient for each column
+  // The known variance of each value's measurement error, or one for all.
+  std::span<const double> error_variance{};
+  int workers = kAllCores;
+  Progress progress{};
+};
+
+struct PredictOptions {
+  Table covariates{};  // those of the fit, with one row a target
+  double confidence_level = 0.95;
+  Alternative alternative = Alternative::two_sided;
+  KrigingMethod method = KrigingMethod::calibrated;
+  Draw bootstrap = Draw::parametric;
+  std::optional<Correction> correction{};  // under a transform, the conditional mean by default
+  Refit refit = Refit::automatic;
+  std::size_t n_resamples = 999;
+  Seed rng{};
+  int workers = kAllCores;
+  Progress progress{};
+};
+
+// One entry a target, on the data's scale.
+class Prediction {
+ public:
+  std::vector<double> value, median;
+  std::vector<double> standard_error;  // the root of the bootstrap's mean squared error
+  Intervals interval;
+  // What kriging reports if the fitted covariance is taken as true,
+  std::vector<double> plugin_standard_error;
+  Intervals plugin_interval;
+  // and what that interval covers among the replicates; NaN for KrigingMethod::plugin.
+  std::vector<double> plugin_coverage;
+  Seed seed;  // empty if nothing was random
+  std::vector<Note> notes;
+
+  // The probability that each target exceeds the threshold, or its own, under the distribution
+  // that gave the interval.
+  std::vector<double> exceedance(double threshold) const;
+  std::vector<double> exceedance(std::span<const double> thresholds) const;
+
+ private:
+  friend class KrigingFit;
+  std::shared_ptr<const struct PredictedDistribution> distribution_;
+};
+
+// It owns all that it needs, and is cheap to copy.
+class KrigingFit {
+ public:
+  // With every parameter filled in. Under a transform, these are all on its scale.
+  const Covariance& covariance() const;
+  const Transform& transform() const;
+  // Of the intercept, the coordinates, any products of those, and then the covariates.
+  std::vector<double> coefficients() const;
+  // The restricted one for REML. It includes the transform's Jacobian.
+  double log_likelihood() const;
+  const std::vector<Note>& notes() const;
+
+  // At points, one a row.
+  Prediction predict(Table targets, const PredictOptions& options = {}) const;
+  Prediction predict(std::span<const Block> blocks, const PredictOptions& options = {}) const;
+  Prediction predict(const Block& block, const PredictOptions& options = {}) const {
+    return predict(std::span(&block, 1), options);
+  }
+
+ private:
+  friend struct Kriging;
+  struct State;
+  explicit KrigingFit(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+  Prediction predict(Table points, std::span<const Block> blocks,
+                     const PredictOptions& options) const;
+
+  std::shared_ptr<const State> state_;
+};
+
+struct KnownMean {
+  double value = 0;
+};
+
+// A Gaussian field with a trend and a stationary covariance, or a transform of one.
+struct Kriging {
+  Covariance covariance{};
+  std::variant<Trend, KnownMean> trend = Trend::constant;
+  Transform transform{};
+  Estimator estimator = Estimator::reml;
+  // The quantity's known limits, inside which predictions and intervals stay.
+  double lower_bound = -std::numeric_limits<double>::infinity();
+  double upper_bound = std::numeric_limits<double>::infinity();
+  bool measurement_error = false;  // the nugget is noise, which predictions leave out
+  std::vector<double> edges{};     // of the variogram's bins for WLS; by default 15 of them
+
+  // Estimates the open parameters by a global search. `coords` has a row for each of up to 5,000
+  // sites, and one to three columns.
+  KrigingFit fit(Table coords, std::span<const double> values,
+                 const FitOptions& options = {}) const;
+};
+
+}  // namespace resampcore

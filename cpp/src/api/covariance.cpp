@@ -1,0 +1,162 @@
+#include "api/call.hpp"
+#include "api/models.hpp"
+
+namespace resampcore {
+namespace {
+
+constexpr std::size_t kMostStructures = 6;
+
+void require_between(const char* name, const Parameter& given, double least, double most) {
+  const double value = given.value_or(least);
+  core::require(value >= least && value <= most, name, " must lie between ", least, " and ", most,
+                ", not ", value);
+}
+
+core::AnisotropySpec spec_of(const Anisotropy& given, std::size_t dimension) {
+  core::require(dimension > 1, "anisotropy needs two or three coordinates, but the data have one");
+  for (const Parameter& angle : {given.azimuth, given.dip, given.tilt}) {
+    require_between("an angle", angle, -core::kLargestMagnitude, core::kLargestMagnitude);
+  }
+  require_between("ratio, the minor axis over the major one,", given.ratio, 1e-9, 1);
+  require_between("vertical_ratio", given.vertical_ratio, 1e-9, 1e9);
+  if (dimension == 3)
+    return {given.azimuth, given.ratio, given.dip, given.tilt, given.vertical_ratio};
+  core::require(given.dip == 0 && given.tilt == 0 && given.vertical_ratio.value_or(1) == 1,
+                "dip, tilt and vertical_ratio need three coordinates, but the data have two");
+  return {given.azimuth, given.ratio};
+}
+
+core::StructureSpec spec_of(const Structure& given, std::size_t dimension) {
+  require_between("partial_sill", given.partial_sill, 0, core::square(core::kLargestMagnitude));
+  require_between("scale", given.scale, core::kSmallestSpread, core::kLargestMagnitude);
+  core::StructureSpec spec{core::Family::exponential, given.partial_sill, given.scale, given.shape};
+  switch (given.family) {
+    case Family::exponential:
+      break;
+    case Family::gaussian:
+      spec.family = core::Family::gaussian;
+      break;
+    case Family::spherical:
+      spec.family = core::Family::spherical;
+      break;
+    case Family::matern:
+      spec.family = core::Family::matern;
+      require_between("smoothness", given.shape, 0.05, 50);
+      break;
+    case Family::stable:
+      spec.family = core::Family::stable;
+      require_between("exponent", given.shape, 0.05, 2);
+      break;
+    case Family::separable_exponential:
+      spec.family = core::Family::separable;
+      require_between("scale_y", given.shape, core::kSmallestSpread, core::kLargestMagnitude);
+      core::require(!given.anisotropy,
+                    "the separable covariance has a scale for each axis, not an anisotropy");
+      break;
+  }
+  if (!core::has_shape(spec.family)) {
+    core::require(!given.shape, "only the Matern, stable and separable families have a shape");
+    spec.shape = 0;
+  }
+  if (given.anisotropy) spec.anisotropy = spec_of(*given.anisotropy, dimension);
+  return spec;
+}
+
+double known(const char* name, const Parameter& parameter) {
+  core::require(parameter.has_value(), "the covariance has no ", name, " yet; give it, or fit it");
+  return parameter.value_or(0);
+}
+
+template <class Options>
+Covariance single(Family family, const Options& options, const Parameter& shape = {}) {
+  return {{{family, options.partial_sill, options.scale, shape, options.anisotropy}},
+          options.nugget};
+}
+
+}  // namespace
+
+core::CovarianceSpec core::spec_of(const Covariance& covariance, std::size_t dimension) {
+  const std::size_t count = covariance.structures.size();
+  require(count >= 1 && count <= kMostStructures, "a covariance has 1 to ", kMostStructures,
+          " structures, not ", count);
+  require_between("nugget", covariance.nugget, 0, square(kLargestMagnitude));
+  CovarianceSpec spec{{}, covariance.nugget};
+  bool may_vary = covariance.nugget != 0;
+  for (const resampcore::Structure& given : covariance.structures) {
+    spec.structures.push_back(resampcore::spec_of(given, dimension));
+    require(count == 1 || spec.structures.back().family != Family::separable,
+            "the separable covariance does not nest; give each part an anisotropy");
+    may_vary |= given.partial_sill != 0;
+  }
+  require(may_vary, "partial_sill and nugget cannot both be 0");
+  return spec;
+}
+
+Covariance core::filled_in(Covariance given, const CovarianceParameters& parameters) {
+  given.nugget = parameters.nugget;
+  for (std::size_t k = 0; k < given.structures.size(); ++k) {
+    const auto& [partial_sill, scale, shape, axes] = parameters.structures[k];
+    resampcore::Structure& own = given.structures[k];
+    own.partial_sill = partial_sill;
+    own.scale = scale;
+    if (own.family >= resampcore::Family::matern) own.shape = shape;
+    if (own.anisotropy) {
+      own.anisotropy = {axes.azimuth, axes.ratio, axes.dip, axes.tilt, axes.vertical_ratio};
+    }
+  }
+  return given;
+}
+
+double Covariance::partial_sill() const {
+  return core::sum_of(structures.size(), [&](std::size_t k) {
+    return known("partial_sill", structures[k].partial_sill);
+  });
+}
+
+double Covariance::scale() const {
+  return known("scale", structures.empty() ? Parameter() : structures[0].scale);
+}
+
+double Covariance::semivariance(double distance) const {
+  core::require(distance >= 0, "a distance must be zero or more, not ", distance);
+  for (const Structure& own : structures) {
+    core::require(!own.anisotropy && own.family != Family::separable_exponential,
+                  "this covariance has a semivariance for each direction");
+  }
+  const core::CovarianceSpec spec = core::spec_of(*this, 1);
+  core::require(core::count_free(spec) == 0,
+                "the covariance has open parameters; give them, or fit it");
+  const auto parameters = core::completed(spec, {std::vector<core::Structure>(structures.size())});
+  if (distance == 0) return 0;
+  const double correlation = core::correlations(spec, parameters, 1, {&distance, 1})[0];
+  return parameters.nugget + parameters.partial_sill() * (1 - correlation);
+}
+
+Covariance operator+(Covariance left, const Covariance& right) {
+  left.structures.insert(left.structures.end(), right.structures.begin(), right.structures.end());
+  if (right.nugget) left.nugget = left.nugget.value_or(0) + *right.nugget;
+  return left;
+}
+
+Covariance exponential(const CovarianceOptions& options) {
+  return single(Family::exponential, options);
+}
+Covariance gaussian(const CovarianceOptions& options) { return single(Family::gaussian, options); }
+Covariance spherical(const CovarianceOptions& options) {
+  return single(Family::spherical, options);
+}
+
+Covariance matern(const MaternOptions& options) {
+  return single(Family::matern, options, options.smoothness);
+}
+
+Covariance stable(const StableOptions& options) {
+  return single(Family::stable, options, options.exponent);
+}
+
+Covariance separable_exponential(const SeparableOptions& options) {
+  return {{{Family::separable_exponential, options.partial_sill, options.scale_x, options.scale_y}},
+          options.nugget};
+}
+
+}  // namespace resampcore
