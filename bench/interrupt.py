@@ -1,16 +1,19 @@
 """How long Ctrl-C can go unheard at the size limits. Linux and macOS."""
 
 import contextlib
+import runpy
 import signal
 import time
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
 import resampcore as rc
 
 WATCH_SECONDS = 8
+OTHERS = Path(__file__).parents[1] / "tests" / "long_calls.py"
 
 
 def longest_gap(call: Callable[[], object]) -> float:
@@ -47,6 +50,7 @@ def main() -> None:
         "exact refits, 5,000 sites": lambda: large.predict(grid, refit="exact"),
         "100,000 replicates, 40 sites": lambda: small.predict(grid, n_resamples=10**5),
     }
+    calls |= runpy.run_path(str(OTHERS))["long_calls"]()
     for name, call in calls.items():
         print(f"{name}: {longest_gap(call):.2f} s", flush=True)
 

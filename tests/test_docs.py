@@ -7,7 +7,7 @@ import pytest
 from matplotlib import pyplot
 
 import resampcore as rc
-from resampcore import blocks, geometry, sklearn, transforms
+from resampcore import _config, blocks, geometry, sklearn, transforms
 from resampcore._io import frame
 from resampcore._roughness import analysis
 from resampcore._shoreline import model as shoreline
@@ -35,6 +35,7 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
     "module",
     [
         rc,
+        _config,
         blocks,
         geometry,
         transforms,

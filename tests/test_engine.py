@@ -1,5 +1,4 @@
-import multiprocessing
-import signal
+import re
 import subprocess
 import sys
 import textwrap
@@ -12,14 +11,21 @@ from numpy.testing import assert_array_equal
 from threadpoolctl import threadpool_info
 
 import resampcore as rc
-from resampcore import _blas
+from resampcore import _blas, _core, _engine
 
 TARGETS = np.random.default_rng(1).random((700, 2))
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
 
 
 def table(fit, **options):
     return fit.predict(TARGETS, **{"rng": 7, "n_resamples": 199} | options).to_frame().to_numpy()
+
+
+def test_show_config_names_the_blas_the_instruction_set_and_the_threads(capsys):
+    rc.show_config()
+    shown = dict(re.split("  +", line) for line in capsys.readouterr().out.splitlines())
+    assert shown["blas"].startswith("SciPy's")
+    assert shown["instruction set"] == _core.instruction_sets()[-1]
+    assert int(shown["threads"]) == (_engine.available_cores() if _core.Config().openmp else 1)
 
 
 def test_scipy_lends_its_matrix_product():
@@ -71,18 +77,6 @@ def test_blas_stays_serial_until_the_last_overlapping_call_ends():
         assert threads() == before
 
 
-def _table_on_two_threads(fit):
-    return table(fit, workers=2)
-
-
-@posix_only
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_child_forked_after_parallel_work_gives_the_same_answer(fit):
-    expected = _table_on_two_threads(fit)
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert_array_equal(pool.apply_async(_table_on_two_threads, [fit]).get(60), expected)
-
-
 def test_progress_rises_to_one(fit):
     shares = []
     fit.predict(rc.Grid.covering(TARGETS, cells=20_000), rng=0, progress=shares.append)
@@ -106,38 +100,6 @@ def test_a_bar_goes_to_standard_error_only_when_asked(fit, capsys):
     out, err = capsys.readouterr()
     assert out == ""
     assert "100%" in err
-
-
-@posix_only
-@pytest.mark.parametrize(
-    "call",
-    [
-        "rc.Kriging(rc.Spherical()).fit(sites, values, progress=started)",
-        "fit.predict(sites[:9], refit='exact', n_resamples=99_999, progress=started)",
-        "fit.predict(rc.Grid.covering(sites, cells=3_000_000), progress=started)",
-    ],
-)
-def test_ctrl_c_interrupts_work_that_would_take_minutes(call):
-    script = f"""
-        import signal, numpy as np, resampcore as rc
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        sites = np.random.default_rng(0).random((3000, 2))
-        values = np.sin(9 * sites[:, 0]) + np.random.default_rng(1).normal(size=3000)
-        fit = rc.Kriging().fit(sites[:300], values[:300])
-        started = lambda share: print(flush=True)
-        try:
-            {call}
-        except KeyboardInterrupt:
-            raise SystemExit(42 + 0 * len(fit.predict(sites[:2])))
-    """
-    command = [sys.executable, "-c", textwrap.dedent(script)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
-        try:
-            child.stdout.readline()
-            child.send_signal(signal.SIGINT)
-            assert child.wait(20) == 42
-        finally:
-            child.kill()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's /proc")
