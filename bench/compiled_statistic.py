@@ -16,12 +16,19 @@ from scipy.signal import lfilter
 import resampcore as rc
 
 SOURCE = Path(__file__).parents[1] / "examples" / "cython" / "own_statistics.pyx"
-ROUNDS = 15
+ROUNDS = 9
 
 
-def drawdown(returns: np.ndarray) -> float:
-    totals = np.cumsum(returns)
-    return (np.maximum(np.maximum.accumulate(totals), 0) - totals).max()
+def mean_deviation(values: np.ndarray) -> float:
+    return np.abs(values - values.mean()).mean()
+
+
+def huber(values: np.ndarray) -> float:
+    level, step = 0.0, 1.0
+    while abs(step) > 1e-6:
+        step = (values - level).clip(-1, 1).mean()
+        level += step
+    return level
 
 
 def mean_difference(values: np.ndarray) -> float:
@@ -43,10 +50,8 @@ def main() -> None:
     own = compiled()
     print("| Statistic | Python | Cython | On two threads | Python / Cython | One thread / two |")
     print("|---|---|---|---|---|---|")
-    for name, statistic, twin in [
-        ("drawdown", own.drawdown, drawdown),
-        ("mean difference, over all pairs", own.mean_difference, mean_difference),
-    ]:
+    for twin in (mean_deviation, huber, mean_difference):
+        name, statistic = twin.__name__, getattr(own, twin.__name__)
         jobs, seconds, ends = [(twin, 1), (statistic, 1), (statistic, 2)], [[], [], []], []
         for _ in range(ROUNDS):
             for (function, workers), times in zip(jobs, seconds, strict=True):

@@ -69,6 +69,23 @@ def test_ctrl_c_interrupts_each_long_loop_and_leaves_the_library_usable():
 
 
 @linux_only
+def test_ctrl_c_in_a_search_for_neighbours_leaves_no_thread_behind():
+    script = """
+        import signal, threading
+        from resampcore._sites.nearest import Nearest
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        points = np.random.default_rng(0).random((500_000, 2))
+        tree = Nearest(points)
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 0.1)
+            tree.to(points, 100, 2)
+        except KeyboardInterrupt:
+            print(threading.active_count())
+    """
+    assert output_of(script) == "1\n"
+
+
+@linux_only
 def test_a_lack_of_memory_is_a_memory_error():
     script = """
         rng = np.random.default_rng(0)

@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
 """Statistics that run inside resampcore's parallel loop. Build with: cythonize -i own_statistics.pyx
 
->>> rc.bootstrap(returns, own_statistics.drawdown)
+>>> rc.bootstrap(series, own_statistics.huber)
 """
 
 from libc.math cimport fabs
@@ -9,14 +9,29 @@ from libc.math cimport fabs
 from resampcore cimport cython_api as rc
 
 
-cdef double _drawdown(const double *returns, Py_ssize_t count, void *unused) noexcept nogil:
-    """The deepest fall of their running total below its earlier peak."""
-    cdef double fall = 0, deepest = 0
+cdef double _mean_deviation(const double *values, Py_ssize_t count, void *unused) noexcept nogil:
+    """The mean distance from the mean."""
+    cdef double mean = 0, total = 0
     cdef Py_ssize_t i
     for i in range(count):
-        fall = max(fall - returns[i], 0)
-        deepest = max(deepest, fall)
-    return deepest
+        mean += values[i]
+    mean /= count
+    for i in range(count):
+        total += fabs(values[i] - mean)
+    return total / count
+
+
+cdef double _huber(const double *values, Py_ssize_t count, void *unused) noexcept nogil:
+    """Huber's robust level, at which residuals that are cut off at one have a mean of zero."""
+    cdef double level = 0, step = 1
+    cdef Py_ssize_t i
+    while fabs(step) > 1e-6:
+        step = 0
+        for i in range(count):
+            step += min(max(values[i] - level, -1.0), 1.0)
+        step /= count
+        level += step
+    return level
 
 
 cdef double _mean_difference(const double *values, Py_ssize_t count, void *unused) noexcept nogil:
@@ -29,5 +44,6 @@ cdef double _mean_difference(const double *values, Py_ssize_t count, void *unuse
     return 2 * total / (count * (count - 1))
 
 
-drawdown = rc.series_statistic(_drawdown)
+mean_deviation = rc.series_statistic(_mean_deviation)
+huber = rc.series_statistic(_huber)
 mean_difference = rc.series_statistic(_mean_difference)

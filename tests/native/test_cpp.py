@@ -117,7 +117,7 @@ def test_they_give_pythons_numbers(tmp_path):
     cmake = Path(sysconfig.get_path("scripts"), "cmake")
     package = output_of(sys.executable, "-m", "resampcore", "--cmakedir").strip()
     output_of(cmake, "-S", Path(__file__).parent, "-B", tmp_path, f"-Dresampcore_DIR={package}")
-    output_of(cmake, "--build", tmp_path)
+    output_of(cmake, "--build", tmp_path, "--parallel", "2")
     meuse = rc.datasets.meuse()
     for program, data, tolerance, wanted in [
         ("kriging", "jura", 1e-7, kriging_example()),

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import LowLevelCallable
+from scipy.optimize import brentq
 from scipy.signal import lfilter
 
 import resampcore as rc
@@ -24,6 +25,8 @@ def own(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cython")
     shutil.copy(HERE / "user_module.pyx", folder)
     shutil.copy(HERE.parents[1] / "examples" / "cython" / "own_statistics.pyx", folder)
+    page = (HERE.parents[1] / "docs" / "compiled-statistics.md").read_text("utf-8")
+    (folder / "manual.pxi").write_text(page.split("```cython")[1].split("```")[0])
     command = [sys.executable, "-m", "Cython.Build.Cythonize", "-i", "user_module.pyx"]
     subprocess.run(command, cwd=folder, env=os.environ | {"CFLAGS": "-O0 -g0"}, check=True)
     [built] = [*folder.glob("user_module*.so"), *folder.glob("user_module*.pyd")]
@@ -32,16 +35,21 @@ def own(tmp_path_factory):
     return module
 
 
-def drawdown(returns):
-    totals = np.append(0, np.cumsum(returns))
-    return (np.maximum.accumulate(totals) - totals).max()
+def huber(x):
+    return brentq(lambda level: (x - level).clip(-1, 1).sum(), -9, 9)
+
+
+def test_the_robust_level_is_the_root_of_its_equation(own):
+    found, wanted = (rc.bootstrap(SERIES, f, n_resamples=99, rng=1) for f in (own.huber, huber))
+    assert_allclose(found.bootstrap_distribution, wanted.bootstrap_distribution, atol=1e-5)
 
 
 def test_statistics_give_the_results_of_their_python_twins(own):
     for data, compiled, twin in [
-        (SERIES, own.drawdown, drawdown),
+        (SERIES, own.mean_deviation, lambda x: np.abs(x - x.mean()).mean()),
         (SERIES, own.mean_difference, lambda x: np.abs(x[:, None] - x).sum() / (60 * 59)),
         ((SERIES, 5 + SERIES[::-1]), own.scaled_ratio, lambda x, y: 3 * x.sum() / y.sum()),
+        (1000 + SERIES, own.share_above, lambda x: np.mean(x > 1000)),
         (SERIES, own.own_block_length, lambda x: rc.block_length(x).circular),
         (SERIES, LowLevelCallable.from_cython(own, "first_value"), lambda x: x[0]),
     ]:

@@ -7,6 +7,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from resampcore cimport cython_api as rc
 
+include "manual.pxi"
 include "own_statistics.pyx"
 
 SCHEMES = {

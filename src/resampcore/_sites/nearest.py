@@ -1,5 +1,7 @@
 """Nearest neighbours, by SciPy's k-d tree."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -35,11 +37,17 @@ class Nearest:
     def to(self, points: Floats, count: int, workers: int) -> Numbers:
         """Points x count, nearest first; fewer columns if the tree has fewer points."""
         count = min(count, self._tree.n)
-        found, step = np.empty((len(points), count), np.int32), _ENTRIES_A_QUERY // count + 1
-        for first in range(0, len(points), step):
-            some = points[first : first + step]
-            numbers = self._tree.query(some, count, workers=workers if len(some) > 256 else 1)[1]
+        found = np.empty((len(points), count), np.int32)
+        step = min(_ENTRIES_A_QUERY // count, max(len(points) // workers, 256)) + 1
+
+        def fill(first: int) -> None:
+            numbers = self._tree.query(points[first : first + step], count)[1]
             found[first : first + step] = np.reshape(numbers, (-1, count))
+
+        # SciPy's own workers outlive an interrupt, and then write to memory that it has freed.
+        with ThreadPoolExecutor(workers) as pool:
+            each = pool.map if workers > 1 and len(points) > step else map
+            list(each(fill, range(0, len(points), step)))
         return found
 
 
