@@ -1,4 +1,4 @@
-// The functions of cython_api.pxd. Cython finds each in a capsule that is named by its signature.
+// The functions of __init__.pxd. Cython finds each in a capsule that is named by its signature.
 
 #include "convert.hpp"
 #include "engine/random.hpp"
@@ -33,7 +33,8 @@ BlockResampler blocks_of(int scheme, double length, Py_ssize_t count, std::uint6
   return {static_cast<BlockKind>(scheme), length, {at_least(1, "count", count)}, key_of(seed), 0};
 }
 
-int select_length(const double* values, Py_ssize_t count, double* stationary, double* circular) {
+int select_block_length(const double* values, Py_ssize_t count, double* stationary,
+                        double* circular) {
   return with_python_errors([&](const Run& run) {
     const std::size_t size = at_least(2, "count", count);
     const BlockLength best = block_length({values, size}, {&size, 1}, run);
@@ -103,7 +104,8 @@ void bind_cython_api(py::module_& module) {
   const auto add = [&](const char* name, auto* function, const char* signature) {
     capsules[name] = py::capsule(reinterpret_cast<void*>(function), signature);
   };
-  add("block_length", &select_length, "int (double const *, Py_ssize_t, double *, double *)");
+  add("select_block_length", &select_block_length,
+      "int (double const *, Py_ssize_t, double *, double *)");
   add("draw_blocks", &draw_blocks,
       "int (int, double, Py_ssize_t, uint64_t, Py_ssize_t, Py_ssize_t, int64_t *)");
   add("taper_weights", &taper_weights, "int (double, Py_ssize_t, double *)");

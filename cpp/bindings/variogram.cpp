@@ -1,5 +1,6 @@
 #include "convert.hpp"
-#include "variogram/bands.hpp"
+#include "intervals/variogram_bands.hpp"
+#include "kriging/gaussian.hpp"
 #include "variogram/cautions.hpp"
 
 namespace resampcore::core::bindings {

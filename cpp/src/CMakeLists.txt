@@ -37,6 +37,7 @@ add_library(resampcore STATIC
   intervals/tile_choice.cpp
   intervals/tile_raster.cpp
   intervals/tile_resampler.cpp
+  intervals/variogram_bands.cpp
   kernels/dispatch.cpp
   kriging/blended_refits.cpp
   kriging/bootstrap.cpp
@@ -95,7 +96,6 @@ add_library(resampcore STATIC
   shoreline/filter.cpp
   transforms/scale.cpp
   transforms/transformation.cpp
-  variogram/bands.cpp
   variogram/cautions.cpp
   variogram/estimators.cpp
   variogram/median.cpp

@@ -6,7 +6,7 @@
 
 from libc.math cimport fabs
 
-from resampcore cimport cython_api as rc
+cimport resampcore as rc
 
 
 cdef double _mean_deviation(const double *values, Py_ssize_t count, void *unused) noexcept nogil:

@@ -141,6 +141,8 @@ else:
     def __getattr__(name: str) -> Any:
         if name == "datasets":
             return import_module("resampcore.datasets")
+        if name == "__pyx_capi__":  # where Cython looks for the functions of __init__.pxd
+            return import_module("resampcore._core").CYTHON_API
         if name in __all__:
             for home in _HOMES:
                 module = import_module(f"resampcore.{home}")

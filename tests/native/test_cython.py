@@ -61,7 +61,7 @@ def test_statistics_give_the_results_of_their_python_twins(own):
 
 
 def test_the_selector_and_the_resamplers_are_pythons(own):
-    assert own.block_length(SERIES) == tuple(rc.block_length(SERIES))
+    assert own.block_length(SERIES) == own.from_python(SERIES) == rc.block_length(SERIES)
     assert_array_equal(own.taper_weights(5, 23), rc.TaperedBlocks(5).weights(23))
     cells = np.arange(12.0 * 15).reshape(12, 15)
     for name, number in own.SCHEMES.items():

@@ -1,11 +1,13 @@
-"""What a user might write against cython_api.pxd, for test_cython.py."""
+"""What a user might write against the .pxd, for test_cython.py."""
 
 import numpy as np
+
+import resampcore as rc
 
 from libc.math cimport NAN
 from libc.stdint cimport int64_t, uint64_t
 
-from resampcore cimport cython_api as rc
+cimport resampcore as rc
 
 include "manual.pxi"
 include "own_statistics.pyx"
@@ -37,7 +39,7 @@ cdef double _scaled_ratio(
 
 cdef double _own_block_length(const double *values, Py_ssize_t count, void *unused) noexcept nogil:
     cdef double stationary = NAN, circular = NAN
-    rc.block_length(values, count, &stationary, &circular)
+    rc.select_block_length(values, count, &stationary, &circular)
     return circular
 
 
@@ -53,10 +55,14 @@ scaled_ratio = rc.table_statistic(_scaled_ratio, &FACTOR)
 own_block_length = rc.series_statistic(_own_block_length)
 
 
+def from_python(values):
+    return rc.block_length(values)
+
+
 def block_length(const double[::1] values):
     cdef double stationary, circular
     with nogil:
-        rc.block_length(&values[0], values.shape[0], &stationary, &circular)
+        rc.select_block_length(&values[0], values.shape[0], &stationary, &circular)
     return stationary, circular
 
 

@@ -5,9 +5,9 @@
 #include "api/call.hpp"
 #include "api/models.hpp"
 #include "api/trend.hpp"
+#include "intervals/variogram_bands.hpp"
 #include "prediction/fit_cautions.hpp"
 #include "prediction/power.hpp"
-#include "variogram/bands.hpp"
 #include "variogram/cautions.hpp"
 
 namespace resampcore {

@@ -119,9 +119,7 @@ Numbers quantiles(Numbers x, Column probabilities) {
     ranks.push_back(static_cast<std::size_t>(position));
     ranks.push_back(rounded_up(position));
   }
-  std::ranges::sort(ranks);
-  ranks.erase(std::unique(ranks.begin(), ranks.end()), ranks.end());
-  select(x, 0, x.size(), ranks);
+  select(x, 0, x.size(), distinct(ranks));
   return mapped(positions, [&](double position) {
     const double lower = x[static_cast<std::size_t>(position)], upper = x[rounded_up(position)];
     return lower == upper ? lower : lower + (position - std::floor(position)) * (upper - lower);

@@ -60,6 +60,14 @@ Numbers mapped(Column x, const Function& function) {
   return tabulate(x.size(), [&](std::size_t i) { return function(x[i]); });
 }
 
+// In rising order, each once.
+template <class Entry>
+std::vector<Entry> distinct(std::vector<Entry> entries) {
+  std::ranges::sort(entries);
+  entries.erase(std::unique(entries.begin(), entries.end()), entries.end());
+  return entries;
+}
+
 double sum(Column x);
 double dot(Column x, Column y);
 double product_of(Column x);

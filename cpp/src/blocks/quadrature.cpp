@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iomanip>
 
+#include "base/notes.hpp"
 #include "blocks/autocorrelation.hpp"
 
 namespace resampcore::core {

@@ -8,7 +8,7 @@
 // positive.
 
 #include "blocks/outline.hpp"
-#include "kriging/gaussian.hpp"
+#include "covariance/model.hpp"
 
 namespace resampcore::core {
 

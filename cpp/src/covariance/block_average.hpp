@@ -1,7 +1,7 @@
 #pragma once
 
 #include "covariance/correlation.hpp"
-#include "kriging/gaussian.hpp"
+#include "covariance/model.hpp"
 
 namespace resampcore::core {
 

@@ -71,6 +71,25 @@ struct CovarianceParameters {
   }
 };
 
+enum class Bound { none, lower, upper };
+
+struct CovarianceEstimate {
+  CovarianceParameters parameters;
+  // Whether the search ended at an end of the range that it tries.
+  Bound scale_bound = Bound::none, shape_bound = Bound::none, variance_bound = Bound::none;
+  Bound ratio_bound = Bound::none;
+};
+
+// A quadrature rule in the plane: all its x, then all its y, then all its weights.
+using PlanarRule = std::span<const double>;
+
+// An average over an area, as the rules that integrate a covariance over it.
+struct BlockRules {
+  PlanarRule near, far;            // against a site inside `near_box`, and one outside it
+  PlanarRule lags;                 // against the block itself
+  std::array<double, 4> near_box;  // xmin, ymin, xmax, ymax
+};
+
 constexpr bool has_shape(Family family) {
   return family == Family::matern || family == Family::stable || family == Family::separable;
 }

@@ -23,10 +23,9 @@ double along(double x, Column xs, Column ys, double fallback_slope) {
 }
 
 // So many that share a value would include one of the quantiles.
-bool is_tied(const Numbers& errors, Numbers quantiles) {
-  quantiles.erase(std::unique(quantiles.begin(), quantiles.end()), quantiles.end());
+bool is_tied(const Numbers& errors, const Numbers& quantiles) {
   std::size_t most = std::max<std::size_t>(errors.size() - count_present(errors), 1);
-  for (const double value : quantiles) {
+  for (const double value : distinct(quantiles)) {
     most = std::max<std::size_t>(most, std::ranges::count(errors, value));
   }
   return real(most) >= kTied * real(errors.size());
@@ -95,8 +94,10 @@ Ends LinearPart::calibrated(const Numbers& errors, const Level& level) const {
   const double reach =
       std::clamp(-normal_quantile(std::min(10 / real(errors.size()), 0.5)), 1.0, 2.5);
   const Numbers knots = mapped(evenly_spaced(-reach, reach, 21), normal_cdf);
-  const Numbers linear = quantiles(replicates_, knots);
-  const Numbers own = errors == replicates_ ? linear : quantiles(errors, knots);
+  Numbers linear, own;
+  run_.for_each(2, [&](Index k) {
+    (k == 0 ? linear : own) = quantiles(k == 0 ? replicates_ : errors, knots);
+  });
   const double centre = along(0, own, linear, 1 / slope);
   // The first shift centres the replicates, and the second removes the bias. That one is limited,
   // since seams give replicates a bias that the estimate does not have.

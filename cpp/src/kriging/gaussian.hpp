@@ -43,28 +43,16 @@ struct KrigingModel {
   bool local_trend = false;        // with neighbours, each target's own sites estimate the trend
 };
 
-enum class Bound { none, lower, upper };
-
-struct CovarianceEstimate {
-  CovarianceParameters parameters;
-  // Whether the search ended at an end of the range that it tries.
-  Bound scale_bound = Bound::none, shape_bound = Bound::none, variance_bound = Bound::none;
-  Bound ratio_bound = Bound::none;
-};
-
 // A global search for the parameters that the model leaves open.
 CovarianceEstimate estimate_covariance(const KrigingData& data, const KrigingModel& model,
                                        const Run& run);
 
-// A quadrature rule in the plane: all its x, then all its y, then all its weights.
-using PlanarRule = std::span<const double>;
-
-// An average over an area, as the rules that integrate a covariance over it.
-struct BlockRules {
-  PlanarRule near, far;            // against a site inside `near_box`, and one outside it
-  PlanarRule lags;                 // against the block itself
-  std::array<double, 4> near_box;  // xmin, ymin, xmax, ymax
-};
+// Cressie's weighted least squares, as in Estimator::wls, for each row of semivariances. The
+// family must be isotropic, and each bin must have pairs.
+std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
+                                               std::span<const double> pairs,
+                                               std::span<const double> semivariances,
+                                               const CovarianceSpec& covariance, const Run& run);
 
 inline constexpr int kLargestNeighbourhood = 1000;
 

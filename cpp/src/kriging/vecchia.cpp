@@ -73,8 +73,7 @@ std::vector<int> pilot_sites(const Survey& survey) {
     const Index spread = (i - kPilotSites / 4) * survey.size() / (3 * kPilotSites / 4);
     chosen.push_back(spread < 0 ? ranked[i].second : static_cast<int>(spread));
   }
-  std::ranges::sort(chosen);
-  chosen.erase(std::ranges::unique(chosen).begin(), chosen.end());
+  chosen = distinct(std::move(chosen));
   return chosen;
 }
 

@@ -10,12 +10,6 @@ namespace {
 
 Numbers values_of(const KrigingData& data) { return {data.values.begin(), data.values.end()}; }
 
-Numbers distinct(Numbers values) {
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-  return values;
-}
-
 void check_variation(const KrigingData& data, double first_observed) {
   const double size = std::max(largest_size(data.values), std::abs(data.known_mean));
   if (range_of(data.values) <= 1e-14 * size) {

@@ -12,9 +12,7 @@ Numbers probits(const Level& level) {
   for (int step = -9; step <= 9; ++step) {
     if (std::abs(0.3 * std::abs(step) - end) > 0.1) knots.push_back(0.3 * step);
   }
-  std::ranges::sort(knots);
-  knots.erase(std::unique(knots.begin(), knots.end()), knots.end());
-  return knots;
+  return distinct(knots);
 }
 
 Numbers normal_ends(const Level& level) {

@@ -7,7 +7,8 @@
 #include <span>
 #include <vector>
 
-#include "kriging/gaussian.hpp"
+#include "base/numbers.hpp"
+#include "engine/run.hpp"
 
 namespace resampcore::core {
 
@@ -48,12 +49,5 @@ class SitePairs {
  private:
   std::shared_ptr<const class PairWalk> walk_;
 };
-
-// Cressie's weighted least squares, as in Estimator::wls, for each row of semivariances. The
-// family must be isotropic, and each bin must have pairs.
-std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
-                                               std::span<const double> pairs,
-                                               std::span<const double> semivariances,
-                                               const CovarianceSpec& covariance, const Run& run);
 
 }  // namespace resampcore::core

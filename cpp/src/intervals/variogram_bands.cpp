@@ -1,4 +1,4 @@
-#include "variogram/bands.hpp"
+#include "intervals/variogram_bands.hpp"
 
 #include "base/distributions.hpp"
 
