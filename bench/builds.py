@@ -12,13 +12,14 @@ ROOT = Path(__file__).resolve().parents[1]
 BUILDS = {"portable": [], "native": ["--config-settings=cmake.define.RESAMPCORE_NATIVE=ON"]}
 ROUNDS = 5
 
-# Each of resampcore's own jobs in `resampcore bench`, at its best of two.
+# Each of resampcore's own kriging jobs in `resampcore bench`, on one thread, at its best of two.
 TIME_JOBS = """
 import json, timeit
-from resampcore._bench.kriging import benchmark
+from resampcore._bench.groups import GROUPS
+kriging = GROUPS["kriging"]
 print(json.dumps({
-    row.work: min(timeit.repeat(lambda: row.ours.call(0), number=1, repeat=2))
-    for row in benchmark()
+    row.work: min(timeit.repeat(lambda: row.ours.call(0, 1), number=1, repeat=2))
+    for row in kriging.comparisons(kriging.default)
 }))
 """
 

@@ -1,81 +1,69 @@
-"""The kriging jobs, on the 359 Jura cadmium sites."""
+"""Kriging: a fit, its refits, and maps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from threadpoolctl import ThreadpoolController
-
-from resampcore import datasets
-from resampcore._bench import peers
-from resampcore._bench.timing import Comparison, Job, installed
+from resampcore._bench import data, peers
+from resampcore._bench.jobs import RESAMPLES, Comparison, Job, resampling
 from resampcore._inputs import Floats
 from resampcore.geometry import Grid
 from resampcore.kriging import Kriging
 
-_RESAMPLES, _TIMED_REFITS = 999, 20
+_TIMED_REFITS = 20
 
 
-def benchmark() -> list[Comparison]:
-    jura, axes = datasets.jura(), ["Xloc", "Yloc"]
-    sites, values = jura[axes].to_numpy(), jura["Cd"].to_numpy()
-    cells = datasets.jura_grid()[axes].to_numpy()
-    hundred, large = cells[::60], Grid.covering(sites, cells=(400, 250)).points
+def comparisons(size: int) -> Iterator[Comparison]:
+    (sites, values), cells = data.survey(size), data.jura_cells()
+    hundred, many = cells[::60], Grid.covering(sites, cells=(400, 250)).points
     fit = Kriging().fit(sites, values, progress=False)
-    fitted = fit.covariance._core_parameters()
-    setting = peers.Setting(sites, fitted.partial_sill, fitted.rows[0][1], fitted.nugget)
+    setting = peers.Setting.of(sites, fit)
+    guess = peers.Setting(sites, partial_sill=1, scale=1, nugget=1)
     replicates = setting.replicates(_TIMED_REFITS, seed=0)
 
-    def ours(targets: Floats, workers: int, method: str = "calibrated") -> Job:
+    def loop(name: str, refit: Callable[[peers.Setting, Floats, Floats], object]) -> Job:
         return Job(
-            f"resampcore, {workers} thread(s)",
-            lambda seed: fit.predict(
-                targets,
-                method=method,
-                n_resamples=_RESAMPLES,
-                rng=seed,
-                workers=workers,
-                progress=False,
-            ),
+            f"{name}, {_TIMED_REFITS} refits scaled",
+            lambda *_: [refit(setting, replicate, hundred) for replicate in replicates],
+            RESAMPLES / _TIMED_REFITS,
+            serial=True,
+        ).up_to(1000, size, "minutes")
+
+    def pykrige(targets: Floats, backend: str, largest: int) -> Job:
+        job = Job(
+            f"PyKrige plug-in, {backend}",
+            lambda *_: peers.pykrige_map(setting, values, targets, backend),
         )
+        return job.up_to(largest, size, "gigabytes").needing("pykrige")
 
-    def loop(
-        name: str, package: str, refit: Callable[[peers.Setting, Floats, Floats], object]
-    ) -> Job:
-        def call(_: int) -> None:
-            with blas.limit(limits=1):
-                for replicate in replicates:
-                    refit(setting, replicate, hundred)
-
-        label = f"{name}, {_TIMED_REFITS} refits scaled"
-        return Job(label, call if installed(package) else None, _RESAMPLES / _TIMED_REFITS)
-
-    def pykrige(targets: Floats, backend: str, workers: int) -> Job:
-        def call(_: int) -> None:
-            with blas.limit(limits=workers):
-                peers.pykrige_map(setting, values, targets, backend)
-
-        label = f"PyKrige plug-in, {backend}, {workers} thread(s)"
-        return Job(label, call if installed("pykrige") else None)
-
-    serial = ours(hundred, 1)
-    loops = [
-        loop("SciPy L-BFGS loop", "scipy", peers.scipy_refit),
-        loop("PyKrige loop", "pykrige", peers.pykrige_refit),
-        loop("GSTools loop", "gstools", peers.gstools_refit),
-    ]
-    blas = ThreadpoolController()  # now that the peers have loaded their libraries
-    return [
-        Comparison(
-            f"{_RESAMPLES} REML refits, calibrated at {len(hundred)} targets", serial, loops
+    yield Comparison(
+        f"a REML fit to {size:,} sites",
+        Job(
+            "resampcore",
+            lambda _, threads: Kriging().fit(sites, values, workers=threads, progress=False),
         ),
-        Comparison("The same on two threads", ours(hundred, 2), [serial]),
-        Comparison(
-            f"Calibrated map of {len(cells):,} cells",
-            ours(cells, 2),
-            [pykrige(cells, "vectorized", 2)],
-        ),
-        Comparison(
-            f"Plug-in map of {len(large):,} cells",
-            ours(large, 2, "plugin"),
-            [pykrige(large, backend, 2) for backend in ("vectorized", "C")],
-        ),
-    ]
+        [
+            Job(
+                "SciPy L-BFGS from one start",
+                lambda *_: peers.scipy_refit(guess, values, hundred[:1]),
+                serial=True,
+            )
+        ],
+    )
+    yield Comparison(
+        f"{RESAMPLES} REML refits on {size:,} sites, calibrated at {len(hundred)} targets",
+        resampling("resampcore", fit.predict, hundred, n_resamples=RESAMPLES),
+        [
+            loop("SciPy L-BFGS loop", peers.scipy_refit),
+            loop("PyKrige loop of variogram fits", peers.pykrige_refit).needing("pykrige"),
+            loop("GSTools loop of variogram fits", peers.gstools_refit).needing("gstools"),
+        ],
+    )
+    yield Comparison(
+        f"a calibrated map of {len(cells):,} cells from {size:,} sites",
+        resampling("resampcore", fit.predict, cells, n_resamples=RESAMPLES),
+        [pykrige(cells, "vectorized", 2500)],
+    )
+    yield Comparison(
+        f"a plug-in map of {len(many):,} cells from {size:,} sites",
+        resampling("resampcore", fit.predict, many, method="plugin"),
+        [pykrige(many, "vectorized", 500), pykrige(many, "C", 1000)],
+    )

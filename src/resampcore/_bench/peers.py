@@ -1,6 +1,7 @@
-"""The same work in other tools, written as a careful user of each would."""
+"""The same kriging in other tools, written as a careful user of each would."""
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, solve_triangular
@@ -8,6 +9,7 @@ from scipy.optimize import least_squares, minimize
 from scipy.spatial.distance import cdist, pdist
 
 from resampcore._inputs import Floats
+from resampcore.kriging import KrigingFit
 
 
 @dataclass(frozen=True)
@@ -19,9 +21,19 @@ class Setting:
     scale: float
     nugget: float
 
+    @classmethod
+    def of(cls, sites: Floats, fit: KrigingFit) -> Self:
+        fitted = fit.covariance._core_parameters()
+        return cls(sites, fitted.partial_sill, fitted.rows[0][1], fitted.nugget)
+
+    def between(self, first: Floats, second: Floats) -> Floats:
+        return np.asarray(self.partial_sill * np.exp(-cdist(first, second) / self.scale))
+
+    def among(self, points: Floats) -> Floats:
+        return self.between(points, points) + self.nugget * np.eye(len(points))
+
     def replicates(self, count: int, seed: int) -> Floats:
-        covariance = self.partial_sill * np.exp(-cdist(self.sites, self.sites) / self.scale)
-        factor = np.linalg.cholesky(covariance + self.nugget * np.eye(len(self.sites)))
+        factor = np.linalg.cholesky(self.among(self.sites))
         return np.random.default_rng(seed).standard_normal((count, len(self.sites))) @ factor.T
 
 
@@ -123,12 +135,18 @@ def pykrige_refit(setting: Setting, values: Floats, targets: Floats) -> object:
     return model.execute("points", *targets.T)
 
 
+def _gstools_model(setting: Setting) -> Any:
+    import gstools
+
+    return gstools.Exponential(
+        dim=2, var=setting.partial_sill, len_scale=setting.scale, nugget=setting.nugget
+    )
+
+
 def gstools_refit(setting: Setting, values: Floats, targets: Floats) -> object:
     import gstools
 
-    model = gstools.Exponential(
-        dim=2, var=setting.partial_sill, len_scale=setting.scale, nugget=setting.nugget
-    )
+    model = _gstools_model(setting)
     model.fit_variogram(*gstools.vario_estimate(setting.sites.T, values), init_guess="current")
     return gstools.krige.Ordinary(model, setting.sites.T, values)(targets.T)
 
@@ -145,3 +163,42 @@ def pykrige_map(setting: Setting, values: Floats, targets: Floats, backend: str)
         *setting.sites.T, values, variogram_model="exponential", variogram_parameters=parameters
     )
     return model.execute("points", *targets.T, backend=backend)
+
+
+def gpboost_map(
+    sites: Floats, values: Floats, targets: Floats, neighbors: int, threads: int
+) -> object:
+    import gpboost
+
+    model = gpboost.GPModel(
+        gp_coords=sites,
+        cov_function="exponential",
+        gp_approx="vecchia",
+        num_neighbors=neighbors,
+        num_parallel_threads=threads,
+    )
+    model.fit(y=values, X=np.ones((len(sites), 1)))
+    ones = np.ones((len(targets), 1))
+    return model.predict(gp_coords_pred=targets, X_pred=ones, predict_var=True)
+
+
+def cholesky_fields(
+    setting: Setting, values: Floats, targets: Floats, count: int, seed: int
+) -> Floats:
+    """Exact conditional fields under ordinary kriging, one a row."""
+    factor, ones = cho_factor(setting.among(setting.sites), lower=True), np.ones(len(values))
+    near = setting.between(setting.sites, targets)
+    weights, of_mean = cho_solve(factor, near), cho_solve(factor, ones)
+    mean, rest = of_mean @ values / of_mean.sum(), 1 - ones @ weights
+    covariance = setting.among(targets) - near.T @ weights + np.outer(rest, rest / of_mean.sum())
+    normals = np.random.default_rng(seed).standard_normal((count, len(targets)))
+    return np.asarray(mean + (values - mean) @ weights + normals @ np.linalg.cholesky(covariance).T)
+
+
+def gstools_fields(setting: Setting, values: Floats, targets: Floats) -> Any:
+    """A function of a seed, which reuses the kriging that is done here."""
+    import gstools
+
+    draw = gstools.CondSRF(gstools.krige.Ordinary(_gstools_model(setting), setting.sites.T, values))
+    draw(targets.T, seed=0)
+    return draw

@@ -1,80 +1,77 @@
 """Times jobs side by side."""
 
-import contextlib
-import platform
 import statistics
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from importlib import import_module
-from pathlib import Path
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
 
-from resampcore import __version__, _core
-from resampcore._engine import available_cores
+from threadpoolctl import ThreadpoolController
 
+from resampcore._bench.jobs import Comparison, Job, Skip
 
-@dataclass(frozen=True)
-class Job:
-    name: str
-    call: Callable[[int], object] | None  # of the round's number; None if its package is missing
-    multiple: float = 1  # of its time, where it does only a part of the work
+_SPINNING_SECONDS = 0.15  # for which a threaded BLAS stays busy after its work
 
 
-@dataclass(frozen=True)
-class Comparison:
-    work: str
-    ours: Job
-    peers: Sequence[Job]
+def _turn(job: Job, threads: int) -> tuple[Job, int]:
+    return job, 1 if job.serial else threads
 
 
-def installed(package: str) -> bool:
-    """Imports it, so that its import is not timed."""
-    with contextlib.suppress(ImportError):
-        import_module(package)
-        return True
-    return False
-
-
-def machine() -> str:
-    cpu_info = Path("/proc/cpuinfo")
-    lines = cpu_info.read_text().splitlines() if cpu_info.exists() else []
-    models = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
-    return (
-        f"resampcore {__version__} on {models[0] if models else platform.machine()}, "
-        f"{available_cores()} core(s), {_core.instruction_sets()[-1]} kernels"
-    )
-
-
-def _median_seconds(
-    jobs: Sequence[Job], repeats: int, tell: Callable[[str], None]
-) -> dict[Job, float]:
+class Timings:
     """The jobs take turns, so that a busy spell of the machine slows them all."""
-    seconds: dict[Job, list[float]] = {job: [] for job in jobs if job.call}
-    for round_number in range(repeats):
-        tell(f"round {round_number + 1} of {repeats}")
-        for job, times in seconds.items():
-            assert job.call
-            time.sleep(0.2)  # a threaded BLAS spins for a while after the previous job
-            began = time.perf_counter()
-            job.call(round_number)
-            times.append((time.perf_counter() - began) * job.multiple)
-    return {job: statistics.median(times) for job, times in seconds.items()}
 
+    def __init__(self, comparisons: Sequence[Comparison], threads: Sequence[int]) -> None:
+        self._comparisons, self._threads = comparisons, threads
+        jobs = [job for each in comparisons for job in (each.ours, *each.peers)]
+        self._skips = {job: job.skip for job in jobs if job.skip}
+        self._seconds: dict[tuple[Job, int], list[float]] = {
+            _turn(job, count): [] for count in threads for job in jobs
+        }
+        self._pools = ThreadpoolController()  # now that the peers have loaded their libraries
 
-def ratio_table(
-    comparisons: Sequence[Comparison], repeats: int, tell: Callable[[str], None]
-) -> str:
-    jobs = [job for row in comparisons for job in (row.ours, *row.peers)]
-    seconds = _median_seconds(jobs, repeats, tell)
-    lines = []
-    for row in comparisons:
-        ours = seconds[row.ours]
-        lines += [row.work, f"  {row.ours.name:<44}{ours:>9.4f} s"]
-        for peer in row.peers:
-            if peer not in seconds:
-                lines.append(f"  {peer.name:<44} skipped: not installed")
+    def run_round(self, seed: int, warn: Callable[[str], None]) -> None:
+        for (job, threads), seconds in self._seconds.items():
+            if job in self._skips:
                 continue
-            ratio = seconds[peer] / ours
-            verdict = f"{ratio:.2f} times faster" if ratio >= 1 else f"{1 / ratio:.2f} times slower"
-            lines.append(f"  {peer.name:<44}{seconds[peer]:>9.4f} s   resampcore is {verdict}")
-    return "\n".join(lines)
+            try:
+                with self._pools.limit(limits=threads):
+                    began = time.perf_counter()
+                    job.call(seed, threads)
+                    seconds.append((time.perf_counter() - began) * job.multiple)
+            except Exception as error:
+                if any(job is each.ours for each in self._comparisons):
+                    raise
+                warn(f"{job.name} failed: {error}")
+                self._skips[job] = Skip(f"it failed with {type(error).__name__}")
+            if threads > 1:
+                time.sleep(_SPINNING_SECONDS)
+
+    def _record(self, job: Job, threads: int) -> dict[str, Any]:
+        turn = _turn(job, threads)
+        return {
+            "name": job.name,
+            "threads": turn[1],
+            "scaled_by": job.multiple,
+            "seconds": self._seconds[turn],
+            "median": statistics.median(self._seconds[turn]),
+        }
+
+    def results(self, group: str, size: int) -> Iterator[dict[str, Any]]:
+        """One for each comparison and count of threads."""
+        for each in self._comparisons:
+            for threads in self._threads:
+                ours = self._record(each.ours, threads)
+                peers = [self._record(p, threads) for p in each.peers if p not in self._skips]
+                yield {
+                    "group": group,
+                    "work": each.work,
+                    "size": each.size or size,
+                    "threads": threads,
+                    "resampcore": ours,
+                    "peers": [peer | {"ratio": peer["median"] / ours["median"]} for peer in peers],
+                    "skipped": [
+                        {"name": peer.name, **asdict(self._skips[peer])}
+                        for peer in each.peers
+                        if peer in self._skips
+                    ],
+                }

@@ -32,6 +32,7 @@ _Result = TypeVar("_Result")
 _STREAM = write.STANDARD_OUTPUT  # which also names standard input
 _INPUTS = ["file", "at", "blocks", "mask", "covariates"]
 _TABLES = ["out", "curve", "rates"]
+_OWN_EXTENSIONS = {"krige": gis.EXTENSIONS, "demo": gis.EXTENSIONS, "bench": [".json"]}
 _OTHER_OUTPUTS = {"plot": canvas.EXTENSIONS, "report": [".html", ".htm"], "save": [".rc"]}
 _FILE_OPTIONS = dataclasses.fields(Dialect)[:-1]
 _ROWS_ON_A_SCREEN = 40
@@ -75,7 +76,7 @@ class Job:
         # A file that the shell redirects is an input too.
         sources = [Path("/dev/stdin") if path == _STREAM else path for path in inputs.values()]
         resolved = [path.resolve() for path in outputs.values()]
-        tables = gis.EXTENSIONS if self.options.command in ("krige", "demo") else write.EXTENSIONS
+        tables = _OWN_EXTENSIONS.get(self.options.command, write.EXTENSIONS)
         for name, path in outputs.items():
             if resolved.count(path.resolve()) > 1:
                 raise InputError(f"two outputs are both called {path}; give each its own name")

@@ -4,6 +4,8 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+from resampcore._bench.groups import GROUPS
+
 FAMILIES = ["exponential", "gaussian", "spherical", "matern", "stable", "separable"]
 TRANSFORMS = ["log", "logit", "sqrt", "boxcox", "yeojohnson"]
 METHODS = ["calibrated", "normal", "plugin", "studentized", "symmetric", "basic", "ratio"]
@@ -17,6 +19,10 @@ BLOCK_METHODS = ["calibrated", "studentized", "symmetric", "percentile", "basic"
 def add_run_options(parser: argparse.ArgumentParser, seed: int | None) -> None:
     parser.add_argument("--seed", type=int, default=seed, metavar="N", help="to repeat a result")
     parser.add_argument("--workers", type=int, metavar="N", help="threads (default: all cores)")
+    _add_telling_options(parser)
+
+
+def _add_telling_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quiet", action="store_true", help="show only warnings and errors")
     parser.add_argument("--json", action="store_true", help="print summary and results as JSON")
 
@@ -286,3 +292,17 @@ def add_shoreline_options(parser: argparse.ArgumentParser) -> None:
     add("--rates", type=Path, metavar="FILE", help="write each transect's change in a year")
     add("--backtest", type=float, metavar="YEARS", help="score a forecast of the last years")
     _add_resampling_options(parser)
+
+
+def add_bench_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--only", nargs="+", choices=list(GROUPS), metavar="GROUP", help="(default: all)")
+    add("--sizes", nargs="+", type=int, metavar="N", help="(default: each group's own)")
+    add("--threads", nargs="+", type=int, metavar="N", help="(default: 1 and all cores)")
+    add("--repeats", type=int, default=2, metavar="N", help="rounds (default %(default)s)")
+    add("--out", type=Path, metavar="FILE", help=".json or -: the machine, and every time")
+    _add_telling_options(parser)
+    parser.set_defaults(seed=0)
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    sizes = (f"{name:<12}{each.limits} (default {each.default:,})" for name, each in GROUPS.items())
+    parser.add_argument_group("groups, and their sizes", "\n".join(sizes))

@@ -96,9 +96,8 @@ def build_parser() -> argparse.ArgumentParser:
         command("shoreline", "Forecast a shoreline from its surveys.", example)
     )
 
-    bench = command("bench", "Time each job beside the installed peers.", "resampcore bench")
-    jobs = ["kriging", "skewed", "series", "variogram"]
-    bench.add_argument("--only", nargs="+", choices=jobs, default=jobs, help="(default: all)")
-    bench.add_argument("--repeats", type=int, default=5, metavar="N", help="rounds (default 5)")
-    bench.set_defaults(quiet=False, json=False)
+    example = "resampcore bench --only series --sizes 1000 100000 --threads 1 --out times.json"
+    options.add_bench_options(
+        command("bench", "Time each job beside the installed peers.", example)
+    )
     return parser
