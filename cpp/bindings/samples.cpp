@@ -12,6 +12,10 @@ struct HeldSamples {
   std::shared_ptr<const Samples> samples;
 };
 
+// Numba, ctypes and Cython's `noexcept` cannot raise. They report to sys.unraisablehook, and return
+// a made-up number. While a thread is in a statistic, the hook leaves the exception here.
+thread_local std::exception_ptr* unraised = nullptr;
+
 // A function pointer in a scipy.LowLevelCallable, whose signature the caller has checked.
 struct LowLevel {
   void* function;
@@ -19,7 +23,21 @@ struct LowLevel {
   bool takes_columns, takes_user_data;
 
   double operator()(double* values, std::intptr_t rows, std::intptr_t columns) const {
-    return takes_columns ? call(values, rows, columns) : call(values, rows * columns);
+    const auto evaluate = [&] {
+      return takes_columns ? call(values, rows, columns) : call(values, rows * columns);
+    };
+    std::exception_ptr failure;
+    std::exception_ptr* outer = std::exchange(unraised, &failure);
+    const double result = evaluate();
+    if (result == -1 && !failure) {
+      // Cython's sign of a possible error, which a thread without a Python state has already lost.
+      const py::gil_scoped_acquire gil;
+      if (PyErr_Occurred() == nullptr) evaluate();
+      if (PyErr_Occurred() != nullptr) failure = std::make_exception_ptr(py::error_already_set());
+    }
+    unraised = outer;
+    if (failure) std::rethrow_exception(failure);
+    return result;
   }
 
   template <class... Arguments>
@@ -39,7 +57,8 @@ py::array_t<double> applied(const HeldSamples& held, const LowLevel& function,
   };
   Numbers found = without_gil(
       workers, progress, [&](const Run& run) { return apply(statistic, 1, *held.samples, run); });
-  if (PyErr_Occurred() != nullptr) throw py::error_already_set();  // as Cython's `except` leaves it
+  if (PyErr_Occurred() != nullptr)
+    throw py::error_already_set();  // as Cython's `except *` leaves it
   return to_table(std::move(found), 1);
 }
 
@@ -51,6 +70,13 @@ void bind_samples(py::module_& module) {
         return LowLevel{capsule.get_pointer(), PyCapsule_GetContext(capsule.ptr()), takes_columns,
                         takes_user_data};
       }));
+
+  module.def("raise_from_statistic", [](const py::object& error) {
+    if (unraised == nullptr || error.is_none()) return false;
+    PyErr_SetObject(py::type::handle_of(error).ptr(), error.ptr());
+    *unraised = std::make_exception_ptr(py::error_already_set());
+    return true;
+  });
 
   module.def("review_tapered_values", [](const Array& data, const Array& estimate) {
     return notes_of(

@@ -14,7 +14,7 @@ int main(int argc, char** argv) try {
 
   const rc::Kriging model{.covariance = rc::exponential(), .transform = rc::Log{}};
   const rc::KrigingFit fit = model.fit(sites, cadmium);
-  show("scale", fit.covariance().scale());
+  show("scale", fit.covariance.scale());
 
   const std::vector<double> targets{2.5, 3.0, 4.0, 2.0};
   const rc::Prediction points = fit.predict({targets, 2}, {.rng = 0});
@@ -31,7 +31,7 @@ int main(int argc, char** argv) try {
   const rc::Variogram variogram =
       rc::variogram(sites, rc::transformed(rc::Log{}, cadmium), {.cutoff = 1.5, .bins = 5});
   const rc::VariogramBands bands = variogram.bands({.rng = 0});
-  show("semivariance", variogram.semivariance());
+  show("semivariance", variogram.semivariance);
   show("band low", bands.interval.low);
   show("band high", bands.interval.high);
   for (const rc::Note& note : bands.notes) std::cerr << "note: " << note.text << '\n';

@@ -44,6 +44,20 @@ TEST_CASE("every build of the kernels gives the same numbers, to rounding") {
   }
 }
 
+TEST_CASE("a table keeps a temporary alive, and a statistic takes any kind of argument") {
+  const int columns = 1;
+  const rc::Table kept{normals(30, 1), columns}, listed{{1.0, 2.0, 3.0, 4.0}, 2};
+  CHECK(listed(1, 0) == 3);
+  for (const rc::Statistic& statistic : std::vector<rc::Statistic>{
+           mean_of, [](const Numbers& x) { return mean_of(x); }, [](auto x) { return mean_of(x); },
+           [](rc::Table x, std::span<const double> weights = {}) {
+             return mean_of(x) * weights.back();
+           }}) {
+    CHECK(rc::block_bootstrap(kept, statistic, {.n_resamples = 9}).estimate[0] ==
+          mean_of(normals(30, 1)));
+  }
+}
+
 TEST_CASE("what a statistic throws on any thread reaches the caller") {
   for (const bool lacks_memory : {false, true}) {
     std::atomic<int> calls = 0;

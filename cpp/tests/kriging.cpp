@@ -40,7 +40,7 @@ TEST_CASE("an exact polynomial and covariate come back as the coefficients") {
                           rc::Trend::quadratic};
   const auto fit = model.fit(field.sites(), field.values, {.covariates = covariate});
   for (std::size_t k = 0; k < wanted.size(); ++k)
-    CHECK(fit.coefficients()[k] == close_to(wanted[k], 1e-7));
+    CHECK(fit.coefficients[k] == close_to(wanted[k], 1e-7));
   // Over [10, 11] x [0, 1], x^2 averages 331 / 3.
   const auto block = fit.predict(rc::Block::rectangle(10, 0, 11, 1), {.covariates = Numbers{2}});
   CHECK(block.value[0] == close_to(3 - 21 + 2.5 + 331. / 6 + 21 - 1. / 3 + 14, 1e-4));
@@ -127,10 +127,10 @@ TEST_CASE("each estimate of a model is a maximum of its likelihood") {
         rc::exponential({.scale = 0.02}) + rc::gaussian()}) {
     const auto fit = rc::Kriging{covariance}.fit(field.sites(), field.values);
     for (const double factor : {0.9, 1.1}) {
-      rc::Covariance moved = fit.covariance();
+      rc::Covariance moved = fit.covariance;
       moved.structures.back().scale = factor * moved.structures.back().scale.value();
-      CHECK(rc::Kriging{moved}.fit(field.sites(), field.values).log_likelihood() <
-            fit.log_likelihood());
+      CHECK(rc::Kriging{moved}.fit(field.sites(), field.values).log_likelihood <
+            fit.log_likelihood);
     }
     const auto found = fit.predict({Numbers{0.5, 0.5}, 2}, {.n_resamples = 19, .rng = 0});
     CHECK(has_note(found.notes, "19 replicates are too few"));

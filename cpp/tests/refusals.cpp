@@ -106,6 +106,8 @@ TEST_CASE("a bootstrap") {
   check_refused("always return as many", [&] {
     rc::block_bootstrap(x, [&](rc::Table own) { return Numbers(own[0] == x[0] ? 2 : 3); });
   });
+  check_refused("must take a Table", [&] { rc::block_bootstrap({x, 2}, mean_of); });
+  check_refused("must be one column", [&] { rc::block_length({x, 2}); });
   check_refused("needs its width", [&] { rc::tile_bootstrap(x, mean_of); });
   check_refused("larger than the region",
                 [&] { rc::tile_bootstrap({x, 5}, mean_of, {.scheme = {.size = {7}}}); });

@@ -18,9 +18,9 @@ TEST_CASE("it is the mean of half the squared differences in each bin and direct
       ++pairs[bin];
     }
   }
-  REQUIRE(found.pairs() == pairs);
+  REQUIRE(found.pairs == pairs);
   for (std::size_t k = 0; k < 3; ++k)
-    CHECK(found.semivariance()[k] == close_to(sums[k] / static_cast<double>(pairs[k])));
+    CHECK(found.semivariance[k] == close_to(sums[k] / static_cast<double>(pairs[k])));
 }
 
 TEST_CASE("a trend is removed first") {
@@ -28,8 +28,8 @@ TEST_CASE("a trend is removed first") {
   Numbers tilted = field.values;
   for (std::size_t i = 0; i < 60; ++i) tilted[i] += 50 * field.places[2 * i];
   const rc::VariogramOptions options{.trend = rc::Trend::linear};
-  CHECK(rc::variogram(field.sites(), tilted, options).semivariance()[5] ==
-        close_to(rc::variogram(field.sites(), field.values, options).semivariance()[5]));
+  CHECK(rc::variogram(field.sites(), tilted, options).semivariance[5] ==
+        close_to(rc::variogram(field.sites(), field.values, options).semivariance[5]));
 }
 
 TEST_CASE("the bands of white noise hold its variance, and so does the fit") {

@@ -44,8 +44,8 @@ void kriging(rc::Table sites, const Numbers& zinc, const Numbers& distance) {
                                  .estimator = rc::Estimator::ml}
                          .fit(sites, zinc, {.covariates = distance});
   ::show("power",
-         Numbers{std::get<rc::BoxCox>(power.transform()).power.value(), power.log_likelihood()});
-  ::show("coefficients", power.coefficients());
+         Numbers{std::get<rc::BoxCox>(power.transform).power.value(), power.log_likelihood});
+  ::show("coefficients", power.coefficients);
   show("points", power.predict({points, 2}, {.covariates = at_targets,
                                              .confidence_level = 0.8,
                                              .correction = rc::Correction::additive,

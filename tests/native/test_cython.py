@@ -1,8 +1,10 @@
 import importlib.util
+import itertools
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -93,5 +95,10 @@ def test_errors_are_pythons(own):
     ]:
         with pytest.raises(rc.InputError, match=cause):
             call()
-    with pytest.raises(ZeroDivisionError, match="from Cython"):
-        rc.bootstrap(SERIES, LowLevelCallable.from_cython(own, "raising"))
+    # One replicate in 400 fails, on whichever thread.
+    for name, seed in itertools.product(("raising", "failing"), range(10)):
+        options = {"scheme": rc.CircularBlocks(1), "n_resamples": 999, "method": "percentile"}
+        meets = (options["scheme"].indices(400, n_resamples=999, rng=seed)[:, 0] == 7).any()
+        with pytest.raises(ZeroDivisionError, match="from Cython") if meets else nullcontext():
+            statistic = LowLevelCallable.from_cython(own, name)
+            rc.bootstrap(np.arange(400), statistic, rng=seed, workers=2, **options)

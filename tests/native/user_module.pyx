@@ -23,7 +23,7 @@ SCHEMES = {
     "TorusTiles": rc.TORUS_TILES,
 }
 
-cdef double FACTOR = 3
+cdef double FACTOR = 3, RARE = 7
 
 
 cdef double _scaled_ratio(
@@ -48,7 +48,13 @@ cdef api double first_value(const double *values, Py_ssize_t count) noexcept nog
 
 
 cdef api double raising(double *values, size_t count) except? -1 nogil:
-    raise ZeroDivisionError("from Cython")
+    if values[0] == RARE:
+        raise ZeroDivisionError("from Cython")
+    return -1
+
+
+cdef api double failing(double *values, size_t count) noexcept nogil:
+    return raising(values, count)
 
 
 scaled_ratio = rc.table_statistic(_scaled_ratio, &FACTOR)

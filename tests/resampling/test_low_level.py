@@ -1,6 +1,7 @@
 """Statistics that are C functions. These are Python's, behind ctypes."""
 
 import ctypes
+import sys
 from ctypes import CFUNCTYPE, POINTER, c_double, c_float, c_int, c_size_t, c_ssize_t, c_void_p
 
 import numpy as np
@@ -58,6 +59,17 @@ def test_it_gives_the_result_of_its_python_twin(data, compiled, twin, options, m
     assert found.notes == wanted.notes
 
 
+def test_an_exception_in_it_reaches_the_caller():
+    @CFUNCTYPE(c_double, DOUBLES, c_ssize_t)
+    def partial(values, count):
+        return 1 / (values[0] - float(SERIES[9]))
+
+    hook = sys.unraisablehook
+    with pytest.raises(ZeroDivisionError):
+        rc.bootstrap(SERIES, partial, rng=0, workers=2)
+    assert sys.unraisablehook is hook
+
+
 def test_numba_functions_are_taken():
     numba = pytest.importorskip("numba")
 
@@ -65,6 +77,12 @@ def test_numba_functions_are_taken():
     def largest(values, count):
         return numba.carray(values, count).max()
 
+    @numba.cfunc("float64(CPointer(float64), intp)")
+    def partial(values, count):
+        return 1 / (values[0] - SERIES[9])
+
+    with pytest.raises(ZeroDivisionError):
+        rc.bootstrap(SERIES, partial, rng=0, workers=2)
     wanted = rc.bootstrap(SERIES, np.max, rng=0).bootstrap_distribution
     for statistic in (largest, LowLevelCallable(largest.ctypes)):
         assert_allclose(rc.bootstrap(SERIES, statistic, rng=0).bootstrap_distribution, wanted)

@@ -19,7 +19,7 @@ struct BlockLength {
 };
 
 // Politis and White's (2004), as corrected by Patton, Politis and White (2009).
-BlockLength block_length(std::span<const double> series, const BlockLengthOptions& options = {});
+BlockLength block_length(Table series, const BlockLengthOptions& options = {});
 
 struct BlockBootstrapOptions {
   Blocks scheme{};

@@ -6,9 +6,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "resampcore/choices.hpp"
@@ -16,20 +18,28 @@
 
 namespace resampcore {
 
-// A view of row-major numbers, which it does not own. A vector or a span converts to one column,
-// and a table converts to the span of all its numbers.
+// Row-major numbers, by default in one column. It is a view of a container or a span, which must
+// outlive it, but it keeps a temporary container alive.
 class Table {
  public:
   Table() = default;
-  template <std::convertible_to<std::span<const double>> Values>
-    requires(!std::same_as<Values, Table>)
-  Table(const Values& values) : values_(values) {}
-  Table(std::span<const double> values, std::size_t columns) : values_(values), columns_(columns) {
-    if (columns == 0 || values.size() % columns != 0) {
-      throw InputError(std::to_string(values.size()) + " numbers do not fill rows of " +
+  template <std::convertible_to<std::span<const double>> Values, std::integral Count = std::size_t>
+    requires(!std::is_base_of_v<Table, std::remove_cvref_t<Values>>)
+  Table(Values&& values, Count columns = 1) : columns_(static_cast<std::size_t>(columns)) {
+    if constexpr (std::ranges::borrowed_range<Values>) {
+      values_ = values;
+    } else {
+      const auto kept = std::make_shared<std::remove_cvref_t<Values>>(std::forward<Values>(values));
+      values_ = *kept;
+      owner_ = kept;
+    }
+    if (columns < 1 || values_.size() % columns_ != 0) {
+      throw InputError(std::to_string(values_.size()) + " numbers do not fill rows of " +
                        std::to_string(columns));
     }
   }
+  Table(std::initializer_list<double> values, std::integral auto columns)
+      : Table(std::vector(values), columns) {}
 
   std::size_t rows() const { return values_.size() / columns_; }
   std::size_t columns() const { return columns_; }
@@ -45,11 +55,14 @@ class Table {
   bool empty() const { return values_.empty(); }
   const double* begin() const { return data(); }
   const double* end() const { return data() + size(); }
+  double front() const { return values_.front(); }
+  double back() const { return values_.back(); }
   double operator[](std::size_t index) const { return values_[index]; }
 
  private:
   std::span<const double> values_;
   std::size_t columns_ = 1;
+  std::shared_ptr<const void> owner_;
 };
 
 struct Intervals {

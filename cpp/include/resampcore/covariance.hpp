@@ -9,7 +9,8 @@ namespace resampcore {
 
 using Parameter = std::optional<double>;
 
-// The ellipse, or ellipsoid, on which the correlation is the same. Angles are in degrees.
+// The ellipse, or ellipsoid, on which the correlation is the same. Angles are in degrees. To
+// estimate it, write .anisotropy = Anisotropy{}; bare braces mean that there is none.
 struct Anisotropy {
   Parameter azimuth{};  // of the major axis, to which the scale refers; clockwise from north (y)
   Parameter ratio{};    // the minor axis over the major one

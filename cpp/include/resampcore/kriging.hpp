@@ -15,7 +15,7 @@ namespace resampcore {
 struct FitOptions {
   Table covariates{};  // one row a site; the trend gets a coefficient for each column
   // The known variance of each value's measurement error, or one for all.
-  std::span<const double> error_variance{};
+  std::vector<double> error_variance{};
   int workers = kAllCores;
   Progress progress{};
 };
@@ -58,23 +58,27 @@ class Prediction {
   std::shared_ptr<const struct PredictedDistribution> distribution_;
 };
 
-// It owns all that it needs, and is cheap to copy.
+// It owns all that it needs, and its copies share their matrices. Changing a member changes no
+// prediction.
 class KrigingFit {
  public:
   // With every parameter filled in. Under a transform, these are all on its scale.
-  const Covariance& covariance() const;
-  const Transform& transform() const;
+  Covariance covariance;
+  Transform transform;
   // Of the intercept, the coordinates, any products of those, and then the covariates.
-  std::vector<double> coefficients() const;
-  // The restricted one for REML. It includes the transform's Jacobian.
-  double log_likelihood() const;
-  const std::vector<Note>& notes() const;
+  std::vector<double> coefficients;
+  double log_likelihood = 0;  // the restricted one for REML, with the transform's Jacobian
+  std::vector<Note> notes;
 
   // At points, one a row.
   Prediction predict(Table targets, const PredictOptions& options = {}) const;
   Prediction predict(std::span<const Block> blocks, const PredictOptions& options = {}) const;
   Prediction predict(const Block& block, const PredictOptions& options = {}) const {
     return predict(std::span(&block, 1), options);
+  }
+  Prediction predict(std::initializer_list<Block> blocks,
+                     const PredictOptions& options = {}) const {
+    return predict(std::span(blocks), options);
   }
 
  private:
@@ -105,8 +109,7 @@ struct Kriging {
 
   // Estimates the open parameters by a global search. `coords` has a row for each of up to 5,000
   // sites, and one to three columns.
-  KrigingFit fit(Table coords, std::span<const double> values,
-                 const FitOptions& options = {}) const;
+  KrigingFit fit(Table coords, Table values, const FitOptions& options = {}) const;
 };
 
 }  // namespace resampcore

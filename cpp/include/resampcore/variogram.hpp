@@ -55,14 +55,14 @@ struct VariogramFit {
   std::vector<Note> notes;
 };
 
+// Changing a member changes neither its fits nor its bands.
 class Variogram {
  public:
   // One entry for each bin that holds a pair. The lag is their mean distance.
-  const std::vector<double>& lag() const;
-  const std::vector<double>& semivariance() const;
-  const std::vector<std::uint64_t>& pairs() const;
-  const std::vector<double>& edges() const;  // of all bins
-  const std::vector<Note>& notes() const;
+  std::vector<double> lag, semivariance;
+  std::vector<std::uint64_t> pairs;
+  std::vector<double> edges;  // of all bins
+  std::vector<Note> notes;
 
   // Fills in the open parameters, by Cressie's weighted least squares.
   VariogramFit fit(const Covariance& covariance = {}) const;
@@ -70,7 +70,7 @@ class Variogram {
   VariogramBands bands(const BandOptions& options = {}) const;
 
  private:
-  friend Variogram variogram(Table, std::span<const double>, const VariogramOptions&);
+  friend Variogram variogram(Table, Table, const VariogramOptions&);
   struct State;
   explicit Variogram(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 
@@ -79,7 +79,6 @@ class Variogram {
 
 // Half the typical squared difference of values, by their distance. `coords` has one row a site,
 // and one to three columns.
-Variogram variogram(Table coords, std::span<const double> values,
-                    const VariogramOptions& options = {});
+Variogram variogram(Table coords, Table values, const VariogramOptions& options = {});
 
 }  // namespace resampcore

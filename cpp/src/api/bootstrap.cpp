@@ -133,14 +133,20 @@ TileBootstrapResult by_tiles(const core::SharedPlaces& places, Table values,
   return out;
 }
 
+void require_fitting(const Statistic& statistic, Table data) {
+  require(data.columns() == 1 || statistic.takes_table(), "the data have ", data.columns(),
+          " columns, so the statistic must take a Table");
+}
+
 void require_enough_for_tiles(std::size_t rows) {
   require(rows >= 9, "tiles need at least 9 values, but there are ", rows);
 }
 
 }  // namespace
 
-BlockLength block_length(std::span<const double> series, const BlockLengthOptions& options) {
+BlockLength block_length(Table series, const BlockLengthOptions& options) {
   const core::Call call(options.workers, {});
+  core::require_one_column("the series", series);
   const auto best =
       core::pooled_block_length(series, checked_lengths(series, options.lengths, 2), call.run());
   return {best.stationary, best.circular};
@@ -155,6 +161,7 @@ BlockBootstrapResult block_bootstrap(Table series, const Statistic& statistic,
       options.method, core::checked_level(options.confidence_level, options.alternative),
       given.has_value()};
   const core::Indices lengths = checked_lengths(series, options.lengths, 4);
+  require_fitting(statistic, series);
   const std::uint64_t seed = core::seed_of(options.rng);
   const core::BlockResampler blocks(
       kind, given ? *given : chosen_length(kind, series, lengths, run.part(0, 0)), lengths,
@@ -217,6 +224,7 @@ TileBootstrapResult tile_bootstrap(Table image, const Statistic& statistic,
 TileBootstrapResult tile_bootstrap(Table coords, Table values, const Statistic& statistic,
                                    const TileBootstrapOptions& options) {
   core::require_sites(coords, values);
+  require_fitting(statistic, values);
   require_enough_for_tiles(values.rows());
   const auto places = std::make_shared<core::Places>(core::Places::of(coords));
   const auto evaluate = [&](Sample& sample, std::span<double> out) {

@@ -41,6 +41,10 @@ void require_rows(const char* name, Table table, std::size_t rows, const char* o
           "; a Table of several columns is made as {numbers, columns}");
 }
 
+void require_one_column(const char* name, Table table) {
+  require(table.columns() == 1, name, " must be one column, not ", table.columns());
+}
+
 void require_sites(Table coords, Table values) {
   require(coords.columns() <= 3, "coords must have one to three columns, not ", coords.columns());
   require_rows("coords", coords, values.rows(), "values");

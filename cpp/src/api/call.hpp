@@ -30,6 +30,7 @@ void require(bool is_sound, const Pieces&... pieces) {
 
 void require_finite(const char* name, Table table, bool allows_nan = false);
 void require_rows(const char* name, Table table, std::size_t rows, const char* other);
+void require_one_column(const char* name, Table table);
 void require_sites(Table coords, Table values);
 void require_edges(Column edges);
 // For results that keep every replicate.

@@ -59,12 +59,12 @@ void check_domain(const core::Transformation& transform, Column values) {
 
 }  // namespace
 
-KrigingFit Kriging::fit(Table coords, std::span<const double> values,
-                        const FitOptions& options) const {
+KrigingFit Kriging::fit(Table coords, Table values, const FitOptions& options) const {
   const core::Call call(options.workers, options.progress);
   require(values.size() <= kMostSites, core::grouped(values.size()),
           " sites are more than the limit of ", core::grouped(kMostSites),
           "; the Python package has the neighbour approximation");
+  core::require_one_column("values", values);
   core::require_sites(coords, values);
   require(edges.empty() || estimator == Estimator::wls,
           "edges are the bins of Estimator::wls; likelihoods use none");
@@ -94,25 +94,15 @@ KrigingFit Kriging::fit(Table coords, std::span<const double> values,
   const core::Fitted fitted(data, model, estimate, {lower_bound, upper_bound},
                             call.run().part(0.95, 1));
   fitted.note_jitter(notes);
+  KrigingFit out(std::make_shared<KrigingFit::State>(
+      KrigingFit::State{{coords.begin(), coords.end()}, coords.columns(), columns, fitted}));
+  out.covariance = core::filled_in(covariance, estimate.parameters);
+  out.transform = core::filled_in(transform, estimate.transform);
+  out.coefficients = columns.user_coefficients(fitted.system.coefficients());
+  out.log_likelihood = fitted.log_likelihood();
+  out.notes = notes.all;
   call.finish();
-  return KrigingFit(std::make_shared<KrigingFit::State>(
-      KrigingFit::State{{coords.begin(), coords.end()},
-                        coords.columns(),
-                        columns,
-                        fitted,
-                        core::filled_in(covariance, estimate.parameters),
-                        core::filled_in(transform, estimate.transform),
-                        fitted.log_likelihood(),
-                        notes.all}));
-}
-
-const Covariance& KrigingFit::covariance() const { return state_->covariance; }
-const Transform& KrigingFit::transform() const { return state_->transform; }
-double KrigingFit::log_likelihood() const { return state_->log_likelihood; }
-const std::vector<Note>& KrigingFit::notes() const { return state_->notes; }
-
-std::vector<double> KrigingFit::coefficients() const {
-  return state_->trend.user_coefficients(state_->fitted.system.coefficients());
+  return out;
 }
 
 }  // namespace resampcore

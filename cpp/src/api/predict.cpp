@@ -74,8 +74,8 @@ Prediction KrigingFit::predict(Table points, std::span<const Block> blocks,
       fitted, options.method, core::checked_level(options.confidence_level, options.alternative),
       options.correction,
       {options.n_resamples, core::key_of(seed), options.bootstrap, options.refit}, !blocks.empty());
-  core::Notes notes;
-  request.review(fitted, notes);
+  core::Notes told;
+  request.review(fitted, told);
 
   const double work = core::real(points.rows() + 50 * blocks.size());
   const double refits = request.resamples ? 2000 / (2000 + work) : 0;  // as dear as so many points
@@ -103,7 +103,7 @@ Prediction KrigingFit::predict(Table points, std::span<const Block> blocks,
     if (request.resamples && !replicates) {  // only now, so that unsound targets fail first
       core::note_refits(
           replicates.emplace(fitted.system, request.bootstrap, call.run().part(0, refits)).report(),
-          notes);
+          told);
     }
     const core::Run part = call.run().part(refits, 1).part(
         core::real(first) / core::real(count), core::real(first + size) / core::real(count));
@@ -112,7 +112,7 @@ Prediction KrigingFit::predict(Table points, std::span<const Block> blocks,
   }
   core::Predicted all = core::Predicted::joined(parts);
   parts.clear();
-  all.tally.tell(fitted, request, notes);
+  all.tally.tell(fitted, request, told);
 
   core::PredictionColumns& columns = all.columns;
   Prediction out;
@@ -124,7 +124,7 @@ Prediction KrigingFit::predict(Table points, std::span<const Block> blocks,
   out.plugin_interval = {std::move(columns.plugin_low), std::move(columns.plugin_high)};
   out.plugin_coverage = std::move(columns.plugin_coverage);
   if (request.resamples) out.seed = seed;
-  out.notes = notes.all;
+  out.notes = told.all;
   out.distribution_ = std::make_shared<PredictedDistribution>(
       PredictedDistribution{std::move(columns), fitted.scale, request.level});
   call.finish();

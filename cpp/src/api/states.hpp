@@ -19,10 +19,6 @@ struct KrigingFit::State {
   std::size_t dimension;
   core::TrendBasis trend;
   core::Fitted fitted;
-  Covariance covariance;
-  Transform transform;
-  double log_likelihood;
-  std::vector<Note> notes;
 };
 
 }  // namespace resampcore

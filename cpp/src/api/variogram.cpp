@@ -19,8 +19,7 @@ struct Variogram::State {
   core::SharedPlaces places;
   Numbers residuals;
   core::FilledBins filled;
-  std::vector<std::uint64_t> pairs;
-  core::Notes notes;
+  Numbers pairs;
 };
 
 namespace {
@@ -79,8 +78,9 @@ Numbers direction_of(const VariogramOptions& options, std::size_t axes) {
 
 }  // namespace
 
-Variogram variogram(Table coords, std::span<const double> values, const VariogramOptions& options) {
+Variogram variogram(Table coords, Table values, const VariogramOptions& options) {
   const core::Call call(options.workers, options.progress);
+  core::require_one_column("values", values);
   core::require_sites(coords, values);
   const auto state = std::make_shared<Variogram::State>();
   state->residuals = residuals_of(coords, values, options);
@@ -93,32 +93,32 @@ Variogram variogram(Table coords, std::span<const double> values, const Variogra
   const auto found =
       core::SitePairs(places.coordinates, static_cast<int>(places.dimension()), filled.bins)
           .variogram(state->residuals, options.estimator, call.run());
+  core::Notes notes;
   core::review_variogram(places, state->residuals, filled.bins, found.pairs, !options.edges.empty(),
-                         state->notes);
+                         notes);
   for (std::size_t bin = 0; bin < found.pairs.size(); ++bin) {
     if (found.pairs[bin] == 0) continue;
     filled.numbers.push_back(bin);
     filled.lag.push_back(found.lag[bin]);
     filled.semivariance.push_back(found.semivariance[bin]);
-    state->pairs.push_back(static_cast<std::uint64_t>(found.pairs[bin]));
+    state->pairs.push_back(found.pairs[bin]);
   }
+  Variogram out(state);
+  out.lag = filled.lag;
+  out.semivariance = filled.semivariance;
+  out.pairs.assign(state->pairs.begin(), state->pairs.end());
+  out.edges = filled.bins.edges;
+  out.notes = notes.all;
   call.finish();
-  return Variogram(state);
+  return out;
 }
-
-const std::vector<double>& Variogram::lag() const { return state_->filled.lag; }
-const std::vector<double>& Variogram::semivariance() const { return state_->filled.semivariance; }
-const std::vector<std::uint64_t>& Variogram::pairs() const { return state_->pairs; }
-const std::vector<double>& Variogram::edges() const { return state_->filled.bins.edges; }
-const std::vector<Note>& Variogram::notes() const { return state_->notes.all; }
 
 VariogramFit Variogram::fit(const Covariance& covariance) const {
   const core::Call call(1, {});
   const core::CovarianceSpec spec = core::spec_of(covariance, state_->places->dimension());
-  const Numbers counts =
-      core::tabulate(pairs().size(), [&](std::size_t k) { return core::real(pairs()[k]); });
+  const core::FilledBins& filled = state_->filled;
   const core::CovarianceEstimate best =
-      core::fit_variograms(lag(), counts, semivariance(), spec, call.run())[0];
+      core::fit_variograms(filled.lag, state_->pairs, filled.semivariance, spec, call.run())[0];
   core::Notes told;
   core::note_bounds(spec, best, told);
   return {core::filled_in(covariance, core::completed(spec, best.parameters)), told.all};
@@ -127,7 +127,7 @@ VariogramFit Variogram::fit(const Covariance& covariance) const {
 VariogramBands Variogram::bands(const BandOptions& options) const {
   const core::Call call(options.workers, options.progress);
   const core::Level level = core::checked_level(options.confidence_level, Alternative::two_sided);
-  core::require_resamples(options.n_resamples, edges().size());
+  core::require_resamples(options.n_resamples, state_->filled.bins.edges.size());
   require(!options.scheme.smoothing,
           "sites are drawn with their pairs, so there are no seams to smooth");
   VariogramBands out;
@@ -140,7 +140,7 @@ VariogramBands Variogram::bands(const BandOptions& options) const {
       core::site_sums(*state_->places, state_->residuals, state_->filled, call.run().part(0, 0.8));
   const core::TileBands drawn(state_->places, state_->residuals, state_->filled, sums, slopes,
                               request, quiet, told);
-  const Numbers logs = drawn.logs(quiet), &centre = semivariance();
+  const Numbers logs = drawn.logs(quiet), &centre = state_->filled.semivariance;
   const core::BandSpread spread =
       drawn.spread({logs, centre.size()}, options.method, level, options.simultaneous, quiet, told);
   for (std::size_t k = 0; k < centre.size(); ++k) {

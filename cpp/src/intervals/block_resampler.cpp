@@ -48,7 +48,8 @@ BlockResampler::BlockResampler(BlockKind kind, double length, Indices lengths, c
                           " rows; shorten it, or leave the length out to have it chosen"));
   }
   if (kind != BlockKind::stationary && length != std::floor(length)) {
-    throw InputError(text("the block length must be a whole number, not ", length));
+    throw InputError(text("the block length must be a whole number, not ", length,
+                          "; round it up, or leave it out to have it chosen"));
   }
 }
 

@@ -34,7 +34,7 @@ void review(std::span<const Finding> findings, const Resampler& resampler, bool 
   if (any_that_varies([](const Finding& found) { return found.lacks_linear_part; })) {
     notes.warn(
         "no single row moves the statistic, as with tied values, so its interval is not corrected "
-        "for the correlation that the blocks cut; a compiled statistic's would be");
+        "for the correlation that the blocks cut; a built-in statistic's would be");
   }
   if (resampler.rows() >= 30 &&
       any([](const Finding& found) { return found.leading_share > 0.4; })) {

@@ -2,6 +2,8 @@
 
 import ctypes
 import re
+import sys
+import threading
 from typing import Any
 
 from scipy import LowLevelCallable
@@ -70,6 +72,32 @@ def _checked(statistic: LowLevelCallable, columns: int) -> _core.LowLevel:
     return _core.LowLevel(capsule, bool(found["columns"]), bool(found["user_data"]))
 
 
+class _ErrorCatcher:
+    """The hook for unraisable errors, from the first of any concurrent calls to the last."""
+
+    def __init__(self) -> None:
+        self._lock, self._callers, self._usual = threading.Lock(), 0, sys.unraisablehook
+
+    def __call__(self, report: Any) -> None:
+        if not _core.raise_from_statistic(report.exc_value):
+            self._usual(report)
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._callers == 0 and sys.unraisablehook is not self:
+                self._usual, sys.unraisablehook = sys.unraisablehook, self
+            self._callers += 1
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if self._callers == 0 and sys.unraisablehook is self:
+                sys.unraisablehook = self._usual
+
+
+_catching_errors = _ErrorCatcher()
+
+
 class LowLevel(Recomputed):
     def __init__(
         self,
@@ -97,4 +125,5 @@ class LowLevel(Recomputed):
         self.parts = Parts([self], (), [0])
 
     def _on(self, make: MakeSamples, run: Run) -> Floats:
-        return make().apply(self._function, self._lattice, self._width, run.workers, run.report)
+        with _catching_errors:
+            return make().apply(self._function, self._lattice, self._width, run.workers, run.report)
