@@ -100,7 +100,13 @@ def floats(name: str, data: Any, largest: float = LARGEST_MAGNITUDE) -> Floats:
             dtypes = data.dtypes if isinstance(data, pd.DataFrame) else [data.dtype]
             if any(dtype.kind in "cmM" for dtype in dtypes):
                 raise TypeError("dates and complex numbers have no single real value")
-            data = data.to_numpy()
+            # Beside other integers, pandas turns a missing category of integers into -2**63.
+            has_categories = any(isinstance(dtype, pd.CategoricalDtype) for dtype in dtypes)
+            data = (data.astype(object) if has_categories else data).to_numpy()
+        elif isinstance(data, list | tuple) and any(
+            issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, data))
+        ):
+            data = np.ma.stack(data)  # np.asarray would drop their masks
         array = np.asarray(data)
         if array.dtype.kind in "cmMV":
             raise TypeError(f"its type is {array.dtype}")

@@ -89,6 +89,38 @@ def test_dotted_names_and_pandas_own_types(meuse, formula):
     assert_allclose(fit.coefficients, fitted(meuse).coefficients)
 
 
+@pytest.mark.parametrize("formula", ["exp10(dist)", "`a b`", "I(`a b`)", "Q( 'a b' )"])
+def test_powers_of_ten_and_quoted_names(meuse, formula):
+    table = meuse.assign(**{"a b": 10 ** meuse["dist"], "ten": 10 ** meuse["dist"]})
+    found, expected = (fitted(table, rc.Kriging(GIVEN, trend=each)) for each in (formula, "ten"))
+    assert_allclose(found.coefficients, expected.coefficients)
+
+
+@pytest.mark.parametrize(
+    ("formula", "at_sites", "at_targets"),
+    [
+        ("wet", pd.CategoricalDtype([0, 1]), int),
+        ("Q('wet')", pd.CategoricalDtype([0, 1]), float),
+        ("C(wet)", bool, int),
+        ("C(wet)", int, bool),
+        ("C(wet)", int, pd.CategoricalDtype([7, 1, 0])),
+    ],
+)
+def test_a_category_may_have_another_type_at_the_targets(
+    meuse, cells, formula, at_sites, at_targets
+):
+    meuse["wet"], cells["wet"] = ((each["dist"] < 0.3).astype(int) for each in (meuse, cells))
+    fit = fitted(meuse.astype({"wet": at_sites}), rc.Kriging(GIVEN, trend=formula))
+    expected = fitted(meuse, rc.Kriging(GIVEN, trend="wet")).predict(cells)
+    assert_allclose(fit.predict(cells.astype({"wet": at_targets})).value, expected.value)
+
+
+def test_a_flag_may_be_missing_at_a_target(meuse, cells):
+    fit = fitted(meuse.assign(wet=meuse["dist"] < 0.3), rc.Kriging(GIVEN, trend="wet"))
+    result = fit.predict(cells[:3].assign(wet=[True, None, False]))
+    assert np.isnan(result.value).tolist() == [False, True, False]
+
+
 def test_a_grid_with_named_axes_is_matched_by_name(meuse):
     fit = rc.Kriging(GIVEN).fit(meuse[XY], meuse["z"])
     result = fit.predict(rc.Grid.covering(meuse[["y", "x"]], cells=12)).to_frame()
@@ -177,6 +209,17 @@ def test_masked_entries_are_missing_and_the_fit_keeps_its_own_copy(survey):
     before = fit.predict([0.5, 0.5], rng=0).to_frame()
     sites[:] = values[:] = 0
     assert pickle.loads(pickle.dumps(fit)).predict([0.5, 0.5], rng=0).to_frame().equals(before)
+
+
+@pytest.mark.parametrize(
+    "targets",
+    [
+        list(np.ma.masked_equal([[0, 1], [-9999, 1]], -9999)),
+        pd.DataFrame({0: pd.Categorical([0, None]), 1: [1, 1]}),
+    ],
+)
+def test_masked_rows_and_missing_categories_are_missing(fit, targets):
+    assert np.isnan(fit.predict(targets, method="plugin").value).tolist() == [False, True]
 
 
 def test_results_are_immutable_and_picklable(meuse, cells):

@@ -18,7 +18,8 @@ from resampcore._sites.trend import DEGREES
 from resampcore.errors import InputError
 
 _FUNCTIONS = {name: getattr(np, name) for name in ("sqrt", "abs", "sin", "cos", "tan", "log1p")}
-_OF_FORMULAS = ["C", "I", "Q", "bs", "cc", "center", "cr", "cs", "exp", "exp2", "exp10", "log"]
+_FUNCTIONS["exp10"] = lambda x: 10.0**x  # formulaic's own is x**10
+_OF_FORMULAS = ["C", "I", "Q", "bs", "cc", "center", "cr", "cs", "exp", "exp2", "log"]
 _OF_FORMULAS += ["log2", "log10", "poly", "scale", "standardize", "Sum", "Treatment"]
 _ARITHMETIC: tuple[type, ...] = (ast.BinOp, ast.UnaryOp, ast.Compare, ast.Name, ast.Constant)
 _ARITHMETIC += (ast.List, ast.Tuple, ast.operator, ast.unaryop, ast.cmpop, ast.Load)
@@ -96,12 +97,15 @@ def variables(formula: str, available: list[Hashable]) -> list[str]:
 
     formulaic's own list misses dotted names, and those inside stateful transforms.
     """
-    quoted = {"".join(m) for m in re.findall(r"`([^`]*)`|Q\(['\"](.*?)['\"]\)", formula)}
+    quoted = {"".join(m) for m in re.findall(r"`([^`]*)`|Q\(\s*['\"](.*?)['\"]\s*\)", formula)}
     uncalled = re.sub(r"`[^`]*`|\.?\w+\s*\(", " ", formula)
     bare = set(re.findall(r"(?<![\w.])[^\W\d][\w.]*", uncalled))
     named = quoted | bare | {word.split(".")[0] for word in bare if word not in available}
+    parse(formula)
     with _explained(formula):
-        required = set(parse(formula).required_variables) - set(_FUNCTIONS)
+        # Older versions of formulaic fail on a name in backticks here; they all pass over "np".
+        unquoted = formulaic.Formula(re.sub("`[^`]*`", "np", formula))
+        required = set(unquoted.required_variables) - set(_FUNCTIONS) | quoted
     dotted_roots = {name.split(".")[0] for name in named if name in available}
     if unknown := sorted(map(str, required - set(available) - dotted_roots)):
         raise InputError(
@@ -178,8 +182,8 @@ class Formula:
         design = np.full((len(table), len(self.names)), np.nan)
         if not complete.any():
             return design
-        table = _with_floats(table[complete].reset_index(drop=True), self.numeric)
-        self._check_categories(table)
+        table = _with_floats(table[complete].reset_index(drop=True).infer_objects(), self.numeric)
+        self._match_categories(table)
         with _explained(self.text):
             rows = self.spec.get_model_matrix(table, context=_FUNCTIONS).to_numpy(dtype=float)
         undefined = ~(np.abs(rows) <= LARGEST_MAGNITUDE**2)
@@ -210,19 +214,27 @@ class Formula:
                     "covariate beforehand"
                 )
 
-    def _check_categories(self, table: pd.DataFrame) -> None:
+    def _match_categories(self, table: pd.DataFrame) -> None:
+        """formulaic tells a category by its type in each table, and pandas tells 1 from True."""
         for factor, (_, state) in self.spec.encoder_state.items():
             for name in self.used:
-                plain = factor == name or is_category(name, factor)
-                if not plain or "categories" not in state:
+                bare = factor in (name, f"Q({name!r})")
+                if not (bare or is_category(name, factor)) or "categories" not in state:
                     continue
-                unseen = table[name][~table[name].isin(state["categories"])].unique()
-                if len(unseen):
+                column, known = table[name], state["categories"]
+                rows, found = pd.factorize(column)
+                codes = {category: code for code, category in enumerate(known)}
+                if unseen := [each for each in found if each not in codes]:
                     raise InputError(
                         f"{name!r} has the category {listing(unseen)}, which the data did not "
-                        f"have (they have {listing(state['categories'], 12)}); recode it, or mark "
-                        "it as missing"
+                        f"have (they have {listing(known, 12)}); recode it, or mark it as missing"
                     )
+                matched = pd.Categorical.from_codes(
+                    np.array([codes[each] for each in found])[rows],
+                    pd.Index(known),
+                    ordered=getattr(column.dtype, "ordered", False),
+                )
+                table[name] = matched if bare or column.dtype == "category" else np.asarray(matched)
 
     def user_coefficients(self) -> Floats:
         return np.eye(len(self.names))
