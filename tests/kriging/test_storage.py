@@ -1,5 +1,6 @@
 """Saved fits."""
 
+import datetime
 import json
 import pickle
 import zipfile
@@ -8,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from dateutil.tz import tzoffset
 from numpy.testing import assert_allclose, assert_array_equal
 
 import resampcore as rc
@@ -107,6 +109,15 @@ def test_error_variances_and_merged_rows_are_kept(tmp_path, survey):
     fit.save(tmp_path / "fit")
     found, expected = (each.predict(sites[:4], rng=0) for each in (rc.load(tmp_path / "fit"), fit))
     assert_array_equal(found.interval, expected.interval)
+
+
+@pytest.mark.parametrize(
+    "zone", [tzoffset(None, -7200), datetime.timezone(datetime.timedelta(hours=1), "MEZ")]
+)
+def test_labels_in_any_time_zone_can_be_loaded(zone, tmp_path, survey):
+    times = pd.date_range("2020", periods=len(survey[1]), tz=zone)
+    rc.Kriging().fit(pd.DataFrame(survey[0], times), survey[1]).save(tmp_path / "fit")
+    assert list(rc.load(tmp_path / "fit")._survey.source.labels) == list(times)
 
 
 def test_an_own_transform_is_asked_for_and_checked(tmp_path):
