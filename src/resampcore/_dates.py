@@ -13,7 +13,8 @@ from resampcore._inputs import Floats
 from resampcore.errors import InputError
 
 YEAR = 365.25  # days
-_ZONE = r"(?<=:\d\d)(\.\d+)?\s*(Z|UTC|[+-]\d\d(:?\d\d)?)$"
+_ZONE = re.compile(r"((?::\d\d|T\d{2,6})(?:\.\d+)?)\s*(?:Z|UTC|([+-])(\d\d)(?::?(\d\d))?)$")
+_CLOCK_WORDS = ("now", "today")  # pandas reads them as the present, whatever the format
 _DATE = re.compile(
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d\d(\d\d)?"
     r"|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?,? \d{4})($|[ T])",
@@ -21,7 +22,12 @@ _DATE = re.compile(
 )
 
 
+def _without_zones(texts: pd.Index) -> pd.Index:
+    return texts.str.replace(_ZONE, r"\1", regex=True)
+
+
 def _parsed(texts: pd.Index, form: str) -> pd.DatetimeIndex:
+    texts = texts.where(~texts.isin(_CLOCK_WORDS), "")
     try:
         return pd.DatetimeIndex(pd.to_datetime(texts, format=form, errors="coerce", utc=True))
     except (ValueError, re.error) as error:
@@ -48,7 +54,7 @@ def look_like_dates(texts: list[str], form: str | None) -> bool:
         return True
     if not texts or 2 * sum(bool(_DATE.match(text)) for text in texts) <= len(texts):
         return False
-    bare = index.str.replace(_ZONE, "", regex=True)
+    bare = _without_zones(index)
     return any(np.mean(_parsed(bare, each).isna()) < 0.5 for each in _likely_formats(bare))
 
 
@@ -57,8 +63,25 @@ def from_iso(texts: Any) -> pd.DatetimeIndex:
     first = next(filter(None, texts), "")
     if not re.match(r"\d{4}-", first):
         raise ValueError(f"{first!r} does not start with its year")
-    zoned = bool(re.search(_ZONE, first))
-    return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", utc=zoned, cache=False))
+    zoned = bool(_ZONE.search(first))
+    # To a time without a zone, pandas gives UTC or that of the row above, by its version.
+    if zoned and not all(map(_ZONE.search, filter(None, texts))):
+        raise ValueError("only some have zones")
+    if any(word in texts for word in _CLOCK_WORDS):
+        raise ValueError("some are words")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # of mixed zones, which the index refuses
+        return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", utc=zoned, cache=False))
+
+
+def in_utc(dates: pd.DatetimeIndex, texts: pd.Index) -> pd.DatetimeIndex:
+    """The dates that `from_text` made of the texts; unchanged unless all those have zones."""
+    minutes = []
+    for text in texts:
+        if not (zone := _ZONE.search(text)):
+            return dates
+        minutes.append((60 * int(zone[3] or 0) + int(zone[4] or 0)) * (-1 if zone[2] == "-" else 1))
+    return pd.DatetimeIndex(dates - np.array(minutes, "timedelta64[m]"), tz="UTC")
 
 
 def from_text(
@@ -68,7 +91,8 @@ def from_text(
     if (decimal := texts.str.fullmatch(r"\d{4}[.,]\d+")).any():
         row = int(decimal.argmax())
         raise InputError(f"{where(row)}: {texts[row]!r} is a decimal year; write it as a date")
-    bare = texts if form else texts.str.replace(_ZONE, "", regex=True)
+    bare = texts if form and not form.endswith("%z") else _without_zones(texts)
+    form = form and form.removesuffix("%z").rstrip()
     forms = [form, "ISO8601"] if form else _likely_formats(bare)
     promising = [each for each in forms if not _parsed(bare[:20], each).hasnans]
     readings = {each: _parsed(bare, each) for each in promising or forms}

@@ -1,6 +1,7 @@
 import csv
 import gzip
 import io
+import json
 import sys
 from contextlib import suppress
 
@@ -11,7 +12,7 @@ import saving
 from numpy.testing import assert_array_equal
 
 import resampcore as rc
-from resampcore import _core
+from resampcore import _core, _dates
 from resampcore._io import read
 
 DATA = rc.datasets.jura()[["Xloc", "Yloc", "Cd"]][:20].set_axis(["x", "y", "Cd"], axis=1)
@@ -129,6 +130,10 @@ def test_what_is_ambiguous_names_the_line_and_the_option(cells, cause, option, e
         (["12345678901234567891", "1", "2"], ["12345678901234567891", "1", "2"]),
         (["1.2.3", "1.2.4", "2.0.0"], ["1.2.3", "1.2.4", "2.0.0"]),
         (["2020-01-01T12:00+02:00"] * 3, [pd.Timestamp("2020-01-01 10:00", tz="UTC")] * 3),
+        (["2020-01-01T12+02"] * 3, [pd.Timestamp("2020-01-01 10:00", tz="UTC")] * 3),
+        (["13/01/2020 12:00 -0330"] * 3, [pd.Timestamp("2020-01-13 15:30", tz="UTC")] * 3),
+        (["2020-01-01 12:00+02:00", "2020-01-01 12:00"], [pd.Timestamp("2020-01-01 12:00")] * 2),
+        (["2020-01-01 12:00", "2020-01-01 12:00+02:00"], [pd.Timestamp("2020-01-01 12:00")] * 2),
         (
             ["4 March 2020", "NA", "5 March 2020"],
             pd.to_datetime(["2020-03-04", None, "2020-03-05"]),
@@ -138,6 +143,15 @@ def test_what_is_ambiguous_names_the_line_and_the_option(cells, cause, option, e
 def test_what_is_certain_is_read(cells, expected):
     found = table_of("a;b\n" + "".join(f"1;{cell}\n" for cell in cells))
     assert_same(found[["b"]], pd.DataFrame({"b": expected}))
+
+
+@pytest.mark.parametrize(
+    ("text", "form"),
+    [("2020-01-13T00:30:00.25+02:00", None), ("13/01/2020 00:30:00.25 +0200", "%d/%m/%Y %X.%f %z")],
+)
+def test_a_date_without_its_zone_keeps_its_clock(text, form):
+    [found] = _dates.from_text(pd.Index([text]), form, str, "")
+    assert found == pd.Timestamp("2020-01-13 00:30:00.25")
 
 
 @pytest.mark.parametrize(
@@ -233,6 +247,17 @@ def test_a_workbooks_sheets_dates_and_typed_numbers():
         table_of(content, sheet="Shet1")
 
 
+def test_a_workbooks_line_ends_are_decoded():
+    content = saving.workbook([["a", "b"], [1, "wet_x000D_\nclay"], [2, "sand"]])
+    assert table_of(content)["b"][0] == "wet\r\nclay"
+
+
+def test_a_polygon_keeps_the_id_of_its_feature():
+    feature = {"type": "Feature", "id": "north", "properties": None}
+    feature["geometry"] = rc.Block.rectangle(0, 0, 1, 1).__geo_interface__
+    assert table_of(json.dumps(feature))["id"].tolist() == ["north"]
+
+
 def test_geojson_keeps_its_crs_polygons_and_missing_points():
     square = {"type": "Polygon", "coordinates": [[[0, 0], [2, 0], [2, 2], [0, 2], [0, 0]]]}
     found = table_of(saving.geojson([square], [{"id": "a"}], "urn:ogc:def:crs:EPSG::28992"))
@@ -266,6 +291,7 @@ def test_files_past_the_limits_are_refused(tmp_path, monkeypatch):
     ("content", "options", "cause"),
     [
         ("x,Cd\n1,2\n", {"columns": "Cdd"}, "Did you mean 'Cd'"),
+        ("a,b\n1,2020-01-01\n2,2020-01-02\n3,today\n", {}, "line 4: 'today'"),
         ("a,a\n1,2\n", {}, "2 columns named 'a'"),
         (b"\xd0\xcf\x11\xe0 and so on", {}, "old or encrypted workbook"),
         ('{"a": 1}', {}, "neither GeoJSON"),

@@ -66,7 +66,10 @@ def table_of(text: bytes, path: str, dialect: Dialect, notes: _Notes) -> Table:
     for number, feature in enumerate(_features(document, path), 1):
         try:
             places.append(_place(feature.get("geometry")))
-            properties.append({**(feature.get("properties") or {})})
+            # A result for a polygon has nothing but such columns to say whose it is.
+            is_named = isinstance(places[-1], Block) and "id" in feature
+            name = {"id": feature["id"]} if is_named else {}
+            properties.append({**name, **(feature.get("properties") or {})})
         except InputError as error:
             raise InputError(f"{path}, feature {number}: {error}") from None
         except (AttributeError, LookupError, TypeError):

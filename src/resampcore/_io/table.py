@@ -171,13 +171,14 @@ class Table:
         if keep_zones and not self.dialect.date_format:
             with suppress(ValueError):
                 return _dates.from_iso(cells)
-        codes, texts = pd.factorize(cells)
+        codes, distinct = pd.factorize(cells)
         found = _dates.from_text(
-            pd.Index(texts, dtype=object),
+            texts := pd.Index(distinct, dtype=object),
             self.dialect.date_format,
             lambda k: self.where(int((codes == k).argmax())),
             f"give the format, as in {self.dialect.option('date_format', '%d/%m/%Y')}",
         )
+        found = _dates.in_utc(found, texts) if keep_zones else found
         return found.take(codes, fill_value=np.nan)
 
     def numbers(self, name: str | int) -> Floats:

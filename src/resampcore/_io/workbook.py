@@ -1,6 +1,7 @@
 """Excel's workbooks."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -15,6 +16,8 @@ from resampcore._io.table import Table
 from resampcore.errors import InputError, _Notes
 
 _MOST_UNPACKED = 400_000_000
+# How a workbook spells a control character, such as that of a line's end. openpyxl leaves it so.
+_ESCAPE = re.compile(r"_x(00(?!00)[01][0-9A-Fa-f])_")
 
 
 @contextmanager
@@ -44,12 +47,18 @@ def _sheets(book: Any, path: str, chosen: str | int | None) -> list[Any]:
     )
 
 
+def _unescaped(cell: object) -> object:
+    if isinstance(cell, str) and "_x" in cell:
+        return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), cell)
+    return cell
+
+
 def _rows(sheet: Any, path: str, most: int | None = None) -> list[list[object]]:
     sheet.reset_dimensions()  # which some programs write wrongly
     rows, count = [], 0
     for row in sheet.iter_rows(max_row=most, values_only=True):
         typed.check_size(path, count := count + len(row) + 1)
-        rows.append(list(row))
+        rows.append(list(map(_unescaped, row)))
         while rows[-1] and rows[-1][-1] is None:
             rows[-1].pop()
     return rows
