@@ -1,6 +1,7 @@
 """Coordinate reference systems. They are kept as text: "EPSG:28992", or else WKT."""
 
 import functools
+import math
 import re
 import reprlib
 from importlib.util import find_spec
@@ -42,8 +43,16 @@ def text_of(crs: Any) -> str | None:
 
 
 def is_geographic(crs: str) -> bool:
-    """Without pyproj, only WGS 84 is known to be."""
-    return crs == WGS84 or bool(find_spec("pyproj") and parsed(crs).is_geographic)
+    """In degrees; other angles are an error. Without pyproj, only WGS 84 is known to be."""
+    if crs == WGS84 or not (find_spec("pyproj") and parsed(crs).is_geographic):
+        return crs == WGS84
+    axis = parsed(crs).axis_info[0]
+    if not math.isclose(axis.unit_conversion_factor, math.radians(1), rel_tol=1e-6):
+        raise InputError(
+            f"the angles of {shown(crs)} are in {axis.unit_name}, not in degrees; reproject the "
+            "data, as with .to_crs(4326)"
+        )
+    return True
 
 
 def unit_of(crs: str | None) -> str | None:

@@ -1,5 +1,7 @@
 """GeoDataFrames, masks, and layers as GDAL reads them."""
 
+import json
+
 import geopandas as gpd
 import numpy as np
 import openpyxl
@@ -10,6 +12,7 @@ import shapely
 from numpy.testing import assert_allclose, assert_array_equal
 
 import resampcore as rc
+from resampcore._io import write
 
 pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 
@@ -18,6 +21,7 @@ SITES = gpd.GeoDataFrame(MEUSE, geometry=gpd.points_from_xy(MEUSE["x"], MEUSE["y
 RING = shapely.Point(180_000, 331_500).buffer(900) - shapely.box(179_800, 331_300, 180_100, 331_600)
 PAIR = shapely.box(179e3, 330e3, 179.4e3, 330.3e3) | shapely.box(181e3, 333e3, 181.2e3, 333.4e3)
 PLOTS = gpd.GeoDataFrame({"dist": [0.1, 0.4]}, ["ring", "pair"], geometry=[RING, PAIR], crs=28992)
+ROTATED = "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +o_lon_p=0 +lon_0=10 +datum=WGS84"
 QUICK = {"rng": 0, "n_resamples": 39}
 
 
@@ -137,6 +141,54 @@ def test_gdal_finds_each_value_at_its_place(targets, tmp_path):
         found = [dataset["low"].sel(x=x, y=y).item() for x, y in table[["x", "y"]].values]
         assert_array_equal(found, table["low"])
         assert "28992" in dataset["spatial_ref"].attrs["crs_wkt"]
+        assert dataset["low"].dims == ("y", "x")
+
+
+def predicted(targets, crs):
+    sites = gpd.GeoSeries.from_xy([0, 1, 2], [0, 2, 1], crs=crs)
+    model = rc.Kriging(rc.Exponential(partial_sill=1, scale=100, nugget=0.1))
+    return model.fit(sites, [1, 2, 4]).predict(targets, method="plugin")
+
+
+@pytest.mark.parametrize(
+    ("crs", "name", "unit"),
+    [
+        (4326, "longitude", "degrees_east"),
+        (2263, "projection_x_coordinate", "US_survey_foot"),
+        (ROTATED, "grid_longitude", "degrees"),
+    ],
+)
+def test_axes_are_described_as_cf_asks(crs, name, unit):
+    dataset = predicted(rc.Grid([0, 1], [0, 1]), crs).to_xarray()
+    assert dataset["x"].attrs == {"axis": "X", "standard_name": name, "units": unit}
+
+
+def test_a_geotiff_never_loses_its_crs(tmp_path):
+    grid = rc.Grid([0, 1], [0, 1])
+    with pytest.raises(rc.InputError, match="cannot hold the CRS"):
+        predicted(grid, ROTATED).to_file(tmp_path / "map.tif")
+    if tuple(map(int, rasterio.__gdal_version__.split(".")[:2])) >= (3, 10):
+        predicted(grid, "+proj=eqearth +lon_0=3").to_file(tmp_path / "map.tif")
+        with rasterio.open(tmp_path / "map.tif") as file:
+            assert file.crs.to_dict()["lon_0"] == 3
+
+
+def test_angles_in_grads_do_not_pass_for_degrees():
+    with pytest.raises(rc.InputError, match="EPSG:4807 are in grad"):
+        predicted([[1, 1]], 4807)
+
+
+def test_geojson_has_longitudes_within_180_degrees(tmp_path):
+    predicted([rc.Block.rectangle(358, 0, 359, 1)], 4326).to_file(tmp_path / "map.geojson")
+    assert_array_equal(gpd.read_file(tmp_path / "map.geojson").total_bounds, [-2, 0, -1, 1])
+
+
+def test_a_named_index_labels_the_targets(tmp_path):
+    index = pd.Index([7, None], dtype="Int64", name="well")
+    predicted(pd.DataFrame([[0, 1], [1, 1]], index), 28992).to_file(tmp_path / "map.json")
+    assert [row["well"] for row in json.loads((tmp_path / "map.json").read_text())] == [7, None]
+    result = predicted(pd.DataFrame([[0, 1], [1, 1]], pd.Index([7, 9], name="well")), 28992)
+    assert result.to_xarray()["value"].sel(target=9) == result.value[1]
 
 
 def test_blocks_are_written_as_their_polygons(fit, tmp_path):
@@ -158,6 +210,13 @@ def test_a_workbook_holds_text_as_text(tmp_path):
     first, second = openpyxl.load_workbook(tmp_path / "map.xlsx").active[1][:2]
     assert (first.value, first.data_type, second.value) == ("=1+1", "s", "\\x1b[0m")
     assert_allclose(pd.read_excel(tmp_path / "map.xlsx"), result.to_frame(), rtol=1e-14)
+
+
+def test_what_excel_has_no_number_for_is_text(tmp_path):
+    table = pd.DataFrame({"id": [2**60 + 1], "date": [pd.Timestamp("1850-06-01")]})
+    write.write_table(table, tmp_path / "table.xlsx")
+    row = openpyxl.load_workbook(tmp_path / "table.xlsx").active[2]
+    assert [cell.value for cell in row] == [str(2**60 + 1), "1850-06-01"]
 
 
 @pytest.mark.parametrize(

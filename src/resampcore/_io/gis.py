@@ -11,6 +11,7 @@ from resampcore._files import replacing
 from resampcore._inputs import Floats
 from resampcore._io import write
 from resampcore._io.layer import Layer, Raster
+from resampcore.blocks import Block
 from resampcore.errors import InputError
 
 _RASTERS = [".tif", ".tiff"]
@@ -34,6 +35,23 @@ def check_layer(path: Path, points: Floats, has_blocks: bool) -> None:
             )
 
 
+def _flavor_for(crs: str | None) -> str:
+    """Of GeoTIFF's keys. GDAL puts a CRS that they cannot hold in a second file, without a word."""
+    from rasterio.io import MemoryFile
+    from rasterio.transform import Affine
+
+    if crs is None:
+        return "standard"
+    cell = {"width": 1, "height": 1, "count": 1, "dtype": "uint8", "transform": Affine.scale(2)}
+    for flavor in ("standard", "esri_pe"):
+        with MemoryFile() as memory:
+            memory.open(driver="GTiff", crs=crs, geotiff_keys_flavor=flavor, **cell).close()
+            with MemoryFile(memory.read()) as alone, alone.open() as file:
+                if file.crs:
+                    return flavor
+    raise InputError(f"a GeoTIFF cannot hold the CRS {_crs.shown(crs)}; write a .geojson file")
+
+
 def _geotiff(layer: Layer) -> bytes:
     from rasterio.io import MemoryFile
     from rasterio.transform import Affine
@@ -53,6 +71,7 @@ def _geotiff(layer: Layer) -> bytes:
             compress="deflate",
             interleave="band",
             bigtiff="if_safer",
+            geotiff_keys_flavor=_flavor_for(layer.legend.crs),
             **profile,
         ) as file:
             for band, (name, values) in enumerate(bands.items(), 1):
@@ -61,11 +80,22 @@ def _geotiff(layer: Layer) -> bytes:
         return bytes(memory.read())
 
 
+def _outline(block: Block, in_degrees: bool) -> dict[str, Any]:
+    """In degrees, the middle of each part is within 180 of Greenwich."""
+    geometry = block.__geo_interface__
+    parts = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
+    for rings in parts if in_degrees else ():
+        longitudes = [x for x, _ in rings[0]]
+        if turns := round((min(longitudes) + max(longitudes)) / 720):
+            rings[:] = [[[x - 360 * turns, y] for x, y in ring] for ring in rings]
+    return geometry
+
+
 def _geojson(layer: Layer) -> bytes:
     points = layer.points[layer.shown]
-    if layer.legend.in_degrees:
+    if in_degrees := layer.legend.in_degrees:
         points = points - (np.abs(points[:, :1]) > 180) * np.round(points[:, :1] / 360) * [360, 0]
-    geometries: list[Any] = [block.__geo_interface__ for block in layer.blocks] or [
+    geometries: list[Any] = [_outline(block, in_degrees) for block in layer.blocks] or [
         None if np.isnan(sum(point)) else {"type": "Point", "coordinates": point}
         for point in points.tolist()
     ]

@@ -16,6 +16,12 @@ from resampcore.blocks import Block
 from resampcore.geometry import Grid
 
 _MOST_CELLS_A_POINT = 10  # of a lattice that points lie on
+_UDUNITS = {"US survey foot": "US_survey_foot"}  # in which a blank multiplies
+_CF_AXES = {  # the standard names and units of x and y
+    "projected": [("projection_x_coordinate", ""), ("projection_y_coordinate", "")],
+    "degrees": [("longitude", "degrees_east"), ("latitude", "degrees_north")],
+    "rotated_latitude_longitude": [("grid_longitude", "degrees"), ("grid_latitude", "degrees")],
+}
 
 
 def _even_steps(values: Floats) -> tuple[Floats, NDArray[np.intp]] | None:
@@ -103,7 +109,9 @@ class Layer:
             return self
         labels = index.to_frame(index=False).rename(columns={0: "label"})
         return self.with_labels(
-            labels.map(lambda cell: cell if isinstance(cell, int | float) else str(cell))
+            labels.astype(object).map(
+                lambda cell: cell if isinstance(cell, int | float) else str(cell), "ignore"
+            )
         )
 
     def attributes(self, places: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -137,28 +145,34 @@ class Layer:
         if self.grid is None:
             dims, shape = ["target"], (len(self.points),)
             coords = {name: ("target", c) for name, c in zip(names, self.points.T, strict=True)}
-            coords["target"] = self.columns.index.to_flat_index()
+            coords["target"] = self.columns.index.to_flat_index().rename("target")
         else:
             own = [self._free_name(name) for name in self.grid.names or ()]
             dims, shape = own[::-1], self.grid.shape  # type: ignore[assignment]
             coords = dict(zip(own, self.grid.axes, strict=True))
         variables = {name: (dims, c.to_numpy().reshape(shape)) for name, c in self.columns.items()}
         dataset = xarray.Dataset(variables, coords, {"title": self.legend.name})
+        if self.grid is not None:
+            dataset = dataset.transpose(*names[::-1])  # GDAL takes the last dimension for x
         self._describe(dataset, names)
         return dataset
 
     def _describe(self, dataset: Any, axes: list[Hashable]) -> None:
         """By the CF conventions, from which GDAL and rioxarray find the axes and the CRS."""
-        legend = self.legend
+        legend, unit = self.legend, self.legend.axis_unit
+        mapping = _crs.parsed(legend.crs).to_cf() if legend.crs else {}
+        unit = _UDUNITS.get(unit or "", unit)
         for name, letter in zip(axes, "XYZ", strict=False):
-            unit = legend.axis_unit
-            if legend.in_degrees:
-                unit = "degrees_east" if letter == "X" else "degrees_north"
             dataset[name].attrs = {"axis": letter} | ({"units": unit} if unit else {})
+        if legend.crs:
+            kind = "degrees" if legend.in_degrees else "projected"
+            described = _CF_AXES.get(mapping.get("grid_mapping_name", ""), _CF_AXES[kind])
+            for name, (standard, own) in zip(axes, described, strict=False):
+                dataset[name].attrs |= {"standard_name": standard} | ({"units": own} if own else {})
         for name in self.columns:
             if legend.unit and name not in ("plugin_coverage", "exceedance"):
                 dataset[name].attrs["units"] = legend.unit
             if legend.crs:
                 dataset[name].attrs["grid_mapping"] = "spatial_ref"
         if legend.crs:
-            dataset.coords["spatial_ref"] = ((), 0, _crs.parsed(legend.crs).to_cf())
+            dataset.coords["spatial_ref"] = ((), 0, mapping)

@@ -79,8 +79,13 @@ def _write_workbook(table: pd.DataFrame, path: Path) -> None:
     sheet = book.create_sheet("results")
 
     def cell_of(item: Any) -> Any:
-        if isinstance(item, float) and math.isinf(item):
-            item = str(item)
+        # Excel has no infinity, no sixteenth digit, and no day before 1900.
+        if (
+            (isinstance(item, float) and math.isinf(item))
+            or (isinstance(item, int) and abs(item) >= 10**15)
+            or (isinstance(item, pd.Timestamp) and item.year < 1900)
+        ):
+            item = _dates.shown(item)
         if not isinstance(item, str):
             return None if pd.isna(item) else item
         cell = WriteOnlyCell(sheet, visible(item))
