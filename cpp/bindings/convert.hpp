@@ -90,7 +90,7 @@ auto without_gil(int workers, const py::object& progress, const Work& work) {
 }
 
 // Throws it on, unless it is one of the core's own or a lack of memory.
-void set_python_error(const std::exception_ptr& thrown);
+void set_python_error(std::exception_ptr thrown);
 
 void bind_areas(py::module_& module);
 void bind_backend(py::module_& module);

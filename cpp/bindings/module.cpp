@@ -1,12 +1,12 @@
 #include "convert.hpp"
 #include "resampcore/errors.hpp"
 
-void resampcore::core::bindings::set_python_error(const std::exception_ptr& thrown) {
+void resampcore::core::bindings::set_python_error(std::exception_ptr thrown) {
   const auto own = [](const char* name) {
     return py::module_::import("resampcore.errors").attr(name);
   };
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const InputError& error) {
     py::set_error(own("InputError"), error.what());
   } catch (const FitError& error) {
@@ -21,7 +21,7 @@ void resampcore::core::bindings::set_python_error(const std::exception_ptr& thro
 PYBIND11_MODULE(_core, module) {
   namespace bindings = resampcore::core::bindings;
   pybind11::register_local_exception_translator([](std::exception_ptr thrown) {
-    if (thrown) bindings::set_python_error(thrown);
+    if (thrown) bindings::set_python_error(std::move(thrown));
   });
   bindings::bind_backend(module);
   bindings::bind_level(module);

@@ -21,7 +21,7 @@ class TrendBasis {
   Numbers user_coefficients(Numbers coefficients) const;
 
  private:
-  Numbers design(Table points, Table covariates) const;
+  Numbers design(Table points, Table given) const;
 
   std::vector<Indices> monomials_;  // the axes that each one multiplies
   Numbers centre_, shift_;

@@ -56,7 +56,7 @@ Numbers edges_of(const VariogramOptions& options, const core::Places& places,
   const double last = *options.cutoff;
   require(last >= core::kSmallestSpread && last <= core::kLargestMagnitude,
           "cutoff must be positive, not ", last);
-  return core::evenly_spaced(0, last, count + 1);
+  return core::evenly_spaced(0, last, static_cast<std::size_t>(count) + 1);
 }
 
 Numbers direction_of(const VariogramOptions& options, std::size_t axes) {

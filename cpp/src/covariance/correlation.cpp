@@ -67,7 +67,7 @@ std::array<double, 9> stretch(const Anisotropy& anisotropy) {
   const double major[] = {run * east, run * north, rise}, left[] = {-north, east, 0},
                up[] = {-rise * east, -rise * north, run};
   std::array<double, 9> rows;
-  for (int axis = 0; axis < 3; ++axis) {
+  for (std::size_t axis = 0; axis < 3; ++axis) {
     rows[axis] = major[axis];
     rows[3 + axis] = (cosine * left[axis] + sine * up[axis]) / anisotropy.ratio;
     rows[6 + axis] = (cosine * up[axis] - sine * left[axis]) / anisotropy.vertical_ratio;

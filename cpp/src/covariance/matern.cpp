@@ -14,7 +14,7 @@ constexpr int kTerms = 12;
 // In log x the pieces are one wide up to kLogFine, and then narrower.
 constexpr double kLogFirst = -12, kLogFine = -3, kFinePieces = 4;
 constexpr double kLogNegligible = -38;
-constexpr Index kChunk = 256, kEntriesOfTable = 36 * kTerms;
+constexpr Index kChunk = 256, kEntriesOfTable = Index{36} * kTerms;
 
 using Square = Eigen::Matrix<double, kTerms, kTerms>;
 

@@ -31,7 +31,8 @@ struct Monitor {
 namespace {
 
 constexpr auto kPollInterval = std::chrono::milliseconds(100);
-constexpr Index kMostThreads = 64;  // SciPy's OpenBLAS keeps buffers for this many callers
+[[maybe_unused]] constexpr Index kMostThreads =
+    64;  // SciPy's OpenBLAS keeps buffers for this many callers
 
 // Products of far-apart sites' correlations underflow, and subnormals are many times slower.
 // Returns whether they were flushed before.
@@ -45,7 +46,7 @@ bool flush_to_zero([[maybe_unused]] bool on) {
 #endif
 }
 
-struct Cancelled {};
+struct Cancelled : std::exception {};
 
 thread_local TaskScope::Membership membership;
 
@@ -193,17 +194,15 @@ void Run::for_each(Index count, const std::function<void(Index)>& task) const {
     return;
   }
   Job job(*monitor_, from_, to_, count);
-  const int threads = static_cast<int>(std::min<Index>({workers_, count, kMostThreads}));
-  if (threads <= 1) {
-    job.work(true, task);
-  } else {
 #ifdef _OPENMP
+  if (const auto threads = static_cast<int>(std::min<Index>({workers_, count, kMostThreads}));
+      threads > 1) {
 #pragma omp parallel num_threads(threads)
     job.work(omp_get_thread_num() == 0, task);
-#else
-    job.work(true, task);
-#endif
+    return job.rethrow();
   }
+#endif
+  job.work(true, task);
   job.rethrow();
 }
 

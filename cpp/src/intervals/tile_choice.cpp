@@ -147,7 +147,7 @@ double best_amount(TileResampler& tiles, Table values, double neighborhood, cons
 
 }  // namespace
 
-Tiles choose_tiles(const TileRequest& request, SharedPlaces places, Table values,
+Tiles choose_tiles(const TileRequest& request, const SharedPlaces& places, Table values,
                    const TermSource& terms, const Run& run, Notes& notes) {
   const Error error = std::make_shared<FieldError>(places);
   Tiles tiles = request.size

@@ -22,7 +22,7 @@ using TermVisitor = std::function<void(Column, const Support&)>;
 using TermSource = std::function<void(const TermVisitor&)>;
 
 // `values` has a row for each place, and `terms` is read only to choose a size.
-std::shared_ptr<TileResampler> choose_tiles(const TileRequest& request, SharedPlaces places,
+std::shared_ptr<TileResampler> choose_tiles(const TileRequest& request, const SharedPlaces& places,
                                             Table values, const TermSource& terms, const Run& run,
                                             Notes& notes);
 

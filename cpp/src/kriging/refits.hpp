@@ -39,8 +39,8 @@ std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const Run& ru
 // Both interpolate between a replicate's predictions at nodes: those of a collocation, or those of
 // the lattice around its estimate. Null if the nodes would not fit in memory.
 std::unique_ptr<Refits> blended_refits(const Replicates& replicates,
-                                       std::vector<Estimate> estimates, const Collocation& nodes,
-                                       const Run& run);
+                                       std::vector<Estimate> estimates,
+                                       const Collocation& collocation, const Run& run);
 std::unique_ptr<Refits> interpolated_refits(const Replicates& replicates,
                                             std::vector<Estimate> estimates, NodeStore& nodes,
                                             const Run& run);

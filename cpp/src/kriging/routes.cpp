@@ -15,7 +15,7 @@ namespace {
 using Values = std::vector<Criterion::Value>;
 using Estimation = std::function<std::vector<Estimate>(const Criterion&, Index count, const Run&)>;
 
-constexpr Index kRowLength = kMostAxes + 2;
+constexpr Index kRowLength = Index{kMostAxes} + 2;
 
 std::vector<Index> first_numbers(Index count) {
   std::vector<Index> numbers(count);

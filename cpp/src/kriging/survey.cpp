@@ -89,7 +89,7 @@ double Survey::discount_errors(double variance) {
 }
 
 CovarianceParameters Survey::to_standard(CovarianceParameters user) const {
-  return with_variances_times(user, 1 / (unit * unit));
+  return with_variances_times(std::move(user), 1 / (unit * unit));
 }
 
 }  // namespace resampcore::core

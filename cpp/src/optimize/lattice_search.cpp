@@ -154,7 +154,8 @@ class Search {
   }
 
   void spread(Index b, double best) {
-    const int reach = std::max(1, static_cast<int>(lattice_.position(0, pruning_->reach) + 0.5));
+    const int reach =
+        std::max(1, static_cast<int>(std::lround(lattice_.position(0, pruning_->reach))));
     for (int node = 0; node < lattice_.nodes(); ++node) {
       if (!(profile_(node, b) <= best + pruning_->margin)) continue;
       const Cell cell = lattice_.cell_of(node, 0);

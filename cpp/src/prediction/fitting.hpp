@@ -23,7 +23,7 @@ void check_sites(Table places, std::size_t terms, const CovarianceSpec& covarian
 
 // What prediction needs of a fit.
 struct Fitted {
-  Fitted(const KrigingData& observed, const KrigingModel& model, const SurveyEstimate& estimate,
+  Fitted(const KrigingData& observed, const KrigingModel& given, const SurveyEstimate& estimate,
          const Ends& bounds, const Run& run);
 
   // Of the field at a point, under the fitted parameters or a replicate's.

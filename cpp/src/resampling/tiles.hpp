@@ -81,7 +81,7 @@ class TileSampler {
       const TilePlan::Line& line = plan_.lines[i];
       Extent from, shift;
       for (int k = 0; k < 3; ++k) {
-        from[k] = plan_.sources[source][k] + line.inside[k];
+        from[k] = std::int64_t{plan_.sources[source][k]} + line.inside[k];
         if (from[k] >= shape[k]) from[k] -= shape[k];
         shift[k] = slot.corner[k] + line.inside[k] - from[k];
       }

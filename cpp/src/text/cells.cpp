@@ -183,7 +183,7 @@ bool is_plain_text(std::string_view text, const Run& run) {
     };
     for (std::string_view rest = pieces[k]; !rest.empty();) {
       const std::size_t size =
-          rest.size() >= 8 && is_ascii(eight_bytes(rest.data())) ? 8 : character_size(rest);
+          rest.size() >= 8 && is_ascii(eight_bytes(&rest.front())) ? 8 : character_size(rest);
       if (size == 0) return plain.store(false);
       rest.remove_prefix(size);
     }

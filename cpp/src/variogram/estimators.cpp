@@ -24,7 +24,7 @@ Numbers totals(const PairWalk& walk, const Numbers& values, Term term, const Run
         walk.from(
             i, true,
             [&, z = values.data(), x = *own, all = sums.data()](Index j, double distance, int bin) {
-              double* sum = all + 3 * bin;
+              double* sum = all + Index{3} * bin;
               sum[0] += 1, sum[1] += distance, sum[2] += term(z[j] - x, bin);
             });
         continue;
@@ -47,7 +47,7 @@ Numbers totals(const PairWalk& walk, const Numbers& values, Term term, const Run
 
 template <class Term>
 Numbers totals_by_site(const PairWalk& walk, const Numbers& values, Term term, const Run& run) {
-  const Index width = 2 * walk.binning.size();
+  const Index width = Index{2} * walk.binning.size();
   Numbers out(values.size() * width);
   run.for_batches(Batches(walk.sites.size(), kFewestSitesATask), [&](Range batch) {
     Numbers sums(width + 2);
@@ -55,7 +55,8 @@ Numbers totals_by_site(const PairWalk& walk, const Numbers& values, Term term, c
       std::ranges::fill(sums, 0);
       walk.from(i, false,
                 [&, z = values.data(), x = values[i], all = sums.data()](Index j, double, int bin) {
-                  all[2 * bin] += 1, all[2 * bin + 1] += term(z[j] - x, bin);
+                  double* sum = all + Index{2} * bin;
+                  sum[0] += 1, sum[1] += term(z[j] - x, bin);
                 });
       std::copy_n(sums.begin(), width, &out[walk.sites.row(i) * width]);
     }

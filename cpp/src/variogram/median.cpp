@@ -57,7 +57,8 @@ std::vector<double> median_roots(const PairWalk& walk, std::span<const double> v
     if (count > 0)
       searches[k] = {0, std::bit_cast<Bits>(most - least), (count - 1) / 2, count % 2 == 0};
   }
-  const int depth = std::clamp<int>(std::bit_width(static_cast<Bits>(4 * n / bins)), 6, 12);
+  const int depth =
+      static_cast<int>(std::clamp<Bits>(std::bit_width(static_cast<Bits>(4 * n / bins)), 6, 12));
   const Batches tasks(n, std::max<Index>(n / 32, 512));
   for (double done = 0; std::ranges::any_of(searches, &Search::is_open); done = (1 + done) / 2) {
     for (Search& search : searches) {

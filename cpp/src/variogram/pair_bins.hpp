@@ -19,7 +19,7 @@ enum class Split {
 class PairBins {
  public:
   // Without edges they are automatic.
-  PairBins(const Sites& sites, std::span<const double> edges, Split split = Split::none);
+  PairBins(const Sites& sites, std::span<const double> given, Split split = Split::none);
 
   Index size() const { return lag_.size(); }
   const Vector& lag() const { return lag_; }  // the mean distance of each bin's pairs
