@@ -1,4 +1,4 @@
-"""What the coverage studies share: simulated fields, scores, and a table of them."""
+"""What the studies share: simulated fields, scores, and a table of them."""
 
 import argparse
 import functools
@@ -44,10 +44,15 @@ def scores(prediction: rc.Prediction, truth: Floats) -> list[float]:
     ]
 
 
+def interval_score(low: Floats, high: Floats, truth: Floats, level: float) -> Floats:
+    """Gneiting and Raftery's, made without resampcore."""
+    return high - low + 2 / (1 - level) * np.maximum(np.maximum(low - truth, truth - high), 0)
+
+
 def interval_scores(low: Floats, high: Floats, truth: Floats) -> list[float]:
-    """The interval score and the coverage of 95% intervals, made without resampcore."""
-    missed = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
-    return [float(np.mean(high - low + 40 * missed)), float(np.mean(missed == 0))]
+    """The mean interval score and the coverage of 95% intervals."""
+    covers = (low <= truth) & (truth <= high)
+    return [float(np.mean(interval_score(low, high, truth, 0.95))), float(np.mean(covers))]
 
 
 def _start_worker() -> None:
@@ -105,7 +110,13 @@ def comparison(results: Floats) -> list[str]:
     return [with_error(results[:, 0]), with_error(results[:, 2]), *widths]
 
 
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+def table_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    yield f"| {' | '.join(header)} |\n|{'---|' * len(header)}"
     for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+        yield f"| {' | '.join(map(str, row))} |"
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n{title}\n")
+    for line in table_lines(header, rows):
+        print(line, flush=True)

@@ -1,0 +1,17 @@
+"""The simulated data of the coverage study: a module a job, and here their groups in order."""
+
+from scenarios import blocks, kriging, roughness, series, shoreline, tiles
+from scenarios.base import Scenario
+
+GROUPS: dict[str, list[Scenario]] = {
+    "points": kriging.POINTS,
+    "skewed": kriging.SKEWED,
+    "blocks": blocks.SCENARIOS,
+    "parameters": kriging.PARAMETERS,
+    "simulation": kriging.SIMULATION,
+    "series": series.SCENARIOS,
+    "roughness": roughness.SCENARIOS,
+    "bands": tiles.BANDS,
+    "means": tiles.MEANS,
+    "shoreline": shoreline.SCENARIOS,
+}
