@@ -46,6 +46,14 @@ def test_each_layout_equals_the_python_call(on_file, content, options):
     assert_equals(out, rc.roughness(LINES, 0.5, **QUICK))
 
 
+def test_a_single_line_keeps_its_gaps(on_file):
+    gappy = LINES[0].copy()
+    gappy[[40, 90]] = np.nan
+    content = pd.DataFrame({"width": gappy}).to_csv(index=False)
+    assert_equals(on_file("roughness", content)[1], rc.roughness([gappy], 1, **QUICK))
+    assert "line 42, 92: skipped, as empty" in on_file("roughness", content.replace('""', ""))[2]
+
+
 def test_rows_that_are_left_out_are_gaps_and_an_empty_column_is_named(on_file):
     _, out, err = on_file("roughness", csv(PLACED.assign(e="").drop([40, 41, 90])))
     gappy = LINES.copy()

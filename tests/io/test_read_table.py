@@ -214,6 +214,50 @@ def test_unusual_headers_and_struck_out_rows(content, names):
     assert_same(table_of(content), table_of("a b c\n" + BODY).set_axis(names, axis=1))
 
 
+@pytest.mark.parametrize("place", range(3))
+@pytest.mark.parametrize(
+    ("row", "expected"),
+    [
+        ('"#x",1', ["#x", 1]),
+        ("#12,1", ["#12", 1]),
+        ('"# 5",1', ["# 5", 1]),
+        ('"#x",', ["#x", np.nan]),
+    ],
+)
+def test_a_label_may_start_like_a_comment(row, expected, place):
+    lines, rows = ["a,2", "b,3"], [["a", 2], ["b", 3]]
+    lines.insert(place, row)
+    rows.insert(place, expected)
+    assert_same(table_of("\r\n".join(["id,v", *lines])), pd.DataFrame(rows, columns=["id", "v"]))
+
+
+def test_every_label_may_start_like_a_comment():
+    assert table_of("id,v\n#1,5\n#2,6\n")["v"].tolist() == [5, 6]
+    assert table_of('a,b\nred,u\n"#ff0000",w\n')["a"].tolist() == ["red", "#ff0000"]
+
+
+@pytest.mark.parametrize("comment", ["#3,4", "# 3,4", "#checked", '"# checked, twice",'])
+def test_a_comment_among_the_rows_is_noted(comment):
+    found = table_of(f"a,b\n1,2\n{comment}\n5,6\n")
+    assert found["b"].tolist() == [2, 6]
+    assert "line 3: skipped, as a comment" in found.attrs["notes"][0]
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("header", [True, False])
+def test_a_single_column_keeps_its_missing_values(ending, header):
+    table = pd.DataFrame({"v": [np.nan, 1.5, np.nan, np.nan, 3.5, 2.5, np.nan]})
+    content = table.to_csv(index=False, header=header, lineterminator=ending)
+    assert_array_equal(table_of(content), table)
+
+
+def test_an_empty_line_in_a_single_column_is_noted():
+    found = table_of("v\n1\n\n3\n4\n\n")
+    assert found["v"].tolist() == [1, 3, 4]
+    assert "line 3: skipped, as empty" in found.attrs["notes"][0]
+    assert table_of('v\na\n"two\nlines"\nb\n').attrs["notes"] == ()
+
+
 def test_the_user_settles_whether_there_is_a_header():
     assert list(table_of("7 3 5\n" + BODY, header=True)) == ["7", "3", "5"]
     assert len(table_of("1 2 3\n" + BODY, header=False)) == 7

@@ -98,6 +98,8 @@ def _from_columns(table: Table, options: argparse.Namespace) -> tuple[list[Float
     places, spacing = [np.arange(len(rows)) for rows in runs], 1.0
     if position:
         places, spacing = _places(table, position, runs)
+    elif not by:
+        table.note_empty_rows()
     lines = [
         _laid_out(column[rows], own)
         for column in map(table.numbers, names)

@@ -121,6 +121,7 @@ def run(job: Job) -> None:
     table = job.read(options.file, [*(options.value or []), *(options.on or []), options.by])
     data, names = _data(table, options)
     if not options.by:
+        table.note_empty_rows()
         _warn_of_disorder(job, table)
     result = resampling.bootstrap(data, statistic, replicated=bool(options.by), **settings)
     tell(f"The {options.statistic} of {listing(names)}")

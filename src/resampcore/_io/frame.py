@@ -105,6 +105,8 @@ def read_table(
     )
     notes, chosen = _Notes(), _listed(columns)
     table = open_table(source, chosen + _listed(text), dialect, notes)
+    if len(table.names) == 1:
+        table.note_empty_rows()
     texts = {table.require(name) for name in _listed(text)}
     places = [table.place(name) for name in chosen] or [
         table.place(name) if name else k

@@ -1,7 +1,7 @@
 """Finds the table among a file's rows: below its titles, and without its units and totals."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,13 +25,30 @@ _MOST_TITLES_WITH_NUMBERS = 8
 Head = dict[int, list[str]]  # the cells of the first rows that are no comments, by row
 
 
-def _is_comment(cells: list[str], width: int) -> bool:
+def _is_comment(cells: list[str], width: int, has_labels: bool = False) -> bool:
     """Of a row that starts with '#'. A sample may be called "#1", but then its row has numbers."""
-    is_data = abs(len(cells) - width) <= 1 and sum(map(is_number, cells)) > 1
+    numbers = sum(map(is_number, cells))
+    is_data = abs(len(cells) - width) <= 1 and numbers > 1
+    is_data |= has_labels and len(cells) == width and numbers > 0
     is_struck_out = (
         cells[0] == "#" or cells[0].startswith("# ") or re.match(r"#[-+]?\d*[.,]\d", cells[0])
     )
     return bool(is_struck_out) or not (is_data or _SHEET_ERROR.fullmatch(cells[0]))
+
+
+def _comments_among(
+    cells: _core.Cells, hashed: Rows, plain: Rows, width: int, quoted_lines: Container[int]
+) -> Rows:
+    """A quoted cell is no comment, unless it is a lone note that a spreadsheet has saved."""
+    has_labels = not any(map(is_number, cells.texts(plain, 0)))
+
+    def is_comment(own: list[str], line: int) -> bool:
+        if line in quoted_lines and (any(own[1:]) or (len(own) == width and own[0][1:2] != " ")):
+            return False
+        return _is_comment(own, width, has_labels)
+
+    pairs = zip(map(cells.row, hashed), cells.lines()[hashed].tolist(), strict=True)
+    return hashed[np.array([is_comment(*pair) for pair in pairs], bool)]
 
 
 def _with_units_joined(cells: list[str]) -> list[str]:
@@ -134,9 +151,10 @@ def table_in(
     path: str,
     dialect: Dialect,
     notes: _Notes,
+    quoted_lines: Container[int] = (),
     **kind: Any,
 ) -> Table:
-    """`kind` has the further fields of the `Table`."""
+    """`quoted_lines` start with a quoted '#'. `kind` has the further fields of the `Table`."""
     lines, word = cells.lines(), kind.get("row_word", "line")
     if not head:
         raise InputError(f"{path} has no rows of data under a header")
@@ -161,10 +179,14 @@ def table_in(
         names = [str(k + 1) for k in range(len(names))]
     hashed, is_data = cells.hashed(), np.ones(len(cells), bool)
     hashed, is_data[: top + named] = hashed[hashed >= top + named], False
-    is_data[hashed] = [not _is_comment(cells.row(row), len(names)) for row in hashed]
+    plain = np.setdiff1d(np.flatnonzero(is_data[: top + _HEAD]), hashed)
+    comments = _comments_among(cells, hashed, plain, len(names), quoted_lines)
+    is_data[comments] = False
     rows, units = np.flatnonzero(is_data), {}
     if top + 1 in head and not is_data[top + 1]:  # behind a '#', like the names
-        units = _units_in(head[top + 1], names)
+        units, comments = _units_in(head[top + 1], names), comments[1:]
+    if len(comments):
+        notes.add(f"{path}, {word} {listing(lines[comments])}: skipped, as a comment")
     if len(rows) == 0 or not any(names):
         raise InputError(f"{path} has no rows of data under a header")
 

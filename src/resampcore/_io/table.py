@@ -75,6 +75,21 @@ class Table:
     def where(self, row: int) -> str:
         return f"{self.path}, {self.row_word} {self.lines[row]}"
 
+    def note_empty_rows(self) -> None:
+        """For those who take the rows in order, to whom an empty one may be a missing value."""
+        first, last = self.rows[[0, -1]]
+        lines = self.cells.lines()[first : last + 1]
+        empty = [
+            lines[k] + 1
+            for k in np.flatnonzero(np.diff(lines) > 1)[:99]
+            if not any("\n" in cell for cell in self.cells.row(first + k))
+        ]
+        if empty:
+            self.notes.add(
+                f"{self.path}, {self.row_word} {listing(empty)}: skipped, as empty; write NA there "
+                "if a value is missing"
+            )
+
     @functools.cached_property
     def _places(self) -> dict[str, int]:
         repeated = pd.Index(self.names).duplicated(keep=False)

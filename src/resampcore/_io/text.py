@@ -1,5 +1,6 @@
 """Delimited text, and the Geo-EAS layout of GSLIB."""
 
+import dataclasses
 import re
 from collections.abc import Sequence
 
@@ -15,6 +16,7 @@ from resampcore.errors import InputError, _Notes
 
 _SAMPLE_BYTES = 50_000
 _DECLARED_DELIMITER = re.compile(rb'"?sep=([\t!$-/:-@^|~])"?(?=[\r\n])', re.IGNORECASE)  # Excel's
+_LONE_EMPTY_CELL = re.compile(rb'""(?<![^\r\n]"")(?![^\r\n])')  # a literal start is quick to find
 
 
 def _head(text: memoryview, delimiter: str) -> layout.Head:
@@ -38,6 +40,31 @@ def _split(text: memoryview, delimiter: str, path: str) -> _core.Cells:
     if cells.problem():
         raise InputError(f"{path} is not a readable table: {cells.problem()}; check its quotes")
     return cells
+
+
+def _quoted_hashes(text: memoryview, cells: _core.Cells) -> set[int]:
+    """The lines that start with a quoted '#'. The cells have lost their quotes."""
+    if len(hashed := cells.hashed()) == 0 or not re.search(rb'" *#', text):
+        return set()
+    lines = bytes(text).splitlines()
+    return {k for k in cells.lines()[hashed].tolist() if lines[k - 1].lstrip().startswith(b'"')}
+
+
+def _with_empty_cells(table: Table, text: memoryview, delimiter: str) -> Table:
+    """In a table of one column a missing value is written "", which splits like an empty row."""
+    if len(table.names) > 1:
+        return table
+    # A second cell keeps the row.
+    marked, count = _LONE_EMPTY_CELL.subn(lambda _: f'""{delimiter}.'.encode(), text)
+    if count == 0:
+        return table
+    cells, known = _split(memoryview(marked), delimiter, table.path), table.cells.lines()
+    is_new = ~np.isin(lines := cells.lines(), known)
+    if is_new.sum() != count:
+        raise InputError(f'{table.path} has a line of "" inside a quoted cell; check its quotes')
+    header = known[table.rows[0] - 1] if table.rows[0] else 0
+    rows = np.flatnonzero(np.isin(lines, table.lines) | (is_new & (lines > header)))
+    return dataclasses.replace(table, cells=cells, rows=rows)
 
 
 def _geo_eas_names(text: memoryview, path: str) -> list[str]:
@@ -91,5 +118,8 @@ def table_of(
         return _geo_eas(text, titles, path, dialect, notes)
     delimiter = delimiter or _delimiter(text, wanted, dialect)
     cells, usual_mark = _split(text, delimiter, path), "." if delimiter == "," else None
-    head = layout.head_of(cells, delimiter == " ")
-    return layout.table_in(cells, head, wanted, path, dialect, notes, usual_mark=usual_mark)
+    head, quoted = layout.head_of(cells, delimiter == " "), _quoted_hashes(text, cells)
+    table = layout.table_in(
+        cells, head, wanted, path, dialect, notes, quoted, usual_mark=usual_mark
+    )
+    return _with_empty_cells(table, text, delimiter)

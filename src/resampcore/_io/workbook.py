@@ -90,5 +90,5 @@ def table_of(
             cells, is_typed = typed.cells_of(_rows(sheet, path), path)
     if len(sheets) > 1:
         notes.add(f"{path}: sheet {sheet.title!r} ({dialect.option('sheet')} chooses another)")
-    kind = {"row_word": "row", "is_typed": is_typed, "usual_mark": "."}
+    kind: dict[str, Any] = {"row_word": "row", "is_typed": is_typed, "usual_mark": "."}
     return layout.table_in(cells, layout.head_of(cells), wanted, path, dialect, notes, **kind)
