@@ -2,7 +2,9 @@ import csv
 import gzip
 import io
 import json
+import re
 import sys
+import zipfile
 from contextlib import suppress
 
 import numpy as np
@@ -289,6 +291,27 @@ def test_a_workbooks_sheets_dates_and_typed_numbers():
             table_of(content, **choice)
     with pytest.raises(rc.InputError, match="no sheet 'Shet1'"):
         table_of(content, sheet="Shet1")
+
+
+def test_a_formula_without_a_saved_value_is_missing_with_a_warning():
+    content = saving.workbook([["a", "b"], [1, 2], [2, "=A3*2"], [3, None], [4, 8]])
+    with pytest.warns(rc.ResampcoreWarning, match="cell 'B3': a formula without a saved value"):
+        assert_array_equal(table_of(content)["b"], [2, np.nan, np.nan, 8])
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [("><f>A3*2</f><v>4</v>", 4), (' t="str"><f>""</f><v></v>', np.nan)],
+    ids=["number", "empty text"],
+)
+def test_a_formula_gives_its_saved_value(cell, expected):
+    unsaved = saving.workbook([["a", "b"], [1, 2], [2, "=A3*2"], [3, 6]])
+    with zipfile.ZipFile(io.BytesIO(unsaved)) as old:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as new:
+        for name, part in parts.items():
+            new.writestr(name, re.sub(r'(?<=<c r="B3").*?(?=</c>)', cell, part))
+    assert_array_equal(table_of(content.getvalue())["b"], [2, expected, 6])
 
 
 def test_a_workbooks_line_ends_are_decoded():

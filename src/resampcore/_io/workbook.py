@@ -18,6 +18,8 @@ from resampcore.errors import InputError, _Notes
 _MOST_UNPACKED = 400_000_000
 # How a workbook spells a control character, such as that of a line's end. openpyxl leaves it so.
 _ESCAPE = re.compile(r"_x(00(?!00)[01][0-9A-Fa-f])_")
+# The end of a cell that has a formula and no value, or an empty text for one.
+_NO_VALUE = re.compile(rb"(?:f>|/>|<(?:\w+:)?v></(?:\w+:)?v>)\s*</(?:\w+:)?c>")
 
 
 @contextmanager
@@ -71,6 +73,17 @@ def _merit(sheet: Any, path: str, wanted: Sequence[str]) -> tuple[int, bool]:
     return layout.header_by_names(head, wanted)[0][0], numeric < 3
 
 
+def _unsaved_formulas(saved: Any, written: Any) -> list[str]:
+    """Of one sheet, opened for its values and for its formulas. A program may save no values."""
+    written.reset_dimensions()
+    return [
+        formula.coordinate
+        for rows in zip(saved.iter_rows(), written.iter_rows(), strict=True)
+        for cell, formula in zip(*rows, strict=True)
+        if formula.data_type == "f" and cell.value is None and cell.data_type != "str"
+    ]
+
+
 def table_of(
     raw: bytes, path: str, wanted: Sequence[str], dialect: Dialect, notes: _Notes
 ) -> Table:
@@ -83,11 +96,22 @@ def table_of(
                 )
             if "[Content_Types].xml" not in archive.namelist():
                 raise InputError(f"{path} is no .xlsx workbook; unpack it, or save it as one")
+            parts = (name for name in archive.namelist() if "worksheets/" in name)
+            may_lack_values = any(_NO_VALUE.search(archive.read(name)) for name in parts)
         load = _extras.need("openpyxl", "excel", f"reading {path}").load_workbook
         with closing(load(io.BytesIO(raw), read_only=True, data_only=True)) as book:
             sheets = _sheets(book, path, dialect.sheet)
             sheet = min(sheets, key=lambda each: _merit(each, path, wanted))
             cells, is_typed = typed.cells_of(_rows(sheet, path), path)
+            unsaved = []
+            if may_lack_values:  # as reading twice is slow
+                with closing(load(io.BytesIO(raw), read_only=True)) as formulas:
+                    unsaved = _unsaved_formulas(sheet, formulas[sheet.title])
+    if unsaved:
+        notes.warn(
+            f"{path}, cell {listing(unsaved)}: a formula without a saved value, so taken as "
+            "missing; open the workbook in a spreadsheet, and save it"
+        )
     if len(sheets) > 1:
         notes.add(f"{path}: sheet {sheet.title!r} ({dialect.option('sheet')} chooses another)")
     kind: dict[str, Any] = {"row_word": "row", "is_typed": is_typed, "usual_mark": "."}
