@@ -1,6 +1,7 @@
 """GeoDataFrames, masks, and layers as GDAL reads them."""
 
 import json
+import sys
 
 import geopandas as gpd
 import numpy as np
@@ -181,6 +182,34 @@ def test_angles_in_grads_do_not_pass_for_degrees():
 def test_geojson_has_longitudes_within_180_degrees(tmp_path):
     predicted([rc.Block.rectangle(358, 0, 359, 1)], 4326).to_file(tmp_path / "map.geojson")
     assert_array_equal(gpd.read_file(tmp_path / "map.geojson").total_bounds, [-2, 0, -1, 1])
+
+
+def on_the_date_line(blocks):
+    model = rc.Kriging(rc.Exponential(partial_sill=1, scale=100, nugget=0.1), geographic=True)
+    return model.fit([[179, 0], [-179, 2], [180, 1]], [1, 2, 4]).predict(blocks, method="plugin")
+
+
+@pytest.mark.parametrize("turn", [0, -360])
+def test_geojson_cuts_a_polygon_at_the_date_line(turn, tmp_path):
+    def holed(west, east, hole):
+        return shapely.box(west, 0, east, 2) - shapely.box(hole - 0.5, 0.5, hole + 0.5, 1.5)
+
+    result = on_the_date_line([holed(179 + turn, 182 + turn, 180 + turn)])
+    result.to_file(path := tmp_path / "map.geojson")
+    [found] = gpd.read_file(path).geometry
+    assert found.equals(holed(179, 180, 180) | holed(-180, -178, -180))
+    assert [part.exterior.is_ccw for part in found.geoms] == [True, True]
+    again = on_the_date_line(rc.read_table(path)["geometry"])
+    assert_allclose(again.interval, result.interval, rtol=1e-3)
+
+
+def test_without_shapely_a_polygon_stays_whole_with_a_warning(tmp_path, monkeypatch):
+    result = on_the_date_line(rc.Block.rectangle(178, 0, 181, 1))
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "shapely.geometry", None)
+        with pytest.warns(rc.ResampcoreWarning, match="date line needs shapely"):
+            result.to_file(tmp_path / "map.geojson")
+    assert_array_equal(gpd.read_file(tmp_path / "map.geojson").total_bounds, [178, 0, 181, 1])
 
 
 def test_a_named_index_labels_the_targets(tmp_path):

@@ -12,7 +12,7 @@ from resampcore._inputs import Floats
 from resampcore._io import write
 from resampcore._io.layer import Layer, Raster
 from resampcore.blocks import Block
-from resampcore.errors import InputError
+from resampcore.errors import InputError, _Notes
 
 _RASTERS = [".tif", ".tiff"]
 EXTENSIONS = [*write.EXTENSIONS, ".geojson", *_RASTERS]
@@ -80,15 +80,41 @@ def _geotiff(layer: Layer) -> bytes:
         return bytes(memory.read())
 
 
+def _turned(rings: list[Any]) -> list[Any]:
+    """With its middle within 180 degrees of Greenwich."""
+    longitudes = [x for x, _ in rings[0]]
+    turns = round((min(longitudes) + max(longitudes)) / 720)
+    return [[[x - 360 * turns, y] for x, y in ring] for ring in rings]
+
+
+def _cut(rings: list[Any]) -> list[Any]:
+    """Its pieces on either side of the date line, as RFC 7946 recommends in section 3.1.9."""
+    if all(abs(x) <= 180 for x, _ in rings[0]):
+        return [rings]
+    try:
+        geometry = _extras.need("shapely.geometry", "geo", "cutting a polygon at the date line")
+    except _extras.MissingExtra as error:
+        _Notes().warn(f"a longitude beyond 180 degrees is written as it is: {error}")
+        return [rings]
+    whole = geometry.Polygon(rings[0], rings[1:])
+    sides = (whole & geometry.box(west, -360, west + 360, 360) for west in (-540, -180, 180))
+    return [
+        _turned(geometry.mapping(geometry.polygon.orient(piece))["coordinates"])
+        for side in sides
+        for piece in getattr(side, "geoms", [side])
+        if piece.area > 0  # an edge along the line also touches the other side
+    ]
+
+
 def _outline(block: Block, in_degrees: bool) -> dict[str, Any]:
-    """In degrees, the middle of each part is within 180 of Greenwich."""
     geometry = block.__geo_interface__
+    if not in_degrees:
+        return geometry
     parts = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
-    for rings in parts if in_degrees else ():
-        longitudes = [x for x, _ in rings[0]]
-        if turns := round((min(longitudes) + max(longitudes)) / 720):
-            rings[:] = [[[x - 360 * turns, y] for x, y in ring] for ring in rings]
-    return geometry
+    pieces = [piece for rings in parts for piece in _cut(_turned(rings))]
+    if len(pieces) == 1:
+        return {"type": "Polygon", "coordinates": pieces[0]}
+    return {"type": "MultiPolygon", "coordinates": pieces}
 
 
 def _geojson(layer: Layer) -> bytes:
