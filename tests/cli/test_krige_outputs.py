@@ -16,6 +16,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import resampcore as rc
 from resampcore._cli import main
+from resampcore._io import write
+from resampcore._io.raster import Raster
 
 pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 
@@ -162,3 +164,19 @@ def test_a_survey_across_the_date_line_stays_in_one_piece(krige):
     assert krige(options, degrees.to_csv(index=False).replace("x,y", "lon,lat"))[0] == 0
     layer = gpd.read_file("map.geojson")
     assert (len(layer), layer.intersects(halves).all()) == (15, True)
+
+
+def test_a_grids_raster_is_found_once(krige, monkeypatch):
+    counts, find = [], Raster.of
+    monkeypatch.setattr(Raster, "of", lambda points: counts.append(len(points)) or find(points))
+    assert krige("--grid 30 --out map.tif")[0] == 0
+    with rasterio.open("map.tif") as file:
+        assert counts == [file.width * file.height]
+
+
+def test_masked_cells_do_not_count_against_a_sheets_rows(krige, monkeypatch):
+    rows = len(krige("--grid 100 --mask hull")[1].splitlines()) - 1
+    monkeypatch.setattr(write, "_MOST_SHEET_ROWS", rows)
+    assert krige("--grid 100 --mask hull --out map.xlsx")[0] == 0
+    assert len(pd.read_excel("map.xlsx")) == rows
+    assert "more than a sheet" in krige("--grid 100 --out map.xlsx")[2]

@@ -145,6 +145,13 @@ def test_gdal_finds_each_value_at_its_place(targets, tmp_path):
         assert dataset["low"].dims == ("y", "x")
 
 
+def test_rounded_coordinates_still_make_a_geotiff(fit, tmp_path):
+    points = (rc.Grid(np.arange(7) / 3, np.arange(4) / 3).points * 100 + [180e3, 331e3]).round(1)
+    (result := fit.predict(points, method="plugin")).to_file(tmp_path / "map.tif")
+    with rasterio.open(tmp_path / "map.tif") as file:
+        assert_array_equal(file.read(1)[::-1].ravel(), result.value)
+
+
 def predicted(targets, crs):
     sites = gpd.GeoSeries.from_xy([0, 1, 2], [0, 2, 1], crs=crs)
     model = rc.Kriging(rc.Exponential(partial_sill=1, scale=100, nugget=0.1))

@@ -21,6 +21,7 @@ from resampcore._io.layer import Layer
 from resampcore._plot.canvas import percent
 from resampcore._plot.maps import check_dimension
 from resampcore.errors import InputError
+from resampcore.geometry import Grid
 from resampcore.kriging import CrossValidation, Kriging, KrigingFit, load, select
 
 _PREDICTING = ["correction", "alternative", "method", "bootstrap", "refit"]
@@ -108,14 +109,18 @@ def _with_fields(job: Job, fit: KrigingFit, targets: Targets, layer: Layer) -> L
     return dataclasses.replace(layer, columns=pd.concat([layer.columns, drawn], axis=1))
 
 
-def _check(job: Job, targets: Targets) -> None:
-    options, points, has_blocks = job.options, targets.points, isinstance(targets.where, list)
+def _check(job: Job, setting: Setting, targets: Targets) -> None:
+    options, has_blocks = job.options, isinstance(targets.where, list)
+    dimension = setting.sites.shape[1]
     if options.plot or options.report:
-        check_dimension(points.shape[1])
+        check_dimension(dimension)
     if options.simulate is not None and has_blocks:
         raise InputError("--simulate draws fields at points, not over --blocks")
     if options.out:
-        gis.check_layer(options.out, points, has_blocks)
+        gis.check_layer(options.out, targets.n_rows, dimension)
+        is_even = isinstance(targets.where, Grid) and dimension == 2  # as it was made here
+        if gis.is_raster(options.out) and not is_even:
+            gis.raster_for(options.out, targets.points, has_blocks)
         if gis.is_spatial(options.out) and not targets.crs:
             job.notes.add(f"{options.out} gets no CRS; name the sites' with --crs, to place it")
 
@@ -127,7 +132,7 @@ def run(job: Job) -> None:
     if options.simulate is not None:
         whole_number("--simulate", options.simulate, 1)
     setting, make_fit = _source(job)
-    _check(job, targets := read_targets(job, setting))
+    _check(job, setting, targets := read_targets(job, setting))
     maps.show_fit(job, fit := make_fit())
     if options.save:
         fit.save(options.save)

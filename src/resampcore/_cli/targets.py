@@ -54,6 +54,12 @@ class Targets:
     truth: Floats | None = None
 
     @property
+    def n_rows(self) -> int:
+        """Of the output, which leaves out masked cells."""
+        mask = self.where.mask if isinstance(self.where, Grid) else None
+        return len(self.where) if mask is None else int(mask.sum())
+
+    @property
     def points(self) -> Floats:
         if isinstance(self.where, list):
             return np.array([block.centroid for block in self.where])

@@ -10,7 +10,8 @@ from resampcore import _crs, _extras
 from resampcore._files import replacing
 from resampcore._inputs import Floats
 from resampcore._io import write
-from resampcore._io.layer import Layer, Raster
+from resampcore._io.layer import Layer
+from resampcore._io.raster import Raster
 from resampcore.blocks import Block
 from resampcore.errors import InputError, _Notes
 
@@ -22,17 +23,25 @@ def is_spatial(path: Path) -> bool:
     return path.suffix.lower() in EXTENSIONS[len(write.EXTENSIONS) :]
 
 
-def check_layer(path: Path, points: Floats, has_blocks: bool) -> None:
+def is_raster(path: Path) -> bool:
+    return path.suffix.lower() in _RASTERS
+
+
+def check_layer(path: Path, rows: int, dimension: int) -> None:
     """Finds out before the work is done that its result has no place in this format."""
-    write.check_rows(path, len(points))
-    if is_spatial(path) and points.shape[1] == 1:
+    write.check_rows(path, rows)
+    if is_spatial(path) and dimension == 1:
         raise InputError(f"{path} needs two coordinates, but the data have one; write a CSV file")
-    if path.suffix.lower() in _RASTERS:
+    if is_raster(path):
         _extras.need("rasterio", "geo", f"writing {path}")
-        if has_blocks or Raster.of(points) is None:
-            raise InputError(
-                f"{path} needs points on an evenly spaced grid in the plane; write a .geojson file"
-            )
+
+
+def raster_for(path: Path, points: Floats, has_blocks: bool) -> Raster:
+    if has_blocks or (raster := Raster.of(points)) is None:
+        raise InputError(
+            f"{path} needs points on an evenly spaced grid in the plane; write a .geojson file"
+        )
+    return raster
 
 
 def _flavor_for(crs: str | None) -> str:
@@ -52,12 +61,11 @@ def _flavor_for(crs: str | None) -> str:
     raise InputError(f"a GeoTIFF cannot hold the CRS {_crs.shown(crs)}; write a .geojson file")
 
 
-def _geotiff(layer: Layer) -> bytes:
+def _geotiff(layer: Layer, raster: Raster) -> bytes:
     from rasterio.io import MemoryFile
     from rasterio.transform import Affine
 
-    raster, bands = Raster.of(layer.points), layer.columns
-    assert raster
+    bands = layer.columns
     west, south, east, north = raster.bounds
     width, height = len(raster.x), len(raster.y)
     profile = {"width": width, "height": height, "count": bands.shape[1], "dtype": "float64"}
@@ -138,8 +146,12 @@ def _geojson(layer: Layer) -> bytes:
 
 
 def write_layer(layer: Layer, path: Path) -> None:
-    check_layer(path, layer.points, bool(layer.blocks))
+    check_layer(path, len(layer.points[layer.shown]), len(layer.axes))
     if not is_spatial(path):
         return write.write_table(layer.to_table(), path)
+    if is_raster(path):
+        content = _geotiff(layer, raster_for(path, layer.points, bool(layer.blocks)))
+    else:
+        content = _geojson(layer)
     with replacing(path) as scratch:
-        scratch.write_bytes(_geotiff(layer) if path.suffix.lower() in _RASTERS else _geojson(layer))
+        scratch.write_bytes(content)

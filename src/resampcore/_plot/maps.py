@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from resampcore._inputs import Floats
-from resampcore._io.layer import Layer, Raster
+from resampcore._io.layer import Layer
+from resampcore._io.raster import Raster
 from resampcore._legend import with_unit
 from resampcore._plot.canvas import BLUE, LITERAL, draw_band, labelled
 from resampcore._sites.globe import Globe
