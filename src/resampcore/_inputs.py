@@ -156,6 +156,7 @@ class Points:
     names: tuple[Hashable, ...] | None
     index: pd.Index | None
     crs: str | None = None
+    unit: str | None = None
 
 
 def points(name: str, data: Any) -> Points:
@@ -173,7 +174,13 @@ def points(name: str, data: Any) -> Points:
     names = column_names(data)
     if names is not None and len(set(names)) < len(names):
         raise InputError(f"{name} repeats a column: {listing(names)}")
-    return Points(array, names, index_of(data), crs)
+    return Points(array, names, index_of(data), crs, unit_of(data, names and names[0]))
+
+
+def unit_of(data: Any, name: object) -> str | None:
+    """That of a column, as `read_table` records it."""
+    units = data.attrs.get("units") if isinstance(data, pd.DataFrame | pd.Series) else None
+    return str(units[name]) if isinstance(units, dict) and units.get(name) else None
 
 
 def column_names(data: Any) -> tuple[Hashable, ...] | None:

@@ -6,17 +6,11 @@ from typing import Any
 import pandas as pd
 
 from resampcore import _crs
-from resampcore._inputs import Points
+from resampcore._inputs import Points, unit_of
 
 
 def with_unit(name: object, unit: str | None) -> str:
     return f"{name} ({unit})" if unit else str(name)
-
-
-def _unit(data: Any, name: object) -> str | None:
-    """As `read_table` records it."""
-    units = data.attrs.get("units") if isinstance(data, pd.DataFrame | pd.Series) else None
-    return str(units[name]) if isinstance(units, dict) and units.get(name) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,13 +21,12 @@ class Legend:
     crs: str | None = None
 
     @classmethod
-    def of(cls, coords: Any, sites: Points, values: Any, geographic: bool) -> "Legend":
+    def of(cls, sites: Points, values: Any, geographic: bool) -> "Legend":
         name = values.name if isinstance(values, pd.Series) else None
-        of_axes = _unit(coords, sites.names and sites.names[0]) or _crs.unit_of(sites.crs)
         return cls(
             name=name if isinstance(name, str) else "value",
-            unit=_unit(values, name),
-            axis_unit="°" if geographic else of_axes,
+            unit=unit_of(values, name),
+            axis_unit="°" if geographic else sites.unit or _crs.unit_of(sites.crs),
             crs=sites.crs or (_crs.WGS84 if geographic else None),
         )
 

@@ -141,17 +141,17 @@ class Kriging:
         workers, progress
             As in `KrigingFit.predict`.
         """
-        notes = _Notes()
-        model = self._for(coords, notes)
+        notes, sites = _Notes(), _inputs.points("coords", coords)
+        model = self._for(sites, notes)
         with _engine.running("Fitting", workers, progress) as run:
             survey = read_survey(
-                model, coords, values, covariates, error_variance, run.part(0, 0.1), notes
+                model, sites, values, covariates, error_variance, run.part(0, 0.1), notes
             )
             return model._fit(survey, run.part(0.1, 1), notes)
 
-    def _for(self, coords: ArrayLike, notes: _Notes) -> "Kriging":
+    def _for(self, sites: _inputs.Points, notes: _Notes) -> "Kriging":
         """The model, made geographic if the CRS of the sites is."""
-        if is_on_globe(_inputs.points("coords", coords), self.geographic, notes) == self.geographic:
+        if is_on_globe(sites, self.geographic, notes) == self.geographic:
             return self
         return dataclasses.replace(self, geographic=True)
 

@@ -167,11 +167,10 @@ def select(
         geographic=geographic,
         neighbors=neighbors,
     )
-    base = base._for(coords, notes := _Notes())
+    notes, sites = _Notes(), _inputs.points("coords", coords)
+    base = base._for(sites, notes)
     with _engine.running("Comparing", workers, progress) as run:
-        survey = read_survey(
-            base, coords, values, covariates, error_variance, run.part(0, 0), notes
-        )
+        survey = read_survey(base, sites, values, covariates, error_variance, run.part(0, 0), notes)
         families = _usual_covariances(survey) if covariances is None else covariances
         scales = _usual_transforms(survey, base._limits) if transforms is None else transforms
         models = [

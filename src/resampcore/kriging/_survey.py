@@ -104,14 +104,13 @@ def _repeats(
 
 def read_survey(
     model: "Kriging",
-    coords: Any,
+    sites: _inputs.Points,
     values: Any,
     covariates: Any,
     error_variance: Any,
     run: Run,
     notes: _Notes,
 ) -> Survey:
-    sites = _inputs.points("coords", coords)
     if model.geographic:
         check_degrees("coords", sites.array, sites.names)
     axes = sites.names or _inputs.default_names(sites.array.shape[1])
@@ -119,7 +118,7 @@ def read_survey(
     complete = complete_rows(given, model.trend, axes, MOST_SITES, notes)
     n_dropped = len(given.values) - len(complete.values)
     survey = survey_of(model, complete, sites.names, n_dropped, run, notes)
-    return replace(survey, legend=Legend.of(coords, sites, values, model.geographic))
+    return replace(survey, legend=Legend.of(sites, values, model.geographic))
 
 
 def survey_of(

@@ -176,7 +176,7 @@ def variogram(
             else:
                 sites = _inputs.points("coords", coords)
             geographic = is_on_globe(sites, bool(geographic), notes)
-            legend = Legend.of(coords, sites, values, geographic)
+            legend = Legend.of(sites, values, geographic)
             coordinates, observed, basis = _residuals(
                 sites, values, trend, covariates, geographic, notes
             )
