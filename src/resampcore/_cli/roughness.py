@@ -6,7 +6,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from resampcore._cli.blocks import bootstrap_options
+from resampcore._cli.block_bootstrap import bootstrap_options
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
 from resampcore._inputs import Floats, listing

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from resampcore import _dates, resampling
-from resampcore._cli.blocks import bootstrap_options
+from resampcore._cli.block_bootstrap import bootstrap_options
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
 from resampcore._inputs import Floats, listing

@@ -100,14 +100,6 @@ class KrigingFit(Shown):
     def _targets(self, targets: Any, covariates: Any) -> Targets:
         return prepare_targets(targets, covariates, self._survey, self.covariance, self._finder)
 
-    def _flattened(self, where: Targets) -> tuple["KrigingFit", Targets]:
-        """The fit and its blocks, on a projection about the survey's centre."""
-        globe = self._survey.globe
-        assert globe
-        fit = dataclasses.replace(self, _survey=_flat.flat_survey(self._survey))
-        covariates = None if where.covariates is None else where.covariates.reset_index(drop=True)
-        return fit, fit._targets([_flat.flat_block(b, globe) for b in where.blocks], covariates)
-
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
@@ -221,7 +213,7 @@ class KrigingFit(Shown):
         locations = where.locations
         _cautions.warn_if_far(where, notes)
         if where.blocks and self.model.geographic:
-            fit, where = self._flattened(where)
+            fit, where = _flat.flattened(self, where)
         job = Job(fit, method, level, correction, plan, where if where.blocks else None)
         notes.extend(job.request.review(fit._fitted))
         with _engine.running("Kriging", workers, progress, client) as run:

@@ -1,6 +1,7 @@
 """Blocks in longitude and latitude. Their rules are planar, so they are kriged on a projection."""
 
 import dataclasses
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from resampcore._sites.globe import Globe, check_degrees
 from resampcore.blocks import Block
 from resampcore.errors import InputError
 from resampcore.kriging._survey import Survey
+from resampcore.kriging._targets import Targets
+
+if TYPE_CHECKING:
+    from resampcore.kriging._fit import KrigingFit
 
 _REACH = 1000  # km from the centre, within which distances are true to 0.5%
 _LONGEST_EDGE = 0.1  # degrees: a longer one is bent on the projection
@@ -26,7 +31,7 @@ def _projected(globe: Globe, degrees: Floats) -> Floats:
     return places
 
 
-def flat_survey(survey: Survey) -> Survey:
+def _flat_survey(survey: Survey) -> Survey:
     assert survey.globe
     if survey.trend.columns.uses_coordinates:
         raise InputError(f"blocks cannot average a trend in longitude and latitude; {_CURE}")
@@ -34,9 +39,18 @@ def flat_survey(survey: Survey) -> Survey:
     return dataclasses.replace(survey, coordinates=coordinates, globe=None)
 
 
-def flat_block(block: Block, globe: Globe) -> Block:
+def _flat_block(block: Block, globe: Globe) -> Block:
     if block.weight:
         raise InputError(f"a block with a weight must be planar; {_CURE}")
     check_degrees("a block", block._edges[:, :2])
     ends = _polygon.subdivided(block._edges, _LONGEST_EDGE).reshape(-1, 2)
     return Block._of(_projected(globe, ends).reshape(-1, 4), None)
+
+
+def flattened(fit: "KrigingFit", where: Targets) -> tuple["KrigingFit", Targets]:
+    """The fit and its blocks, on a projection about the survey's centre."""
+    globe = fit._survey.globe
+    assert globe
+    flat = dataclasses.replace(fit, _survey=_flat_survey(fit._survey))
+    covariates = None if where.covariates is None else where.covariates.reset_index(drop=True)
+    return flat, flat._targets([_flat_block(block, globe) for block in where.blocks], covariates)

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from resampcore import _core
-from resampcore._inputs import Floats, aligned, choice, flag, floats, number
+from resampcore._inputs import Floats, choice, flag, number
 from resampcore._io import gis, write
 from resampcore._io.layer import Layer
 from resampcore._level import Level
@@ -127,13 +127,7 @@ class Prediction(Shown):
 
         It comes from the same distribution as `interval`.
         """
-        threshold = aligned("threshold", threshold, self._locations.index, "the targets")
-        limit = floats("threshold", threshold, np.inf)
-        if limit.shape not in ((), self.value.shape):
-            raise InputError(
-                f"threshold must be one number, or one for each of the {len(self)} targets, but "
-                f"its shape is {limit.shape}"
-            )
+        limit = self._locations.thresholds(threshold)
         level = Level(self.confidence_level, self.alternative)
         return _core.exceedance(self._core_columns, self._scale.core, level.core, limit)
 

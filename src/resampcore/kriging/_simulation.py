@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resampcore._inputs import Floats, aligned, floats, read_only, whole_number
+from resampcore._inputs import Floats, floats, read_only, whole_number
 from resampcore._level import Level, quantiles
 from resampcore._notebook import Shown
 from resampcore._plot import canvas, maps
@@ -84,13 +84,7 @@ class Simulation(Shown):
 
     def exceedance(self, threshold: ArrayLike) -> Floats:
         """The share of the fields that exceed `threshold`, one number or one a target, at each."""
-        threshold = aligned("threshold", threshold, self._locations.index, "the targets")
-        limit = floats("threshold", threshold, np.inf)
-        if limit.shape not in ((), self.values.shape[1:]):
-            raise InputError(
-                f"threshold must be one number, or one for each of the {self.values.shape[1]} "
-                f"targets, but its shape is {limit.shape}"
-            )
+        limit = self._locations.thresholds(threshold)
         missing = np.isnan(self.values[0]) | np.isnan(limit)
         return np.where(missing, np.nan, (self.values > limit).mean(axis=0))
 
