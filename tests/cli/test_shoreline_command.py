@@ -87,8 +87,9 @@ def test_covariates_a_line_rates_and_a_backtest(on_file):
         (CLEAN, "--until soon", "2030-12-31"),
         (CLEAN, "--line 1 2", "each of 4 transects"),
         (CLEAN, "--rates data.csv", "is an input"),
+        (CLEAN, "--at dates.csv --every 7", "leave out --every"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause):
     code, out, err = on_file("shoreline", content, *options.split())

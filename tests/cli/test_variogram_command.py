@@ -7,6 +7,7 @@ import variogram_oracle as oracle
 from numpy.testing import assert_allclose
 
 import resampcore as rc
+from resampcore._cli.job import Job
 
 pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 
@@ -60,6 +61,22 @@ def test_directions_a_trend_a_fit_and_an_envelope(on_file):
     assert_allclose(found[["envelope_low", "envelope_high"]].T, expected.envelope(**QUICK).interval)
 
 
+def test_a_vertical_direction_takes_a_tolerance(on_file):
+    data = pd.DataFrame(np.random.default_rng(0).random((60, 4)), columns=[*"xyzv"])
+    options = ["--coords", "x", "y", "z", "--dip", "90", "--tolerance", "40"]
+    found = table_of(on_file("variogram", data.to_csv(index=False), *options))
+    assert_allclose(found, rc.variogram(data[[*"xyz"]], data["v"], dip=90, tolerance=40).to_frame())
+    assert "all pairs count" in rc.variogram(data[[*"xyz"]], data["v"], tolerance=40).notes[0]
+
+
+def test_the_unit_labels_an_images_variogram(on_file, monkeypatch):
+    figures = []
+    monkeypatch.setattr(Job, "write_picture", lambda _, figure: figures.append(figure))
+    content = pd.DataFrame(oracle.image(12, 2)).to_csv(index=False, header=False)
+    on_file("variogram", content, "--image", "--unit", "nm", "--plot", "v.png")
+    assert "nm" in figures[0].axes[0].get_ylabel()
+
+
 @pytest.mark.parametrize("labels", [False, True])
 def test_an_image_keeps_its_empty_rows(on_file, labels):
     image = oracle.image(12, 2)
@@ -73,6 +90,8 @@ def test_an_image_keeps_its_empty_rows(on_file, labels):
     ("options", "cause"),
     [
         ("", "--value"),
+        ("--image --crs EPSG:28992", "--crs"),
+        ("--value elev --tolerance 10", "goes with --azimuth or --dip"),
         ("--value elev --edges 0 1", "no pair"),
         ("--value elev --tile 500", "--tile goes with --bands"),
         ("--value elev --bands --tile 5000", "larger than the region"),

@@ -280,7 +280,7 @@ def add_shoreline_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--at", type=Path, metavar="FILE", help="the dates of this file")
     add = group.add_argument
-    add("--every", type=float, default=30, metavar="DAYS", help="without --at (default 30)")
+    add("--every", type=float, metavar="DAYS", help="without --at (default 30)")
     add(
         "--line",
         nargs="+",

@@ -107,7 +107,7 @@ def _forecast_dates(job: Job, surveys: pd.Index) -> pd.DatetimeIndex:
         end = _dates.from_text(
             pd.Index([options.until]), "ISO8601", lambda _: "--until", "write it as 2030-12-31"
         )[0]
-    if not (every := number("--every", options.every)) >= 1:
+    if not (every := 30 if options.every is None else number("--every", options.every)) >= 1:
         raise InputError(f"--every must be at least one day, not {every:g}")
     end = end.normalize()
     before = np.arange(0, max((end - last).days, 1), every)[::-1]
@@ -118,6 +118,8 @@ def run(job: Job) -> None:
     options = job.options
     if options.landward and not options.line:
         raise InputError("--landward goes with --line")
+    if options.at and options.every is not None:
+        raise InputError("--at gives the dates; leave out --every")
     trend = options.trend if options.trend == "auto" else options.trend == "yes"
     model = Shoreline(
         method=options.method,

@@ -1,6 +1,7 @@
 """``resampcore variogram``"""
 
 import argparse
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from resampcore import covariance, resampling
 from resampcore._cli.job import Job
 from resampcore._cli.sites import Sites
 from resampcore._cli.terminal import tell
+from resampcore._legend import Legend
 from resampcore._plot import canvas
 from resampcore.errors import InputError
 from resampcore.variography import Variogram, variogram
@@ -24,8 +26,8 @@ _FOR_BANDS = ["bootstrap", "method", "scheme", "tile", "smoothing", "neighborhoo
 
 def _image(job: Job) -> dict[str, Any]:
     options = job.options
-    if options.value or options.coords:
-        raise InputError("--image takes no --value or --coords")
+    if options.value or options.coords or options.crs:
+        raise InputError("--image takes no --value, --coords or --crs")
     table = job.read(options.file)
     if unnamed := table.names.count(""):
         tell(f"{unnamed} column(s) without a name label the rows, and are not part of the image")
@@ -70,6 +72,8 @@ def _band_options(options: argparse.Namespace) -> dict[str, Any]:
 def _table(job: Job, found: Variogram, ax: Any) -> pd.DataFrame:
     """It also draws, if there are axes."""
     options, shared = job.options, job.resampling | {"simultaneous": job.options.simultaneous}
+    if options.image:  # which has no column to carry the unit
+        found = dataclasses.replace(found, _legend=Legend(unit=options.unit))
     table, bands, envelope, fitted = job.show(found).to_frame(), None, None, None
     if options.bands:
         table = (bands := job.show(found.bands(**_band_options(options), **shared))).to_frame()
@@ -99,8 +103,8 @@ def run(job: Job) -> None:
     names = ["edges", "estimator", "dip", "cutoff", "bins", "trend"]
     settings = {name: getattr(options, name) for name in names} | job.running
     if options.tolerance is not None:
-        if not options.azimuth:
-            raise InputError("--tolerance goes with --azimuth")
+        if not options.azimuth and options.dip is None:
+            raise InputError("--tolerance goes with --azimuth or --dip")
         settings["tolerance"] = options.tolerance
     figure, panels = (
         canvas.panels(len(azimuths)) if options.plot else (None, [None] * len(azimuths))

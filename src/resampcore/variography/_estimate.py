@@ -155,6 +155,8 @@ def variogram(
     estimator = _inputs.choice("estimator", _SPELLINGS.get(str(estimator), estimator), ESTIMATORS)
     if not 0 <= (tolerance := _inputs.number("tolerance", tolerance)) <= 90:
         raise InputError(f"tolerance is an angle from 0 to 90 degrees, and cannot be {tolerance:g}")
+    if tolerance != 22.5 and azimuth is None and dip is None:
+        notes.add("without an azimuth or a dip all pairs count, whatever the tolerance")
     if _inputs.flag("geographic", geographic) and (values is None or dip is not None):
         raise InputError("geographic=True takes longitudes, latitudes and values, and has no dip")
     with _engine.running("Pairing", workers, progress) as run:
