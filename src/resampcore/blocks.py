@@ -35,6 +35,8 @@ class Block:
     area, centroid
         Those of the shape, whatever the weight.
 
+    Examples
+    --------
     >>> Block.polygon([(0, 0), (4, 0), (0, 3)], holes=[[(1, 1), (2, 1), (1, 2)]]).area
     5.5
     """

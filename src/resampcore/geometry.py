@@ -81,8 +81,20 @@ class Grid:
     """The points at every combination of the given coordinates, the first axis varying fastest.
 
     A prediction on a grid is flat; ``prediction.value.reshape(grid.shape)`` is its image.
-    It is NaN outside the `mask`: polygons, or an image of the grid that is True inside.
 
+    Parameters
+    ----------
+    *axes
+        The cells' centres along each of one to three axes.
+    names
+        Of the axes, by which they are matched to the data's columns; else they go by position.
+    mask
+        Polygons, or an image of the grid that is True inside. Results outside it are NaN.
+    crs
+        The reference system, such as ``"EPSG:28992"``, which must be that of the data.
+
+    Examples
+    --------
     >>> Grid([0, 1, 2], [10, 20]).shape
     (2, 3)
     """
@@ -168,6 +180,7 @@ class Grid:
 
     @property
     def size(self) -> int:
+        """The number of cells, the masked ones too."""
         return math.prod(self.shape)
 
     def __len__(self) -> int:

@@ -15,7 +15,7 @@ __all__ = ["Estimate", "Interval"]
 
 
 class Interval(NamedTuple):
-    """The ends of intervals. The open end of a one-sided interval is infinite, or at a bound."""
+    """The pair ``(low, high)``. A one-sided interval's open end is infinite, or at a bound."""
 
     low: NDArray[np.float64]
     high: NDArray[np.float64]
@@ -23,7 +23,15 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Estimate:
-    """One quantity, with the replicates behind its interval."""
+    """One quantity, with the replicates behind its interval.
+
+    Attributes
+    ----------
+    value, interval, standard_error
+        The estimate and its error.
+    bootstrap_distribution
+        Its value in each replicate.
+    """
 
     value: float
     interval: Interval

@@ -38,6 +38,8 @@ def _independent(columns: Floats, fixed: Floats) -> list[int]:
 class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """Kriging on some features as coordinates, with a linear trend in the others.
 
+    Parameters that are not listed are those of `Kriging`.
+
     Parameters
     ----------
     covariance
@@ -53,8 +55,6 @@ class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         Of the errors and intervals, as in `KrigingFit.predict`. Values alone need no resampling.
     n_jobs
         Threads; by default one, and -1 for all cores.
-
-    The other parameters are those of `Kriging`.
 
     Attributes
     ----------
@@ -122,6 +122,7 @@ class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         }
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to the values `y`. `X` has one row a site, with its coordinates and covariates."""
         features, values = validate_data(
             self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2
         )

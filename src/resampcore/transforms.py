@@ -22,6 +22,8 @@ _Function = Callable[[Floats], ArrayLike]
 class Transform:
     """Your own transform, and the base of the built-in ones.
 
+    All its functions take and return arrays. A fit can be pickled if they can.
+
     Parameters
     ----------
     forward
@@ -32,8 +34,8 @@ class Transform:
     derivative, second_derivative
         Those of `forward`, for the likelihood and the delta method; else differences are taken.
 
-    All take and return arrays. A fit can be pickled if they can.
-
+    Examples
+    --------
     >>> Transform(np.cbrt, lambda y: y**3).inverse([2, -3]).tolist()
     [8.0, -27.0]
     """

@@ -37,18 +37,22 @@ class ShorelineFit(Shown):
 
     @property
     def overall(self) -> float:
+        """The typical position, over all dates and transects."""
         return self._surveys.polish.overall
 
     @property
     def time_effect(self) -> pd.Series:
+        """What each survey adds on all transects."""
         return pd.Series(self._surveys.polish.time, self._surveys.table.index, copy=True)
 
     @property
     def place_effect(self) -> pd.Series:
+        """What each transect adds on all dates."""
         return pd.Series(self._surveys.polish.place, self._surveys.table.columns, copy=True)
 
     @property
     def residuals(self) -> pd.DataFrame:
+        """What the effects leave, by date and transect; NaN where there was no survey."""
         table = self._surveys.table
         return pd.DataFrame(self._surveys.polish.residuals, table.index, table.columns, copy=True)
 

@@ -25,7 +25,21 @@ _MOST_STRUCTURES = 6
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Covariance:
-    """What the covariance families have in common. Use one of its subclasses."""
+    """What the covariance families have in common. Use one of its subclasses.
+
+    A parameter that is given is fixed, and one that is left out is estimated. ``+`` nests models.
+
+    Parameters
+    ----------
+    partial_sill
+        The variance of the spatially correlated part.
+    scale
+        The unit of distance in the family's formula: gstat's ``range``.
+    nugget
+        The variance of the part that no two samples share.
+    anisotropy
+        An `Anisotropy`; by default the correlation is the same in all directions.
+    """
 
     partial_sill: float | None = None
     scale: float | None = None

@@ -99,6 +99,7 @@ class SeparableExponential(Covariance):
     def correlation(
         self, distance: ArrayLike, *, azimuth: ArrayLike | None = None, dip: ArrayLike | None = None
     ) -> Floats:
+        """The correlation without the nugget at lags ``(dx, dy)``, which hold their direction."""
         if azimuth is not None or dip is not None:
             raise InputError("the separable covariance takes lags (dx, dy), not a direction")
         lags = floats("distance", distance)

@@ -319,6 +319,8 @@ class KrigingFit(Shown):
     ) -> CrossValidation:
         """Predict each site's value from the sites outside its fold, and score the predictions.
 
+        Options that are not listed are those of `predict`.
+
         Parameters
         ----------
         folds
@@ -331,8 +333,6 @@ class KrigingFit(Shown):
             ``"plugin"`` keeps the covariance and transform of the whole survey, and takes a closed
             form; with few sites that flatters the model a little. ``"calibrated"`` fits anew
             without each fold, and scores the intervals that `predict` gives by default.
-
-        The other options are those of `predict`.
         """
         _inputs.choice("method", method, ["plugin", "calibrated"])
         level, plan = (
@@ -358,6 +358,8 @@ class KrigingFit(Shown):
 
         Up to 1,000 targets of an exact fit are drawn exactly, and more from their neighbours.
 
+        Options that are not listed are those of `predict`.
+
         Parameters
         ----------
         conditional
@@ -367,8 +369,6 @@ class KrigingFit(Shown):
             carry the error of the trend; unconditional ones only with this.
         n_resamples
             The number of fields.
-
-        The other options are those of `predict`.
         """
         plan, where = (
             self._plan("parametric", "auto", n_resamples, rng),

@@ -40,6 +40,8 @@ class Resampling:
 
     Attributes
     ----------
+    bootstrap, n_resamples
+        As they were given.
     seed
         Passed as ``rng``, it repeats the result.
     refit

@@ -140,6 +140,8 @@ def select(
     lowest leave-one-out score of the 95% intervals wins. The intervals of the chosen fit do not
     allow for the choice, which costs about a point of coverage on a small survey.
 
+    Arguments that are not listed are those of `Kriging` and its ``fit``.
+
     Parameters
     ----------
     trend
@@ -149,8 +151,6 @@ def select(
     transforms
         By default none, and of the root, the log and the logit those that the data and the `bounds`
         allow; Yeo-Johnson if there are negative values.
-
-    The other arguments are those of `Kriging` and its ``fit``.
 
     Examples
     --------

@@ -28,6 +28,8 @@ class Simulation(Shown):
     values
         One row a field, and one column a target; read-only, and on the data's scale. A row's
         ``reshape(grid.shape)`` is its image.
+    conditional, parameter_uncertainty
+        As they were given.
     seed
         Passed as ``rng``, it repeats the result.
     notes

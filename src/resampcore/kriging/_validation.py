@@ -41,6 +41,8 @@ class CrossValidation(Shown):
 
     Attributes
     ----------
+    observed, fold
+        Each site's datum, and the number of the fold that it was left out with.
     value, interval
         The conditional mean of the datum, and its interval. Both include its measurement error.
     standardized_residual
@@ -73,6 +75,7 @@ class CrossValidation(Shown):
 
     @property
     def residual(self) -> Floats:
+        """Each datum less its prediction."""
         return self.observed - self.value
 
     def to_frame(self) -> pd.DataFrame:

@@ -15,7 +15,10 @@ from resampcore.resampling._series import Series
 
 
 class BlockLength(NamedTuple):
-    """Numbers for one series; for several columns arrays, or pandas Series if they had names."""
+    """The best mean length of `stationary` blocks, and the best length of `circular` ones.
+
+    They are numbers for one series; for several columns arrays, or pandas Series if they had names.
+    """
 
     stationary: Any
     circular: Any

@@ -44,6 +44,10 @@ class Variogram(Shown):
         The estimate, and the number of pairs behind it.
     edges
         Those of all bins, the empty ones too.
+    estimator, azimuth
+        As they were given.
+    n_sites
+        The number of complete rows, or of an image's cells that have a value.
     notes
         What else bears on the result, in words.
     """
@@ -61,6 +65,7 @@ class Variogram(Shown):
     _bins: list[int]
 
     def to_frame(self) -> pd.DataFrame:
+        """One row a bin, with ``lag``, ``pairs`` and ``semivariance``."""
         return pd.DataFrame(
             {"lag": self.lag, "pairs": self.pairs, "semivariance": self.semivariance}
         )
