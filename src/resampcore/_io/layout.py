@@ -5,6 +5,7 @@ from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from resampcore import _core
 from resampcore._inputs import listing
@@ -37,8 +38,12 @@ def _is_comment(cells: list[str], width: int, has_labels: bool = False) -> bool:
 
 
 def _comments_among(
-    cells: _core.Cells, hashed: Rows, plain: Rows, width: int, quoted_lines: Container[int]
-) -> Rows:
+    cells: _core.Cells,
+    hashed: NDArray[np.int32],
+    plain: Rows,
+    width: int,
+    quoted_lines: Container[int],
+) -> NDArray[np.int32]:
     """A quoted cell is no comment, unless it is a lone note that a spreadsheet has saved."""
     has_labels = not any(map(is_number, cells.texts(plain, 0)))
 
@@ -48,7 +53,7 @@ def _comments_among(
         return _is_comment(own, width, has_labels)
 
     pairs = zip(map(cells.row, hashed), cells.lines()[hashed].tolist(), strict=True)
-    return hashed[np.array([is_comment(*pair) for pair in pairs], bool)]
+    return hashed.compress([is_comment(*pair) for pair in pairs])
 
 
 def _with_units_joined(cells: list[str]) -> list[str]:
