@@ -150,3 +150,17 @@ def test_a_slope_on_dates_is_for_a_year(on_file):
 def test_rows_out_of_order_get_a_warning(on_file):
     assert "does not rise" in on_file("series", DATED[::-1].to_csv(index=False), "--quiet")[2]
     assert on_file("series", DATED.to_csv(index=False), "--quiet")[2] == ""
+
+
+def test_serial_days_do_not_pass_for_dates(on_file):
+    flow = np.random.default_rng(0).standard_normal(40)
+    content = pd.DataFrame({"date": 44_000 + np.arange(40), "flow": flow}).to_csv(index=False)
+    _, out, err = on_file("series", content, "--statistic", "slope", "--on", "date", "--quiet")
+    assert "'date' holds numbers" in err
+    found = pd.read_csv(io.StringIO(out))["value"][0]
+    assert found == pytest.approx(np.polyfit(np.arange(40), flow, 1)[0])
+
+
+def test_an_empty_column_is_named(on_file):
+    code, _, err = on_file("series", "t,flow\n1,\n2,\n3,\n4,\n", "--value", "flow")
+    assert (code, "the column 'flow' of data.csv is empty" in err) == (2, True)

@@ -60,7 +60,13 @@ def _value_names(table: Table, given: list[str] | None, used: list[str], count: 
 
 def _regressor(table: Table, name: str) -> Floats:
     if not table.is_dates(name):
-        return table.numbers(name)
+        numbers = table.numbers(name)
+        if "date" in name.casefold() and (numbers > 10_000).any():
+            table.notes.warn(
+                f"{name!r} holds numbers, such as a spreadsheet's serial days, so it counts in its "
+                "own unit and not in years; if they are dates, write them as 2030-12-31"
+            )
+        return numbers
     tell(f"The dates in {name!r} count in years")
     dates = table.dates(name)
     return np.where(dates.isna(), np.nan, 1970 + _dates.days_of(dates) / _dates.YEAR)
@@ -76,6 +82,8 @@ def _data(table: Table, options: argparse.Namespace) -> tuple[Any, list[str]]:
         tell("The slope is for each row; --on COLUMN gives it for each unit of that column")
     names = regressors + values
     columns = [*(_regressor(table, name) for name in regressors), *map(table.numbers, values)]
+    if empty := [name for name, c in zip(names, columns, strict=True) if np.isnan(c).all()]:
+        raise InputError(f"the column {empty[0]!r} of {table.path} is empty")
     if options.by:
         if len(values) > 1 and options.statistic != "correlation":
             raise InputError("--by needs one --value, or two for a correlation")
