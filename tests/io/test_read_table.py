@@ -293,6 +293,13 @@ def test_a_workbooks_sheets_dates_and_typed_numbers():
         table_of(content, sheet="Shet1")
 
 
+def test_a_workbooks_decimal_commas_put_its_points_in_doubt():
+    content = saving.workbook([["x", "v"], ["181.072", "7,9"], ["180.555", "8,25"]])
+    with pytest.raises(rc.InputError, match=r"row 2: '181\.072'.*decimal="):
+        table_of(content)
+    assert_array_equal(table_of(content, decimal=","), [[181_072, 7.9], [180_555, 8.25]])
+
+
 def test_a_formula_without_a_saved_value_is_missing_with_a_warning():
     content = saving.workbook([["a", "b"], [1, 2], [2, "=A3*2"], [3, None], [4, 8]])
     with pytest.warns(rc.ResampcoreWarning, match="cell 'B3': a formula without a saved value"):

@@ -217,7 +217,8 @@ class Table:
     def _mark_elsewhere(self, own: Spellings) -> str | None:
         """None if the file leaves it open, as it does for a column of 80 and 1.820."""
         all_marked = not np.isin(own, [Spelling.WHOLE, Spelling.LABEL]).any()
-        if self.usual_mark and not (all_marked and (own == Spelling.COMMA_OR_THOUSANDS).any()):
-            return self.usual_mark
         marks = (certain_mark(self.spellings(k)) for k in range(len(self.names)))
+        if self.usual_mark and not (all_marked and (own == Spelling.COMMA_OR_THOUSANDS).any()):
+            # Numbers that a workbook holds as text are spelt as whoever typed them does.
+            return "," if self.is_typed is not None and "," in marks else self.usual_mark
         return next(filter(None, marks), "." if all_marked else None)
