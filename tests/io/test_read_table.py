@@ -2,7 +2,9 @@ import csv
 import gzip
 import io
 import json
+import re
 import sys
+import zipfile
 from contextlib import suppress
 
 import numpy as np
@@ -214,6 +216,50 @@ def test_unusual_headers_and_struck_out_rows(content, names):
     assert_same(table_of(content), table_of("a b c\n" + BODY).set_axis(names, axis=1))
 
 
+@pytest.mark.parametrize("place", range(3))
+@pytest.mark.parametrize(
+    ("row", "expected"),
+    [
+        ('"#x",1', ["#x", 1]),
+        ("#12,1", ["#12", 1]),
+        ('"# 5",1', ["# 5", 1]),
+        ('"#x",', ["#x", np.nan]),
+    ],
+)
+def test_a_label_may_start_like_a_comment(row, expected, place):
+    lines, rows = ["a,2", "b,3"], [["a", 2], ["b", 3]]
+    lines.insert(place, row)
+    rows.insert(place, expected)
+    assert_same(table_of("\r\n".join(["id,v", *lines])), pd.DataFrame(rows, columns=["id", "v"]))
+
+
+def test_every_label_may_start_like_a_comment():
+    assert table_of("id,v\n#1,5\n#2,6\n")["v"].tolist() == [5, 6]
+    assert table_of('a,b\nred,u\n"#ff0000",w\n')["a"].tolist() == ["red", "#ff0000"]
+
+
+@pytest.mark.parametrize("comment", ["#3,4", "# 3,4", "#checked", '"# checked, twice",'])
+def test_a_comment_among_the_rows_is_noted(comment):
+    found = table_of(f"a,b\n1,2\n{comment}\n5,6\n")
+    assert found["b"].tolist() == [2, 6]
+    assert "line 3: skipped, as a comment" in found.attrs["notes"][0]
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("header", [True, False])
+def test_a_single_column_keeps_its_missing_values(ending, header):
+    table = pd.DataFrame({"v": [np.nan, 1.5, np.nan, np.nan, 3.5, 2.5, np.nan]})
+    content = table.to_csv(index=False, header=header, lineterminator=ending)
+    assert_array_equal(table_of(content), table)
+
+
+def test_an_empty_line_in_a_single_column_is_noted():
+    found = table_of("v\n1\n\n3\n4\n\n")
+    assert found["v"].tolist() == [1, 3, 4]
+    assert "line 3: skipped, as empty" in found.attrs["notes"][0]
+    assert table_of('v\na\n"two\nlines"\nb\n').attrs["notes"] == ()
+
+
 def test_the_user_settles_whether_there_is_a_header():
     assert list(table_of("7 3 5\n" + BODY, header=True)) == ["7", "3", "5"]
     assert len(table_of("1 2 3\n" + BODY, header=False)) == 7
@@ -245,6 +291,34 @@ def test_a_workbooks_sheets_dates_and_typed_numbers():
             table_of(content, **choice)
     with pytest.raises(rc.InputError, match="no sheet 'Shet1'"):
         table_of(content, sheet="Shet1")
+
+
+def test_a_workbooks_decimal_commas_put_its_points_in_doubt():
+    content = saving.workbook([["x", "v"], ["181.072", "7,9"], ["180.555", "8,25"]])
+    with pytest.raises(rc.InputError, match=r"row 2: '181\.072'.*decimal="):
+        table_of(content)
+    assert_array_equal(table_of(content, decimal=","), [[181_072, 7.9], [180_555, 8.25]])
+
+
+def test_a_formula_without_a_saved_value_is_missing_with_a_warning():
+    content = saving.workbook([["a", "b"], [1, 2], [2, "=A3*2"], [3, None], [4, 8]])
+    with pytest.warns(rc.ResampcoreWarning, match="cell 'B3': a formula without a saved value"):
+        assert_array_equal(table_of(content)["b"], [2, np.nan, np.nan, 8])
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [("><f>A3*2</f><v>4</v>", 4), (' t="str"><f>""</f><v></v>', np.nan)],
+    ids=["number", "empty text"],
+)
+def test_a_formula_gives_its_saved_value(cell, expected):
+    unsaved = saving.workbook([["a", "b"], [1, 2], [2, "=A3*2"], [3, 6]])
+    with zipfile.ZipFile(io.BytesIO(unsaved)) as old:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as new:
+        for name, part in parts.items():
+            new.writestr(name, re.sub(r'(?<=<c r="B3").*?(?=</c>)', cell, part))
+    assert_array_equal(table_of(content.getvalue())["b"], [2, expected, 6])
 
 
 def test_a_workbooks_line_ends_are_decoded():

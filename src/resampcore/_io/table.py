@@ -75,6 +75,21 @@ class Table:
     def where(self, row: int) -> str:
         return f"{self.path}, {self.row_word} {self.lines[row]}"
 
+    def note_empty_rows(self) -> None:
+        """For those who take the rows in order, to whom an empty one may be a missing value."""
+        first, last = self.rows[[0, -1]]
+        lines = self.cells.lines()[first : last + 1]
+        empty = [
+            lines[k] + 1
+            for k in np.flatnonzero(np.diff(lines) > 1)[:99]
+            if not any("\n" in cell for cell in self.cells.row(first + k))
+        ]
+        if empty:
+            self.notes.add(
+                f"{self.path}, {self.row_word} {listing(empty)}: skipped, as empty; write NA there "
+                "if a value is missing"
+            )
+
     @functools.cached_property
     def _places(self) -> dict[str, int]:
         repeated = pd.Index(self.names).duplicated(keep=False)
@@ -202,7 +217,8 @@ class Table:
     def _mark_elsewhere(self, own: Spellings) -> str | None:
         """None if the file leaves it open, as it does for a column of 80 and 1.820."""
         all_marked = not np.isin(own, [Spelling.WHOLE, Spelling.LABEL]).any()
-        if self.usual_mark and not (all_marked and (own == Spelling.COMMA_OR_THOUSANDS).any()):
-            return self.usual_mark
         marks = (certain_mark(self.spellings(k)) for k in range(len(self.names)))
+        if self.usual_mark and not (all_marked and (own == Spelling.COMMA_OR_THOUSANDS).any()):
+            # Numbers that a workbook holds as text are spelt as whoever typed them does.
+            return "," if self.is_typed is not None and "," in marks else self.usual_mark
         return next(filter(None, marks), "." if all_marked else None)

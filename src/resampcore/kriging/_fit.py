@@ -100,14 +100,6 @@ class KrigingFit(Shown):
     def _targets(self, targets: Any, covariates: Any) -> Targets:
         return prepare_targets(targets, covariates, self._survey, self.covariance, self._finder)
 
-    def _flattened(self, where: Targets) -> tuple["KrigingFit", Targets]:
-        """The fit and its blocks, on a projection about the survey's centre."""
-        globe = self._survey.globe
-        assert globe
-        fit = dataclasses.replace(self, _survey=_flat.flat_survey(self._survey))
-        covariates = None if where.covariates is None else where.covariates.reset_index(drop=True)
-        return fit, fit._targets([_flat.flat_block(b, globe) for b in where.blocks], covariates)
-
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
@@ -221,7 +213,7 @@ class KrigingFit(Shown):
         locations = where.locations
         _cautions.warn_if_far(where, notes)
         if where.blocks and self.model.geographic:
-            fit, where = self._flattened(where)
+            fit, where = _flat.flattened(self, where)
         job = Job(fit, method, level, correction, plan, where if where.blocks else None)
         notes.extend(job.request.review(fit._fitted))
         with _engine.running("Kriging", workers, progress, client) as run:
@@ -327,6 +319,8 @@ class KrigingFit(Shown):
     ) -> CrossValidation:
         """Predict each site's value from the sites outside its fold, and score the predictions.
 
+        Options that are not listed are those of `predict`.
+
         Parameters
         ----------
         folds
@@ -339,8 +333,6 @@ class KrigingFit(Shown):
             ``"plugin"`` keeps the covariance and transform of the whole survey, and takes a closed
             form; with few sites that flatters the model a little. ``"calibrated"`` fits anew
             without each fold, and scores the intervals that `predict` gives by default.
-
-        The other options are those of `predict`.
         """
         _inputs.choice("method", method, ["plugin", "calibrated"])
         level, plan = (
@@ -366,6 +358,8 @@ class KrigingFit(Shown):
 
         Up to 1,000 targets of an exact fit are drawn exactly, and more from their neighbours.
 
+        Options that are not listed are those of `predict`.
+
         Parameters
         ----------
         conditional
@@ -375,8 +369,6 @@ class KrigingFit(Shown):
             carry the error of the trend; unconditional ones only with this.
         n_resamples
             The number of fields.
-
-        The other options are those of `predict`.
         """
         plan, where = (
             self._plan("parametric", "auto", n_resamples, rng),

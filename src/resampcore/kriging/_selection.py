@@ -140,6 +140,8 @@ def select(
     lowest leave-one-out score of the 95% intervals wins. The intervals of the chosen fit do not
     allow for the choice, which costs about a point of coverage on a small survey.
 
+    Arguments that are not listed are those of `Kriging` and its ``fit``.
+
     Parameters
     ----------
     trend
@@ -149,8 +151,6 @@ def select(
     transforms
         By default none, and of the root, the log and the logit those that the data and the `bounds`
         allow; Yeo-Johnson if there are negative values.
-
-    The other arguments are those of `Kriging` and its ``fit``.
 
     Examples
     --------
@@ -167,11 +167,10 @@ def select(
         geographic=geographic,
         neighbors=neighbors,
     )
-    base = base._for(coords, notes := _Notes())
+    notes, sites = _Notes(), _inputs.points("coords", coords)
+    base = base._for(sites, notes)
     with _engine.running("Comparing", workers, progress) as run:
-        survey = read_survey(
-            base, coords, values, covariates, error_variance, run.part(0, 0), notes
-        )
+        survey = read_survey(base, sites, values, covariates, error_variance, run.part(0, 0), notes)
         families = _usual_covariances(survey) if covariances is None else covariances
         scales = _usual_transforms(survey, base._limits) if transforms is None else transforms
         models = [
