@@ -39,7 +39,6 @@ plugins:
           options:
             allow_inspection: false  # the manual builds without the extension
             docstring_style: numpy
-            docstring_options: {warnings: false}
             docstring_section_style: list
             extensions: [dataclasses, docs/docstrings.py]
             filters: ["!^_"]

@@ -13,6 +13,7 @@ import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import coverage_tables
 import numpy as np
@@ -22,6 +23,7 @@ from study import Floats, interval_score
 from threadpoolctl import threadpool_limits
 
 import resampcore as rc
+from resampcore.kriging._bootstrap import Plan
 
 BENCH = Path(__file__).resolve().parent
 PARTS = 10  # of a scenario's data sets, each stored when it is done
@@ -50,6 +52,19 @@ def judge(method: Method, truths: list[Floats], scenario: Scenario) -> Floats:
     told = [str(w.message) for w in caught if issubclass(w.category, rc.ResampcoreWarning)]
     out[..., 4] = any("n_resamples" not in message for message in told)
     return out
+
+
+def share_refits() -> None:
+    """Lets the levels of one data set share their refits, which they would only repeat."""
+    refit, last = Plan.run, {}
+
+    def shared(plan: Plan, fit: object, *others: Any) -> Any:
+        if (plan, fit) not in last:
+            last.clear()
+            last[plan, fit] = refit(plan, fit, *others)
+        return last[plan, fit]
+
+    Plan.run = shared
 
 
 def run_part(group: str, number: int, seed: int, data_sets: range, path: Path) -> float:
@@ -115,7 +130,7 @@ def arguments() -> argparse.Namespace:
 def main() -> None:
     given = arguments()
     given.store.mkdir(parents=True, exist_ok=True)
-    pool = ProcessPoolExecutor(given.processes)
+    pool = ProcessPoolExecutor(given.processes, initializer=share_refits)
     try:
         for group in given.only:
             results = [

@@ -81,7 +81,7 @@ void bind_request(py::module_& module) {
       });
 
   using Count = std::size_t;
-  using State = std::tuple<Count, Count, Count, Count, Count, Count, double>;
+  using State = std::tuple<Count, Count, Count, Count, Count, Count, Count, double>;
   py::class_<Tally>(module, "Tally")
       .def(py::init())
       .def("add", [](Tally& own, const Tally& other) { own += other; })
@@ -92,7 +92,7 @@ void bind_request(py::module_& module) {
       .def(py::pickle(
           [](const Tally& t) {
             return State(t.uncalibrated, t.borrowed_trend, t.unresolved, t.near_pole, t.below_zero,
-                         t.stray, t.undefined);
+                         t.stray, t.mixed, t.undefined);
           },
           [](const State& state) {
             return std::apply([](auto... counts) { return Tally{counts...}; }, state);

@@ -54,6 +54,7 @@ add_library(resampcore STATIC
   kriging/local_model.cpp
   kriging/node.cpp
   kriging/parameter_space.cpp
+  kriging/plausible.cpp
   kriging/problem.cpp
   kriging/routes.cpp
   kriging/self_check.cpp
@@ -71,6 +72,7 @@ add_library(resampcore STATIC
   neighbours/conditionals.cpp
   neighbours/ordering.cpp
   optimize/collocation.cpp
+  optimize/importance.cpp
   optimize/lattice_search.cpp
   optimize/newton.cpp
   prediction/averages.cpp

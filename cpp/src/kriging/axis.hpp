@@ -61,6 +61,14 @@ class Axis {
   double lowest_, highest_, offset_ = 0, step_ = 1, extent_ = 0;
 };
 
+// The log of the slope of a rising function of a coordinate that runs from zero to `extent`.
+template <class Function>
+double log_slope(const Function& function, double coordinate, double extent) {
+  constexpr double kStep = 1e-5;  // so short that turning one-sided at an end leaves no kink
+  const double from = std::max(coordinate - kStep, 0.), to = std::min(coordinate + kStep, extent);
+  return std::log(std::max((function(to) - function(from)) / (to - from), 1e-300));
+}
+
 // The odds (s + low_gap) / (1 - s + high_gap) of a share s: logarithmic until close to 0 and 1.
 class ShareAxis {
  public:

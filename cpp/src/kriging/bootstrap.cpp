@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <atomic>
+#include <mutex>
 
 #include "kriging/calibration.hpp"
 #include "kriging/checked_refits.hpp"
+#include "kriging/plausible.hpp"
 #include "kriging/routes.hpp"
 #include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
@@ -16,12 +18,49 @@ void store(const Matrix& part, double unit, Range targets, std::vector<double>& 
       .middleRows(targets.first, targets.count) = unit * part;
 }
 
+// Puts some rows into a batch's matrix.
+void gather(Matrix& part, Range rows, Range batch, Matrix& whole) {
+  if (rows.count == batch.count) return whole.swap(part);
+  whole.resize(batch.count, part.cols());
+  whole.middleRows(rows.first - batch.first, rows.count) = part;
+}
+
+// Calls task(batch, run) for batches whose size depends on the work, never on the workers. Each
+// target has so many columns, for which the whole survey may have to be factorised.
+template <class Task>
+void for_targets(const Targets& targets, Index columns, bool factorises, const Run& run,
+                 const Task& task) {
+  const Index count = static_cast<Index>(targets.count);
+  const Index most = std::max<Index>(1, (Index{1} << 22) / columns);  // 32 MB a table
+  if (factorises) {
+    // Large batches, to spread the cost of the factorisations; threads split those.
+    const Batches batches(count, std::min<Index>(most, 2040));
+    for (Index i = 0; i < batches.size(); ++i) task(batches[i], run.share(batches[i], count));
+  } else {
+    // A block costs as much as dozens of points, and so does a point with a system of its own.
+    const bool dear =
+        !targets.blocks.empty() || (!targets.neighbourhood_of.empty() && !targets.off_sites);
+    const Index half = std::max<Index>(dear ? 1 : 8, (count + 1) / 2);
+    run.for_batches(Batches(count, std::min({most, half, Index{dear ? 24 : 216}})),
+                    [&](Range batch) { task(batch, run); });
+  }
+}
+
+bool has_lost_a_part(const CovarianceSpec& given, const CovarianceParameters& found) {
+  const auto is_open = [](const StructureSpec& structure) { return !structure.partial_sill; };
+  return (!given.nugget && found.nugget == 0) ||
+         (found.partial_sill() == 0 && std::ranges::any_of(given.structures, is_open));
+}
+
 }  // namespace
 
 struct BootstrapState {
   std::shared_ptr<const FittedModel> fitted;
   std::unique_ptr<Replicates> replicates;
-  CheckedRefits checked{};
+  CheckedRefits checked;
+  bool may_mix = false, often_loses_a_part = false;
+  mutable std::mutex sampling;
+  mutable std::optional<PlausibleCovariances> plausible;  // sampled when first needed
 
   // The refits' values in the user's units, with the fitted trend put back.
   Matrix levels(const TargetBatch& targets, const KrigingSystem& system, Matrix values) const {
@@ -51,26 +90,6 @@ struct BootstrapState {
     }
   }
 
-  // Calls task(batch, run) for batches whose size depends on the work, never on the workers.
-  template <class Task>
-  void for_targets(const Targets& targets, const Run& run, const Task& task) const {
-    check_targets(fitted->problem, targets);
-    const Index count = static_cast<Index>(targets.count);
-    const Index most = std::max<Index>(1, (Index{1} << 22) / replicates->size);  // 32 MB a table
-    if (checked.refits->factorises()) {
-      // Large batches, to spread the cost of each replicate's factorisation; threads split those.
-      const Batches batches(count, std::min<Index>(most, 2040));
-      for (Index i = 0; i < batches.size(); ++i) task(batches[i], run.share(batches[i], count));
-    } else {
-      // A block costs as much as dozens of points, and so does a point with a system of its own.
-      const bool dear =
-          !targets.blocks.empty() || (!targets.neighbourhood_of.empty() && !targets.off_sites);
-      const Index half = std::max<Index>(dear ? 1 : 8, (count + 1) / 2);
-      run.for_batches(Batches(count, std::min({most, half, Index{dear ? 24 : 216}})),
-                      [&](Range batch) { task(batch, run); });
-    }
-  }
-
   // Fills the plug-in columns and the table for a batch, and gives what calibrates it.
   CalibrationInput refit_batch(const Targets& targets, Range batch, PluginPrediction& plugin,
                                ReplicateTable* table, const Run& run) const {
@@ -82,11 +101,6 @@ struct BootstrapState {
                            Eigen::ArrayXd(batch.count),
                            !conditional,
                            survey.size() - survey.terms()};
-    const auto gather = [&](Matrix& part, Range rows, Matrix& whole) {
-      if (rows.count == batch.count) return whole.swap(part);
-      whole.resize(batch.count, part.cols());
-      whole.middleRows(rows.first - batch.first, rows.count) = part;
-    };
     const auto add = [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
       Kriged own;
       run.part(0, 0).serial([&] { own = predict_into(some, system, rows.first, plugin); });
@@ -98,8 +112,8 @@ struct BootstrapState {
         store(refitted.standard_error, survey.unit, rows, table->standard_error);
       }
       if (with_lagrange) store(refitted.lagrange, survey.unit * survey.unit, rows, table->lagrange);
-      gather(refitted.value, rows, input.error);
-      gather(refitted.standard_error, rows, input.spread);
+      gather(refitted.value, rows, batch, input.error);
+      gather(refitted.standard_error, rows, batch, input.spread);
       // With the data held fixed no replicate varies the trend's estimate, so v carries its error.
       input.variance.segment(rows.first - batch.first, rows.count) =
           conditional ? own.variance : own.known_mean_variance;
@@ -108,24 +122,67 @@ struct BootstrapState {
     fitted->for_systems(targets, batch, add);
     return input;
   }
+
+  // A target without the nugget has a standard error that vanishes with the nugget or the signal,
+  // and then no multiple of it covers. The trend's rests on a range that no replicate doubts.
+  bool mixes(const Targets& targets) const {
+    if (!may_mix) return false;
+    if (!targets.blocks.empty()) return often_loses_a_part;
+    return targets.coordinates.empty() ||
+           (often_loses_a_part && fitted->problem.model.measurement_error);
+  }
+
+  // Calibrates over the plausible covariances, and fills the plug-in columns too.
+  void mix(const Targets& targets, const Level& interval, const Run& run,
+           CalibratedPrediction& out) const {
+    if (const std::scoped_lock lock(sampling); !plausible) {
+      plausible.emplace(*fitted, run.part(0, 0.5));
+    }
+    const auto calibrate_batch = [&](Range batch, const Run& part) {
+      CalibrationInput input{{}, {}, {}, Eigen::ArrayXd(batch.count)};
+      const auto add = [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
+        Kriged own;
+        part.part(0, 0).serial([&] { own = predict_into(some, system, rows.first, out.plugin); });
+        RefitPredictions each = plausible->predict(some, system, part);
+        each.value = (-each.value).colwise() + own.value.matrix();
+        gather(each.value, rows, batch, input.error);
+        gather(each.standard_error, rows, batch, input.spread);
+        input.own_spread.segment(rows.first - batch.first, rows.count) = own.variance.sqrt();
+      };
+      fitted->for_systems(targets, batch, add);
+      part.part(1, 1).serial([&] {
+        calibrate_mixture(std::move(input), interval, fitted->problem.survey.unit, batch.first, out);
+      });
+    };
+    // Below some hundreds of sites, a factorisation costs less than a batch of targets does.
+    const bool factorises = plausible->factorises() && fitted->problem.survey.size() > 300;
+    for_targets(targets, plausible->size(), factorises, run.part(0.5, 1), calibrate_batch);
+    out.mixed = true;
+  }
 };
 
 KrigingBootstrap::KrigingBootstrap(const KrigingFit& fit, const BootstrapOptions& bootstrap,
                                    const Run& run) {
   if (bootstrap.n_resamples < 1) throw InputError("n_resamples must be at least 1");
-  const auto state = std::make_shared<BootstrapState>(
-      BootstrapState{fit.fitted_, fit.fitted_->replicate(bootstrap, run.part(0, 0.05))});
+  const auto state = std::make_shared<BootstrapState>();
+  state->fitted = fit.fitted_;
+  state->replicates = fit.fitted_->replicate(bootstrap, run.part(0, 0.05));
   if (bootstrap.refit == Refit::none) {
     state->checked.refits = fixed_refits(*state->replicates, run.part(0.05, 1));
   } else {
     state->checked = refit(*state->replicates, bootstrap, run.part(0.05, 1));
   }
+  const Problem& problem = fit.fitted_->problem;
+  std::size_t losses = 0;
   for (const Estimate& estimate : state->checked.refits->estimates()) {
-    const CovarianceEstimate described = fit.fitted_->problem.space.describe(estimate.x, 1);
+    const CovarianceEstimate described = problem.space.describe(estimate.x, 1);
+    losses += has_lost_a_part(problem.model.covariance, described.parameters);
     state->checked.report.at_bound += described.scale_bound != Bound::none ||
                                       described.shape_bound != Bound::none ||
                                       described.ratio_bound != Bound::none;
   }
+  state->may_mix = bootstrap.refit != Refit::none && bootstrap.draw == Draw::parametric;
+  state->often_loses_a_part = 100 * losses > bootstrap.n_resamples;
   state_ = state;
 }
 
@@ -168,6 +225,7 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
   if (!(interval.confidence_level > 0 && interval.confidence_level < 1)) {
     throw InputError("confidence_level must lie between 0 and 1");
   }
+  check_targets(state_->fitted->problem, targets);
   CalibratedPrediction out;
   out.plugin = plugin_columns(targets.count);
   for (auto* column : {&out.standard_error, &out.margin, &out.plugin_coverage, &out.spread}) {
@@ -182,13 +240,21 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
     table->lagrange.resize(with_lagrange ? entries : 0);
   }
 
+  const bool mixed = state_->mixes(targets);
+  const double refitted = !mixed ? 1 : table ? 0.5 : 0;  // its share of the work
   const double unit = state_->fitted->problem.survey.unit;
   std::atomic<Index> uncalibrated = 0;
-  state_->for_targets(targets, run, [&](Range batch, const Run& part) {
+  const auto calibrate_batch = [&](Range batch, const Run& part) {
     CalibrationInput input = state_->refit_batch(targets, batch, out.plugin, table, part);
+    if (mixed) return;
     part.part(1, 1).serial(
         [&] { uncalibrated += calibrate(std::move(input), interval, unit, batch.first, out); });
-  });
+  };
+  if (refitted > 0) {
+    for_targets(targets, state_->replicates->size, state_->checked.refits->factorises(),
+                run.part(0, refitted), calibrate_batch);
+  }
+  if (mixed) state_->mix(targets, interval, run.part(refitted, 1), out);
   out.uncalibrated = uncalibrated;
   return out;
 }

@@ -193,4 +193,32 @@ Index calibrate(CalibrationInput input, const Level& interval, double unit, Inde
   return uncalibrated;
 }
 
+void calibrate_mixture(CalibrationInput input, const Level& interval, double unit, Index first,
+                       CalibratedPrediction& out) {
+  const Index rows = input.error.rows();
+  auto error = input.error.array(), spread = input.spread.array();
+  const Array root_mspe = (error.square() + spread.square()).rowwise().mean().sqrt();
+  // The plug-in error may be zero, so multiples are of this one. A floor keeps coverage smooth.
+  const Array reach = root_mspe.max(kNoSpread);
+  spread = (spread.colwise() / reach).max(0.02).inverse();
+  error = (error.colwise() / reach) * spread;
+
+  const double goal = -normal_quantile(interval.tail());
+  const Misses misses(input.error, input.spread, false);
+  const Tail plugin_tail = misses.of(interval.alternative, goal * input.own_spread / reach);
+  const Array guess = tabulate(misses, interval.alternative, goal, rows, first, out);
+  // Chebyshev's inequality bounds the multiple.
+  const double most = 2 / std::sqrt(std::min(interval.tail(), 1 - interval.tail()));
+  const Array multiple = solve(misses, interval.alternative, goal, guess,
+                               Array::Constant(rows, most), std::vector<bool>(rows));
+  const double sides = interval.alternative == Alternative::two_sided ? 2 : 1;
+  for (Index row = 0; row < rows; ++row) {
+    const Index target = first + row;
+    const bool certain = root_mspe[row] <= kNoSpread;
+    out.spread[target] = out.standard_error[target] = certain ? 0 : unit * root_mspe[row];
+    out.margin[target] = std::min(multiple[row], most) * out.spread[target];
+    out.plugin_coverage[target] = certain ? 1 : 1 - sides * plugin_tail.probability[row];
+  }
+}
+
 }  // namespace resampcore::core

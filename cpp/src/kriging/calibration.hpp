@@ -27,4 +27,9 @@ struct CalibrationInput {
 Index calibrate(CalibrationInput input, const Level& interval, double unit, Index first,
                 CalibratedPrediction& out);
 
+// The same for targets that are an even mixture of normal ones. Each has a column, with the error
+// of the survey's prediction from its mean, and its deviation as the spread.
+void calibrate_mixture(CalibrationInput input, const Level& interval, double unit, Index first,
+                       CalibratedPrediction& out);
+
 }  // namespace resampcore::core

@@ -92,6 +92,14 @@ class DenseModel : public FittedModel {
     return system_.squares_of(values.transpose())[0];
   }
 
+  std::optional<Likelihood> likelihood_under(const CovarianceParameters& other,
+                                             const Run&) const override {
+    const auto system =
+        KrigingSystem::solve(problem, other, problem.jitter(other), problem.survey.residuals);
+    if (!system) return std::nullopt;
+    return Likelihood{system->likelihood_parts(), system->squares()};
+  }
+
   std::unique_ptr<Replicates> replicate(const BootstrapOptions& options,
                                         const Run& run) const override {
     return std::make_unique<DenseReplicates>(*this, system_, options, run);

@@ -52,6 +52,10 @@ class Replicates {
 class FittedModel {
  public:
   using Task = std::function<void(Range rows, const TargetBatch&, const KrigingSystem&)>;
+  struct Likelihood {
+    LikelihoodParts parts;
+    double squares;
+  };
 
   FittedModel(const KrigingData& data, const KrigingModel& model, const CovarianceParameters& user)
       : problem(data, model), parameters(problem.survey.to_standard(user)) {}
@@ -60,6 +64,9 @@ class FittedModel {
   // Calls the task for each run of the targets in `rows` that one system kriges.
   virtual void for_systems(const Targets& targets, Range rows, const Task& task) const = 0;
   virtual double squares_of(const Vector& values, const Run& run) const = 0;
+  // Of the survey's own values. Empty if the covariance is not positive definite.
+  virtual std::optional<Likelihood> likelihood_under(const CovarianceParameters& other,
+                                                     const Run& run) const = 0;
   virtual HeldOut held_out(std::span<const int> folds, const Run& run) const = 0;
   virtual std::unique_ptr<Replicates> replicate(const BootstrapOptions& options,
                                                 const Run& run) const = 0;

@@ -198,6 +198,14 @@ class LocalModel : public FittedModel {
     return survey_sums(problem, parameters, jitter, values - basis * offset, run).squares[0];
   }
 
+  std::optional<Likelihood> likelihood_under(const CovarianceParameters& other,
+                                             const Run& run) const override {
+    const auto sums = vecchia_sums(problem, other, problem.jitter(other),
+                                   problem.survey.residuals.transpose(), run);
+    if (!sums) return std::nullopt;
+    return Likelihood{sums->parts, sums->squares[0]};
+  }
+
   HeldOut held_out(std::span<const int>, const Run&) const override {
     throw InputError("with neighbours, predict each fold from the neighbours outside it");
   }

@@ -175,6 +175,28 @@ Place ParameterSpace::encode(const CovarianceParameters& parameters) const {
   return x;
 }
 
+double ParameterSpace::log_prior(const Place& x) const {
+  double total = 0;
+  for (const StructureAxes& axes : structures_) total += axes.log_prior(x);
+  const auto add_variance = [&](const Slot& slot) {
+    const auto share = [&](double at) { return slot.axis.value(at) / (1 + slot.axis.value(at)); };
+    if (slot.free()) total += log_slope(share, x[slot.index], slot.axis.extent());
+  };
+  add_variance(outer_nugget_);
+  add_variance(inner_);
+  std::ranges::for_each(sills_, add_variance);
+  for (const int axis : share_axes_) {
+    total += log_slope([&](double at) { return signal_share_.shares(at).first; }, x[axis],
+                       signal_share_.extent());
+  }
+  if (inner_kind_ != Inner::nugget_share) return total;
+  const auto nugget = [&](double at) {
+    const double share = nugget_share_.shares(at).first;
+    return squeezed_ ? squeezed(share) : share;
+  };
+  return total + log_slope(nugget, x[kInner], nugget_share_.extent());
+}
+
 CovarianceEstimate ParameterSpace::describe(const Place& x, double multiplier) const {
   CovarianceEstimate estimate{with_variances_times(decode(x), multiplier)};
   for (std::size_t k = 0; k < structures_.size(); ++k) {

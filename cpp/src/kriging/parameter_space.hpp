@@ -40,6 +40,8 @@ class ParameterSpace {
   CovarianceParameters decode(const Place& x) const;
   Place encode(const CovarianceParameters& parameters) const;
   CovarianceEstimate describe(const Place& x, double multiplier) const;
+  // Of a weak prior density on the axes, less a constant. It is flat in each share of a variance.
+  double log_prior(const Place& x) const;
 
  private:
   enum class Inner { nothing, nugget_share, signal, nugget };

@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "base/distributions.hpp"
-#include "linalg/factor.hpp"
 #include "optimize/collocation.hpp"
+#include "optimize/importance.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore::core {
@@ -41,26 +41,14 @@ std::vector<Place> expected_estimates(const Replicates& replicates, Index count,
   criterion->for_each(1, run,
                       [&](Index) { bend = curvature(mean_deviance, centre, space.extent()); });
 
-  const std::vector<int> axes = free_axes(space.extent());
-  const Index q = std::ssize(axes);
-  Matrix factor;
-  double ridge = 1 / (kWidestDeviation * kWidestDeviation);
-  const auto factorises = [&](double added) {
-    factor = Matrix::NullaryExpr(
-        q, q, [&](Index i, Index j) { return bend[axes[i]][axes[j]] / 2 + (i == j ? added : 0); });
-    return cholesky(factor);
-  };
-  while (!factorises(ridge / 2)) ridge *= 2;
-  factorises(ridge);
-
+  const auto normal = Ellipsoid::of_curvature(centre, bend, space.extent(), kWidestDeviation);
   std::vector<Place> cloud(count, centre);
   for (Index i = 1; i < count; ++i) {
     const Place unit = halton(i);
-    Vector offset = Vector::NullaryExpr(q, [&](Index k) { return normal_quantile(unit[k]); });
-    back_substitute(factor, offset);
-    for (Index k = 0; k < q; ++k) {
-      double& x = cloud[i][axes[k]];
-      x = std::clamp(x + widening * offset[k], 0., space.extent()[axes[k]]);
+    cloud[i] = normal.at(Vector::NullaryExpr(
+        std::ssize(normal.axes), [&](Index k) { return widening * normal_quantile(unit[k]); }));
+    for (const int axis : normal.axes) {
+      cloud[i][axis] = std::clamp(cloud[i][axis], 0., space.extent()[axis]);
     }
   }
   return cloud;

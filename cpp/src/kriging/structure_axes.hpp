@@ -56,6 +56,8 @@ class StructureAxes {
   Structure decode(const Place& x) const;  // without its sill
   void encode(const Structure& structure, Place& x) const;
   void note_bounds(const Place& x, CovarianceEstimate& estimate) const;
+  // Flat in the log of each scale from the spacing to the diameter, and falling off beyond them.
+  double log_prior(const Place& x) const;
 
  private:
   void add_anisotropy(const AnisotropySpec& spec, SearchBox& box);
@@ -63,7 +65,7 @@ class StructureAxes {
 
   Family family_;
   FamilyTraits traits_;
-  double spacing_;
+  double spacing_, diameter_;
   Slot scale_, shape_, azimuth_, ratio_, dip_, tilt_, vertical_ratio_;
   // A free ellipse is instead the vector -log(ratio) (cos 2 azimuth, sin 2 azimuth), in which
   // isotropy is an ordinary point.

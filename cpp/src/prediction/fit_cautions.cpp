@@ -81,8 +81,9 @@ void note_noise(const KrigingData& data, const KrigingModel& model,
   const double largest = largest_size(data.error_variance);
   if (model.measurement_error && !model.covariance.nugget && found.nugget == 0 && largest == 0) {
     notes.warn(
-        "the measurement error is estimated at its lower bound of 0, so intervals at and next to "
-        "the sites are too short if there is any; fix the nugget if you know it");
+        "the measurement error is estimated at its lower bound of 0, so values at the sites are "
+        "not smoothed, and plug-in intervals next to them are too short if there is any; fix the "
+        "nugget if you know it");
   }
   if (model.estimator != Estimator::wls || count_free(model.covariance) == 0 || largest == 0)
     return;

@@ -74,7 +74,9 @@ void PredictionRequest::review(const Fitted& fitted, Notes& notes) const {
         "the multiplicative correction is unstable on data with negative values; prefer \"mean\" "
         "or \"additive\"");
   }
-  if (blocks && fitted.found_no_correlation) {
+  const bool mixes = resamples && !draws_targets && bootstrap.draw == Draw::parametric &&
+                     bootstrap.refit != Refit::none;
+  if (blocks && fitted.found_no_correlation && !mixes) {
     notes.warn(
         "the fit found no spatial correlation, so it takes each block's average to be the trend's; "
         "if a small survey has missed some, the intervals are far too short");
@@ -106,7 +108,7 @@ std::size_t PredictionRequest::most_targets() const {
 
 Tally& Tally::operator+=(const Tally& other) {
   for (const auto count : {&Tally::uncalibrated, &Tally::borrowed_trend, &Tally::unresolved,
-                           &Tally::near_pole, &Tally::below_zero, &Tally::stray}) {
+                           &Tally::near_pole, &Tally::below_zero, &Tally::stray, &Tally::mixed}) {
     this->*count += other.*count;
   }
   undefined = std::max(undefined, other.undefined);
@@ -119,6 +121,11 @@ void Tally::tell(const Fitted& fitted, const PredictionRequest& request, Notes& 
     notes.add("at ", uncalibrated,
               " target(s) the plug-in error is often next to zero, so no multiple of it covers; "
               "their intervals rest on the bootstrap standard error");
+  }
+  if (mixed > 0 && !request.root()) {
+    notes.add(
+        "the data hardly tell the nugget from the signal, so the intervals average over the "
+        "covariances that fit them, in place of the replicates");
   }
   if (unresolved > 0) {
     notes.add(unresolved,

@@ -42,7 +42,7 @@ struct PredictionRequest {
 // The targets that need a note.
 struct Tally {
   std::size_t uncalibrated = 0, borrowed_trend = 0, unresolved = 0, near_pole = 0;
-  std::size_t below_zero = 0, stray = 0;
+  std::size_t below_zero = 0, stray = 0, mixed = 0;
   double undefined = 0;  // the largest share of a target's replicates that have no ratio
 
   Tally& operator+=(const Tally& other);

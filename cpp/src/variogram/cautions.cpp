@@ -13,7 +13,7 @@ void review_variogram(const Places& places, Column values, const VariogramBins& 
   }
   std::vector<std::string> empty;
   for (std::size_t bin = 1; bin < pairs.size(); ++bin) {
-    if (pairs[bin] == 0) empty.push_back(text(edges[bin - 1], " to ", edges[bin]));
+    if (pairs[bin] == 0) empty.push_back(text("'", edges[bin - 1], " to ", edges[bin], "'"));
   }
   if (!empty.empty()) {
     notes.all.push_back(

@@ -1,0 +1,77 @@
+#include "kriging/plausible.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "base/distributions.hpp"
+#include "optimize/importance.hpp"
+
+namespace resampcore::core {
+namespace {
+
+constexpr Index kVariances = 8;  // under each correlation
+
+// With more sites an evaluation costs more, and the likelihood is nearer to a normal one.
+Index evaluations_for(Index sites) { return sites <= 150 ? 480 : sites <= 1000 ? 192 : 60; }
+
+double residual_freedom(const Problem& problem) {
+  return static_cast<double>(problem.survey.size() - problem.survey.terms());
+}
+
+// The restricted one, whatever the estimator was. It integrates out the trend's coefficients, and a
+// multiplier of the variances under a prior that is flat in its log.
+Criterion::Value deviance_at(const FittedModel& fitted, const Place& x, const Run& run) {
+  const Problem& problem = fitted.problem;
+  const auto found = fitted.likelihood_under(problem.space.decode(x), run);
+  if (!found) return {std::numeric_limits<double>::infinity(), 1};
+  const auto& [parts, squares] = *found;
+  const double determinants = parts.log_determinant + parts.log_gram_determinant;
+  if (!problem.space.profiled()) return {determinants + squares, 1};
+  const double freedom = residual_freedom(problem);
+  return {determinants + freedom * std::log(std::max(squares, 1e-300)), squares / freedom};
+}
+
+// Roots of freedom / chi-square, stratified in each row, by Wilson and Hilferty's cube root.
+Matrix deviation_factors(Index rows, double freedom) {
+  const double variance = 2 / (9 * freedom);
+  return Matrix::NullaryExpr(rows, kVariances, [&](Index k, Index j) {
+    const double z = normal_quantile((static_cast<double>(j) + halton(k)[0]) / kVariances);
+    return std::pow(std::max(1 - variance + z * std::sqrt(variance), 0.1), -1.5);
+  });
+}
+
+}  // namespace
+
+PlausibleCovariances::PlausibleCovariances(const FittedModel& fitted, const Run& run)
+    : survey_(fitted.replicate({.n_resamples = 1, .draw = Draw::conditional}, run.part(0, 0))) {
+  const Problem& problem = fitted.problem;
+  const ParameterSpace& space = problem.space;
+  const Index evaluations = evaluations_for(problem.survey.size()), count = evaluations / 3;
+  const Objective deviance = [&](const Place& x) {
+    return deviance_at(fitted, x, run).value - 2 * space.log_prior(x);
+  };
+  const std::vector<Place> places =
+      sample_places(deviance, space.encode(fitted.parameters), space.extent(), evaluations, count,
+                    run.part(0, 0.8));
+  std::vector<Estimate> estimates(count);
+  run.part(0.8, 1).for_each(count, [&](Index k) {
+    estimates[k] = {places[k], space.profiled() ? deviance_at(fitted, places[k], run).multiplier : 1};
+  });
+  kriged_ =
+      exact_refits(*survey_, std::move(estimates), run.part(1, 1), std::vector<Index>(count, 0));
+  deviations_ = space.profiled() ? deviation_factors(count, residual_freedom(problem))
+                                 : Matrix::Ones(count, 1);
+}
+
+Index PlausibleCovariances::size() const { return deviations_.size(); }
+
+RefitPredictions PlausibleCovariances::predict(const TargetBatch& targets,
+                                               const KrigingSystem& fitted, const Run& run) const {
+  const RefitPredictions each = kriged_->predict(targets, fitted, false, run);
+  const Index repeats = deviations_.cols();
+  RefitPredictions out{each.value.replicate(1, repeats), each.standard_error.replicate(1, repeats)};
+  out.standard_error *= deviations_.reshaped().asDiagonal();
+  return out;
+}
+
+}  // namespace resampcore::core

@@ -1,0 +1,28 @@
+#pragma once
+
+// The covariances that the data leave plausible: a sample from the restricted likelihood times a
+// weak prior. A bootstrap draws from the fitted model alone, so it knows nothing of a nugget that
+// was estimated at zero, or of a range that the survey is too small to show.
+
+#include "kriging/refits.hpp"
+
+namespace resampcore::core {
+
+class PlausibleCovariances {
+ public:
+  // Deterministic. The fit must outlive it.
+  PlausibleCovariances(const FittedModel& fitted, const Run& run);
+
+  Index size() const;  // of the mixture
+  bool factorises() const { return kriged_->factorises(); }
+  // The survey's own values kriged under each covariance, all of which are equally likely.
+  RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& fitted,
+                           const Run& run) const;
+
+ private:
+  std::unique_ptr<Replicates> survey_;
+  std::unique_ptr<Refits> kriged_;
+  Matrix deviations_;  // factors on each one's standard errors, for the doubt in its variance
+};
+
+}  // namespace resampcore::core

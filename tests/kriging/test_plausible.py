@@ -1,0 +1,107 @@
+"""Intervals that average over the plausible covariances, against quadrature on a fine grid."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import oracle
+import pytest
+from scipy import stats
+from scipy.spatial.distance import cdist
+
+import resampcore as rc
+
+TRUE = rc.Exponential(partial_sill=0.8, scale=0.2, nugget=0.2)
+NOISY = rc.Kriging(measurement_error=True)
+
+
+@dataclass
+class Mixture:
+    """Of Student's laws: a row for each covariance, and a column for each target."""
+
+    weights: np.ndarray
+    centres: np.ndarray
+    spreads: np.ndarray
+    freedom: int
+
+    def below(self, limits):
+        return self.weights @ stats.t.cdf(limits, self.freedom, self.centres, self.spreads)
+
+
+def posterior(sites, values, near, own):
+    """`near(scale)` has the targets' correlations with the sites, and `own(scale)` their own."""
+    distances, freedom = cdist(sites, sites), len(sites) - 1
+    gaps = np.sort(np.sort(distances)[:, 1])
+    spacing, diameter = gaps[len(gaps) // 2], distances.max()
+    edges = np.log([max(gaps[0], spacing / 10) / 4, 20 * diameter])
+    rows = []
+    for scale in np.exp(np.linspace(*edges, 81)[1::2]):
+        prior = 1 / (1 + 1.5 * spacing / (4 * scale)) / (1 + 4 * scale / diameter)
+        for root in np.linspace(0, 1, 81)[1::2]:  # of the nugget's share, to resolve small ones
+            sill = (1 - root**2) * (1 + scale / spacing)
+            matrix = sill * np.exp(-distances / scale) + root**2 * np.eye(len(sites))
+            inverse, links = np.linalg.inv(matrix), sill * near(scale)
+            residuals = values - (mean := (inverse @ values).sum() / inverse.sum())
+            squares, weights = residuals @ inverse @ residuals, inverse @ links
+            variance = sill * own(scale) - (weights * links).sum(axis=0)
+            variance += (1 - weights.sum(axis=0)) ** 2 / inverse.sum()
+            density = prior * root / np.sqrt(np.linalg.det(matrix) * inverse.sum())
+            density /= squares ** (freedom / 2)
+            rows.append((density, mean + residuals @ weights, np.sqrt(variance * squares / freedom)))
+    densities, centres, spreads = map(np.array, zip(*rows, strict=True))
+    return Mixture(densities / densities.sum(), centres, spreads, freedom)
+
+
+def quietly_fitted(model, sites, values):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rc.ResampcoreWarning)  # many end at a bound
+        return model.fit(sites, values)
+
+
+SLACK = 0.015  # 160 covariances, evenly spread, give a probability to about 0.005
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_intervals_at_noisy_sites_hold_their_share_of_the_mixture(seed):
+    sites, values = oracle.field(TRUE, 25, seed)
+    targets = np.vstack([sites[:3], [[0.5, 0.5]]])
+    exact = posterior(sites, values, lambda s: np.exp(-cdist(sites, targets) / s), lambda _: 1)
+    found = quietly_fitted(NOISY, sites, values).predict(targets, confidence_level=0.9, rng=0)
+    assert any("average over the covariances" in note for note in found.notes)
+    low, high = found.interval
+    np.testing.assert_allclose(exact.below(high) - exact.below(low), 0.9, atol=SLACK)
+    np.testing.assert_allclose(found.exceedance(high), 1 - exact.below(high), atol=SLACK)
+    low, high = found.plugin_interval
+    covered = exact.below(high) - exact.below(low)
+    np.testing.assert_allclose(found.plugin_coverage, covered, atol=2 * SLACK)
+
+
+@pytest.mark.parametrize("neighbors", [None, 24])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_interval_of_the_mean_holds_its_share_of_the_mixture(seed, neighbors):
+    sites, values = oracle.field(TRUE, 25, seed)
+    exact = posterior(sites, values, lambda _: np.zeros((25, 1)), lambda _: 0)
+    fit = quietly_fitted(rc.Kriging(neighbors=neighbors), sites, values)
+    row = fit.parameter_intervals(confidence_level=0.9, n_resamples=19, rng=0).iloc[-1]
+    assert exact.below(row["high"]) - exact.below(row["low"]) == pytest.approx(0.9, abs=SLACK)
+
+
+def test_an_upper_limit_holds_its_share_of_the_mixture():
+    sites, values = oracle.field(TRUE, 25, 0)
+    exact = posterior(sites, values, lambda s: np.exp(-cdist(sites, sites[:4]) / s), lambda _: 1)
+    fit = quietly_fitted(NOISY, sites, values)
+    found = fit.predict(sites[:4], alternative="less", confidence_level=0.9, rng=0)
+    np.testing.assert_allclose(exact.below(found.interval.high), 0.9, atol=SLACK)
+
+
+def test_a_known_measurement_error_keeps_the_replicates():
+    sites, values = oracle.field(TRUE, 80, 0)
+    model = rc.Kriging(rc.Exponential(nugget=0.2), measurement_error=True)
+    assert not model.fit(sites, values).predict(sites[:3], rng=0).notes
+
+
+def test_the_mixture_does_not_depend_on_the_workers():
+    sites, values = oracle.field(TRUE, 25, 0)
+    fit = quietly_fitted(NOISY, sites, values)
+    one, two = (fit.predict(sites, rng=0, workers=workers).to_frame() for workers in (1, 2))
+    assert one.equals(two)
