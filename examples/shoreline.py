@@ -16,5 +16,5 @@ positions = pd.DataFrame(
 
 fit = rc.Shoreline().fit(positions)
 forecast = fit.forecast(pd.date_range("2020-02", "2025", freq="MS"), rng=0)
-print(forecast, fit.rates(rng=0), sep="\n")
+print(forecast, fit.rates(), sep="\n")
 forecast.plot(transect="B", unit="m").figure.savefig("shoreline.png")

@@ -87,7 +87,9 @@ def test_the_other_variances_and_three_sigma():
 @pytest.mark.parametrize("bootstrap", ["increments", "glued"])
 def test_a_replicate_is_the_fit_to_the_drawn_rows(bootstrap):
     scheme, lags = rc.MovingBlocks(40), np.arange(1, 31)
-    result = rc.roughness(GAPPY, max_lag=30, bootstrap=bootstrap, scheme=scheme, **QUICK)
+    result = rc.roughness(
+        GAPPY, noise_floor=False, max_lag=30, bootstrap=bootstrap, scheme=scheme, **QUICK
+    )
     rows = scheme.indices([500] * 8, **QUICK)[5]
     residuals = GAPPY - np.nanmean(GAPPY, axis=1, keepdims=True)
     if bootstrap == "glued":
@@ -126,7 +128,7 @@ def test_a_wild_replicate_does_not_set_the_standard_error():
 
 def test_a_noise_floor_is_found_by_itself():
     clean, noisy = (rc.roughness(widths, **QUICK) for widths in (LINES, NOISY))
-    assert clean.noise is None
+    assert clean.noise.interval.low == 0
     assert noisy.noise.value == pytest.approx(0.36, abs=3 * noisy.noise.standard_error)
     assert "noise floor" in repr(noisy)
     with pytest.warns(rc.ResampcoreWarning, match="noise floor near 0.3"):

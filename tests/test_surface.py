@@ -101,7 +101,6 @@ def test_all_that_is_public_has_a_docstring():
                 inspect.isroutine(found) or isinstance(found, property)
             ):
                 objects[f"{name}.{member}"] = found
-    del objects["VariogramBands.to_frame"]  # which has none yet
     # A dataclass without a docstring gets its signature for one.
     bare = [name for name, each in objects.items() if (each.__doc__ or "").startswith(f"{name}(")]
     assert bare + [name for name, each in objects.items() if not each.__doc__] == []

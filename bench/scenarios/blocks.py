@@ -73,16 +73,19 @@ def of_squares(name: str, survey: Survey, data_sets: int, kind: Any = "right") -
 
 UNTRANSFORMED = {"heavy tails": fields.student_margins, "skew ignored": np.exp}
 SCENARIOS = [
-    of_squares("", Survey(30), 1500),
-    of_squares("", Survey(100), 800),
-    of_squares("clustered", Survey(30, layout=fields.clustered), 1000),
-    of_squares("log", Survey(50, LOG, np.exp), 600),
-    *(of_squares(name, Survey(50, NOISY, own), 500, "wrong") for name, own in UNTRANSFORMED.items()),
+    of_squares("", Survey(30), 1000),
+    of_squares("", Survey(100), 400),
+    of_squares("clustered", Survey(30, layout=fields.clustered), 600),
+    of_squares("log", Survey(50, LOG, np.exp), 400),
+    *(
+        of_squares(name, Survey(50, NOISY, own), 300, "wrong")
+        for name, own in UNTRANSFORMED.items()
+    ),
     *(
         Scenario(
             f'50 sites, {name}, semiparametric, `method="{method}"`',
             Survey(50, NOISY, margins, options={"bootstrap": "semiparametric", "method": method}),
-            500,
+            300,
             "option",
         )
         for name, margins in UNTRANSFORMED.items()

@@ -151,10 +151,10 @@ POINTS = [
     at_points("measurement error, at the sites", Survey(30, NOISY, at_sites=True)),
     at_points("measurement error, at the sites", Survey(100, NOISY, at_sites=True), 300),
     further("anisotropy", rc.Exponential(anisotropy=rc.Anisotropy()), fields.ellipse, 100),
-    further("smoothness estimated", rc.Matern(), fields.matern, 100),
+    further("smoothness estimated", rc.Matern(), fields.matern, 60),
     further("nested", rc.Exponential() + rc.Gaussian(), fields.two_scales, 60),
     at_points("10 neighbours", Survey(100, rc.Kriging(neighbors=10), replicates=199), 100),
-    at_points("30 neighbours", Survey(3000, replicates=199), 20),
+    at_points("30 neighbours", Survey(3000, replicates=199), 24),
     Scenario("40 sites, model chosen by `select`", Survey(40, replicates=199).selected, 150),
     at_points("Matérn 1.5", Survey(50, nugget=0, correlation=fields.matern), 300, "wrong"),
     at_points(
@@ -194,7 +194,7 @@ PARAMETERS = [
         data_sets,
         quantities=("partial sill", "scale", "nugget", "mean"),
     )
-    for sites, scale, data_sets in [(30, 0.2, 1000), (100, 0.2, 1000), (100, 0.07, 1000)]
+    for sites, scale, data_sets in [(30, 0.2, 1000), (100, 0.2, 600), (100, 0.07, 600)]
 ]
 
-SIMULATION = [Scenario(f"{sites} sites", Survey(sites).area, 1500) for sites in (20, 50)]
+SIMULATION = [Scenario(f"{sites} sites", Survey(sites).area, 800) for sites in (20, 50)]

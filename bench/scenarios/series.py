@@ -136,12 +136,17 @@ class Series:
 
 
 def of(statistic: str, process: str, n: int = 200, kind: Any = "right") -> Scenario:
-    return Scenario(f"{statistic} of {n:,}, {process}", Series(statistic, process, n), 2000, kind)
+    return Scenario(
+        f"{statistic} of {n:,}, {process}",
+        Series(statistic, process, n),
+        1500 if kind == "right" else 600,
+        kind,
+    )
 
 
 def option(name: str, statistic: str, **options: Any) -> Scenario:
     design = Series(statistic, "AR(0.8)", options=options)
-    return Scenario(f"{statistic} of 200, AR(0.8), {name}", design, 1000, "option")
+    return Scenario(f"{statistic} of 200, AR(0.8), {name}", design, 800, "option")
 
 
 NOT_STATIONARY = ("a season of 12", "long memory", "trend ignored")

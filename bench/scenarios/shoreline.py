@@ -47,7 +47,7 @@ class Coast:
 
         def ours(level: float) -> list[Any]:
             forecast = fit("averaged").forecast(later.index, confidence_level=level, **options)
-            rates = fit("averaged").rates(confidence_level=level, **options)
+            rates = fit("averaged").rates(confidence_level=level)
             return [forecast.interval, of_mean(forecast, level), (rates["low"], rates["high"])]
 
         def peer(level: float) -> list[Any]:
@@ -67,7 +67,7 @@ def least_squares_rates(table: pd.DataFrame, level: float) -> Floats:
     return np.transpose(ends)
 
 
-def of(name: str, coast: Coast, data_sets: int = 400, kind: Any = "right") -> Scenario:
+def of(name: str, coast: Coast, data_sets: int = 300, kind: Any = "right") -> Scenario:
     title = f"{coast.surveys} surveys, memory {coast.memory}{name and ', '}{name}"
     return Scenario(title, coast, data_sets, kind, ("positions", "their mean", "rates"))
 

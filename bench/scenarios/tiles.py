@@ -128,20 +128,20 @@ NOISY = [Field("400 sites", scale, nugget=0.2) for scale in (2.1, 6.4)]
 TOGETHER = ("all lags", "partial sill", "scale", "nugget")
 
 BANDS = [
-    *(Scenario(name, own.bands, 400, quantities=LAGS) for name, own in RIGHT.items()),
-    *(Scenario(f"{own}, nugget 0.2", own.joint, 400, quantities=TOGETHER) for own in NOISY),
-    Scenario(f"{TRENDED}, trend ignored", TRENDED.bands, 200, "wrong", LAGS),
-    *(Scenario(name, draw, 300, "option", LAGS) for name, draw in BAND_OPTIONS.items()),
+    *(Scenario(name, own.bands, 300, quantities=LAGS) for name, own in RIGHT.items()),
+    *(Scenario(f"{own}, nugget 0.2", own.joint, 300, quantities=TOGETHER) for own in NOISY),
+    Scenario(f"{TRENDED}, trend ignored", TRENDED.bands, 150, "wrong", LAGS),
+    *(Scenario(name, draw, 150, "option", LAGS) for name, draw in BAND_OPTIONS.items()),
     Scenario(
         f'{NOISY[1]}, nugget 0.2, `bootstrap="model"`',
         functools.partial(NOISY[1].joint, bootstrap="model"),
-        300,
+        200,
         "option",
         TOGETHER,
     ),
 ]
 MEANS = [
-    *(Scenario(name, own.mean, 1000) for name, own in RIGHT.items()),
+    *(Scenario(name, own.mean, 800) for name, own in RIGHT.items()),
     Scenario(f"{TRENDED}, trend ignored", TRENDED.mean, 300, "wrong"),
     *(
         Scenario(

@@ -70,7 +70,7 @@ def test_covariates_a_line_rates_and_a_backtest(on_file):
         found["retreat_probability"], forecast.retreat_probability(110).to_numpy().ravel()
     )
     assert found["transect"][0] == "'=T0"
-    assert_allclose(pd.read_csv("rates.csv", index_col=0), fit.rates(**QUICK))
+    assert_allclose(pd.read_csv("rates.csv", index_col=0), fit.rates())
     assert f"{fit.backtest(2, **QUICK)['rmse'].iloc[0]:.3g}" in err
 
 

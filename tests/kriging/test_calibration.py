@@ -95,11 +95,11 @@ def test_the_coefficient_and_the_variance_have_their_textbook_distributions():
     fit = rc.Kriging(rc.Exponential(partial_sill=0, scale=1)).fit(np.arange(9), values)
     runs = np.array([fit.parameter_intervals(n_resamples=3999, rng=seed) for seed in range(25)])
     variance, mean, error = values.var(ddof=1), values.mean(), stats.sem(values)
-    expected = [
-        [variance, variance / 2, *(variance * stats.chi2(8).ppf([0.025, 0.975]) / 8)],
-        [mean, error, *stats.t(8, mean, error).interval(0.95)],
-    ]
-    assert (np.abs(runs.mean(axis=0) - expected) < 4.5 * stats.sem(runs) + 1e-5).all()
+    expected = [variance, variance / 2, *(variance * stats.chi2(8).ppf([0.025, 0.975]) / 8)]
+    assert (np.abs(runs[:, 0].mean(axis=0) - expected) < 4.5 * stats.sem(runs[:, 0]) + 1e-5).all()
+    # The mean's has no Monte Carlo error, but that of a rule with 64 variances.
+    student = stats.t(8, mean, error)
+    assert_allclose(runs[0, 1], [mean, student.std(), *student.interval(0.95)], atol=0.05 * error)
     assert list(fit.parameter_intervals(rng=0).index) == ["nugget", "Intercept"]
 
 

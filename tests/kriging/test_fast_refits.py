@@ -115,7 +115,7 @@ def test_polynomials_serve_many_sites(neighbors):
     options = _core.BootstrapOptions(12, (1, 2), _core.Draw.parametric, _core.Refit.auto, 0.02)
     quintic, exact = (
         _core.KrigingBootstrap.estimate_rows(fit._system, options, route, 0, 12, 2).reshape(12, -1)
-        for route in (1, 4)
+        for route in (1, 5)
     )
     free = exact[:, :16].std(axis=0) > 0
     assert free.sum() == 3

@@ -47,7 +47,9 @@ def posterior(sites, values, near, own):
             variance += (1 - weights.sum(axis=0)) ** 2 / inverse.sum()
             density = prior * root / np.sqrt(np.linalg.det(matrix) * inverse.sum())
             density /= squares ** (freedom / 2)
-            rows.append((density, mean + residuals @ weights, np.sqrt(variance * squares / freedom)))
+            rows.append(
+                (density, mean + residuals @ weights, np.sqrt(variance * squares / freedom))
+            )
     densities, centres, spreads = map(np.array, zip(*rows, strict=True))
     return Mixture(densities / densities.sum(), centres, spreads, freedom)
 
@@ -58,7 +60,7 @@ def quietly_fitted(model, sites, values):
         return model.fit(sites, values)
 
 
-SLACK = 0.015  # 160 covariances, evenly spread, give a probability to about 0.005
+SLACK = 0.025  # 64 covariances, evenly spread, give a probability to about 0.008
 
 
 @pytest.mark.parametrize("seed", range(8))

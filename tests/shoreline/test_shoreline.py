@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 import shoreline_oracle as oracle
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+from scipy.special import softmax
 
 import resampcore as rc
 from resampcore import _core
@@ -53,7 +55,7 @@ def test_the_mean_forecast_is_universal_kriging_averaged_over_the_grid():
         weights = np.linalg.solve(full[:30, :30], series[:30])
         forecasts.append(full[30:, :30] @ weights)
         likelihoods.append(np.linalg.det(full[:30, :30]) ** -0.5 * (weights @ series[:30]) ** -14.5)
-    posterior = likelihoods * np.exp(-3 * found.memory / (TIMES[29] - TIMES[0]))
+    posterior = likelihoods * np.exp(-found.memory / (TIMES[29] - TIMES[0]))
     assert_allclose(found.weights, posterior / posterior.sum(), rtol=1e-6)
     assert_allclose(found.mean(TIMES[30:], design[30:]), found.weights @ forecasts, atol=1e-7)
 
@@ -83,13 +85,35 @@ def test_the_fit_finds_the_trend_and_the_response():
     assert "past years" in repr(resampled)
 
 
+def test_a_rate_and_its_interval_follow_the_dense_formulas():
+    own = PAST.iloc[:, 0].dropna()
+    years = ((own.index - own.index[0]) / pd.Timedelta(days=365.25)).to_numpy()
+    design, y, span = np.column_stack([years**0, years]), own.to_numpy(), years[-1]
+    shares, freedom, rows = np.linalg.pinv(design)[1], len(y) - 2, []
+    contrasts = np.linalg.svd(design)[0][:, 2:]
+    for memory in np.geomspace(span / len(y) / 4, 8 * span, 12):
+        for noise in (0.03, 0.15, 0.3, 0.5, 0.7, 0.9):
+            matrix = (1 - noise) * np.exp(-np.abs(years[:, None] - years) / memory)
+            matrix += noise * np.eye(len(y))
+            inner = contrasts.T @ matrix @ contrasts
+            variance = y @ contrasts @ np.linalg.solve(inner, y @ contrasts) / freedom
+            log_weight = -(np.linalg.slogdet(inner)[1] + freedom * np.log(variance)) / 2
+            rows.append([log_weight - np.log1p(memory / span), variance * shares @ matrix @ shares])
+    weights, errors = softmax(np.array(rows)[:, 0]), np.sqrt(np.array(rows)[:, 1])
+    found = rc.Shoreline(season=False).fit(PAST).rates(confidence_level=0.9).iloc[0]
+    assert_allclose(found["value"], shares @ y, rtol=1e-4)
+    assert_allclose(found["standard_error"] ** 2, weights @ errors**2, rtol=1e-3)
+    margin = found["high"] - found["value"]
+    assert_allclose(weights @ stats.t.sf(margin / errors, freedom), 0.05, rtol=1e-3)
+
+
 @pytest.mark.parametrize("rate", [0, -3])
 def test_forecasts_their_means_and_rates_cover(rate):
     trials, covered = 60, []
     for seed in range(trials):
         past, later, _ = oracle.coast(seed, rate, surveys=80, transects=3)
         fit = rc.Shoreline().fit(past)
-        forecast, rates = fit.forecast(later.index, **QUICK), fit.rates(**QUICK)
+        forecast, rates = fit.forecast(later.index, **QUICK), fit.rates()
         low, high = np.quantile(forecast.bootstrap_distribution.mean(axis=(1, 2)), [0.025, 0.975])
         inside = (forecast.interval.low <= later) & (later <= forecast.interval.high)
         holds = (rates["low"] <= rate) & (rates["high"] >= rate)
@@ -247,7 +271,7 @@ def test_awkward_surveys_give_finite_results(positions, method):
     fit = rc.Shoreline(method=method).fit(positions)
     forecast = fit.forecast("2011-05-01", **QUICK)
     assert (np.abs([forecast.value, *forecast.interval]) < 500).all()
-    assert np.isfinite(fit.rates(**QUICK)).all(axis=None)
+    assert np.isfinite(fit.rates()).all(axis=None)
 
 
 @pytest.mark.parametrize(

@@ -25,45 +25,63 @@ LongRun as_student(Column log_errors, Column weights, double freedom) {
   constexpr double kNear = 0.15, kFar = 0.025;
   const double middle = dot(weights, log_errors);
   const Numbers grid = evenly_spaced(middle - 2, middle + 4, 61);
-  const Numbers scores = mapped(grid, [&](double log_size) {
+  const auto score = [&](double log_size) {
     const double beyond = sum_of(weights.size(), [&](std::size_t k) {
+      if (weights[k] < 1e-8) return 0.0;
       return weights[k] * student_tail(std::exp(log_size - log_errors[k]), freedom);
     });
     return -normal_quantile(std::max(beyond, 1e-300));
-  });
+  };
   const auto critical = [&](double tail) {
-    return std::exp(interpolate(-normal_quantile(tail), scores, grid));
+    const double goal = -normal_quantile(tail);
+    const auto above = std::partition_point(
+        grid.begin() + 1, grid.end() - 1, [&](double log_size) { return score(log_size) < goal; });
+    const Column step(above - 1, 2);
+    return std::exp(interpolate(goal, mapped(step, score), step));
   };
   const Numbers freedoms = evenly_scaled(freedom, 1, 40);
   const Numbers ratios = mapped(freedoms, [](double own) {
     return student_critical(kFar, own) / student_critical(kNear, own);
   });
-  const double found = interpolate(critical(kFar) / critical(kNear), ratios, freedoms);
-  return {critical(kFar) / student_critical(kFar, std::max(found, kFewestDegrees)), found, {}};
+  const double far = critical(kFar), found = interpolate(far / critical(kNear), ratios, freedoms);
+  return {far / student_critical(kFar, std::max(found, kFewestDegrees)), found, {}};
+}
+
+// A vector from anywhere in a cell ends in the cells around its tip, by a tent in each axis.
+double share_at(const Eigen::Array3i& offset, Column steps, Table partners) {
+  const auto tent = [&](std::size_t p) {
+    double height = 1;
+    for (std::size_t k = 0; k < steps.size() && height > 0; ++k) {
+      height *=
+          std::max(1 - std::abs(offset[static_cast<Index>(k)] - partners(p, k) / steps[k]), 0.0);
+    }
+    return height;
+  };
+  return sum_of(partners.rows(), tent) / real(partners.rows());
 }
 
 // A sum over pairs leaves half of what a cell adds with its partners. This takes it back. Without
 // that, cells a lag apart are correlated in a way that no exponential follows.
 Numbers gathered(Column totals, Column rows, Table centres, Column steps, Table partners) {
   const Index count = std::ssize(totals);
-  std::map<std::array<double, 3>, double> by_offset;
+  // The cells lie on a lattice, so few of their offsets differ.
+  Eigen::ArrayXXi places = Eigen::ArrayXXi::Zero(3, count);
+  for (Index i = 0; i < count; ++i) {
+    for (std::size_t k = 0; k < steps.size(); ++k) {
+      places(static_cast<Index>(k), i) =
+          static_cast<int>(std::lround((centres(i, k) - centres(0, k)) / steps[k]));
+    }
+  }
+  const Eigen::Array3i reach = places.rowwise().maxCoeff() - places.rowwise().minCoeff();
+  const Eigen::Array3i sides = 2 * reach + 1, strides(1, sides[0], sides[0] * sides[1]);
+  Numbers by_offset(sides.prod(), kNaN);
   Matrix shares(count, count);
   for (Index j = 0; j < count; ++j) {
     for (Index i = 0; i < count; ++i) {
-      std::array<double, 3> offset{};
-      for (std::size_t k = 0; k < steps.size(); ++k) {
-        offset[k] = std::nearbyint((centres(i, k) - centres(j, k)) / steps[k]);
-      }
-      const auto [known, is_new] = by_offset.try_emplace(offset);
-      // A vector from anywhere in a cell ends in the cells around its tip, by a tent in each axis.
-      for (std::size_t p = 0; is_new && p < partners.rows(); ++p) {
-        double tent = 1 / real(partners.rows());
-        for (std::size_t k = 0; k < steps.size(); ++k) {
-          tent *= std::max(1 - std::abs(offset[k] - partners(p, k) / steps[k]), 0.0);
-        }
-        known->second += tent;
-      }
-      shares(i, j) = known->second * rows[i] + (i == j ? 1e-9 : 0);
+      const Eigen::Array3i offset = places.col(i) - places.col(j);
+      double& known = by_offset[((offset + reach) * strides).sum()];
+      if (std::isnan(known)) known = share_at(offset, steps, partners);
+      shares(i, j) = known * rows[i] + (i == j ? 1e-9 : 0);
     }
     shares.col(j) *= kLeftWithPartners / shares.col(j).sum();
     shares(j, j) += 1 - kLeftWithPartners;

@@ -192,7 +192,10 @@ BandSpread TileBands::spread(Table logs, Method method, const Level& level, bool
   BandSpread out{{}, limited(found, level.tail()), {}};
   out.ends = out.pointwise;
   if (simultaneous) {
-    const double tail = std::max(normal_cdf(-largest_score(logs, level)), 1e-9);
+    // Tiles that need calibrating also overstate how alike the lags are, so Sidak's bound serves.
+    const double apart = -std::expm1(std::log(level.confidence_level) / real(bins)) / 2;
+    const double tail =
+        std::max(uses_influence(method) ? apart : normal_cdf(-largest_score(logs, level)), 1e-9);
     out.ends = limited(findings(logs, method, {1 - 2 * tail}, run), tail);
   }
 

@@ -91,7 +91,7 @@ class Attempts {
 
   void off_lattice() {
     for (const Route route :
-         {Route::cubic, Route::quintic, Route::descent, Route::careful_descent}) {
+         {Route::cubic, Route::quintic, Route::octic, Route::descent, Route::careful_descent}) {
       if (!is_worth_trying(route, problem_)) continue;
       estimates_ = estimate_all(route, replicates_, options_, next(0.6));
       const std::vector<Index> chosen = check_.most_doubtful(estimates_);

@@ -88,6 +88,9 @@ void ParameterSpace::choose_variance_axes(const Survey& survey, const KrigingMod
   const double sites = static_cast<double>(survey.size());
   const double largest = wide_ ? sites : sites / first.neighbour_variogram(widest);
 
+  given_variance_ = given_sill * first.neighbour_variogram(survey.sites.diameter() / 4) +
+                    given_nugget + least_error + 1e-4;
+
   outer_nugget_ =
       box_.add(known_errors && !spec.nugget
                    ? Axis::logarithmic(0, 10 * variance, std::max(least_error, 1e-3), kVarianceStep)
@@ -179,8 +182,10 @@ double ParameterSpace::log_prior(const Place& x) const {
   double total = 0;
   for (const StructureAxes& axes : structures_) total += axes.log_prior(x);
   const auto add_variance = [&](const Slot& slot) {
-    const auto share = [&](double at) { return slot.axis.value(at) / (1 + slot.axis.value(at)); };
-    if (slot.free()) total += log_slope(share, x[slot.index], slot.axis.extent());
+    const auto log_total = [&](double at) {
+      return std::log(slot.axis.value(at) + given_variance_);
+    };
+    if (slot.free()) total += log_slope(log_total, x[slot.index], slot.axis.extent());
   };
   add_variance(outer_nugget_);
   add_variance(inner_);

@@ -40,7 +40,8 @@ class ParameterSpace {
   CovarianceParameters decode(const Place& x) const;
   Place encode(const CovarianceParameters& parameters) const;
   CovarianceEstimate describe(const Place& x, double multiplier) const;
-  // Of a weak prior density on the axes, less a constant. It is flat in each share of a variance.
+  // Of a weak prior density on the axes, less a constant. It is flat in each share of a variance,
+  // or where some variance is given, in the log of each other one plus that.
   double log_prior(const Place& x) const;
 
  private:
@@ -52,6 +53,7 @@ class ParameterSpace {
 
   SearchBox box_;
   bool wide_, profiled_ = false, squeezed_ = false;
+  double given_variance_ = 0;  // between neighbours
   std::vector<StructureAxes> structures_;
   Slot outer_nugget_, inner_;
   ShareAxis nugget_share_;

@@ -9,7 +9,7 @@
 namespace resampcore::core {
 namespace {
 
-constexpr Index kVariances = 8;  // under each correlation
+constexpr Index kMostCovariances = 64, kVariances = 12;  // under each correlation
 
 // With more sites an evaluation costs more, and the likelihood is nearer to a normal one.
 Index evaluations_for(Index sites) { return sites <= 150 ? 480 : sites <= 1000 ? 192 : 60; }
@@ -46,7 +46,8 @@ PlausibleCovariances::PlausibleCovariances(const FittedModel& fitted, const Run&
     : survey_(fitted.replicate({.n_resamples = 1, .draw = Draw::conditional}, run.part(0, 0))) {
   const Problem& problem = fitted.problem;
   const ParameterSpace& space = problem.space;
-  const Index evaluations = evaluations_for(problem.survey.size()), count = evaluations / 3;
+  const Index evaluations = evaluations_for(problem.survey.size()),
+              count = std::min(evaluations / 3, kMostCovariances);
   const Objective deviance = [&](const Place& x) {
     return deviance_at(fitted, x, run).value - 2 * space.log_prior(x);
   };
@@ -55,7 +56,8 @@ PlausibleCovariances::PlausibleCovariances(const FittedModel& fitted, const Run&
                     run.part(0, 0.8));
   std::vector<Estimate> estimates(count);
   run.part(0.8, 1).for_each(count, [&](Index k) {
-    estimates[k] = {places[k], space.profiled() ? deviance_at(fitted, places[k], run).multiplier : 1};
+    estimates[k] = {places[k],
+                    space.profiled() ? deviance_at(fitted, places[k], run).multiplier : 1};
   });
   kriged_ =
       exact_refits(*survey_, std::move(estimates), run.part(1, 1), std::vector<Index>(count, 0));

@@ -63,9 +63,14 @@ std::vector<Values> evaluate_at(const std::vector<Place>& nodes, const Criterion
   return values;
 }
 
+// Zero for a route without a polynomial.
+int degree_of(Route route) {
+  return route == Route::cubic ? 3 : route == Route::quintic ? 5 : route == Route::octic ? 8 : 0;
+}
+
 Estimation by_polynomial(const Replicates& replicates, int degree, const Run& run) {
   const Place& extent = replicates.fitted.problem.space.extent();
-  const std::vector<Place> cloud = expected_estimates(replicates, 1000, 1, run);
+  const std::vector<Place> cloud = expected_estimates(replicates, 1000, degree > 5 ? 1.4 : 1, run);
   Place lower, upper;
   for (const int axis : free_axes(extent)) {
     const auto [least, most] =
@@ -189,8 +194,9 @@ bool is_worth_trying(Route route, const Problem& problem) {
   if (route == Route::exact) return true;
   if (problem.model.estimator == Estimator::wls) return false;  // whose exact search is cheap
   if (route == Route::cubic) return problem.survey.size() >= 1000;
-  if (route != Route::quintic) return true;
-  return problem.survey.size() >= 400 && Collocation::terms(problem.space.extent(), 5) <= 252;
+  const int degree = degree_of(route);
+  return degree == 0 || (problem.survey.size() >= 400 &&
+                         Collocation::terms(problem.space.extent(), degree) <= 252);
 }
 
 std::vector<Estimate> estimate_by(Route route, const Replicates& replicates, Range range,
@@ -198,8 +204,8 @@ std::vector<Estimate> estimate_by(Route route, const Replicates& replicates, Ran
   Estimation estimation = [&](const Criterion& criterion, Index count, const Run& part) {
     return estimate_exactly(replicates.fitted.problem, criterion, count, part);
   };
-  if (route == Route::cubic || route == Route::quintic) {
-    estimation = by_polynomial(replicates, route == Route::cubic ? 3 : 5, run.part(0, 0.05));
+  if (const int degree = degree_of(route); degree > 0) {
+    estimation = by_polynomial(replicates, degree, run.part(0, 0.05));
   } else if (route != Route::exact) {
     estimation = by_descent(replicates, route == Route::careful_descent, run.part(0, 0.05));
   }

@@ -12,6 +12,7 @@ enum class Route {
   // Minimise a polynomial through the likelihood at nodes that all replicates share.
   cubic,
   quintic,
+  octic,  // over a wider cloud too
   // Take the first scoring step from the best of many shared nodes, and go on alone.
   descent,
   careful_descent,  // and end with Newton's method

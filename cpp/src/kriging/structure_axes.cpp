@@ -30,7 +30,10 @@ int SearchBox::take(double length, std::optional<int> index) {
 
 StructureAxes::StructureAxes(const StructureSpec& spec, const Sites& sites, bool first, bool wide,
                              SearchBox& box)
-    : family_(spec.family), traits_(family_traits(spec)), spacing_(sites.spacing()), diameter_(sites.diameter()) {
+    : family_(spec.family),
+      traits_(family_traits(spec)),
+      spacing_(sites.spacing()),
+      diameter_(sites.diameter()) {
   // Below the shortest scale, the field is white noise to all but a few pairs of sites.
   const double shortest = std::max(sites.closest(), spacing_ / 10) / traits_.reach;
   const double longest = kLongestScale * sites.diameter();
@@ -145,11 +148,10 @@ void StructureAxes::encode(const Structure& structure, Place& x) const {
 double StructureAxes::log_prior(const Place& x) const {
   const auto of_scale = [&](const Slot& slot) {
     if (!slot.free()) return 0.;
-    static const double A = getenv("PA") ? atof(getenv("PA")) : 1.5, B = getenv("PB") ? atof(getenv("PB")) : 1, C = getenv("PC") ? atof(getenv("PC")) : 1;
     const double range = traits_.reach * slot.value(x);
     const auto log_scale = [&](double at) { return std::log(slot.axis.value(at)); };
     return log_slope(log_scale, x[slot.index], slot.axis.extent()) -
-           std::log1p(A * spacing_ / range) - C * std::log1p(B * range / diameter_);
+           std::log1p(1.5 * spacing_ / range) - std::log1p(range / diameter_);
   };
   return of_scale(scale_) + (family_ == Family::separable ? of_scale(shape_) : 0);
 }

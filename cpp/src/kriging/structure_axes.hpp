@@ -56,7 +56,7 @@ class StructureAxes {
   Structure decode(const Place& x) const;  // without its sill
   void encode(const Structure& structure, Place& x) const;
   void note_bounds(const Place& x, CovarianceEstimate& estimate) const;
-  // Flat in the log of each scale from the spacing to the diameter, and falling off beyond them.
+  // Flat in the log of each range from the spacing to the diameter, and falling off beyond them.
   double log_prior(const Place& x) const;
 
  private:

@@ -117,17 +117,32 @@ class BlockSums {
 
   void standard_errors(Index replicate, const Numbers& means, const Numbers& jacobian,
                        std::span<double> out) const {
-    Numbers totals(means.size()), term(out.size());
     double size = 0, blocks = 0;
-    const Index rows = sampler_.draw(replicate, [&](const Stretch& s) {
-      size += add(s, totals.data());
-      if (!s.ends_block) return;
-      project(jacobian, totals.data(), size, means, term);
-      for (std::size_t k = 0; k < out.size(); ++k) out[k] += term[k] * term[k];
-      std::ranges::fill(totals, 0);
-      size = 0;
-      ++blocks;
-    });
+    Index rows;
+    if (jacobian.size() == 1 && weights_.empty()) {  // as in `means`
+      double total = 0, squares = 0;
+      rows = sampler_.draw(replicate, [&, prefix = prefix_.data(), slope = jacobian[0],
+                                       mean = means[0]](const Stretch& s) {
+        total += prefix[s.start + s.count] - prefix[s.start];
+        size += static_cast<double>(s.count);
+        if (!s.ends_block) return;
+        squares += square(slope * (total - size * mean));
+        total = size = 0;
+        ++blocks;
+      });
+      out[0] = squares;
+    } else {
+      Numbers totals(means.size()), term(out.size());
+      rows = sampler_.draw(replicate, [&](const Stretch& s) {
+        size += add(s, totals.data());
+        if (!s.ends_block) return;
+        project(jacobian, totals.data(), size, means, term);
+        for (std::size_t k = 0; k < out.size(); ++k) out[k] += term[k] * term[k];
+        std::ranges::fill(totals, 0);
+        size = 0;
+        ++blocks;
+      });
+    }
     const double unbiased = blocks / std::max(blocks - 1, 1.0);
     for (double& sum : out) sum = std::sqrt(sum * unbiased) / static_cast<double>(rows);
   }

@@ -142,10 +142,10 @@ def run(job: Job) -> None:
     if options.backtest is not None:
         scores = fit.backtest(options.backtest, **job.resampling).rename_axis("transect")
         job.show_table("backtest", f"Backtest on the last {options.backtest:g} years", scores)
-    rates = fit.rates(**job.resampling).reset_index(names="transect") if options.rates else None
+    rates = fit.rates(confidence_level=options.confidence_level) if options.rates else None
     job.write_results(table)
     if rates is not None:
-        job.write_table(rates, options.rates)
+        job.write_table(rates.reset_index(names="transect"), options.rates)
     if options.plot:
         count = len(names := forecast.value.columns)
         figure, panels = canvas.panels(min(count, _MOST_PANELS), (5.5, 3.3))

@@ -24,6 +24,7 @@ from resampcore._roughness.estimator import (
     Glued,
     Increments,
     evident_noise,
+    separable_noise,
 )
 from resampcore._roughness.lines import Lines
 from resampcore._roughness.result import Roughness
@@ -49,12 +50,10 @@ def _noise_of(
     """None if it is to be estimated."""
     if isinstance(noise_floor, str):
         _inputs.choice("noise_floor, if not True, False or a number,", noise_floor, ["auto"])
-        if not evident_noise(design, 2, run):
-            return 0.0
-        notes.add("the lines have a noise floor, which was fitted and is not part of the variance")
-        return None
+        # Not only where it is evident: one too faint to show still lowers the exponent.
+        return None if separable_noise(design) else 0.0
     if isinstance(noise_floor, bool | np.bool_):
-        if not noise_floor and (found := evident_noise(design, 4, run)):
+        if not noise_floor and (found := evident_noise(design, run)):
             notes.warn(
                 f"the lines have a noise floor near {found:.2g}, which is not fitted, so it raises "
                 "the variance and lowers the exponent"
@@ -159,7 +158,7 @@ def roughness(
         The distance between points.
     noise_floor
         The variance of independent noise on each point; True to estimate it, or False for none.
-        ``"auto"`` estimates it if the data show one.
+        ``"auto"`` estimates it unless the correlation is too short to tell it from the roughness.
     max_lag
         The longest distance that is fitted; by default about three correlation lengths.
     bootstrap
@@ -200,8 +199,8 @@ def roughness(
             design = Design.of(lines, max(lines.lengths) // 2)  # to reach where they level off
             estimator = kind(design, spacing, noise)
         cautions.review_fit(estimator.estimate, design, spacing, notes)
-        if noise == 0 and noise_floor == "auto":
-            cautions.review_assumed_silence(estimator.estimate[LENGTH] / spacing, notes)
+        if noise_floor == "auto":
+            cautions.review_automatic_noise(estimator.estimate, noise is None, spacing, notes)
         given = blocks.length is not None
         if not given:
             terms = estimator.influence(run).terms[:, _PARAMETERS]

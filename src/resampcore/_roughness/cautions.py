@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from resampcore._inputs import Floats
-from resampcore._roughness.estimator import EXPONENT, LENGTH, VARIANCE, Design
+from resampcore._roughness.estimator import EXPONENT, LENGTH, NOISE, VARIANCE, Design
 from resampcore._roughness.lines import Lines
 from resampcore.errors import _Notes
 from resampcore.resampling._series import about_own_means, starts_of
@@ -25,17 +25,13 @@ def _are_tilted(lines: Lines, variance: float, steps: float, exponent: float) ->
     return bool(chdtrc(len(sums), (sums**2 / sizes).sum() / total) < 1e-4)
 
 
-def review_assumed_silence(steps: float, notes: _Notes) -> None:
-    """For a fit that found no noise floor by itself."""
-    if 1 <= steps < 2.5:
+def review_automatic_noise(estimate: Floats, fitted: bool, spacing: float, notes: _Notes) -> None:
+    if fitted and estimate[NOISE] > 0:
+        notes.add("a noise floor was fitted, and is not part of the variance")
+    elif not fitted and estimate[LENGTH] >= spacing:
         notes.warn(
             "the correlation spans too few points to tell noise from roughness; if the points have "
             "noise, give its variance as noise_floor, and else pass noise_floor=False"
-        )
-    else:
-        notes.add(
-            "no noise floor shows, so none was fitted; noise_floor=True widens the intervals for a "
-            "faint one, which would lower the exponent"
         )
 
 

@@ -133,14 +133,20 @@ class Increments(Smooth):
         return super().replicates(resampler, False, run)
 
 
-def evident_noise(design: Design, errors: float, run: Run) -> float:
-    """The estimate of the noise floor if it is so many standard errors from zero, and else zero."""
+def separable_noise(design: Design) -> Increments | None:
+    """The fit with a noise floor, if the correlation spans enough points to tell the two apart."""
     if not design.shows_correlation:
-        return 0.0
+        return None
     fit = Increments(design, 1, None)
+    return fit if fit.estimate[LENGTH] > 2 and fit.estimate[VARIANCE] > 0 else None
+
+
+def evident_noise(design: Design, run: Run) -> float:
+    """The estimate of the noise floor if it is four standard errors from zero, and else zero."""
+    if (fit := separable_noise(design)) is None:
+        return 0.0
     error = _core.long_run_error(fit.influence(run).terms[:, NOISE], fit.lengths)
-    apart = fit.estimate[LENGTH] > 2 and fit.estimate[VARIANCE] > 0  # or all could be noise
-    return float(fit.estimate[NOISE]) if apart and fit.estimate[NOISE] > errors * error > 0 else 0.0
+    return float(fit.estimate[NOISE]) if fit.estimate[NOISE] > 4 * error > 0 else 0.0
 
 
 class Glued(Increments):

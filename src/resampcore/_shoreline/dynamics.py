@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from resampcore import _core
 from resampcore._inputs import Floats
 
-_NOISE_SHARES = (0.03, 0.15, 0.3, 0.5, 0.7, 0.9)
+NOISE_SHARES = (0.03, 0.15, 0.3, 0.5, 0.7, 0.9)
 _MEMORIES = 9
 
 
@@ -50,7 +50,7 @@ class Dynamics:
         unit = float(series.std()) or 1.0
         table, span = np.column_stack([design, series / unit]), times[-1] - times[0]
         grid = np.array(
-            [*itertools.product(np.geomspace(span / rows, span, _MEMORIES), _NOISE_SHARES)]
+            [*itertools.product(np.geomspace(span / rows, span, _MEMORIES), NOISE_SHARES)]
         )
         filtered = [_core.filter_levels(times, table, *point) for point in grid]
         grams = np.array([innovations.T @ innovations for innovations, *_ in filtered])
@@ -67,7 +67,7 @@ class Dynamics:
             [*itertools.product(*(group.variances.values() for group in groups))], axis=1
         )
         # A memory as long as the record mimics a trend, so such memories start lower.
-        deviance -= 2 * np.log(np.outer(np.exp(-3 * grid[:, 0] / span), odds))
+        deviance -= 2 * np.log(np.outer(np.exp(-grid[:, 0] / span), odds))
         weights = np.exp((deviance.min() - deviance) / 2)
         kept = np.argsort(-weights, axis=None, kind="stable")[: min((weights > 2e-3).sum(), 300)]
         points, shrinkage = np.unravel_index(kept, weights.shape)

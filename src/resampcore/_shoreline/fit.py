@@ -16,7 +16,6 @@ from resampcore._shoreline.forecaster import Forecaster
 from resampcore._shoreline.rates import rates_of
 from resampcore._shoreline.surveys import FEWEST_SURVEYS, Surveys
 from resampcore.errors import InputError, _Notes
-from resampcore.resampling._bootstrap import check_resamples
 from resampcore.variography import Variogram, variogram
 
 if TYPE_CHECKING:
@@ -146,30 +145,21 @@ class ShorelineFit(Shown):
         return self._record.extended(covariates, self._surveys.days[-1], day, notes)
 
     def rates(
-        self,
-        *,
-        confidence_level: float = 0.95,
-        n_resamples: int = 1999,
-        rng: _engine.Seed = None,
-        workers: int | None = None,
-        progress: _engine.Progress = None,
+        self, *, confidence_level: float = 0.95, progress: _engine.Progress = None
     ) -> pd.DataFrame:
         """Each transect's change in a year: the least-squares slope beside the season.
+
+        Its interval allows for a level that wanders, with any memory that the surveys leave
+        plausible.
 
         Returns
         -------
         DataFrame
-            One row a transect, with ``value``, ``standard_error``, ``low`` and ``high`` from the
-            calibrated block bootstrap. Its ``attrs`` hold the ``seed`` and the ``notes``.
+            One row a transect, with ``value``, ``standard_error``, ``low`` and ``high``.
         """
-        level, notes, seed = Level(confidence_level, "two-sided"), _Notes(), _engine.seed_of(rng)
-        count = _inputs.whole_number("n_resamples", n_resamples, 2)
-        check_resamples(count, 1)
-        level.check_replicates(count, notes)
-        with _engine.running("Resampling", workers, progress) as run:
-            table = rates_of(self._surveys, self.model.season, level, seed, count, run)
-        table.attrs = {"seed": seed, "notes": notes.messages}
-        return table
+        level = Level(confidence_level, "two-sided")
+        with _engine.running("Fitting rates", 1, progress) as run:
+            return rates_of(self._surveys, self.model.season, level, run)
 
     def variogram(self, along: str = "shore", **options: Any) -> Variogram:
         """That of the residuals, whose `Variogram.bands` come from tiles of dates and transects.

@@ -276,10 +276,9 @@ class KrigingFit(Shown):
         """Confidence intervals for the estimated covariance parameters and trend coefficients.
 
         Those of the covariance are the percentiles of the replicates' estimates. Those of the
-        coefficients are calibrated as predictions are, but run a few points short of their level
-        when the region is only a few scales across. Under a transform all are on its scale: an
-        estimated power has a Wald interval, and the rest take it as given. The options are those
-        of `predict`.
+        coefficients average over the covariances that the data leave plausible. Under a transform
+        all are on its scale: an estimated power has a Wald interval, and the rest take it as given.
+        The options are those of `predict`.
 
         Returns
         -------

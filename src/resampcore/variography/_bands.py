@@ -86,6 +86,7 @@ class VariogramBands(Shown):
     _legend: Legend
 
     def to_frame(self) -> pd.DataFrame:
+        """One row a bin, with its band as ``low`` and ``high``."""
         columns = {
             name: getattr(self, name) for name in ("lag", "pairs", "semivariance", "standard_error")
         }
