@@ -46,6 +46,26 @@ void for_targets(const Targets& targets, Index columns, bool factorises, const R
   }
 }
 
+CalibratedPrediction calibrated_columns(std::size_t count) {
+  const std::vector<double> column(count), knots(count * kDistributionKnots.size());
+  return {plugin_columns(count), column, column, column, column, knots, knots};
+}
+
+// Gives each target the longer of its two intervals.
+void take_longer(const CalibratedPrediction& other, CalibratedPrediction& out) {
+  constexpr std::size_t kKnots = kDistributionKnots.size();
+  for (std::size_t i = 0; i < out.margin.size(); ++i) {
+    if (std::abs(other.margin[i]) <= std::abs(out.margin[i])) continue;
+    out.standard_error[i] = other.standard_error[i];
+    out.margin[i] = other.margin[i];
+    out.plugin_coverage[i] = other.plugin_coverage[i];
+    out.spread[i] = other.spread[i];
+    std::copy_n(&other.score[i * kKnots], kKnots, &out.score[i * kKnots]);
+    std::copy_n(&other.score_slope[i * kKnots], kKnots, &out.score_slope[i * kKnots]);
+    ++out.mixed;
+  }
+}
+
 bool has_lost_a_part(const CovarianceSpec& given, const CovarianceParameters& found) {
   const auto is_open = [](const StructureSpec& structure) { return !structure.partial_sill; };
   return (!given.nugget && found.nugget == 0) ||
@@ -132,9 +152,9 @@ struct BootstrapState {
            (often_loses_a_part && fitted->problem.model.measurement_error);
   }
 
-  // Calibrates over the plausible covariances, and fills the plug-in columns too.
-  void mix(const Targets& targets, const Level& interval, const Run& run,
-           CalibratedPrediction& out) const {
+  // Calibrates over the plausible covariances.
+  CalibratedPrediction mix(const Targets& targets, const Level& interval, const Run& run) const {
+    CalibratedPrediction out = calibrated_columns(targets.count);
     if (const std::scoped_lock lock(sampling); !plausible) {
       plausible.emplace(*fitted, run.part(0, 0.5));
     }
@@ -151,13 +171,14 @@ struct BootstrapState {
       };
       fitted->for_systems(targets, batch, add);
       part.part(1, 1).serial([&] {
-        calibrate_mixture(std::move(input), interval, fitted->problem.survey.unit, batch.first, out);
+        calibrate_mixture(std::move(input), interval, fitted->problem.survey.unit, batch.first,
+                          out);
       });
     };
     // Below some hundreds of sites, a factorisation costs less than a batch of targets does.
     const bool factorises = plausible->factorises() && fitted->problem.survey.size() > 300;
     for_targets(targets, plausible->size(), factorises, run.part(0.5, 1), calibrate_batch);
-    out.mixed = true;
+    return out;
   }
 };
 
@@ -226,13 +247,7 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
     throw InputError("confidence_level must lie between 0 and 1");
   }
   check_targets(state_->fitted->problem, targets);
-  CalibratedPrediction out;
-  out.plugin = plugin_columns(targets.count);
-  for (auto* column : {&out.standard_error, &out.margin, &out.plugin_coverage, &out.spread}) {
-    column->resize(targets.count);
-  }
-  out.score.resize(targets.count * kDistributionKnots.size());
-  out.score_slope.resize(out.score.size());
+  CalibratedPrediction out = calibrated_columns(targets.count);
   const bool with_lagrange = table && table->with_lagrange;
   if (table) {
     const std::size_t entries = targets.count * state_->replicates->size;
@@ -241,12 +256,13 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
   }
 
   const bool mixed = state_->mixes(targets);
-  const double refitted = !mixed ? 1 : table ? 0.5 : 0;  // its share of the work
+  // A block's interval from either can fall short, and seldom on the same survey.
+  const bool both = mixed && !targets.blocks.empty();
+  const double refitted = !mixed ? 1 : table || both ? 0.5 : 0;  // its share of the work
   const double unit = state_->fitted->problem.survey.unit;
   std::atomic<Index> uncalibrated = 0;
   const auto calibrate_batch = [&](Range batch, const Run& part) {
     CalibrationInput input = state_->refit_batch(targets, batch, out.plugin, table, part);
-    if (mixed) return;
     part.part(1, 1).serial(
         [&] { uncalibrated += calibrate(std::move(input), interval, unit, batch.first, out); });
   };
@@ -254,8 +270,12 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
     for_targets(targets, state_->replicates->size, state_->checked.refits->factorises(),
                 run.part(0, refitted), calibrate_batch);
   }
-  if (mixed) state_->mix(targets, interval, run.part(refitted, 1), out);
   out.uncalibrated = uncalibrated;
+  if (!mixed) return out;
+  CalibratedPrediction mixture = state_->mix(targets, interval, run.part(refitted, 1));
+  mixture.mixed = targets.count;
+  if (!both) return mixture;
+  take_longer(mixture, out);
   return out;
 }
 

@@ -147,7 +147,7 @@ struct CalibratedPrediction {
   std::vector<double> score,
       score_slope;               // probit of F and its derivative, a row of knots a target
   std::size_t uncalibrated = 0;  // targets whose margin rests on standard_error instead
-  bool mixed = false;  // over the plausible covariances, in place of the replicates
+  std::size_t mixed = 0;         // and those that average over the plausible covariances
 };
 
 // What each replicate's refit gives, one row a replicate. The error is the value less the target's

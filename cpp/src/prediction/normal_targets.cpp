@@ -193,7 +193,7 @@ Predicted predict_normal(const Kriger& kriger, const Targets& targets, const Run
   });
   Predicted out = Predicted::joined(parts);
   out.tally.uncalibrated = own.found.uncalibrated;
-  out.tally.mixed = own.found.mixed ? targets.count : 0;
+  out.tally.mixed = own.found.mixed;
   out.tally.borrowed_trend = std::ranges::count(own.found.plugin.borrowed_trend, 1.0);
   return out;
 }

@@ -123,9 +123,8 @@ void Tally::tell(const Fitted& fitted, const PredictionRequest& request, Notes& 
               "their intervals rest on the bootstrap standard error");
   }
   if (mixed > 0 && !request.root()) {
-    notes.add(
-        "the data hardly tell the nugget from the signal, so the intervals average over the "
-        "covariances that fit them, in place of the replicates");
+    notes.add("the data hardly tell the nugget from the signal, so the intervals of ", mixed,
+              " target(s) average over the covariances that fit them");
   }
   if (unresolved > 0) {
     notes.add(unresolved,
