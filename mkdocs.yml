@@ -59,6 +59,7 @@ nav:
   - Home: index.md
   - getting-started.md
   - installing.md
+  - choosing.md
   - other-tools.md
   - Kriging:
       - kriging.md
@@ -86,12 +87,9 @@ nav:
       - methods-tiles.md
       - papers.md
   - Evidence:
-      - benchmarks.md
-      - benchmarks-skewed.md
-      - benchmarks-models.md
-      - benchmarks-series.md
-      - benchmarks-variograms.md
-      - benchmarks-shoreline.md
+      - coverage.md
+      - speed.md
+      - comparisons.md
   - Reference:
       - python-reference.md
       - cpp-reference.md

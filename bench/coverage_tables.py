@@ -1,12 +1,11 @@
 """The coverage study's results, as the manual shows them."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scenarios.base import HEADLINE, Scenario
-from study import Floats, mean_and_error, table_lines
+from study import Floats, mean_and_error, replace_section, table_lines
 
 SCORES = ("coverage", "width", "score", "failed", "warned")
 ALLOWED = 0.02  # a default's distance from its level
@@ -69,18 +68,9 @@ def markdown(rows: pd.DataFrame) -> str:
 
 
 def write(rows: pd.DataFrame, docs: Path, order: list[str]) -> None:
-    """Replaces one group, which the page has between two comments."""
-    group, page, file = rows["group"].iloc[0], docs / "coverage.md", docs / "coverage.csv"
-    start, end = f"<!-- {group} -->", f"<!-- end of {group} -->"
-    text, found = re.subn(
-        f"{start}.*{end}",
-        lambda _: f"{start}\n{markdown(rows)}\n\n{end}",
-        page.read_text("utf-8"),
-        flags=re.DOTALL,
-    )
-    if not found:
-        raise SystemExit(f"{page} lacks the lines {start} and {end}")
-    page.write_text(text, "utf-8")
+    """Replaces one group."""
+    group, file = rows["group"].iloc[0], docs / "coverage.csv"
+    replace_section(docs / "coverage.md", group, markdown(rows))
     if file.exists():
         rows = pd.concat([pd.read_csv(file).query("group != @group"), rows])
     rows = rows.sort_values("group", key=lambda names: names.map(order.index), kind="stable")

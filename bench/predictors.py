@@ -20,7 +20,6 @@ FIELDS = {
     "lognormal": (np.exp, rc.Log()),
     "Box-Cox 0.25": (fields.box_cox_quarter, rc.BoxCox(power=0.25)),
     "logit": (fields.proportions, rc.Logit()),
-    "lognormal, power estimated": (np.exp, "boxcox"),
 }
 
 

@@ -1,9 +1,8 @@
-"""rc.select against gstat's automatic fit on real surveys, and what choosing costs in coverage.
+"""rc.select against gstat's automatic fit on real surveys.
 
 The surveys need Rscript with gstat on the path. They are that package's data sets.
 """
 
-import functools
 import io
 import subprocess
 import warnings
@@ -73,33 +72,10 @@ def surveys() -> Iterator[list[str]]:
     yield ["mean", "", "", f"{np.mean(ratios):.3f}", "", ""]
 
 
-def trial(transform: str | None, sites: int, rng: np.random.Generator) -> list[float]:
-    points = rng.random((sites + 100, 2))
-    field = study.exponential_field(points, 0.2, rng) + 0.3 * rng.standard_normal(len(points))
-    field = np.exp(0.7 * field) if transform else 5 + field
-    data = points[:sites], field[:sites]
-    fits = rc.Kriging(transform=transform).fit(*data, workers=1), rc.select(*data, workers=1).best
-    results = (fit.predict(points[sites:], n_resamples=199, rng=rng, workers=1) for fit in fits)
-    return [study.scores(result, field[sites:])[2] for result in results]
-
-
-def costs(data_sets: int) -> Iterator[list[object]]:
-    with study.simulator(data_sets) as simulate:
-        for transform, sites in ((None, 40), (None, 100), ("log", 40), ("log", 100)):
-            known, chosen = simulate(functools.partial(trial, transform, sites)).T
-            columns = map(study.with_error, (known, chosen, known - chosen))
-            yield ["lognormal" if transform else "normal", sites, *columns]
-
-
 def main() -> None:
-    options = study.arguments(__doc__, ["surveys", "cost"], 150)
     warnings.simplefilter("ignore", rc.ResampcoreWarning)
-    if "surveys" in options.only:
-        header = ["survey", "gstat", "select", "ratio", "gstat covers", "select covers"]
-        study.print_table("Interval scores", header, surveys())
-    if "cost" in options.only:
-        header = ["field", "sites", "true model", "chosen model", "cost"]
-        study.print_table("Coverage", header, costs(options.data_sets))
+    header = ["survey", "gstat", "select", "ratio", "gstat covers", "select covers"]
+    study.print_table("Interval scores", header, surveys())
 
 
 if __name__ == "__main__":

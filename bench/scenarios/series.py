@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from arch.bootstrap import CircularBlockBootstrap, optimal_block_length
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 from study import Floats
@@ -113,6 +112,8 @@ class Series:
 
     def by_arch(self, data: tuple[Floats, ...], seed: int) -> Floats:
         """Its replicates. They are made from its indices, which is quicker than its own loop."""
+        from arch.bootstrap import CircularBlockBootstrap, optimal_block_length
+
         columns = data
         if self.statistic == "slope":  # a trend would pass for dependence
             columns = (data[1] - np.polyval(np.polyfit(*data, 1), data[0]),)

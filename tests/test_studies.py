@@ -1,0 +1,40 @@
+"""The coverage study's own arithmetic, on intervals whose scores are known."""
+
+import importlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import resampcore as rc
+
+
+@pytest.fixture
+def study(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "bench")
+    return importlib.import_module("coverage_study")
+
+
+def judged(study, method, quantity=""):
+    scenario = study.Scenario("", None, 1, "option", (quantity,))
+    return study.judge(method, [np.array([0.0, 3.0])], scenario)[0, 0].tolist()
+
+
+def test_a_miss_costs_its_distance_over_half_the_tail(study):
+    found = judged(study, lambda _: [([-1, -1], [1, 1])])
+    assert found == pytest.approx([0.5, 2, 2 + 40 * 2 / 2, 0, 0])
+
+
+def test_a_simultaneous_band_covers_all_or_nothing(study):
+    assert judged(study, lambda _: [([-1, -1], [1, 1])], "all lags")[0] == 0
+
+
+@pytest.mark.parametrize("ends", [None, [[np.nan, 0], [1, 4]]])
+def test_a_failure_counts_as_a_miss(study, ends):
+    def method(_):
+        if ends is None:
+            raise rc.FitError("no fit")
+        return [ends]
+
+    coverage, *_, failed, _ = judged(study, method)
+    assert (coverage, failed) == (0, 1)
