@@ -1,5 +1,6 @@
 """The time of `pip install .`, and the speed of that portable build beside a -march=native one."""
 
+import argparse
 import json
 import statistics
 import subprocess
@@ -34,8 +35,12 @@ def install(folder: Path, options: list[str]) -> Path:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in BUILDS:
+        parser.add_argument(f"--{name}", metavar="PYTHON", help="one that has this build already")
+    given = vars(parser.parse_args())
     with tempfile.TemporaryDirectory() as scratch:
-        pythons = [install(Path(scratch, name), options) for name, options in BUILDS.items()]
+        pythons = [given[name] or install(Path(scratch, name), own) for name, own in BUILDS.items()]
         rounds = [
             [json.loads(subprocess.check_output([python, "-c", TIME_JOBS])) for python in pythons]
             for _ in range(ROUNDS)

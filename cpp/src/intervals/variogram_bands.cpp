@@ -192,10 +192,11 @@ BandSpread TileBands::spread(Table logs, Method method, const Level& level, bool
   BandSpread out{{}, limited(found, level.tail()), {}};
   out.ends = out.pointwise;
   if (simultaneous) {
-    // Tiles that need calibrating also overstate how alike the lags are, so Sidak's bound serves.
+    double tail = std::max(normal_cdf(-largest_score(logs, level)), 1e-9);
+    // Tiles that need calibrating also overstate how alike the lags are. Sidak's tail takes them as
+    // independent, which errs about as far the other way.
     const double apart = -std::expm1(std::log(level.confidence_level) / real(bins)) / 2;
-    const double tail =
-        std::max(uses_influence(method) ? apart : normal_cdf(-largest_score(logs, level)), 1e-9);
+    if (uses_influence(method)) tail = std::sqrt(tail * std::min(tail, apart));
     out.ends = limited(findings(logs, method, {1 - 2 * tail}, run), tail);
   }
 
