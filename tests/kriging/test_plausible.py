@@ -1,5 +1,6 @@
 """Intervals that average over the plausible covariances, against quadrature on a fine grid."""
 
+import functools
 import warnings
 from dataclasses import dataclass
 
@@ -107,3 +108,21 @@ def test_the_mixture_does_not_depend_on_the_workers():
     fit = quietly_fitted(NOISY, sites, values)
     one, two = (fit.predict(sites, rng=0, workers=workers).to_frame() for workers in (1, 2))
     assert one.equals(two)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_block_holds_at_least_its_share_of_the_mixture(seed):
+    sites, values = oracle.field(TRUE, 25, seed)
+    cells = oracle.midpoints(bounds := (0.2, 0.6, 0.4, 0.8), 12)
+    near, own = cdist(sites, cells), cdist(cells, cells)
+    exact = posterior(
+        sites,
+        values,
+        functools.cache(lambda s: np.exp(-near / s).mean(axis=1, keepdims=True)),
+        functools.cache(lambda s: np.exp(-own / s).mean()),
+    )
+    fit = quietly_fitted(rc.Kriging(), sites, values)
+    found = fit.predict(rc.Block.rectangle(*bounds), confidence_level=0.9, rng=0)
+    held = exact.below(found.interval.high) - exact.below(found.interval.low)
+    is_mixed = any("average over the covariances" in note for note in found.notes)
+    assert 0.9 - SLACK < held < (0.9 + SLACK if is_mixed else 1)

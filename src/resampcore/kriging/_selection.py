@@ -138,7 +138,7 @@ def select(
 
     Under each transform, the covariance of the lowest penalised deviance goes on. Among those, the
     lowest leave-one-out score of the 95% intervals wins. The intervals of the chosen fit do not
-    allow for the choice, which costs about a point of coverage on a small survey.
+    allow for the choice, which costs up to a point of coverage on a small survey.
 
     Arguments that are not listed are those of `Kriging` and its ``fit``.
 
