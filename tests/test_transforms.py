@@ -3,9 +3,15 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import special, stats
+from scipy import special
 
 import resampcore as rc
+
+
+def yeo_johnson(x, power):
+    """By its two Box-Cox halves, as SciPy 1.11's own loses its digits at a power near zero."""
+    return np.sign(x) * special.boxcox1p(np.abs(x), np.where(x < 0, 2 - power, power))
+
 
 POSITIVE, SIGNED = np.array([0.03, 0.4, 1, 2.5, 9]), np.array([-7, -0.6, 0.01, 0.3, 12])
 POWERS = [-1.5, -1e-12, 0, 0.25, 1, 2, 2.6]
@@ -14,10 +20,7 @@ CASES = [
     (rc.Sqrt(shift=1), POSITIVE, np.sqrt(POSITIVE + 1)),
     (rc.Logit(bounds=(-10, 30)), SIGNED, special.logit((SIGNED + 10) / 40)),
     *[(rc.BoxCox(power=p), POSITIVE, special.boxcox(POSITIVE, p)) for p in POWERS],
-    *[
-        (rc.YeoJohnson(power=p, shift=0.2), SIGNED, stats.yeojohnson(SIGNED + 0.2, p))
-        for p in POWERS
-    ],
+    *[(rc.YeoJohnson(power=p, shift=0.2), SIGNED, yeo_johnson(SIGNED + 0.2, p)) for p in POWERS],
 ]
 
 

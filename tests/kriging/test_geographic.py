@@ -23,7 +23,8 @@ def in_space(degrees):
 
 
 def over_the_pole(degrees):
-    turn = Rotation.align_vectors([[0, 0, 1]], [in_space(SITES).mean(axis=0)])[0]
+    longitude, latitude = SITES.mean(axis=0)
+    turn = Rotation.from_euler("zy", [-longitude, latitude - 90], degrees=True)
     x, y, z = turn.apply(in_space(degrees)).T
     return np.degrees(np.c_[np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
 
