@@ -23,8 +23,9 @@ def _arch_interval(x: Floats, function: Callable[[Floats], object]) -> Job:
     def call(seed: int, _: int) -> object:
         from arch.bootstrap import CircularBlockBootstrap
 
-        scheme = CircularBlockBootstrap(_BLOCK, x, seed=seed)
-        return scheme.conf_int(function, _RESAMPLES, method="percentile")  # type: ignore[arg-type]
+        # Any, so that the types check alike whether or not this optional peer is installed.
+        scheme: Any = CircularBlockBootstrap(_BLOCK, x, seed=seed)
+        return scheme.conf_int(function, _RESAMPLES, method="percentile")
 
     job = Job("arch, percentile", call, serial=True)
     return job.up_to(1_000_000, len(x), "minutes").needing("arch.bootstrap")
