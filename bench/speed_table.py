@@ -70,7 +70,9 @@ def rate_rows() -> Iterator[list[str]]:
     """Of the map's matrix products: a rotation at each node, and each replicate's predictions."""
     (sites, values), cells = data.survey(data.JURA_SITES), data.jura_cells()
     fit = rc.Kriging().fit(sites, values)
-    scales = fit.parameter_intervals(confidence_level=0.998, rng=0).loc["scale"]
+    scales = fit.parameter_intervals(confidence_level=0.998, method="percentile", rng=0).loc[
+        "scale"
+    ]
     nodes = np.log(scales["high"] / scales["low"]) // SCALE_STEP + NODES_OF_A_REPLICATE
     n, m = len(sites), len(cells)
     work = 2 * n * m * (nodes * n + NODES_OF_A_REPLICATE * RESAMPLES)

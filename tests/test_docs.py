@@ -56,6 +56,7 @@ def test_docstring_examples(module):
     assert (failed, attempted > 0) == (0, True)
 
 
+@pytest.mark.filterwarnings("ignore:the correlation fades more slowly")  # the Nile's does
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets("python", page)])
 def test_the_manuals_snippets_run(page):
     if "import numba" in PAGES[page]:

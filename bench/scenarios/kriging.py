@@ -63,7 +63,7 @@ class Survey:
         fit, options = self.fitter(sites, values), resampling(rng, self.replicates)
 
         def ours(level: float) -> Floats:
-            table = fit().parameter_intervals(confidence_level=level, **options)
+            table = fit().parameter_intervals(confidence_level=level, **options, **self.options)
             return table[["low", "high"]].to_numpy()
 
         truths = [1 - self.nugget, scale, self.nugget, 0]
@@ -150,6 +150,14 @@ POINTS = [
     at_points("measurement error", Survey(30, NOISY)),
     at_points("measurement error, at the sites", Survey(30, NOISY, at_sites=True)),
     at_points("measurement error, at the sites", Survey(100, NOISY, at_sites=True), 300),
+    *(
+        at_points(
+            f"measurement error {noise}, at the sites",
+            Survey(100, NOISY, noise, at_sites=True),
+            300,
+        )
+        for noise in (0.05, 0.5)
+    ),
     further("anisotropy", rc.Exponential(anisotropy=rc.Anisotropy()), fields.ellipse, 100),
     further("smoothness estimated", rc.Matern(), fields.matern, 60),
     further("nested", rc.Exponential() + rc.Gaussian(), fields.two_scales, 60),
@@ -187,14 +195,20 @@ SKEWED = [
     at_points("log for power 0.25", Survey(50, LOG, margins=fields.box_cox_quarter), 300, "wrong"),
 ]
 
+
+def of_parameters(sites: int, scale: float, data_sets: int, method: str = "auto") -> Scenario:
+    survey = Survey(sites, correlation=fields.exponential(scale), options={"method": method})
+    name, kind = ("", "right") if method == "auto" else (f', `method="{method}"`', "option")
+    draw = functools.partial(survey.parameters, scale)
+    quantities = ("partial sill", "scale", "nugget", "mean")
+    return Scenario(f"{sites} sites, scale {scale}{name}", draw, data_sets, kind, quantities)
+
+
 PARAMETERS = [
-    Scenario(
-        f"{sites} sites, scale {scale}",
-        functools.partial(Survey(sites, correlation=fields.exponential(scale)).parameters, scale),
-        data_sets,
-        quantities=("partial sill", "scale", "nugget", "mean"),
-    )
-    for sites, scale, data_sets in [(30, 0.2, 1000), (100, 0.2, 600), (100, 0.07, 600)]
+    of_parameters(30, 0.2, 1000),
+    of_parameters(100, 0.2, 600),
+    of_parameters(100, 0.07, 600),
+    of_parameters(100, 0.07, 600, "percentile"),
 ]
 
 SIMULATION = [Scenario(f"{sites} sites", Survey(sites).area, 800) for sites in (20, 50)]

@@ -57,19 +57,19 @@ def factor(design: Lines) -> Floats:
     return np.linalg.cholesky(toeplitz(correlation) + 1e-10 * np.eye(design.points))
 
 
-def of(name: str, design: Lines, data_sets: int = 250, kind: Any = "right") -> Scenario:
+def of(name: str, design: Lines, data_sets: int = 600, kind: Any = "right") -> Scenario:
     title = f"{design.lines} × {design.points:,}{name and ', '}{name}"  # noqa: RUF001
     return Scenario(title, design, data_sets, kind, ("variance", "length", "exponent"))
 
 
 SCENARIOS = [
-    of("", Lines(), 400),
+    of("", Lines()),
     of("a fifth missing", Lines(missing=0.2)),
     of("exponent 0.8, noise 0.3", Lines(exponent=0.8, noise=0.3)),
     of("noise 0.05", Lines(noise=0.05)),
     of("", Lines(lines=1, points=1000)),
     of("", Lines(lines=30, points=100)),
     of("taper ignored", Lines(taper=2), 80, "wrong"),
-    of("`noise_floor=False`", Lines(noise_floor=False), kind="option"),
+    of("`noise_floor=False`", Lines(noise_floor=False), 250, "option"),
     of("noise 0.05, `noise_floor=False`", Lines(noise=0.05, noise_floor=False), 150, "option"),
 ]

@@ -23,19 +23,31 @@ class Coast:
     memory: float  # of the level, in years
     rate: float = 0  # in metres a year
     later_rate: float = 0  # what is added to it after the last survey
+    last_memory: float | None = None  # of the last transect, if it has its own
 
     def draw(self, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
         past = np.sort(rng.choice(8 * 365, self.surveys, replace=False))
         days = np.r_[past, 8 * 365 + 60 * np.arange(1, 19)]
         years = days / 365.25
-        in_time = np.linalg.cholesky(np.exp(-np.abs(years[:, None] - years) / self.memory))
-        values = 5 * in_time @ rng.standard_normal((len(days), 6)) @ ALONG.T
+        lags, shocks = np.abs(years[:, None] - years), rng.standard_normal((len(days), 6)) @ ALONG.T
+        values = 5 * np.linalg.cholesky(np.exp(-lags / self.memory)) @ shocks
+        if self.last_memory:
+            values[:, -1] = 5 * np.linalg.cholesky(np.exp(-lags / self.last_memory)) @ shocks[:, -1]
         trend = self.rate * years + self.later_rate * np.maximum(years - 8, 0)
         values += (4 * np.sin(2 * np.pi * years) + trend)[:, None]
         values += 3 * rng.standard_normal(values.shape)
         table = pd.DataFrame(values, pd.to_datetime(days, unit="D"))
         earlier = table[: self.surveys]
         return earlier.mask(rng.random(earlier.shape) < 0.1), table[self.surveys :]
+
+    def last_rate(self, rng: np.random.Generator) -> Trial:
+        earlier = self.draw(rng)[0]
+        fit = functools.cache(lambda: rc.Shoreline().fit(earlier, workers=1))
+        return Trial(
+            [self.rate],
+            lambda level: [fit().rates(confidence_level=level)[["low", "high"]].iloc[-1]],
+            lambda level: [least_squares_rates(earlier, level)[:, -1]],
+        )
 
     def __call__(self, rng: np.random.Generator) -> Trial:
         (earlier, later), options = self.draw(rng), resampling(rng, 399)
@@ -78,4 +90,10 @@ SCENARIOS = [
     of("retreating", Coast(200, 0.25, -3)),
     of("", Coast(200, 1.5)),
     of("a new trend", Coast(48, 0.25, later_rate=-4), 150, "wrong"),
+    Scenario(
+        "48 surveys, memory 0.25: the rate of one transect with 1.5",
+        Coast(48, 0.25, last_memory=1.5).last_rate,
+        400,
+        "wrong",
+    ),
 ]

@@ -118,7 +118,7 @@ void bind_intervals(py::module_& module) {
       .def_property_readonly("is_studentized", &is_studentized);
 
   PYBIND11_NUMPY_DTYPE(Finding, estimate, low, high, bias, standard_error, widening, freedom,
-                       leading_share, levels_differ, lacks_linear_part);
+                       leading_share, levels_differ, has_long_memory, lacks_linear_part);
   using Findings = py::array_t<Finding, py::array::c_style>;
   using Maybe = const std::optional<Array>&;
 

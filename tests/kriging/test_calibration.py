@@ -93,7 +93,8 @@ def test_with_only_the_variance_unknown_it_is_students_interval(count, estimator
 def test_the_coefficient_and_the_variance_have_their_textbook_distributions():
     values = np.random.default_rng(0).normal(size=9)
     fit = rc.Kriging(rc.Exponential(partial_sill=0, scale=1)).fit(np.arange(9), values)
-    runs = np.array([fit.parameter_intervals(n_resamples=3999, rng=seed) for seed in range(25)])
+    options = {"method": "percentile", "n_resamples": 3999}
+    runs = np.array([fit.parameter_intervals(**options, rng=seed) for seed in range(25)])
     variance, mean, error = values.var(ddof=1), values.mean(), stats.sem(values)
     expected = [variance, variance / 2, *(variance * stats.chi2(8).ppf([0.025, 0.975]) / 8)]
     assert (np.abs(runs[:, 0].mean(axis=0) - expected) < 4.5 * stats.sem(runs[:, 0]) + 1e-5).all()

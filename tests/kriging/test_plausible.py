@@ -52,7 +52,10 @@ def posterior(sites, values, near, own):
                 (density, mean + residuals @ weights, np.sqrt(variance * squares / freedom))
             )
     densities, centres, spreads = map(np.array, zip(*rows, strict=True))
-    return Mixture(densities / densities.sum(), centres, spreads, freedom)
+    weights = densities / densities.sum()
+    if own(1):  # a target with a place counts the variance between its predictions twice
+        centres = weights @ centres + np.sqrt(2) * (centres - weights @ centres)
+    return Mixture(weights, centres, spreads, freedom)
 
 
 def quietly_fitted(model, sites, values):

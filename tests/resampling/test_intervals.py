@@ -6,6 +6,7 @@ import series_oracle as oracle
 from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.ndimage import gaussian_filter1d
+from scipy.signal import lfilter
 
 import resampcore as rc
 from resampcore.resampling._intervals import METHODS
@@ -198,3 +199,18 @@ def test_intervals_stay_in_the_statistics_range():
     pair = X[:12], X[:12] + 0.05 * X[12:24]
     result = rc.bootstrap(pair, "correlation", method="normal", confidence_level=0.999, rng=0)
     assert result.confidence_interval.high == 1
+
+
+def _warns_of_long_memory(x):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rc.ResampcoreWarning)
+        result = rc.bootstrap(x, "mean", n_resamples=199, rng=0)
+    return any("long memory" in note for note in result.notes)
+
+
+def test_long_memory_is_mostly_warned_of_and_an_autoregression_hardly_ever():
+    shocks, steps = np.random.default_rng(0).standard_normal((100, 2000)), np.arange(1, 1000)
+    fractional = lfilter(np.cumprod([1, *((steps - 0.7) / steps)]), [1], shocks)[:, 1000:]
+    assert sum(map(_warns_of_long_memory, fractional)) > 60  # 76 on average, give or take 4
+    for phi in (0, 0.3, 0.8):
+        assert sum(map(_warns_of_long_memory, lfilter([1], [1, -phi], shocks)[:, 1000:])) <= 3

@@ -85,26 +85,54 @@ def test_the_fit_finds_the_trend_and_the_response():
     assert "past years" in repr(resampled)
 
 
-def test_a_rate_and_its_interval_follow_the_dense_formulas():
-    own = PAST.iloc[:, 0].dropna()
+def dense_rate(own, memories):
+    """The slope, its residuals, and each dynamics' log likelihood and variance of the slope."""
     years = ((own.index - own.index[0]) / pd.Timedelta(days=365.25)).to_numpy()
-    design, y, span = np.column_stack([years**0, years]), own.to_numpy(), years[-1]
+    design, y = np.column_stack([years**0, years]), own.to_numpy()
     shares, freedom, rows = np.linalg.pinv(design)[1], len(y) - 2, []
     contrasts = np.linalg.svd(design)[0][:, 2:]
-    for memory in np.geomspace(span / len(y) / 4, 8 * span, 12):
+    for memory in memories:
         for noise in (0.03, 0.15, 0.3, 0.5, 0.7, 0.9):
             matrix = (1 - noise) * np.exp(-np.abs(years[:, None] - years) / memory)
             matrix += noise * np.eye(len(y))
             inner = contrasts.T @ matrix @ contrasts
             variance = y @ contrasts @ np.linalg.solve(inner, y @ contrasts) / freedom
-            log_weight = -(np.linalg.slogdet(inner)[1] + freedom * np.log(variance)) / 2
-            rows.append([log_weight - np.log1p(memory / span), variance * shares @ matrix @ shares])
-    weights, errors = softmax(np.array(rows)[:, 0]), np.sqrt(np.array(rows)[:, 1])
-    found = rc.Shoreline(season=False).fit(PAST).rates(confidence_level=0.9).iloc[0]
-    assert_allclose(found["value"], shares @ y, rtol=1e-4)
+            likelihood = -(np.linalg.slogdet(inner)[1] + freedom * np.log(variance)) / 2
+            rows.append([likelihood, variance * shares @ matrix @ shares])
+    residuals = contrasts @ (y @ contrasts)
+    return (
+        shares @ y,
+        pd.Series(residuals / np.linalg.norm(residuals), own.index),
+        *np.array(rows).T,
+    )
+
+
+@pytest.mark.parametrize("transects", [2, 4])
+def test_a_rate_and_its_interval_follow_the_dense_formulas(transects):
+    past = PAST.iloc[:, :transects].dropna(how="all")
+    span = (past.index[-1] - past.index[0]) / pd.Timedelta(days=365.25)
+    memories = np.geomspace(span / len(past) / 4, 8 * span, 12)
+    slopes, residuals, likelihoods, variances = zip(
+        *(dense_rate(past[name].dropna(), memories) for name in past), strict=True
+    )
+    residuals = pd.DataFrame(residuals).fillna(0).to_numpy()
+    borrowed = min(transects**2 / ((residuals @ residuals.T) ** 2).sum() - 1, 1.5)
+    prior = borrowed * np.mean(likelihoods[1:], axis=0) - np.log1p(memories / span).repeat(6)
+    weights, errors = softmax(likelihoods[0] + prior), np.sqrt(variances[0])
+    found = rc.Shoreline(season=False).fit(past).rates(confidence_level=0.9).iloc[0]
+    assert_allclose(found["value"], slopes[0], rtol=1e-4)
     assert_allclose(found["standard_error"] ** 2, weights @ errors**2, rtol=1e-3)
-    margin = found["high"] - found["value"]
+    margin, freedom = found["high"] - found["value"], past.iloc[:, 0].count() - 2
     assert_allclose(weights @ stats.t.sf(margin / errors, freedom), 0.05, rtol=1e-3)
+
+
+def test_copies_of_a_transect_lend_it_no_evidence():
+    own = PAST.iloc[:, 0].dropna()
+    few, many = (
+        rc.Shoreline().fit(pd.concat([own + k for k in range(count)], axis=1, ignore_index=True))
+        for count in (2, 5)
+    )
+    assert_allclose(few.rates().iloc[0], many.rates().iloc[0], rtol=1e-8)
 
 
 @pytest.mark.parametrize("rate", [0, -3])

@@ -1,5 +1,7 @@
 #include "covariance/model.hpp"
 
+#include <algorithm>
+
 namespace resampcore::core {
 namespace {
 
@@ -27,6 +29,11 @@ std::size_t count_free(const CovarianceSpec& model) {
   std::size_t count = 0;
   for_parameters(model, unused, [&](const auto& given, double) { count += given ? 0 : 1; });
   return count;
+}
+
+bool lost_its_sill(const CovarianceSpec& given, const CovarianceParameters& found) {
+  const auto is_open = [](const StructureSpec& structure) { return !structure.partial_sill; };
+  return found.partial_sill() == 0 && std::ranges::any_of(given.structures, is_open);
 }
 
 CovarianceParameters completed(const CovarianceSpec& model, CovarianceParameters estimates) {

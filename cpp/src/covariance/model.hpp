@@ -96,6 +96,8 @@ constexpr bool has_shape(Family family) {
 
 // The parameters that are left to estimate.
 std::size_t count_free(const CovarianceSpec& model);
+// Whether the estimates leave no spatially correlated part.
+bool lost_its_sill(const CovarianceSpec& given, const CovarianceParameters& found);
 // The estimates, with the given parameters exactly as they were given.
 CovarianceParameters completed(const CovarianceSpec& model, CovarianceParameters estimates);
 

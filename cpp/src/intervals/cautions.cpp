@@ -58,6 +58,10 @@ void review(std::span<const Finding> findings, const Resampler& resampler, bool 
     notes.warn(
         "the data hold hardly three independent parts, as with a trend or a random walk, so the "
         "interval may be far too short");
+  } else if (any([](const Finding& found) { return found.has_long_memory; })) {
+    notes.warn(
+        "the correlation fades more slowly than an autoregression's, as with long memory, a drift "
+        "or a change of level, so the interval may be too short");
   }
 }
 

@@ -1,5 +1,6 @@
 #include "intervals/long_run.hpp"
 
+#include <limits>
 #include <utility>
 
 #include "base/distributions.hpp"
@@ -7,7 +8,8 @@
 namespace resampcore::core {
 namespace {
 
-constexpr std::size_t kMostTerms = 1000, kMostOrders = 30;
+constexpr std::size_t kMostTerms = 1000, kMostOrders = 30, kFractionalLags = 100,
+                      kFewestForMemory = 100;
 constexpr double kMostAlike = 10, kManySeries = 20;
 
 struct Autoregression {
@@ -56,6 +58,23 @@ bool is_smooth(Column x, Lengths lengths) {
   return fits[0].gain < 0.3 && fits[1].gain > 1.5 * fits[0].gain;
 }
 
+// Akaike's criterion of fractionally integrated noise, (1 - B)^d x = e, in the unit of `burg`.
+double fractional_criterion(const Numbers& x) {
+  const double n = real(x.size()), unit = largest_size(x);
+  const Numbers terms = mapped(x, [&](double term) { return term / unit; });
+  double least = std::numeric_limits<double>::infinity();
+  for (const double d : {0.2, 0.3, 0.4}) {
+    Numbers errors = terms;
+    double weight = 1;
+    for (std::size_t lag = 1; lag < std::min(terms.size(), kFractionalLags); ++lag) {
+      weight *= (real(lag) - 1 - d) / real(lag);
+      for (std::size_t i = lag; i < terms.size(); ++i) errors[i] += weight * terms[i - lag];
+    }
+    least = std::min(least, dot(errors, errors));
+  }
+  return n * std::log(least / n) + 2;
+}
+
 LongRun fit(const Numbers& x, Lengths lengths) {
   const double n = real(x.size()), unit = largest_size(x), mean_square = dot(x, x) / n;
   const std::size_t usual = rounded_up(std::pow(n, 1.0 / 3)) + 1;
@@ -83,7 +102,13 @@ LongRun fit(const Numbers& x, Lengths lengths) {
   const Numbers noises = tabulate(orders, [&](std::size_t k) {
     return 4 * fits[k].gain_variance / n / square(fits[k].gain) + square(logs[k] - level) + 2 / n;
   });
-  return {unit * std::exp(level / 2), 2 * sum(weights) / dot(weights, noises), x};
+  LongRun found{unit * std::exp(level / 2), 2 * sum(weights) / dot(weights, noises), x};
+  // Replicated series would show it in their levels. It gives neighbours a correlation of 0.25 or
+  // more.
+  if (lengths.size() == 1 && x.size() >= kFewestForMemory && fits[0].gain < 0.9) {
+    found.has_long_memory = fractional_criterion(x) < std::ranges::min(criteria) - 1;
+  }
+  return found;
 }
 
 // On batches so long that the fit reaches as far as the dependence.

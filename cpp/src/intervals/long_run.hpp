@@ -16,6 +16,8 @@ struct LongRun {
   double standard_error = 0, freedom = 0;
   Numbers terms;  // those that it was estimated from
   bool levels_differ = false;
+  bool has_long_memory =
+      false;  // which fits better than any autoregression, and is not allowed for
 };
 
 LongRun long_run(Column terms, Lengths lengths);

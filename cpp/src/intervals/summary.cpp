@@ -58,6 +58,7 @@ struct Output {
     finding.freedom = linear.long_run().freedom;
     finding.leading_share = linear.leading_share();
     finding.levels_differ = linear.long_run().levels_differ;
+    finding.has_long_memory = linear.long_run().has_long_memory;
     finding.lacks_linear_part = !linear.is_usable();
     if (is_studentized(request.method)) {
       Numbers own = evidence.standard_errors.empty() ? Numbers()
@@ -111,7 +112,8 @@ std::vector<Finding> summarise(std::span<double> replicates, const Evidence& evi
     const double present = real(count_present(errors));
     if (present == 0) throw FitError("the statistic is NaN or infinite on every replicate");
     const double spread = deviation(errors) * std::sqrt(present / std::max(present - 1, 1.0));
-    Finding finding{estimate, kNaN, kNaN, mean(errors), spread, kNaN, kNaN, kNaN, false, false};
+    Finding finding{estimate, kNaN, kNaN,  mean(errors), spread, kNaN,
+                    kNaN,     kNaN, false, false,        false};
     Ends ends =
         request.level.opened(Output{k, errors, evidence, resampler, request}.ends(finding, run));
     for (double& end : ends) {

@@ -34,7 +34,7 @@ struct Finding {
   // From here on, NaN or false unless the method uses the influence.
   double widening;  // of the standard error
   double freedom, leading_share;
-  bool levels_differ, lacks_linear_part;
+  bool levels_differ, has_long_memory, lacks_linear_part;
 };
 
 // The replicates get any shrinkage, and become NaN where they are not finite.

@@ -6,6 +6,7 @@
 #include "kriging/checked_refits.hpp"
 #include "kriging/plausible.hpp"
 #include "kriging/routes.hpp"
+#include "kriging/target_loop.hpp"
 #include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
 
@@ -18,58 +19,8 @@ void store(const Matrix& part, double unit, Range targets, std::vector<double>& 
       .middleRows(targets.first, targets.count) = unit * part;
 }
 
-// Puts some rows into a batch's matrix.
-void gather(Matrix& part, Range rows, Range batch, Matrix& whole) {
-  if (rows.count == batch.count) return whole.swap(part);
-  whole.resize(batch.count, part.cols());
-  whole.middleRows(rows.first - batch.first, rows.count) = part;
-}
-
-// Calls task(batch, run) for batches whose size depends on the work, never on the workers. Each
-// target has so many columns, for which the whole survey may have to be factorised.
-template <class Task>
-void for_targets(const Targets& targets, Index columns, bool factorises, const Run& run,
-                 const Task& task) {
-  const Index count = static_cast<Index>(targets.count);
-  const Index most = std::max<Index>(1, (Index{1} << 22) / columns);  // 32 MB a table
-  if (factorises) {
-    // Large batches, to spread the cost of the factorisations; threads split those.
-    const Batches batches(count, std::min<Index>(most, 2040));
-    for (Index i = 0; i < batches.size(); ++i) task(batches[i], run.share(batches[i], count));
-  } else {
-    // A block costs as much as dozens of points, and so does a point with a system of its own.
-    const bool dear =
-        !targets.blocks.empty() || (!targets.neighbourhood_of.empty() && !targets.off_sites);
-    const Index half = std::max<Index>(dear ? 1 : 8, (count + 1) / 2);
-    run.for_batches(Batches(count, std::min({most, half, Index{dear ? 24 : 216}})),
-                    [&](Range batch) { task(batch, run); });
-  }
-}
-
-CalibratedPrediction calibrated_columns(std::size_t count) {
-  const std::vector<double> column(count), knots(count * kDistributionKnots.size());
-  return {plugin_columns(count), column, column, column, column, knots, knots};
-}
-
-// Gives each target the longer of its two intervals.
-void take_longer(const CalibratedPrediction& other, CalibratedPrediction& out) {
-  constexpr std::size_t kKnots = kDistributionKnots.size();
-  for (std::size_t i = 0; i < out.margin.size(); ++i) {
-    if (std::abs(other.margin[i]) <= std::abs(out.margin[i])) continue;
-    out.standard_error[i] = other.standard_error[i];
-    out.margin[i] = other.margin[i];
-    out.plugin_coverage[i] = other.plugin_coverage[i];
-    out.spread[i] = other.spread[i];
-    std::copy_n(&other.score[i * kKnots], kKnots, &out.score[i * kKnots]);
-    std::copy_n(&other.score_slope[i * kKnots], kKnots, &out.score_slope[i * kKnots]);
-    ++out.mixed;
-  }
-}
-
 bool has_lost_a_part(const CovarianceSpec& given, const CovarianceParameters& found) {
-  const auto is_open = [](const StructureSpec& structure) { return !structure.partial_sill; };
-  return (!given.nugget && found.nugget == 0) ||
-         (found.partial_sill() == 0 && std::ranges::any_of(given.structures, is_open));
+  return (!given.nugget && found.nugget == 0) || lost_its_sill(given, found);
 }
 
 }  // namespace
@@ -152,33 +103,11 @@ struct BootstrapState {
            (often_loses_a_part && fitted->problem.model.measurement_error);
   }
 
-  // Calibrates over the plausible covariances.
   CalibratedPrediction mix(const Targets& targets, const Level& interval, const Run& run) const {
-    CalibratedPrediction out = calibrated_columns(targets.count);
     if (const std::scoped_lock lock(sampling); !plausible) {
       plausible.emplace(*fitted, run.part(0, 0.5));
     }
-    const auto calibrate_batch = [&](Range batch, const Run& part) {
-      CalibrationInput input{{}, {}, {}, Eigen::ArrayXd(batch.count)};
-      const auto add = [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
-        Kriged own;
-        part.part(0, 0).serial([&] { own = predict_into(some, system, rows.first, out.plugin); });
-        RefitPredictions each = plausible->predict(some, system, part);
-        each.value = (-each.value).colwise() + own.value.matrix();
-        gather(each.value, rows, batch, input.error);
-        gather(each.standard_error, rows, batch, input.spread);
-        input.own_spread.segment(rows.first - batch.first, rows.count) = own.variance.sqrt();
-      };
-      fitted->for_systems(targets, batch, add);
-      part.part(1, 1).serial([&] {
-        calibrate_mixture(std::move(input), interval, fitted->problem.survey.unit, batch.first,
-                          out);
-      });
-    };
-    // Below some hundreds of sites, a factorisation costs less than a batch of targets does.
-    const bool factorises = plausible->factorises() && fitted->problem.survey.size() > 300;
-    for_targets(targets, plausible->size(), factorises, run.part(0.5, 1), calibrate_batch);
-    return out;
+    return plausible->calibrate(targets, interval, run.part(0.5, 1));
   }
 };
 
@@ -263,6 +192,7 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
   std::atomic<Index> uncalibrated = 0;
   const auto calibrate_batch = [&](Range batch, const Run& part) {
     CalibrationInput input = state_->refit_batch(targets, batch, out.plugin, table, part);
+    if (mixed && !both) return;  // only the table is wanted
     part.part(1, 1).serial(
         [&] { uncalibrated += calibrate(std::move(input), interval, unit, batch.first, out); });
   };
@@ -273,7 +203,6 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
   out.uncalibrated = uncalibrated;
   if (!mixed) return out;
   CalibratedPrediction mixture = state_->mix(targets, interval, run.part(refitted, 1));
-  mixture.mixed = targets.count;
   if (!both) return mixture;
   take_longer(mixture, out);
   return out;

@@ -6,6 +6,7 @@
 
 #include "base/distributions.hpp"
 #include "kernels/kernels.hpp"
+#include "kriging/fitted_model.hpp"
 
 namespace resampcore::core {
 namespace {
@@ -147,6 +148,25 @@ Array solve(const Misses& misses, Alternative alternative, double goal, Array mu
 }
 
 }  // namespace
+
+CalibratedPrediction calibrated_columns(std::size_t count) {
+  const std::vector<double> column(count), knots(count * kDistributionKnots.size());
+  return {plugin_columns(count), column, column, column, column, knots, knots};
+}
+
+void take_longer(const CalibratedPrediction& mixture, CalibratedPrediction& out) {
+  constexpr std::size_t kKnots = kDistributionKnots.size();
+  for (std::size_t i = 0; i < out.margin.size(); ++i) {
+    if (std::abs(mixture.margin[i]) <= std::abs(out.margin[i])) continue;
+    out.standard_error[i] = mixture.standard_error[i];
+    out.margin[i] = mixture.margin[i];
+    out.plugin_coverage[i] = mixture.plugin_coverage[i];
+    out.spread[i] = mixture.spread[i];
+    std::copy_n(&mixture.score[i * kKnots], kKnots, &out.score[i * kKnots]);
+    std::copy_n(&mixture.score_slope[i * kKnots], kKnots, &out.score_slope[i * kKnots]);
+    ++out.mixed;
+  }
+}
 
 Index calibrate(CalibrationInput input, const Level& interval, double unit, Index first,
                 CalibratedPrediction& out) {

@@ -22,6 +22,10 @@ struct CalibrationInput {
   Index degrees_of_freedom = 0;
 };
 
+CalibratedPrediction calibrated_columns(std::size_t count);
+// Gives each target the longer of its two intervals, and counts those that take the mixture's.
+void take_longer(const CalibratedPrediction& mixture, CalibratedPrediction& out);
+
 // Fills rows first, ... of all but out.plugin, scaled by `unit`. Returns how many targets could not
 // be calibrated.
 Index calibrate(CalibrationInput input, const Level& interval, double unit, Index first,

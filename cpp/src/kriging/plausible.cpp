@@ -2,8 +2,11 @@
 
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include "base/distributions.hpp"
+#include "kriging/calibration.hpp"
+#include "kriging/target_loop.hpp"
 #include "optimize/importance.hpp"
 
 namespace resampcore::core {
@@ -43,7 +46,8 @@ Matrix deviation_factors(Index rows, double freedom) {
 }  // namespace
 
 PlausibleCovariances::PlausibleCovariances(const FittedModel& fitted, const Run& run)
-    : survey_(fitted.replicate({.n_resamples = 1, .draw = Draw::conditional}, run.part(0, 0))) {
+    : fitted_(fitted),
+      survey_(fitted.replicate({.n_resamples = 1, .draw = Draw::conditional}, run.part(0, 0))) {
   const Problem& problem = fitted.problem;
   const ParameterSpace& space = problem.space;
   const Index evaluations = evaluations_for(problem.survey.size()),
@@ -65,14 +69,46 @@ PlausibleCovariances::PlausibleCovariances(const FittedModel& fitted, const Run&
                                  : Matrix::Ones(count, 1);
 }
 
-Index PlausibleCovariances::size() const { return deviations_.size(); }
-
 RefitPredictions PlausibleCovariances::predict(const TargetBatch& targets,
-                                               const KrigingSystem& fitted, const Run& run) const {
-  const RefitPredictions each = kriged_->predict(targets, fitted, false, run);
+                                               const KrigingSystem& system, double stretch,
+                                               const Run& run) const {
+  RefitPredictions each = kriged_->predict(targets, system, false, run);
+  const Vector centre = each.value.rowwise().mean();
+  each.value = (stretch * (each.value.colwise() - centre)).colwise() + centre;
   const Index repeats = deviations_.cols();
   RefitPredictions out{each.value.replicate(1, repeats), each.standard_error.replicate(1, repeats)};
   out.standard_error *= deviations_.reshaped().asDiagonal();
+  return out;
+}
+
+CalibratedPrediction PlausibleCovariances::calibrate(const Targets& targets, const Level& interval,
+                                                     const Run& run) const {
+  const Survey& survey = fitted_.problem.survey;
+  // A kriging variance is concave in the covariance, so its mean over those that fit is too low, by
+  // about the variance between their predictions. That one therefore counts twice. A coefficient's
+  // variance is convex in the range instead.
+  const bool has_place = !targets.coordinates.empty() || !targets.blocks.empty();
+  const double stretch = has_place ? std::numbers::sqrt2 : 1;
+  CalibratedPrediction out = calibrated_columns(targets.count);
+  out.mixed = targets.count;
+  const auto calibrate_batch = [&](Range batch, const Run& part) {
+    CalibrationInput input{{}, {}, {}, Eigen::ArrayXd(batch.count)};
+    const auto add = [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
+      Kriged own;
+      part.part(0, 0).serial([&] { own = predict_into(some, system, rows.first, out.plugin); });
+      RefitPredictions each = predict(some, system, stretch, part);
+      each.value = (-each.value).colwise() + own.value.matrix();
+      gather(each.value, rows, batch, input.error);
+      gather(each.standard_error, rows, batch, input.spread);
+      input.own_spread.segment(rows.first - batch.first, rows.count) = own.variance.sqrt();
+    };
+    fitted_.for_systems(targets, batch, add);
+    part.part(1, 1).serial(
+        [&] { calibrate_mixture(std::move(input), interval, survey.unit, batch.first, out); });
+  };
+  // Below some hundreds of sites, a factorisation costs less than a batch of targets does.
+  const bool factorises = kriged_->factorises() && survey.size() > 300;
+  for_targets(targets, deviations_.size(), factorises, run, calibrate_batch);
   return out;
 }
 

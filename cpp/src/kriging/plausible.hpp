@@ -13,13 +13,17 @@ class PlausibleCovariances {
   // Deterministic. The fit must outlive it.
   PlausibleCovariances(const FittedModel& fitted, const Run& run);
 
-  Index size() const;  // of the mixture
-  bool factorises() const { return kriged_->factorises(); }
-  // The survey's own values kriged under each covariance, all of which are equally likely.
-  RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& fitted,
-                           const Run& run) const;
+  // Intervals about the fit's own predictions, which hold their share of the mixture of normal
+  // laws.
+  CalibratedPrediction calibrate(const Targets& targets, const Level& interval,
+                                 const Run& run) const;
 
  private:
+  // The survey's own values kriged under each covariance, all of which are equally likely.
+  RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& system, double stretch,
+                           const Run& run) const;
+
+  const FittedModel& fitted_;
   std::unique_ptr<Replicates> survey_;
   std::unique_ptr<Refits> kriged_;
   Matrix deviations_;  // factors on each one's standard errors, for the doubt in its variance

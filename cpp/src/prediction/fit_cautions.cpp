@@ -18,11 +18,6 @@ const char* free_shape(const CovarianceSpec& given) {
 
 }  // namespace
 
-bool lost_its_sill(const CovarianceSpec& given, const CovarianceParameters& found) {
-  const auto is_open = [](const StructureSpec& structure) { return !structure.partial_sill; };
-  return found.partial_sill() == 0 && std::ranges::any_of(given.structures, is_open);
-}
-
 void note_bounds(const CovarianceSpec& given, const CovarianceEstimate& estimate, Notes& notes) {
   if (lost_its_sill(given, estimate.parameters)) {
     notes.warn(

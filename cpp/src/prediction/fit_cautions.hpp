@@ -7,7 +7,6 @@
 namespace resampcore::core {
 
 // Whether a sill that was left open has come out as zero for all structures.
-bool lost_its_sill(const CovarianceSpec& given, const CovarianceParameters& found);
 
 // What it means when the search for a covariance ends at a bound.
 void note_bounds(const CovarianceSpec& given, const CovarianceEstimate& estimate, Notes& notes);

@@ -74,13 +74,6 @@ void PredictionRequest::review(const Fitted& fitted, Notes& notes) const {
         "the multiplicative correction is unstable on data with negative values; prefer \"mean\" "
         "or \"additive\"");
   }
-  const bool mixes = resamples && !draws_targets && bootstrap.draw == Draw::parametric &&
-                     bootstrap.refit != Refit::none;
-  if (blocks && fitted.found_no_correlation && !mixes) {
-    notes.warn(
-        "the fit found no spatial correlation, so it takes each block's average to be the trend's; "
-        "if a small survey has missed some, the intervals are far too short");
-  }
   if (!resamples) return;
   check_bootstrap(fitted, bootstrap, averages);
   level.check_replicates(bootstrap.n_resamples, notes);
@@ -125,6 +118,10 @@ void Tally::tell(const Fitted& fitted, const PredictionRequest& request, Notes& 
   if (mixed > 0 && !request.root()) {
     notes.add("the data hardly tell the nugget from the signal, so the intervals of ", mixed,
               " target(s) average over the covariances that fit them");
+  } else if (request.blocks && fitted.found_no_correlation) {
+    notes.warn(
+        "the fit found no spatial correlation, so it takes each block's average to be the trend's; "
+        "if a small survey has missed some, the intervals are far too short");
   }
   if (unresolved > 0) {
     notes.add(unresolved,

@@ -150,7 +150,7 @@ class ShorelineFit(Shown):
         """Each transect's change in a year: the least-squares slope beside the season.
 
         Its interval allows for a level that wanders, with any memory that the surveys leave
-        plausible.
+        plausible. Those of the other transects count for a part of that.
 
         Returns
         -------

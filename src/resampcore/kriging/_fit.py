@@ -17,15 +17,9 @@ from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
-from resampcore.kriging import _cautions, _flat, _simulate, _validation
+from resampcore.kriging import _cautions, _flat, _parameters, _simulate, _validation
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._neighbours import Finder
-from resampcore.kriging._parameters import (
-    ParameterRow,
-    coefficient_rows,
-    covariance_rows,
-    power_row,
-)
 from resampcore.kriging._predict import CORRECTIONS, METHODS, Job
 from resampcore.kriging._prediction import Prediction
 from resampcore.kriging._scale import Scale
@@ -33,7 +27,7 @@ from resampcore.kriging._simulation import Simulation
 from resampcore.kriging._survey import Survey
 from resampcore.kriging._targets import Targets, prepare_targets
 from resampcore.kriging._validation import CrossValidation
-from resampcore.transforms import Transform, _Power
+from resampcore.transforms import Transform
 
 if TYPE_CHECKING:
     from resampcore.kriging._model import Kriging
@@ -267,6 +261,7 @@ class KrigingFit(Shown):
         self,
         *,
         confidence_level: float = 0.95,
+        method: str = "auto",
         refit: str = "auto",
         n_resamples: int = 999,
         rng: _engine.Seed = None,
@@ -275,34 +270,31 @@ class KrigingFit(Shown):
     ) -> pd.DataFrame:
         """Confidence intervals for the estimated covariance parameters and trend coefficients.
 
-        Those of the covariance are the percentiles of the replicates' estimates. Those of the
-        coefficients average over the covariances that the data leave plausible. Under a transform
-        all are on its scale: an estimated power has a Wald interval, and the rest take it as given.
-        The options are those of `predict`.
+        Those of the coefficients average over the covariances that the data leave plausible. Under
+        a transform all are on its scale: an estimated power has a Wald interval, and the rest take
+        it as given. Options that are not listed are those of `predict`.
+
+        Parameters
+        ----------
+        method
+            For the covariance. ``"percentile"`` takes those of the replicates' estimates, which
+            cover too often on small surveys. ``"auto"`` takes the profile likelihood, with infinite
+            ends where the data set none. It falls back on percentiles for WLS, neighbours, over
+            500 sites, or free parameters other than one sill, one scale and the nugget.
 
         Returns
         -------
         DataFrame
             One row a parameter, with ``estimate``, ``standard_error``, ``low`` and ``high``.
-            Its ``attrs`` hold the ``seed`` and the ``notes``.
+            Its ``attrs`` hold the ``method`` that was taken, the ``seed`` and the ``notes``.
         """
+        _inputs.choice("method", method, ["auto", "percentile"])
         _inputs.choice("refit", refit, ["auto", "exact"])
         level, notes = Level(confidence_level, "two-sided"), _Notes()
         plan = Plan.of("parametric", refit, n_resamples, rng)
         plan.check_size(self._fitted, level, notes)
-        free = self._survey.covariance._free()
         with _engine.running("Refitting", workers, progress) as run:
-            replicates = plan.run(self._system, run, notes)[0] if free else None
-            rows = coefficient_rows(self._system, replicates, self._survey.trend, level, run)
-        if replicates:
-            rows = (
-                covariance_rows(self._survey.covariance, self.covariance, replicates, level) + rows
-            )
-        if isinstance(self.transform, _Power) and self._power_standard_error:
-            rows.insert(0, power_row(self.transform.power or 0, self._power_standard_error, level))
-        table = pd.DataFrame(rows, columns=ParameterRow._fields).set_index("parameter")
-        table.attrs = {"seed": plan.seed, "notes": notes.messages}
-        return table
+            return _parameters.parameter_table(self, method, level, plan, run, notes)
 
     def cross_validate(
         self,

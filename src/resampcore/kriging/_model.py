@@ -210,8 +210,8 @@ class Kriging:
             return Logit(bounds=_inputs.limits("bounds", self.bounds))
         return _NAMED[name]()
 
-    def _core_model(self, survey: Survey) -> _core.KrigingModel:
+    def _core_model(self, survey: Survey, given: Covariance | None = None) -> _core.KrigingModel:
         estimator = getattr(_core.Estimator, self.estimator)
-        spec = survey.covariance._core_spec()
+        spec = (given or survey.covariance)._core_spec()
         local = bool(survey.approximation and survey.approximation.local)
         return _core.KrigingModel(spec, estimator, self.measurement_error, self.edges or (), local)

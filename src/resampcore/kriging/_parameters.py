@@ -1,9 +1,10 @@
 """Confidence intervals for a fit's parameters."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from resampcore import _core
@@ -12,10 +13,17 @@ from resampcore._inputs import Floats
 from resampcore._level import Level
 from resampcore._sites.trend import Trend
 from resampcore.covariance import Covariance
+from resampcore.errors import _Notes
+from resampcore.kriging._bootstrap import Plan
+from resampcore.kriging._profile import can_profile, profile_intervals
 from resampcore.kriging._targets import Chunk
+from resampcore.transforms import _Power
+
+if TYPE_CHECKING:
+    from resampcore.kriging._fit import KrigingFit
 
 
-class ParameterRow(NamedTuple):
+class _ParameterRow(NamedTuple):
     parameter: str
     estimate: float
     standard_error: float
@@ -30,31 +38,31 @@ def _in_one_turn(name: str, draws: Floats, fitted: Mapping[str, float | None]) -
     return np.asarray(draws - 180 * np.round((draws - (fitted[name] or 0)) / 180))
 
 
-def covariance_rows(
+def _covariance_rows(
     given: Covariance, fitted: Covariance, replicates: _core.KrigingBootstrap, level: Level
-) -> list[ParameterRow]:
+) -> list[_ParameterRow]:
     refits = np.array([list(given._read(each).values()) for each in replicates.parameters()])
     estimates, rows = fitted._parameters(), []
     for name, column in zip(given._free(), refits.T, strict=True):
         draws = _in_one_turn(name, column, estimates)
         # The (B + 1) p-th order statistic, as is usual for the bootstrap.
         low, high = np.quantile(draws, [level.tail, 1 - level.tail], method="weibull")
-        rows.append(ParameterRow(name, estimates[name] or 0.0, float(draws.std()), low, high))
+        rows.append(_ParameterRow(name, estimates[name] or 0.0, float(draws.std()), low, high))
     return rows
 
 
-def power_row(power: float, error: float, level: Level) -> ParameterRow:
+def _power_row(power: float, error: float, level: Level) -> _ParameterRow:
     margin = -ndtri(level.tail) * error
-    return ParameterRow("power", power, error, power - margin, power + margin)
+    return _ParameterRow("power", power, error, power - margin, power + margin)
 
 
-def coefficient_rows(
+def _coefficient_rows(
     fit: _core.KrigingFit,
     replicates: _core.KrigingBootstrap | None,
     trend: Trend,
     level: Level,
     run: Run,
-) -> list[ParameterRow]:
+) -> list[_ParameterRow]:
     """A coefficient is kriged as a target that has a trend but no place in the field."""
     sizes = np.linalg.norm(trend.to_coefficients, axis=1)
     nowhere = Chunk(
@@ -69,4 +77,25 @@ def coefficient_rows(
         error, margin = columns["standard_error"], columns["margin"]
     value = columns["value"]
     table = np.column_stack([value, error, value - margin, value + margin]) * sizes[:, None]
-    return [ParameterRow(name, *row) for name, row in zip(trend.columns.names, table, strict=True)]
+    return [_ParameterRow(name, *row) for name, row in zip(trend.columns.names, table, strict=True)]
+
+
+def parameter_table(
+    fit: "KrigingFit", method: str, level: Level, plan: Plan, run: Run, notes: _Notes
+) -> pd.DataFrame:
+    given, profiles = fit._survey.covariance, method == "auto" and can_profile(fit)
+    refitted = 0.3 if profiles else 0.8  # its share of the work
+    replicates = plan.run(fit._system, run.part(0, refitted), notes)[0] if given._free() else None
+    rows = _covariance_rows(given, fit.covariance, replicates, level) if replicates else []
+    if profiles:
+        ends = profile_intervals(fit, level, run.part(refitted, 0.8))
+        rows = [_ParameterRow(*row[:3], *ends[row.parameter]) for row in rows]
+    if unbounded := [row.parameter for row in rows if row.high == np.inf]:
+        notes.add(f"the data set no upper limit on {' or '.join(unbounded)} at this level")
+    rows += _coefficient_rows(fit._system, replicates, fit._survey.trend, level, run)
+    if isinstance(fit.transform, _Power) and fit._power_standard_error:
+        rows.insert(0, _power_row(fit.transform.power or 0, fit._power_standard_error, level))
+    table = pd.DataFrame(rows, columns=_ParameterRow._fields).set_index("parameter")
+    taken = "profile" if profiles else "percentile"
+    table.attrs = {"method": taken, "seed": plan.seed, "notes": notes.messages}
+    return table
