@@ -10,7 +10,7 @@ from pathlib import Path
 import resampcore as rc
 from resampcore import sklearn
 from resampcore._cli.parser import build_parser
-from resampcore.kriging import Resampling
+from resampcore.kriging._prediction import Resampling
 
 PINNED = Path(__file__).with_name("surface.txt")
 OPERATORS = {"__add__", "__len__", "__geo_interface__"}

@@ -24,6 +24,7 @@ __all__ = [
     "BootstrapResult",
     "BoxCox",
     "CircularBlocks",
+    "Covariance",
     "CrossValidation",
     "Custom",
     "Estimate",
@@ -89,6 +90,7 @@ if TYPE_CHECKING:
     from resampcore.blocks import Block
     from resampcore.covariance import (
         Anisotropy,
+        Covariance,
         Custom,
         Exponential,
         Gaussian,

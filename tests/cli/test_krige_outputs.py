@@ -180,3 +180,8 @@ def test_masked_cells_do_not_count_against_a_sheets_rows(krige, monkeypatch):
     assert krige("--grid 100 --mask hull --out map.xlsx")[0] == 0
     assert len(pd.read_excel("map.xlsx")) == rows
     assert "more than a sheet" in krige("--grid 100 --out map.xlsx")[2]
+
+
+def test_the_notes_of_the_parameter_intervals_reach_the_json(krige):
+    document = json.loads(krige("--json --grid 4 --parameter-intervals --estimator wls")[1])
+    assert any("are percentiles of the replicates" in note for note in document["notes"])

@@ -112,3 +112,12 @@ def test_other_fits_take_percentiles(model):
     table = fit.parameter_intervals(**options)
     assert table.attrs["method"] == "percentile"
     assert table.equals(fit.parameter_intervals(method="percentile", **options))
+    assert "are percentiles of the replicates" in " ".join(table.attrs["notes"])
+    with pytest.raises(rc.InputError, match="there is no profile likelihood"):
+        fit.parameter_intervals(method="profile", **options)
+
+
+def test_the_end_of_the_search_for_the_scale_does_not_limit_the_sill():
+    """A known mean that is far off looks like a level that all sites share."""
+    fit = fitted(*oracle.field(TRUE, 30, 0), rc.Kriging(trend=20.0))
+    assert fit.parameter_intervals(**FEW).loc["partial_sill", "high"] == np.inf

@@ -117,13 +117,23 @@ def test_a_rate_and_its_interval_follow_the_dense_formulas(transects):
     )
     residuals = pd.DataFrame(residuals).fillna(0).to_numpy()
     borrowed = min(transects**2 / ((residuals @ residuals.T) ** 2).sum() - 1, 1.5)
-    prior = borrowed * np.mean(likelihoods[1:], axis=0) - np.log1p(memories / span).repeat(6)
+    others = borrowed * np.mean(likelihoods[1:], axis=0)
+    prior = np.maximum(others - others.max(), -3) - np.log1p(memories / span).repeat(6)
     weights, errors = softmax(likelihoods[0] + prior), np.sqrt(variances[0])
     found = rc.Shoreline(season=False).fit(past).rates(confidence_level=0.9).iloc[0]
     assert_allclose(found["value"], slopes[0], rtol=1e-4)
     assert_allclose(found["standard_error"] ** 2, weights @ errors**2, rtol=1e-3)
     margin, freedom = found["high"] - found["value"], past.iloc[:, 0].count() - 2
     assert_allclose(weights @ stats.t.sf(margin / errors, freedom), 0.05, rtol=1e-3)
+
+
+def test_a_nourished_neighbour_leaves_a_steady_transect_its_own_interval():
+    dates = pd.date_range("2000", periods=240, freq="30D")
+    table = pd.DataFrame(np.random.default_rng(0).standard_normal((240, 3)), dates)
+    table.iloc[100:, 2] += 10
+    found = rc.Shoreline(season=False).fit(table).rates().iloc[0]
+    independent = stats.linregress((dates - dates[0]).days / 365.25, table[0]).stderr
+    assert 0.9 < (found["high"] - found["value"]) / (1.97 * independent) < 2
 
 
 def test_copies_of_a_transect_lend_it_no_evidence():

@@ -169,3 +169,9 @@ def test_the_parameters_are_by_default_those_of_the_bands_model():
 def test_errors(options, message):
     with pytest.raises(rc.InputError, match=message):
         FOUND.bands(**options)
+
+
+def test_parameter_intervals_refuse_a_covariance_with_nothing_to_estimate():
+    given = rc.Spherical(partial_sill=1, scale=3, nugget=0)
+    with pytest.raises(rc.InputError, match="nothing to estimate"):
+        FOUND.bands(rng=0).parameter_intervals(given)

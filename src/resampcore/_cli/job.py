@@ -117,6 +117,10 @@ class Job:
 
     def show_table(self, name: str, title: str, table: pd.DataFrame) -> None:
         tell(f"{title}\n{table.to_string(float_format='{:.4g}'.format)}")
+        for note in table.attrs.get("notes", ()):
+            if note not in self.notes.messages and note not in self.warnings:
+                tell(f"  note: {note}")
+                self.notes.add(note)
         self.summary.setdefault(name, []).extend(write.records(table.reset_index()))
 
     def wrote(self, path: Path) -> None:

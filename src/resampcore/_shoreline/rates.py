@@ -21,7 +21,9 @@ from resampcore._shoreline.dynamics import NOISE_SHARES
 from resampcore._shoreline.surveys import Surveys, season, shows_season
 
 _MEMORIES, _LONGEST_IN_SPANS = 12, 8
-_MOST_BORROWED = 1.5  # transects' worth, as one may differ from the rest of its coast
+# One transect may differ from the rest of its coast. So the others count for so many transects at
+# most, and give odds of no more than 20 to 1, which its own surveys can overturn.
+_MOST_BORROWED, _MOST_DEVIANCE = 1.5, 6
 
 
 def _variance_of_sum(shares: Floats, years: Floats, memory: float) -> float:
@@ -99,7 +101,8 @@ def _borrowed(slopes: list[_Slope]) -> Floats:
     # Either product has the squared correlations' sum, and one of them is small.
     products = residuals @ residuals.T if count < residuals.shape[1] else residuals.T @ residuals
     others = min(count**2 / (products**2).sum() - 1, _MOST_BORROWED)
-    return np.asarray(others * (deviances.sum(axis=0) - deviances) / (count - 1))
+    borrowed = others * (deviances.sum(axis=0) - deviances) / (count - 1)
+    return np.asarray(np.minimum(borrowed - borrowed.min(axis=1, keepdims=True), _MOST_DEVIANCE))
 
 
 def rates_of(surveys: Surveys, seasonal: bool, level: Level, run: Run) -> pd.DataFrame:

@@ -14,14 +14,14 @@ from resampcore.errors import InputError
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Exponential(Covariance):
-    """Correlation ``exp(-x)``, with ``x = h / scale``."""
+    """Correlation ``exp(-x)``, with ``x = h / scale``. `Covariance` has the parameters."""
 
     _family = _core.Family.exponential
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Gaussian(Covariance):
-    """Correlation ``exp(-x**2)``, with ``x = h / scale``."""
+    """Correlation ``exp(-x**2)``, with ``x = h / scale``. `Covariance` has the parameters."""
 
     _family = _core.Family.gaussian
 

@@ -2,7 +2,7 @@
 
 from resampcore.kriging._fit import KrigingFit
 from resampcore.kriging._model import Kriging
-from resampcore.kriging._prediction import Prediction, Resampling
+from resampcore.kriging._prediction import Prediction
 from resampcore.kriging._selection import Selection, select
 from resampcore.kriging._simulation import Simulation
 from resampcore.kriging._storage import load
@@ -13,7 +13,6 @@ __all__ = [
     "Kriging",
     "KrigingFit",
     "Prediction",
-    "Resampling",
     "Selection",
     "Simulation",
     "load",

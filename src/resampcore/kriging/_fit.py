@@ -277,10 +277,10 @@ class KrigingFit(Shown):
         Parameters
         ----------
         method
-            For the covariance. ``"percentile"`` takes those of the replicates' estimates, which
-            cover too often on small surveys. ``"auto"`` takes the profile likelihood, with infinite
-            ends where the data set none. It falls back on percentiles for WLS, neighbours, over
-            500 sites, or free parameters other than one sill, one scale and the nugget.
+            For the covariance. ``"profile"`` takes the profile likelihood, with infinite ends where
+            the data set none. It needs an exact fit by REML or ML, of no more than one sill, one
+            scale and the nugget. ``"percentile"`` takes those of the replicates' estimates, which
+            cover too often on small surveys. ``"auto"`` profiles where it can, up to 500 sites.
 
         Returns
         -------
@@ -288,7 +288,7 @@ class KrigingFit(Shown):
             One row a parameter, with ``estimate``, ``standard_error``, ``low`` and ``high``.
             Its ``attrs`` hold the ``method`` that was taken, the ``seed`` and the ``notes``.
         """
-        _inputs.choice("method", method, ["auto", "percentile"])
+        _inputs.choice("method", method, ["auto", "profile", "percentile"])
         _inputs.choice("refit", refit, ["auto", "exact"])
         level, notes = Level(confidence_level, "two-sided"), _Notes()
         plan = Plan.of("parametric", refit, n_resamples, rng)

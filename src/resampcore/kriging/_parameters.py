@@ -10,12 +10,12 @@ from scipy.special import ndtri
 from resampcore import _core
 from resampcore._engine import Run
 from resampcore._inputs import Floats
-from resampcore._level import Level
+from resampcore._level import Level, quantiles
 from resampcore._sites.trend import Trend
 from resampcore.covariance import Covariance
-from resampcore.errors import _Notes
+from resampcore.errors import InputError, _Notes
 from resampcore.kriging._bootstrap import Plan
-from resampcore.kriging._profile import can_profile, profile_intervals
+from resampcore.kriging._profile import MOST_SITES, obstacle, profile_intervals
 from resampcore.kriging._targets import Chunk
 from resampcore.transforms import _Power
 
@@ -45,8 +45,7 @@ def _covariance_rows(
     estimates, rows = fitted._parameters(), []
     for name, column in zip(given._free(), refits.T, strict=True):
         draws = _in_one_turn(name, column, estimates)
-        # The (B + 1) p-th order statistic, as is usual for the bootstrap.
-        low, high = np.quantile(draws, [level.tail, 1 - level.tail], method="weibull")
+        low, high = quantiles(draws[:, None], [level.tail, 1 - level.tail])[0]
         rows.append(_ParameterRow(name, estimates[name] or 0.0, float(draws.std()), low, high))
     return rows
 
@@ -80,10 +79,23 @@ def _coefficient_rows(
     return [_ParameterRow(name, *row) for name, row in zip(trend.columns.names, table, strict=True)]
 
 
+def _takes_profile(fit: "KrigingFit", method: str, notes: _Notes) -> bool:
+    if method == "percentile" or not fit._survey.covariance._free():
+        return False
+    reason = obstacle(fit)
+    if reason and method == "profile":
+        raise InputError(f'there is no profile likelihood, as {reason}; use method="percentile"')
+    if method == "auto" and fit.n_sites > MOST_SITES:
+        reason = reason or f"there are over {MOST_SITES} sites"
+    if reason:
+        notes.add(f"the covariance's intervals are percentiles of the replicates, as {reason}")
+    return not reason
+
+
 def parameter_table(
     fit: "KrigingFit", method: str, level: Level, plan: Plan, run: Run, notes: _Notes
 ) -> pd.DataFrame:
-    given, profiles = fit._survey.covariance, method == "auto" and can_profile(fit)
+    given, profiles = fit._survey.covariance, _takes_profile(fit, method, notes)
     refitted = 0.3 if profiles else 0.8  # its share of the work
     replicates = plan.run(fit._system, run.part(0, refitted), notes)[0] if given._free() else None
     rows = _covariance_rows(given, fit.covariance, replicates, level) if replicates else []
@@ -91,7 +103,8 @@ def parameter_table(
         ends = profile_intervals(fit, level, run.part(refitted, 0.8))
         rows = [_ParameterRow(*row[:3], *ends[row.parameter]) for row in rows]
     if unbounded := [row.parameter for row in rows if row.high == np.inf]:
-        notes.add(f"the data set no upper limit on {' or '.join(unbounded)} at this level")
+        names = " or ".join(unbounded)
+        notes.add(f"there is no upper limit on {names}, as a range far beyond the survey fits")
     rows += _coefficient_rows(fit._system, replicates, fit._survey.trend, level, run)
     if isinstance(fit.transform, _Power) and fit._power_standard_error:
         rows.insert(0, _power_row(fit.transform.power or 0, fit._power_standard_error, level))

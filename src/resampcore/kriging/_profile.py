@@ -20,7 +20,7 @@ from resampcore.errors import FitError, InputError
 if TYPE_CHECKING:
     from resampcore.kriging._fit import KrigingFit
 
-MOST_SITES = 500  # it takes some dozens of fits
+MOST_SITES = 500  # for which it is the default, as it takes some dozens of fits
 _PARAMETERS = ("scale", "partial_sill", "nugget")  # the sill's interval needs the scale's
 _SCALES = (1e-6, 30)  # that stand for zero and infinity, in diameters of the survey
 _LARGEST_VARIANCE = 1e6  # likewise, in those of the data
@@ -29,14 +29,15 @@ _SCALE_STEPS = (0, 0.2, 0.4, 0.6, 0.8, 1, 1.3, 1.7, 2.3, 3.5, 6)
 _TOLERANCE = 2e-3  # of an end, in standard errors
 
 
-def can_profile(fit: "KrigingFit") -> bool:
-    survey = fit._survey
-    return (
-        fit.model.estimator != "wls"
-        and survey.approximation is None
-        and fit.n_sites <= MOST_SITES
-        and set(survey.covariance._free()) <= set(_PARAMETERS)
-    )
+def obstacle(fit: "KrigingFit") -> str | None:
+    """Why the fit has no profile, if it has none."""
+    if fit.model.estimator == "wls":
+        return "WLS has no likelihood"
+    if fit._survey.approximation:
+        return "the fit is from neighbours"
+    if others := [name for name in fit._survey.covariance._free() if name not in _PARAMETERS]:
+        return f"{others[0]} is estimated"
+    return None
 
 
 class _Profile:
@@ -110,9 +111,12 @@ def profile_intervals(fit: "KrigingFit", level: Level, run: Run) -> dict[str, tu
     for k, name in enumerate(names):
         part = run.part(k / len(names), (k + 1) / len(names))
         found[name] = _Profile(fit, name, part).interval(float(-ndtri(level.tail)))
-    # The restricted likelihood does not see a level that all sites share. So the sill can grow with
-    # the scale, and only the end of the search for that would stop it.
-    hides_level = fit.model.estimator == "reml" and fit._survey.basis.size > 0
-    if hides_level and {"scale", "partial_sill"} <= set(found) and found["scale"][1] == math.inf:
-        found["partial_sill"] = found["partial_sill"][0], math.inf
+    if {"scale", "partial_sill"} <= set(found) and found["scale"][1] == math.inf:
+        # The sill can then grow with the scale, and only the end of the search for that stops it.
+        # Where no sill is needed any scale fits, but the restricted likelihood still cannot see a
+        # level that all sites share.
+        basis, low = fit._survey.basis, found["partial_sill"][0]
+        hides_level = fit.model.estimator == "reml" and np.allclose(basis @ basis.sum(axis=0), 1)
+        if low > 0 or hides_level:
+            found["partial_sill"] = low, math.inf
     return found

@@ -30,7 +30,7 @@ def _lengths_of(n: int | Sequence[int], copies: int) -> tuple[int, ...]:
 
 @dataclass(frozen=True)
 class Blocks:
-    """What the schemes share. A `length` that is left out is chosen from the data."""
+    """What the schemes share."""
 
     length: float | None = None
 
@@ -84,35 +84,50 @@ class Blocks:
 
 @dataclass(frozen=True)
 class NonOverlappingBlocks(Blocks):
-    """Carlstein's blocks, which lie end to end. Rows after the last whole one are never drawn."""
+    """Carlstein's blocks, which lie end to end. Rows after the last whole one are never drawn.
+
+    A `length` is in rows. If it is left out, it is chosen from the data.
+    """
 
     _kind = _core.BlockKind.non_overlapping
 
 
 @dataclass(frozen=True)
 class MovingBlocks(Blocks):
-    """Künsch's blocks, which start at any row where they fit."""
+    """Künsch's blocks, which start at any row where they fit.
+
+    A `length` is in rows. If it is left out, it is chosen from the data.
+    """
 
     _kind = _core.BlockKind.moving
 
 
 @dataclass(frozen=True)
 class CircularBlocks(Blocks):
-    """Moving blocks that run on from the end to the start, so all rows are drawn equally often."""
+    """Moving blocks that run on from the end to the start, so all rows are drawn equally often.
+
+    A `length` is in rows. If it is left out, it is chosen from the data.
+    """
 
     _kind = _core.BlockKind.circular
 
 
 @dataclass(frozen=True)
 class StationaryBlocks(Blocks):
-    """Politis and Romano's circular blocks of geometric lengths. `length` is their mean."""
+    """Politis and Romano's circular blocks of geometric lengths. `length` is their mean.
+
+    A `length` is in rows. If it is left out, it is chosen from the data.
+    """
 
     _kind = _core.BlockKind.stationary
 
 
 @dataclass(frozen=True)
 class TaperedBlocks(Blocks):
-    """Paparoditis and Politis's moving blocks, whose ends count for less."""
+    """Paparoditis and Politis's moving blocks, whose ends count for less.
+
+    A `length` is in rows. If it is left out, it is chosen from the data.
+    """
 
     _kind = _core.BlockKind.tapered
 

@@ -42,16 +42,7 @@ class SeamSmoothing:
 
 @dataclass(frozen=True)
 class Tiles:
-    """What the tile schemes share.
-
-    Parameters
-    ----------
-    size
-        One side for all axes, or one for each: in cells along an image's axes, and else in the unit
-        of the coordinates. Left out, it is chosen from the data.
-    smoothing
-        A `SeamSmoothing` for the glued tiles.
-    """
+    """What the tile schemes share."""
 
     size: float | Sequence[float] | None = None
     _: KW_ONLY
@@ -92,21 +83,36 @@ class Tiles:
 
 @dataclass(frozen=True)
 class FixedTiles(Tiles):
-    """Tiles that lie side by side. Rows past the last whole one are never drawn."""
+    """Tiles that lie side by side. Rows past the last whole one are never drawn.
+
+    `MovingTiles` has the parameters.
+    """
 
     _kind = _core.TileKind.fixed
 
 
 @dataclass(frozen=True)
 class MovingTiles(Tiles):
-    """Tiles from anywhere that they fit."""
+    """Tiles from anywhere that they fit.
+
+    Parameters
+    ----------
+    size
+        One side for all axes, or one for each: in cells along an image's axes, and else in the unit
+        of the coordinates. Left out, it is chosen from the data.
+    smoothing
+        A `SeamSmoothing` for the glued tiles.
+    """
 
     _kind = _core.TileKind.moving
 
 
 @dataclass(frozen=True)
 class TorusTiles(Tiles):
-    """Moving tiles that wrap around the edges, so all of a rectangle is drawn equally often."""
+    """Moving tiles that wrap around the edges, so all of a rectangle is drawn equally often.
+
+    `MovingTiles` has the parameters.
+    """
 
     _kind = _core.TileKind.torus
 

@@ -112,6 +112,11 @@ class VariogramBands(Shown):
         if self.bootstrap == "permutation":
             raise InputError("an envelope has no correlation to fit; use bands()")
         covariance = self._model if covariance is None else covariance
+        if not (free := covariance._free()):
+            raise InputError(
+                f"{covariance!r} has nothing to estimate; leave out the parameters that are to get "
+                "intervals, as in rc.Spherical()"
+            )
         tails = (1 + np.array([-1, 1]) * self.confidence_level) / 2
         logs = np.log(np.maximum(self.bootstrap_distribution, 1e-300))
         low, high = quantiles(logs, tails).T
@@ -120,7 +125,6 @@ class VariogramBands(Shown):
         table = self.semivariance * np.exp(np.vstack([np.zeros_like(low), moves.clip(-10, 10)]))
         with _engine.running("Refitting", workers, progress) as run:
             fits = _fitting.estimates(covariance, self.lag, self.pairs, table, run)
-        free = covariance._free()
         values = np.array([list(covariance._read(fit.parameters).values()) for fit in fits])
         columns = np.column_stack([values[0], values[1:].std(axis=0), quantiles(values[1:], tails)])
         return pd.DataFrame(
