@@ -60,3 +60,14 @@ def test_a_search_over_a_pipeline_is_the_same_in_parallel():
 def test_unknown_coordinates_are_named():
     with pytest.raises(rc.InputError, match="coords has 'east'"):
         KrigingRegressor(coords=["east"]).fit(np.eye(5), np.arange(5))
+
+
+def test_named_degrees_keep_their_note_and_odd_coords_are_refused():
+    sites = KNOWN[AXES].set_axis(["lon", "lat"], axis=1)
+    assert (
+        KrigingRegressor().fit(sites, KNOWN["Cd"]).fit_.notes
+        == rc.Kriging().fit(sites, KNOWN["Cd"]).notes
+    )
+    assert KrigingRegressor(coords=np.int64(0)).fit(sites, KNOWN["Cd"]).fit_.n_sites == len(sites)
+    with pytest.raises(rc.InputError, match="coords has"):
+        KrigingRegressor(coords=slice(2)).fit(sites, KNOWN["Cd"])

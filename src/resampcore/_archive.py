@@ -8,29 +8,32 @@ import os
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from resampcore._files import replacing
+from resampcore._files import path_of, replacing
 from resampcore.errors import InputError
 
 _DOCUMENT = "resampcore.json"
 _PLAIN_KINDS = "biufMm"
 
 
-def _path_of(path: str | os.PathLike[str]) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be the name of a file, not a {type(path).__name__}")
-    return Path(path)
+def is_archive(path: Path) -> bool:
+    """Whatever it is called. A pipe is not looked into, as that would empty it."""
+    with suppress(OSError, zipfile.BadZipFile):
+        if path.is_file():
+            with zipfile.ZipFile(path) as archive:
+                return _DOCUMENT in archive.namelist()
+    return False
 
 
 def write(path: str | os.PathLike[str], document: dict[str, Any]) -> None:
     """Each NumPy array in the document becomes a member of its own."""
-    target, arrays = _path_of(path), list[np.ndarray]()
+    target, arrays = path_of(path), list[np.ndarray]()
     if target.is_dir() or not target.parent.is_dir():
         raise InputError(f"{target} is a folder, or its own folder does not exist")
 
@@ -61,7 +64,7 @@ def _array_in(content: bytes) -> np.ndarray:
 @contextmanager
 def reading(path: str | os.PathLike[str], kind: str, newest: int) -> Iterator[dict[str, Any]]:
     """The document. What goes wrong while it is used is put down to damage."""
-    source = _path_of(path)
+    source = path_of(path)
     if not source.is_file():
         raise InputError(f"there is no file {source}")
     with source.open("rb") as file:

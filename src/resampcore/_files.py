@@ -6,6 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from resampcore.errors import InputError
+
+
+def path_of(path: str | os.PathLike[str]) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not a {type(path).__name__}")
+    return Path(path)
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:

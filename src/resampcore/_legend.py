@@ -10,7 +10,8 @@ from resampcore._inputs import Points, unit_of
 
 
 def with_unit(name: object, unit: str | None) -> str:
-    return f"{name} ({unit})" if unit else str(name)
+    is_shown = not unit or str(name).endswith((f"({unit})", f"[{unit}]"))
+    return str(name) if is_shown else f"{name} ({unit})"
 
 
 @dataclass(frozen=True, kw_only=True)

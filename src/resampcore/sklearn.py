@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from resampcore import _extras
@@ -96,7 +97,8 @@ class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         count, names = self.n_features_in_, list(getattr(self, "feature_names_in_", ()))
         if self.coords is None:
             return list(range(count if count <= 3 else 2))
-        given = [self.coords] if isinstance(self.coords, str | int) else list(self.coords)
+        is_one = isinstance(self.coords, str) or not np.iterable(self.coords)
+        given: list[Any] = [self.coords] if is_one else list(self.coords)
         places = [names.index(each) if each in names else each for each in given]
         if unknown := [each for each in places if each not in range(-count, count)]:
             known = listing(names or range(count), 12)
@@ -145,7 +147,13 @@ class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             geographic=self.geographic,
             neighbors=self.neighbors,
         )
-        self.fit_ = model.fit(sites, values, covariates=covariates, **self._running)
+        names = (
+            list(self.feature_names_in_[self._axes]) if hasattr(self, "feature_names_in_") else []
+        )
+        # With their names, degrees that are taken as planar get their note.
+        is_named = names and not set(names) & set(covariates or ())
+        coords = pd.DataFrame(sites, columns=names) if is_named else sites
+        self.fit_ = model.fit(coords, values, covariates=covariates, **self._running)
         self._seed = self.random_state
         if not isinstance(self._seed, numbers.Integral):
             self._seed = check_random_state(self.random_state).randint(2**31 - 1)

@@ -185,3 +185,47 @@ def test_masked_cells_do_not_count_against_a_sheets_rows(krige, monkeypatch):
 def test_the_notes_of_the_parameter_intervals_reach_the_json(krige):
     document = json.loads(krige("--json --grid 4 --parameter-intervals --estimator wls")[1])
     assert any("are percentiles of the replicates" in note for note in document["notes"])
+
+
+@pytest.mark.parametrize("names", [("E", "N"), ("east", "north")])
+def test_north_before_east_is_put_in_order(krige, names):
+    content = DATA.rename(columns=dict(zip("xy", names, strict=True))).to_csv(index=False)
+    Path("at.csv").write_text("x,y\n179500,331000\n")
+    one, other = (
+        krige(f"--at at.csv --coords {' '.join(order)}", content)[1]
+        for order in (names, names[::-1])
+    )
+    assert one == other != ""
+
+
+@pytest.mark.parametrize(
+    ("option", "text", "code"),
+    [
+        ("--at", "x (km),y (km)\n179.5,331\n", 2),
+        ("--at", "x,y\nkm,km\n179.5,331\n", 2),
+        ("--blocks", "xmin (km),ymin (km),xmax (km),ymax (km)\n179,330,180,331\n", 2),
+        ("--at", "x (metres),y (metres)\n179500,331000\n", 0),
+    ],
+)
+def test_targets_in_another_unit_are_refused(krige, option, text, code):
+    Path("at.csv").write_text(text)
+    found, _, told = krige(f"{option} at.csv", CLEAN.replace("x,y", "x (m),y (m)"))
+    assert (found, "is in km" in told) == (code, code != 0)
+
+
+@pytest.mark.parametrize(("name", "is_scored"), [("elev", True), ("elev (ft)", False)])
+def test_targets_are_scored_if_their_values_lack_only_the_unit(krige, name, is_scored):
+    Path("at.csv").write_text(f"x,y,{name}\n179500,331000,8\n179600,331100,9\n")
+    told = krige("--at at.csv", CLEAN.replace("elev", "elev (m)"))[2]
+    assert ("RMSE" in told.upper()) == is_scored
+
+
+def test_a_saved_fit_is_known_by_its_content(fit, tmp_path, capsys):
+    fit.save(path := tmp_path / "soil.fit")
+    assert main(["krige", str(path), "--grid", "4", "--method", "plugin", "--refit", "exact"]) == 0
+    assert "have no effect" in capsys.readouterr().err
+
+
+def test_a_prediction_is_written_to_paths_only(fit):
+    with pytest.raises(rc.InputError, match="StringIO"):
+        fit.predict(SITES[:2], method="plugin").to_file(io.StringIO())

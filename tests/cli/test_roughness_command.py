@@ -89,3 +89,11 @@ def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause
     code, out, err = on_file("roughness", content, *options.split())
     assert (code, out, err.count("error:")) == (2, "", 1)
     assert cause in err.splitlines()[-1]
+
+
+def test_line_numbers_with_a_gap_are_no_widths(on_file):
+    table = pd.DataFrame(LINES).add_prefix("p")
+    table.insert(0, "Line no.", [1, 2, 4, 5])
+    assert_equals(
+        on_file("roughness", csv(table), "--layout", "rows")[1], rc.roughness(LINES, **QUICK)
+    )

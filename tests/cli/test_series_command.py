@@ -164,3 +164,11 @@ def test_serial_days_do_not_pass_for_dates(on_file):
 def test_an_empty_column_is_named(on_file):
     code, _, err = on_file("series", "t,flow\n1,\n2,\n3,\n4,\n", "--value", "flow")
     assert (code, "the column 'flow' of data.csv is empty" in err) == (2, True)
+
+
+def test_disorder_is_looked_for_inside_each_series(on_file):
+    def told(table):
+        return on_file("series", table.to_csv(index=False), "--value", "flow", "--by", "run")[2]
+
+    assert "does not rise" in told(DATA[::-1])
+    assert "does not rise" not in told(DATA.sort_values(["run", "year"], ascending=[False, True]))

@@ -102,3 +102,8 @@ def test_bad_input_exits_with_2_and_one_message(on_file, options, cause):
     code, out, err = on_file("variogram", CLEAN, *options.split())
     assert (code, out, err.count("error:")) == (2, "", 1)
     assert cause in err.splitlines()[-1]
+
+
+def test_a_wrong_level_is_refused_without_bands_too(on_file):
+    code, _, told = on_file("variogram", CLEAN, "--value", "elev", "--confidence-level", "7")
+    assert (code, "confidence" in told) == (2, True)

@@ -354,3 +354,9 @@ def test_awkward_surveys_give_finite_results(positions, method):
 def test_errors(call, message):
     with pytest.raises(rc.InputError, match=message):
         call()
+
+
+def test_yearly_surveys_are_told_why_their_intervals_are_wide():
+    dates = pd.date_range("1980", periods=30, freq="YS")
+    fit = rc.Shoreline().fit(pd.DataFrame(np.random.default_rng(0).random((30, 2)), dates))
+    assert "season=False" in " ".join(fit.notes)

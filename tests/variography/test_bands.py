@@ -175,3 +175,8 @@ def test_parameter_intervals_refuse_a_covariance_with_nothing_to_estimate():
     given = rc.Spherical(partial_sill=1, scale=3, nugget=0)
     with pytest.raises(rc.InputError, match="nothing to estimate"):
         FOUND.bands(rng=0).parameter_intervals(given)
+
+
+def test_the_name_of_a_family_is_no_covariance_to_plot():
+    with pytest.raises(rc.InputError, match="must be a model"):
+        FOUND.plot(fit="spherical")

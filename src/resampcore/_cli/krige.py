@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _crs
+from resampcore import _archive, _crs
 from resampcore._cli import maps
 from resampcore._cli.job import Job
 from resampcore._cli.model import build_model, check_no_model
@@ -18,6 +18,7 @@ from resampcore._cli.terminal import tell
 from resampcore._inputs import number, whole_number
 from resampcore._io import gis, write
 from resampcore._io.layer import Layer
+from resampcore._io.table import name_and_unit
 from resampcore._plot.canvas import percent
 from resampcore._plot.maps import check_dimension
 from resampcore.errors import InputError
@@ -34,6 +35,7 @@ def _setting(
     model: Kriging,
     value: str,
     crs: str | None,
+    axis_unit: str | None,
 ) -> Setting:
     columns = {} if covariates is None else dict(covariates.items())
     words = [name for name, column in columns.items() if column.dtype.kind not in "iuf"]
@@ -41,6 +43,7 @@ def _setting(
         sites=sites,
         geographic=model.geographic,
         crs=crs or (_crs.WGS84 if model.geographic else None),
+        axis_unit=axis_unit or name_and_unit(str(sites.columns[0]))[1],
         value=value,
         covariates=list(map(str, columns)),
         words=list(map(str, words)),
@@ -65,20 +68,27 @@ def _fit(job: Job, model: Kriging, sites: Sites) -> KrigingFit:
 
 def _source(job: Job) -> tuple[Setting, Callable[[], KrigingFit]]:
     """The fit waits, so that a mistake in the targets does not."""
-    if job.options.file.suffix.lower() == ".rc":
+    if job.options.file.suffix.lower() == ".rc" or _archive.is_archive(job.options.file):
         check_no_model(job.options)
         fit = load(job.options.file)
         survey, legend = fit._survey, fit._survey.legend
         coords = pd.DataFrame(survey.coordinates, columns=list(map(str, survey.axes)))
         crs = _crs.common(legend.crs, _crs.text_of(job.options.crs), "--crs", "leave it out")
+        if crs and not legend.crs and _crs.is_geographic(crs):
+            job.notes.warn("--crs is in degrees, but the saved fit took its coordinates as planar")
         covariates = survey.source.covariates
         if covariates is not None:
             covariates = covariates[list(survey.trend.columns.covariates)]
-        return _setting(coords, covariates, fit.model, legend.name, crs), lambda: fit
+        return _setting(
+            coords, covariates, fit.model, legend.name, crs, legend.axis_unit
+        ), lambda: fit
     model, sites = build_model(job.options), Sites.of(job)
     model = dataclasses.replace(model, geographic=sites.geographic)
     value, crs = str(sites.values.name), sites.coords.attrs["crs"]
-    setting = _setting(sites.coords[sites.values.notna()], sites.covariates, model, value, crs)
+    unit = sites.table.unit(str(sites.coords.columns[0]))
+    setting = _setting(
+        sites.coords[sites.values.notna()], sites.covariates, model, value, crs, unit
+    )
     return setting, functools.partial(_fit, job, model, sites)
 
 
@@ -86,6 +96,7 @@ def _cross_validate(job: Job, fit: KrigingFit) -> CrossValidation:
     folds = job.options.cross_validate or None
     check = job.show(fit.cross_validate(folds, block_size=job.options.fold_size, **job.resampling))
     job.summary["cross_validation"] = {name: write.plain(getattr(check, name)) for name in _SCORES}
+    job.summary["cross_validation"]["method"] = check.method
     return check
 
 
@@ -122,7 +133,8 @@ def _check(job: Job, setting: Setting, targets: Targets) -> None:
         if gis.is_raster(options.out) and not is_even:
             gis.raster_for(options.out, targets.points, has_blocks)
         if gis.is_spatial(options.out) and not targets.crs:
-            job.notes.add(f"{options.out} gets no CRS; name the sites' with --crs, to place it")
+            cure = "leave out --planar" if options.crs else "name the sites' with --crs"
+            job.notes.add(f"{options.out} gets no CRS; {cure}, to place it")
 
 
 def run(job: Job) -> None:

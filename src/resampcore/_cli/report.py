@@ -116,6 +116,7 @@ def _verdict(check: CrossValidation) -> str:
     return (
         f"Each site was left out and predicted from others. {inside:,} of {count:,} values "
         f"({check.coverage:.1%}) fell inside their {canvas.percent(level)} interval. {verdict} "
+        "These are plug-in intervals under the whole survey's covariance. "
         f"The typical error (RMSE) was {check.rmse:.4g}."
     )
 

@@ -18,6 +18,7 @@ from resampcore._roughness.lines import FEWEST_POINTS, MOST_POINTS
 from resampcore.errors import InputError
 
 _POSITION_NAME = re.compile(r"(pos|position|distance|[xy])([\W_].*)?", re.IGNORECASE)
+_LABEL_NAME = re.compile(r"(line|row|scan|edge)?[\W_]*(id|no|nr|number|index)?\W*", re.IGNORECASE)
 
 
 def _is_count(column: Floats) -> bool:
@@ -64,12 +65,19 @@ def _laid_out(values: Floats, places: NDArray[np.intp]) -> Floats:
     return line
 
 
+def _numbers_the_lines(name: str, column: Floats) -> bool:
+    if _LABEL_NAME.fullmatch(name):
+        return bool((column == np.round(column)).all())
+    return len(column) > 1 and bool((np.diff(column) == 1).all())
+
+
 def _from_rows(table: Table, options: argparse.Namespace) -> list[Floats]:
     if options.value or options.by or options.position:
         raise InputError("--layout rows takes no --value, --by or --position")
     names = table.numeric_names()
-    if names and len(table) > 1 and (np.diff(table.numbers(names[0])) == 1).all():
+    if names and _numbers_the_lines(names[0], table.numbers(names[0])):
         tell(f"Column {names.pop(0)!r} counts the lines, so it is not a width")
+    tell(f"Widths: {listing(names)}")
     return list(np.transpose([table.numbers(name) for name in names]))
 
 

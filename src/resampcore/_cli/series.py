@@ -95,15 +95,18 @@ def _data(table: Table, options: argparse.Namespace) -> tuple[Any, list[str]]:
 
 
 def _warn_of_disorder(job: Job, table: Table) -> None:
+    runs = table.groups(job.options.by) if job.options.by else [np.arange(len(table))]
     for name in filter(None, table.names[:20]):
         with suppress(InputError):  # they need not be readable, as they are not used
             if table.is_dates(name):
-                times = _dates.days_of(table.dates(name).dropna())
+                dates = table.dates(name)
+                times = np.full(len(dates), np.nan)
+                times[dates.notna()] = _dates.days_of(dates.dropna())
             elif re.fullmatch("t|time|year", name, re.IGNORECASE):
                 times = table.numbers(name)
             else:
                 continue
-            if (times[1:] < times[:-1]).any():
+            if any((np.diff(own[~np.isnan(own)]) < 0).any() for own in map(times.take, runs)):
                 job.notes.warn(
                     f"the rows are taken in order, but {name!r} does not rise; sort them"
                 )
@@ -130,7 +133,7 @@ def run(job: Job) -> None:
     data, names = _data(table, options)
     if not options.by:
         table.note_empty_rows()
-        _warn_of_disorder(job, table)
+    _warn_of_disorder(job, table)
     result = resampling.bootstrap(data, statistic, replicated=bool(options.by), **settings)
     tell(f"The {options.statistic} of {listing(names)}")
     job.show(result)

@@ -15,7 +15,7 @@ from resampcore._cli.terminal import tell
 from resampcore._inputs import Floats, listing
 from resampcore._io import coordinates
 from resampcore._io.layer import Layer
-from resampcore._io.table import Table
+from resampcore._io.table import Table, name_and_unit
 from resampcore._sites.globe import Globe, could_be_degrees
 from resampcore.blocks import Block
 from resampcore.errors import InputError
@@ -31,9 +31,18 @@ class Setting:
     sites: pd.DataFrame
     geographic: bool
     crs: str | None
+    axis_unit: str | None
     value: str
     covariates: list[str]
     words: list[str]  # the covariates that are categories
+
+    def check_unit(self, table: Table, name: str) -> None:
+        ours, theirs = map(coordinates.length_unit, (self.axis_unit, table.stated_unit(name)))
+        if ours and theirs and ours != theirs:
+            raise InputError(
+                f"{name!r} of {table.path} is in {theirs}, but the survey's coordinates are in "
+                f"{ours}; convert one of them"
+            )
 
     def crs_with(self, table: Table, points: Floats) -> str | None:
         crs = _crs.common(self.crs, table.crs, table.path, REPROJECT)
@@ -86,6 +95,7 @@ def _shapes(table: Table, setting: Setting) -> tuple[list[Block], pd.DataFrame, 
     blocks, corners = list(table.blocks), pd.DataFrame()
     if not blocks:
         corners = frame(table, _CORNERS).reset_index(drop=True)
+        setting.check_unit(table, _CORNERS[0])
         for row, ends in enumerate(corners.itertuples(index=False)):
             try:
                 if np.isnan(ends).any():
@@ -101,6 +111,13 @@ def _shapes(table: Table, setting: Setting) -> tuple[list[Block], pd.DataFrame, 
 
 def _covariates(table: Table, setting: Setting) -> pd.DataFrame | None:
     return frame(table, setting.covariates, setting.words) if setting.covariates else None
+
+
+def _truth(table: Table, value: str) -> Floats | None:
+    """Its name may lack the survey's unit, but not have another."""
+    bare = name_and_unit(value)[0].casefold()
+    name = table.find(value) or next((n for n in table.names if n.casefold() == bare), None)
+    return table.numbers(name) if name else None
 
 
 def _points(job: Job, setting: Setting) -> Targets:
@@ -119,13 +136,14 @@ def _points(job: Job, setting: Setting) -> Targets:
         if not table.axes and coordinates.are_degrees(table, own) != setting.geographic:
             table.require(next(name for name in axes if not table.find(name)))
         tell(f"Coordinates of {table.path}: {listing(own)}")
+    setting.check_unit(table, own[0])
     points = frame(table, own).set_axis(axes, axis=1)
     return Targets(
         where=points,
         crs=setting.crs_with(table, points.to_numpy()),
         covariates=_covariates(table, setting),
         labels=_labels(table, job.options.keep or []),
-        truth=table.numbers(setting.value) if table.find(setting.value) else None,
+        truth=_truth(table, setting.value),
     )
 
 

@@ -11,7 +11,9 @@ from resampcore import covariance, resampling
 from resampcore._cli.job import Job
 from resampcore._cli.sites import Sites
 from resampcore._cli.terminal import tell
+from resampcore._inputs import whole_number
 from resampcore._legend import Legend
+from resampcore._level import Level
 from resampcore._plot import canvas
 from resampcore.errors import InputError
 from resampcore.variography import Variogram, variogram
@@ -54,6 +56,8 @@ def _band_options(options: argparse.Namespace) -> dict[str, Any]:
     given = [name for name in _FOR_BANDS if getattr(options, name) is not None]
     if given and not options.bands:
         raise InputError(f"--{given[0]} goes with --bands")
+    Level(options.confidence_level, "two-sided")  # these are wrong even where nothing is resampled
+    whole_number("n_resamples", options.n_resamples, 1)
     if options.simultaneous and not (options.bands or options.envelope):
         raise InputError("--simultaneous goes with --bands or --envelope")
     settings = {"bootstrap": options.bootstrap, "method": options.method}

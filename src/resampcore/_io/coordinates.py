@@ -14,6 +14,8 @@ _DEGREES = [("longitude|long|lon|lng", "latitude|lat")]
 _INITIALS = [("e", "n")]
 _AFFIX = "(?:utm|coord(?:inate)?s?|loc(?:ation)?|pos(?:ition)?|point|site|gps|decimal|wgs84|k?m|dd"
 _AFFIX += "|deg(?:rees)?){0,2}"
+_LENGTHS = {"mm": "millimet(?:er|re)s?", "cm": "centimet(?:er|re)s?", "m": "met(?:er|re)s?"}
+_LENGTHS |= {"km": "kilomet(?:er|re)s?", "ft": "f(?:oo|ee)t", "mi": "miles?"}
 _Y_AS_X = str.maketrans("yY", "xX")
 
 
@@ -54,7 +56,7 @@ def guess(table: Table, prefer_degrees: bool = False) -> list[str]:
 
 def are_swapped(names: Sequence[str]) -> bool:
     """Not for x and y, as some grids call their northing x."""
-    pairs = _COMPASS + _DEGREES
+    pairs = _COMPASS + _DEGREES + _INITIALS + _PLANAR[1:]
     return len(names) > 1 and any(
         _is(names[0], north) and _is(names[1], east) for east, north in pairs
     )
@@ -63,7 +65,15 @@ def are_swapped(names: Sequence[str]) -> bool:
 def are_degrees(table: Table, names: Sequence[str]) -> bool:
     if table.crs and tuple(names) == table.axes:
         return _crs.is_geographic(table.crs)
-    units = [table.unit(name) or name_and_unit(name)[1] or "" for name in names]
+    units = [table.stated_unit(name) or "" for name in names]
     by_unit = all(re.fullmatch(r"°[EN]?|deg(rees?)?", unit, re.IGNORECASE) for unit in units)
     by_name = all(_is(name, "|".join(_DEGREES[0])) for name in names)
     return len(names) == 2 and (by_name or by_unit)
+
+
+def length_unit(unit: str | None) -> str | None:
+    """Its symbol, however it is spelt; None for anything but a usual unit of length."""
+    spelt = (unit or "").strip().casefold()
+    return next(
+        (own for own, name in _LENGTHS.items() if re.fullmatch(f"{own}|{name}", spelt)), None
+    )

@@ -114,6 +114,10 @@ class Table:
     def unit(self, name: str) -> str | None:
         return self.units.get(self.require(name))
 
+    def stated_unit(self, name: str) -> str | None:
+        """In the row of units, or else in the column's name."""
+        return self.unit(name) or name_and_unit(self.require(name))[1]
+
     @property
     def common_unit(self) -> str | None:
         """That of all the columns of numbers."""

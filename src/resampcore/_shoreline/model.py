@@ -96,6 +96,11 @@ class Shoreline:
                     notes.add("the surveys' dates cannot show a yearly cycle, so it is left out")
                 forecaster = Agarwal(surveys, record, seasonal, self.block_length)
             else:
+                if self.season and not shows_season(surveys.days):
+                    notes.add(
+                        "the surveys' dates hardly show a yearly cycle, so intervals allow for a "
+                        "large one; if there is none, pass season=False, or --no-season"
+                    )
                 forecaster = Averaged(
                     surveys, record, self.season, self.trend, self.block_length, run
                 )

@@ -203,6 +203,8 @@ class KrigingFit(Shown):
         level, notes = Level(confidence_level, alternative), _Notes()
         plan = self._plan(bootstrap, refit, n_resamples, rng)
         _inputs.choice("correction", correction, ["auto", *CORRECTIONS])
+        if method == "plugin" and (bootstrap != "parametric" or refit == "exact"):
+            notes.add("the plug-in method resamples nothing, so bootstrap and refit have no effect")
         fit, where = self, self._targets(targets, covariates)
         locations = where.locations
         _cautions.warn_if_far(where, notes)

@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from resampcore import _core
+from resampcore._files import path_of
 from resampcore._inputs import Floats, choice, flag, number
 from resampcore._io import gis, write
 from resampcore._io.layer import Layer
@@ -171,8 +171,8 @@ class Prediction(Shown):
         A `threshold` adds the column, or band, ``exceedance``. The targets' index is written too,
         if it has a name or holds more than row numbers.
         """
-        write.check_output(Path(path), gis.EXTENSIONS)
-        gis.write_layer(self._layer(threshold).with_its_index(), Path(path))
+        write.check_output(path := path_of(path), gis.EXTENSIONS)
+        gis.write_layer(self._layer(threshold).with_its_index(), path)
 
     def plot(
         self,

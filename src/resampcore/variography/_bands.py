@@ -112,7 +112,7 @@ class VariogramBands(Shown):
         if self.bootstrap == "permutation":
             raise InputError("an envelope has no correlation to fit; use bands()")
         covariance = self._model if covariance is None else covariance
-        if not (free := covariance._free()):
+        if not (free := _fitting.free_in(covariance)):
             raise InputError(
                 f"{covariance!r} has nothing to estimate; leave out the parameters that are to get "
                 "intervals, as in rc.Spherical()"
@@ -140,7 +140,7 @@ class VariogramBands(Shown):
 
     def plot(self, ax: "Axes | None" = None, *, fit: Covariance | None = None) -> "Axes":
         """Draw the variogram in its band, with a curve as in `Variogram.plot`."""
-        if fit and fit._free():
+        if fit and _fitting.free_in(fit):
             fit = _fitting.fitted(fit, self.lag, self.pairs, self.semivariance, _Notes())
         self._shade(ax := canvas.axes_of(ax))
         shown = self.lag, self.semivariance, fit or self.covariance

@@ -14,12 +14,17 @@ from resampcore.errors import InputError, _Notes
 Model = TypeVar("Model", bound=Covariance)
 
 
+def free_in(covariance: object) -> list[str]:
+    if not isinstance(covariance, Covariance):
+        raise InputError(f"covariance must be a model such as rc.Exponential(), not {covariance!r}")
+    return covariance._free()
+
+
 def estimates(
     covariance: Covariance, lag: Floats, pairs: NDArray[np.int64], semivariances: Floats, run: Run
 ) -> list[_core.CovarianceEstimate]:
     """One for each row of `semivariances`."""
-    if not isinstance(covariance, Covariance):
-        raise InputError(f"covariance must be a model such as rc.Exponential(), not {covariance!r}")
+    free_in(covariance)
     if not covariance._isotropic:
         raise InputError(
             "one variogram cannot give a scale for each direction; fit that covariance with "

@@ -72,7 +72,7 @@ class Variogram(Shown):
 
     def plot(self, ax: "Axes | None" = None, *, fit: Covariance | None = None) -> "Axes":
         """Draw the variogram, with the curve of a covariance; its free parameters are fitted."""
-        shown = self.lag, self.semivariance, self.fit(fit) if fit and fit._free() else fit
+        shown = self.lag, self.semivariance, self.fit(fit) if fit and _fitting.free_in(fit) else fit
         return curves.draw_variogram(canvas.axes_of(ax), *shown, self.azimuth, self._legend)
 
     def fit(self, covariance: Model = _EXPONENTIAL) -> Model:
