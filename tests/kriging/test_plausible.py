@@ -129,3 +129,24 @@ def test_a_block_holds_at_least_its_share_of_the_mixture(seed):
     held = exact.below(found.interval.high) - exact.below(found.interval.low)
     is_mixed = any("average over the covariances" in note for note in found.notes)
     assert 0.9 - SLACK < held < (0.9 + SLACK if is_mixed else 1)
+
+
+def test_an_estimated_power_widens_the_intervals_at_sites_as_those_beside_them():
+    """With a fitted nugget of zero, the plug-in error at a site is only rounding."""
+    model = rc.Kriging(measurement_error=True, transform="boxcox")
+    surveys = (oracle.field(TRUE, 25, seed) for seed in range(12))
+    fits = [(quietly_fitted(model, sites, np.exp(values / 2)), sites) for sites, values in surveys]
+    fits = [(fit, sites) for fit, sites in fits if fit.covariance.nugget == 0]
+    assert fits
+    for fit, sites in fits:
+        at, beside = (fit.predict(sites + step, n_resamples=199, rng=0) for step in (0, 1e-6))
+        np.testing.assert_allclose(at.interval, beside.interval, rtol=0.02)
+
+
+@pytest.mark.parametrize("options", [{"method": "studentized"}, {"bootstrap": "semiparametric"}])
+def test_a_bootstrap_t_at_noisy_sites_is_warned_of_and_takes_no_mixture(options):
+    sites, values = oracle.field(TRUE, 25, 0)
+    fit = quietly_fitted(NOISY, sites, values)
+    with pytest.warns(rc.ResampcoreWarning, match="often next to zero"):
+        one, other = (fit.predict(sites, rng=seed, **options) for seed in (0, 1))
+    assert not np.array_equal(one.standard_error, other.standard_error)

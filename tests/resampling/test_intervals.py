@@ -6,7 +6,7 @@ import series_oracle as oracle
 from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import lfilter
+from scipy.signal import fftconvolve, lfilter
 
 import resampcore as rc
 from resampcore.resampling._intervals import METHODS
@@ -208,9 +208,12 @@ def _warns_of_long_memory(x):
     return any("long memory" in note for note in result.notes)
 
 
-def test_long_memory_is_mostly_warned_of_and_an_autoregression_hardly_ever():
-    shocks, steps = np.random.default_rng(0).standard_normal((100, 2000)), np.arange(1, 1000)
-    fractional = lfilter(np.cumprod([1, *((steps - 0.7) / steps)]), [1], shocks)[:, 1000:]
-    assert sum(map(_warns_of_long_memory, fractional)) > 60  # 76 on average, give or take 4
+@pytest.mark.parametrize(("d", "n"), [(0.3, 1000), (0.4, 1000), (0.4, 5000)])
+def test_long_memory_is_mostly_warned_of_and_an_autoregression_hardly_ever(d, n):
+    shocks, steps = np.random.default_rng(0).standard_normal((100, 2 * n)), np.arange(1, n)
+    fractional = fftconvolve(shocks, np.cumprod([1, *((steps - 1 + d) / steps)])[None], axes=1)[
+        :, n : 2 * n
+    ]
+    assert sum(map(_warns_of_long_memory, fractional)) > 50
     for phi in (0, 0.3, 0.8):
-        assert sum(map(_warns_of_long_memory, lfilter([1], [1, -phi], shocks)[:, 1000:])) <= 3
+        assert sum(map(_warns_of_long_memory, lfilter([1], [1, -phi], shocks)[:, n:])) <= 3

@@ -1,6 +1,7 @@
 #include "intervals/long_run.hpp"
 
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "base/distributions.hpp"
@@ -63,7 +64,8 @@ double fractional_criterion(const Numbers& x) {
   const double n = real(x.size()), unit = largest_size(x);
   const Numbers terms = mapped(x, [&](double term) { return term / unit; });
   double least = std::numeric_limits<double>::infinity();
-  for (const double d : {0.2, 0.3, 0.4}) {
+  // Totals of batches of such noise look as if its d were larger.
+  for (const double d : {0.2, 0.3, 0.4, 0.5}) {
     Numbers errors = terms;
     double weight = 1;
     for (std::size_t lag = 1; lag < std::min(terms.size(), kFractionalLags); ++lag) {
@@ -75,7 +77,7 @@ double fractional_criterion(const Numbers& x) {
   return n * std::log(least / n) + 2;
 }
 
-LongRun fit(const Numbers& x, Lengths lengths) {
+LongRun fit(const Numbers& x, Lengths lengths, bool checks_memory) {
   const double n = real(x.size()), unit = largest_size(x), mean_square = dot(x, x) / n;
   const std::size_t usual = rounded_up(std::pow(n, 1.0 / 3)) + 1;
   const std::size_t orders =
@@ -105,7 +107,7 @@ LongRun fit(const Numbers& x, Lengths lengths) {
   LongRun found{unit * std::exp(level / 2), 2 * sum(weights) / dot(weights, noises), x};
   // Replicated series would show it in their levels. It gives neighbours a correlation of 0.25 or
   // more.
-  if (lengths.size() == 1 && x.size() >= kFewestForMemory && fits[0].gain < 0.9) {
+  if (checks_memory && lengths.size() == 1 && x.size() >= kFewestForMemory && fits[0].gain < 0.9) {
     found.has_long_memory = fractional_criterion(x) < std::ranges::min(criteria) - 1;
   }
   return found;
@@ -114,6 +116,11 @@ LongRun fit(const Numbers& x, Lengths lengths) {
 // On batches so long that the fit reaches as far as the dependence.
 LongRun by_autoregression(Numbers x, Lengths rows) {
   Indices lengths(rows.begin(), rows.end());
+  std::optional<bool> has_long_memory;  // by the first fit, which has the most terms to tell by
+  if (rows.size() == 1 && x.size() > kMostTerms) {  // batches blur it, so a stretch is tried too
+    const Numbers stretch = centred(Numbers(x.begin(), x.begin() + kMostTerms));
+    if (fit(stretch, Indices{kMostTerms}, true).has_long_memory) has_long_memory = true;
+  }
   for (std::size_t batch = divided_up(x.size(), kMostTerms);; batch = 2) {
     if (batch > 1) {  // fewer terms with the same mean
       const Numbers totals = totals_of(x, batch_sizes(lengths, batch));
@@ -123,7 +130,8 @@ LongRun by_autoregression(Numbers x, Lengths rows) {
       lengths = batch_counts(lengths, batch);
     }
     if (is_smooth(x, lengths)) continue;
-    LongRun found = fit(x, lengths);
+    LongRun found = fit(x, lengths, !has_long_memory.has_value());
+    has_long_memory = found.has_long_memory = has_long_memory.value_or(found.has_long_memory);
     // A long season looks like a random walk, until the fit spans its period.
     const double terms_alike = real(x.size()) * square(found.standard_error) / or_one(variance(x));
     if (terms_alike < kMostAlike || x.size() < 250 || std::ranges::max(lengths) < 16) return found;

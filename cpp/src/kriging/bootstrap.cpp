@@ -29,7 +29,7 @@ struct BootstrapState {
   std::shared_ptr<const FittedModel> fitted;
   std::unique_ptr<Replicates> replicates;
   CheckedRefits checked;
-  bool may_mix = false, often_loses_a_part = false;
+  bool can_mix = false, often_loses_a_part = false;
   mutable std::mutex sampling;
   mutable std::optional<PlausibleCovariances> plausible;  // sampled when first needed
 
@@ -97,7 +97,7 @@ struct BootstrapState {
   // A target without the nugget has a standard error that vanishes with the nugget or the signal,
   // and then no multiple of it covers. The trend's rests on a range that no replicate doubts.
   bool mixes(const Targets& targets) const {
-    if (!may_mix) return false;
+    if (!can_mix) return false;
     if (!targets.blocks.empty()) return often_loses_a_part;
     return targets.coordinates.empty() ||
            (often_loses_a_part && fitted->problem.model.measurement_error);
@@ -131,7 +131,7 @@ KrigingBootstrap::KrigingBootstrap(const KrigingFit& fit, const BootstrapOptions
                                       described.shape_bound != Bound::none ||
                                       described.ratio_bound != Bound::none;
   }
-  state->may_mix = bootstrap.refit != Refit::none && bootstrap.draw == Draw::parametric;
+  state->can_mix = bootstrap.refit != Refit::none && bootstrap.draw == Draw::parametric;
   state->often_loses_a_part = 100 * losses > bootstrap.n_resamples;
   state_ = state;
 }
@@ -171,7 +171,8 @@ std::vector<double> KrigingBootstrap::innovations(std::size_t count, const Run& 
 }
 
 CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Level& interval,
-                                               const Run& run, ReplicateTable* table) const {
+                                               const Run& run, ReplicateTable* table,
+                                               bool may_mix) const {
   if (!(interval.confidence_level > 0 && interval.confidence_level < 1)) {
     throw InputError("confidence_level must lie between 0 and 1");
   }
@@ -184,7 +185,7 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
     table->lagrange.resize(with_lagrange ? entries : 0);
   }
 
-  const bool mixed = state_->mixes(targets);
+  const bool mixed = may_mix && state_->mixes(targets);
   // A block's interval from either can fall short, and seldom on the same survey.
   const bool both = mixed && !targets.blocks.empty();
   const double refitted = !mixed ? 1 : table || both ? 0.5 : 0;  // its share of the work

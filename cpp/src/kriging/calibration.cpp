@@ -155,7 +155,6 @@ CalibratedPrediction calibrated_columns(std::size_t count) {
 }
 
 void take_longer(const CalibratedPrediction& mixture, CalibratedPrediction& out) {
-  constexpr std::size_t kKnots = kDistributionKnots.size();
   for (std::size_t i = 0; i < out.margin.size(); ++i) {
     if (std::abs(mixture.margin[i]) <= std::abs(out.margin[i])) continue;
     out.standard_error[i] = mixture.standard_error[i];

@@ -169,8 +169,9 @@ class KrigingBootstrap {
   RefitReport report() const;
   std::vector<CovarianceParameters> parameters() const;
   // The calibration takes the target, given a replicate, as normal. `table` is filled if given.
+  // Where no such calibration covers, the plausible covariances stand in, if it `may_mix`.
   CalibratedPrediction predict(const Targets& targets, const Level& interval, const Run& run,
-                               ReplicateTable* table = nullptr) const;
+                               ReplicateTable* table = nullptr, bool may_mix = true) const;
   // Further uncorrelated draws of the kind that made each replicate, from which to make its
   // targets: `count` in the row of each.
   std::vector<double> innovations(std::size_t count, const Run& run) const;

@@ -38,7 +38,8 @@ KrigedTargets Kriger::bootstrap(const Targets& targets, const Run& run, bool wit
   if (replicates == nullptr) return plugin(targets, run);
   KrigedTargets out;
   out.table.with_lagrange = with_lagrange;
-  out.found = replicates->predict(targets, request.level, run, with_table ? &out.table : nullptr);
+  out.found = replicates->predict(targets, request.level, run, with_table ? &out.table : nullptr,
+                                  !request.draws_targets);
   out.trend = trend_at(fitted, targets);
   out.deviation = is_conditional() ? out.error()
                                    : mapped(out.found.plugin.known_mean_variance,

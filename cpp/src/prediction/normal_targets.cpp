@@ -13,12 +13,16 @@ Numbers widen(const Kriger& kriger, const Targets& targets, KrigedTargets& own, 
   const PowerError* power = kriger.power_error();
   if (power == nullptr) return Numbers(own.size(), 1);
   const Numbers changes = power->kriged_changes(targets, run);
+  // Without a fitted nugget a site's plug-in error is rounding, and no measure of its interval.
+  const Numbers errors = tabulate(own.size(), [&](std::size_t i) {
+    return std::max(own.error()[i], own.found.standard_error[i] / 2);
+  });
   std::vector<Numbers> drifts;
   for (const double end : normal_ends(kriger.request.level)) {
     drifts.push_back(power->drift(own.value(), changes,
-                                  mapped(own.error(), [&](double error) { return end * error; })));
+                                  mapped(errors, [&](double error) { return end * error; })));
   }
-  Numbers factors = power->widening(drifts, own.error());
+  Numbers factors = power->widening(drifts, errors);
   CalibratedPrediction& found = own.found;
   const double sides = real(drifts.size());
   for (std::size_t i = 0; i < factors.size(); ++i) {

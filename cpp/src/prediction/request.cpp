@@ -115,7 +115,13 @@ void Tally::tell(const Fitted& fitted, const PredictionRequest& request, Notes& 
               " target(s) the plug-in error is often next to zero, so no multiple of it covers; "
               "their intervals rest on the bootstrap standard error");
   }
-  if (mixed > 0 && !request.root()) {
+  if (const auto root = request.root(); uncalibrated > 0 && (root == KrigingMethod::studentized ||
+                                                             root == KrigingMethod::symmetric)) {
+    notes.warn("at ", uncalibrated,
+               " target(s) the plug-in error is often next to zero, so a bootstrap-t interval can "
+               "be far too long or short; use the default method and bootstrap, or fix the nugget");
+  }
+  if (mixed > 0) {
     notes.add("the data hardly tell the nugget from the signal, so the intervals of ", mixed,
               " target(s) average over the covariances that fit them");
   } else if (request.blocks && fitted.found_no_correlation) {
