@@ -172,11 +172,8 @@ def _objection(document: Record, transform: Transform | None, trusted: bool) -> 
     if isinstance(trend, str) and trend not in DEGREES and not trusted:
         from resampcore._sites import formula
 
-        if not formula.is_arithmetic(trend):
-            return (
-                f"its trend, {trend!r}, is code that does more than arithmetic; if you trust the "
-                "file, pass trusted=True"
-            )
+        if objection := formula.parse(trend).objection:
+            return f"its trend {objection}; if you trust the file, pass trusted=True"
     if stored["transform"] != {"kind": "own"}:
         return None if transform is None else "it needs no transform=, so leave that out"
     if not isinstance(transform, Transform):
@@ -231,8 +228,8 @@ def load(
     transform
         The `Transform` of your own, if the fit has one: a file holds no functions.
     trusted
-        A trend's formula is code. Unless the file is trusted, only one of plain arithmetic and the
-        usual functions is run.
+        A trend's formula can be Python code. Unless the file is trusted, only arithmetic and the
+        usual functions are computed, and any other formula is refused.
     """
     _inputs.flag("trusted", trusted)
     with _archive.reading(path, FORMAT, VERSION) as document:
