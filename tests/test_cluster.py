@@ -73,7 +73,7 @@ def test_kriging_gives_the_local_answer(model, targets, options, client, survey)
         (IMAGE, lambda image: np.abs(np.diff(image)).mean(), {"scheme": rc.MovingTiles(5)}),
     ],
 )
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:one or two rows make up most")
 def test_the_bootstrap_gives_the_local_answer(data, statistic, options, client):
     before = tasks_done(client)
     local, spread = (

@@ -134,7 +134,7 @@ def test_the_manuals_commands_run(command, inputs, capsys):
     assert outputs or "value" in printed.out
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:the measurement error is estimated at its lower bound")
 def test_the_jura_example_gives_the_papers_plugin_widths_and_the_manuals_table(capsys):
     names = runpy.run_path(str(ROOT / "examples" / "jura_blocks.py"))
     published = names["published_widths"]
@@ -148,14 +148,13 @@ def test_the_jura_example_gives_the_papers_plugin_widths_and_the_manuals_table(c
     assert stated == pytest.approx(widths.transpose(2, 0, 1), abs=0.011)
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 def test_the_ozone_example_predicts_within_the_data():
     names = runpy.run_path(str(ROOT / "examples" / "ozone.py"))
     for predicted in names["predictors"].values():
         assert names["values"].min() < predicted.min() < predicted.max() < names["values"].max()
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:the correlation fades more slowly")
 @pytest.mark.parametrize(
     "path",
     sorted(p for p in ROOT.glob("examples/*.py") if p.stem not in ("jura_blocks", "ozone")),

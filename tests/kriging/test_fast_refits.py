@@ -11,7 +11,9 @@ import resampcore as rc
 from resampcore import _core
 from resampcore.kriging import _bootstrap
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:the (data show no|(scale|exponent|smoothness) is at its upper bound)"
+)
 
 TARGETS = 1.2 * np.random.default_rng(9).random((25, 2)) - 0.1
 VARIANCES = {"partial_sill": 0.8, "nugget": 0.2}

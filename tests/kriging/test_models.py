@@ -18,7 +18,7 @@ TWO_SCALES = rc.Exponential(partial_sill=0.5, scale=0.04, nugget=0.05) + rc.Gaus
 )
 FREE = rc.Exponential(anisotropy=rc.Anisotropy())
 TARGETS = np.random.default_rng(5).random((12, 2))
-quiet = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+quiet = pytest.mark.filterwarnings("ignore:(a ratio of the anisotropy|the scale) is at its")
 
 
 def test_the_correlation_along_each_axis():

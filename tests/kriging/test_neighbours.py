@@ -170,7 +170,7 @@ def test_a_lattice_gives_the_same_in_other_units():
     assert_allclose(scaled.interval, plain.interval, atol=1e-5)
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:(row .* repeats both|.* is numerically singular)")
 @pytest.mark.parametrize("model", [rc.Gaussian(nugget=0), rc.Exponential()])
 def test_repeated_and_crowded_sites_give_finite_answers(model):
     sites = np.random.default_rng(0).random((200, 2))

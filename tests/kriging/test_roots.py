@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import resampcore as rc
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:the scale is at its lower bound")
 
 SITES, GAUSSIAN = oracle.field(rc.Exponential(partial_sill=0.8, scale=0.2, nugget=0.2), 40, seed=0)
 VALUES = 8 + np.exp(GAUSSIAN / 2) + SITES[:, 0]

@@ -39,7 +39,6 @@ def test_only_a_clear_anisotropy_is_chosen(ratio):
     assert (best.covariance.anisotropy is None) == (ratio == 1)
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 @pytest.mark.parametrize(
     ("make", "options", "expected"),
     [

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import resampcore as rc
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:dropped .* rows with a missing")
 
 MEUSE = rc.datasets.meuse()[::3].assign(
     flood=lambda table: pd.Categorical(table["ffreq"], [3, 1, 2]),

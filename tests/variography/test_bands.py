@@ -25,7 +25,7 @@ def drawn_cells(scheme):
     return result.bootstrap_distribution.astype(int)
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:the replicates are off the estimate")
 @pytest.mark.parametrize("by_fft", [False, True])
 @pytest.mark.parametrize("scheme", [rc.MovingTiles(6), rc.TorusTiles((5, 7))])
 def test_a_replicate_weighs_each_pair_by_how_often_its_ends_are_drawn(scheme, by_fft, monkeypatch):
@@ -48,7 +48,6 @@ def test_a_replicate_weighs_each_pair_by_how_often_its_ends_are_drawn(scheme, by
     )
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 def test_the_medians_replicates_follow_the_weighted_median():
     scheme = rc.TorusTiles(7)
     bands = rc.variogram(IMAGE, edges=EDGES, estimator="median").bands(scheme, **QUICK)
@@ -133,7 +132,7 @@ def test_a_bin_of_a_few_pairs_gets_a_warning():
     assert np.isfinite(bands.to_frame()).all(axis=None)
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:most rows crowd into a few spots")
 def test_a_bin_between_two_clusters_gets_the_band_of_one_difference():
     rng = np.random.default_rng(0)
     sites = np.repeat([[0, 0], [100, 0], [0, 300], [700, 0], [700, 500]], 40, 0) + rng.random(
