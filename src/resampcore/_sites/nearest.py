@@ -60,11 +60,19 @@ def first_kept(candidates: Numbers, keep: NDArray[np.bool_], count: int) -> Numb
     return out
 
 
-def earlier_neighbours(points: Floats, count: int, run: Run) -> Numbers:
-    """Each point's nearest among those before it in max-min order, padded with -1."""
+def max_min_ranks(points: Floats) -> Numbers:
+    """Each point's position in the order that always goes on with the point farthest away."""
+    rank = np.empty(len(points), np.int32)
+    rank[_core.max_min_order(points)] = np.arange(len(points))
+    return rank
+
+
+def earlier_neighbours(
+    points: Floats, count: int, run: Run, rank: Numbers | None = None
+) -> Numbers:
+    """Each point's nearest among those of a lower max-min rank, padded with -1."""
     total = len(points)
-    rank = np.empty(total, np.int32)
-    rank[_core.max_min_order(points)] = np.arange(total)
+    rank = max_min_ranks(points) if rank is None else rank
     found, start = np.empty((total, count), np.int32), 0
     while start < total:
         stop = min(total, max(int(start * _GROWTH), 2 * count + 2))

@@ -99,6 +99,7 @@ def complete_rows(
 
     table = formula.table_of(rows.coordinates, axes, rows.covariates)
     used = formula.variables(trend, list(table.columns))
+    formula.warn_of_misleading_operators(trend, table, notes)
     if rows.covariates is not None:
         # The survey's whole table also holds its coordinates, which targets bring themselves.
         copies = [

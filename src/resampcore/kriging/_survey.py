@@ -16,6 +16,7 @@ from resampcore._sites import nearest
 from resampcore._sites.globe import Globe, check_degrees
 from resampcore._sites.rows import Rows, columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
+from resampcore._sites.wild import warn_of_wild_sites
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._neighbours import MOST_SITES, Approximation
@@ -118,6 +119,7 @@ def read_survey(
     complete = complete_rows(given, model.trend, axes, MOST_SITES, notes)
     n_dropped = len(given.values) - len(complete.values)
     survey = survey_of(model, complete, sites.names, n_dropped, run, notes)
+    warn_of_wild_sites(complete, survey.places(complete.coordinates), notes)
     return replace(survey, legend=Legend.of(sites, values, model.geographic))
 
 

@@ -12,6 +12,7 @@ from resampcore._legend import Legend
 from resampcore._sites.globe import Globe, check_degrees, is_on_globe
 from resampcore._sites.rows import columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
+from resampcore._sites.wild import warn_of_wild_sites
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
 from resampcore.resampling._field import read_image
@@ -51,6 +52,7 @@ def _residuals(
     globe = Globe.of(rows.coordinates) if geographic else None
     columns = columns_of(rows, trend, axes, globe)
     places = globe.places(rows.coordinates) if globe else rows.coordinates
+    warn_of_wild_sites(rows, places, notes)
     if len(rows.values) <= len(columns.names):
         raise InputError(
             f"too few sites: a trend of {len(columns.names)} term(s) needs more than "

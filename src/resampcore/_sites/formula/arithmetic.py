@@ -17,6 +17,8 @@ import numpy as np
 import pandas as pd
 from formulaic.transforms import TRANSFORMS
 
+from resampcore._sites.formula.times import in_days
+
 MOST_NESTING = 100
 LONGEST_TEXT = 200
 MOST_OF = {"degree": 50, "df": 200, "decimals": 300}
@@ -103,6 +105,7 @@ class Call:
         operands = [operand.evaluate(table, state) for operand in self.operands]
         settings = dict(self.settings)
         if self.function in _SCALINGS + _BASES:
+            operands = [in_days(operands[0])]
             settings["_state"] = state.setdefault(self.text, {})
         return _apply(self.function, operands, settings)
 

@@ -13,6 +13,7 @@ from resampcore._inputs import LARGEST_MAGNITUDE, Floats, floats, listing
 from resampcore._sites.formula.arithmetic import State
 from resampcore._sites.formula.factors import Factor
 from resampcore._sites.formula.terms import explained, parse, shown
+from resampcore._sites.formula.times import in_days, time_types, with_types_of_data
 from resampcore._sites.formula.width import evaluate_within_limits
 from resampcore._sites.globe import Globe
 from resampcore.errors import InputError
@@ -43,6 +44,7 @@ class Formula:
     spec: Any  # formulaic's record of the terms, and of the data's categories
     axes: tuple[Hashable, ...]
     numeric: tuple[str, ...]
+    times: dict[str, Any]  # the types of the data's dates and durations
     used: tuple[str, ...]
     covariates: tuple[str, ...]
     names: tuple[str, ...]
@@ -81,6 +83,7 @@ class Formula:
             spec=spec,
             axes=axes,
             numeric=numeric,
+            times=time_types(table),
             used=tuple(table.columns),
             covariates=tuple(name for name in table.columns if name in covariates),
             names=tuple(spec.column_names),
@@ -100,10 +103,11 @@ class Formula:
         if not complete.any():
             return design
         table = _with_floats(table[complete].reset_index(drop=True).infer_objects(), self.numeric)
+        table = with_types_of_data(table, self.times)
         self._match_categories(table)
         with explained(self.text):
             values = {
-                name: factor.evaluate(table, self.states[name])
+                name: in_days(factor.evaluate(table, self.states[name]))
                 for name, factor in self.factors.items()
             }
             rows = self.spec.get_model_matrix(table[[]], context=values).to_numpy(dtype=float)

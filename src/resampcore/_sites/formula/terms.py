@@ -45,6 +45,10 @@ def explained(formula: str) -> Iterator[None]:
             cause = "it has a number that is too large to compute with"
         elif isinstance(error, MemoryError | RecursionError):
             cause = "it is too large, or nested too deeply"
+        elif "xor" in cause or "for ^" in cause:
+            cause = "inside a term, ^ is Python's exclusive or; for a power, write ** instead"
+        elif "umeric literals" in cause or "different numerical scaling" in cause:
+            cause = "its operators combine terms, and cannot take numbers; do arithmetic in I(...)"
         raise InputError(f"the trend {shown(formula)} cannot be evaluated: {cause}") from error
 
 

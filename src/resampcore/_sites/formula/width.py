@@ -9,6 +9,7 @@ import pandas as pd
 from resampcore._sites.formula.arithmetic import Call, State
 from resampcore._sites.formula.factors import Factor
 from resampcore._sites.formula.terms import ParsedFormula
+from resampcore._sites.formula.times import in_days
 from resampcore.errors import InputError
 
 MOST_COLUMNS = 1000  # at any number of sites
@@ -55,7 +56,7 @@ def evaluate_within_limits(
     """The values of each factor at the data's sites, unless their design would be too wide."""
     values, widths, total = {}, dict[str, int](), 0
     for name, factor in parsed.factors.items():
-        values[name] = factor.evaluate(table, states[name])
+        values[name] = in_days(factor.evaluate(table, states[name]))
         widths[name] = _width(values[name])
         if _is_categorical(values[name]):
             if widths[name] == len(table) > 1:
