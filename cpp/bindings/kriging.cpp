@@ -66,7 +66,8 @@ void bind_fit(py::module_& module) {
                return fit.error_covariance(points.spans(), run);
              });
              return py::make_tuple(to_table(std::move(parts.known_mean), points.spans().count),
-                                   to_table(std::move(parts.trend), points.spans().count));
+                                   to_table(std::move(parts.trend), points.spans().count),
+                                   to_array(parts.trend_loadings));
            })
       .def("predict",
            [](const KrigingFit& fit, const HeldTargets& targets, int workers, Progress progress) {

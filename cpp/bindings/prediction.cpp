@@ -1,10 +1,32 @@
 #include "held.hpp"
 #include "prediction/corrections.hpp"
 #include "prediction/fit_cautions.hpp"
+#include "prediction/held_level.hpp"
 #include "prediction/predict.hpp"
 
 namespace resampcore::core::bindings {
 namespace {
+
+// For targets that are normal on the Gaussian scale, with their rows of the trend's basis.
+auto note_unsupported(const Fitted& fitted, const Array& centres, const Array& margins,
+                      const Array& trends) {
+  const Column centre = view(centres), margin = view(margins);
+  const std::size_t terms = fitted.least_squares.coefficients.size();
+  if (margin.size() != centre.size() || view(trends).size() != terms * centre.size()) {
+    throw InputError("each target needs a centre, a margin and a row of the trend");
+  }
+  const auto beside = [&](double side) {
+    return fitted.scale.to_data(
+        tabulate(centre.size(), [&](std::size_t i) { return centre[i] + side * margin[i]; }));
+  };
+  const Numbers low = beside(-1), median = beside(0), high = beside(1);
+  Unsupported found;
+  for (std::size_t i = 0; i < centre.size(); ++i) {
+    fitted.support.flags({median[i], median[i], {low[i], high[i]}},
+                         view(trends).subspan(i * terms, terms), found);
+  }
+  return notes_of([&](Notes& notes) { fitted.support.tell(found, Correction::none, notes); });
+}
 
 void bind_fitting(py::module_& module) {
   module.def("check_sites",
@@ -47,6 +69,15 @@ void bind_fitting(py::module_& module) {
       .def(
           "note_jitter",
           [](const Fitted& own) { return notes_of([&](Notes& notes) { own.note_jitter(notes); }); })
+      .def_property_readonly("holds_level",
+                             [](const Fitted& fitted) {
+                               return holds_level(fitted, fitted.variance(fitted.parameters));
+                             })
+      .def("note_held_level",
+           [](const Fitted& fitted) {
+             return notes_of([&](Notes& notes) { note_held_level(fitted, notes); });
+           })
+      .def("note_unsupported", &note_unsupported)
       .def("check_bootstrap", &check_bootstrap);
 }
 
@@ -80,8 +111,13 @@ void bind_request(py::module_& module) {
         return notes_of([&](Notes& notes) { request.review(fitted, notes); });
       });
 
+  using Causes = std::pair<decltype(Unsupported::counts), decltype(Unsupported::farthest)>;
+  py::class_<Unsupported>(module, "Unsupported")
+      .def(py::pickle([](const Unsupported& found) { return Causes(found.counts, found.farthest); },
+                      [](const Causes& state) { return Unsupported{state.first, state.second}; }));
+
   using Count = std::size_t;
-  using State = std::tuple<Count, Count, Count, Count, Count, Count, Count, double>;
+  using State = std::tuple<Count, Count, Count, Count, Count, Count, Count, double, Unsupported>;
   py::class_<Tally>(module, "Tally")
       .def(py::init())
       .def("add", [](Tally& own, const Tally& other) { own += other; })
@@ -92,7 +128,7 @@ void bind_request(py::module_& module) {
       .def(py::pickle(
           [](const Tally& t) {
             return State(t.uncalibrated, t.borrowed_trend, t.unresolved, t.near_pole, t.below_zero,
-                         t.stray, t.mixed, t.undefined);
+                         t.stray, t.mixed, t.undefined, t.unsupported);
           },
           [](const State& state) {
             return std::apply([](auto... counts) { return Tally{counts...}; }, state);

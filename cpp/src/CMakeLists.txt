@@ -52,6 +52,7 @@ add_library(resampcore STATIC
   kriging/least_squares.cpp
   kriging/likelihood.cpp
   kriging/local_model.cpp
+  kriging/local_trend.cpp
   kriging/node.cpp
   kriging/parameter_space.cpp
   kriging/plausible.cpp
@@ -81,12 +82,14 @@ add_library(resampcore STATIC
   prediction/exceedance.cpp
   prediction/fit_cautions.cpp
   prediction/fitting.cpp
+  prediction/held_level.cpp
   prediction/kriger.cpp
   prediction/normal_targets.cpp
   prediction/power.cpp
   prediction/predict.cpp
   prediction/request.cpp
   prediction/roots.cpp
+  prediction/support.cpp
   resampling/block_length.cpp
   resampling/blocks.cpp
   resampling/moments.cpp

@@ -106,6 +106,42 @@ def test_seeds_workers_and_bounds(survey):
     assert fit.simulate(np.empty((0, 2)), n_resamples=3).values.shape == (3, 0)
 
 
+def smooth_surface(points):
+    return np.sin(4 * points[:, 0]) + np.cos(3 * points[:, 0] * points[:, 1])
+
+
+@pytest.mark.filterwarnings("ignore:the covariance matrix is numerically singular")
+@pytest.mark.parametrize(
+    ("model", "options", "sites"),
+    [
+        (rc.Gaussian(partial_sill=1, scale=0.3, nugget=0), {}, 40),
+        (rc.Gaussian(partial_sill=1, scale=0.3, nugget=0), {"trend": "linear"}, 150),
+        (rc.Matern(partial_sill=1, scale=0.3, smoothness=2.5, nugget=0), {"trend": 0}, 300),
+        (rc.Gaussian(partial_sill=1, scale=0.3, nugget=0.05), {"measurement_error": True}, 300),
+    ],
+)
+def test_many_targets_of_a_smooth_field_have_the_kriging_variance(model, options, sites):
+    rng = np.random.default_rng(0)
+    points, targets = rng.random((sites, 2)), rng.random((2500, 2))
+    fit = rc.Kriging(model, **options).fit(points, smooth_surface(points))
+    kriged, fields = fit.predict(targets), fit.simulate(targets, n_resamples=FIELDS, rng=0).values
+    ratios = np.mean((fields - kriged.value) ** 2, axis=0) / kriged.standard_error**2
+    # The approximation may be 10% off, and the largest of 2,500 Monte Carlo errors is about 3.7.
+    assert np.abs(ratios - 1).max() < 0.1 + 3.7 * (2 / FIELDS) ** 0.5
+
+
+def test_fields_that_the_bounds_cut_off_say_how_far_they_leave_the_map(survey):
+    sites, values = survey[0], np.maximum(survey[1], 0)
+    fit = rc.Kriging(GIVEN, bounds=(0, None)).fit(sites, values)
+    free = rc.Kriging(GIVEN).fit(sites, values).simulate(SMALL, rng=0)
+    bounded = fit.simulate(SMALL, rng=0)
+    assert_array_equal(bounded.values, np.maximum(free.values, 0))
+    assert free.notes == ()
+    shift = bounded.values.mean() - free.values.mean()
+    assert f"{(free.values < 0).mean():.1%} of the values were cut off" in bounded.notes[0]
+    assert f"raises the fields' mean by {shift:.3g}" in bounded.notes[0]
+
+
 def test_bad_requests_name_their_cause(fit):
     with pytest.raises(rc.InputError, match="limit of 250 fields"):
         fit.simulate(rc.Grid(range(1000), range(1000)))

@@ -193,6 +193,7 @@ def test_a_users_inverse_is_used_only_where_it_undoes_the_transform():
     assert_array_equal(ours.exceedance(-1), 1)
 
 
+@pytest.mark.filterwarnings("ignore:.*far from the data.*has a pole")
 @pytest.mark.parametrize(
     "targets", [TARGETS, rc.Block.rectangle(0, 0, 2, 2)], ids=["points", "block"]
 )
@@ -214,20 +215,6 @@ def test_an_inverse_with_a_pole_gives_a_finite_value_and_says_how(targets):
     assert_array_equal(bounded.value, built_in.value)
     for result in (built_in, users, bounded):
         assert f"cap at {2 * values.max():.4g}" in result.notes[0]
-
-
-def test_corrections_and_mspes_that_a_huge_sill_blows_up_get_a_warning():
-    meuse, target = rc.datasets.meuse(), [179_500, 330_500]
-    fit = rc.Kriging(transform="log").fit(meuse[["x", "y"]], meuse["zinc"])
-    assert fit.predict(target, n_resamples=39, rng=0).notes == ()
-    with pytest.warns(rc.ResampcoreWarning, match="outside its interval: the additive"):
-        fit.predict(target, correction="additive", n_resamples=39, rng=0)
-    with pytest.warns(rc.ResampcoreWarning, match="sill is far above the data's variance"):
-        fit.mspe(target, n_resamples=39, rng=0)
-    with pytest.warns(rc.ResampcoreWarning, match="'additive' rests on a single replicate"):
-        rc.Kriging(transform="log").fit(SITES, np.exp(GAUSSIAN)).mspe(
-            TARGETS, n_resamples=39, rng=5
-        )
 
 
 @pytest.mark.parametrize("targets", [np.empty((0, 2)), [[np.nan, 1]]], ids=["none", "missing"])

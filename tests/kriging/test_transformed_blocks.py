@@ -105,7 +105,8 @@ def test_a_tiny_block_without_a_nugget_is_a_point(transform):
 
 def test_the_error_of_a_block_far_larger_than_the_survey_stays_in_proportion():
     fit = rc.Kriging(transform="log").fit(SITES, np.exp(GAUSSIAN))
-    result = fit.predict(rc.Block.rectangle(-5, -5, 5, 5), rng=0)
+    with pytest.warns(rc.ResampcoreWarning, match="far from the data"):
+        result = fit.predict(rc.Block.rectangle(-5, -5, 5, 5), rng=0)
     assert 1 < (result.standard_error / result.plugin_standard_error)[0] < 4
 
 

@@ -35,15 +35,14 @@ class Attempts {
   CheckedRefits finish() {
     const bool fast = options_.refit == Refit::automatic;
     const bool least_squares = problem_.model.estimator == Estimator::wls;
-    if (least_squares) estimates_ = estimate_all(Route::exact, replicates_, options_, next(0.3));
+    if (least_squares) take(estimate_all(Route::exact, replicates_, options_, next(0.3)));
     if (fast && lattice_pays(problem_)) {
       on_lattice();
     } else if (fast && (problem_.space.wide() || problem_.space.has_free_shape())) {
       least_squares ? blend(0) : off_lattice();
     }
     if (!out_.refits) {
-      if (!least_squares)
-        estimates_ = estimate_all(Route::exact, replicates_, options_, next(0.95));
+      if (!least_squares) take(estimate_all(Route::exact, replicates_, options_, next(0.95)));
       out_.report.exact = true;
       out_.refits = exact_refits(replicates_, std::move(estimates_), next(1));
     }
@@ -55,6 +54,21 @@ class Attempts {
   Run next(double share) {
     const double from = std::exchange(done_, done_ + (1 - done_) * share);
     return run_.part(from, done_);
+  }
+
+  // A replicate whose search failed keeps the fitted covariance, and is the first to be checked.
+  void take(std::vector<Estimate> estimates) {
+    estimates_ = std::move(estimates);
+    out_.report.failed = std::ranges::count_if(estimates_, &Estimate::has_failed);
+    if (out_.report.failed == 0) return;
+    const CovarianceParameters& fitted = replicates_.fitted.parameters;
+    Estimate kept{problem_.space.encode(fitted), 1, kInfinity};
+    if (problem_.space.profiled()) {
+      const CovarianceParameters shares = problem_.space.decode(kept.x);
+      kept.multiplier =
+          (fitted.partial_sill() + fitted.nugget) / (shares.partial_sill() + shares.nugget);
+    }
+    std::ranges::replace_if(estimates_, &Estimate::has_failed, kept);
   }
 
   bool passes(double error, std::size_t checked) {
@@ -72,9 +86,9 @@ class Attempts {
       NodeStore nodes(problem_, Lattice(space.extent().head(), density, std::sqrt(density)));
       if (nodes.lattice().nodes() > kMostLatticeNodes) return;
       if (problem_.model.estimator != Estimator::wls) {
-        estimates_ = estimate_on_lattice(
-            problem_, *replicates_.criterion({0, replicates_.size}, run_), replicates_.size, nodes,
-            space.encode(replicates_.fitted.parameters).head(), next(0.4));
+        take(estimate_on_lattice(problem_, *replicates_.criterion({0, replicates_.size}, run_),
+                                 replicates_.size, nodes,
+                                 space.encode(replicates_.fitted.parameters).head(), next(0.4)));
       }
       auto fast = interpolated_refits(replicates_, estimates_, nodes, next(0.15));
       if (!fast) return;
@@ -93,7 +107,7 @@ class Attempts {
     for (const Route route :
          {Route::cubic, Route::quintic, Route::octic, Route::descent, Route::careful_descent}) {
       if (!is_worth_trying(route, problem_)) continue;
-      estimates_ = estimate_all(route, replicates_, options_, next(0.6));
+      take(estimate_all(route, replicates_, options_, next(0.6)));
       const std::vector<Index> chosen = check_.most_doubtful(estimates_);
       std::vector<Index> columns(chosen.size());
       std::iota(columns.begin(), columns.end(), 0);

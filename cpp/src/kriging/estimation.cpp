@@ -49,8 +49,8 @@ std::vector<Estimate> search_in_groups(const Criterion& criterion, Index samples
     const auto minima = search_lattice(lattice, *table, group, candidate_margin, pruning,
                                        part.part(0, search_share));
     part.part(search_share, 1).for_each(group.count, [&](Index i) {
-      if (minima[i].empty()) throw_undefined_criterion();
-      estimates[group.first + i] = finish(group.first + i, minima[i]);
+      estimates[group.first + i] =
+          minima[i].empty() ? Estimate::failure() : finish(group.first + i, minima[i]);
     });
   }
   return estimates;
@@ -58,7 +58,8 @@ std::vector<Estimate> search_in_groups(const Criterion& criterion, Index samples
 
 }  // namespace
 
-void throw_undefined_criterion() {
+void check_estimate(const Estimate& estimate) {
+  if (!estimate.has_failed()) return;
   throw FitError(
       "the fitting criterion is undefined for every covariance tried; allow a nugget, or choose a "
       "rougher covariance such as the exponential");

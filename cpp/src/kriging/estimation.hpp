@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "base/numbers.hpp"
 #include "kriging/criterion.hpp"
 
 namespace resampcore::core {
@@ -15,6 +16,10 @@ struct Estimate {
   Place x{};
   double multiplier = 1;
   double doubt = 0;  // ranks a fast route's estimates by how far off they may be
+
+  // For a sample whose criterion is undefined wherever it was tried.
+  static Estimate failure() { return {{}, kNaN}; }
+  bool has_failed() const { return !(multiplier > 0 && multiplier < kInfinity); }
 };
 
 // Scans the whole parameter space, then polishes each promising minimum on the criterion itself.
@@ -36,6 +41,7 @@ Estimate search_widely(const Problem& problem, const Criterion& criterion, Index
                        const Run& run);
 std::vector<Place> scan_places(const SearchBox& box, Index count);
 
-[[noreturn]] void throw_undefined_criterion();
+// Throws if it has failed. Only a replicate's estimate may.
+void check_estimate(const Estimate& estimate);
 
 }  // namespace resampcore::core

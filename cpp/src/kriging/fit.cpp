@@ -22,6 +22,7 @@ CovarianceEstimate estimate_covariance(const KrigingData& data, const KrigingMod
                                ? dense_criterion(problem, values, run.part(0, 0))
                                : vecchia_criterion(problem, values.transpose(), run);
     best = estimate_exactly(problem, *criterion, 1, run)[0];
+    check_estimate(best);
   }
   return problem.to_user(best.x, best.multiplier);
 }
@@ -97,7 +98,7 @@ ErrorCovariance KrigingFit::error_covariance(const Targets& points, const Run& r
     throw InputError("an error covariance needs points that are off the sites");
   }
   const Index m = static_cast<Index>(points.count);
-  ErrorCovariance out{std::vector<double>(m * m), std::vector<double>(m * m)};
+  ErrorCovariance out{std::vector<double>(m * m), std::vector<double>(m * m), {}};
   const auto fill = [&](Range rows, const TargetBatch& batch, const KrigingSystem& system) {
     if (rows.count < m) throw InputError("an error covariance needs points of one neighbourhood");
     const Kriged kriged = system.predict(batch);
@@ -113,6 +114,9 @@ ErrorCovariance KrigingFit::error_covariance(const Targets& points, const Run& r
     multiply({kriged.whitened}, {kriged.whitened, true}, known_mean, -square * sill * sill,
              square * sill);
     multiply({kriged.mismatch}, {kriged.mismatch, true}, trend, square);
+    const Matrix gram_factor = system.trend().gram_factor.triangularView<Eigen::Lower>();
+    const Matrix loadings = product({gram_factor}, {kriged.mismatch, true});
+    out.trend_loadings.assign(loadings.data(), loadings.data() + loadings.size());
   };
   run.serial([&] { fitted_->for_systems(points, {0, m}, fill); });
   return out;

@@ -82,6 +82,8 @@ struct PluginPrediction {
 struct ErrorCovariance {
   std::vector<double> known_mean;  // if the coefficients were known
   std::vector<double> trend;       // what their estimates add
+  // Targets x terms: by how much an error in each coefficient moves the prediction.
+  std::vector<double> trend_loadings;
 };
 
 // Each site's value less its prediction from the sites outside its fold, and that error's
@@ -133,6 +135,7 @@ struct RefitReport {
   std::size_t checked = 0;   // replicates that the self-check refitted exactly
   double check_error = 0;    // their largest discrepancy, in standard errors
   std::size_t at_bound = 0;  // replicates whose scale, shape or ratio is at an end of its range
+  std::size_t failed = 0;    // replicates that could not be refitted
 };
 
 // The points u at which the distribution F of (target - value) / spread is tabulated.

@@ -190,6 +190,7 @@ std::vector<CovarianceEstimate> fit_variograms(std::span<const double> lag,
                                          given / (unit * unit)});
   std::vector<Estimate> best(samples);
   if (!problem.space.is_fixed()) best = estimate_exactly(problem, criterion, samples, run);
+  std::ranges::for_each(best, check_estimate);
   std::vector<CovarianceEstimate> out;
   for (const Estimate& estimate : best)
     out.push_back(problem.to_user(estimate.x, estimate.multiplier));

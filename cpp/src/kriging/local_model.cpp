@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "kriging/fitted_model.hpp"
+#include "kriging/local_trend.hpp"
 #include "kriging/vecchia.hpp"
 #include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
@@ -28,12 +29,6 @@ KrigingSystem solve_locally(const Problem& local, const CovarianceParameters& pa
   }
   if (!system) throw_not_positive_definite();
   return *std::move(system);
-}
-
-bool can_estimate_trend(const Survey& survey) {
-  Matrix gram = product({survey.trend, true}, {survey.trend});
-  const Eigen::ArrayXd sizes = gram.diagonal();
-  return cholesky(gram) && (gram.diagonal().array().square() > 1e-12 * sizes).all();
 }
 
 VecchiaSums survey_sums(const Problem& problem, const CovarianceParameters& parameters,
@@ -185,10 +180,11 @@ class LocalModel : public FittedModel {
       const int any_site = 0;  // for the values of the trend alone
       const Problem local(problem,
                           placed ? sites_of(targets, part.first) : std::span(&any_site, 1));
-      const bool own_trend =
-          placed && problem.model.local_trend && can_estimate_trend(local.survey);
-      task(part, {local, targets, part},
-           solve_locally(local, parameters, jitter, own_trend ? nullptr : &trend));
+      if (placed && problem.model.local_trend) {
+        for_local_trends(local, targets, part, task);
+      } else {
+        task(part, {local, targets, part}, solve_locally(local, parameters, jitter, &trend));
+      }
     }
   }
 
@@ -216,6 +212,23 @@ class LocalModel : public FittedModel {
   }
 
  private:
+  // Targets with the same neighbours can differ in whether those determine their trend.
+  void for_local_trends(const Problem& local, const Targets& targets, Range rows,
+                        const Task& task) const {
+    const LocalTrend local_trend(local.survey);
+    const Index terms = local.survey.terms();
+    const auto is_determined = [&](Index target) {
+      return local_trend.determines(targets.trend.subspan(target * terms, terms));
+    };
+    for (Range part{rows.first, 0}; part.end() < rows.end();) {
+      part = {part.end(), 1};
+      const bool determined = is_determined(part.first);
+      while (part.end() < rows.end() && is_determined(part.end()) == determined) ++part.count;
+      task(part, {local, targets, part},
+           solve_locally(local, parameters, jitter, determined ? nullptr : &trend));
+    }
+  }
+
   std::span<const int> sites_of(const Targets& targets, Index target) const {
     const std::size_t width = targets.neighbourhood_size;
     const auto row =

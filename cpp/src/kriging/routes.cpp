@@ -133,7 +133,7 @@ std::vector<std::vector<Start>> starts_by_node(const std::vector<Place>& nodes,
     const auto deviance = [&](Index k) { return values[k][b].value; };
     std::vector<Index> rivals = first_numbers(std::ssize(nodes));
     const Index best = std::ranges::min(rivals, {}, deviance);
-    if (!std::isfinite(deviance(best))) throw_undefined_criterion();
+    if (!std::isfinite(deviance(best))) continue;
     starts[best].push_back({b});
     std::erase_if(rivals, [&](Index k) {
       return deviance(k) > deviance(best) + kNearlyAsGood || within(kApart, nodes[k], nodes[best]);
@@ -176,8 +176,9 @@ Estimation by_descent(const Replicates& replicates, bool careful, const Run& run
         if (!best[b] || found.value < best[b]->value) best[b] = &found;
       }
     }
-    std::vector<Estimate> estimates(count);
+    std::vector<Estimate> estimates(count, Estimate::failure());
     criterion.for_each(count, part.part(0.95, 1), [&](Index b) {
+      if (!best[b]) return;
       // Many steps mean a curved valley, in which updated derivatives stop short.
       const Place x = careful || best[b]->steps > 6
                           ? polish(problem, criterion, b, best[b]->x, 0.01).x

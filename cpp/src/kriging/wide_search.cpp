@@ -27,8 +27,8 @@ std::vector<MinimumAt<Place>> best_of_scan(const Criterion& criterion, Index sam
   return best;
 }
 
-Place best_minimum(const Problem& problem, const Criterion& criterion, Index sample, bool dear,
-                   const Run& run) {
+std::optional<Place> best_minimum(const Problem& problem, const Criterion& criterion, Index sample,
+                                  bool dear, const Run& run) {
   const SearchBox& box = problem.space.box();
   const Index axes = std::ssize(free_axes(box.extent));
   const Index effort = dear ? 1 : problem.space.smooth() ? 3 : 6;
@@ -45,7 +45,7 @@ Place best_minimum(const Problem& problem, const Criterion& criterion, Index sam
   std::ranges::copy(best_of_scan(criterion, sample, scan_places(box, 10 * effort * axes),
                                  std::max<Index>(1, effort * axes / 3), run.part(0.05, 0.2)),
                     std::back_inserter(starts));
-  if (starts.empty()) throw_undefined_criterion();
+  if (starts.empty()) return std::nullopt;
 
   criterion.for_each(std::ssize(starts), run.part(0.2, 1), [&](Index i) {
     Place x = starts[i].x;
@@ -74,8 +74,10 @@ Estimate search_widely(const Problem& problem, const Criterion& criterion, Index
   const Survey& survey = problem.survey;
   const bool dear = problem.model.estimator != Estimator::wls && survey.size() > 600;
   const auto pilot = criterion.pilot(sample);
-  Estimate best{pilot ? best_minimum(problem, *pilot, 0, dear, run.part(0, 0.2))
-                      : best_minimum(problem, criterion, sample, dear, run.part(0, 0.9))};
+  const auto rough = pilot ? best_minimum(problem, *pilot, 0, dear, run.part(0, 0.2))
+                           : best_minimum(problem, criterion, sample, dear, run.part(0, 0.9));
+  if (!rough) return Estimate::failure();
+  Estimate best{*rough};
   criterion.for_each(1, run.part(pilot ? 0.2 : 0.9, 1), [&](Index) {
     best.x = polish(problem, criterion, sample, best.x, pilot ? kRoughTolerance : 1e-4).x;
     best.multiplier = criterion.evaluate(best.x, sample).multiplier;

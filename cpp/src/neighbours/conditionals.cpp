@@ -169,8 +169,6 @@ void Colouring::apply(double* fields, Index count) const {
 void simulate_sequentially(const SequentialDesign& design, const CovarianceSpec& model,
                            const CovarianceParameters& parameters, std::span<double> fields,
                            const Run& run) {
-  // Without a nugget, the nearest of many simulated neighbours all but determine a smooth field.
-  constexpr double kJitterOfDraws = 1e-8;
   const Index known = std::ssize(design.noise);
   const Index points = std::ssize(design.coordinates) / std::max(design.dimension, 1);
   if (design.dimension < 1 || design.dimension > 3 || points <= known ||
@@ -181,12 +179,17 @@ void simulate_sequentially(const SequentialDesign& design, const CovarianceSpec&
   const NeighbourTable neighbours = checked_neighbours(design.neighbours, points - known, known);
   const Vector noise = as_rows(design.noise, known, 1);
   const double sill = parameters.partial_sill();
-  const Colouring colouring(
-      {coordinates, neighbours, CorrelationFamily(model).at(parameters, 100 * points), sill,
-       kJitterOfDraws * sill, noise},
-      run);
-  if (!colouring.is_sound()) throw FitError("the covariance is not positive definite");
-  run.part(1, 1).serial([&] { colouring.apply(fields.data(), std::ssize(fields) / points); });
+  const Correlation correlation = CorrelationFamily(model).at(parameters, 100 * points);
+  // Without a nugget, the nearest of many neighbours all but determine a smooth field. The jitter
+  // is the least that keeps that sound, because such a field's kriging variance is tiny too.
+  for (const double jitter : {1e-12, 1e-10, 1e-8}) {
+    const Colouring colouring({coordinates, neighbours, correlation, sill, jitter * sill, noise},
+                              run);
+    if (!colouring.is_sound()) continue;
+    run.part(1, 1).serial([&] { colouring.apply(fields.data(), std::ssize(fields) / points); });
+    return;
+  }
+  throw FitError("the covariance is not positive definite");
 }
 
 }  // namespace resampcore::core

@@ -183,12 +183,14 @@ class Search {
   // The lowest local minima of the table. A plateau, such as the pure nugget's, counts once.
   std::vector<Cell> candidates(Index b, double best) const {
     std::vector<std::pair<double, Cell>> found;
+    std::pair<double, Cell> lowest{kInfinity, {}};
     for (int node = 0; node < lattice_.nodes(); ++node) {
       if (!known(node, b)) continue;
       const double* row = values(node, b);
       for (int g = 0; g < inner_; ++g) {
         const double value = row[g];
         if ((g > 0 && row[g - 1] < value) || (g + 1 < inner_ && row[g + 1] < value)) continue;
+        if (value < lowest.first) lowest = {value, lattice_.cell_of(node, g)};
         if (value == kInfinity || !within_margin(node, b, best)) continue;
         const auto ties = [&](const auto& other) {
           return std::abs(other.first - value) < kSameValue;
@@ -200,6 +202,10 @@ class Search {
       }
     }
     std::ranges::sort(found);
+    // `best` rests on parabolas. A steep one can dip so far that the lowest cell misses the margin.
+    if (lowest.first < (found.empty() ? kInfinity : found[0].first - kSameValue)) {
+      found.insert(found.begin(), lowest);
+    }
     std::vector<Cell> cells;
     for (const auto& [value, cell] : found) {
       if (std::ssize(cells) < kMostCandidates) cells.push_back(cell);

@@ -2,23 +2,25 @@
 
 #include <algorithm>
 
+#include "prediction/held_level.hpp"
+
 namespace resampcore::core {
 namespace {
 
 constexpr std::array kCorrections{Correction::none, Correction::delta, Correction::additive,
                                   Correction::multiplicative, Correction::mean};
 
+Numbers column_from(const std::vector<SurveyLaw>& laws, double SurveyLaw::* field) {
+  return tabulate(laws.size(), [&](std::size_t i) { return laws[i].*field; });
+}
+
 // Of the target and the naive predictor, where a bootstrap without refits converges.
-void add_expectations(const Scale& scale, Column trend, Column variance, Column lost_variance,
-                      std::size_t nodes, Terms& terms) {
-  const auto deviations = [&](double share_lost) {
-    return tabulate(trend.size(), [&](std::size_t i) {
-      return std::sqrt(
-          std::max(variance[i % variance.size()] - share_lost * lost_variance[i], 0.0));
-    });
-  };
-  terms.expected_target = scale.mean(trend, deviations(0), nodes);
-  terms.expected_naive = scale.mean(trend, deviations(1), nodes);
+void add_expectations(const Scale& scale, const std::vector<SurveyLaw>& laws, std::size_t nodes,
+                      Terms& terms) {
+  const Numbers means = column_from(laws, &SurveyLaw::mean);
+  terms.expected_target = scale.mean(means, column_from(laws, &SurveyLaw::target_deviation), nodes);
+  terms.expected_naive =
+      scale.mean(means, column_from(laws, &SurveyLaw::prediction_deviation), nodes);
 }
 
 // The same over refitted replicates. They share their draws, so most of the noise cancels.
@@ -39,7 +41,7 @@ void fill_mspes(const Kriger& kriger, const KrigedTargets& own, Index target, Co
   if (own.found.standard_error[target] == 0) return;
   constexpr std::size_t kNodes = 2 * kCoarseNodes;
   const Scale& scale = kriger.fitted.scale;
-  const Replicated each = own.replicated(target);
+  const Replicated each = SurveyLaw(kriger.fitted, own, target).held(own.replicated(target));
   const std::size_t count = each.value.size();
   const double delta = terms_of(Correction::delta, kriger, own, {target, 1}, {}).delta[0];
   Terms terms{scale.mean(each.value, each.standard_error, kNodes),
@@ -47,10 +49,12 @@ void fill_mspes(const Kriger& kriger, const KrigedTargets& own, Index target, Co
               Numbers(count, delta),
               {},
               {}};
-  const Numbers lost = tabulate(count, [&](std::size_t b) {
-    return square(each.standard_error[b]) - 2 * own.table.lagrange[b * own.size() + target];
-  });
-  add_expectations(scale, Numbers(count, own.trend[target]), variances, lost, kNodes, terms);
+  std::vector<SurveyLaw> laws;
+  for (std::size_t b = 0; b < count; ++b) {
+    laws.emplace_back(kriger.fitted, own, target, variances[b % variances.size()],
+                      each.standard_error[b], own.table.lagrange[b * own.size() + target]);
+  }
+  add_expectations(scale, laws, kNodes, terms);
   const Scale::Pair moments = scale.mean_and_variance(each.centre, {&each.deviation, 1}, kNodes);
   for (const Correction correction : kCorrections) {
     const Numbers values = predictor(correction, terms, scale);
@@ -76,19 +80,25 @@ Terms terms_of(Correction correction, const Kriger& kriger, const KrigedTargets&
     return terms;
   }
   terms.naive = fitted.scale.capped(copy_of(own.value(), targets));
-  const Numbers trend = copy_of(own.trend, targets);
-  const Numbers lost =
-      tabulate(trend.size(), [&](std::size_t i) { return own.lost_variance(targets.first + i); });
+  if (correction == Correction::none) return terms;
+  std::vector<SurveyLaw> laws;
+  for (Index target = targets.first; target < targets.end(); ++target) {
+    laws.emplace_back(fitted, own, target);
+  }
   if (correction == Correction::delta) {
-    const Numbers bend = fitted.scale.inverse_derivatives(trend).second;
-    terms.delta = tabulate(trend.size(), [&](std::size_t i) { return bend[i] * lost[i] / 2; });
-  } else if (correction != Correction::none && innovations.empty()) {
-    add_expectations(fitted.scale, trend, Numbers{fitted.variance(fitted.parameters)}, lost,
-                     kFineNodes, terms);
-  } else if (correction != Correction::none) {
-    for (Index target = targets.first; target < targets.end(); ++target) {
+    const Numbers bend =
+        fitted.scale.inverse_derivatives(column_from(laws, &SurveyLaw::mean)).second;
+    terms.delta =
+        tabulate(laws.size(), [&](std::size_t i) { return bend[i] * laws[i].lost_variance / 2; });
+  } else if (innovations.empty()) {
+    add_expectations(fitted.scale, laws, kFineNodes, terms);
+  } else {
+    for (Index i = 0; i < targets.count; ++i) {
       checkpoint();
-      add_bootstrap_expectations(kriger, own.replicated(target), innovations, terms);
+      const Replicated each = own.replicated(targets.first + i);
+      // With the data held fixed, the replicates are at the survey's level already.
+      add_bootstrap_expectations(kriger, kriger.is_conditional() ? each : laws[i].held(each),
+                                 innovations, terms);
     }
   }
   return terms;

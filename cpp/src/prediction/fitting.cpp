@@ -123,6 +123,20 @@ double settle(Transformation& transform, const KrigingData& observed, const Krig
   return power_error;
 }
 
+// Values that are as good as data for judging a prediction: a known mean, and the spread of a given
+// covariance where the sites are too few to show it.
+Numbers vouched_for(const KrigingData& data, const KrigingModel& model,
+                    const CovarianceParameters& parameters) {
+  constexpr std::size_t kFewSites = 10;
+  Numbers out;
+  if (data.terms() == 0) out.push_back(data.known_mean);
+  if (data.values.size() < kFewSites && count_free(model.covariance) == 0) {
+    const double spread = std::sqrt(parameters.partial_sill() + parameters.nugget);
+    out.insert(out.end(), {mean(data.values) - spread, mean(data.values) + spread});
+  }
+  return out;
+}
+
 }  // namespace
 
 void check_sites(Table places, std::size_t terms, const CovarianceSpec& covariance) {
@@ -162,12 +176,30 @@ SurveyEstimate estimate_survey(const KrigingData& observed, const KrigingModel& 
   return out;
 }
 
+LeastSquaresTrend::LeastSquaresTrend(const KrigingData& data) {
+  const std::size_t sites = data.values.size(), terms = data.terms();
+  // The trend's columns are orthonormal.
+  coefficients = tabulate(terms, [&](std::size_t k) {
+    return sum_of(sites, [&](std::size_t i) {
+      return data.trend[i * terms + k] * (data.values[i] - data.known_mean);
+    });
+  });
+  const double squares = sum_of(sites, [&](std::size_t i) {
+    const double trend = data.known_mean + dot(coefficients, data.trend.subspan(i * terms, terms));
+    return square(data.values[i] - trend);
+  });
+  residual_variance = squares / or_one(real(sites - terms));
+}
+
 Fitted::Fitted(const KrigingData& observed, const KrigingModel& given,
                const SurveyEstimate& estimate, const Ends& bounds, const Run& run)
     : model(given),
       parameters(estimate.parameters),
       scale(estimate.transform, bounds, observed.values),
-      system(observed.with_values(scale.to_gaussian(values_of(observed))), model, parameters, run),
+      values(scale.to_gaussian(values_of(observed))),
+      system(observed.with_values(values), model, parameters, run),
+      least_squares(observed.with_values(values)),
+      support(scale, values, vouched_for(observed.with_values(values), model, parameters)),
       known_mean(observed.known_mean),
       sites(observed.values.size()),
       has_neighbours(!observed.neighbours.empty()),

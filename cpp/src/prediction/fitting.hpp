@@ -3,6 +3,7 @@
 // Fits a survey on the scale of its transform, and tells what bears on that fit.
 
 #include "prediction/power.hpp"
+#include "prediction/support.hpp"
 
 namespace resampcore::core {
 
@@ -21,6 +22,14 @@ SurveyEstimate estimate_survey(const KrigingData& observed, const KrigingModel& 
 // Throws unless there are enough sites, and more than one place, for what is to be estimated.
 void check_sites(Table places, std::size_t terms, const CovarianceSpec& covariance);
 
+// The ordinary least-squares trend of the data on the Gaussian scale, which needs no covariance.
+struct LeastSquaresTrend {
+  explicit LeastSquaresTrend(const KrigingData& data);
+
+  Numbers coefficients;
+  double residual_variance;
+};
+
 // What prediction needs of a fit.
 struct Fitted {
   Fitted(const KrigingData& observed, const KrigingModel& given, const SurveyEstimate& estimate,
@@ -37,7 +46,10 @@ struct Fitted {
   KrigingModel model;
   CovarianceParameters parameters;
   Scale scale;
+  Numbers values;  // on the Gaussian scale
   KrigingFit system;
+  LeastSquaresTrend least_squares;
+  SupportCheck support;
   std::optional<PowerError> power_error;
   double known_mean;
   std::size_t sites;

@@ -3,12 +3,15 @@
 namespace resampcore::core {
 namespace {
 
-Numbers trend_at(const Fitted& fitted, const Targets& targets) {
-  const Numbers coefficients = fitted.system.coefficients();
-  return tabulate(targets.count, [&](std::size_t i) {
-    return fitted.known_mean +
-           dot(coefficients, targets.trend.subspan(i * coefficients.size(), coefficients.size()));
-  });
+void fill_trends(const Fitted& fitted, const Targets& targets, KrigedTargets& out) {
+  const auto trend_with = [&](const Numbers& coefficients) {
+    const std::size_t terms = coefficients.size();
+    return tabulate(targets.count, [&](std::size_t i) {
+      return fitted.known_mean + dot(coefficients, targets.trend.subspan(i * terms, terms));
+    });
+  };
+  out.trend = trend_with(fitted.system.coefficients());
+  out.least_squares_trend = trend_with(fitted.least_squares.coefficients);
 }
 
 }  // namespace
@@ -29,7 +32,7 @@ Replicated KrigedTargets::replicated(std::size_t target) const {
 KrigedTargets Kriger::plugin(const Targets& targets, const Run& run) const {
   KrigedTargets out;
   out.found.plugin = fitted.system.predict(targets, run);
-  out.trend = trend_at(fitted, targets);
+  fill_trends(fitted, targets, out);
   return out;
 }
 
@@ -40,7 +43,7 @@ KrigedTargets Kriger::bootstrap(const Targets& targets, const Run& run, bool wit
   out.table.with_lagrange = with_lagrange;
   out.found = replicates->predict(targets, request.level, run, with_table ? &out.table : nullptr,
                                   !request.draws_targets);
-  out.trend = trend_at(fitted, targets);
+  fill_trends(fitted, targets, out);
   out.deviation = is_conditional() ? out.error()
                                    : mapped(out.found.plugin.known_mean_variance,
                                             [](double variance) { return std::sqrt(variance); });

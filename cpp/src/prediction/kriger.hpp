@@ -19,17 +19,13 @@ struct Replicated {
 
 struct KrigedTargets {
   CalibratedPrediction found;  // without replicates, only its plug-in part
-  Numbers trend;
+  Numbers trend, least_squares_trend;
   Numbers deviation;  // given a replicate
   ReplicateTable table;
 
   std::size_t size() const { return trend.size(); }
   const Numbers& value() const { return found.plugin.value; }
   const Numbers& error() const { return found.plugin.standard_error; }
-  // By how much the target's variance exceeds the predictor's.
-  double lost_variance(std::size_t target) const {
-    return square(error()[target]) - 2 * found.plugin.lagrange[target];
-  }
   Replicated replicated(std::size_t target) const;
 };
 

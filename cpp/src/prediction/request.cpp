@@ -2,6 +2,7 @@
 
 #include <iomanip>
 
+#include "prediction/held_level.hpp"
 #include "prediction/roots.hpp"
 
 namespace resampcore::core {
@@ -37,6 +38,11 @@ void check_bootstrap(const Fitted& fitted, const BootstrapOptions& bootstrap, bo
 void note_refits(const RefitReport& report, Notes& notes) {
   if (report.exact && report.checked > 0) {
     notes.add("the fast refits could not meet their tolerance, so exact ones were used");
+  }
+  if (report.failed > 0) {
+    notes.warn(report.failed,
+               " replicate(s) could not be refitted and keep the fitted covariance, which shortens "
+               "the intervals; allow a nugget, or choose a rougher covariance");
   }
 }
 
@@ -74,6 +80,9 @@ void PredictionRequest::review(const Fitted& fitted, Notes& notes) const {
         "the multiplicative correction is unstable on data with negative values; prefer \"mean\" "
         "or \"additive\"");
   }
+  if (correction && correction != Correction::none && correction != Correction::mean) {
+    note_held_level(fitted, notes);
+  }
   if (!resamples) return;
   check_bootstrap(fitted, bootstrap, averages);
   level.check_replicates(bootstrap.n_resamples, notes);
@@ -105,6 +114,7 @@ Tally& Tally::operator+=(const Tally& other) {
     this->*count += other.*count;
   }
   undefined = std::max(undefined, other.undefined);
+  unsupported += other.unsupported;
   return *this;
 }
 
@@ -136,8 +146,8 @@ void Tally::tell(const Fitted& fitted, const PredictionRequest& request, Notes& 
   }
   if (borrowed_trend > 0) {
     notes.warn("the neighbours of ", borrowed_trend,
-               " target(s) cannot estimate the trend, so the whole survey's is used there; more "
-               "neighbors would avoid that");
+               " target(s) cannot estimate the trend there, as when they lie nearly along a line, "
+               "so the whole survey's is used; more neighbors would avoid that");
   }
   if (below_zero > 0 && !scale.has_negative_data() && std::isinf(scale.bounds()[0])) {
     notes.add(below_zero,
@@ -151,6 +161,7 @@ void Tally::tell(const Fitted& fitted, const PredictionRequest& request, Notes& 
               " depend on a cap at ", with_digits(scale.pole_cap(), 4), ". The log has no pole");
   }
   const Correction correction = request.correction.value_or(Correction::none);
+  fitted.support.tell(unsupported, correction, notes);
   if (stray > 0 && correction != Correction::none && request.level.tail() <= 0.11) {
     constexpr std::array kNames{"", "delta", "additive", "multiplicative", ""};
     notes.warn("at ", stray, " target(s) the value lies outside its interval: ",

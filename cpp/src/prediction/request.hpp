@@ -44,6 +44,7 @@ struct Tally {
   std::size_t uncalibrated = 0, borrowed_trend = 0, unresolved = 0, near_pole = 0;
   std::size_t below_zero = 0, stray = 0, mixed = 0;
   double undefined = 0;  // the largest share of a target's replicates that have no ratio
+  Unsupported unsupported{};
 
   Tally& operator+=(const Tally& other);
   void tell(const Fitted& fitted, const PredictionRequest& request, Notes& notes) const;

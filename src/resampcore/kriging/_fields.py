@@ -21,7 +21,9 @@ from resampcore.kriging._targets import Chunk
 if TYPE_CHECKING:
     from resampcore.kriging._fit import KrigingFit
 
-_DATA_NEIGHBOURS = 20
+MOST_EXACT_TARGETS = 1000
+_DATA_NEIGHBOURS, _DATA_NEIGHBOURS_OF_A_MAP = 20, 2 * USUAL_NEIGHBOURS
+_JITTER = 1e-12  # of the sill; the kriging variance of a smooth field can be as low as 1e-9 of it
 
 
 @dataclass(frozen=True)
@@ -48,34 +50,78 @@ class ExactFields:
         self, model: Model, innovations: Floats, trend_errors: Floats, run: Run
     ) -> tuple[Floats, Floats]:
         targets, sill = self._targets, model.covariance.partial_sill or 0
-        jitter = 1e-10 * sill * np.eye(len(innovations))
+        jitter = _JITTER * sill * np.eye(len(innovations))
         if self._conditional:
             mean = model.system.predict(targets.core(), run.workers, None)["value"]
-            field, trend = model.system.error_covariance(targets.core())
+            field, trend, _ = model.system.error_covariance(targets.core())
             return mean, square_root(field + trend + jitter) @ innovations
         covariance = sill * model.covariance._at_lags(targets.places[:, None] - targets.places)
         mean = self._fit._survey.known_mean + targets.basis @ model.system.coefficients
         return mean, square_root(covariance + jitter) @ innovations + targets.basis @ trend_errors
 
 
+def needs_far_data(fit: "KrigingFit") -> bool:
+    """Whether data beyond a target's nearest still narrow its error.
+
+    Near data screen off the others if the field is rough, and if what is drawn includes the noise.
+    """
+    covariance, sites = fit.covariance, fit._survey.places()
+    if not covariance.partial_sill:
+        return False
+    if fit.model.measurement_error or fit._survey.error_variance.any():
+        return True
+    # Over twice the lag, a rough field's variogram doubles, and a smooth one's quadruples.
+    lags = 1e-3 * np.ptp(sites, axis=0).max() * np.eye(sites.shape[1])
+    near, far = (1 - covariance._at_lags(lags * factor) for factor in (1, 2))
+    return bool((far > 2.5 * near).any())
+
+
 class SequentialFields:
-    """Each target is drawn given the nearest data and the nearest targets drawn before it."""
+    """Each target is drawn given the nearest data and the nearest targets drawn before it.
+
+    Where far data matter, an exact fit first draws some well-spread targets exactly. These anchors
+    carry what all the data say to the targets between them.
+    """
 
     def __init__(self, fit: "KrigingFit", targets: Chunk, conditional: bool, run: Run) -> None:
         survey, dimension = fit._survey, targets.places.shape[1]
         metric = fit.covariance._stretch()[:dimension, :dimension].T
         points = nearest.untied(targets.places @ metric)
-        self._order = nearest.spatial_order(points)
-        earlier = nearest.earlier_neighbours(points[self._order], USUAL_NEIGHBOURS, run)
-        self._used, around = np.empty(0, int), np.empty((len(points), 0), np.int32)
+        order = nearest.spatial_order(points)
+        rank = nearest.max_min_ranks(points[order])
+        earlier = nearest.earlier_neighbours(points[order], USUAL_NEIGHBOURS, run, rank)
+        far_data_matter = conditional and needs_far_data(fit)
+        self.lacks_anchors = far_data_matter and fit.neighbors is not None
+        is_anchor = rank < (MOST_EXACT_TARGETS if far_data_matter and not fit.neighbors else 0)
+        anchors_first = np.argsort(~is_anchor, kind="stable")
+        self._order, anchors = order[anchors_first], order[is_anchor]
+        self._anchors = Chunk(
+            anchors, targets.places[anchors], targets.basis[anchors], off_sites=True
+        )
+        earlier = earlier[~is_anchor]
+
+        self._used, around = np.empty(0, int), np.empty((len(earlier), 0), np.int32)
         if conditional:
             tree = nearest.Nearest(nearest.untied(survey.places() @ metric))
-            found = tree.to(points[self._order], _DATA_NEIGHBOURS, run.workers)
+            count = _DATA_NEIGHBOURS_OF_A_MAP if self.lacks_anchors else _DATA_NEIGHBOURS
+            found = tree.to(points[order[~is_anchor]], count, run.workers)
             self._used = np.flatnonzero(np.bincount(found.ravel()))
             around = self._used.searchsorted(found).astype(np.int32)
-        self._neighbours = np.hstack([around, np.where(earlier < 0, -1, earlier + len(self._used))])
+        # The core's points are the data that are used, then the anchors, then the other targets.
+        position = (len(self._used) + np.argsort(anchors_first)).astype(np.int32)
+        self._neighbours = np.hstack([around, np.where(earlier < 0, -1, position[earlier])])
         self._places = np.vstack([survey.places()[self._used], targets.places[self._order]])
         self._survey, self._basis = survey, targets.basis
+
+    def _at_anchors(self, model: Model, innovations: Floats, trends: Floats, run: Run) -> Floats:
+        """The mean and then the errors, less the trend, whose coefficients are `trends`."""
+        anchors, sill = self._anchors, model.covariance.partial_sill or 0
+        mean = model.system.predict(anchors.core(), run.workers, None)["value"]
+        covariance, _, loadings = model.system.error_covariance(anchors.core())
+        covariance[np.diag_indices_from(covariance)] += _JITTER * sill
+        errors = square_root(covariance) @ innovations
+        errors += loadings.reshape(anchors.basis.shape) @ trends[:, 1:]
+        return np.column_stack([mean - self._survey.known_mean, errors]) - anchors.basis @ trends
 
     def draw(
         self, model: Model, innovations: Floats, trend_errors: Floats, run: Run
@@ -87,9 +133,13 @@ class SequentialFields:
             fields[: len(used)] = -survey.basis[used] @ trends
             fields[: len(used), 0] += survey.values[used] - survey.known_mean
             fields[len(used) :, 1:] = innovations
+            if anchors := len(self._anchors.rows):
+                drawn = self._at_anchors(model, innovations[:anchors], trends, run)
+                fields[len(used) : len(used) + anchors] = drawn
+            noise = survey.error_variance[used] + (covariance.nugget or 0) + model.system.jitter
             _core.simulate_sequentially(
                 self._places,
-                survey.error_variance[used] + (covariance.nugget or 0),
+                np.append(noise, np.zeros(anchors)),
                 self._neighbours,
                 covariance._core_spec(),
                 covariance._core_parameters(),

@@ -207,7 +207,7 @@ class KrigingFit(Shown):
             notes.add("the plug-in method resamples nothing, so bootstrap and refit have no effect")
         fit, where = self, self._targets(targets, covariates)
         locations = where.locations
-        _cautions.warn_if_far(where, notes)
+        _cautions.review_targets(targets, where, notes)
         if where.blocks and self.model.geographic:
             fit, where = _flat.flattened(self, where)
         job = Job(fit, method, level, correction, plan, where if where.blocks else None)
@@ -254,6 +254,7 @@ class KrigingFit(Shown):
                 "mspe compares the predictors of a transformed field at points; otherwise, square "
                 "the standard_error of predict"
             )
+        _cautions.review_targets(targets, where, notes)
         level = Level(0.5, "two-sided")
         plan.check_size(self._fitted, level, notes)
         with _engine.running("Refitting", workers, progress) as run:
@@ -369,9 +370,11 @@ class KrigingFit(Shown):
         )
         _inputs.flag("conditional", conditional)
         _inputs.flag("parameter_uncertainty", parameter_uncertainty)
+        notes = _Notes()
+        _cautions.warn_if_transposed(targets, where, notes)
         with _engine.running("Simulating", workers, progress) as run:
             return _simulate.simulate(
-                self, where, bool(conditional), bool(parameter_uncertainty), plan, run
+                self, where, bool(conditional), bool(parameter_uncertainty), plan, run, notes
             )
 
     def save(self, path: str | os.PathLike[str]) -> None:

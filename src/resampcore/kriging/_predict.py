@@ -151,8 +151,8 @@ class Job:
         table = np.full((len(targets), len(CORRECTIONS), 2), np.nan)
         for rows, found in self._stream(Job._mspes, targets, run, notes)[1]:
             table[rows] = found.reshape(-1, *table.shape[1:])
-        shares = dict(zip(CORRECTIONS, table[..., 1].T, strict=True))
-        _cautions.note_mspe(self.fit._fitted.variance, targets.survey.values, shares, notes)
+        mspes, shares = (dict(zip(CORRECTIONS, part, strict=True)) for part in table.T)
+        _cautions.note_mspe(self.fit._fitted, targets.survey, mspes, shares, notes)
         frame = pd.DataFrame(table[..., 0], targets.locations.index, list(CORRECTIONS))
         frame.attrs = {"seed": self.plan.seed, "notes": notes.messages}
         return frame

@@ -8,19 +8,26 @@ import numpy as np
 
 from resampcore import _engine
 from resampcore._engine import Run
-from resampcore._inputs import Floats, read_only
+from resampcore._inputs import Floats, Indices, read_only
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._bootstrap import Plan
-from resampcore.kriging._fields import ExactFields, Model, SequentialFields, square_root
+from resampcore.kriging._fields import (
+    MOST_EXACT_TARGETS,
+    ExactFields,
+    Model,
+    SequentialFields,
+    square_root,
+)
 from resampcore.kriging._simulation import Simulation
 from resampcore.kriging._targets import Chunk, Targets
 
 if TYPE_CHECKING:
     from resampcore.kriging._fit import KrigingFit
 
-MOST_EXACT_TARGETS, MOST_TARGETS, MOST_VALUES = 1000, 4_000_000, 250_000_000
+MOST_TARGETS, MOST_VALUES = 4_000_000, 250_000_000
 _MOST_COVARIANCES = 100  # each costs a factorisation, so the fields take turns among them
 _VALUES_AT_A_TIME = 2**24
+_SHARE_WORTH_A_NOTE = 0.001
 _STREAM = 3  # the replicates of the parameters use the streams before it
 
 
@@ -104,7 +111,7 @@ class _Drawer:
     def draw(
         self, model: Model, streams: list[np.random.Generator], with_trend: bool, run: Run
     ) -> Floats:
-        """Targets x fields, on the data's scale."""
+        """Targets x fields, on the data's scale, but not yet cut off at any bounds."""
 
         def normals(count: int) -> Floats:
             return np.column_stack([stream.standard_normal(count) for stream in streams])
@@ -114,8 +121,8 @@ class _Drawer:
         trend_errors = with_trend * (square_root(of_trend) if terms else of_trend) @ normals(terms)
         mean, errors = self._fields.draw(model, normals(count), trend_errors, run)
         white = normals(count)[self._place_of]
-        if not fit.model.measurement_error:
-            errors += np.sqrt(model.covariance.nugget or 0) * white
+        nugget = 0 if fit.model.measurement_error else model.covariance.nugget or 0
+        errors += np.sqrt(nugget + model.system.jitter) * white
         fields = (mean + self._offset)[:, None] + self._deviations(model, streams) * errors
         fields[on_sites] = (
             self._value[on_sites, None] + self._error[on_sites, None] * white[on_sites]
@@ -123,13 +130,56 @@ class _Drawer:
         fields = fit._fitted.scale.capped(fields)
         if fit.transform and len(data := on_sites[self._error[on_sites] == 0]):
             fields[data] = fit._fitted.scale.datum_near(fields[data])
-        return fit._fitted.scale.within_limits(fields)
+        return fields
+
+    def tell(self, notes: _Notes) -> None:
+        # Two errors reach about as far as the 95% interval of a prediction.
+        found = self._fit._fitted.note_unsupported(self._value, 2 * self._error, self.chunk.basis)
+        notes.extend(found)
+        if isinstance(self._fields, SequentialFields):
+            notes.add(
+                "each target is drawn given its nearest neighbours, which is an approximation"
+            )
+            if self._fields.lacks_anchors:
+                notes.add(
+                    "under a smooth covariance or a measurement error far data matter too, so the "
+                    "fields' variance can be off by a factor of two; neighbors=None avoids that"
+                )
+        if self.leaves_the_map:
+            notes.add(
+                "the fields have the whole survey's trend, where predictions have a local one"
+            )
+
+
+def _cut_off_at_bounds(fit: "KrigingFit", values: Floats, rows: Indices, notes: _Notes) -> None:
+    """In place. `rows` are the targets that are not NaN."""
+    cut, shift, total = 0, 0.0, len(values) * len(rows)
+    step = max(_VALUES_AT_A_TIME // 16 // max(values.shape[1], 1), 1)
+    for first in range(0, len(values), step):
+        fields = values[first : first + step]
+        bounded = fit._fitted.scale.within_limits(fields)
+        is_cut = (bounded < fields) | (bounded > fields)
+        cut, shift = cut + int(is_cut.sum()), shift + (bounded[is_cut] - fields[is_cut]).sum()
+        fields[:] = bounded
+    if fit.model.bounds and cut > _SHARE_WORTH_A_NOTE * total:
+        notes.add(
+            f"{cut / total:.1%} of the values were cut off at the bounds, which "
+            f"{'raises' if shift > 0 else 'lowers'} the fields' mean by {abs(shift) / total:.3g}. "
+            "The kriged map is cut off only after averaging, so the two differ; a transform keeps "
+            "both inside the bounds"
+        )
 
 
 def simulate(
-    fit: "KrigingFit", targets: Targets, conditional: bool, uncertain: bool, plan: Plan, run: Run
+    fit: "KrigingFit",
+    targets: Targets,
+    conditional: bool,
+    uncertain: bool,
+    plan: Plan,
+    run: Run,
+    notes: _Notes,
 ) -> Simulation:
-    count, notes, key = plan.n_resamples, _Notes(), np.array(_engine.key_of(plan.seed), np.uint64)
+    count, key = plan.n_resamples, np.array(_engine.key_of(plan.seed), np.uint64)
     _check_size(targets, count)
     drawer = _Drawer(fit, targets, conditional, run.part(0, 0.1))
     rows, values = drawer.chunk.rows, np.full((count, len(targets)), np.nan)
@@ -147,10 +197,8 @@ def simulate(
             fields = drawer.draw(model, streams, conditional or uncertain, part)
             values[np.ix_(np.array(batch), rows)] = fields.T
             part.report(1)
-    if not drawer.is_exact:
-        notes.add("each target is drawn given its nearest neighbours, which is an approximation")
-    if drawer.leaves_the_map:
-        notes.add("the fields have the whole survey's trend, where predictions have a local one")
+    _cut_off_at_bounds(fit, values, rows, notes)
+    drawer.tell(notes)
     if uncertain and fit._power_standard_error:
         notes.add("the fields take the transform's estimated power as known")
     if (scale := fit._fitted.scale).has_pole and (values == scale.pole_cap).any():

@@ -208,10 +208,12 @@ def _locate(targets: Any, survey: Survey) -> Locations:
         found = source.shape[1] if source.ndim == 2 else -1
         _check_target_count(source.size // dimension)
     if found != dimension:
+        is_transposed = isinstance(source, np.ndarray) and source.shape[:1] == (dimension,)
         raise InputError(
             f"the data have {dimension} coordinate(s), so targets needs one row a point and "
             f"{dimension} column(s), but it has "
             + (f"{found} axes" if isinstance(source, Grid) else f"the shape {source.shape}")
+            + ("; join one array a coordinate with np.column_stack" if is_transposed else "")
         )
     return Locations(source, order, survey.axes, index)
 

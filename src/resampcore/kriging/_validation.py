@@ -128,7 +128,8 @@ def _on_data_scale(
     mean = scale.mean(centre, deviation)
     ends = {"value": mean, "low": low, "high": high}
     crps = _crps(scale, centre, deviation, observed, z)
-    return {name: scale.within_limits(end) for name, end in ends.items()} | {"z": z, "crps": crps}
+    gaussian = {"centre": centre, "deviation": deviation, "z": z, "crps": crps}
+    return {name: scale.within_limits(end) for name, end in ends.items()} | gaussian
 
 
 def _noise(fit: "KrigingFit", error_variance: Floats) -> Floats:
@@ -186,6 +187,15 @@ def _refitted(fit: "KrigingFit", folds: Numbers, level: Level, plan: Plan, run: 
     return columns
 
 
+def _warn_if_unsupported(fit: "KrigingFit", columns: Columns, level: Level, notes: _Notes) -> None:
+    known = ~np.isnan(columns["value"])
+    basis = fit._survey.basis[known]
+    # A site of leverage h has the leverage h / (1 - h) among the other sites.
+    among_others = basis / np.sqrt(np.maximum(1 - (basis**2).sum(axis=1, keepdims=True), 1e-12))
+    margins = -ndtri(level.tail) * columns["deviation"][known]
+    notes.extend(fit._fitted.note_unsupported(columns["centre"][known], margins, among_others))
+
+
 def cross_validate(
     fit: "KrigingFit",
     folds: Any,
@@ -202,6 +212,7 @@ def cross_validate(
     else:
         plan.check_size(fit._fitted, level, notes)
         columns = _refitted(fit, numbers, level, plan, run)
+    _warn_if_unsupported(fit, columns, level, notes)
     seed = plan.seed if random or method != "plugin" else None
     return _scored(survey, columns, numbers, method, level, seed, notes)
 
