@@ -1,6 +1,8 @@
 """Writes layers for a GIS."""
 
+import itertools
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,9 @@ from resampcore.errors import InputError, _Notes
 
 _RASTERS = [".tif", ".tiff"]
 EXTENSIONS = [*write.EXTENSIONS, ".geojson", *_RASTERS]
+NO_CRS = "gets no CRS, so other programs will take its coordinates as longitude and latitude"
+# GDAL keeps a raster's overviews, statistics and mask in files with these further endings.
+_SIDECARS = [".ovr", ".aux.xml", ".aux", ".msk", ".ovr.aux.xml", ".msk.ovr", ".msk.aux.xml"]
 
 
 def is_spatial(path: Path) -> bool:
@@ -145,7 +150,19 @@ def _geojson(layer: Layer) -> bytes:
     return json.dumps(document, allow_nan=False).encode()
 
 
-def write_layer(layer: Layer, path: Path) -> None:
+def _remove_sidecars(path: Path) -> None:
+    """They describe the raster that was there before, and a GIS would show that when zoomed out."""
+    endings = _SIDECARS + [ending.upper() for ending in _SIDECARS]
+    for raster, ending in itertools.product({path, path.resolve()}, endings):
+        sidecar = raster.with_name(raster.name + ending)
+        try:
+            if os.path.isfile(sidecar):
+                sidecar.unlink()
+        except OSError as error:
+            _Notes().warn(f"{sidecar} shows the old map, but cannot be removed: {error.strerror}")
+
+
+def write_layer(layer: Layer, path: Path, warn_of_no_crs: bool = True) -> None:
     check_layer(path, len(layer.points[layer.shown]), len(layer.axes))
     if not is_spatial(path):
         return write.write_table(layer.to_table(), path)
@@ -155,3 +172,10 @@ def write_layer(layer: Layer, path: Path) -> None:
         content = _geojson(layer)
     with replacing(path) as scratch:
         scratch.write_bytes(content)
+    if is_raster(path):
+        _remove_sidecars(path)
+    elif warn_of_no_crs and not layer.legend.crs:
+        _Notes().warn(
+            f"{path} {NO_CRS}; to place it, give the sites or the targets a CRS, as with the "
+            "option crs of read_table or of Grid"
+        )

@@ -3,9 +3,11 @@
 import io
 import json
 import math
+import operator
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -71,6 +73,13 @@ def standard_output() -> TextIO:
     return sys.stdout
 
 
+def _abandon(sheet: Any) -> None:
+    """Closes what openpyxl has left open, which would print errors later, and removes its file."""
+    for step in ("_rows.close", "_writer.close", "_writer.cleanup"):
+        with suppress(Exception):  # the error that stopped the writing is the one to report
+            operator.attrgetter(step)(sheet)()
+
+
 def _write_workbook(table: pd.DataFrame, path: Path) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -92,10 +101,18 @@ def _write_workbook(table: pd.DataFrame, path: Path) -> None:
         cell.data_type = "s"  # openpyxl takes a leading = for a formula
         return cell
 
-    sheet.append([cell_of(str(name)) for name in table])
-    for row in _rows(table):
-        sheet.append(list(map(cell_of, row)))
-    book.save(path)
+    try:
+        sheet.append([cell_of(str(name)) for name in table])
+        for row in _rows(table):
+            sheet.append(list(map(cell_of, row)))
+        sheet.close()
+        book.save(content := io.BytesIO())  # a ZIP file that fails on the disk complains twice
+    except BaseException as error:
+        _abandon(sheet)
+        if type(error).__module__.startswith("lxml"):  # which openpyxl writes with, if it is there
+            raise OSError(str(error)) from error
+        raise
+    path.write_bytes(content.getvalue())
 
 
 def _write_text(table: pd.DataFrame, target: Path | TextIO, separator: str) -> None:
