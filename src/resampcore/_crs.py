@@ -4,6 +4,7 @@ import functools
 import math
 import re
 import reprlib
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
@@ -68,10 +69,25 @@ def shown(crs: str) -> str:
     return crs if _EPSG.fullmatch(crs) else repr(parsed(crs).name)
 
 
+def _are_same(one: Any, other: Any) -> bool:
+    """Whatever the order of their axes, since here east always comes before north."""
+    # WKT1 may add a shift to WGS 84, which is no part of the system itself.
+    one, other = (each.source_crs if each.is_bound else each for each in (one, other))
+    if one.equals(other, ignore_axis_order=True):  # which ignores only that of degrees
+        return True
+    directions = [sorted(axis.direction for axis in each.axis_info) for each in (one, other)]
+    if not (one.is_projected and other.is_projected) or directions[0] != directions[1]:
+        return False
+    with suppress(RuntimeError):  # ESRI's dialect has no axes, but it cannot express every system
+        texts = [each.to_wkt("WKT1_ESRI") for each in (one, other)]
+        return all(texts) and bool(parsed(texts[0]).equals(parsed(texts[1])))
+    return False
+
+
 def common(own: str | None, other: str | None, what: str, cure: str) -> str | None:
     """That of the sites and of `what`. Either may have none, and is then taken to be the same."""
     if not (own and other) or own == other:
         return own or other
-    if find_spec("pyproj") and parsed(own).equals(parsed(other), ignore_axis_order=True):
+    if find_spec("pyproj") and _are_same(parsed(own), parsed(other)):
         return own
     raise InputError(f"the CRS of {what} is {shown(other)}, but the sites' is {shown(own)}; {cure}")
