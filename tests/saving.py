@@ -8,6 +8,15 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+import resampcore as rc
+
+
+def table_of(content, **options):
+    """Reads back what was saved, as bytes or as text."""
+    return rc.read_table(
+        io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options
+    )
+
 
 def workbook(*sheets):
     book = openpyxl.Workbook()

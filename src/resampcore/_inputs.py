@@ -5,6 +5,7 @@ import math
 import numbers
 import reprlib
 from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _shapes
+from resampcore import _fingerprints, _shapes
 from resampcore.errors import InputError
 
 Indices = NDArray[np.intp]
@@ -58,9 +59,10 @@ def flag(name: str, value: object) -> bool:
 
 def number(name: str, value: object) -> float:
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        largest = LARGEST_MAGNITUDE**2  # a variance is a square
-        if abs(value) <= largest and math.isfinite(value):  # type: ignore[operator]
-            return float(value)
+        # Converted first, as the limit overflows a narrow type such as float32.
+        with suppress(OverflowError):
+            if abs(wide := float(value)) <= LARGEST_MAGNITUDE**2:  # a variance is a square
+                return wide
     raise InputError(f"{name} must be a finite number, not {reprlib.repr(value)}")
 
 
@@ -178,9 +180,11 @@ def points(name: str, data: Any) -> Points:
 
 
 def unit_of(data: Any, name: object) -> str | None:
-    """That of a column, as `read_table` records it."""
+    """That of a column, as `read_table` records it, while its numbers are those that were read."""
     units = data.attrs.get("units") if isinstance(data, pd.DataFrame | pd.Series) else None
-    return str(units[name]) if isinstance(units, dict) and units.get(name) else None
+    if not (isinstance(units, dict) and (unit := units.get(name))):
+        return None
+    return None if _fingerprints.is_outdated(data, name, "unit", unit) else str(unit)
 
 
 def column_names(data: Any) -> tuple[Hashable, ...] | None:

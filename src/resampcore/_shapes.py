@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _crs
+from resampcore import _crs, _fingerprints
 from resampcore.errors import InputError
 
 
@@ -19,15 +19,30 @@ def geometry_of(data: Any) -> Any:
     return getattr(data, "geometry", None)
 
 
+def _recorded_crs(data: Any) -> tuple[str | None, bool]:
+    """As `read_table` records it, and whether the coordinates have changed since."""
+    if not isinstance(data, pd.DataFrame | pd.Series) or not (crs := data.attrs.get("crs")):
+        return None, False
+    names = [data.name] if isinstance(data, pd.Series) else list(data.columns)
+    axes = data.attrs.get("coordinates") or ["geometry"]
+    if not all(axis in names for axis in axes):  # other columns stand for the coordinates
+        return None, False
+    return _crs.text_of(crs), any(
+        _fingerprints.is_outdated(data, axis, "crs", crs) for axis in axes
+    )
+
+
 def crs_of(data: Any) -> str | None:
     if (geometry := geometry_of(data)) is not None:
         return _crs.text_of(geometry.crs)
-    if not isinstance(data, pd.DataFrame | pd.Series):
-        return None
-    # As `read_table` records it. It does not hold for other columns that stand for coordinates.
-    names = [data.name] if isinstance(data, pd.Series) else list(data.columns)
-    own = data.attrs.get("coordinates") or ["geometry"]
-    return _crs.text_of(data.attrs.get("crs")) if all(name in names for name in own) else None
+    crs, is_outdated = _recorded_crs(data)
+    return None if is_outdated else crs
+
+
+def outdated_crs(data: Any) -> str | None:
+    """The CRS that a table was read with, if its coordinates have been changed since."""
+    crs, is_outdated = _recorded_crs(data)
+    return crs if is_outdated and geometry_of(data) is None else None
 
 
 def coordinates_of(name: str, geometry: Any) -> NDArray[np.float64]:

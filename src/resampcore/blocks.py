@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from resampcore import _core, _polygon, _shapes
+from resampcore._column_names import depth_limits, names_axis
 from resampcore._inputs import Floats, floats, index_of, listing, number, read_only
-from resampcore.errors import InputError
+from resampcore.errors import InputError, _Notes
 
 __all__ = ["Block"]
 
@@ -163,6 +164,23 @@ def _blocks_in(given: Any) -> tuple[tuple[Block, ...], pd.Index | None]:
         except InputError as error:
             raise InputError(f"polygon {listing([label])}: {error}") from None
     return tuple(blocks), index
+
+
+def _check_flat(names: Iterable[object], source: str, notes: _Notes) -> None:
+    """`names` are the columns of a table of blocks, without those that the trend uses."""
+    names = sorted(map(str, names))
+    cure = "predict at points in three dimensions and average those"
+    if len(limits := depth_limits(names)) > 1:
+        raise InputError(
+            f"{source} gives its blocks a depth in {listing(limits)}, but a block is an area of "
+            f"the plane; {cure}, or remove these columns if flat blocks are meant"
+        )
+    # One such column may as well describe the area, as the greatest depth of a lake does.
+    if depths := limits or [name for name in names if names_axis(name, "d?z|depth")]:
+        notes.warn(
+            f"{listing(depths)} of {source} is left out, as a block is an area of the plane; if "
+            f"it is the blocks' depth, {cure}"
+        )
 
 
 def _parts(shape: Any, holes: Iterable[ArrayLike]) -> list[list[Any]]:

@@ -6,13 +6,26 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from resampcore import _crs, _polygon, _shapes
+from resampcore._column_names import are_longitude_and_latitude
 from resampcore._core import share_cells
-from resampcore._inputs import Floats, choice, number, points, read_only, vector, whole_number
+from resampcore._inputs import (
+    Floats,
+    Points,
+    choice,
+    flag,
+    number,
+    points,
+    read_only,
+    vector,
+    whole_number,
+)
+from resampcore._sites.globe import Globe, check_degrees, could_be_degrees
 from resampcore.blocks import Block, _blocks_in
-from resampcore.errors import InputError
+from resampcore.errors import InputError, _Notes
 
 __all__ = ["Grid"]
 
@@ -36,10 +49,53 @@ def _hull(sites: Floats) -> Block:
         raise InputError("the sites lie on a line, so they have no hull") from None
 
 
-def _areas(mask: Any, crs: str | None) -> tuple[tuple[Block, ...], str | None]:
+def _areas(
+    mask: Any, crs: str | None, names: Sequence[Hashable] | None
+) -> tuple[tuple[Block, ...], str | None]:
+    """`names` are those of the grid's axes, to which a table of vertices is matched."""
     crs = _crs.common(crs, _shapes.crs_of(mask), "the mask", "convert it with .to_crs()")
-    is_geojson = isinstance(mask, dict) and "coordinates" in mask
-    return (not is_geojson and _blocks_in(mask)[0]) or (Block.polygon(mask),), crs
+    if not (isinstance(mask, dict) and "coordinates" in mask) and (blocks := _blocks_in(mask)[0]):
+        return blocks, crs
+    if isinstance(mask, pd.DataFrame) and mask.shape[1] == 2:
+        orders = [list(names or ())[:2], mask.attrs.get("coordinates") or []]
+        mask = next((mask[order] for order in orders if {*order} == {*mask.columns}), mask)
+    return (Block.polygon(mask),), crs
+
+
+def _crosses_a_seam(degrees: Floats) -> bool:
+    """Whether the longitudes jump by 360 inside the region, at 180 degrees or at 0."""
+    if not could_be_degrees(degrees) or (span := np.ptp(degrees[:, 0])) <= 180:
+        return False
+    return bool(np.ptp(Globe.of(degrees).unwrapped(degrees)[:, 0]) < 0.75 * span)
+
+
+def _spans_the_date_line(sites: Points, areas: tuple[Block, ...], crs: str | None) -> bool:
+    """For sites of which nobody has said whether they are degrees."""
+    if sites.array.shape[1] != 2:
+        return False
+    covered = np.vstack([sites.array, *(area._edges[:, :2] for area in areas)])
+    if not _crosses_a_seam(covered := covered[~np.isnan(covered).any(axis=1)]):
+        return False
+    if crs and not _crs.is_geographic(crs):
+        return False
+    # A polygon that is drawn the long way round, as a box about the world is, means that way.
+    if any(np.abs(area._edges[:, 0] - area._edges[:, 2]).max() > 180 for area in areas):
+        return False
+    if crs or (sites.names and are_longitude_and_latitude(*sites.names)):
+        return True
+    # Planar points seldom lie in two groups that are nearly 360 apart, with nothing between.
+    if np.ptp(covered[:, 0]) > 300 and np.diff(np.sort(covered[:, 0])).max() > 240:
+        _Notes().warn(
+            "if these are longitudes on both sides of the date line or of Greenwich, the grid goes "
+            "the long way round the globe; pass geographic=True for the short way, or "
+            "geographic=False if they are planar"
+        )
+    return False
+
+
+def _unwrapped(area: Block, globe: Globe) -> Block:
+    edges = globe.unwrapped(area._edges.reshape(-1, 2)).reshape(-1, 4)
+    return Block._of(edges, None, area._ring_sizes)
 
 
 def _inside(areas: tuple[Block, ...], axes: tuple[Floats, ...]) -> NDArray[np.bool_]:
@@ -132,7 +188,7 @@ class Grid:
         elif len(self.axes) == 1:
             raise InputError("a polygon masks a grid of two or three axes, not of one")
         else:
-            areas, vars(self)["crs"] = _areas(mask, self.crs)
+            areas, vars(self)["crs"] = _areas(mask, self.crs, self.names)
             mask = np.broadcast_to(_inside(areas, self.axes), self.shape)
         if not mask.any():
             raise InputError("the mask holds no cell's centre; check its place, or use more cells")
@@ -146,6 +202,7 @@ class Grid:
         cells: int | Sequence[int] | None = None,
         cell_size: float | None = None,
         mask: Any = None,
+        geographic: bool | None = None,
     ) -> "Grid":
         """A grid whose cell centres span the bounding box of `coords`, or that of the `mask`.
 
@@ -158,18 +215,31 @@ class Grid:
             In place of `cells`: their side.
         mask
             ``"hull"``, the convex hull of `coords`; or polygons, in any form that blocks take.
+        geographic
+            Whether `coords` are longitude and latitude, so that the grid may cross the date line.
+            By default their CRS or their names tell.
         """
         sites = points("coords", coords)
         complete, crs = sites.array[~np.isnan(sites.array).any(axis=1)], sites.crs
         if len(complete) == 0:
             raise InputError("coords has no complete row for a grid to cover")
-        low, high = complete.min(axis=0), complete.max(axis=0)
+        areas: tuple[Block, ...] = ()
         if isinstance(mask, str):
             choice("mask, if not a polygon,", mask, ["hull"])
-            mask = _hull(complete[:, :2]) if len(low) > 1 else mask
-        if mask is not None and len(low) > 1:
-            mask, crs = _areas(mask, crs)
-            corners = np.reshape([area.bounds for area in mask], (-1, 2))
+        elif mask is not None and complete.shape[1] > 1:
+            areas, crs = _areas(mask, crs, sites.names)
+        if geographic is None:
+            geographic = _spans_the_date_line(sites, areas, crs)
+        elif flag("geographic", geographic):
+            check_degrees("coords", complete, sites.names)
+        if geographic:
+            complete = (globe := Globe.of(complete)).unwrapped(complete)
+            areas = tuple(_unwrapped(area, globe) for area in areas)
+        if isinstance(mask, str) and complete.shape[1] > 1:
+            areas = (_hull(complete[:, :2]),)
+        low, high = complete.min(axis=0), complete.max(axis=0)
+        if areas:
+            mask, corners = areas, np.reshape([area.bounds for area in areas], (-1, 2))
             low[:2], high[:2] = corners.min(axis=0), corners.max(axis=0)
         return cls(*_even_axes(low, high, cells, cell_size), names=sites.names, mask=mask, crs=crs)
 

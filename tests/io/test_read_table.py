@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import saving
 from numpy.testing import assert_array_equal
+from saving import table_of
 
 import resampcore as rc
 from resampcore import _core, _dates
@@ -19,12 +20,6 @@ from resampcore._io import read
 
 DATA = rc.datasets.jura()[["Xloc", "Yloc", "Cd"]][:20].set_axis(["x", "y", "Cd"], axis=1)
 DATA["use"] = ["Pâturage", "Forêt"] * 10
-
-
-def table_of(content, **options):
-    return rc.read_table(
-        io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options
-    )
 
 
 def assert_same(found, expected):
@@ -366,7 +361,7 @@ def test_files_past_the_limits_are_refused(tmp_path, monkeypatch):
     [
         ("x,Cd\n1,2\n", {"columns": "Cdd"}, "Did you mean 'Cd'"),
         ("a,b\n1,2020-01-01\n2,2020-01-02\n3,today\n", {}, "line 4: 'today'"),
-        ("a,a\n1,2\n", {}, "2 columns named 'a'"),
+        ("a,a\n1,2\n", {"columns": "a"}, "2 columns named 'a'"),
         (b"\xd0\xcf\x11\xe0 and so on", {}, "old or encrypted workbook"),
         ('{"a": 1}', {}, "neither GeoJSON"),
         ('{"a": ', {}, "not valid JSON"),

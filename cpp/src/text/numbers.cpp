@@ -75,7 +75,9 @@ Reading read_unsigned(std::string_view number) {
   const auto before = take_digits(at, end, mantissa);
   const char mark = takes('.', ',');
   const auto after = take_digits(at, end, mantissa);
-  const bool exponent = takes('e', 'E');
+  // Fortran's exponent, as in 0.35D+01, needs a point before it, because 1D2 is likelier a label.
+  const bool fortran = mark == '.' && takes('d', 'D');
+  const bool exponent = fortran || takes('e', 'E');
   if (exponent) takes('+', '-');
   if (before + after == 0 || (exponent && take_digits(at, end, mantissa) == 0) || at < end)
     return kWord;
@@ -83,10 +85,11 @@ Reading read_unsigned(std::string_view number) {
   double value;
   if (before + after <= kMostDigits && !exponent) {
     value = quotient(mantissa, kPowersOfTen[after]);
-  } else if (mark == ',') {
-    std::string with_point(number);
-    with_point[before] = '.';
-    value = parsed(with_point);
+  } else if (mark == ',' || fortran) {
+    std::string respelt(number);
+    respelt[before] = '.';
+    if (fortran) respelt[before + 1 + after] = 'e';
+    value = parsed(respelt);
   } else {
     value = parsed(number);
   }

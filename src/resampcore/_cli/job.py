@@ -15,7 +15,7 @@ import pandas as pd
 from resampcore import __version__
 from resampcore._cli.terminal import complain, tell
 from resampcore._files import replacing
-from resampcore._inputs import whole_number
+from resampcore._inputs import listing, whole_number
 from resampcore._io import gis, write
 from resampcore._io.dialect import Dialect
 from resampcore._io.layer import Layer
@@ -89,10 +89,16 @@ class Job:
         """The file options hold for every file, but a sheet and a header are the first's."""
         given = {field.name: getattr(self.options, field.name, None) for field in _FILE_OPTIONS}
         given["missing"] = tuple(self.options.missing or ())
+        given["missing_in"] = tuple(self.options.missing_in or ())
         if path is not self.options.file:
             given["sheet"] = given["header"] = None
         dialect = Dialect(**given, from_shell=True)  # type: ignore[arg-type]
-        return open_table(path, [name for name in wanted if name], dialect, self.notes)
+        table = open_table(path, [name for name in wanted if name], dialect, self.notes)
+        if others := [name for name, _ in dialect.missing_in if not table.find(name)]:
+            self.notes.add(
+                f"{table.path} has no column {listing(others)}, which --missing-in names"
+            )
+        return table
 
     @property
     def resampling(self) -> dict[str, Any]:
@@ -137,7 +143,7 @@ class Job:
         out = self.options.out
         if isinstance(results, Layer):
             if out and gis.is_spatial(out):
-                gis.write_layer(results, out)
+                gis.write_layer(results, out, warn_of_no_crs=False)  # krige has, with its flag
                 return self.wrote(out)
             results = results.to_table()
         if out:

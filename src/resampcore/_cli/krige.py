@@ -15,10 +15,10 @@ from resampcore._cli.model import build_model, check_no_model
 from resampcore._cli.sites import Sites
 from resampcore._cli.targets import Setting, Targets, read_targets
 from resampcore._cli.terminal import tell
+from resampcore._column_names import name_and_unit
 from resampcore._inputs import number, whole_number
 from resampcore._io import gis, write
 from resampcore._io.layer import Layer
-from resampcore._io.table import name_and_unit
 from resampcore._plot.canvas import percent
 from resampcore._plot.maps import check_dimension
 from resampcore.errors import InputError
@@ -134,7 +134,10 @@ def _check(job: Job, setting: Setting, targets: Targets) -> None:
             gis.raster_for(options.out, targets.points, has_blocks)
         if gis.is_spatial(options.out) and not targets.crs:
             cure = "leave out --planar" if options.crs else "name the sites' with --crs"
-            job.notes.add(f"{options.out} gets no CRS; {cure}, to place it")
+            if gis.is_raster(options.out):
+                job.notes.add(f"{options.out} gets no CRS; {cure}, to place it")
+            else:
+                job.notes.warn(f"{options.out} {gis.NO_CRS}; {cure}, to place it")
 
 
 def run(job: Job) -> None:

@@ -55,12 +55,27 @@ def _separator(text: str) -> str:
     return {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
 
 
+def _column_and_code(text: str) -> tuple[str, str]:
+    column, _, code = text.rpartition("=")
+    if not (column and code):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a column and a code, such as depth=-1")
+    return column, code
+
+
 def _add_file_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("how the file is written").add_argument
     add("--missing", action="append", metavar="CODE", help="a further code for a missing value")
+    add(
+        "--missing-in",
+        action="append",
+        type=_column_and_code,
+        metavar="COLUMN=CODE",
+        help="the same, for one column alone",
+    )
+    add("--keep-flagged", action="store_true", help="take 39.5*, 0.3 J and >100 as their numbers")
     add("--no-codes", action="store_true", help="take -9999 and its like as numbers")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if in doubt")
-    add("--below-limit", choices=["half", "limit", "zero", "missing"], help="what <0.2 stands for")
+    add("--below-limit", choices=["half", "limit", "zero", "missing"], help="what <0.2 or ND is")
     add("--separator", type=_separator, metavar="MARK", help="such as ';', tab or space")
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
@@ -102,7 +117,7 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
     add("--at", type=Path, metavar="FILE", help="points; scored if it has the value column")
     add("--grid", type=int, metavar="CELLS", help="in all (default 10000)")
     add("--cell-size", type=float, metavar="SIDE", help="of a grid, in the coordinates' unit")
-    add("--blocks", type=Path, metavar="FILE", help="GeoJSON polygons, or xmin, ymin, xmax, ymax")
+    add("--blocks", type=Path, metavar="FILE", help="polygons, or xmin, ymin, xmax, ymax")
     add = group.add_argument
     add("--mask", type=_mask, metavar="FILE", help="the grid's polygons, or hull for the sites'")
     add("--keep", nargs="+", metavar="COLUMN", help="of --at, to copy to the output")

@@ -1,6 +1,7 @@
 """The columns of a file of sites."""
 
 import re
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,10 +10,11 @@ import pandas as pd
 from resampcore import _crs
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
+from resampcore._column_names import is_depth
 from resampcore._inputs import listing
-from resampcore._io import coordinates
+from resampcore._io import coordinates, left_out
 from resampcore._io.table import Table
-from resampcore._sites.globe import could_be_degrees
+from resampcore._sites.places import LEFT_OUT
 from resampcore._sites.trend import DEGREES
 from resampcore.errors import InputError
 
@@ -77,9 +79,34 @@ def _are_degrees(job: Job, table: Table, points: pd.DataFrame, crs: str | None) 
     if are_named:
         tell("They are degrees, so distances are geographic, in km (--planar takes them as planar)")
         return True
-    if table.axes and could_be_degrees(points.to_numpy()):
-        job.notes.add(f"{table.path} names no CRS; if it is in degrees, pass --geographic")
+    if table.axes and tuple(points.columns) == table.axes:
+        left_out.tell_of_no_crs(table, points.to_numpy(), "--geographic (or else --planar)")
     return False
+
+
+def _left_out(table: Table, coords: pd.DataFrame, value: str, covariates: list[str]) -> list[str]:
+    """The depths and times in which rows at one place differ."""
+    axes = list(map(str, coords))
+    names = left_out.depths_and_times(table, coords.to_numpy(), [*axes, value, *covariates])
+    if len(axes) == 3 or any(map(is_depth, covariates)):  # a file may give one depth twice
+        return [name for name in names if not is_depth(name)]
+    return names
+
+
+def _how_to_add(job: Job, table: Table, axes: list[str], names: list[str], geographic: bool) -> str:
+    """Advice on the depths or times that were left out."""
+    select = "keep only the rows of one depth or time"
+    numeric = [name for name in names if not table.is_text(name)]
+    if len(axes) == 3:
+        return select
+    if geographic:
+        return f"{select}, or project the degrees and name a third coordinate with --coords"
+    if not numeric:
+        return f"{select}, or write it as a number and name it with --coords too"
+    option = ["--coords", *axes, numeric[0]]
+    if job.options.command == "krige":  # values seldom change as fast along it as in the plane
+        option.append("--anisotropy")
+    return f"pass {shlex.join(option)}, or {select}"
 
 
 @dataclass(frozen=True)
@@ -97,7 +124,7 @@ class Sites:
         if options.value:
             table.require(options.value)
         axes = [table.require(name) for name in options.coords or []]
-        if coordinates.are_swapped(axes):
+        if coordinates.are_swapped(table, axes):
             axes[:2] = axes[1::-1]
             tell(f"Coordinates: {listing(axes)}, as east comes before north")
         given = _crs.text_of(options.crs)
@@ -111,15 +138,23 @@ class Sites:
         value, coords = _value_name(table, options.value, used), frame(table, axes)
         values = pd.Series(table.numbers(value), table.lines, name=value)
         if values.isna().all():
-            raise InputError(
-                f"the column {value!r} of {table.path} is empty"
-                + (table.row_word == "row") * "; if it has formulas, open and save the workbook"
-            )
+            problem = f"the column {value!r} of {table.path} is empty"
+            if table.row_word == "row":
+                problem += "; if it has formulas, open and save the workbook"
+            raise InputError(problem)
         values.attrs = {"units": {value: options.unit or table.unit(value)}}
 
-        own = table.crs if tuple(axes[:2]) == table.axes else None
-        crs = _crs.common(own, given, "--crs", "leave it out")
+        file_crs = table.crs if tuple(axes[:2]) == table.axes else None
+        crs = _crs.common(file_crs, given, "--crs", "leave it out")
         geographic = _are_degrees(job, table, coords, crs)
         crs = None if crs and options.planar and _crs.is_geographic(crs) else crs
         coords.attrs = {"units": dict(table.units), "coordinates": axes, "crs": crs}
+        left_out.warn_of_split_degrees(table, axes, coords.to_numpy())
+        if unused := _left_out(table, coords, value, names):
+            job.notes.warn(
+                f"rows of {table.path} that share a place differ in {listing(unused)}, which is "
+                "left out, so they are taken as repeated samples there; "
+                + _how_to_add(job, table, axes, unused, geographic)
+            )
+            coords.attrs[LEFT_OUT] = []  # so that the fit does not say the same in Python's terms
         return cls(table, coords, values, frame(table, names, words) if names else None, geographic)

@@ -12,12 +12,13 @@ from resampcore import _crs
 from resampcore._cli.job import Job
 from resampcore._cli.sites import REPROJECT, coordinate_names, frame
 from resampcore._cli.terminal import tell
+from resampcore._column_names import depth_limits, name_and_unit
 from resampcore._inputs import Floats, listing
-from resampcore._io import coordinates
+from resampcore._io import coordinates, outlines
 from resampcore._io.layer import Layer
-from resampcore._io.table import Table, name_and_unit
-from resampcore._sites.globe import Globe, could_be_degrees
-from resampcore.blocks import Block
+from resampcore._io.table import Table
+from resampcore._sites.globe import could_be_degrees
+from resampcore.blocks import Block, _check_flat
 from resampcore.errors import InputError
 from resampcore.geometry import Grid
 
@@ -90,8 +91,33 @@ def _labels(table: Table, names: list[str]) -> pd.DataFrame:
     return pd.DataFrame({table.require(name): column(name) for name in names})
 
 
-def _shapes(table: Table, setting: Setting) -> tuple[list[Block], pd.DataFrame, str | None]:
-    """With what names them in the output, and the CRS."""
+def _outlines(table: Table, setting: Setting) -> Table:
+    """A list of vertices, as a table with a row for each polygon."""
+    axes = [table.find(str(name)) for name in setting.sites.columns[:2]]
+    names = [name for name in axes if name]
+    if len(names) < 2:
+        names = coordinates.guess(table, setting.geographic)
+    if not names and table.names == ["1", "2"]:
+        names = table.names
+    forms = (
+        f"a file of areas has GeoJSON polygons, the columns {', '.join(_CORNERS)}, or the vertices "
+        "of each outline in order"
+    )
+    if not names:
+        raise InputError(f"{table.path} has the columns {listing(table.names, 20)}, but {forms}")
+    setting.check_unit(table, names[0])
+    try:
+        polygons = outlines.polygons_in(table, names)
+    except outlines.NoOutline as error:
+        raise InputError(f"{error}; {forms}") from None
+    tell(f"{table.path}: {len(polygons)} outline(s), with the vertices in {listing(names)}")
+    return polygons
+
+
+def _shapes(table: Table, setting: Setting) -> tuple[Table, pd.DataFrame, str | None]:
+    """The table with a block for each row, what names those in the output, and the CRS."""
+    if not (table.blocks or any(map(table.find, _CORNERS))):
+        table = _outlines(table, setting)
     blocks, corners = list(table.blocks), pd.DataFrame()
     if not blocks:
         corners = frame(table, _CORNERS).reset_index(drop=True)
@@ -106,7 +132,8 @@ def _shapes(table: Table, setting: Setting) -> tuple[list[Block], pd.DataFrame, 
     used = [table.require(str(name)) for name in corners]
     labels = _labels(table, [name for name in table.names if name and name not in used])
     crs = setting.crs_with(table, np.array([block.centroid for block in blocks]))
-    return blocks, pd.concat([labels, corners], axis=1), crs
+    table = dataclasses.replace(table, blocks=tuple(blocks))
+    return table, pd.concat([labels, corners], axis=1), crs
 
 
 def _covariates(table: Table, setting: Setting) -> pd.DataFrame | None:
@@ -122,7 +149,7 @@ def _truth(table: Table, value: str) -> Floats | None:
 
 def _points(job: Job, setting: Setting) -> Targets:
     axes = list(map(str, setting.sites))
-    table, own = job.read(job.options.at, axes), axes
+    table, names = job.read(job.options.at, axes), axes
     wants_degrees = (
         setting.geographic
         and not table.axes
@@ -132,12 +159,12 @@ def _points(job: Job, setting: Setting) -> Targets:
         wants_degrees and not coordinates.are_degrees(table, axes)
     )
     if table.blocks or (len(axes) == 2 and not is_named):
-        own = coordinate_names(table, setting.geographic)
-        if not table.axes and coordinates.are_degrees(table, own) != setting.geographic:
+        names = coordinate_names(table, setting.geographic)
+        if not table.axes and coordinates.are_degrees(table, names) != setting.geographic:
             table.require(next(name for name in axes if not table.find(name)))
-        tell(f"Coordinates of {table.path}: {listing(own)}")
-    setting.check_unit(table, own[0])
-    points = frame(table, own).set_axis(axes, axis=1)
+        tell(f"Coordinates of {table.path}: {listing(names)}")
+    setting.check_unit(table, names[0])
+    points = frame(table, names).set_axis(axes, axis=1)
     return Targets(
         where=points,
         crs=setting.crs_with(table, points.to_numpy()),
@@ -155,15 +182,19 @@ def _grid(job: Job, setting: Setting) -> Targets:
     options, sites, crs = job.options, setting.sites.dropna().to_numpy(), setting.crs
     mask = options.mask
     if mask and mask != "hull":
-        mask, _, crs = _shapes(job.read(mask, _CORNERS), setting)
-    if setting.geographic and sites.shape[1] == 2 and len(sites):
-        sites = (globe := Globe.of(sites)).unwrapped(sites)
-        if isinstance(mask, list):  # whose parts may lie on both sides of the date line
-            mask = [
-                Block._of(globe.unwrapped(area._edges.reshape(-1, 2)).reshape(-1, 4), None)
-                for area in mask
-            ]
-    grid = Grid.covering(sites, cells=options.grid, cell_size=options.cell_size, mask=mask)
+        table, _, crs = _shapes(job.read(mask, _CORNERS), setting)
+        mask = list(table.blocks)
+        if limits := depth_limits(table.names):
+            job.notes.warn(
+                f"a mask holds at every depth; {listing(limits)} of {table.path} is unused"
+            )
+    grid = Grid.covering(
+        sites,
+        cells=options.grid,
+        cell_size=options.cell_size,
+        mask=mask,
+        geographic=setting.geographic and sites.shape[1] == 2,
+    )
     return Targets(where=grid, crs=crs)
 
 
@@ -176,5 +207,8 @@ def read_targets(job: Job, setting: Setting) -> Targets:
     if not options.blocks:
         return _points(job, setting) if options.at else _grid(job, setting)
     table = job.read(options.blocks, _CORNERS)
-    blocks, labels, crs = _shapes(table, setting)
+    covariates = [table.find(name) for name in setting.covariates]
+    _check_flat([name for name in table.names if name not in covariates], table.path, job.notes)
+    table, labels, crs = _shapes(table, setting)
+    blocks = list(table.blocks)
     return Targets(where=blocks, crs=crs, covariates=_covariates(table, setting), labels=labels)

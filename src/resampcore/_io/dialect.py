@@ -8,7 +8,11 @@ from dataclasses import dataclass
 from resampcore._inputs import choice, flag
 from resampcore.errors import InputError
 
-NUMBER = re.compile(r"[+\N{MINUS SIGN}-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+# Fortran's exponent, as in 0.35D+01, needs a point before it, because 1D2 is likelier a label.
+NUMBER = re.compile(
+    r"[+\N{MINUS SIGN}-]?((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|(\d+\.\d*|\.\d+)[dD][+-]?\d+)",
+    re.ASCII,
+)
 SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "missing": float("nan")}
 _MISSING = ["", "na", "nan", "n/a", "#n/a", "null", "none"]
 
@@ -25,7 +29,9 @@ class Dialect:
     separator: str | None = None
     decimal: str | None = None
     missing: tuple[str, ...] = ()
+    missing_in: tuple[tuple[str, str], ...] = ()  # a column, and a code that holds for it alone
     no_codes: bool = False
+    keep_flagged: bool = False
     below_limit: str | None = None
     date_format: str | None = None
     sheet: str | int | None = None
@@ -34,6 +40,7 @@ class Dialect:
 
     def __post_init__(self) -> None:
         flag("no_codes", self.no_codes)
+        flag("keep_flagged", self.keep_flagged)
         flag("header", self.header or False)
         for name in ("encoding", "separator", "date_format"):
             if not isinstance(getattr(self, name), str | None):
@@ -52,6 +59,14 @@ class Dialect:
 
     def is_missing(self, cell: str) -> bool:
         return cell.encode().lower().decode() in self.codes
+
+    def missing_option(self, code: str, column: str | None = None) -> str:
+        """The option that takes the code as missing: everywhere, or in that column alone."""
+        if column is None:
+            return self.option("missing", code)
+        if self.from_shell:
+            return self.option("missing_in", f"{column}={code}")
+        return self.option("missing", {column: code})
 
     def option(self, name: str, value: object = None) -> str:
         if not self.from_shell:

@@ -82,10 +82,10 @@ def _recoded(
     elif b"\0" not in raw:
         raw = _guessed(raw.removeprefix(codecs.BOM_UTF8), path, wanted, dialect, notes).encode()
     if b"\0" in raw:
-        raise InputError(
-            f"{path} is not a text table; save it as CSV or .xlsx, or pass its "
-            f"{dialect.option('encoding')}"
-        )
+        cure = "save it as CSV or .xlsx"
+        if b"\n\0" in raw and b"\0" * 8 not in raw:  # as in UTF-16, and hardly in a binary file
+            cure += f", or pass its {dialect.option('encoding')}"
+        raise InputError(f"{path} is not a text table; {cure}")
     return raw
 
 

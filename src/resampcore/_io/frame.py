@@ -1,17 +1,31 @@
 """``read_table``"""
 
-from collections.abc import Iterable
+import dataclasses
+import re
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from resampcore._io import coordinates
+from resampcore import _crs, _fingerprints
+from resampcore._column_names import is_label
+from resampcore._inputs import listing
+from resampcore._io import coordinates, left_out
+from resampcore._io.angles import angle_of
 from resampcore._io.dialect import Dialect
-from resampcore._io.numbers import Spelling
+from resampcore._io.header import is_spoilt
+from resampcore._io.marks import Mark, marked
+from resampcore._io.numbers import Spelling, holds_a_number
 from resampcore._io.read import Source, open_table
 from resampcore._io.table import Table
+from resampcore._sites.places import LEFT_OUT
 from resampcore.errors import InputError, _Notes
+
+_Codes = str | float | Iterable[str | float]
+_LIST_OF_CODES = re.compile(r"\w+([,;|/ ] ?\w+){2,}|\w+[;|] ?\w+")
+_RANGE = re.compile(r"[\d.,]+ ?(-|\N{EN DASH}|/|to) ?[\d.,]+")
+_FEWEST_ROWS_OF_LABELS = 8
 
 
 def _listed(given: Any) -> list[str]:
@@ -19,7 +33,35 @@ def _listed(given: Any) -> list[str]:
     return [] if given is None else [str(each) for each in (given if several else [given])]
 
 
-def _column(table: Table, place: int, as_text: bool) -> Any:
+def _words_in(table: Table, place: int) -> set[str]:
+    rows = np.flatnonzero(table.spellings(place) == Spelling.WORD)[:1000]
+    return {cell for cell in table.written(place, rows) if not holds_a_number(cell)}
+
+
+def _holds_lists_of_codes(table: Table, place: int) -> bool:
+    """Such as "2,5,8", beside the single code 5."""
+    if np.isin(table.spellings(place), [Spelling.POINT, Spelling.POINT_OR_THOUSANDS]).any():
+        return False
+    words = (word for word in _words_in(table, place) if not (marked(word) or is_spoilt(word)))
+    return any(_LIST_OF_CODES.fullmatch(word) and re.search(r"\d", word) for word in words)
+
+
+def _may_be_text(table: Table, place: int) -> bool:
+    """Of a column with words among its numbers. Measurements that one option settles are not."""
+    words = _words_in(table, place)
+    if any((found := marked(word)) and found.mark is Mark.BELOW for word in words):
+        return False
+    if any(angle and angle.is_position_in(table.names[place]) for angle in map(angle_of, words)):
+        return False
+    is_whole = table.spellings(place).max() <= Spelling.LABEL
+    has_labels = any(word.isalnum() and not word.isalpha() for word in words)  # 12a, beside 12
+    if is_whole and has_labels and len(table) >= _FEWEST_ROWS_OF_LABELS:
+        return True
+    unexplained = [word for word in words if not (marked(word) or is_spoilt(word))]
+    return len(unexplained) > 1 or any(map(_RANGE.fullmatch, unexplained))
+
+
+def _column(table: Table, place: int, as_text: bool, is_asked_for: bool) -> Any:
     spellings = table.spellings(place)
     if as_text:
         written = table.written(place)
@@ -32,9 +74,56 @@ def _column(table: Table, place: int, as_text: bool) -> Any:
         values = table.numbers(place)
     except InputError as error:
         name = table.names[place]
-        raise InputError(f"{error}. If these are labels, pass text={name!r}") from None
+        # A column that may not be needed should not stop the others from being read.
+        if is_label(name) or (not is_asked_for and _holds_lists_of_codes(table, place)):
+            table.notes.add(f"{name!r} holds codes or labels, so it is kept as text")
+        elif not is_asked_for and _may_be_text(table, place):
+            table.notes.warn(f"{error}. The column is kept as text; text={name!r} says that it is")
+        else:
+            raise InputError(
+                f"{error}. If these are labels, pass text={name!r}; if they are not needed, name "
+                "the others in columns="
+            ) from None
+        return table.text(place)
     is_whole = (spellings == Spelling.WHOLE).all() and not np.isnan(values).any()
     return values.astype(np.int64) if is_whole else values
+
+
+def _attrs(table: Table, frame: pd.DataFrame) -> dict[Hashable | None, Any]:
+    """The frame's columns are named as the table's are."""
+    axes, points = coordinates.guess(table), np.empty((0, 2))
+    found: dict[Hashable | None, Any] = {}
+    if axes and all(axis in frame and frame[axis].dtype.kind in "iuf" for axis in axes):
+        points = frame[axes].to_numpy(float)
+        if names := left_out.depths_and_times(table, points, axes):
+            found[LEFT_OUT] = names
+        left_out.warn_of_split_degrees(table, axes, points)
+    if (table.axes or table.blocks) and not table.crs:
+        if table.blocks:
+            points = np.reshape([block.bounds for block in table.blocks], (-1, 2))
+        left_out.tell_of_no_crs(table, points, "crs='EPSG:4326'")
+    return {
+        "units": dict(table.units),
+        "coordinates": axes,
+        "geographic": coordinates.are_degrees(table, axes),
+        "crs": table.crs,
+        "notes": table.notes.messages,
+        **found,
+    }
+
+
+def _with_crs(table: Table, given: Any) -> Table:
+    """It holds for the geometry, or else for the columns that are named as coordinates."""
+    if (crs := _crs.text_of(given)) is None:
+        return table
+    crs = _crs.common(table.crs, crs, "crs=", "leave it out")
+    in_degrees = bool(crs and _crs.is_geographic(crs))
+    axes = () if table.blocks else tuple(coordinates.guess(table, in_degrees))
+    if not (axes or table.blocks):
+        raise InputError(f"crs= was given, but no columns of {table.path} are named as coordinates")
+    if not (in_degrees or table.axes) and coordinates.are_degrees(table, axes):
+        raise InputError(f"{listing(axes)} are degrees, but crs= is projected; leave it out")
+    return dataclasses.replace(table, crs=crs, axes=axes)
 
 
 def read_table(
@@ -42,8 +131,9 @@ def read_table(
     *,
     columns: str | Iterable[str] | None = None,
     text: str | Iterable[str] | None = None,
-    missing: str | float | Iterable[str | float] | None = None,
+    missing: _Codes | Mapping[str, _Codes] | None = None,
     no_codes: bool = False,
+    keep_flagged: bool = False,
     below_limit: str | None = None,
     decimal: str | None = None,
     separator: str | None = None,
@@ -51,6 +141,7 @@ def read_table(
     date_format: str | None = None,
     sheet: str | int | None = None,
     header: bool | None = None,
+    crs: Any = None,
 ) -> pd.DataFrame:
     """Read delimited text, an Excel workbook, a Geo-EAS file or GeoJSON, as people save them.
 
@@ -66,24 +157,31 @@ def read_table(
         Columns to keep as they are written, NA included. Others are text if they hold words, or
         digits such as 007.
     missing
-        Further codes for a missing value, such as -9999.
+        Further codes for a missing value, such as -9999; or those of single columns, as
+        ``{"depth": -1}``.
     no_codes
         Whether -9999 and its like are numbers.
+    keep_flagged
+        Whether ``39.5*``, ``0.3 J`` and ``>100`` are taken as their numbers.
     below_limit
-        What ``<0.2`` stands for: ``"half"`` of it, the ``"limit"``, ``"zero"`` or ``"missing"``.
+        What ``<0.2``, ``0.2 U`` or ``BDL`` stands for: ``"half"`` of the limit, the ``"limit"``,
+        ``"zero"`` or ``"missing"``.
     decimal, separator, encoding, date_format
         Such as ``","``, ``";"``, ``"cp1250"`` and ``"%d/%m/%Y"``, if the file leaves them open.
     sheet
         A workbook's, by name or counted from 1; by default the first that holds a table.
     header
         Whether the table's first row has names, which is in doubt if they are numbers.
+    crs
+        That of the coordinates, such as ``"EPSG:4326"``, if the file names none.
 
     Returns
     -------
     DataFrame
         Polygons become a column ``geometry`` of `Block`. Its ``attrs`` hold the ``units``, the
         ``coordinates`` that the names suggest, whether they are ``geographic``, any ``crs``, and
-        ``notes`` on what was skipped or guessed.
+        ``notes`` on what was skipped or guessed. A fit takes a unit or a CRS from them only while
+        the column holds the numbers that were read.
 
     Examples
     --------
@@ -92,19 +190,26 @@ def read_table(
     >>> table["Cd"].tolist(), table.attrs["units"]["Cd"]
     ([0.5, 1.25], 'ppm')
     """
+    by_column = missing if isinstance(missing, Mapping) else {}
     dialect = Dialect(
         encoding=encoding,
         separator=separator,
         decimal=decimal,
-        missing=tuple(_listed(missing)),
+        missing=() if by_column else tuple(_listed(missing)),
+        missing_in=tuple(
+            (str(name), code) for name, codes in by_column.items() for code in _listed(codes)
+        ),
         no_codes=no_codes,
+        keep_flagged=keep_flagged,
         below_limit=below_limit,
         date_format=date_format,
         sheet=sheet,
         header=header,
     )
     notes, chosen = _Notes(), _listed(columns)
-    table = open_table(source, chosen + _listed(text), dialect, notes)
+    table = _with_crs(open_table(source, chosen + _listed(text), dialect, notes), crs)
+    for name, _ in dialect.missing_in:
+        table.require(name)
     if len(table.names) == 1:
         table.note_empty_rows()
     texts = {table.require(name) for name in _listed(text)}
@@ -114,19 +219,23 @@ def read_table(
         if name or table.spellings(k).any()
     ]
     frame = pd.DataFrame(
-        {k: _column(table, k, table.names[k] in texts) for k in places},
+        {k: _column(table, k, table.names[k] in texts, bool(chosen)) for k in places},
         pd.RangeIndex(len(table)),
         copy=False,
     )
     frame.columns = pd.Index([table.names[k] or f"Unnamed: {k}" for k in dict.fromkeys(places)])
+    if not chosen:
+        for name, numbered in table.repeats.items():
+            notes.add(
+                f"the name {name!r} is repeated, so the later ones are {listing(numbered[1:])}"
+            )
+    frame.attrs = _attrs(table, frame)
+    if not chosen and table.repeats:  # the first of each keeps its name, as in pandas
+        first = {numbered[0]: name for name, numbered in table.repeats.items()}
+        frame.columns = pd.Index([first.get(name, name) for name in frame.columns])
+        frame.attrs["units"] = {first.get(name, name): unit for name, unit in table.units.items()}
+    if fingerprints := _fingerprints.take(frame):
+        frame.attrs[_fingerprints.KEY] = fingerprints
     if table.blocks:
         frame.insert(frame.shape[1], "geometry", pd.Series(table.blocks), allow_duplicates=True)
-    axes = coordinates.guess(table)
-    frame.attrs = {
-        "units": dict(table.units),
-        "coordinates": axes,
-        "geographic": coordinates.are_degrees(table, axes),
-        "crs": table.crs,
-        "notes": notes.messages,
-    }
     return frame

@@ -7,7 +7,9 @@ import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 
+from resampcore._io.angles import angle_of
 from resampcore._io.dialect import Dialect, is_number
+from resampcore._io.marks import is_clearly_marked
 from resampcore._io.numbers import holds_a_number
 
 Cells = list[str]
@@ -22,8 +24,15 @@ _UNIT = re.compile(r"^[(\[].*[)\]]$|^\S*[/%°]\S*$")
 _WORTH_OF_A_HEADER = 0.6
 
 
+def _is_position(cell: str) -> bool:
+    return bool((angle := angle_of(cell)) and angle.is_certain)
+
+
 def is_spoilt(cell: str) -> bool:
-    return bool(_SPOILT.fullmatch(unicodedata.normalize("NFKC", cell[:100])))
+    if _is_position(cell):
+        return True
+    cell = unicodedata.normalize("NFKC", cell[:100])
+    return bool(_SPOILT.fullmatch(cell)) or is_clearly_marked(cell)
 
 
 def is_time(cell: str) -> bool:
@@ -41,7 +50,7 @@ def _merit(rows: list[Cells]) -> tuple[float, bool]:
         return 0, False
     [(width, count)] = Counter(map(len, later)).most_common(1)
     cells = [cell for row in later for cell in row[:100]]
-    read = (cell for cell in cells if is_number(cell) or is_time(cell))
+    read = (cell for cell in cells if is_number(cell) or is_time(cell) or _is_position(cell))
     share = sum(map(_digits, read)) / max(sum(map(_digits, cells)), 1)
     is_named = any(len(row) == width and not any(map(is_number, row)) for row in rows[:-1])
     is_named |= len(rows[0]) == width - 1 > 1  # R's row names
@@ -56,7 +65,7 @@ def guess_delimiter(samples: Mapping[str, list[Cells]]) -> str:
 
 def _heads(upper: Cells, lower: Cells, width: int) -> bool:
     """Whether the lower row holds units or spoilt data; if not, the upper one is a title."""
-    is_sentence = any(len(cell.split()) > 3 for cell in upper)
+    is_sentence = any(len(cell.split()) > 3 and not _is_position(cell) for cell in upper)
     return (
         len(upper) == width
         and sum(map(bool, upper)) >= sum(map(bool, lower))
@@ -66,9 +75,8 @@ def _heads(upper: Cells, lower: Cells, width: int) -> bool:
 
 def _counts_up(cells: Cells) -> bool:
     """As years, positions or 0, 1, 2 do that name columns."""
-    numbers = [
-        float(cell.replace(",", ".")) for cell in cells if is_number(cell) and cell.isascii()
-    ]
+    plain = (cell for cell in cells if is_number(cell) and cell.isascii())
+    numbers = [float(cell.lower().replace(",", ".").replace("d", "e")) for cell in plain]
     steps = [after - before for before, after in itertools.pairwise(numbers)]
     if steps == [1]:
         return numbers[0] in (0, 1) or 1800 < numbers[0] < 2200

@@ -1,8 +1,8 @@
 """Finds the table among a file's rows: below its titles, and without its units and totals."""
 
 import re
-from collections.abc import Container, Sequence
-from typing import Any
+from collections.abc import Callable, Container, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,9 @@ from resampcore._inputs import listing
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.footer import count_summaries
 from resampcore._io.header import guess_header, is_spoilt, is_time
-from resampcore._io.numbers import Rows, holds_a_number
+from resampcore._io.names import aligned_units, numbered, stacked_header
+from resampcore._io.numbers import Rows, Spelling, holds_a_number
+from resampcore._io.sections import SECOND_TABLE, end_of_table, has_remark
 from resampcore._io.table import Table, matches
 from resampcore.errors import InputError, _Notes
 
@@ -24,6 +26,7 @@ _UNIT_ALONE = re.compile(r"[(\[].*[)\]]")
 _MOST_TITLES_WITH_NUMBERS = 8
 
 Head = dict[int, list[str]]  # the cells of the first rows that are no comments, by row
+Where = Callable[[Any], str]  # names the lines of some rows, for a message
 
 
 def _is_comment(cells: list[str], width: int, has_labels: bool = False) -> bool:
@@ -47,10 +50,10 @@ def _comments_among(
     """A quoted cell is no comment, unless it is a lone note that a spreadsheet has saved."""
     has_labels = not any(map(is_number, cells.texts(plain, 0)))
 
-    def is_comment(own: list[str], line: int) -> bool:
-        if line in quoted_lines and (any(own[1:]) or (len(own) == width and own[0][1:2] != " ")):
+    def is_comment(row: list[str], line: int) -> bool:
+        if line in quoted_lines and (any(row[1:]) or (len(row) == width and row[0][1:2] != " ")):
             return False
-        return _is_comment(own, width, has_labels)
+        return _is_comment(row, width, has_labels)
 
     pairs = zip(map(cells.row, hashed), cells.lines()[hashed].tolist(), strict=True)
     return hashed.compress([is_comment(*pair) for pair in pairs])
@@ -80,9 +83,9 @@ def head_of(cells: _core.Cells, by_blanks: bool = False) -> Head:
     count, hashed, head = len(cells), set(cells.hashed().tolist()), Head()
     width = len(cells.row(count - 1)) if count else 0
     for row in range(count):
-        own = cells.row(row)
-        if row not in hashed or not _is_comment(own, width):
-            head[row] = _with_units_joined(own) if by_blanks and len(own) > width else own
+        fields = cells.row(row)
+        if row not in hashed or not _is_comment(fields, width):
+            head[row] = _with_units_joined(fields) if by_blanks and len(fields) > width else fields
         if len(head) == _HEAD:
             break
     first = next(iter(head), 0)
@@ -149,6 +152,72 @@ def _has_row_numbers(cells: _core.Cells, rows: Rows, names: int) -> bool:
     return bool((is_counted & (cells.widths()[rows] == names + 1)).all())
 
 
+class _Start(NamedTuple):
+    place: int  # of the table's first row, in the head
+    names: list[str]  # the cells of that row
+    height: int  # of the header; 0 if there is none
+    is_in_doubt: bool = False  # whether the rows above may be the table that was meant
+
+
+def _first_section(head: Head) -> Head:
+    """The rows above the first one without numbers that follows many with numbers."""
+    numeric = 0
+    for place, cells in enumerate(head.values()):
+        if numeric > _MOST_TITLES_WITH_NUMBERS and not any(map(holds_a_number, cells)):
+            return dict(list(head.items())[:place])
+        numeric += _count_numeric([cells])
+    return head
+
+
+def _start_of(head: Head, wanted: Sequence[str], dialect: Dialect) -> _Start:
+    rows = list(head.values())
+    if dialect.header is not False and (stacked := stacked_header(rows)):
+        return _Start(0, *stacked)
+    place, named = header_of(head, wanted, dialect)
+    if any(matches(name, rows[place]) for name in wanted):
+        return _Start(place, rows[place], int(named))
+    is_in_doubt = _count_numeric(rows[:place]) > _MOST_TITLES_WITH_NUMBERS
+    # The guess goes by the later rows, which may be those of a second table.
+    if (is_in_doubt or not named) and len(section := _first_section(head)) < len(head):
+        upper, is_named = header_of(section, wanted, dialect)
+        if is_named and _count_numeric(rows[:upper]) == 0:
+            return _Start(upper, rows[upper], 1)
+    return _Start(place, rows[place], int(named), is_in_doubt)
+
+
+def _count_numeric(rows: list[list[str]]) -> int:
+    return sum(sum(map(is_number, row)) > 1 for row in rows)
+
+
+def _without_what_follows(
+    cells: _core.Cells, rows: Rows, names: list[str], where: Where, dialect: Dialect, notes: _Notes
+) -> Rows:
+    """The rows without a second table, closing remarks and totals."""
+    if end := end_of_table(cells, rows, names, dialect):
+        if end.is_second_table:
+            notes.warn(f"{where(rows[[end.rows]])}: {SECOND_TABLE}")
+        else:
+            notes.add(f"{where(rows[end.rows :])}: skipped, as text below the table")
+        rows = rows[: end.rows]
+    if count := count_summaries(cells, rows):
+        notes.warn(f"{where(rows[-count:])}: skipped, as a summary of the others")
+        rows = rows[:-count]
+    return rows
+
+
+def _rows_with_remarks(cells: _core.Cells, rows: Rows, width: int, dialect: Dialect) -> Rows:
+    """Of the rows that are longer than the header, those that only end in a remark."""
+    is_long = (cells.filled() > width)[rows]
+    if not is_long.any():
+        return rows[:0]
+    # Without a mark, a remark differs from a split cell only if the last column holds numbers.
+    last = cells.numbers(rows[~is_long], width - 1, dialect.codes, 1)[1]
+    long = rows[is_long]
+    if np.count_nonzero(last > Spelling.WORD) <= np.count_nonzero(last == Spelling.WORD):
+        long = long[[cell.startswith(("#", "!")) for cell in cells.texts(long, width)]]
+    return long[[has_remark(cells.row(row), width, dialect) for row in long]]
+
+
 def table_in(
     cells: _core.Cells,
     head: Head,
@@ -157,64 +226,86 @@ def table_in(
     dialect: Dialect,
     notes: _Notes,
     quoted_lines: Container[int] = (),
+    aligned_lines: Sequence[bytes] = (),
     **kind: Any,
 ) -> Table:
-    """`quoted_lines` start with a quoted '#'. `kind` has the further fields of the `Table`."""
+    """`kind` has the further fields of the `Table`.
+
+    `quoted_lines` start with a quoted '#'. `aligned_lines` are the first lines of a file whose
+    columns are parted by blanks.
+    """
     lines, word = cells.lines(), kind.get("row_word", "line")
+
+    def where(rows: Any) -> str:
+        return f"{path}, {word} {listing(lines[rows])}"
+
     if not head:
         raise InputError(f"{path} has no rows of data under a header")
-    place, named = header_of(head, wanted, dialect)
-    top, names = list(head.items())[place]
+    place, names, height, is_in_doubt = _start_of(head, wanted, dialect)
+    top = list(head)[place]
     if len(names) > MOST_COLUMNS:
         raise InputError(f"{path} has more than the limit of {MOST_COLUMNS:,} columns")
+    if is_in_doubt:
+        raise InputError(
+            f"{where([top])}: a table seems to start here, but the rows above hold numbers too; "
+            "remove those that are no data, or name a column to read"
+        )
     if above := list(head)[:place]:
-        numeric = sum(sum(map(is_number, head[row])) > 1 for row in above)
-        if numeric > _MOST_TITLES_WITH_NUMBERS and not any(matches(name, names) for name in wanted):
-            raise InputError(
-                f"{path}, {word} {lines[top]}: a table seems to start here, but the rows above "
-                "hold numbers too; remove those that are no data, or name a column to read"
-            )
-        skipped = f"{path}, {word} {listing(lines[above])}: skipped, as the table starts below"
-        (notes.warn if numeric else notes.add)(skipped)
-    if not named:
+        tell = notes.warn if _count_numeric([head[row] for row in above]) else notes.add
+        tell(f"{where(above)}: skipped, as the table starts below")
+    if height == 0:
         notes.add(
             f"{path} has no header, so its columns are named 1, 2, ...; "
             f"if {word} {lines[top]} is one, pass {dialect.option('header', True)}"
         )
         names = [str(k + 1) for k in range(len(names))]
+    elif height > 1:
+        notes.add(f"{where(list(head)[:height])}: one header, with the names {listing(names)}")
+    first = list(head)[place + height - 1] + 1 if height else top
     hashed, is_data = cells.hashed(), np.ones(len(cells), bool)
-    hashed, is_data[: top + named] = hashed[hashed >= top + named], False
+    hashed, is_data[:first] = hashed[hashed >= first], False
     plain = np.setdiff1d(np.flatnonzero(is_data[: top + _HEAD]), hashed)
     comments = _comments_among(cells, hashed, plain, len(names), quoted_lines)
     is_data[comments] = False
-    rows, units = np.flatnonzero(is_data), {}
-    if top + 1 in head and not is_data[top + 1]:  # behind a '#', like the names
-        units, comments = _units_in(head[top + 1], names), comments[1:]
+    rows, units = np.flatnonzero(is_data), []
+    if height < 2 and top + 1 in head and not is_data[top + 1]:  # behind a '#', like the names
+        units, comments = head[top + 1], comments[1:]
     if len(comments):
-        notes.add(f"{path}, {word} {listing(lines[comments])}: skipped, as a comment")
+        notes.add(f"{where(comments)}: skipped, as a comment")
     if len(rows) == 0 or not any(names):
         raise InputError(f"{path} has no rows of data under a header")
 
     if count := _count_unit_rows(cells, rows, dialect):
-        notes.add(f"{path}, {word} {listing(lines[rows[:count]])}: no numbers, so taken as units")
-        units, rows = _units_in(cells.row(rows[0]), names), rows[count:]
-    if count := count_summaries(cells, rows):
-        notes.warn(
-            f"{path}, {word} {listing(lines[rows[-count:]])}: skipped, as a summary of the others"
-        )
-        rows = rows[:-count]
+        notes.add(f"{where(rows[:count])}: no numbers, so taken as units")
+        units = cells.row(rows[0])
+        if len(units) < len(names) and lines[rows[0]] <= len(aligned_lines):
+            pair = (aligned_lines[k - 1].decode(errors="replace") for k in lines[[top, rows[0]]])
+            units = aligned_units(next(pair), next(pair), len(names))
+        rows = rows[count:]
+    rows = _without_what_follows(cells, rows, names, where, dialect, notes)
+    is_data[: rows[0]] = is_data[rows[-1] + 1 :] = False
     if len(hashed := hashed[is_data[hashed]]):
-        notes.add(f"{path}, {word} {listing(lines[hashed[:99]])}: read as data, despite the '#'")
+        notes.add(f"{where(hashed[:99])}: read as data, despite the '#'")
 
+    names, repeats = numbered(names)
+    unit_of = _units_in(units, names)
     names = [""] * _has_row_numbers(cells, rows, len(names)) + names
     width = max(k + 1 for k, name in enumerate(names) if name)
-    is_data[: rows[0]] = is_data[rows[-1] + 1 :] = False
-    if (ragged := is_data & ((cells.widths() < width) | (cells.filled() > len(names)))).any():
-        row = int(ragged.argmax())
+    ragged = is_data & ((cells.widths() < width) | (cells.filled() > len(names)))
+    if ragged.any() and len(remarked := _rows_with_remarks(cells, rows, len(names), dialect)):
+        remark = " ".join(cells.row(remarked[0])[len(names) :])[:60]
+        notes.add(f"{where(remarked)}: a remark after the last column is left out ({remark!r})")
+        ragged[remarked] = False
+    if ragged.any():
+        fields, cure = cells.row(row := int(ragged.argmax())), "check its separators and quotes"
+        # Advice to strike out a row of numbers would lose data.
+        if sum(map(holds_a_number, fields)) < min(2, len(fields)):
+            cure += (
+                ". If it is a note, put a # before it; if it heads a table, split the file there"
+            )
         raise InputError(
-            f"{path}, {word} {lines[row]}: {len(cells.row(row))} field(s), but the header on "
-            f"{word} {lines[top]} has {len(names)}; check its separators and quotes, or put a "
-            "# before it if it is a note"
+            f"{where([row])}: {len(fields)} field(s), but the header on {word} {lines[top]} has "
+            f"{len(names)}; {cure}"
         )
     for column, name in enumerate(names):
         if not name and any(cells.texts(rows, column)):
@@ -223,10 +314,11 @@ def table_in(
     return Table(
         path=path,
         names=names[margin:width],
+        repeats=repeats,
         cells=cells,
         rows=rows,
         first_column=margin,
-        units=units,
+        units=unit_of,
         dialect=dialect,
         notes=notes,
         **kind,

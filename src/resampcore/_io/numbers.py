@@ -2,33 +2,32 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from resampcore import _core
 from resampcore._inputs import Floats
+from resampcore._io.angles import angle_of
+from resampcore._io.codes import likely_codes
 from resampcore._io.dialect import SHARE_OF_LIMIT, Dialect, is_number
+from resampcore._io.marks import Mark, Marked, is_clearly_marked, marked
 from resampcore.errors import InputError
 
 Rows = NDArray[np.intp]
 Spellings = NDArray[np.uint8]
 
-_REPEATS = [
-    f"{digit * whole}.{digit * part}"
-    for digit in "6789"
-    for whole in range(4, 10)
-    for part in range(5)
-]
-_LIKELY_CODES = [99, 99.9, 99.99, 999, 999.25, 999.9, 999.99, 999.999, 6999, *map(float, _REPEATS)]
-_LIKELY_CODES += [32767, 32768, 2**31 - 1, 2**31]  # all of either sign
 _GROUPED = re.compile(
     r"[+\N{MINUS SIGN}-]?[1-9][0-9]{0,2}([.,'\s\N{RIGHT SINGLE QUOTATION MARK}])[0-9]{3}"
     r"(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?"
 )
 _BELOW = re.compile(r"(?:<=?|≤)\s*(?=[0-9.,])")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # East Asian forms of ASCII
+_STATES_A_SIZE = re.compile(
+    r"\d|[<>≤≥∞]|\b(inf(inity)?|below|above|under|over|less|more|low|high|detect\w*|limit)\b",
+    re.IGNORECASE,
+)
 _OTHER = {".": ",", ",": "."}
 
 
@@ -49,6 +48,21 @@ def holds_a_number(word: str) -> bool:
     return bool(_GROUPED.fullmatch(word) or _BELOW.match(word) or is_number(word))
 
 
+def is_quantity(word: str, name: str, beside_numbers: bool, dialect: Dialect) -> bool:
+    """Whether the word counts for a column of numbers rather than for one of text."""
+    if holds_a_number(word):
+        return True
+    if (angle := angle_of(word)) and angle.is_position_in(name):
+        return True
+    if not (found := marked(word := word.translate(_FULL_WIDTH))):
+        return False
+    if found.mark is Mark.BELOW:
+        # Without any sign of a measurement, "ND" may be North Dakota, and "Tr 3" a transect.
+        is_measured = beside_numbers or "<" in word or bool(re.search("[.,]", found.number))
+        return is_measured and is_clearly_marked(word)
+    return dialect.keep_flagged and is_clearly_marked(word) and bool(found.number)
+
+
 def certain_mark(spellings: Spellings) -> str | None:
     """The commoner one among the numbers in which it cannot be a thousands separator."""
     points, commas = (np.count_nonzero(spellings == _CERTAIN[mark]) for mark in ".,")
@@ -59,83 +73,166 @@ def _read(texts: list[str]) -> tuple[Floats, Spellings]:
     return _core.Cells.of([[text, "."] for text in texts]).numbers(np.arange(len(texts)), 0, [], 1)
 
 
-def _is_code(values: Floats) -> NDArray[np.bool_]:
-    return np.isin(np.abs(values), _LIKELY_CODES) | (np.abs(values) >= 1e20)
-
-
-def _far_codes(values: Floats) -> NDArray[np.bool_]:
-    candidate = _is_code(values)
-    if len(others := values[~candidate & ~np.isnan(values)]) == 0:
-        return np.zeros_like(candidate)
-    far = np.abs(values) > 5 * np.abs(others).max()
-    return np.asarray(candidate & (far | ((values < 0) & (others.min() > values / 10))))
-
-
-def _first_likely_code(values: Floats) -> int | None:
-    """The row of a usual code for missing that lies far from the column's other numbers."""
-    # If any is, so is an extreme; and it is even further from the first few than from all.
-    sample = np.append(values[:1000], [np.fmin.reduce(values), np.fmax.reduce(values)])
-    if not ((_is_code(sample) | np.isnan(sample)).all() or _far_codes(sample).any()):
-        return None
-    rows = np.flatnonzero(_far_codes(values))
-    return int(rows[0]) if len(rows) else None
-
-
 @dataclass
 class Column:
     """The cells as the core has read them, on their way to certain numbers."""
 
+    name: str
+    repeats_by_design: bool  # as coordinates and labels do, however far apart they lie
     values: Floats
     spellings: Spellings
     texts: Callable[[Rows], NDArray[np.object_]]
     refuse: Callable[[int, str], InputError]
     usual_mark: Callable[[Spellings], str | None]  # what the rest of the file suggests
+    missing_option: Callable[[int], str | None]  # that drops a row's cell; None if that is unsafe
     dialect: Dialect
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-    def settled(self) -> tuple[Floats, int]:
-        """With the count of those that were below a limit."""
-        dialect, (below, grouping) = self.dialect, self._undress()
+    def settled(self) -> Floats:
+        dialect = self.dialect
+        self._read_angles()
+        below, unstated, grouping = self._read_words()
         if (self.spellings >= Spelling.POINT).any():
             self._apply_mark(dialect.decimal or _OTHER.get(grouping or ""))
-        if below:
-            self.values[below] *= SHARE_OF_LIMIT[str(dialect.below_limit)]
+        if below or unstated:
+            self._replace_non_detects(below, unstated)
         if codes := [code for code in dialect.missing if is_number(code)]:
             self.values[np.isin(self.values, _read(codes)[0])] = np.nan
-        if not dialect.no_codes and (row := _first_likely_code(self.values)) is not None:
-            [code] = self.texts(np.array([row]))
-            raise self.refuse(
-                row,
-                f"looks like a code for a missing value; pass {dialect.option('missing', code)} "
-                f"if it is, or {dialect.option('no_codes', True)} if it is a number",
-            )
-        return self.values, len(below)
+        if not dialect.no_codes:
+            self._refuse_codes(below + unstated)
+        return self.values
 
-    def _undress(self) -> tuple[list[int], str | None]:
-        """Reads the words that hold a number: the rows below a limit, and any thousands mark."""
-        rows, below, grouping = np.flatnonzero(self.spellings == Spelling.WORD), [], None
-        words, option = self.texts(rows).tolist(), self.dialect.option
+    def _read_angles(self) -> None:
+        """Converts minutes, seconds and hemispheres, if the column holds positions."""
+        rows = np.flatnonzero(self.spellings == Spelling.WORD)
+        first = filter(None, map(angle_of, self.texts(rows[:100])))
+        if not any(angle.is_position_in(self.name) for angle in first):
+            return
+        angles = zip(rows.tolist(), map(angle_of, self.texts(rows)), strict=True)
+        found = {row: angle for row, angle in angles if angle}
+        first_letter = next((angle.hemisphere for angle in found.values() if angle.hemisphere), "")
+        for row, angle in found.items():
+            if angle.hemisphere and (angle.hemisphere in "NS") != (first_letter in "NS"):
+                raise self.refuse(row, "mixes longitudes with latitudes; correct it")
+            if angle.problem:
+                raise self.refuse(row, f"{angle.problem}; correct it")
+            self.values[row], self.spellings[row] = angle.degrees, Spelling.UNMARKED
+        self.notes.append(
+            f"{len(found)} value(s) of {self.name!r} were converted to decimal degrees"
+        )
+
+    def _read_words(self) -> tuple[list[int], list[int], str | None]:
+        """Reads the words that hold a number.
+
+        Returns the rows below a stated limit, those below an unstated one, and any thousands mark.
+        """
+        rows, grouping, flagged = np.flatnonzero(self.spellings == Spelling.WORD), None, 0
+        below: list[int] = []
+        unstated: list[int] = []
+        words = self.texts(rows).tolist()
+        marks: dict[str, Marked] = {}  # a laboratory repeats a few limits many times
         for k, (row, word) in enumerate(zip(rows.tolist(), words, strict=True)):
-            if limit := _BELOW.match(word := word.translate(_FULL_WIDTH)):
-                if not self.dialect.below_limit:
-                    raise self.refuse(
-                        row,
-                        "is not a number, but below a detection limit; "
-                        f"{option('below_limit', 'half')} takes half of the limit (or limit, zero, "
-                        f"missing), and {option('missing', word)} drops it",
-                    )
-                below.append(row)
-                word = word[limit.end() :]
+            word = word.translate(_FULL_WIDTH)
+            if not (is_number(word) or _GROUPED.fullmatch(word)):
+                found = marks[word] = marks.get(word) or self._mark_of(row, word)
+                if found.mark is Mark.BELOW:
+                    (below if found.number else unstated).append(row)
+                flagged += found.mark is not Mark.BELOW
+                word = found.number or "0"
             if not is_number(word) and (grouped := _GROUPED.fullmatch(word)):
                 grouping = grouping or (grouped[1] if grouped[1] in _OTHER else None)
                 word = word.replace(grouped[1], "")
             words[k] = word
         self.values[rows], self.spellings[rows] = _read(words)
         for row in rows[self.spellings[rows] == Spelling.WORD][:1]:
-            [word] = self.texts(np.array([row]))
+            raise self.refuse(row, "is not a number; correct it")
+        if flagged:
+            self.notes.append(f"{flagged} flagged value(s) of {self.name!r} are kept as they stand")
+        return below, unstated, grouping
+
+    def _mark_of(self, row: int, word: str) -> Marked:
+        """The word's mark, if an option says what to do with it; or else an error.
+
+        Dropping a cell is advised only if it can mean that nothing was measured: to drop the
+        lowest, the highest or the flagged values would bias the result.
+        """
+        option, found = self.dialect.option, marked(word)
+        if found is None:
+            if not (drop := self.missing_option(row)):
+                raise self.refuse(
+                    row, "is not a number; correct it, or if it heads a table, split the file there"
+                )
+            if _STATES_A_SIZE.search(word):
+                raise self.refuse(row, "is not a number; correct it")
             raise self.refuse(
-                row, f"is not a number; correct it, or drop it with {option('missing', word)}"
+                row,
+                f"is not a number; if it means that nothing was measured, pass {drop}, or else "
+                "correct it",
             )
-        return below, grouping
+        if found.mark is Mark.BELOW:
+            if self.dialect.below_limit:
+                return found
+            if not found.number:
+                raise self._unstated_limit(row)
+            raise self.refuse(
+                row,
+                f"is not a number, but below a detection limit; {option('below_limit', 'half')} "
+                "takes half of the limit (or choose limit, or zero)",
+            )
+        if not found.number:
+            raise self.refuse(row, "is above a limit that it does not state; write a number for it")
+        if self.dialect.keep_flagged:
+            return found
+        keep = option("keep_flagged", True)
+        if found.mark is Mark.ABOVE:
+            raise self.refuse(
+                row,
+                f"is not a number, but above a limit; write a number for it, or pass {keep} to "
+                "take the limit, which understates it",
+            )
+        raise self.refuse(
+            row, f"is a number with a flag; if the flag does not change it, {keep} keeps the number"
+        )
+
+    def _unstated_limit(self, row: int) -> InputError:
+        option = self.dialect.option
+        return self.refuse(
+            row,
+            "is not a number, but below a detection limit that it does not state; write the limit, "
+            f"as in <0.1, and pass {option('below_limit', 'half')}, or take it as 0 with "
+            f"{option('below_limit', 'zero')}. If nothing was measured, write NA",
+        )
+
+    def _replace_non_detects(self, below: list[int], unstated: list[int]) -> None:
+        rule = str(self.dialect.below_limit)
+        if unstated and SHARE_OF_LIMIT[rule] > 0:
+            if len(limits := np.unique(self.values[below])) != 1:
+                raise self._unstated_limit(unstated[0])
+            self.values[unstated] = limits[0]
+            self.warnings.append(
+                f"{len(unstated)} non-detect(s) of {self.name!r} state no limit, so they were "
+                f"given {limits[0]:g}, the only one that the column states"
+            )
+        self.values[below + unstated] *= SHARE_OF_LIMIT[rule]
+        count = len(below) + len(unstated)
+        self.notes.append(f"{count} value(s) of {self.name!r} below a limit are taken as: {rule}")
+
+    def _refuse_codes(self, non_detects: list[int]) -> None:
+        if not (codes := likely_codes(self.values, piles_too=not self.repeats_by_design)):
+            return
+        is_code = np.isin(self.values, codes)
+        is_code[non_detects] = False
+        if not is_code.any():
+            return
+        row = int(is_code.argmax())
+        problem = (
+            f"looks like a code for a missing value; pass {self.missing_option(row)} if it is, "
+            f"or {self.dialect.option('no_codes', True)} if it is a number"
+        )
+        if 0 < -self.values[row] < np.nanmedian(self.values[~is_code]):
+            problem += f". If it means below a detection limit, write it as <{-self.values[row]:g}"
+        raise self.refuse(row, problem)
 
     def _apply_mark(self, known: str | None) -> None:
         """Only a `known` decimal mark makes the other one a thousands separator."""

@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from resampcore._io import features, text, workbook
+from resampcore._io import features, formats, text, workbook
 from resampcore._io.dialect import Dialect
 from resampcore._io.encoding import as_utf8
 from resampcore._io.table import Table
@@ -20,8 +20,6 @@ from resampcore.errors import InputError, _Notes
 Source = str | os.PathLike[str] | IO[Any]
 
 MOST_BYTES = 500_000_000
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_ESRI_GRID = re.compile(rb"\s*ncols\s+\d+\s+nrows\s", re.IGNORECASE)
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*\{)')
 
 
@@ -69,12 +67,9 @@ def open_table(source: Source, wanted: Sequence[str], dialect: Dialect, notes: _
             raise InputError(f"{path} is a damaged gzip file ({error})") from None
     if raw[:4] == b"PK\x03\x04":
         return workbook.table_of(bytes(raw), path, wanted, dialect, notes)
-    if raw[:4] == _OLD_EXCEL:
-        raise InputError(f"{path} is an old or encrypted workbook; save it as plain .xlsx or CSV")
+    formats.refuse_other_format(bytes(raw[:4096]), path)
     if dialect.sheet is not None:
         raise InputError(f"{path} is no workbook; leave out {dialect.option('sheet')}")
-    if _ESRI_GRID.match(raw):
-        raise InputError(f"{path} is an ESRI grid; make a table of it with gdal_translate -of XYZ")
     content = as_utf8(raw, path, wanted, dialect, notes)
     if _JSON.match(content):
         return features.table_of(bytes(content), path, dialect, notes)

@@ -1,7 +1,7 @@
 """A file's cells under their names, from which columns are read as they are needed."""
 
+import dataclasses
 import functools
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -11,9 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from resampcore import _core, _dates
+from resampcore._column_names import is_coordinate, is_label, name_and_unit
 from resampcore._engine import available_cores
 from resampcore._inputs import Floats, listing, suggestion
-from resampcore._io.dialect import Dialect
+from resampcore._io.codes import likely_codes
+from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.numbers import (
     Column,
     Rows,
@@ -21,28 +23,22 @@ from resampcore._io.numbers import (
     Spellings,
     certain_mark,
     holds_a_number,
+    is_quantity,
 )
 from resampcore.blocks import Block
 from resampcore.errors import InputError, _Notes
 
-_WITH_UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^][]*)\])", re.DOTALL)
 _SAMPLE = 1000
 _LONGEST_SHOWN = 60
-
-
-def name_and_unit(name: str) -> tuple[str, str | None]:
-    """Of a name such as "Cd (mg/kg)"."""
-    found = _WITH_UNIT.fullmatch(name) if len(name) < 200 else None
-    return (found[1], found[2] or found[3]) if found else (name, None)
 
 
 def matches(name: str, names: Sequence[str]) -> list[str]:
     """The names that it can stand for: as written, or else in another case or with a unit."""
     folded = name.strip().casefold()
     return (
-        [own for own in names if own == name]
-        or [own for own in names if own.casefold() == folded]
-        or [own for own in names if name_and_unit(own)[0].casefold() == folded]
+        [column for column in names if column == name]
+        or [column for column in names if column.casefold() == folded]
+        or [column for column in names if name_and_unit(column)[0].casefold() == folded]
     )
 
 
@@ -55,6 +51,7 @@ class Table:
     dialect: Dialect
     notes: _Notes
     first_column: int = 0
+    repeats: Mapping[str, list[str]] = field(default_factory=dict)  # the numbered names of each
     units: Mapping[str, str] = field(default_factory=dict)
     row_word: str = "line"
     usual_mark: str | None = None  # of decimals, in this kind of file
@@ -75,6 +72,9 @@ class Table:
     def where(self, row: int) -> str:
         return f"{self.path}, {self.row_word} {self.lines[row]}"
 
+    def subset(self, rows: Rows) -> "Table":
+        return dataclasses.replace(self, rows=self.rows[rows], _scans={}, _unclaimed={})
+
     def note_empty_rows(self) -> None:
         """For those who take the rows in order, to whom an empty one may be a missing value."""
         first, last = self.rows[[0, -1]]
@@ -92,14 +92,23 @@ class Table:
 
     @functools.cached_property
     def _places(self) -> dict[str, int]:
-        repeated = pd.Index(self.names).duplicated(keep=False)
-        return {name: k for k, name in enumerate(self.names) if not repeated[k]}
+        is_sole = self.names.count("") == 1
+        return {name: k for k, name in enumerate(self.names) if name or is_sole}
+
+    @functools.cached_property
+    def _has_coordinates(self) -> bool:
+        """Alone, a column such as y holds the values of a series."""
+        return sum(map(is_coordinate, self.names[:_SAMPLE])) > 1
 
     def find(self, name: str) -> str | None:
         """The column's name as the file spells it."""
-        found = [name] if name in self._places else matches(name, self.names)
+        found = [name] if name in self._places else matches(name, [*self.names, *self.repeats])
+        found = [each for match in found for each in self.repeats.get(match, [match])]
         if len(found) > 1:
-            raise InputError(f"{self.path} has {len(found)} columns named {name!r}; rename one")
+            raise InputError(
+                f"{self.path} has {len(found)} columns named {name!r}; choose among "
+                f"{listing(found)}, or rename one"
+            )
         return found[0] if found else None
 
     def require(self, name: str) -> str:
@@ -133,8 +142,16 @@ class Table:
         column = self.first_column + self.place(name)
         return None if self.is_typed is None else self.is_typed[self.lines - 1, column]
 
+    def _dialect_of(self, place: int) -> Dialect:
+        """With the codes that were given for this column alone."""
+        column = self.names[place]
+        codes = [code for name, code in self.dialect.missing_in if self.find(name) == column]
+        if not codes:
+            return self.dialect
+        return dataclasses.replace(self.dialect, missing=(*self.dialect.missing, *codes))
+
     def _scan(self, place: int) -> Spellings:
-        column, codes = self.first_column + place, self.dialect.codes
+        column, codes = self.first_column + place, self._dialect_of(place).codes
         values, spellings = self.cells.numbers(self.rows, column, codes, available_cores())
         if (typed := self.typed(place)) is not None:
             spellings[typed & (spellings >= Spelling.POINT)] = Spelling.UNMARKED
@@ -165,7 +182,12 @@ class Table:
         """Whether most of a column is words; a few among numbers are mistakes, not categories."""
         spellings = self.spellings(name)
         sample = self._first(name, is_word := spellings == Spelling.WORD, _SAMPLE)
-        share = sum(not holds_a_number(word) for word in sample) / max(len(sample), 1)
+        if not sample:
+            return False
+        title = self.names[self.place(name)]
+        has_numbers = bool(spellings.max() > Spelling.WORD) or any(map(holds_a_number, sample))
+        words = sum(not is_quantity(word, title, has_numbers, self.dialect) for word in sample)
+        share = words / len(sample)
         return bool(2 * share * np.count_nonzero(is_word) > np.count_nonzero(spellings))
 
     def is_dates(self, name: str | int) -> bool:
@@ -182,7 +204,7 @@ class Table:
             rows.setdefault(cell, []).append(row)
         if None in rows:
             raise InputError(f"{self.where(rows[None][0])}: {name!r} is missing")
-        return [np.array(own) for own in rows.values()]
+        return [np.array(group) for group in rows.values()]
 
     def dates(self, name: str | int, keep_zones: bool = False) -> pd.DatetimeIndex:
         """NaT where they are missing. Without their zones, they keep their own clock."""
@@ -211,18 +233,59 @@ class Table:
         spellings = self._scans[place] if place in self._unclaimed else self._scan(place)
         values = self._unclaimed.pop(place)
         texts = functools.partial(self.written, place)
-        column = Column(values, spellings.copy(), texts, refuse, self._mark_elsewhere, self.dialect)
-        numbers, below = column.settled()
-        note = f"{below} value(s) of {label!r} below a limit are taken as: "
-        if below and (note := note + str(self.dialect.below_limit)) not in self.notes.messages:
-            self.notes.add(note)
+        column = Column(
+            name=str(label),
+            repeats_by_design=is_label(label) or (is_coordinate(label) and self._has_coordinates),
+            values=values,
+            spellings=spellings.copy(),
+            texts=texts,
+            refuse=refuse,
+            usual_mark=self._mark_elsewhere,
+            missing_option=functools.partial(self._missing_option, place),
+            dialect=self._dialect_of(place),
+        )
+        numbers = column.settled()
+        for messages, tell in ((column.notes, self.notes.add), (column.warnings, self.notes.warn)):
+            for message in messages:
+                if message not in self.notes.messages:
+                    tell(message)
         return numbers
 
-    def _mark_elsewhere(self, own: Spellings) -> str | None:
+    def _may_be_a_heading(self, row: int) -> bool:
+        """Whether the row may be the title or the header of another table, and no row of data."""
+        if row == 0:
+            return False
+        above, cells = map(self.cells.row, self.rows[[row - 1, row]])
+        in_place_of_numbers = [a for a, b in zip(cells, above, strict=False) if is_number(b)]
+        if any(map(holds_a_number, in_place_of_numbers)):
+            return False
+        is_apart = self.lines[row] - self.lines[row - 1] > np.diff(self.lines).min()
+        return bool(is_apart) or len(set(in_place_of_numbers)) > 1
+
+    def _missing_option(self, place: int, row: int) -> str | None:
+        """The option that drops this cell and its like, and no data of other columns with them.
+
+        None for a row that may head another table, as the rows below would then join this one.
+        """
+        [cell] = self.written(place, np.array([row]))
+        if not holds_a_number(cell) and self._may_be_a_heading(row):
+            return None
+        if not (is_number(cell) and self.names[place]):
+            return self.dialect.missing_option(cell)
+        code = self.cells.numbers(self.rows[[row]], self.first_column + place, [], 1)[0][0]
+        others = (
+            self.cells.numbers(self.rows, self.first_column + k, [], 1)[0]
+            for k in range(len(self.names))
+            if k != place
+        )
+        is_data = any(code in values and code not in likely_codes(values) for values in others)
+        return self.dialect.missing_option(cell, self.names[place] if is_data else None)
+
+    def _mark_elsewhere(self, column: Spellings) -> str | None:
         """None if the file leaves it open, as it does for a column of 80 and 1.820."""
-        all_marked = not np.isin(own, [Spelling.WHOLE, Spelling.LABEL]).any()
+        all_marked = not np.isin(column, [Spelling.WHOLE, Spelling.LABEL]).any()
         marks = (certain_mark(self.spellings(k)) for k in range(len(self.names)))
-        if self.usual_mark and not (all_marked and (own == Spelling.COMMA_OR_THOUSANDS).any()):
+        if self.usual_mark and not (all_marked and (column == Spelling.COMMA_OR_THOUSANDS).any()):
             # Numbers that a workbook holds as text are spelt as whoever typed them does.
             return "," if self.is_typed is not None and "," in marks else self.usual_mark
         return next(filter(None, marks), "." if all_marked else None)

@@ -1,4 +1,4 @@
-"""Delimited text, and the Geo-EAS layout of GSLIB."""
+"""Delimited text."""
 
 import dataclasses
 import re
@@ -8,7 +8,7 @@ import numpy as np
 
 from resampcore import _core
 from resampcore._engine import available_cores
-from resampcore._io import layout
+from resampcore._io import geo_eas, layout, xvg
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.header import guess_delimiter
 from resampcore._io.table import Table
@@ -67,59 +67,26 @@ def _with_empty_cells(table: Table, text: memoryview, delimiter: str) -> Table:
     return dataclasses.replace(table, cells=cells, rows=rows)
 
 
-def _geo_eas_names(text: memoryview, path: str) -> list[str]:
-    """The layout is a title, the count of the columns, and a line for the name of each."""
-    start = bytes(text[:_SAMPLE_BYTES]) + b"\n\n\n"
-    _, counts, *lines = (line.decode(errors="ignore") for line in start.splitlines())
-    if not re.fullmatch(r"\s*[1-9][0-9]{0,3}(\s[\s0-9.eE+-]*)?", counts):
-        return []
-    count = int(counts.split()[0])
-    names, row = (
-        [line.strip() for line in lines[:count]],
-        " ".join(lines[count : count + 1]).split(),
-    )
-    # One column could as well be a series with a word in its second row.
-    is_likely = count > 1 or path.lower().endswith((".dat", ".out", ".eas", ".gslib"))
-    has_names = all(name and not all(map(is_number, name.split())) for name in names)
-    return names if is_likely and has_names and len(row) == count and is_number(row[0]) else []
-
-
-def _geo_eas(
-    text: memoryview, titles: list[str], path: str, dialect: Dialect, notes: _Notes
-) -> Table:
-    names_and_units = [re.split(r"\s{2,}|\t", title, maxsplit=1) for title in titles]
-    cells = _split(text, " ", path)
-    lines, widths = cells.lines(), cells.widths()
-    rows = np.flatnonzero(lines > len(titles) + 2)
-    if len(wrong := rows[widths[rows] != len(titles)]):
-        raise InputError(
-            f"{path}, line {lines[wrong[0]]}: {widths[wrong[0]]} field(s), but the "
-            f"file names {len(titles)} columns"
-        )
-    return Table(
-        path=path,
-        names=[name for name, *_ in names_and_units],
-        units={name: unit[0] for name, *unit in names_and_units if unit},
-        cells=cells,
-        rows=rows,
-        dialect=dialect,
-        notes=notes,
-        usual_mark=".",
-    )
-
-
 def table_of(
     text: memoryview, path: str, wanted: Sequence[str], dialect: Dialect, notes: _Notes
 ) -> Table:
     delimiter = dialect.separator
     if declared := _DECLARED_DELIMITER.match(text):
         text, delimiter = text[declared.end() :], delimiter or declared[1].decode()
-    if not delimiter and (titles := _geo_eas_names(text, path)):
-        return _geo_eas(text, titles, path, dialect, notes)
+    start = bytes(text[:_SAMPLE_BYTES])
+    if not delimiter:
+        # Whoever names the columns by their numbers takes the file for one without a header.
+        by_number = bool(wanted) and all(map(is_number, wanted))
+        if xvg.is_xvg(start) and not by_number:
+            return xvg.table_of(_split(text, " ", path), path, dialect, notes)
+        if header := geo_eas.header_of(start, path, " " if by_number else " ;,"):
+            cells = _split(text, header.delimiter, path)
+            return geo_eas.table_of(cells, header, path, dialect, notes)
     delimiter = delimiter or _delimiter(text, wanted, dialect)
     cells, usual_mark = _split(text, delimiter, path), "." if delimiter == "," else None
     head, quoted = layout.head_of(cells, delimiter == " "), _quoted_hashes(text, cells)
+    aligned = start.splitlines() if delimiter == " " else []
     table = layout.table_in(
-        cells, head, wanted, path, dialect, notes, quoted, usual_mark=usual_mark
+        cells, head, wanted, path, dialect, notes, quoted, aligned, usual_mark=usual_mark
     )
     return _with_empty_cells(table, text, delimiter)

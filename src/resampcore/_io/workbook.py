@@ -10,7 +10,7 @@ from typing import Any
 
 from resampcore import _extras
 from resampcore._inputs import listing, suggestion
-from resampcore._io import layout, typed
+from resampcore._io import formats, layout, typed
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.table import Table
 from resampcore.errors import InputError, _Notes
@@ -89,13 +89,12 @@ def table_of(
 ) -> Table:
     with _explained(path):
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            formats.refuse_other_archive(archive.namelist(), path)
             if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED:
                 raise InputError(
                     f"{path} unpacks to more than the limit of {_MOST_UNPACKED // 10**6} MB; save "
                     "it as CSV"
                 )
-            if "[Content_Types].xml" not in archive.namelist():
-                raise InputError(f"{path} is no .xlsx workbook; unpack it, or save it as one")
             parts = (name for name in archive.namelist() if "worksheets/" in name)
             may_lack_values = any(_NO_VALUE.search(archive.read(name)) for name in parts)
         load = _extras.need("openpyxl", "excel", f"reading {path}").load_workbook

@@ -3,18 +3,18 @@
 Every covariance that is valid in space is valid on chords. On arcs, the smooth ones are not.
 """
 
-import re
+import itertools
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 
 from resampcore import _crs
+from resampcore._column_names import are_longitude_and_latitude, is_latitude
 from resampcore._inputs import Floats, Points
 from resampcore.errors import InputError, _Notes
 
 EARTH_RADIUS = 6371.0088  # km: the mean radius of WGS 84
-_LATITUDE = re.compile(r"(decimal)?lat(itude)?([\W_].*)?", re.IGNORECASE)
 _SWAP = "the longitude comes first and the latitude second; are the columns swapped?"
 
 
@@ -24,7 +24,7 @@ def check_degrees(what: str, degrees: Floats, names: tuple[Hashable, ...] | None
             f"geographic=True takes a longitude and a latitude, but {what} has "
             f"{degrees.shape[1]} column(s)"
         )
-    if names and _LATITUDE.fullmatch(str(names[0])):
+    if names and (is_latitude(names[0]) or are_longitude_and_latitude(*names[::-1])):
         raise InputError(f"{what} starts with {names[0]!r}, but {_SWAP}")
     longitude, latitude = np.nanmax(np.abs(degrees), axis=0, initial=0)
     if longitude > 360 or latitude > 360:
@@ -40,6 +40,11 @@ def could_be_degrees(points: Floats) -> bool:
     return points.shape[1] == 2 and not (np.abs(points) > [360, 90]).any()
 
 
+def _has_names_of_degrees(names: tuple[Hashable, ...]) -> bool:
+    pairs = itertools.permutations(names, 2)
+    return any(map(is_latitude, names)) or any(itertools.starmap(are_longitude_and_latitude, pairs))
+
+
 def is_on_globe(sites: Points, geographic: bool, notes: _Notes) -> bool:
     """A CRS in degrees says so, also if the option does not."""
     in_degrees = bool(sites.crs and _crs.is_geographic(sites.crs))
@@ -49,7 +54,7 @@ def is_on_globe(sites: Points, geographic: bool, notes: _Notes) -> bool:
         )
     if in_degrees and not geographic:
         notes.add("the sites' CRS is in degrees, so distances and scales are geographic, in km")
-    elif not geographic and any(_LATITUDE.fullmatch(str(name)) for name in sites.names or ()):
+    elif not geographic and _has_names_of_degrees(sites.names or ()):
         notes.add("degrees are taken as planar; the option geographic gives true distances")
     return geographic or in_degrees
 

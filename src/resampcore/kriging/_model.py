@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from resampcore import _core, _engine, _inputs
 from resampcore._sites.globe import is_on_globe
+from resampcore._sites.places import review_places
 from resampcore._sites.trend import DEGREES
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
@@ -143,6 +144,7 @@ class Kriging:
         """
         notes, sites = _Notes(), _inputs.points("coords", coords)
         model = self._for(sites, notes)
+        review_places(coords, sites, values, self.trend, notes)
         with _engine.running("Fitting", workers, progress) as run:
             survey = read_survey(
                 model, sites, values, covariates, error_variance, run.part(0, 0.1), notes

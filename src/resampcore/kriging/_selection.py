@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from resampcore import _engine, _inputs
 from resampcore._level import Level
 from resampcore._notebook import Shown
+from resampcore._sites.places import review_places
 from resampcore._sites.trend import as_covariates
 from resampcore.covariance import Anisotropy, Covariance, Exponential, Matern, Spherical
 from resampcore.errors import FitError, InputError, _Notes
@@ -169,6 +170,7 @@ def select(
     )
     notes, sites = _Notes(), _inputs.points("coords", coords)
     base = base._for(sites, notes)
+    review_places(coords, sites, values, base.trend, notes)
     with _engine.running("Comparing", workers, progress) as run:
         survey = read_survey(base, sites, values, covariates, error_variance, run.part(0, 0), notes)
         families = _usual_covariances(survey) if covariances is None else covariances

@@ -14,9 +14,9 @@ from resampcore._io.layer import Layer
 from resampcore._legend import Legend
 from resampcore._sites.globe import check_degrees, could_be_degrees
 from resampcore._sites.trend import as_covariates
-from resampcore.blocks import Block, _blocks_in
+from resampcore.blocks import Block, _blocks_in, _check_flat
 from resampcore.covariance import Covariance
-from resampcore.errors import InputError
+from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid, _check_target_count
 from resampcore.kriging._neighbours import Finder, Neighbourhoods
 from resampcore.kriging._survey import Survey
@@ -244,6 +244,8 @@ def prepare_targets(
             "the targets with .to_crs()"
         )
     blocks, index = _blocks_in(targets)
+    if blocks and isinstance(targets, pd.DataFrame):
+        _check_flat({*targets.columns} - {*survey.trend.columns.covariates}, "targets", _Notes())
     locations = _locate_blocks(blocks, index, survey) if blocks else _locate(targets, survey)
     locations = replace(locations, legend=replace(survey.legend, crs=crs))
     needed = survey.trend.columns.covariates

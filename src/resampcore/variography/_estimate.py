@@ -10,6 +10,7 @@ from resampcore._core import MOST_CELLS, Places
 from resampcore._inputs import Floats, read_only
 from resampcore._legend import Legend
 from resampcore._sites.globe import Globe, check_degrees, is_on_globe
+from resampcore._sites.places import review_places
 from resampcore._sites.rows import columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
 from resampcore._sites.wild import warn_of_wild_sites
@@ -179,6 +180,7 @@ def variogram(
                 sites = _inputs.Points(coords.points, coords.names, None, coords.crs)
             else:
                 sites = _inputs.points("coords", coords)
+                review_places(coords, sites, values, trend, notes)
             geographic = is_on_globe(sites, bool(geographic), notes)
             legend = Legend.of(sites, values, geographic)
             coordinates, observed, basis = _residuals(
