@@ -5,6 +5,7 @@ would claim the CRS of metres. A fingerprint is a sample of a column's values th
 their hashes. So a selection of the rows, in any order, can be checked against it too.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,10 @@ class Fingerprints(dict[str, dict[str, Any]]):
 
 def _numbers(column: "pd.Series[Any]") -> NDArray[np.float32]:
     """The finite ones, in single precision, so that a change of the type alone changes nothing."""
+    if column.dtype.kind not in "iuf":
+        column = pd.to_numeric(column, errors="coerce")
     with np.errstate(over="ignore"):
-        values = pd.to_numeric(column, errors="coerce").to_numpy(np.float32, na_value=np.nan)
+        values = column.to_numpy(np.float32, na_value=np.nan)
     return np.asarray(values[np.isfinite(values)] + np.float32(0))  # which turns -0 into 0
 
 
@@ -52,12 +55,19 @@ def _lowest(hashes: NDArray[np.uint32]) -> NDArray[np.uint32]:
     return (few if len(few) >= _SAMPLE else np.sort(pd.unique(hashes)))[:_SAMPLE]
 
 
-def take(table: pd.DataFrame) -> Fingerprints:
-    """Of the columns of numbers to which the table's ``attrs`` give a unit or a CRS."""
-    found, attrs = Fingerprints(), table.attrs
-    for name, column in table.items():
+def take(table: pd.DataFrame, attrs: Mapping[Any, Any]) -> Fingerprints:
+    """Of the columns of numbers to which `attrs` give a unit or a CRS.
+
+    They are not yet the table's, because pandas would copy them for each column.
+    """
+    found = Fingerprints()
+    for name in table.columns:
         unit, crs = attrs["units"].get(name), attrs["crs"] if name in attrs["coordinates"] else None
-        if (unit or crs) and column.dtype.kind in "iuf" and len(values := _numbers(column)):
+        if (
+            (unit or crs)
+            and table[name].dtype.kind in "iuf"
+            and len(values := _numbers(table[name]))
+        ):
             found[str(name)] = {
                 "unit": unit,
                 "crs": crs,

@@ -229,13 +229,14 @@ def read_table(
             notes.add(
                 f"the name {name!r} is repeated, so the later ones are {listing(numbered[1:])}"
             )
-    frame.attrs = _attrs(table, frame)
+    attrs = _attrs(table, frame)
     if not chosen and table.repeats:  # the first of each keeps its name, as in pandas
         first = {numbered[0]: name for name, numbered in table.repeats.items()}
         frame.columns = pd.Index([first.get(name, name) for name in frame.columns])
-        frame.attrs["units"] = {first.get(name, name): unit for name, unit in table.units.items()}
-    if fingerprints := _fingerprints.take(frame):
-        frame.attrs[_fingerprints.KEY] = fingerprints
+        attrs["units"] = {first.get(name, name): unit for name, unit in table.units.items()}
+    if fingerprints := _fingerprints.take(frame, attrs):
+        attrs[_fingerprints.KEY] = fingerprints
+    frame.attrs = attrs
     if table.blocks:
         frame.insert(frame.shape[1], "geometry", pd.Series(table.blocks), allow_duplicates=True)
     return frame

@@ -18,8 +18,9 @@ _MOST_ROWS = 100_000  # that are searched for shared places
 
 def shared_places(points: Floats) -> tuple[Indices, Indices]:
     """The rows that repeat the place of an earlier row, and for each the first row there."""
-    rows = np.flatnonzero(~np.isnan(points[:_MOST_ROWS]).any(axis=1))
-    rows = rows[pd.DataFrame(points[rows]).duplicated(keep=False).to_numpy()]
+    # Equal places have equal sums, and those are far quicker to compare than rows.
+    sums = pd.Series(sum(axis * np.pi**k for k, axis in enumerate(points[:_MOST_ROWS].T)))
+    rows = np.flatnonzero(sums.duplicated(keep=False) & sums.notna())
     _, first, place = np.unique(points[rows], axis=0, return_index=True, return_inverse=True)
     firsts = rows[first[place.ravel()]]
     return rows[rows != firsts], firsts[rows != firsts]
