@@ -138,7 +138,8 @@ def in_a_random_dialect(table, rng):
     return text.encode(pick("utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-be", "utf-32"))
 
 
-def damaged(content, rng):
+def damaged(content, rng, is_slight=False):
+    """Slight damage is at one place, and takes away at most three bytes."""
     pieces = [
         b'"',
         b",",
@@ -157,8 +158,9 @@ def damaged(content, rng):
     ]
     pieces += [b"null", b"\xef\xbb\xbf", b"\t", b"Total", b"9" * 30, b".", b"\\ud800", b"/", b"[]"]
     content = bytearray(content)
-    for _ in range(rng.integers(1, 6)):
+    for _ in range(1 if is_slight else rng.integers(1, 6)):
         start = rng.integers(len(content) + 1) if rng.random() < 0.7 else rng.integers(60)
         piece = pieces[rng.integers(len(pieces))] * rng.integers(3)
-        content[start : start + rng.choice([0, 1, 1, 3, 20, 10_000])] = piece
+        lost = rng.choice([0, 1, 1, 3] if is_slight else [0, 1, 1, 3, 20, 10_000])
+        content[start : start + lost] = piece
     return bytes(content)

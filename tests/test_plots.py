@@ -12,8 +12,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import resampcore as rc
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
-
 QUICK, HOSTILE = {"rng": 0, "n_resamples": 99}, r"$\bad$ <b>"
 
 
@@ -89,6 +87,7 @@ def test_without_axes_pyplot_gets_a_figure(fit):
     pyplot.close()
 
 
+@pytest.mark.filterwarnings("ignore:the band at lag .* rests on a few pairs")
 def test_a_variogram_has_its_band_and_fit(named, ax):
     found = rc.variogram(*named, bins=6)
     bands = found.bands(**QUICK)
@@ -111,6 +110,7 @@ def test_the_calibration_curve_passes_through_the_coverage(fit, ax):
     )
 
 
+@pytest.mark.filterwarnings("ignore:the correlation fades more slowly")
 def test_a_distribution_shows_the_chosen_row(ax):
     result = rc.bootstrap(rc.datasets.nile()["value"], rc.Quantile([0.2, 0.7]), **QUICK)
     result.plot(ax, row=1)
@@ -119,6 +119,7 @@ def test_a_distribution_shows_the_chosen_row(ax):
     assert sum(bar.get_height() for bar in ax.patches) == 99
 
 
+@pytest.mark.filterwarnings("ignore:the increments do not level off")
 def test_roughness_and_the_forecast_fan(ax):
     rng = np.random.default_rng(0)
     result = rc.roughness(rng.standard_normal((4, 200)).cumsum(axis=1), **QUICK)

@@ -119,8 +119,8 @@ def test_sizes_and_threads_reach_the_library(bench, monkeypatch):
     assert calls == {(200, 1), (200, 3), (300, 1), (300, 3)}
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 @pytest.mark.parametrize("group", GROUPS.values(), ids=GROUPS)
+@pytest.mark.filterwarnings("ignore:the measurement error is estimated at its lower bound")
 def test_every_job_passes_on_its_threads(group, monkeypatch):
     def stop(workers):
         raise LookupError(workers)

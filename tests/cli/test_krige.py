@@ -29,7 +29,6 @@ def test_a_grid_equals_the_python_call(krige):
     assert repr(fit) in err
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 def test_options_reach_the_model_and_test_sites_are_scored(krige):
     test = DATA[:9].assign(x=DATA["x"] + 0.1)
     test.iloc[:, ::-1].to_csv("test.csv", index=False)
@@ -176,7 +175,6 @@ def test_control_characters_do_not_reach_the_terminal(krige):
     ],
     ids=range(6),
 )
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 def test_transforms_and_bounds_equal_the_python_call(krige, options, model):
     code, out, _ = krige(CLEAN, "--grid", "9", "--threshold", "0.8", *options.split())
     fit = rc.Kriging(**model).fit(DATA[["x", "y"]], DATA["Cd"])
@@ -193,7 +191,6 @@ def test_skewed_values_get_one_line_that_suggests_a_transform(krige):
     assert "skewed" not in krige(skewed, "--grid", "4", "--transform", "log")[2]
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 def test_blocks_keep_their_labels_as_text_and_equal_the_python_call(krige):
     rows = [
         "Plot;Rock;YMIN;YMAX;XMIN;XMAX;value",

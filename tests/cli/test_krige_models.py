@@ -8,8 +8,6 @@ from numpy.testing import assert_allclose
 
 import resampcore as rc
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
-
 DATA = rc.datasets.jura()[["Xloc", "Yloc", "Cd"]][:50].set_axis(["x", "y", "Cd"], axis=1)
 SITES, CLEAN = DATA[["x", "y"]], DATA.to_csv(index=False)
 DEGREES = DATA.rename(columns={"x": "Lon", "y": "Lat"}).eval("Lat = Lat + 60")
@@ -44,6 +42,7 @@ def krige(on_file):
         ("--neighbors all", rc.Kriging(neighbors=None)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:a ratio of the anisotropy is at its lower bound")
 def test_a_model_equals_the_python_call(krige, options, model):
     assert_maps(krige(options), model.fit(SITES, DATA["Cd"]))
 

@@ -19,8 +19,6 @@ from resampcore._cli import main
 from resampcore._io import write
 from resampcore._io.raster import Raster
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
-
 DATA = rc.datasets.meuse()[["x", "y", "elev", "dist"]][::3].reset_index(drop=True)
 SITES, CLEAN, QUICK = DATA[["x", "y"]], DATA.to_csv(index=False), {"rng": 1, "n_resamples": 99}
 SHAPES = [shapely.Point(180e3, 331e3).buffer(300), shapely.box(179e3, 330e3, 179.5e3, 330.5e3)]
@@ -39,7 +37,8 @@ def krige(on_file):
 
 @pytest.fixture(scope="module")
 def fit():
-    return rc.Kriging().fit(SITES, DATA["elev"])
+    with pytest.warns(rc.ResampcoreWarning, match="the scale is at its upper bound"):
+        return rc.Kriging().fit(SITES, DATA["elev"])
 
 
 def test_polygons_keep_their_shapes_properties_and_crs(krige, fit):

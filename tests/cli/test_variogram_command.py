@@ -9,8 +9,6 @@ from numpy.testing import assert_allclose
 import resampcore as rc
 from resampcore._cli.job import Job
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
-
 DATA = rc.datasets.meuse()[["x", "y", "elev", "dist"]]
 CLEAN, QUICK = DATA.to_csv(index=False), {"rng": 1, "n_resamples": 99}
 

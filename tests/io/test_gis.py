@@ -15,8 +15,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 import resampcore as rc
 from resampcore._io import write
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
-
 MEUSE = rc.datasets.meuse()[::3]
 SITES = gpd.GeoDataFrame(MEUSE, geometry=gpd.points_from_xy(MEUSE["x"], MEUSE["y"]), crs=28992)
 RING = shapely.Point(180_000, 331_500).buffer(900) - shapely.box(179_800, 331_300, 180_100, 331_600)
@@ -77,6 +75,8 @@ def test_a_crs_in_degrees_gives_the_projected_answer(fit):
     )
 
 
+@pytest.mark.filterwarnings("ignore:all the targets lie far outside")
+@pytest.mark.filterwarnings("ignore:the scale is at its upper bound")
 def test_swapped_or_foreign_targets_do_not_pass_in_silence(fit):
     by_name, in_order = (fit.predict(MEUSE[list(axes)], method="plugin") for axes in ("yx", "xy"))
     assert_array_equal(by_name.value, in_order.value)
@@ -86,6 +86,8 @@ def test_swapped_or_foreign_targets_do_not_pass_in_silence(fit):
         rc.Kriging().fit(MEUSE[["x", "y"]], MEUSE["elev"]).predict(PLOTS.to_crs(4326))
 
 
+@pytest.mark.filterwarnings("ignore:dropped 2 of 52 rows")
+@pytest.mark.filterwarnings("ignore:the scale is at its upper bound")
 def test_a_missing_point_is_dropped_or_nan(fit):
     gappy = SITES.set_geometry([None, shapely.Point(), *SITES.geometry[2:]], crs=28992)
     assert rc.Kriging().fit(gappy, SITES["elev"]).n_dropped == 2
@@ -197,6 +199,7 @@ def on_the_date_line(blocks):
 
 
 @pytest.mark.parametrize("turn", [0, -360])
+@pytest.mark.filterwarnings("ignore:all the targets lie far outside")
 def test_geojson_cuts_a_polygon_at_the_date_line(turn, tmp_path):
     def holed(west, east, hole):
         return shapely.box(west, 0, east, 2) - shapely.box(hole - 0.5, 0.5, hole + 0.5, 1.5)
@@ -206,7 +209,7 @@ def test_geojson_cuts_a_polygon_at_the_date_line(turn, tmp_path):
     [found] = gpd.read_file(path).geometry
     assert found.equals(holed(179, 180, 180) | holed(-180, -178, -180))
     assert [part.exterior.is_ccw for part in found.geoms] == [True, True]
-    again = on_the_date_line(rc.read_table(path)["geometry"])
+    again = on_the_date_line(rc.read_table(path, crs=4326)["geometry"])
     assert_allclose(again.interval, result.interval, rtol=1e-3)
 
 
@@ -239,6 +242,7 @@ def test_blocks_are_written_as_their_polygons(fit, tmp_path):
         result.to_file(tmp_path / "plots.tif")
 
 
+@pytest.mark.filterwarnings("ignore:the scale is at its upper bound")
 def test_a_workbook_holds_text_as_text(tmp_path):
     coords = MEUSE[["x", "y"]].set_axis(["=1+1", "\x1b[0m"], axis=1)
     result = rc.Kriging().fit(coords, MEUSE["elev"]).predict(coords[:3] + 9, method="plugin")

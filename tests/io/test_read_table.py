@@ -5,7 +5,6 @@ import json
 import re
 import sys
 import zipfile
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -42,13 +41,40 @@ def test_random_tables_in_random_dialects_come_back_unchanged(batch):
         assert_same(table_of(saving.in_a_random_dialect(table, rng)), table)
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def numbers_spelt_in(content):
+    """As Python reads the digits, whatever the encoding and the decimal mark."""
+    text = content.replace(b"\0", b"").decode("latin-1")
+    pattern = r"(?=(-?(?:\d+[.,]?\d*|[.,]\d+)(?:e\d+)?))"
+    spellings = [*re.findall(pattern, text), *re.findall(r"-?\d+", text)]
+    return {float(spelling.replace(",", ".")) for spelling in spellings}
+
+
+def rows_of_numbers(table):
+    """A column that has become text counts too."""
+    numbers = table.astype(str).replace(",", ".", regex=True).apply(pd.to_numeric, errors="coerce")
+    return [tuple(row[~np.isnan(row)]) for row in numbers.to_numpy(float)]
+
+
+@pytest.mark.filterwarnings(
+    "ignore:.*(skipped, as|a second table starts|kept as text):resampcore.ResampcoreWarning"
+)
 @pytest.mark.parametrize("way", saving.WAYS)
-def test_a_damaged_file_gives_a_table_or_an_input_error(way):
+def test_a_damaged_file_gives_its_own_numbers_or_an_input_error(way):
     rng, sound = np.random.default_rng(0), saving.WAYS[way](DATA)
-    for _ in range(100):
-        with suppress(rc.InputError):
-            assert len(table_of(saving.damaged(sound, rng))) > 0
+    rows, usual_notes = set(rows_of_numbers(DATA)), len(table_of(sound).attrs["notes"])
+    for trial in range(100):
+        is_slight = trial % 4 > 0
+        content = saving.damaged(sound, rng, is_slight)
+        try:
+            table = table_of(content)
+        except rc.InputError:
+            continue
+        found = set(rows_of_numbers(table))
+        read = set(table.select_dtypes("number").stack().dropna())
+        assert read - set().union(*rows) <= numbers_spelt_in(content)
+        if is_slight:  # which reaches at most two rows
+            assert len(found - rows) <= 2
+            assert len(rows - found) <= 2 or len(table.attrs["notes"]) > usual_notes
 
 
 @pytest.mark.parametrize("delimiter", ",;\t|")
