@@ -55,10 +55,9 @@ def _may_be_text(table: Table, place: int) -> bool:
         return False
     is_whole = table.spellings(place).max() <= Spelling.LABEL
     has_labels = any(word.isalnum() and not word.isalpha() for word in words)  # 12a, beside 12
-    if is_whole and has_labels and len(table) >= _FEWEST_ROWS_OF_LABELS:
-        return True
-    unexplained = [word for word in words if not (marked(word) or is_spoilt(word))]
-    return len(unexplained) > 1 or any(map(_RANGE.fullmatch, unexplained))
+    if is_whole and (has_labels or any(map(_RANGE.fullmatch, words))):
+        return len(table) >= _FEWEST_ROWS_OF_LABELS
+    return sum(not (marked(word) or is_spoilt(word)) for word in words) > 1
 
 
 def _column(table: Table, place: int, as_text: bool, is_asked_for: bool) -> Any:
