@@ -92,6 +92,8 @@ def test_blocks_with_a_depth_are_refused(krige, names):
         f"x,y\n{SQUARE}1,1\n",
         f"Easting;Northing\n{SQUARE.replace(',', ';')}",
         SQUARE.replace(",", " "),
+        "x,y\n1,1\n5,1\n\n5,5\n1,5\n",
+        "x,y\n1,1\n3,1\n5,1\n\n5,5\n1,5\n1,1\n",
         "vertex,x,y\n1,1,1\n2,5,1\n3,5,5\n4,1,5\n",
     ],
 )
@@ -123,6 +125,12 @@ def test_outlines_may_have_names_and_holes(krige):
     ]
     Path("plots.geojson").write_bytes(saving.geojson(shapes, [{}, {}]))
     assert_allclose(found["value"], krige(SURVEY, "--blocks", "plots.geojson")[1]["value"])
+
+
+@pytest.mark.parametrize("gap", ["\n", "NA,NA\n"])
+def test_a_gap_parts_two_outlines(krige, gap):
+    Path("plots.csv").write_text(f"x,y\n{SQUARE}{gap}6,6\n9,6\n9,9\n")
+    assert_allclose(krige(SURVEY, "--blocks", "plots.csv")[1][["x", "y"]], [[3, 3], [8, 7]])
 
 
 def test_scattered_points_are_no_outline(krige):

@@ -104,7 +104,8 @@ def _how_to_add(job: Job, table: Table, axes: list[str], names: list[str], geogr
     if not numeric:
         return f"{select}, or write it as a number and name it with --coords too"
     option = ["--coords", *axes, numeric[0]]
-    if job.options.command == "krige":  # values seldom change as fast along it as in the plane
+    # Values seldom change as fast along it as in the plane. With --auto the option is refused.
+    if job.options.command == "krige" and not job.options.auto:
         option.append("--anisotropy")
     return f"pass {shlex.join(option)}, or {select}"
 

@@ -34,12 +34,26 @@ def _areas(table: Table, axes: Sequence[str], rows: Indices) -> list[Indices]:
     return [rows]
 
 
-def _rings(points: Floats, rows: Indices, is_apart: NDArray[np.bool_]) -> Iterator[Indices]:
-    """A ring ends where it comes back to its first vertex, or before a gap in the file."""
+def _runs(points: Floats, rows: Indices, is_apart: NDArray[np.bool_]) -> list[Indices]:
+    """The rows between the gaps in the file, unless a gap lies within what must be one ring."""
+    first, *others = np.split(rows, np.flatnonzero(is_apart[rows[1:]]) + 1)
+    runs = [first]
+    for run in others:
+        start, is_short = points[runs[-1][0]].tolist(), min(len(runs[-1]), len(run)) < 3
+        is_open = len(runs[-1]) < 3 or points[runs[-1][-1]].tolist() != start
+        closes_it = points[run[-1]].tolist() == start != points[run[0]].tolist()
+        if is_open and (is_short or closes_it):
+            runs[-1] = np.append(runs[-1], run)
+        else:
+            runs.append(run)
+    return runs
+
+
+def _rings(points: Floats, rows: Indices) -> Iterator[Indices]:
+    """A ring ends where it comes back to its first vertex."""
     start, vertices = 0, points[rows].tolist()
     for k in range(len(rows)):
-        is_closed = k - start >= 3 and vertices[k] == vertices[start]
-        if is_closed or k + 1 == len(rows) or is_apart[rows[k + 1]]:
+        if k + 1 == len(rows) or (k - start >= 3 and vertices[k] == vertices[start]):
             # Some programs write the closing vertex twice, which starts no new ring.
             if start == 0 or any(each != vertices[start - 1] for each in vertices[start : k + 1]):
                 yield rows[start : k + 1]
@@ -86,7 +100,8 @@ def polygons_in(table: Table, axes: Sequence[str]) -> Table:
     areas, blocks, members = _areas(table, axes, rows), [], []
     for area in areas:
         try:
-            parts = _parts(points, list(_rings(points, area, is_apart)))
+            runs = _runs(points, area, is_apart)
+            parts = _parts(points, [ring for run in runs for ring in _rings(points, run)])
             for polygons in [parts] if len(areas) > 1 else [[part] for part in parts]:
                 rings = [[points[ring] for ring in part] for part in polygons]
                 blocks.append(Block.polygon({"type": "MultiPolygon", "coordinates": rings}))
