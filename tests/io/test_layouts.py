@@ -35,6 +35,14 @@ def test_only_the_first_of_two_tables_is_read(separator, between, later_rows):
     assert_array_equal(found, ROWS)
 
 
+def test_a_second_table_is_never_joined_to_a_long_one():
+    first, second = "t,a,b\n" + lines_of(ROWS) * 9000, "t,a,b\n2001,80.5,90.5\n"
+    with pytest.warns(rc.ResampcoreWarning, match="a second table starts"):
+        assert len(table_of(f"{first}\n{second}")) == 9000 * len(ROWS)
+    with pytest.raises(rc.InputError, match="split the file there"):
+        table_of(first + second)
+
+
 @pytest.mark.parametrize("later_rows", [2, 60])
 @pytest.mark.parametrize("names", [["u", "w"], ["u", "v", "w", "z"]])
 def test_a_second_table_may_have_another_width(names, later_rows):

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from resampcore import _core
-from resampcore._engine import available_cores
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.header import is_spoilt
 from resampcore._io.numbers import Rows, Spelling, holds_a_number
@@ -15,6 +14,7 @@ SECOND_TABLE = (
     "a second table starts here, and only the first was read; to read another, save it as a file "
     "of its own"
 )
+_MOST_PLAIN_ROWS = 100_000
 _MOST_TRIES = 1000
 _MOST_TITLES = 6
 _MOST_REMARKS = 100
@@ -76,15 +76,19 @@ def end_of_table(cells: _core.Cells, rows: Rows, names: list[str], dialect: Dial
     ]
     if not numeric or len(rows) < 2:
         return None
-    # Only a row without a number in this column can be a title, a header or a remark.
-    spellings = cells.numbers(rows, numeric[0], dialect.codes, available_cores())[1]
-    suspects = np.flatnonzero(spellings[1:] <= Spelling.WORD) + 1
-    if len(suspects) == 0:
-        return None
     steps, widths = np.diff(cells.lines()[rows]), cells.widths()[rows]
     is_apart = np.append(False, steps > steps.min())  # some files have an empty line after each row
-    is_no_data = (spellings == Spelling.WORD) | (widths != widths[0])
-    suspects = suspects[(is_apart | is_no_data)[suspects]]
+    is_no_data = widths != widths[0]
+    # Reading a long column twice is slow, so far down only rows that stand out are searched. A
+    # header that is missed there stops the reading later, as a word among numbers.
+    is_searched = is_apart | is_no_data
+    is_searched[1:_MOST_PLAIN_ROWS] = True
+    searched = np.flatnonzero(is_searched)
+    spellings = cells.numbers(rows[searched], numeric[0], dialect.codes, 1)[1]
+    is_no_data[searched] |= spellings == Spelling.WORD
+    # Only a row without a number in this column can be a title, a header or a remark.
+    suspects = searched[spellings <= Spelling.WORD]
+    suspects = suspects[is_apart[suspects] | is_no_data[suspects]]
     # In a column with very many words, the rows after an empty line are the likeliest.
     tried = np.union1d(suspects[:_MOST_TRIES], suspects[is_apart[suspects]][:_MOST_TRIES])
     for start in tried.tolist():
