@@ -71,6 +71,7 @@ def test_scattered_points_blocks_and_a_line(fit, survey, ax):
     assert_array_equal(profile.T, [[0.1, 0.9], result.value[::-1]])
 
 
+@pytest.mark.filterwarnings("ignore:.*the inverse of the transform has a pole")
 def test_infinite_widths_are_left_blank_and_counted(survey, ax):
     fit = rc.Kriging(transform=rc.BoxCox(power=-1)).fit(survey[0], np.exp(survey[1]))
     result = fit.predict(rc.Grid.covering(survey[0], cells=50), method="plugin")

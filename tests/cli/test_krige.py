@@ -175,6 +175,7 @@ def test_control_characters_do_not_reach_the_terminal(krige):
     ],
     ids=range(6),
 )
+@pytest.mark.filterwarnings("ignore:.*the inverse of the transform has a pole")
 def test_transforms_and_bounds_equal_the_python_call(krige, options, model):
     code, out, _ = krige(CLEAN, "--grid", "9", "--threshold", "0.8", *options.split())
     fit = rc.Kriging(**model).fit(DATA[["x", "y"]], DATA["Cd"])
