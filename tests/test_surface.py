@@ -1,11 +1,15 @@
-"""What is public stays for good: surface.txt has a line for each name, parameter and flag.
+"""What is public stays for good: surface.txt has a line for each name, parameter, flag and
+C++ declaration, with its default.
 
 After adding one, run ``python tests/test_surface.py`` to append it. Never remove a line.
 """
 
 import argparse
+import dataclasses
 import inspect
 from pathlib import Path
+
+import cpp_declarations
 
 import resampcore as rc
 from resampcore import sklearn
@@ -51,6 +55,9 @@ def parameters(name, function):
         default = "" if each.default is each.empty else f"={each.default!r}"
         position = f" at {place}" * (each.kind is each.POSITIONAL_OR_KEYWORD)
         yield f"{name}({stars}{each.name}{default}){position}"
+    for each in dataclasses.fields(function) if dataclasses.is_dataclass(function) else ():
+        if each.default_factory is not dataclasses.MISSING:
+            yield f"{name}({each.name}={each.default_factory()!r})"
 
 
 def python_surface():
@@ -66,18 +73,29 @@ def python_surface():
                 yield from parameters(f"{name}.{member}", method)
 
 
+def usage(action):
+    return f"takes {1 if action.nargs is None else action.nargs}, by default {action.default}"
+
+
 def flags(name, parser):
     for action in parser._actions:
         if isinstance(action, argparse._SubParsersAction):
             for command, own in action.choices.items():
                 yield from flags(f"{name} {command}", own)
+        elif not action.option_strings:
+            yield f"{name} {action.metavar or action.dest} {usage(action)}"
         for flag in set(action.option_strings) - {"-h", "--help"}:
             yield f"{name} {flag}"
+            yield f"{name} {flag} {usage(action)}"
             yield from (f"{name} {flag} {choice}" for choice in action.choices or ())
 
 
 def surface():
-    return {*python_surface(), *flags("resampcore", build_parser())}
+    return {
+        *python_surface(),
+        *flags("resampcore", build_parser()),
+        *cpp_declarations.declarations(),
+    }
 
 
 def pinned():

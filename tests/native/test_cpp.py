@@ -113,7 +113,12 @@ def resampling_options(meuse):
     }
 
 
-def test_they_give_pythons_numbers(tmp_path):
+def numbers_in(printed):
+    lines = (line.split(":") for line in printed.splitlines())
+    return {name: np.array(numbers.split(), float) for name, numbers in lines}
+
+
+def test_they_give_pythons_numbers_and_the_pinned_ones(tmp_path):
     cmake = Path(sysconfig.get_path("scripts"), "cmake")
     package = output_of(sys.executable, "-m", "resampcore", "--cmakedir").strip()
     output_of(cmake, "-S", Path(__file__).parent, "-B", tmp_path, f"-Dresampcore_DIR={package}")
@@ -126,11 +131,12 @@ def test_they_give_pythons_numbers(tmp_path):
         ("options", "meuse", 1e-5, kriging_options(meuse) | resampling_options(meuse)),
     ]:
         printed = output_of(tmp_path / program, files("resampcore.datasets") / f"data/{data}.csv")
-        lines = dict(line.split(":") for line in printed.splitlines())
+        lines, pinned = numbers_in(printed), Path(__file__).parents[1] / "pinned" / f"{program}.txt"
         assert lines.keys() == wanted.keys()
-        for name, numbers in lines.items():
-            found = np.array(numbers.split(), float)
+        for name, found in lines.items():
             assert_allclose(found, np.ravel(wanted[name]), tolerance, err_msg=name)
+        for name, numbers in numbers_in(pinned.read_text("utf-8")).items():
+            assert_allclose(lines[name], numbers, tolerance, err_msg=f"pinned {name}")
 
 
 def test_get_include_holds_the_headers():
