@@ -117,8 +117,14 @@ void bind_intervals(py::module_& module) {
       .def_property_readonly("uses_influence", &uses_influence)
       .def_property_readonly("is_studentized", &is_studentized);
 
+  py::enum_<OrderUse>(module, "OrderUse")
+      .value("none", OrderUse::none)
+      .value("throughout", OrderUse::throughout)
+      .value("in_places", OrderUse::in_places);
+
   PYBIND11_NUMPY_DTYPE(Finding, estimate, low, high, bias, standard_error, widening, freedom,
-                       leading_share, levels_differ, has_long_memory, lacks_linear_part);
+                       leading_share, levels_differ, has_long_memory, lacks_linear_part, is_extreme,
+                       follows_path, lacks_support, has_trend);
   using Findings = py::array_t<Finding, py::array::c_style>;
   using Maybe = const std::optional<Array>&;
 
@@ -129,7 +135,8 @@ void bind_intervals(py::module_& module) {
           "summarise",
           [](const Resampler& resampler, const Array& replicates, const Array& estimate,
              const Array& limits, Maybe standard_errors, bool weighted, bool is_linear,
-             Maybe influence, std::size_t batch, Maybe exposure, Maybe jackknife, Method method,
+             Maybe influence, std::size_t batch, Maybe exposure,
+             const std::vector<OrderUse>& order_uses, Maybe jackknife, Maybe data, Method method,
              const Level& level, bool size_is_given, int workers, Progress progress) {
             const Evidence evidence{view(estimate),
                                     table_of(limits).row(0),
@@ -138,7 +145,9 @@ void bind_intervals(py::module_& module) {
                                     weighted,
                                     is_linear,
                                     {table_of(influence), batch, {table_of(exposure), {}}},
-                                    table_of(jackknife)};
+                                    table_of(jackknife),
+                                    table_of(data),
+                                    order_uses};
             Numbers values = to_numbers(replicates);
             const auto findings = without_gil(workers, progress, [&](const Run& run) {
               return summarise(values, evidence, resampler, {method, level, size_is_given}, run);
@@ -147,9 +156,9 @@ void bind_intervals(py::module_& module) {
           },
           py::kw_only(), py::arg("replicates"), py::arg("estimate"), py::arg("limits"),
           py::arg("standard_errors"), py::arg("weighted"), py::arg("is_linear"),
-          py::arg("influence"), py::arg("batch"), py::arg("exposure"), py::arg("jackknife"),
-          py::arg("method"), py::arg("level"), py::arg("size_is_given"), py::arg("workers"),
-          py::arg("progress"))
+          py::arg("influence"), py::arg("batch"), py::arg("exposure"), py::arg("order_uses"),
+          py::arg("jackknife"), py::arg("data"), py::arg("method"), py::arg("level"),
+          py::arg("size_is_given"), py::arg("workers"), py::arg("progress"))
       .def("review", [](const Resampler& resampler, const Array& replicates,
                         const Findings& findings, bool size_is_given) {
         Notes notes;

@@ -142,7 +142,7 @@ void bind_samples(py::module_& module) {
         const Numbers exposure(own.exposure().begin(), own.exposure().end());
         return py::make_tuple(
             to_table(own.influence(view(estimate), table_of(results)), view(estimate).size()),
-            own.batch(), to_array(exposure));
+            own.batch(), to_array(exposure), own.order_uses(view(estimate), table_of(results)));
       });
 }
 

@@ -29,8 +29,10 @@ add_library(resampcore STATIC
   intervals/block_resampler.cpp
   intervals/cautions.cpp
   intervals/field_error.cpp
+  intervals/influence_shape.cpp
   intervals/linear_part.cpp
   intervals/long_run.cpp
+  intervals/order_statistics.cpp
   intervals/resampler.cpp
   intervals/samples.cpp
   intervals/summary.cpp

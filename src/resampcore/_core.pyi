@@ -418,6 +418,11 @@ class Method(Enum):
     @property
     def is_studentized(self) -> bool: ...
 
+class OrderUse(Enum):
+    none = ...
+    throughout = ...
+    in_places = ...
+
 class Resampler:
     count: int
     rows: int
@@ -433,7 +438,9 @@ class Resampler:
         influence: _Floats | None,
         batch: int,
         exposure: _Floats | None,
+        order_uses: Sequence[OrderUse],
         jackknife: _Floats | None,
+        data: _Floats | None,
         method: Method,
         level: Level,
         size_is_given: bool,
@@ -534,7 +541,9 @@ class Samples:
         progress: _Progress,
         /,
     ) -> _Floats: ...
-    def influence(self, estimate: _Floats, results: _Floats, /) -> tuple[_Floats, int, _Floats]: ...
+    def influence(
+        self, estimate: _Floats, results: _Floats, /
+    ) -> tuple[_Floats, int, _Floats, list[OrderUse]]: ...
 
 def raise_from_statistic(error: BaseException | None, /) -> bool: ...
 def review_tapered_values(data: _Floats, estimate: _Floats, /) -> _Told: ...

@@ -22,7 +22,7 @@ class Estimation {
 
   Estimation(Evaluate evaluate, Table data, const core::Places* places, std::size_t n_resamples,
              const Run& run)
-      : evaluate_(std::move(evaluate)) {
+      : evaluate_(std::move(evaluate)), data_(data) {
     for (std::size_t room = 1; estimate_.size() < room;) {
       estimate_.resize(room);
       Sample sample;
@@ -36,6 +36,7 @@ class Estimation {
   }
 
   const Numbers& estimate() const { return estimate_; }
+  Table data() const { return data_; }
 
   Numbers on(const core::Samples& samples, const Run& run) const {
     const auto checked = [&](Sample& sample, std::span<double> out) {
@@ -49,6 +50,7 @@ class Estimation {
 
  private:
   Evaluate evaluate_;
+  Table data_;
   Numbers estimate_;
 };
 
@@ -63,10 +65,13 @@ BootstrapResult summarised(const Estimation& statistic, Numbers replicates, core
   if (core::uses_influence(request.method) ||
       (request.method == Method::bca && evidence.jackknife.empty())) {
     replaced = replace();
-    terms = replaced->influence(statistic.estimate(), {statistic.on(*replaced, run), outputs});
+    const Table results(statistic.on(*replaced, run), outputs);
+    terms = replaced->influence(statistic.estimate(), results);
+    evidence.order_uses = replaced->order_uses(statistic.estimate(), results);
     evidence.influence = {{terms, outputs}, replaced->batch(), {replaced->exposure(), {}}};
   }
   evidence.estimate = statistic.estimate();
+  evidence.data = statistic.data();
   const auto findings = core::summarise(replicates, evidence, resampler, request, run.part(1, 1));
   BootstrapResult out;
   for (const core::Finding& found : findings) {

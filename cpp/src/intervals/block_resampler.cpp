@@ -101,6 +101,11 @@ Numbers BlockResampler::by_deletion(Column terms, std::size_t batch) const {
   return totals;
 }
 
+Table BlockResampler::positions(std::size_t batch) const {
+  if (lengths_.size() > 1) return {};
+  return tabulate(batch_counts(lengths_, batch)[0], real<std::size_t>);
+}
+
 LongRun BlockResampler::long_run(Column terms, std::size_t batch, const Support&) const {
   return core::long_run(terms, batch_counts(lengths_, batch));
 }

@@ -28,6 +28,7 @@ class BlockResampler : public Resampler {
   const Resampler& of_batches(std::size_t batch) const override;
   Numbers by_row(Column terms, std::size_t batch) const override;
   Numbers by_deletion(Column terms, std::size_t batch) const override;
+  Table positions(std::size_t batch) const override;
   LongRun long_run(Column terms, std::size_t batch, const Support& support) const override;
   void review(bool size_is_given, Notes& notes) const override;
 

@@ -1,8 +1,84 @@
 // What a bootstrap by blocks or tiles has to tell its user.
 
+#include "base/distributions.hpp"
 #include "intervals/summary.hpp"
 
 namespace resampcore::core {
+namespace {
+
+// How far a limit may lie from the estimate, in widths of the central 95% of the replicates.
+constexpr double kMostWidths = 6, kUsualTail = 0.025;
+// With so many degrees of freedom a correction is well determined, however large it is.
+constexpr double kAmpleDegrees = 8;
+
+bool rests_on_few_rows(const Finding& found, const Resampler& resampler) {
+  return found.is_extreme || (resampler.rows() >= 30 && found.leading_share > 0.4);
+}
+
+bool is_off_centre(const Finding& found) {
+  const double rounding_error = 1e-14 * std::abs(found.estimate);
+  return found.standard_error > 0 &&
+         std::abs(found.bias) > 2 * found.standard_error + rounding_error;
+}
+
+bool has_few_parts(const Finding& found) {
+  return found.freedom < kFewestDegrees || (found.has_trend && !found.follows_path);
+}
+
+// The distances below and above the estimate that the replicates and their correction support.
+Ends supported_distances(const Finding& found, const Numbers& errors,
+                         const IntervalRequest& request) {
+  const double tail = std::min(request.level.tail(), kUsualTail);
+  const double for_level =
+      student_critical(tail, kFewestDegrees) / student_critical(kUsualTail, kFewestDegrees);
+  const auto [low, high] = ends_of(errors, {kUsualTail, 1 - kUsualTail});
+  const double widening = found.freedom >= kAmpleDegrees ? std::max(found.widening, 1.0) : 1;
+  // Replicates that are tied give no scale to judge by.
+  if (low == high) return {kInfinity, kInfinity};
+  const double most = kMostWidths * (high - low) * for_level * widening;
+  if (uses_influence(request.method)) return {most, most};
+  // An uncorrected limit has no reason to lie well past the last replicate either.
+  const auto [lowest, highest] = ends_of(errors, {0, 1});
+  const double margin = (high - low) * for_level;
+  return {std::min(margin - lowest, most), std::min(highest + margin, most)};
+}
+
+// Names the cause of a limit that lies far outside, unless another warning has.
+void review_support(std::span<const Finding> findings, const Resampler& resampler, Notes& notes) {
+  const auto found = std::ranges::find_if(findings, [&](const Finding& each) {
+    return each.lacks_support && !each.follows_path && !rests_on_few_rows(each, resampler) &&
+           !is_off_centre(each) && !has_few_parts(each);
+  });
+  if (found == findings.end()) return;
+  const char* const fact = "a limit lies far outside the bulk of the replicates, because ";
+  if (std::isnan(found->widening)) {  // the method corrects nothing
+    notes.warn(fact,
+               "they are lopsided, biased or long-tailed, as for an extreme quantile or a ratio, "
+               "which this method does not follow; use the calibrated method");
+  } else if (found->widening > 2) {
+    notes.warn(fact,
+               "the data drift or are strongly correlated, which leaves few independent parts to "
+               "estimate the error from");
+  } else {
+    notes.warn(fact,
+               "the statistic changes steeply with a few of the rows, as in a heavy tail, so the "
+               "data hardly bound it on that side");
+  }
+}
+
+}  // namespace
+
+bool lies_far_outside(const Finding& found, const Numbers& errors, const IntervalRequest& request) {
+  // Too few replicates do not show how far they can reach, and two methods never leave them.
+  if (real(count_present(errors)) * request.level.tail() < 2 ||
+      request.method == Method::percentile || request.method == Method::bca) {
+    return false;
+  }
+  const auto [below, above] = supported_distances(found, errors, request);
+  const Alternative alternative = request.level.alternative;
+  return (alternative != Alternative::less && found.estimate - found.low > below) ||
+         (alternative != Alternative::greater && found.high - found.estimate > above);
+}
 
 std::size_t count_failures(Table replicates, Notes& notes) {
   std::size_t failed = 0;
@@ -36,14 +112,18 @@ void review(std::span<const Finding> findings, const Resampler& resampler, bool 
         "no single row moves the statistic, as with tied values, so its interval is not corrected "
         "for the correlation that the blocks cut; a built-in statistic's would be");
   }
-  if (resampler.rows() >= 30 &&
-      any([](const Finding& found) { return found.leading_share > 0.4; })) {
+  if (any([](const Finding& found) { return found.follows_path; })) {
+    notes.warn(
+        "the statistic depends on the path that the series takes, as the largest drawdown or a "
+        "slope on the row's number does, so blocks do not suit it, and its interval only shows how "
+        "it varies among rearranged series; if it needs the times, pass them as a further column");
+  }
+  if (any([&](const Finding& found) { return rests_on_few_rows(found, resampler); })) {
     notes.warn(
         "one or two rows make up most of the statistic's error, as with an outlier, an extreme or "
         "a rare event, so the interval may be too short");
   }
-  if (any_that_varies(
-          [](const Finding& found) { return std::abs(found.bias) > 2 * found.standard_error; })) {
+  if (any(is_off_centre)) {
     notes.warn(
         "the replicates are off the estimate by over two standard errors, so the statistic may "
         "need neighbouring rows, or a trend, that the blocks or tiles cut up; make them larger, or "
@@ -54,7 +134,7 @@ void review(std::span<const Finding> findings, const Resampler& resampler, bool 
         "the series may differ by more than their own variation explains, so the interval rests on "
         "the spread between them");
   }
-  if (any([](const Finding& found) { return found.freedom < kFewestDegrees; })) {
+  if (any(has_few_parts)) {
     notes.warn(
         "the data hold hardly three independent parts, as with a trend or a random walk, so the "
         "interval may be far too short");
@@ -63,6 +143,7 @@ void review(std::span<const Finding> findings, const Resampler& resampler, bool 
         "the correlation fades more slowly than an autoregression's, as with long memory, a drift "
         "or a change of level, so the interval may be too short");
   }
+  review_support(findings, resampler, notes);
 }
 
 }  // namespace resampcore::core

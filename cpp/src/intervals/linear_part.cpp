@@ -53,12 +53,6 @@ bool LinearPart::is_usable() const {
   return long_run_.standard_error > 0 && spread_ > 1e-7 * long_run_.standard_error;
 }
 
-double LinearPart::leading_share() const {
-  const Numbers squares = mapped(
-      terms_, [unit = or_one(largest_size(terms_))](double term) { return square(term / unit); });
-  return dot(squares, squares) / square(or_one(sum(squares)));
-}
-
 Numbers LinearPart::relative_errors(Column own) const {
   if (!is_usable()) return Numbers(resampler_.count(), 1);
   const auto relative = [](Column errors, double spread) {

@@ -27,12 +27,14 @@ class LinearPart {
   LinearPart(const Influence& influence, std::size_t output, const Resampler& resampler,
              Column known, bool trust_blocks, Run run);
 
+  void raise_error_to(double least) {
+    long_run_.standard_error = std::max(long_run_.standard_error, least);
+  }
+
   const LongRun& long_run() const { return long_run_; }
   // It is not for a statistic at a bound, or for blocks that draw only one replicate.
   bool is_usable() const;
   double widening() const { return is_usable() ? long_run_.standard_error / spread_ : 1; }
-  // About that of the few largest terms in its variance: a third if three make it up.
-  double leading_share() const;
   // Each replicate's own standard error, which `own` has if it is known, over their real spread.
   Numbers relative_errors(Column own) const;
   // The ends less the estimate, from the statistic's replicates less the estimate.

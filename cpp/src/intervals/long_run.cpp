@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/distributions.hpp"
+#include "intervals/influence_shape.hpp"
 
 namespace resampcore::core {
 namespace {
@@ -12,6 +13,7 @@ namespace {
 constexpr std::size_t kMostTerms = 1000, kMostOrders = 30, kFractionalLags = 100,
                       kFewestForMemory = 100;
 constexpr double kMostAlike = 10, kManySeries = 20;
+constexpr std::size_t kTermsAnOrder = 5;
 
 struct Autoregression {
   double gain;           // a(1)
@@ -77,11 +79,12 @@ double fractional_criterion(const Numbers& x) {
   return n * std::log(least / n) + 2;
 }
 
-LongRun fit(const Numbers& x, Lengths lengths, bool checks_memory) {
+LongRun fit(const Numbers& x, Lengths lengths, std::size_t most_orders, bool checks_memory) {
   const double n = real(x.size()), unit = largest_size(x), mean_square = dot(x, x) / n;
   const std::size_t usual = rounded_up(std::pow(n, 1.0 / 3)) + 1;
   const std::size_t orders =
-      std::min(std::max(usual, std::min(x.size() / 5, kMostOrders)), std::ranges::max(lengths) / 3);
+      std::min({std::max(usual, std::min(x.size() / kTermsAnOrder, kMostOrders)),
+                std::ranges::max(lengths) / 3, most_orders});
   if (unit == 0 || orders == 0) return {std::sqrt(mean_square / std::max(n - 1, 1.0)), n - 1, x};
 
   const auto fits = burg(x, lengths, orders);
@@ -106,8 +109,9 @@ LongRun fit(const Numbers& x, Lengths lengths, bool checks_memory) {
   });
   LongRun found{unit * std::exp(level / 2), 2 * sum(weights) / dot(weights, noises), x};
   // Replicated series would show it in their levels. It gives neighbours a correlation of 0.25 or
-  // more.
-  if (checks_memory && lengths.size() == 1 && x.size() >= kFewestForMemory && fits[0].gain < 0.9) {
+  // more. Against too few orders it would win unfairly.
+  if (checks_memory && lengths.size() == 1 && x.size() >= kFewestForMemory && fits[0].gain < 0.9 &&
+      most_orders >= usual) {
     found.has_long_memory = fractional_criterion(x) < std::ranges::min(criteria) - 1;
   }
   return found;
@@ -116,10 +120,15 @@ LongRun fit(const Numbers& x, Lengths lengths, bool checks_memory) {
 // On batches so long that the fit reaches as far as the dependence.
 LongRun by_autoregression(Numbers x, Lengths rows) {
   Indices lengths(rows.begin(), rows.end());
+  // Where few terms stand out, as beyond an extreme quantile, a further order would only fit the
+  // distance that two of them happen to have, and take it for a strong dependence.
+  const std::size_t exceptions = count_exceptions(x);
+  const std::size_t most_orders =
+      exceptions < x.size() ? std::max<std::size_t>(exceptions / kTermsAnOrder, 1) : x.size();
   std::optional<bool> has_long_memory;  // by the first fit, which has the most terms to tell by
   if (rows.size() == 1 && x.size() > kMostTerms) {  // batches blur it, so a stretch is tried too
     const Numbers stretch = centred(Numbers(x.begin(), x.begin() + kMostTerms));
-    if (fit(stretch, Indices{kMostTerms}, true).has_long_memory) has_long_memory = true;
+    if (fit(stretch, Indices{kMostTerms}, x.size(), true).has_long_memory) has_long_memory = true;
   }
   for (std::size_t batch = divided_up(x.size(), kMostTerms);; batch = 2) {
     if (batch > 1) {  // fewer terms with the same mean
@@ -130,7 +139,7 @@ LongRun by_autoregression(Numbers x, Lengths rows) {
       lengths = batch_counts(lengths, batch);
     }
     if (is_smooth(x, lengths)) continue;
-    LongRun found = fit(x, lengths, !has_long_memory.has_value());
+    LongRun found = fit(x, lengths, most_orders, !has_long_memory.has_value());
     has_long_memory = found.has_long_memory = has_long_memory.value_or(found.has_long_memory);
     // A long season looks like a random walk, until the fit spans its period.
     const double terms_alike = real(x.size()) * square(found.standard_error) / or_one(variance(x));

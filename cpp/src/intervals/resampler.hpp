@@ -33,6 +33,8 @@ class Resampler {
   virtual Numbers by_row(Column terms, std::size_t batch) const = 0;
   // The sums over the blocks or tiles that a jackknife deletes.
   virtual Numbers by_deletion(Column terms, std::size_t batch) const = 0;
+  // One row for each such term: its time or its place. Empty for replicated series.
+  virtual Table positions(std::size_t batch) const = 0;
   virtual LongRun long_run(Column terms, std::size_t batch, const Support& support) const = 0;
   virtual void review(bool size_is_given, Notes& notes) const = 0;
 

@@ -13,6 +13,21 @@ std::size_t batch_for(Table data, std::size_t replicates) {
   return divided_up(data.rows(), std::clamp<std::size_t>(replicates, 1000, 10'000));
 }
 
+// Puts a stretch's even rows before its odd ones, which parts all neighbours.
+void scramble(Table data, std::size_t first, std::size_t length, Numbers& values) {
+  for (std::size_t i = 0; i < length; ++i) {
+    const std::size_t place = i / 2 + (i % 2 == 0 ? 0 : divided_up(length, 2));
+    std::ranges::copy(data.row(first + i), &values[(first + place) * data.columns()]);
+  }
+}
+
+// How many parts of a single series are scrambled one at a time.
+std::size_t count_parts(Lengths lengths) {
+  constexpr std::size_t kShortestPart = 5, kFewest = 4, kMost = 16;
+  const std::size_t parts = lengths.size() == 1 ? lengths[0] / kShortestPart : 0;
+  return parts < kFewest ? 0 : std::min(parts, kMost);
+}
+
 void copy_whole(Table data, const Places* places, Sample& out) {
   out.values.assign(data.begin(), data.end());
   if (places == nullptr) return;
@@ -120,19 +135,20 @@ std::unique_ptr<Samples> deletions(Table data, Lengths sizes) {
 }
 
 Replacements::Replacements(Table data, const Indices& owners, std::size_t batch,
-                           const Places* places)
-    : Samples(data, std::ranges::max(owners) + 1),
+                           const Places* places, Lengths lengths)
+    : Samples(data, std::ranges::max(owners) + 1 + (places ? 0 : 1 + count_parts(lengths))),
       batch_(batch),
       places_(places),
       sizes_(totals_by(owners)),
-      members_(count()) {
+      members_(sizes_.size()),
+      lengths_(lengths.begin(), lengths.end()) {
   if (data.rows() != owners.size()) throw InputError("the values do not fill their rows");
   for (std::size_t row = 0; row < owners.size(); ++row) members_[owners[row]].push_back(row);
 }
 
 Replacements Replacements::in_series(Table data, Lengths lengths, std::size_t replicates) {
   const std::size_t batch = batch_for(data, replicates);
-  Replacements out(data, batch_owners(lengths, batch), batch, nullptr);
+  Replacements out(data, batch_owners(lengths, batch), batch, nullptr, lengths);
   const double* first = data.row(data.rows() / 2 - batch / 2).data();
   out.typical_.assign(first, first + batch * data.columns());
   return out;
@@ -140,8 +156,8 @@ Replacements Replacements::in_series(Table data, Lengths lengths, std::size_t re
 
 Replacements Replacements::in_field(Table data, const Places& places, std::size_t replicates) {
   const std::size_t batch = batch_for(data, replicates);
-  Replacements out(data, batches_in(places, batch).owners, batch, &places);
-  Indices by_size(out.count());
+  Replacements out(data, batches_in(places, batch).owners, batch, &places, {});
+  Indices by_size(out.members_.size());
   std::iota(by_size.begin(), by_size.end(), 0);
   std::ranges::stable_sort(by_size, {}, [&](std::size_t k) { return out.sizes_[k]; });
   out.typical_ = rows_of(data, out.members_[by_size[by_size.size() * 3 / 4]]);
@@ -149,28 +165,69 @@ Replacements Replacements::in_field(Table data, const Places& places, std::size_
 }
 
 void Replacements::fill(std::size_t number, Sample& out, const Run&) const {
-  const Table typical(typical_, data().columns());
   copy_whole(data(), places_, out);
+  if (number == members_.size()) {
+    for (std::size_t first = 0; const std::size_t length : lengths_) {
+      scramble(data(), first, length, out.values);
+      first += length;
+    }
+    return;
+  }
+  if (number > members_.size()) {
+    const std::size_t part = number - members_.size() - 1, parts = count_parts(lengths_);
+    const std::size_t first = part * data().rows() / parts;
+    scramble(data(), first, (part + 1) * data().rows() / parts - first, out.values);
+    return;
+  }
+  const Table typical(typical_, data().columns());
   for (std::size_t k = 0; const std::size_t row : members_[number]) {
     std::ranges::copy(typical.row(k++ % typical.rows()), &out.values[row * typical.columns()]);
   }
 }
 
+Numbers Replacements::changes(Column estimate, Table results, std::size_t output) const {
+  if (results.size() != count() * estimate.size()) {
+    throw InputError("the results do not fill a table");
+  }
+  return mapped(column_of(results, output), [&](double result) {
+    return std::isfinite(result) ? estimate[output] - result : 0;
+  });
+}
+
 Numbers Replacements::influence(Column estimate, Table results) const {
-  const std::size_t outputs = estimate.size();
-  if (results.size() != count() * outputs) throw InputError("the results do not fill a table");
-  Numbers terms(results.size());
+  const std::size_t outputs = estimate.size(), batches = members_.size();
+  Numbers terms(batches * outputs);
   for (std::size_t k = 0; k < outputs; ++k) {
-    const Numbers changes = mapped(column_of(results, k), [&](double result) {
-      return std::isfinite(result) ? estimate[k] - result : 0;
-    });
-    const double total = sum(changes);
-    for (std::size_t i = 0; i < count(); ++i) {
-      const double share = places_ ? sizes_[i] / real(data().rows()) : 1 / real(count());
-      terms[i * outputs + k] = real(count()) * (changes[i] - share * total);
+    Numbers by_batch = changes(estimate, results, k);
+    by_batch.resize(batches);
+    const double total = sum(by_batch);
+    for (std::size_t i = 0; i < batches; ++i) {
+      const double share = places_ ? sizes_[i] / real(data().rows()) : 1 / real(batches);
+      terms[i * outputs + k] = real(batches) * (by_batch[i] - share * total);
     }
   }
   return terms;
+}
+
+std::vector<OrderUse> Replacements::order_uses(Column estimate, Table results) const {
+  constexpr std::size_t kLevelsOfACount = 7;
+  std::vector<OrderUse> uses(estimate.size(), OrderUse::none);
+  if (places_ != nullptr) return uses;
+  for (std::size_t k = 0; k < uses.size(); ++k) {
+    const Numbers all = changes(estimate, results, k);
+    const Column by_batch = Column(all).first(members_.size());
+    const Column by_part = Column(all).subspan(members_.size() + 1);
+    // Another order of a sum has other rounding errors.
+    const double noise = std::max(1e-4 * largest_size(by_batch), 1e-13 * std::abs(estimate[k]));
+    const auto is_real = [&](double change) { return std::abs(change) > noise; };
+    if (!is_real(all[members_.size()])) continue;
+    // A count, such as that of the crossings of a level, often stays the same by chance.
+    const double few = has_more_levels_than(kLevelsOfACount, by_batch) ? 3.0 / 8 : 1.0 / 8;
+    const double changed = real(std::ranges::count_if(by_part, is_real));
+    const bool is_in_places = !by_part.empty() && changed <= few * real(by_part.size());
+    uses[k] = is_in_places ? OrderUse::in_places : OrderUse::throughout;
+  }
+  return uses;
 }
 
 Numbers apply(const SampleStatistic& statistic, std::size_t outputs, const Samples& samples,

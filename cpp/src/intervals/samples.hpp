@@ -4,6 +4,7 @@
 // of any resampler, which must outlive it.
 
 #include "intervals/block_resampler.hpp"
+#include "intervals/influence_shape.hpp"
 #include "intervals/tile_resampler.hpp"
 
 namespace resampcore::core {
@@ -38,6 +39,9 @@ std::unique_ptr<Samples> deletions(Table data, Lengths sizes);
 
 // The data with each batch of rows replaced by a typical one, which keeps their shape. What that
 // changes is the batch's influence. It takes about as many calls as the replicates do.
+//
+// A series has further samples, which show how the statistic depends on the order of the rows: one
+// with all of them scrambled, and one for each of a few parts that is scrambled alone.
 class Replacements : public Samples {
  public:
   static Replacements in_series(Table data, Lengths lengths, std::size_t replicates);
@@ -48,14 +52,19 @@ class Replacements : public Samples {
   Column exposure() const { return places_ && batch_ > 1 ? sizes_ : Column(); }
   // Batches x outputs, from the statistic on each of these samples.
   Numbers influence(Column estimate, Table results) const;
+  std::vector<OrderUse> order_uses(Column estimate, Table results) const;
 
  private:
-  Replacements(Table data, const Indices& owners, std::size_t batch, const Places* places);
+  Replacements(Table data, const Indices& owners, std::size_t batch, const Places* places,
+               Lengths lengths);
+  // The estimate of one output less its result on each sample.
+  Numbers changes(Column estimate, Table results, std::size_t output) const;
 
   std::size_t batch_;
   const Places* places_;
   Numbers sizes_, typical_;
   std::vector<Indices> members_;
+  Indices lengths_;  // of the series
 };
 
 // Writes its outputs for a sample that has a row, and may overwrite the sample.

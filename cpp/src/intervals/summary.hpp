@@ -2,6 +2,7 @@
 
 // From a statistic's replicates to its intervals.
 
+#include "intervals/influence_shape.hpp"
 #include "intervals/linear_part.hpp"
 
 namespace resampcore::core {
@@ -24,17 +25,24 @@ struct Evidence {
   Table standard_errors;   // each replicate's own; may be empty
   bool weighted = false;   // whether the replicates weighed their rows by any taper
   bool is_linear = false;  // its replicates are those of the mean of its influence
-  Influence influence;     // if the method uses it, or is BCa without a jackknife
+  Influence influence;     // may be empty, unless the method uses it or is BCa without a jackknife
   Table jackknife;         // for BCa: the statistic without each block
+  Table data;              // if the statistic may be one of their order statistics
+  std::vector<OrderUse> order_uses;  // one for each output, or none if the order is never used
 };
 
 // Of one output.
 struct Finding {
-  double estimate, low, high, bias, standard_error;
+  double estimate = kNaN, low = kNaN, high = kNaN, bias = kNaN, standard_error = kNaN;
+  double leading_share = kNaN;
+  bool is_extreme = false;    // as the least or the greatest value is
+  bool follows_path = false;  // it rests on where rows lie, so it has no linear part
+  bool has_trend = false;
+  bool lacks_support = false;  // a limit lies far outside the replicates or the data
   // From here on, NaN or false unless the method uses the influence.
-  double widening;  // of the standard error
-  double freedom, leading_share;
-  bool levels_differ, has_long_memory, lacks_linear_part;
+  double widening = kNaN;  // of the standard error
+  double freedom = kNaN;
+  bool levels_differ = false, has_long_memory = false, lacks_linear_part = false;
 };
 
 // The replicates get any shrinkage, and become NaN where they are not finite.
@@ -42,6 +50,8 @@ std::vector<Finding> summarise(std::span<double> replicates, const Evidence& evi
                                const Resampler& resampler, const IntervalRequest& request,
                                const Run& run);
 
+// Whether a limit lies far outside the replicates, which are `errors` from the estimate.
+bool lies_far_outside(const Finding& found, const Numbers& errors, const IntervalRequest& request);
 // The replicates that have a NaN.
 std::size_t count_failures(Table replicates, Notes& notes);
 void review(std::span<const Finding> findings, const Resampler& resampler, bool size_is_given,

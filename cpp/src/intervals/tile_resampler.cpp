@@ -75,6 +75,10 @@ Numbers TileResampler::by_deletion(Column terms, std::size_t batch) const {
   return totals_by(tiles, terms);
 }
 
+Table TileResampler::positions(std::size_t batch) const {
+  return of_batches(batch).places().table();
+}
+
 LongRun TileResampler::long_run(Column terms, std::size_t batch, const Support& support) const {
   return of_batches(batch).error().of(terms, support);
 }

@@ -19,6 +19,7 @@ class Influence(NamedTuple):
     terms: Floats  # batches of rows x outputs
     batch: int = 1
     exposure: Floats | None = None  # the rows of each batch of a field
+    order_uses: Sequence[_core.OrderUse] = ()  # of each output of a function
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Estimator(ABC):
     lengths: tuple[int, ...]
     limits: tuple[Floats | float, Floats | float] = (-np.inf, np.inf)
     is_linear = False  # its replicates are those of the mean of its influence
+    has_cheap_influence = True  # so the warnings may read it where the interval does not
+    data: Floats | None = None  # rows x columns, if it may be one of their order statistics
 
     @abstractmethod
     def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates: ...
@@ -61,6 +64,11 @@ class Parts:
 
 def of_moments(kind: _core.Moment) -> Callable[[], _core.SmoothStatistic]:
     return lambda: _core.moment_statistic(kind)
+
+
+def _end_of_piled(column: Floats, extreme: float, open_end: float) -> float:
+    """The extreme if most of the values lie on it, as on the zero of rare events or of rain."""
+    return extreme if 2 * np.count_nonzero(column == extreme) > len(column) else open_end
 
 
 class Smooth(Estimator):
@@ -95,6 +103,10 @@ class Smooth(Estimator):
             lambda: column[:, None] - level,
             lengths,
             offset=level,
+            limits=(
+                _end_of_piled(column, column.min(), -np.inf),
+                _end_of_piled(column, column.max(), np.inf),
+            ),
             is_linear=True,
         )
 
@@ -131,7 +143,7 @@ class Smooth(Estimator):
 class OrderStatistic(Estimator):
     def __init__(self, column: Floats, probability: float, lengths: tuple[int, ...]) -> None:
         self._column, self._probability, self.lengths = column, probability, lengths
-        self.estimate = np.quantile(column, [probability])
+        self.estimate, self.data = np.quantile(column, [probability]), column[:, None]
         # It can lie past the data only on its own side, and not where they pile up, as at zero.
         low, high = column.min(), column.max()
         self.limits = (

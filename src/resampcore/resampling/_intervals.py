@@ -10,7 +10,7 @@ from resampcore._engine import Run
 from resampcore._inputs import Floats
 from resampcore._level import Level
 from resampcore.errors import _Notes
-from resampcore.resampling._estimators import Estimator
+from resampcore.resampling._estimators import Estimator, Influence
 
 METHODS = tuple(_core.Method.__members__)
 
@@ -51,11 +51,13 @@ class Request:
         method, resampler, is_bca = self.method, self.resampler, self.method.name == "bca"
         share = 0.5 if method.uses_influence or is_bca else 1
         drawn = estimator.replicates(resampler, method.is_studentized, run.part(0, share))
-        jackknife, terms, batch, exposure = None, None, 1, None
+        jackknife, influence = None, Influence(np.empty((0, len(estimator.estimate))))
         if is_bca and isinstance(resampler, _core.BlockResampler):
             jackknife = estimator.jackknife(resampler.deletions(), run.part(share, 1))
         if method.uses_influence or (is_bca and jackknife is None):
-            terms, batch, exposure = estimator.influence(run.part(share, 1))
+            influence = estimator.influence(run.part(share, 1))
+        elif estimator.has_cheap_influence:
+            influence = estimator.influence(run.part(1, 1))
         found = resampler.summarise(
             replicates=drawn.values,
             estimate=estimator.estimate,
@@ -63,10 +65,12 @@ class Request:
             standard_errors=drawn.standard_errors,
             weighted=drawn.weighted,
             is_linear=estimator.is_linear,
-            influence=terms,
-            batch=batch,
-            exposure=exposure,
+            influence=influence.terms,
+            batch=influence.batch,
+            exposure=influence.exposure,
+            order_uses=influence.order_uses,
             jackknife=jackknife,
+            data=estimator.data,
             method=method,
             level=self.level.core,
             size_is_given=self.size_is_given,

@@ -15,11 +15,14 @@ MakeSamples = Callable[[], _core.Samples]
 
 
 class Recomputed(Estimator):
+    has_cheap_influence = False
+
     def __init__(
         self, series: Series, places: _core.Places | None, n_resamples: int, notes: _Notes
     ) -> None:
         self._series, self._places, self._notes = series, places, notes
         self._n_resamples, self.lengths = n_resamples, series.lengths
+        self.data = series.values
 
     @abstractmethod
     def _on(self, make: MakeSamples, run: Run) -> Floats:
