@@ -13,6 +13,7 @@ from resampcore._inputs import Floats
 from resampcore.errors import InputError
 
 YEAR = 365.25  # days
+_SAMPLE = 200  # texts, by which their format is chosen
 _ZONE = re.compile(r"((?::\d\d|T\d{2,6})(?:\.\d+)?)\s*(?:Z|UTC|([+-])(\d\d)(?::?(\d\d))?)$")
 _CLOCK_WORDS = ("now", "today")  # pandas reads them as the present, whatever the format
 _DATE = re.compile(
@@ -20,6 +21,11 @@ _DATE = re.compile(
     r"|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?,? \d{4})($|[ T])",
     re.IGNORECASE,
 )
+_YEAR_TEXT, _MONTH_TEXT = r"(1[6-9]|2[01])\d\d", r"(0[1-9]|1[0-2]|[a-z]{3,9})"
+_MONTH = re.compile(  # such as 1850-01, 1850M01 or Jan 1850
+    f"{_YEAR_TEXT}[-/ M]{_MONTH_TEXT}|{_MONTH_TEXT}[-/ ]{_YEAR_TEXT}", re.IGNORECASE
+)
+_MONTH_FORMATS = ["%b %Y", "%B %Y", "%b-%Y", "%Y-%b", "%Y %b", "%m/%Y", "%m-%Y", "%YM%m"]
 
 
 def _without_zones(texts: pd.Index) -> pd.Index:
@@ -41,10 +47,18 @@ def _likely_formats(texts: pd.Index) -> list[str]:
             guess_datetime_format(text, first) for text in texts[:3] for first in (True, False)
         ]
     short = [f"%{a}{mark}%{b}{mark}%y" for mark in "/.-" for a, b in ("dm", "md")]
-    short += ["%y-%m-%d", "%d-%b-%y", "%d %b %y", "%b %Y", "%B %Y"]
+    short += ["%y-%m-%d", "%d-%b-%y", "%d %b %y"]
     short += [f"%{a}/%{b}/%Y %I:%M{s} %p" for a, b in ("dm", "md") for s in ("", ":%S")]
     known = [form for form in guesses if form and not (form.startswith("%Y") and form[3:5] == "%d")]
-    return ["ISO8601", *dict.fromkeys(known), *short]
+    return ["ISO8601", *dict.fromkeys(known), *short, *_MONTH_FORMATS]
+
+
+def _only_resemble_months(texts: list[str]) -> bool:
+    """Whether they number a year's samples, as 2009-13 does, or are winters such as 2009-10."""
+    pairs = [re.fullmatch(r"(\d{4})[-/](\d\d)", text) for text in texts]
+    return any(pair and not 1 <= int(pair[2]) <= 12 for pair in pairs) or all(
+        pair and (int(pair[1]) + 1) % 100 == int(pair[2]) for pair in pairs
+    )
 
 
 def look_like_dates(texts: list[str], form: str | None) -> bool:
@@ -52,10 +66,49 @@ def look_like_dates(texts: list[str], form: str | None) -> bool:
     index = pd.Index(texts, dtype=object)
     if form and texts and not _parsed(index, form).hasnans:
         return True
-    if not texts or 2 * sum(bool(_DATE.match(text)) for text in texts) <= len(texts):
+    matching = sum(bool(_DATE.match(text) or _MONTH.fullmatch(text)) for text in texts)
+    if 2 * matching <= len(texts) or _only_resemble_months(texts):
         return False
     bare = _without_zones(index)
     return any(np.mean(_parsed(bare, each).isna()) < 0.5 for each in _likely_formats(bare))
+
+
+def possible_days(texts: pd.Index, form: str | None) -> list[Floats]:
+    """The days since 1970 under each format that reads the most texts, and over half of them.
+
+    It refuses nothing, so it suits dates that are only checked. What cannot be read is NaN.
+    """
+    if form is None and texts[:_SAMPLE].str.fullmatch(r"\d{6}").all():
+        form = "%Y%m"
+    sample = _without_zones(texts[:: max(len(texts) // _SAMPLE, 1)])
+    likely = [*_likely_formats(sample[len(sample) // 2 :]), "%b-%y"]
+    # Without a year, as with the names of months, a time starts again and shows no order.
+    forms = [form] if form else [each for each in likely if re.search("ISO|%[Yy]", each)]
+    counts = {
+        each: np.count_nonzero(_parsed(sample, each.removesuffix("%z")).notna()) for each in forms
+    }
+    best = [each for each in forms if len(sample) / 2 < counts[each] == max(counts.values())]
+    readings = []
+    for each in ["ISO8601"] if "ISO8601" in best else best:
+        has_zones = each == "ISO8601" or each.endswith("%z")
+        dates = _parsed(texts if has_zones else _without_zones(texts), each).tz_localize(None)
+        days = np.where(dates.isna(), np.nan, days_of(dates))
+        if "%y" in each:  # pandas puts the years up to 68 into this century
+            days[dates.year > pd.Timestamp.now().year] -= 100 * YEAR
+        readings.append(days)
+    fewest = min((np.isnan(days).sum() for days in readings), default=0)
+    return [days for days in readings if np.isnan(days).sum() == fewest]
+
+
+def steps_of(times: Floats) -> Floats:
+    """The time that passes in a row. Rows without a time share the step across them."""
+    known = np.flatnonzero(~np.isnan(times))
+    return np.asarray(np.diff(times[known]) / np.diff(known))
+
+
+def are_uneven(steps: Floats) -> bool:
+    """Whether steps in time differ by more than the lengths of months do."""
+    return len(steps) > 0 and bool(np.ptp(steps) > 0.2 * np.abs(steps).max())
 
 
 def from_iso(texts: Any) -> pd.DatetimeIndex:
@@ -120,8 +173,8 @@ def from_text(
     return dates.tz_localize(None)
 
 
-def dates_of(name: str, given: Any) -> pd.DatetimeIndex:
-    """Without repeats, in the order given. They keep their own clock, so a day stays that day."""
+def dates_of(name: str, given: Any, *, may_repeat: bool = False) -> pd.DatetimeIndex:
+    """In the order given. They keep their own clock, so a day stays that day."""
     if getattr(given, "ndim", 1) > 1:
         raise InputError(f"{name} must be a list of dates, such as a table's .index, not a table")
     index: pd.Index = pd.Index(
@@ -151,10 +204,9 @@ def dates_of(name: str, given: Any) -> pd.DatetimeIndex:
         dates = from_text(
             index.astype(str).str.strip(), None, lambda row: f"{name}, position {row}", cure
         )
-    if dates.has_duplicates:
+    if dates.has_duplicates and not may_repeat:
         raise InputError(
-            f"{name} repeats the date {shown(dates[dates.duplicated()][0])}; keep one of its rows, "
-            "or average them"
+            f"{name} repeats the date {shown(dates[dates.duplicated()][0])}; give each date once"
         )
     return dates
 

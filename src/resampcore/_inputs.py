@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _fingerprints, _shapes
+from resampcore import _fingerprints, _frames, _shapes
 from resampcore.errors import InputError
 
 Indices = NDArray[np.intp]
@@ -98,6 +98,7 @@ def floats(name: str, data: Any, largest: float = LARGEST_MAGNITUDE) -> Floats:
     if data is None or isinstance(data, str | bytes):
         raise InputError(f"{name} must be an array of numbers, not {reprlib.repr(data)}")
     try:
+        data = _frames.as_pandas(data)
         if isinstance(data, pd.DataFrame | pd.Series | pd.Index):
             dtypes = data.dtypes if isinstance(data, pd.DataFrame) else [data.dtype]
             if any(dtype.kind in "cmM" for dtype in dtypes):

@@ -172,3 +172,57 @@ def test_disorder_is_looked_for_inside_each_series(on_file):
 
     assert "does not rise" in told(DATA[::-1])
     assert "does not rise" not in told(DATA.sort_values(["run", "year"], ascending=[False, True]))
+
+
+def dated(times, name="date"):
+    return pd.DataFrame({name: times, "flow": FLOW})
+
+
+def told_of_a_slope(on_file, table):
+    options = ["--value", "flow", "--statistic", "slope", "--quiet"]
+    return on_file("series", table.to_csv(index=False), *options)[2]
+
+
+@pytest.mark.parametrize("odd", ["15:30", "today", "2020-02-30"])
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%d %b %Y", "%Y%m%d"])
+def test_one_odd_date_does_not_hide_the_order_of_the_others(on_file, form, odd):
+    table = dated([*DATED["date"].dt.strftime(form)[:-1], odd])
+    assert "'date' does not rise" in told_of_a_slope(on_file, table[::-1])
+    assert told_of_a_slope(on_file, table) == ""
+
+
+def test_a_slope_by_row_on_uneven_dates_gets_a_warning(on_file):
+    dates = pd.date_range("2020-01-01", periods=150).delete(range(40, 70))
+    assert "'date' is unevenly spaced" in told_of_a_slope(on_file, dated(dates))
+    assert "'year' is unevenly" in told_of_a_slope(
+        on_file, dated(np.r_[1800:1860, 1900:1960], "year")
+    )
+    months = pd.date_range("1850", periods=120, freq="MS")
+    assert told_of_a_slope(on_file, dated(months)) == ""
+    assert (
+        told_of_a_slope(on_file, dated(months.strftime("%b"), "month").assign(year=months.year))
+        == ""
+    )
+
+
+@pytest.mark.parametrize("form", ["%Y-%m", "%Y/%m", "%m/%Y", "%b %Y", "%Y-%b", "%YM%m"])
+def test_months_are_dates(on_file, form):
+    months = pd.date_range("1850", periods=120, freq="MS")
+    table = dated(months.strftime(form), "when")
+    _, out, _ = on_file("series", table.to_csv(index=False), "--statistic", "slope", "--on", "when")
+    slope = np.polyfit((months - months[0]).days / 365.25, FLOW, 1)[0]
+    assert pd.read_csv(io.StringIO(out))["value"][0] == pytest.approx(slope)
+    assert "'when' does not rise" in told_of_a_slope(on_file, table[::-1])
+    assert (rc.read_table("data.csv")["when"] == months[::-1]).all()
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [[f"2019-{k:02}" for k in range(1, 21)], [f"{2000 + k}-{k + 1:02}" for k in range(9)]],
+    ids=["samples", "winters"],
+)
+def test_labels_that_look_like_months_stay_text(tmp_path, labels):
+    pd.DataFrame({"label": labels, "flow": FLOW[: len(labels)]}).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    assert rc.read_table(tmp_path / "a.csv")["label"].tolist() == labels

@@ -2,7 +2,6 @@
 
 import argparse
 import re
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from resampcore import _dates, resampling
 from resampcore._cli.block_bootstrap import bootstrap_options
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
+from resampcore._cli.time_order import warn_of_disorder
 from resampcore._inputs import Floats, listing
 from resampcore._io.table import Table
 from resampcore._legend import with_unit
@@ -94,25 +94,6 @@ def _data(table: Table, options: argparse.Namespace) -> tuple[Any, list[str]]:
     return pd.DataFrame(np.column_stack(columns), columns=names), names
 
 
-def _warn_of_disorder(job: Job, table: Table) -> None:
-    runs = table.groups(job.options.by) if job.options.by else [np.arange(len(table))]
-    for name in filter(None, table.names[:20]):
-        with suppress(InputError):  # they need not be readable, as they are not used
-            if table.is_dates(name):
-                dates = table.dates(name)
-                times = np.full(len(dates), np.nan)
-                times[dates.notna()] = _dates.days_of(dates.dropna())
-            elif re.fullmatch("t|time|year", name, re.IGNORECASE):
-                times = table.numbers(name)
-            else:
-                continue
-            if any((np.diff(own[~np.isnan(own)]) < 0).any() for own in map(times.take, runs)):
-                job.notes.warn(
-                    f"the rows are taken in order, but {name!r} does not rise; sort them"
-                )
-            return
-
-
 def _labels(options: argparse.Namespace, names: list[str]) -> pd.DataFrame:
     """The columns that say what each row of the results is."""
     if options.statistic == "regression":
@@ -133,7 +114,8 @@ def run(job: Job) -> None:
     data, names = _data(table, options)
     if not options.by:
         table.note_empty_rows()
-    _warn_of_disorder(job, table)
+    runs = table.groups(options.by) if options.by else [np.arange(len(table))]
+    warn_of_disorder(table, runs, needs_even_steps=options.statistic == "slope" and not options.on)
     result = resampling.bootstrap(data, statistic, replicated=bool(options.by), **settings)
     tell(f"The {options.statistic} of {listing(names)}")
     job.show(result)

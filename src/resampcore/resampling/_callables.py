@@ -1,7 +1,8 @@
 """A user's Python function as the statistic of a series."""
 
 import inspect
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,36 @@ def takes(function: Callable[..., Any], keyword: str) -> bool:
         return keyword in inspect.signature(function).parameters
     except (TypeError, ValueError):
         return False
+
+
+def _can_take(function: Callable[..., Any], count: int) -> bool:
+    """Whether its signature has room for that many arrays, before options such as an axis."""
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # a built-in function, such as max
+        return count == 1
+    supplied = {name: None for name in ("axis", "coords", "weights") if takes(function, name)}
+    try:
+        signature.bind(*range(count), **supplied)
+    except TypeError:
+        return False
+    return True
+
+
+@contextmanager
+def explaining_arguments(function: Callable[..., Any], count: int) -> Iterator[None]:
+    """Around the first call, whose failure may come from how the data were passed."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        if isinstance(error, InputError) or _can_take(function, count):
+            raise
+        raise InputError(
+            f"the statistic cannot take {count} array(s) ({error}). The members of a tuple are "
+            "paired series, and are passed as separate arguments, as to lambda a, b: a.mean() - "
+            "b.mean(). A list or table is one argument, with one row a time; for independent runs "
+            "of one process, pass a list with replicated=True"
+        ) from error
 
 
 def _is_vectorized(function: Callable[..., Any], series: Series, asked: bool | None) -> bool:
@@ -78,11 +109,13 @@ class Function(Recomputed):
         labels: Sequence[Hashable] | None = None
         if _is_vectorized(function, series, vectorized):
             self._axis = (1, 2) if series.replicated else 1
-            estimate = self._find_batch_axis()
+            with explaining_arguments(function, len(series.members)):
+                estimate = self._find_batch_axis()
             if estimate.shape == (len(series.labels),) and len(series.members) == 1:
                 labels = series.labels
         else:
-            returned = self._on_the_data()
+            with explaining_arguments(function, len(series.members)):
+                returned = self._on_the_data()
             estimate = numbers_of(returned)
             labels = list(returned.index) if isinstance(returned, pd.Series) else None
         self._shape, self.estimate = estimate.shape, estimate.ravel()

@@ -13,7 +13,7 @@ from resampcore._engine import Run
 from resampcore._inputs import Floats, Indices
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling import _statistics
-from resampcore.resampling._callables import numbers_of, takes, with_shape
+from resampcore.resampling._callables import explaining_arguments, numbers_of, takes, with_shape
 from resampcore.resampling._estimators import Parts
 from resampcore.resampling._low_level import LowLevel, as_low_level
 from resampcore.resampling._recomputed import MakeSamples, Recomputed
@@ -139,7 +139,8 @@ class OnField:
         if pointer := as_low_level(statistic):
             parts = LowLevel(pointer, series, field.places, field.is_image, count, run, notes).parts
         else:
-            parts = _Glued(field.call_of(statistic), field, count, notes).parts
+            with explaining_arguments(statistic, len(series.members)):
+                parts = _Glued(field.call_of(statistic), field, count, notes).parts
         if field.is_image and series.n_dropped and np.isnan(parts.estimators[0].estimate).any():
             raise InputError(
                 "the statistic is NaN on the image, whose missing cells it gets as NaN; use a "

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _inputs
+from resampcore import _dates, _frames, _inputs
 from resampcore._inputs import Floats, Indices
 from resampcore.errors import InputError, _Notes
 
 MOST_VALUES = 50_000_000
+_FEW_ROWS = 20
 
 
 def starts_of(lengths: Sequence[int]) -> Indices:
@@ -43,11 +44,29 @@ def _is_dated(index: pd.Index | None) -> bool:
     return index is not None and (index.dtype.kind in "mM" or isinstance(index, pd.PeriodIndex))
 
 
-def _is_shuffled(index: pd.Index | None) -> bool:
-    """An index that starts again only a few times is that of series that were joined."""
-    if index is None or not (index.dtype.kind in "iuf" or _is_dated(index)):
-        return False
-    return not index.is_monotonic_increasing and bool((index[1:] < index[:-1]).mean() > 0.1)
+def _times_in(index: pd.Index | None) -> list[Floats]:
+    """Each way to read an index as times, with NaN where it has none.
+
+    One odd entry makes pandas leave a column of dates as text, so text is read too.
+    """
+    if index is None or isinstance(index, pd.MultiIndex):
+        return []
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    if index.dtype.kind in "mM":
+        times = pd.Series(index)
+        return [np.asarray((times - times.min()) / pd.Timedelta(days=1), float)]
+    if index.dtype.kind in "iuf":
+        return [index.to_numpy(float, na_value=np.nan)]
+    if not _dates.look_like_dates([str(label) for label in index[:20]], None):
+        return []
+    return _dates.possible_days(pd.Index(index.map(str), dtype=object), None)
+
+
+def _is_shuffled(times: Floats) -> bool:
+    """Times that start again only a few times are those of series that were joined."""
+    steps = np.diff(times[~np.isnan(times)])
+    return len(steps) > 0 and bool((steps < 0).mean() > 0.1)
 
 
 def _numbers(name: str, data: Any) -> Floats:
@@ -74,6 +93,7 @@ class Member:
     columns: slice | int  # of the table
     labels: tuple[Hashable, ...]
     pandas: pd.Series | pd.DataFrame | None
+    coordinate: pd.Index | None = None  # along the rows of an xarray object
 
 
 @dataclass(frozen=True)
@@ -91,9 +111,13 @@ class Series:
         given = named_members(data, paired)
         read = _read_replicated if _inputs.flag("replicated", replicated) else read_single
         series = read(given)
+        if not replicated:
+            _review_orientation(data, series.table.shape, fewest, notes)
         series._check(fewest, notes)
         if len(series.spans) > max(series.spans):
-            dated = any(_is_dated(_inputs.index_of(one)) for one in given.values())
+            dated = any(
+                _is_dated(_inputs.index_of(_frames.as_pandas(one))) for one in given.values()
+            )
             (notes.warn if dated else notes.add)(
                 f"the data were read as {len(series.spans):,} series of up to "
                 f"{max(series.spans):,} rows; if their columns are the series, transpose them"
@@ -111,10 +135,10 @@ class Series:
                 f"dropped {self.n_dropped:,} of {len(self.table):,} rows for missing values"
                 + bool(lost) * f", and with them {lost} whole series"
             )
-        if _is_shuffled(self.index):
+        if self.times and all(map(_is_shuffled, self.times)):
             notes.warn(
-                "the index is not in rising order, but the rows are taken as they come; use "
-                ".sort_index() if it is the time"
+                "the index is not in rising order, but the rows are taken as they come; if it is "
+                "the time, make sure that it holds dates or numbers, and use .sort_index()"
             )
 
     @cached_property
@@ -148,6 +172,13 @@ class Series:
     def index(self) -> pd.Index | None:
         return next((m.pandas.index for m in self.members if m.pandas is not None), None)
 
+    @cached_property
+    def times(self) -> list[Floats]:
+        """Each way to read the rows' labels as times, other than the plain count of the rows."""
+        indices = (self.index, *(member.coordinate for member in self.members))
+        index = next((each for each in indices if each is not None), None)
+        return [] if isinstance(index, pd.RangeIndex) and index.step > 0 else _times_in(index)
+
     def arrays(self, tables: Floats) -> list[Floats]:
         """The members of a stack of tables; replicated series must be equally long."""
         if self.replicated:
@@ -173,6 +204,23 @@ class Series:
         return arguments
 
 
+def _review_orientation(data: Any, shape: tuple[int, ...], fewest: int, notes: _Notes) -> None:
+    """SciPy takes a list as several samples, so its users may mean the rows as series."""
+    rows, columns = shape
+    if is_paired(data) or columns <= max(rows, 2) or rows == 0:
+        return
+    is_list = isinstance(data, list)
+    reading = (
+        f"{'a list' if is_list else 'a table'} is read as one row a time, so the data have {rows} "
+        f"row(s) of {columns:,} columns; pass one series by itself, paired series as a tuple "
+        "(a, b), or independent runs with replicated=True"
+    )
+    if rows < fewest:
+        raise InputError(f"the series needs at least {fewest} rows, but {reading}")
+    if is_list and rows < _FEW_ROWS <= columns:
+        notes.warn(reading)
+
+
 def _read_replicated(given: dict[str, Any]) -> Series:
     columns, spans = zip(*itertools.starmap(read_replicated, given.items()), strict=True)
     if len(set(spans)) > 1:
@@ -191,17 +239,27 @@ def read_single(given: dict[str, Any]) -> Series:
             raise InputError(
                 f"the rows of {name} differ in length; if each is a series, pass replicated=True"
             )
-        array = _numbers(name, data)
+        # Only the labels of polars and xarray are taken: their rows are matched by position, and a
+        # function gets them as arrays.
+        labelled = _frames.as_pandas(data)
+        array = _numbers(name, labelled)
         if array.ndim not in (1, 2) or array.shape[1:] == (0,):
             raise InputError(
                 f"{name} must be a series, or a table with one row a time, but its shape is "
                 f"{array.shape}"
             )
-        _inputs.require_length(name, len(array), len(arrays[0] if arrays else array), "data[0]")
+        if arrays and len(array) != len(arrays[0]):
+            raise InputError(
+                f"{name} has {len(array)} rows, but data[0] has {len(arrays[0])}; the members of a "
+                "tuple are paired row by row. For independent runs of one process, pass a list "
+                "with replicated=True"
+            )
         last = first + (array.shape[1] if array.ndim == 2 else 1)
-        labels = _inputs.column_names(data) or tuple(range(first, last))
+        labels = _inputs.column_names(labelled) or tuple(range(first, last))
         pandas = data if isinstance(data, pd.Series | pd.DataFrame) else None
-        members.append(Member(slice(first, last) if array.ndim == 2 else first, labels, pandas))
+        coordinate = _inputs.index_of(labelled) if pandas is None else None
+        columns = slice(first, last) if array.ndim == 2 else first
+        members.append(Member(columns, labels, pandas, coordinate))
         arrays.append(array if array.ndim == 2 else array[:, None])
         first = last
     table = arrays[0] if len(arrays) == 1 else np.hstack(arrays)

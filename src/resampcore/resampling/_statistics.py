@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 from scipy.linalg import solve_triangular
 
-from resampcore import _core, _inputs
+from resampcore import _core, _dates, _inputs
 from resampcore._inputs import Floats
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling._estimators import Estimator, OrderStatistic, Parts, Smooth, of_moments
@@ -154,16 +153,11 @@ def _slope(series: Series, notes: _Notes) -> Parts:
         if values.shape[1] != 2:
             raise InputError("a slope needs a series, a table of them, or a pair (t, y) of vectors")
         return Parts([estimator(1)], (), ["slope"], False)
-    index = (
-        series.index.to_timestamp() if isinstance(series.index, pd.PeriodIndex) else series.index
-    )
-    if index is not None and index.dtype.kind in "iufmM":
-        steps = np.diff(index.to_numpy(np.int64 if index.dtype.kind in "mM" else float))
-        if np.ptp(steps) > 0.2 * np.abs(steps).max():
-            notes.warn(
-                "the index is unevenly spaced, but the slope is for each row; pass the pair "
-                "(times, values), with times as numbers such as (dates - dates[0]).days"
-            )
+    if series.times and all(_dates.are_uneven(_dates.steps_of(each)) for each in series.times):
+        notes.warn(
+            "the index is unevenly spaced, but the slope is for each row; pass the pair "
+            "(times, values), with times as numbers such as (dates - dates[0]).days"
+        )
     parts = _of_each_column(series, estimator)
     return Parts(parts.estimators, parts.shape, parts.labels, False)
 
