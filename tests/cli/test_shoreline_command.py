@@ -77,11 +77,11 @@ def test_covariates_a_line_rates_and_a_backtest(on_file):
 @pytest.mark.parametrize(
     ("content", "options", "cause"),
     [
-        (CLEAN + CLEAN.splitlines()[3], "", "line 42: the date"),
+        (pd.concat([PAST, PAST + 1]).to_csv(), "", "line 42: the date"),
         (CLEAN + "2009-02-30,1,2,3,4", "", "line 42: '2009-02-30' cannot be read"),
         (CLEAN + ",1,2,3,4", "", "line 42: the date is missing"),
         (PAST[PAST.index.day <= 12].to_csv(date_format="%d/%m/%Y"), "", "--date-format"),
-        (PAST.assign(T1=None).to_csv(), "", "'T1' has too few surveys"),
+        (PAST[:7].to_csv(), "", "has too few surveys"),
         (LONG.to_csv(), "", "--by"),
         (CLEAN, "--until 2001-01-01", "not after the last survey"),
         (CLEAN, "--until soon", "2030-12-31"),
@@ -95,3 +95,37 @@ def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause
     code, out, err = on_file("shoreline", content, *options.split())
     assert (code, out, err.count("error:")) == (2, "", 1)
     assert cause in err.splitlines()[-1]
+
+
+def test_an_empty_transect_is_left_out_with_its_line(on_file):
+    options = [*UNTIL, "--line", "100", "110", "120", "130"]
+    _, out, err = on_file("shoreline", PAST.assign(T1=None).to_csv(), *options)
+    assert "left out the transect(s) 'T1'" in err
+    found = assert_equals(
+        out, expected := rc.Shoreline().fit(PAST.drop(columns="T1")).forecast(DATES, **QUICK)
+    )
+    chances = expected.retreat_probability([100, 120, 130])
+    assert_allclose(found["retreat_probability"], chances.to_numpy().ravel())
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [(PAST, []), (LONG, ["--by", "line", "--value", "position"])],
+    ids=["wide", "long"],
+)
+def test_the_rows_of_a_repeated_date_are_averaged(on_file, table, options):
+    numbers, first = table.select_dtypes("number").columns, table[:1]
+    above, below = (first.assign(**first[numbers] + shift) for shift in (1, -1))
+    _, out, err = on_file(
+        "shoreline", pd.concat([above, table[1:], below]).to_csv(), *UNTIL, *options
+    )
+    assert f"repeated, first {table.index[0]:%F}" in err
+    assert_equals(out, rc.Shoreline().fit(PAST).forecast(DATES, **QUICK))
+
+
+def test_a_wild_position_and_the_tide_are_named_even_when_quiet(on_file):
+    table = PAST.assign(tide=WAVES["waves"] / 2)
+    table.iloc[5, 2] = 900
+    err = on_file("shoreline", table.to_csv(), "--quiet")[2]
+    assert f"900 on {PAST.index[5]:%F} at transect 'T2'" in err
+    assert "the column(s) 'tide' are fitted as transects" in err

@@ -292,7 +292,7 @@ def test_units_order_and_the_form_of_the_dates_do_not_matter(method):
     assert_array_equal(found.value.index, LATER.index)
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:the forecast reaches further")
 @pytest.mark.parametrize("method", ["averaged", "agarwal"])
 @pytest.mark.parametrize(
     "positions",
@@ -315,10 +315,7 @@ def test_awkward_surveys_give_finite_results(positions, method):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (
-            lambda: rc.Shoreline().fit(pd.concat([PAST, PAST[3:4]])),
-            f"repeats the date {PAST.index[3]:%F}",
-        ),
+        (lambda: rc.Shoreline().fit(pd.concat([PAST, PAST + 1])), "several rows that differ"),
         (
             lambda: rc.Shoreline().fit(PAST.rename(index=str).rename({str(PAST.index[3]): "soon"})),
             "position 3: 'soon'",
@@ -329,7 +326,7 @@ def test_awkward_surveys_give_finite_results(positions, method):
         ),
         (lambda: rc.Shoreline().fit(PAST.reset_index(drop=True)), "not dates"),
         (lambda: rc.Shoreline().fit(PAST.to_numpy()), "must be a DataFrame"),
-        (lambda: rc.Shoreline().fit(PAST.assign(T2=PAST["T2"][:3])), "'T2' has too few surveys"),
+        (lambda: rc.Shoreline().fit(PAST[:7]), "has too few surveys"),
         (lambda: rc.Shoreline().fit(PAST.assign(T2="x")), "column 'T2'"),
         (lambda: rc.Shoreline().fit(0 * PAST), "ever changes"),
         (lambda: rc.Shoreline().fit(PAST, WAVES["2003":]), "begin on 2003-01-01"),

@@ -3,7 +3,6 @@
 import argparse
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,10 +14,11 @@ from resampcore._inputs import listing, number
 from resampcore._io.table import Table
 from resampcore._plot import canvas
 from resampcore._shoreline import Shoreline, storm_covariates
+from resampcore._shoreline.screening import COUNTER_NAME
+from resampcore._shoreline.surveys import mostly_repeats
 from resampcore.errors import InputError
 
 _DATE_NAMES = ["date|datetime|datum", ".*date.*", "time.*|day"]  # the likeliest first
-_COUNT_NAME = re.compile(r"[fo]?id|index|no\.?|row|survey|year|month|day|doy", re.IGNORECASE)
 _MOST_PANELS = 9
 
 
@@ -31,23 +31,16 @@ def _date_name(table: Table, given: str | None) -> str:
     )
 
 
-def _dates_in(table: Table, name: str, groups: Any = None) -> pd.DatetimeIndex:
-    """A date may recur in different groups."""
-    texts, dates = table.text(name), table.dates(name)
+def _dates_in(table: Table, name: str) -> pd.DatetimeIndex:
+    dates = table.dates(name)
     if dates.hasnans:
         raise InputError(f"{table.where(int(dates.isna().argmax()))}: the date is missing")
-    if (again := pd.DataFrame({"date": dates, "group": groups}).duplicated()).any():
-        row = int(again.argmax())
-        raise InputError(
-            f"{table.where(row)}: the date {texts[row]!r} is repeated; keep one of "
-            "its rows, or if each row is one transect's, name that column with --by"
-        )
     return dates
 
 
 def _by_date(table: Table, date: str, chosen: list[str] | None, what: str) -> pd.DataFrame:
     others = [name for name in table.names if name and name != date]
-    counts = [name for name in others if _COUNT_NAME.fullmatch(name)]
+    counts = [name for name in others if COUNTER_NAME.fullmatch(name)]
     numeric = [name for name in others if name not in counts and not table.is_text(name)]
     names = [table.require(name) for name in chosen or numeric]
     if not names:
@@ -62,20 +55,29 @@ def _by_date(table: Table, date: str, chosen: list[str] | None, what: str) -> pd
 def _positions(table: Table, options: argparse.Namespace) -> pd.DataFrame:
     date = _date_name(table, options.date and table.require(options.date))
     if not options.by:
-        return _by_date(table, date, options.value, "Transects")
+        positions = _by_date(table, date, options.value, "Transects")
+        if mostly_repeats(positions):
+            row = int(positions.index.duplicated().argmax())
+            raise InputError(
+                f"{table.where(row)}: the date {table.text(date)[row]!r} is repeated, as most are; "
+                "if each row is one transect's, name that column with --by, and else give each "
+                "date one row"
+            )
+        return positions
     if len(options.value or []) != 1:
         raise InputError("--by needs one --value, the column of the positions")
     names, values = table.text(options.by), table.numbers(options.value[0])
-    dates = _dates_in(table, date, names)
-    columns = {
-        names[rows[0]]: pd.Series(values[rows], dates[rows]) for rows in table.groups(options.by)
-    }
+    dates, groups = _dates_in(table, date), table.groups(options.by)
+    # A transect's second position on one date goes into a second row, which the fit averages.
+    repeats = pd.Series(values).groupby([dates, names]).cumcount()
+    index = pd.MultiIndex.from_arrays([dates, repeats])
+    columns = {names[rows[0]]: pd.Series(values[rows], index[rows]) for rows in groups}
     # Their order along the shore is that of the numbers in their names, or else the file's.
     numbers = {name: re.findall(r"(?:(?<!\w)-)?\d+(?:\.\d+)?", str(name)) for name in columns}
     if all(numbers.values()):
         columns = dict(sorted(columns.items(), key=lambda item: [*map(float, numbers[item[0]])]))
     tell(f"Transects: {listing(columns, 12)}, by {date!r}")
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns).droplevel(1)
 
 
 def _other_table(job: Job, path: Path) -> tuple[Table, str]:
@@ -101,7 +103,7 @@ def _covariates(job: Job) -> pd.DataFrame | None:
 
 def _forecast_dates(job: Job, surveys: pd.Index) -> pd.DatetimeIndex:
     if (options := job.options).at:
-        return _dates_in(*_other_table(job, options.at))
+        return _dates_in(*_other_table(job, options.at)).unique()
     last, end = surveys.max(), surveys.max() + (surveys.max() - surveys.min()) / 4
     if options.until:
         end = _dates.from_text(
@@ -134,6 +136,8 @@ def run(job: Job) -> None:
     table = forecast.to_frame()
     if options.line:
         line = options.line[0] if len(options.line) == 1 else options.line
+        if len(options.line) == positions.shape[1]:  # by name, as some may have been left out
+            line = dict(zip(positions.columns, options.line, strict=True))
         table["retreat_probability"] = (
             forecast.retreat_probability(line, landward=options.landward or "smaller")
             .to_numpy()

@@ -24,8 +24,8 @@ def _day_shown(day: float) -> str:
     return _dates.shown(_dates.date_of(math.floor(day)))
 
 
-def _by_day(given: Any) -> pd.DataFrame:
-    table = dated_table("covariates", given)
+def _by_day(given: Any, notes: _Notes) -> pd.DataFrame:
+    table = dated_table("covariates", given, notes)
     return table.groupby(whole_days(_dates.days_of(pd.DatetimeIndex(table.index)))).mean()
 
 
@@ -38,7 +38,7 @@ class Record:
 
     @classmethod
     def of(cls, given: Any, surveys: Floats, notes: _Notes) -> "Record":
-        table, (first, last) = _by_day(given), whole_days(surveys[[0, -1]])
+        table, (first, last) = _by_day(given, notes), whole_days(surveys[[0, -1]])
         if table.shape[1] > MOST_COLUMNS or np.ptp(table.index) > MOST_DAYS:
             raise InputError(
                 f"covariates are limited to {MOST_COLUMNS} columns and {MOST_DAYS:,} days"
@@ -91,7 +91,7 @@ class Record:
 
     def extended(self, given: Any, last_survey: float, last_date: float, notes: _Notes) -> "Record":
         """What the fit saw stays as it was."""
-        later, (start, end) = _by_day(given), whole_days(np.array([last_survey, last_date]))
+        later, (start, end) = _by_day(given, notes), whole_days(np.array([last_survey, last_date]))
         if len(absent := self.table.columns.difference(later.columns, sort=False)):
             raise InputError(f"the covariates lack the column {listing(absent)}, which the fit has")
         later = later.loc[start + 1 :, self.table.columns]

@@ -171,7 +171,8 @@ class ShorelineFit(Shown):
         surveys, residuals = self._surveys, self._surveys.polish.residuals
         if residuals.shape[1] < 3:
             raise InputError("the median polish of fewer than three transects leaves no residuals")
-        dates, places = np.nonzero(~np.isnan(residuals))
+        dates, columns = np.nonzero(~np.isnan(residuals))
+        places = surveys.places[columns]
         # The other axis is given the same step, so that tiles have about as many of either.
         step = surveys.interval if in_time else self.model.spacing
         sites = [surveys.days[dates], step * places] if in_time else [step * places, step * dates]
@@ -179,7 +180,7 @@ class ShorelineFit(Shown):
             lags = min(max(residuals.shape[not in_time] // 2, 2), 15)
             options["edges"] = step * np.r_[1e-6, np.arange(1.5, lags + 1)]
         coords = np.column_stack(sites)
-        return variogram(coords, residuals[dates, places], azimuth=90, tolerance=0, **options)
+        return variogram(coords, residuals[dates, columns], azimuth=90, tolerance=0, **options)
 
     def backtest(
         self, years: float | None = None, *, known_covariates: bool = True, **options: Any
@@ -199,15 +200,18 @@ class ShorelineFit(Shown):
         days, table = self._surveys.days, self._surveys.table
         held = np.ptp(days) / 4 if years is None else _inputs.number("years", years) * _dates.YEAR
         earlier, later = table[days <= days[-1] - held], table[days > days[-1] - held]
-        if len(later) == 0 or earlier.count().min() < FEWEST_SURVEYS:
+        if len(later) == 0 or earlier.count().max() < FEWEST_SURVEYS:
             raise InputError(
                 f"holding out {held / _dates.YEAR:.3g} of {np.ptp(days) / _dates.YEAR:.3g} years "
-                f"must leave a survey to score, and {FEWEST_SURVEYS} on each transect to fit"
+                f"must leave a survey to score, and {FEWEST_SURVEYS} on a transect to fit"
             )
         record, known = self._record, _inputs.flag("known_covariates", known_covariates)
         covariates = record and record.until(days[-1] if known else days[len(earlier) - 1])
         running = {name: options[name] for name in ("workers", "progress") if name in options}
-        forecast = self.model.fit(earlier, covariates, **running).forecast(later.index, **options)
+        refit = self.model.fit(earlier, covariates, **running)
+        forecast = refit.forecast(later.index, **options)
+        # A transect whose surveys began late has been left out of that fit.
+        earlier, later = earlier[forecast.value.columns], later[forecast.value.columns]
         (low, high), errors = forecast.interval, forecast.value - later
         covers, penalised = Level(forecast.confidence_level, "two-sided").scored(low, high, later)
         scores = pd.DataFrame(

@@ -77,7 +77,8 @@ class Shoreline:
         ----------
         positions
             A DataFrame by date, with one column a transect in their order along the shore, and NaN
-            where one was not surveyed.
+            where one was not surveyed. Rows of one date are averaged, and a transect with fewer
+            than 8 surveys is left out, each with a warning.
         covariates
             A DataFrame by date, such as waves or the result of `storm_covariates`, that spans the
             surveys. It can have any step; a row stands for the days since the row before it.

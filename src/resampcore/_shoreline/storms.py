@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates, _inputs
+from resampcore import _dates, _frames, _inputs
 from resampcore._inputs import Floats
 from resampcore._shoreline.surveys import dated_table
-from resampcore.errors import InputError
+from resampcore.errors import InputError, _Notes
 
 _GRAVITY, _DENSITY = 9.81, 1025
 
 
 def _series(name: str, given: Any) -> pd.Series:
     """Without its missing values."""
+    given = _frames.as_pandas(given)
     if not isinstance(given, pd.Series):
         raise InputError(f"{name} must be a Series with times as its index")
-    series = dated_table(name, given).iloc[:, 0].dropna()
+    series = dated_table(name, given, _Notes()).iloc[:, 0].dropna()
     if len(series) < 2:
         raise InputError(f"{name} needs at least two values")
     if name in ("height", "period") and (series < 0).any():
@@ -73,7 +74,7 @@ class _Spans:
             labels = pd.date_range(waves.index[0].normalize(), waves.index[-1].normalize())
             days = _dates.days_of(labels)
             return cls(labels, np.append(days, days[-1] + 1) - 1e-6)
-        labels = _dates.dates_of("dates", dates).sort_values()
+        labels = _dates.dates_of("dates", dates, may_repeat=True).unique().sort_values()
         days = _dates.days_of(labels)
         return cls(
             labels,

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates, _inputs
-from resampcore._inputs import Floats, listing
+from resampcore import _dates, _frames, _inputs
+from resampcore._inputs import Floats, Indices, listing
+from resampcore._shoreline import screening
 from resampcore.errors import InputError, _Notes
 
 FEWEST_SURVEYS = 8
 MOST_SURVEYS, MOST_TRANSECTS = 20_000, 2000
 
 
-def dated_table(name: str, given: Any) -> pd.DataFrame:
-    """Of floats, in order of date."""
+def _read_dated(name: str, given: Any) -> pd.DataFrame:
+    """Of floats, in order of date. A date may be repeated."""
+    given = _frames.by_date(given)
     if isinstance(given, pd.Series):
         given = given.to_frame(name if given.name is None else given.name)
     if not isinstance(given, pd.DataFrame) or given.shape[1] == 0:
@@ -25,11 +27,56 @@ def dated_table(name: str, given: Any) -> pd.DataFrame:
         raise InputError(
             f"{name} repeats the column {listing(given.columns[given.columns.duplicated()])}"
         )
-    dates = _dates.dates_of(f"the index of {name}", given.index)
+    dates = _dates.dates_of(f"the index of {name}", given.index, may_repeat=True)
     columns = [
         _inputs.floats(f"column {label!r} of {name}", column) for label, column in given.items()
     ]
-    return pd.DataFrame(np.column_stack(columns), dates, given.columns).sort_index()
+    return pd.DataFrame(np.column_stack(columns), dates, given.columns).sort_index(kind="stable")
+
+
+def mostly_repeats(table: pd.DataFrame) -> bool:
+    """Whether most dates have rows that differ, as when each row is one transect's."""
+    by_date = table.groupby(level=0)
+    return bool((by_date.max() > by_date.min()).any(axis=1).mean() > 0.5)
+
+
+def _with_repeats_averaged(name: str, table: pd.DataFrame, notes: _Notes) -> pd.DataFrame:
+    if table.index.is_unique:
+        return table
+    first = _dates.shown(table.index[table.index.duplicated()][0])
+    if mostly_repeats(table):
+        raise InputError(
+            f"most dates of {name} have several rows that differ, as {first} has; if each row is "
+            "one transect's, give each transect its own column, and else average the rows"
+        )
+    by_date = table.groupby(level=0)
+    notes.warn(
+        f"{(by_date.size() > 1).sum():,} date(s) of {name} are repeated, first {first}, and their "
+        "rows are averaged"
+    )
+    return by_date.mean()
+
+
+def dated_table(name: str, given: Any, notes: _Notes) -> pd.DataFrame:
+    """Of floats, with one row a date, in their order."""
+    return _with_repeats_averaged(name, _read_dated(name, given), notes)
+
+
+def _well_surveyed(table: pd.DataFrame, notes: _Notes) -> Indices:
+    """The numbers of the transects that have enough surveys to be fitted."""
+    counts = table.count()
+    few = counts[counts < FEWEST_SURVEYS]
+    if len(few) == len(counts):
+        raise InputError(
+            f"transect {listing(few.index)} has too few surveys: {few.max()}, where "
+            f"{FEWEST_SURVEYS} are needed; add surveys"
+        )
+    if len(few):
+        notes.warn(
+            f"left out the transect(s) {listing(few.index)}, for having fewer than "
+            f"{FEWEST_SURVEYS} surveys"
+        )
+    return np.flatnonzero(counts >= FEWEST_SURVEYS)
 
 
 def nearest_along_shore(table: Floats) -> Floats:
@@ -68,6 +115,7 @@ class Polish:
 @dataclass(frozen=True, eq=False)
 class Surveys:
     table: pd.DataFrame  # each date has a position
+    places: Indices  # of its transects along the shore, counting those that were left out
 
     @classmethod
     def of(cls, positions: Any, notes: _Notes) -> "Surveys":
@@ -77,20 +125,21 @@ class Surveys:
                 f"positions has {rows:,} dates and {columns:,} transects, past the limit of "
                 f"{MOST_SURVEYS:,} and {MOST_TRANSECTS:,}; thin them, or fit the coast in parts"
             )
-        table = dated_table("positions", positions)
-        if len(few := table.count()[table.count() < FEWEST_SURVEYS]):
-            raise InputError(
-                f"transect {listing(few.index)} has too few surveys: {few.iloc[0]}, where "
-                f"{FEWEST_SURVEYS} are needed; drop it, or add surveys"
-            )
+        table = screening.without_counters(_read_dated("positions", positions), notes)
+        table = _with_repeats_averaged("positions", table, notes)
+        places = _well_surveyed(table, notes)
+        table = table.iloc[:, places]
         if not (table.max() - table.min()).max() >= _inputs.SMALLEST_SPREAD:
             raise InputError("no transect's position ever changes, so there is nothing to fit")
+        screening.warn_of_other_quantities(table, notes)
+        screening.warn_of_wild_positions(table, notes)
         surveyed = table.notna().any(axis=1)
+        screening.warn_of_wild_dates(pd.DatetimeIndex(table.index[surveyed]), notes)
         if not surveyed.all():
             notes.add(f"{(~surveyed).sum():,} date(s) have no position, and are left out")
         if gaps := int(table[surveyed].isna().to_numpy().sum()):
             notes.add(f"{gaps:,} of {table[surveyed].size:,} positions are missing")
-        return cls(table[surveyed])
+        return cls(table[surveyed], places)
 
     @cached_property
     def days(self) -> Floats:

@@ -1,0 +1,137 @@
+"""Finds what does not belong in a table of positions: other columns, wild positions and dates."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from resampcore import _dates
+from resampcore._inputs import Floats, listing
+from resampcore.errors import _Notes
+
+COUNTER_NAME = re.compile(r"[fo]?id|index|no\.?|row|survey|year|month|day|doy", re.IGNORECASE)
+_UNNAMED = re.compile(r"(Unnamed: \d+|level_0)?")  # as pandas calls an index that became a column
+# What shoreline tools and surveyors write beside the positions.
+_OTHER_QUANTITY = re.compile(
+    r"(?<![a-z])(tides?|tidal|clouds?|cloudcover|(geo)?accuracy|uncertainty|rmse|slope|waves?|hs|tp"
+    r"|runup|surge|wind|(water|sea)[\W_]?level)(?![a-z])",
+    re.IGNORECASE,
+)
+_ODD_SPREAD = 5  # times more or less than the transects'
+_WILD = 10  # standard deviations of a position about its neighbours in time
+_WILD_GAP = 2  # times the span of all the other surveys
+_FEWEST_RISES, _MOST_NAMED = 12, 6
+
+
+def _counts(name: Hashable, column: pd.Series) -> bool:
+    """Whether a column numbers the rows, or repeats a part of their dates."""
+    values = column.dropna()
+    numbers, dates = values.to_numpy(), pd.DatetimeIndex(values.index)
+    if len(numbers) < 3 or (numbers != numbers.round()).any():
+        return False
+    if COUNTER_NAME.fullmatch(str(name)):
+        return True
+    steps = np.diff(np.sort(numbers))
+    if _UNNAMED.fullmatch(str(name)) and (steps > 0).all():
+        return True
+    parts = (dates.year, dates.month, dates.day, dates.day_of_year)
+    return bool((steps == 1).all()) or any(np.array_equal(numbers, part) for part in parts)
+
+
+def without_counters(table: pd.DataFrame, notes: _Notes) -> pd.DataFrame:
+    """The table without its row numbers and the like, unless it has nothing else."""
+    counts = np.array([_counts(name, column) for name, column in table.items()])
+    if counts.all() or not counts.any():
+        return table
+    notes.warn(
+        f"left out the column(s) {listing(table.columns[counts])}, which only count rows or dates "
+        "and are no transects"
+    )
+    return table.loc[:, ~counts]
+
+
+def _only_rises(column: pd.Series) -> bool:
+    """As the time does in another unit, such as decimal years. A surveyed position has noise."""
+    return column.dropna().is_monotonic_increasing and column.nunique() >= _FEWEST_RISES
+
+
+def warn_of_other_quantities(table: pd.DataFrame, notes: _Notes) -> None:
+    """They stay in the fit, because a transect can have an odd name, or lie along a sea wall."""
+    stems = [re.sub(r"[-\d.]+", "", str(name)) for name in table.columns]
+    sharing = Counter(stems)
+    # Transects are mostly numbered, so columns that differ only in a number are taken on trust.
+    is_alone = np.array([sharing[stem] == 1 for stem in stems])
+    is_odd = is_alone & np.array([bool(_OTHER_QUANTITY.search(stem)) for stem in stems])
+    usual = ~is_odd if is_alone.all() else ~is_alone
+    if not usual.any():
+        return
+    spreads = (table.quantile(0.9) - table.quantile(0.1)).to_numpy()
+    typical = np.quantile(spreads[usual], 0.5, method="higher")
+    is_odd |= is_alone & ((_ODD_SPREAD * spreads < typical) | (spreads > _ODD_SPREAD * typical))
+    is_clock = np.array([_only_rises(column) for _, column in table.items()])
+    is_odd |= is_alone & is_clock & ~is_clock.all()
+    if is_odd.any():
+        notes.warn(
+            f"the column(s) {listing(table.columns[is_odd])} are fitted as transects, but are "
+            "named or vary unlike the others; leave out any that hold something else, such as the "
+            "tide, since each column moves every transect's forecast"
+        )
+
+
+def _middle_of(first: Floats, second: Floats, third: Floats) -> Floats:
+    lower, upper = np.minimum(first, second), np.maximum(first, second)
+    return np.asarray(np.clip(third, lower, upper))
+
+
+def _departures(positions: Floats) -> tuple[Floats, float]:
+    """How far each position lies outside the levels before and after it, and their usual scatter.
+
+    A storm or a nourishment moves the level for some surveys, so it agrees with one of the two.
+    """
+    levels = _middle_of(positions[:-2], positions[1:-1], positions[2:])
+    # Near an end there is only one side, and it stands for both.
+    before = np.concatenate([levels[1:4], levels[:-1]])
+    after = np.concatenate([levels[1:], levels[-4:-1]])
+    outside = positions - np.clip(positions, np.minimum(before, after), np.maximum(before, after))
+    scatter = np.quantile(np.abs(positions - before), 0.75) / ndtri(0.875)
+    return np.abs(outside), float(scatter)
+
+
+def warn_of_wild_positions(table: pd.DataFrame, notes: _Notes) -> None:
+    """Each transect needs six positions, in order of date."""
+    positions = table.to_numpy()
+    departures, scatters = np.zeros(positions.shape), np.zeros(positions.shape[1])
+    for k, surveyed in enumerate(~np.isnan(positions.T)):
+        departures[surveyed, k], scatters[k] = _departures(positions[surveyed, k])
+    # Few or rounded positions can agree by chance, so no transect is held to less than is typical.
+    scatters = np.maximum(scatters, np.median(scatters))
+    sizes = departures / np.where(scatters > 0, scatters, np.inf)
+    rows, columns = np.nonzero(sizes > _WILD)
+    if len(rows) == 0:
+        return
+    worst = np.argsort(-sizes[rows, columns], kind="stable")[:_MOST_NAMED]
+    named = [
+        f"{positions[row, k]:g} on {_dates.shown(table.index[row])} at transect "
+        f"{listing([table.columns[k]])}"
+        for row, k in zip(rows[worst], columns[worst], strict=True)
+    ]
+    more = f" and {len(rows) - len(named):,} more" if len(rows) > len(named) else ""
+    notes.warn(
+        f"{len(rows):,} position(s) lie far from the surveys before and after them, which shifts "
+        f"and widens the forecasts and rates: {', '.join(named)}{more}; if they are errors, "
+        "correct them or mark them as missing"
+    )
+
+
+def warn_of_wild_dates(dates: pd.DatetimeIndex, notes: _Notes) -> None:
+    """A mistyped year, or a program's zero date, puts one survey far from all the others."""
+    days = _dates.days_of(dates)
+    for end, gap in ((0, days[1] - days[0]), (-1, days[-1] - days[-2])):
+        if gap > _WILD_GAP * (np.ptp(days) - gap):
+            notes.warn(
+                f"the survey of {_dates.shown(dates[end])} lies {gap / _dates.YEAR:.3g} years from "
+                "all the others, so it alone sets the trend; correct its date if that is an error"
+            )
