@@ -161,7 +161,13 @@ def test_one_line_works_with_each_method_and_scheme(options):
     assert table["value"].between(table["low"], table["high"], "neither").all()
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings(
+    "ignore:every replicate gives the same value",
+    "ignore:no correlation is resolved",
+    "ignore:no single row moves",
+    "ignore:the data hold hardly three",
+    "ignore:the lines widen or narrow",
+)
 @pytest.mark.parametrize(
     ("widths", "message"),
     [
@@ -200,3 +206,12 @@ def test_awkward_lines_get_a_warning_and_no_nan(widths, message):
 def test_errors(widths, options, message):
     with pytest.raises(rc.InputError, match=message):
         rc.roughness(widths, **options)
+
+
+@pytest.mark.parametrize("rise", [3, 4, 5, 6, 7, 8, 12, 100])
+@pytest.mark.parametrize("signs", [1, [[1], [-1]] * 4], ids=["tilt", "taper"])
+def test_the_warning_of_a_tilt_holds_at_every_larger_one(rise, signs):
+    tilted = LINES + np.multiply(signs, np.linspace(0, rise, 500))
+    with pytest.warns(rc.ResampcoreWarning) as caught:
+        rc.roughness(tilted, n_resamples=39, rng=0)
+    assert "the edges are tilted" in str(caught[0].message)

@@ -6,23 +6,30 @@ import numpy as np
 from scipy.special import chdtrc
 
 from resampcore._inputs import Floats
-from resampcore._roughness.estimator import EXPONENT, LENGTH, NOISE, VARIANCE, Design
+from resampcore._roughness.estimator import EXPONENT, LENGTH, NOISE, VARIANCE, Design, Increments
 from resampcore._roughness.lines import Lines
 from resampcore.errors import _Notes
-from resampcore.resampling._series import about_own_means, starts_of
 
 _ROUGHEST, _SMOOTHEST = 0.05, 1  # the core's bounds on the exponent
+_SHORT_LINE_ALLOWANCE = 8
 
 
-def _are_tilted(lines: Lines, variance: float, steps: float, exponent: float) -> bool:
-    """A line's slope, in units of its design, varies by at most the sum of the covariances."""
-    along = about_own_means(lines.positions.astype(float), lines.lengths)
-    sums, sizes = (
-        np.add.reduceat(np.nan_to_num(along * other), starts_of(lines.lengths))
-        for other in (lines.residuals, along)
-    )
-    total = 1 + 2 * variance / lines.unit**2 * steps * math.gamma(1 + 0.5 / exponent)
-    return bool(chdtrc(len(sums), (sums**2 / sizes).sum() / total) < 1e-4)
+def _are_tilted(lines: Lines) -> bool:
+    """Whether the lines' slopes are larger than their roughness explains.
+
+    That roughness is fitted without the slopes. With them it would grow with the tilt, and at some
+    point explain it.
+    """
+    level, tilt = lines.without_slopes()
+    if level is None:
+        return True
+    fit = Increments(Design.of(level, None), 1, None).estimate
+    # A line's slope, in units of its design, varies by at most the sum of the covariances.
+    reach = fit[LENGTH] * math.gamma(1 + 0.5 / fit[EXPONENT])
+    total = level.unit**2 + 2 * fit[VARIANCE] * reach
+    # Taking a slope out of a short line takes some of its slow roughness with it.
+    total *= 1 + _SHORT_LINE_ALLOWANCE * fit[LENGTH] / np.mean(lines.lengths)
+    return bool(chdtrc(len(lines.lengths), tilt / total) < 1e-4)
 
 
 def review_automatic_noise(estimate: Floats, fitted: bool, spacing: float, notes: _Notes) -> None:
@@ -37,6 +44,12 @@ def review_automatic_noise(estimate: Floats, fitted: bool, spacing: float, notes
 
 def review_fit(estimate: Floats, design: Design, spacing: float, notes: _Notes) -> None:
     steps, longest = estimate[LENGTH] / spacing, max(design.lines.lengths)
+    if _are_tilted(design.lines):
+        notes.warn(
+            "the lines widen or narrow more than their roughness explains, or the edges are "
+            "tilted, which raises the variance and the correlation length; remove the taper or "
+            "tilt first, by subtracting a straight line from each"
+        )
     if steps < 1 or estimate[VARIANCE] == 0 or not design.shows_correlation:
         notes.warn(
             "no correlation is resolved between neighbouring points, so the correlation length and "
@@ -51,11 +64,6 @@ def review_fit(estimate: Floats, design: Design, spacing: float, notes: _Notes) 
         notes.warn(
             "the increments do not level off well within the lines, so the variance and the "
             "correlation length are extrapolated; remove any taper or bow, or measure longer lines"
-        )
-    elif _are_tilted(design.lines, estimate[VARIANCE], steps, estimate[EXPONENT]):
-        notes.warn(
-            "the lines widen or narrow more than their roughness explains, which raises the "
-            "variance and the correlation length; remove the taper first"
         )
     if np.isclose(estimate[EXPONENT], [_ROUGHEST, _SMOOTHEST], rtol=1e-3).any():
         notes.add(f"the exponent is at its bound of {estimate[EXPONENT]:.2g}")

@@ -1,6 +1,6 @@
 """Measured lines, and their increments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -68,6 +68,27 @@ class Lines:
     @property
     def n_points(self) -> int:
         return int(np.isfinite(self.residuals).sum())
+
+    def without_slopes(self) -> tuple["Lines | None", float]:
+        """The lines about their straight fits, and the sum of squares that those fits explain.
+
+        There are no such lines if all are exactly straight.
+        """
+        starts, measured = starts_of(self.lengths), np.isfinite(self.residuals)
+
+        def by_line(terms: Floats) -> Floats:
+            return np.repeat(np.add.reduceat(np.where(measured, terms, 0), starts), self.lengths)
+
+        along = self.positions - by_line(self.positions.astype(float)) / by_line(
+            np.ones(len(measured))
+        )
+        fitted = along * by_line(along * self.residuals) / by_line(along**2)
+        rest = self.residuals - fitted
+        size = float(np.sqrt(np.nanmean(rest**2)))
+        explained = float(np.sum(fitted[measured] ** 2)) * self.unit**2
+        if size < 1e-9:
+            return None, explained
+        return replace(self, residuals=rest / size, unit=self.unit * size), explained
 
     def squared_increments(self, lag: int, residuals: Floats | None = None) -> Floats:
         """Each at its first point, and NaN where either is missing. Replicates can be stacked."""
