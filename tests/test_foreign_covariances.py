@@ -8,8 +8,6 @@ from numpy.testing import assert_allclose
 
 import resampcore as rc
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
-
 POINTS, VALUES = np.random.default_rng(0).random((40, 3)), np.random.default_rng(1).random(30)
 GIVEN = {"var": 2, "len_scale": 0.4, "nugget": 0.1}
 
@@ -83,3 +81,25 @@ def test_pykrige(name, dimension, options):
 def test_errors(convert, cause):
     with pytest.raises(rc.InputError, match=cause):
         convert()
+
+
+def on_pykriges_globe(model):
+    return pykrige.OrdinaryKriging(*POINTS[:30, :2].T, VALUES, model, coordinates_type="geographic")
+
+
+@pytest.mark.parametrize(
+    "model",
+    [gs.Exponential(latlon=True, **GIVEN | {"len_scale": 0.007}), gs.Exponential(dim=2, **GIVEN)],
+    ids=["radians", "degrees"],
+)
+def test_a_gstools_model_inside_a_geographic_pykrige_object(model):
+    peer, points = on_pykriges_globe(model), POINTS[:, :2]
+    found = kriged(rc.from_pykrige(peer), points, geographic=True)
+    assert_allclose(found, peer.execute("points", *points[30:].T), atol=1e-5)
+
+
+@pytest.mark.parametrize("geo_scale", [gs.KM_SCALE, gs.DEGREE_SCALE])
+def test_a_model_whose_unit_pykrige_ignores_is_refused(geo_scale):
+    model = gs.Exponential(latlon=True, geo_scale=geo_scale, len_scale=0.007 * geo_scale)
+    with pytest.raises(rc.InputError, match="pass the model itself to from_gstools"):
+        rc.from_pykrige(on_pykriges_globe(model))

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -8,15 +10,16 @@ from sklearn.preprocessing import OneHotEncoder
 from sklearn.utils.estimator_checks import check_estimator
 
 import resampcore as rc
+from resampcore import _engine
+from resampcore._engine import Run
 from resampcore.sklearn import KrigingRegressor
-
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 
 JURA, AXES = rc.datasets.jura(), ["Xloc", "Yloc"]
 KNOWN, NEW = JURA[:120], JURA[300:]
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.filterwarnings("ignore:the scale is at its upper bound")
 def test_scikit_learns_own_checks():
     statuses = [result["status"] for result in check_estimator(KrigingRegressor())]
     assert statuses.count("passed") > 40
@@ -71,3 +74,12 @@ def test_named_degrees_keep_their_note_and_odd_coords_are_refused():
     assert KrigingRegressor(coords=np.int64(0)).fit(sites, KNOWN["Cd"]).fit_.n_sites == len(sites)
     with pytest.raises(rc.InputError, match="coords has"):
         KrigingRegressor(coords=slice(2)).fit(sites, KNOWN["Cd"])
+
+
+@pytest.mark.parametrize(("n_jobs", "workers"), [(None, 1), (3, 3), (-1, 8), (-2, 7), (-20, 1)])
+def test_negative_jobs_count_back_from_all_cores(monkeypatch, n_jobs, workers):
+    asked = []
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.setattr(_engine, "Run", lambda count, *rest: asked.append(count) or Run(1, *rest))
+    KrigingRegressor(n_jobs=n_jobs).fit(KNOWN[AXES], KNOWN["Ni"])
+    assert asked[0] == workers

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from resampcore import _extras
+from resampcore._engine import available_cores
 from resampcore._inputs import Floats, choice, listing
 from resampcore._sites.globe import check_degrees
 from resampcore.covariance import Covariance, Exponential
@@ -55,7 +56,7 @@ class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     method, n_resamples
         Of the errors and intervals, as in `KrigingFit.predict`. Values alone need no resampling.
     n_jobs
-        Threads; by default one, and -1 for all cores.
+        Threads; by default one. As in joblib, -1 is all cores, -2 all but one, and so on.
 
     Attributes
     ----------
@@ -161,7 +162,10 @@ class KrigingRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     @property
     def _running(self) -> dict[str, Any]:
-        return {"workers": max(self.n_jobs or 1, -1), "progress": False}
+        workers = self.n_jobs or 1
+        if workers < 0:
+            workers = max(available_cores() + 1 + workers, 1)
+        return {"workers": workers, "progress": False}
 
     def _predict(self, X: ArrayLike, **options: Any) -> Prediction:
         check_is_fitted(self)

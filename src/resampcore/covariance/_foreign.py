@@ -18,6 +18,7 @@ from resampcore.covariance._families import Exponential, Gaussian, Matern, Spher
 from resampcore.errors import InputError
 
 Family = Callable[..., Covariance]
+_KM_A_DEGREE = math.radians(EARTH_RADIUS)
 
 
 def _hole_effect(x: Floats) -> Floats:
@@ -77,7 +78,11 @@ def from_gstools(model: Any) -> Covariance:
     if model.temporal or model.dim > 3:
         raise InputError("a model with a time axis, or over three dimensions, has no counterpart")
     stretch = np.eye(1) if model.latlon else model.isometrize(np.eye(model.dim))
-    unit = EARTH_RADIUS / model.geo_scale if model.latlon else 1
+    return _converted(model, stretch, EARTH_RADIUS / model.geo_scale if model.latlon else 1)
+
+
+def _converted(model: Any, stretch: Floats, unit: float) -> Covariance:
+    """A GSTools model whose lengths are in a unit that is `unit` times ours."""
     parts, nugget = list[Covariance](), model.nugget
     for part in getattr(model, "models", [model]):
         family, factor = _family_of(part)
@@ -116,6 +121,21 @@ def _stretch_of(kriging: Any) -> Floats:
     return np.asarray(np.diag(scalings) @ turn[: len(scalings), : len(scalings)])
 
 
+def _on_pykriges_globe(model: Any) -> Covariance:
+    """A GSTools model as a geographic PyKrige object uses it, which hands it lags in degrees."""
+    if not model.latlon:
+        return _converted(model, np.eye(1), _KM_A_DEGREE)
+    lags = np.linspace(0, min(3 * model.len_scale / model.geo_scale, math.pi), 9)  # in radians
+    as_used = model.pykrige_vario(r=np.degrees(lags))
+    if not np.allclose(as_used, model.vario_yadrenko(model.geo_scale * lags), rtol=1e-6, atol=0):
+        raise InputError(
+            f"the GSTools model has geo_scale={model.geo_scale:g}, but PyKrige takes its length of "
+            f"{model.len_scale:g} as radians, so the two mean different covariances; pass the "
+            "model itself to from_gstools for the one that it states"
+        )
+    return from_gstools(model)
+
+
 def from_pykrige(model: Any, parameters: Any = None) -> Covariance:
     """The same covariance as a PyKrige object's; or as a model's name with its `parameters`.
 
@@ -128,11 +148,11 @@ def from_pykrige(model: Any, parameters: Any = None) -> Covariance:
     if isinstance(model, str):
         name, stretch, unit = model, np.eye(1), 1.0
     elif hasattr(model, "variogram_model_parameters") and parameters is None:
-        if model.variogram_model == "custom" and getattr(model, "model", None) is not None:
-            return from_gstools(model.model)
-        name, stretch = model.variogram_model, _stretch_of(model)
         in_degrees = getattr(model, "coordinates_type", None) == "geographic"
-        unit = math.radians(EARTH_RADIUS) if in_degrees else 1
+        if model.variogram_model == "custom" and getattr(model, "model", None) is not None:
+            return _on_pykriges_globe(model.model) if in_degrees else from_gstools(model.model)
+        name, stretch = model.variogram_model, _stretch_of(model)
+        unit = _KM_A_DEGREE if in_degrees else 1
     else:
         raise InputError("from_pykrige takes a PyKrige object, or a model's name and parameters")
     if name in ("linear", "power"):
