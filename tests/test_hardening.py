@@ -1,19 +1,24 @@
 """Forks, signals, threads and a lack of memory."""
 
+import ctypes
+import json
 import multiprocessing
 import subprocess
 import sys
 import textwrap
+import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from scipy import LowLevelCallable
 
 import resampcore as rc
+from resampcore import _blas, _core
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's /proc")
 
@@ -47,6 +52,7 @@ def output_of(script):
     return subprocess.check_output(command, text=True, timeout=100)
 
 
+@pytest.mark.filterwarnings("ignore:the band at lag")
 def test_python_threads_may_call_at_once():
     with ThreadPoolExecutor(4) as pool:
         assert_array_equal(list(pool.map(one_of_each_job, range(4))), [one_of_each_job()] * 4)
@@ -54,6 +60,7 @@ def test_python_threads_may_call_at_once():
 
 @posix_only
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.filterwarnings("ignore:the band at lag")
 def test_a_child_forked_after_parallel_work_gives_the_same_answer():
     expected = one_of_each_job()
     with multiprocessing.get_context("fork").Pool(1) as pool:
@@ -64,8 +71,80 @@ def test_a_child_forked_after_parallel_work_gives_the_same_answer():
 @posix_only
 def test_ctrl_c_interrupts_each_long_loop_and_leaves_the_library_usable():
     script = Path(__file__).with_name("long_calls.py")
-    lines = subprocess.check_output([sys.executable, script], text=True, timeout=120).splitlines()
-    assert (len(lines), lines[-1]) == (20, "3.0")
+    found = json.loads(subprocess.check_output([sys.executable, script], text=True, timeout=120))
+    assert (len(found["shares"]), found["mean"]) == (19, 3)
+    for name, shares in found["shares"].items():
+        # Some count their preparation as a tenth. None may report again after the interrupt.
+        assert len(shares) <= 1, name
+        assert max(shares, default=0) < 0.25, name
+
+
+class CtrlC:
+    """Presses the key at the tenth step of some work, and counts the steps that follow."""
+
+    # The core listens every 0.1 s, in which each worker can take two of the slowed steps.
+    MOST_STEPS_AFTER = 30
+
+    def __init__(self):
+        self.steps_after = -10
+
+    def step(self):
+        self.steps_after += 1
+        if self.steps_after > 0:
+            time.sleep(0.05)
+
+    def progress(self, share):
+        if self.steps_after >= 0:
+            raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("options", [{}, {"coords": SITES}], ids=["blocks", "tiles"])
+def test_no_worker_goes_on_with_its_replicates_after_ctrl_c(options, workers):
+    key = CtrlC()
+
+    @ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(ctypes.c_double), ctypes.c_size_t)
+    def statistic(values, count):
+        key.step()
+        return values[0]
+
+    with pytest.raises(KeyboardInterrupt):
+        rc.bootstrap(
+            VALUES, statistic, n_resamples=999, workers=workers, progress=key.progress, **options
+        )
+    assert 0 <= key.steps_after <= key.MOST_STEPS_AFTER
+
+
+@pytest.mark.parametrize("job", ["fit", "refits", "map"])
+def test_kriging_does_not_go_on_with_its_matrix_products_after_ctrl_c(job):
+    key, scipys = CtrlC(), LowLevelCallable(_blas.scipy_dgemm())
+    address_of = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+        ("PyCapsule_GetPointer", ctypes.pythonapi)
+    )
+    signature = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 13)
+    dgemm = signature(address_of(scipys.function, scipys.signature.encode()))
+
+    @signature
+    def counted(*arguments):
+        key.step()
+        dgemm(*arguments)
+
+    rng = np.random.default_rng(0)
+    sites, targets = rng.random((400, 2)), rng.random((50_000, 2))
+    values = np.sin(6 * sites[:, 0]) + 0.3 * rng.standard_normal(400)
+    fit = rc.Kriging().fit(sites[:200], values[:200])
+    call = {  # each takes hundreds of products
+        "fit": partial(rc.Kriging(rc.Matern()).fit, sites, values),
+        "refits": partial(fit.predict, targets[:1], refit="exact"),
+        "map": partial(fit.predict, targets),
+    }[job]
+    _core.use_dgemm(tuple.__getitem__(LowLevelCallable(counted), 0))
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            call(workers=2, progress=key.progress)
+    finally:
+        _core.use_dgemm(scipys.function)
+    assert 0 <= key.steps_after <= key.MOST_STEPS_AFTER
 
 
 @linux_only
