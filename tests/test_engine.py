@@ -32,7 +32,6 @@ def test_scipy_lends_its_matrix_product():
     assert _blas.scipy_dgemm() is not None
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 @pytest.mark.parametrize(
     ("model", "options"),
     [

@@ -62,7 +62,6 @@ def test_rows_that_are_left_out_are_gaps_and_an_empty_column_is_named(on_file):
     assert "hold no numbers: 'e'" in err
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 def test_options_reach_the_fit_and_the_curve_is_written(on_file):
     options = "--noise-floor 0.01 --max-lag 6 --bootstrap glued --block-length 25 --curve curve.csv"
     _, out, _ = on_file("roughness", csv(PLACED), *options.split())

@@ -7,12 +7,9 @@ from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
-import pytest
 from numpy.testing import assert_allclose
 
 import resampcore as rc
-
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 
 
 def output_of(*command):

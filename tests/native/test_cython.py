@@ -16,8 +16,6 @@ from scipy.signal import lfilter
 
 import resampcore as rc
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
-
 HERE = Path(__file__).parent
 SERIES = lfilter([1], [1, -0.6], np.random.default_rng(0).standard_normal(60))
 
@@ -46,6 +44,7 @@ def test_the_robust_level_is_the_root_of_its_equation(own):
     assert_allclose(found.bootstrap_distribution, wanted.bootstrap_distribution, atol=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:one or two rows make up")
 def test_statistics_give_the_results_of_their_python_twins(own):
     for data, compiled, twin in [
         (SERIES, own.mean_deviation, lambda x: np.abs(x - x.mean()).mean()),
@@ -62,6 +61,11 @@ def test_statistics_give_the_results_of_their_python_twins(own):
         assert_allclose(two.confidence_interval, wanted.confidence_interval, 1e-7)
 
 
+@pytest.mark.filterwarnings(
+    "ignore:9 replicates are too few",
+    "ignore:one or two rows make up",
+    "ignore:the replicates are off",
+)
 def test_the_selector_and_the_resamplers_are_pythons(own):
     assert own.block_length(SERIES) == own.from_python(SERIES) == rc.block_length(SERIES)
     assert_array_equal(own.taper_weights(5, 23), rc.TaperedBlocks(5).weights(23))

@@ -26,7 +26,16 @@ def test_a_constant_series_has_no_width_and_says_so(statistic, method):
     assert result.standard_error == 0
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings(
+    "ignore:a limit lies far outside",
+    "ignore:every replicate gives the same value",
+    "ignore:fewer than 5 of the 4 values",
+    "ignore:no single row moves",
+    "ignore:one or two rows make up",
+    "ignore:the data hold hardly three",
+    "ignore:the replicates are off",
+    "ignore:the statistic is NaN or infinite on",
+)
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("scheme", oracle.SCHEMES)
 @pytest.mark.parametrize(
@@ -55,7 +64,7 @@ def test_failed_replicates_are_counted(method):
     assert np.isfinite([*result.confidence_interval, result.standard_error, result.bias]).all()
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:dropped 1 of 200 rows")
 def test_a_function_that_cannot_take_ragged_runs_is_told_why():
     with pytest.raises(ValueError, match="gets a list of them"):
         rc.bootstrap([X, np.r_[X[1:], np.nan]], np.mean, replicated=True, **QUICK)
@@ -66,7 +75,7 @@ def test_a_statistic_that_fails_on_every_replicate_is_an_error():
         rc.bootstrap(X, lambda x: 0 if (x == X).all() else np.nan, **QUICK)
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:one or two rows make up")
 @pytest.mark.parametrize(
     ("data", "statistic", "options", "message"),
     [

@@ -12,8 +12,6 @@ from scipy import LowLevelCallable
 import resampcore as rc
 from resampcore.resampling._intervals import METHODS
 
-pytestmark = pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
-
 DOUBLES = POINTER(c_double)
 RNG = np.random.default_rng(0)
 SERIES, IMAGE, SITES = RNG.normal(size=60), RNG.normal(size=(12, 14)), RNG.random((60, 2))
@@ -51,6 +49,9 @@ SECOND = LowLevelCallable(spread_of_column, ctypes.cast(ctypes.pointer(COLUMN), 
         ((SERIES, SERIES**2), SECOND, lambda x, y: y.std(), {"coords": SITES}),
     ],
     ids=["series", "bare", "runs", "table", "cells", "image", "sites"],
+)
+@pytest.mark.filterwarnings(
+    "ignore:one or two rows make up", "ignore:the function takes no `weights`"
 )
 def test_it_gives_the_result_of_its_python_twin(data, compiled, twin, options, method):
     options = options | {"method": method, "n_resamples": 59, "rng": 0, "workers": 2}

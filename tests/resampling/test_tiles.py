@@ -148,7 +148,7 @@ def test_what_is_left_out_follows_the_data():
     assert noise.smoothing.amount == 0 < field.smoothing.amount  # white noise has no seams
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:the replicates are off")
 @pytest.mark.parametrize("scale", [0.01, 2.1, 6.4])
 def test_the_default_covers_the_mean(scale):
     trials = 150
@@ -169,7 +169,6 @@ def test_the_default_covers_the_mean(scale):
     assert np.median(high - low) < 1.7 * exact
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
 def test_the_error_allows_for_a_densely_sampled_spot():
     rng = np.random.default_rng(0)
     sites = np.vstack([100 * rng.random((100, 2)), rng.normal(50, 1, (200, 2))])
@@ -195,7 +194,7 @@ def test_a_function_whose_influence_is_batched_gets_the_compiled_interval(method
     )
 
 
-@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.filterwarnings("ignore:the data hold hardly three")
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "coords",
