@@ -3,6 +3,7 @@
 #include "prediction/fit_cautions.hpp"
 #include "prediction/held_level.hpp"
 #include "prediction/predict.hpp"
+#include "prediction/predictive.hpp"
 
 namespace resampcore::core::bindings {
 namespace {
@@ -26,6 +27,24 @@ auto note_unsupported(const Fitted& fitted, const Array& centres, const Array& m
                          view(trends).subspan(i * terms, terms), found);
   }
   return notes_of([&](Notes& notes) { fitted.support.tell(found, Correction::none, notes); });
+}
+
+// Puts a question to the distribution behind the columns of a prediction.
+template <Numbers (Predictive::*Question)(Column) const>
+auto ask(const py::dict& columns, const Scale& scale, const Level& level, const Array& argument) {
+  PredictionView spans;
+  py::list held;
+  for_columns(
+      [&]<class Entry>(const char* name, std::span<const Entry>& span) {
+        if (!columns.contains(name)) return;
+        const auto array = columns[name].cast<py::array_t<Entry, py::array::c_style>>();
+        held.append(array);
+        span = {array.data(), static_cast<std::size_t>(array.size())};
+      },
+      spans);
+  return to_array(without_gil(1, py::none(), [&](const Run&) {
+    return (Predictive(spans, scale, level).*Question)(view(argument));
+  }));
 }
 
 void bind_fitting(py::module_& module) {
@@ -173,22 +192,8 @@ void bind_prediction(py::module_& module) {
     }));
   });
 
-  module.def("exceedance", [](const py::dict& columns, const Scale& scale, const Level& level,
-                              const Array& thresholds) {
-    PredictionView spans;
-    py::list held;
-    for_columns(
-        [&]<class Entry>(const char* name, std::span<const Entry>& span) {
-          if (!columns.contains(name)) return;
-          const auto array = columns[name].cast<py::array_t<Entry, py::array::c_style>>();
-          held.append(array);
-          span = {array.data(), static_cast<std::size_t>(array.size())};
-        },
-        spans);
-    return to_array(without_gil(1, py::none(), [&](const Run&) {
-      return exceedance(spans, scale, level, view(thresholds));
-    }));
-  });
+  module.def("exceedance", &ask<&Predictive::exceedance>);
+  module.def("quantile", &ask<&Predictive::quantile>);
 }
 
 }  // namespace resampcore::core::bindings

@@ -81,7 +81,6 @@ add_library(resampcore STATIC
   prediction/averages.cpp
   prediction/cell_field.cpp
   prediction/corrections.cpp
-  prediction/exceedance.cpp
   prediction/fit_cautions.cpp
   prediction/fitting.cpp
   prediction/held_level.cpp
@@ -89,6 +88,7 @@ add_library(resampcore STATIC
   prediction/normal_targets.cpp
   prediction/power.cpp
   prediction/predict.cpp
+  prediction/predictive.cpp
   prediction/request.cpp
   prediction/roots.cpp
   prediction/support.cpp

@@ -381,6 +381,9 @@ def bootstrap_mspes(
 def exceedance(
     columns: dict[str, NDArray[Any]], scale: Scale, level: Level, thresholds: _Floats, /
 ) -> _Floats: ...
+def quantile(
+    columns: dict[str, NDArray[Any]], scale: Scale, level: Level, probabilities: _Floats, /
+) -> _Floats: ...
 
 class Level:
     def __init__(self, confidence_level: float, alternative: Alternative, /) -> None: ...

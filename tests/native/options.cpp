@@ -21,6 +21,7 @@ void show(const std::string& name, const rc::Prediction& found) {
   show(name, found.interval, found.standard_error);
   ::show(name + " value", found.value);
   ::show(name + " exceedance", found.exceedance(500));
+  ::show(name + " quantile", found.quantile(0.3));
 }
 
 void show(const std::string& name, const rc::BootstrapResult& found) {

@@ -79,6 +79,7 @@ def kriging_options(meuse):
     }.items():
         found[name] = [*each.interval, each.standard_error]
         found |= {f"{name} value": each.value, f"{name} exceedance": each.exceedance(500)}
+        found[f"{name} quantile"] = each.quantile(0.3)
     return found
 
 

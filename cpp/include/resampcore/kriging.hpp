@@ -52,6 +52,9 @@ class Prediction {
   // that gave the interval.
   std::vector<double> exceedance(double threshold) const;
   std::vector<double> exceedance(std::span<const double> thresholds) const;
+  // The number that each target stays below with the probability, or its own, under the same.
+  std::vector<double> quantile(double probability) const;
+  std::vector<double> quantile(std::span<const double> probabilities) const;
 
  private:
   friend class KrigingFit;

@@ -3,6 +3,7 @@
 #include "api/call.hpp"
 #include "api/states.hpp"
 #include "engine/random.hpp"
+#include "prediction/predictive.hpp"
 
 namespace resampcore {
 
@@ -43,6 +44,14 @@ Numbers average_trend(const core::TargetChunk& chunk, std::size_t terms) {
     }
   }
   return averages;
+}
+
+core::Predictive predictive_of(const PredictedDistribution* distribution) {
+  require(distribution != nullptr, "this Prediction does not come from predict");
+  core::PredictionView view;
+  core::for_columns([](const char*, auto& span, const auto& column) { span = column; }, view,
+                    distribution->columns);
+  return {view, distribution->scale, distribution->level};
 }
 
 }  // namespace
@@ -136,11 +145,15 @@ std::vector<double> Prediction::exceedance(double threshold) const {
 }
 
 std::vector<double> Prediction::exceedance(std::span<const double> thresholds) const {
-  require(distribution_ != nullptr, "this Prediction does not come from predict");
-  core::PredictionView view;
-  core::for_columns([](const char*, auto& span, const auto& column) { span = column; }, view,
-                    distribution_->columns);
-  return core::exceedance(view, distribution_->scale, distribution_->level, thresholds);
+  return predictive_of(distribution_.get()).exceedance(thresholds);
+}
+
+std::vector<double> Prediction::quantile(double probability) const {
+  return quantile(std::span(&probability, 1));
+}
+
+std::vector<double> Prediction::quantile(std::span<const double> probabilities) const {
+  return predictive_of(distribution_.get()).quantile(probabilities);
 }
 
 }  // namespace resampcore

@@ -95,8 +95,4 @@ struct Predicted {
 // Fills in the medians and the intervals from the quantiles.
 void read_intervals(const Level& level, PredictionColumns& columns);
 
-// The probability that each target exceeds its threshold, or the one threshold.
-Numbers exceedance(const PredictionView& columns, const Scale& scale, const Level& level,
-                   Column thresholds);
-
 }  // namespace resampcore::core

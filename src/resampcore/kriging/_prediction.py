@@ -129,9 +129,20 @@ class Prediction(Shown):
 
         It comes from the same distribution as `interval`.
         """
-        limit = self._locations.thresholds(threshold)
+        limit = self._locations.one_or_each("threshold", threshold)
         level = Level(self.confidence_level, self.alternative)
         return _core.exceedance(self._core_columns, self._scale.core, level.core, limit)
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        """The number that each target stays below with `probability`: one, or one a target.
+
+        It is the inverse of `exceedance`, and comes from the same distribution as `interval`. A
+        two-sided interval is centred on the prediction. Where a small survey leaves that
+        distribution lopsided, the interval's two tails sum to the right probability, but differ.
+        """
+        chance = self._locations.one_or_each("probability", probability)
+        level = Level(self.confidence_level, self.alternative)
+        return _core.quantile(self._core_columns, self._scale.core, level.core, chance)
 
     def _columns(self, threshold: ArrayLike | None = None) -> dict[str, Floats]:
         return {

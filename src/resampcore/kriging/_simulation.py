@@ -86,7 +86,7 @@ class Simulation(Shown):
 
     def exceedance(self, threshold: ArrayLike) -> Floats:
         """The share of the fields that exceed `threshold`, one number or one a target, at each."""
-        limit = self._locations.thresholds(threshold)
+        limit = self._locations.one_or_each("threshold", threshold)
         missing = np.isnan(self.values[0]) | np.isnan(limit)
         return np.where(missing, np.nan, (self.values > limit).mean(axis=0))
 

@@ -49,16 +49,17 @@ class Locations:
     def n_masked(self) -> int:
         return 0 if self.mask is None else int((~self.mask).sum())
 
-    def thresholds(self, given: Any) -> Floats:
-        """One number, or one for each target."""
-        given = _inputs.aligned("threshold", given, self.index, "the targets")
-        limit = _inputs.floats("threshold", given, np.inf)
-        if limit.shape not in ((), (len(self.source),)):
+    def one_or_each(self, name: str, given: Any) -> Floats:
+        """An argument that is one number, or one for each target."""
+        numbers = _inputs.floats(
+            name, _inputs.aligned(name, given, self.index, "the targets"), np.inf
+        )
+        if numbers.shape not in ((), (len(self.source),)):
             raise InputError(
-                f"threshold must be one number, or one for each of the {len(self.source)} targets, "
-                f"but its shape is {limit.shape}"
+                f"{name} must be one number, or one for each of the {len(self.source)} targets, "
+                f"but its shape is {numbers.shape}"
             )
-        return limit
+        return numbers
 
     def layer(self, columns: Mapping[str, Floats]) -> Layer:
         grid = self.source if isinstance(self.source, Grid) else None
