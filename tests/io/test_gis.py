@@ -199,7 +199,6 @@ def on_the_date_line(blocks):
 
 
 @pytest.mark.parametrize("turn", [0, -360])
-@pytest.mark.filterwarnings("ignore:all the targets lie far outside")
 def test_geojson_cuts_a_polygon_at_the_date_line(turn, tmp_path):
     def holed(west, east, hole):
         return shapely.box(west, 0, east, 2) - shapely.box(hole - 0.5, 0.5, hole + 0.5, 1.5)

@@ -101,17 +101,17 @@ def test_an_open_end_a_known_mean_and_a_textbooks_few_sites_are_not_far(survey):
 def test_the_count_of_far_answers_travels_between_processes():
     fit = rc.Kriging(GIVEN, trend="linear").fit(ROAD, np.log(LEAD))
     request = _core.PredictionRequest(
-        fit._fitted,
+        fit._state.core,
         _core.KrigingMethod.plugin,
         rc._level.Level(0.95, "two-sided").core,
         None,
         Plan.of("parametric", "none", 9, 0).options(),
         False,
     )
-    chunk = next(fit._targets(BESIDE_THE_ROAD, None).chunks(9, 1))
-    tally = _core.predict_chunk(fit._fitted, request, None, chunk.core(), (), None, 1, None)[1]
-    told = pickle.loads(pickle.dumps(tally)).tell(fit._fitted, request)
-    assert told == tally.tell(fit._fitted, request)
+    chunk = next(fit._state.targets(BESIDE_THE_ROAD, None).chunks(9, 1))
+    tally = _core.predict_chunk(fit._state.core, request, None, chunk.core(), (), None, 1, None)[1]
+    told = pickle.loads(pickle.dumps(tally)).tell(fit._state.core, request)
+    assert told == tally.tell(fit._state.core, request)
     assert "at 2 target(s) a value or limit is far" in told[-1][0]
 
 
@@ -153,15 +153,17 @@ def test_a_replicate_that_cannot_be_refitted_is_counted_and_keeps_the_fit(fit):
     plan, notes = Plan.of("parametric", "exact", 39, 0), _Notes(quiet=True)
 
     def with_two_failures(route):
-        rows = _core.KrigingBootstrap.estimate_rows(fit._system, plan.options(), route, 0, 39, 1)
+        rows = _core.KrigingBootstrap.estimate_rows(
+            fit._state.system, plan.options(), route, 0, 39, 1
+        )
         rows = rows.reshape(39, -1)
         rows[[4, 9]] = np.nan
         return rows.ravel()
 
     with _engine.running("Refitting", 1, False) as run:
-        replicates = plan.run(fit._system, run, notes, with_two_failures)[0]
+        replicates = plan.run(fit._state.system, run, notes, with_two_failures)[0]
     assert notes.warnings[0].startswith("2 replicate(s) could not be refitted")
-    kept = fit._survey.covariance._completed(replicates.parameters()[4])
+    kept = fit._state.survey.covariance._completed(replicates.parameters()[4])
     for name in ("partial_sill", "scale", "nugget"):
         assert getattr(kept, name) == pytest.approx(getattr(fit.covariance, name), rel=1e-6)
 

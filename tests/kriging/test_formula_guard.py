@@ -87,7 +87,7 @@ ORDINARY = [
 
 @pytest.mark.parametrize("trend", ORDINARY)
 def test_an_ordinary_formula_loads_and_gives_the_columns_of_formulaic(trend, file_with):
-    columns = rc.load(file_with(trend))._survey.trend.columns
+    columns = rc.load(file_with(trend))._state.survey.trend.columns
     table = pd.concat([SITES, COVARIATES], axis=1).astype({"kind": object})
     expected = formulaic.model_matrix(trend, table, context={"sqrt": np.sqrt})
     assert list(columns.names) == list(expected.columns)

@@ -44,9 +44,9 @@ def test_the_likelihood_is_the_product_of_the_conditionals(model, backend):
     errors = np.linspace(0, 0.3, 150)
     sites, values = oracle.field(model, 150, seed=0, error_variance=errors)
     fit = rc.Kriging(model, trend=0, neighbors=9).fit(sites, values, error_variance=errors)
-    rows = fit._survey.rows
+    rows = fit._state.survey.rows
     matrix, z, total = oracle.covariance_matrix(model, sites[rows], errors[rows]), values[rows], 0
-    for site, near in enumerate(fit._survey.neighbours):
+    for site, near in enumerate(fit._state.survey.neighbours):
         near = near[near >= 0]
         weights = np.linalg.solve(matrix[np.ix_(near, near)], matrix[near, site])
         variance = matrix[site, site] - weights @ matrix[near, site]
@@ -155,7 +155,7 @@ def test_its_estimates_maximise_its_likelihood(large):
     for name in ("partial_sill", "scale", "nugget"):
         for factor in (0.98, 1.02):
             moved = replace(fit.covariance, **{name: factor * getattr(fit.covariance, name)})
-            assert fit._under(moved, 2).log_likelihood < fit.log_likelihood
+            assert fit._state.system_under(moved, 2).log_likelihood < fit.log_likelihood
 
 
 def test_a_lattice_gives_the_same_in_other_units():

@@ -117,7 +117,7 @@ def test_error_variances_and_merged_rows_are_kept(tmp_path, survey):
 def test_labels_in_any_time_zone_can_be_loaded(zone, tmp_path, survey):
     times = pd.date_range("2020", periods=len(survey[1]), tz=zone)
     rc.Kriging().fit(pd.DataFrame(survey[0], times), survey[1]).save(tmp_path / "fit")
-    assert list(rc.load(tmp_path / "fit")._survey.source.labels) == list(times)
+    assert list(rc.load(tmp_path / "fit")._state.survey.source.labels) == list(times)
 
 
 def test_an_own_transform_is_asked_for_and_checked(tmp_path):

@@ -71,7 +71,7 @@ def _source(job: Job) -> tuple[Setting, Callable[[], KrigingFit]]:
     if job.options.file.suffix.lower() == ".rc" or _archive.is_archive(job.options.file):
         check_no_model(job.options)
         fit = load(job.options.file)
-        survey, legend = fit._survey, fit._survey.legend
+        survey, legend = fit._state.survey, fit._state.survey.legend
         coords = pd.DataFrame(survey.coordinates, columns=list(map(str, survey.axes)))
         crs = _crs.common(legend.crs, _crs.text_of(job.options.crs), "--crs", "leave it out")
         if crs and not legend.crs and _crs.is_geographic(crs):

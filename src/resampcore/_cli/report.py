@@ -87,7 +87,7 @@ def _model(fit: KrigingFit, parameters: pd.DataFrame | None) -> list[str]:
 
 def _draw_variogram(job: Job, fit: KrigingFit, ax: object) -> None:
     """Of the residuals on the model's scale. Too few sites leave the panel out."""
-    survey, step = fit._survey, -(-fit.n_sites // _MOST_SITES_FOR_VARIOGRAM)
+    survey, step = fit._state.survey, -(-fit.n_sites // _MOST_SITES_FOR_VARIOGRAM)
     residuals = survey.values - survey.basis @ (survey.basis.T @ survey.values)
     values = pd.Series(
         residuals[::step], name="the residuals" + bool(fit.transform) * ", transformed"

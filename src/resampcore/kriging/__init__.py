@@ -1,11 +1,9 @@
 """Kriging with intervals that carry the uncertainty of the fitted covariance."""
 
-from resampcore.kriging._fit import KrigingFit
-from resampcore.kriging._model import Kriging
+from resampcore.kriging._model import Kriging, KrigingFit, load
 from resampcore.kriging._prediction import Prediction
 from resampcore.kriging._selection import Selection, select
 from resampcore.kriging._simulation import Simulation
-from resampcore.kriging._storage import load
 from resampcore.kriging._validation import CrossValidation
 
 __all__ = [

@@ -68,12 +68,6 @@ def warn_if_transposed(given: Any, targets: Targets, notes: _Notes) -> None:
         )
 
 
-def review_targets(given: Any, targets: Targets, notes: _Notes) -> None:
-    """`given` is what the user passed for the targets."""
-    warn_if_transposed(given, targets, notes)
-    warn_if_far(targets, notes)
-
-
 def note_mspe(
     fitted: _core.Fitted,
     survey: Survey,

@@ -5,7 +5,6 @@ Matrices have a row a target and a column a field.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky
@@ -16,10 +15,8 @@ from resampcore._inputs import Floats
 from resampcore._sites import nearest
 from resampcore.covariance import Covariance
 from resampcore.kriging._neighbours import USUAL_NEIGHBOURS
+from resampcore.kriging._state import FitState
 from resampcore.kriging._targets import Chunk
-
-if TYPE_CHECKING:
-    from resampcore.kriging._fit import KrigingFit
 
 MOST_EXACT_TARGETS = 1000
 _DATA_NEIGHBOURS, _DATA_NEIGHBOURS_OF_A_MAP = 20, 2 * USUAL_NEIGHBOURS
@@ -43,7 +40,7 @@ def square_root(covariance: Floats) -> Floats:
 
 
 class ExactFields:
-    def __init__(self, fit: "KrigingFit", targets: Chunk, conditional: bool) -> None:
+    def __init__(self, fit: FitState, targets: Chunk, conditional: bool) -> None:
         self._targets, self._conditional, self._fit = targets, conditional, fit
 
     def draw(
@@ -56,19 +53,19 @@ class ExactFields:
             field, trend, _ = model.system.error_covariance(targets.core())
             return mean, square_root(field + trend + jitter) @ innovations
         covariance = sill * model.covariance._at_lags(targets.places[:, None] - targets.places)
-        mean = self._fit._survey.known_mean + targets.basis @ model.system.coefficients
+        mean = self._fit.survey.known_mean + targets.basis @ model.system.coefficients
         return mean, square_root(covariance + jitter) @ innovations + targets.basis @ trend_errors
 
 
-def needs_far_data(fit: "KrigingFit") -> bool:
+def needs_far_data(fit: FitState) -> bool:
     """Whether data beyond a target's nearest still narrow its error.
 
     Near data screen off the others if the field is rough, and if what is drawn includes the noise.
     """
-    covariance, sites = fit.covariance, fit._survey.places()
+    covariance, sites = fit.covariance, fit.survey.places()
     if not covariance.partial_sill:
         return False
-    if fit.model.measurement_error or fit._survey.error_variance.any():
+    if fit.model.measurement_error or fit.survey.error_variance.any():
         return True
     # Over twice the lag, a rough field's variogram doubles, and a smooth one's quadruples.
     lags = 1e-3 * np.ptp(sites, axis=0).max() * np.eye(sites.shape[1])
@@ -83,16 +80,16 @@ class SequentialFields:
     carry what all the data say to the targets between them.
     """
 
-    def __init__(self, fit: "KrigingFit", targets: Chunk, conditional: bool, run: Run) -> None:
-        survey, dimension = fit._survey, targets.places.shape[1]
+    def __init__(self, fit: FitState, targets: Chunk, conditional: bool, run: Run) -> None:
+        survey, dimension = fit.survey, targets.places.shape[1]
         metric = fit.covariance._stretch()[:dimension, :dimension].T
         points = nearest.untied(targets.places @ metric)
         order = nearest.spatial_order(points)
         rank = nearest.max_min_ranks(points[order])
         earlier = nearest.earlier_neighbours(points[order], USUAL_NEIGHBOURS, run, rank)
         far_data_matter = conditional and needs_far_data(fit)
-        self.lacks_anchors = far_data_matter and fit.neighbors is not None
-        is_anchor = rank < (MOST_EXACT_TARGETS if far_data_matter and not fit.neighbors else 0)
+        self.lacks_anchors = far_data_matter and fit.finder is not None
+        is_anchor = rank < (MOST_EXACT_TARGETS if far_data_matter and not fit.finder else 0)
         anchors_first = np.argsort(~is_anchor, kind="stable")
         self._order, anchors = order[anchors_first], order[is_anchor]
         self._anchors = Chunk(
@@ -111,7 +108,7 @@ class SequentialFields:
         position = (len(self._used) + np.argsort(anchors_first)).astype(np.int32)
         self._neighbours = np.hstack([around, np.where(earlier < 0, -1, position[earlier])])
         self._places = np.vstack([survey.places()[self._used], targets.places[self._order]])
-        self._survey, self._basis = survey, targets.basis
+        self.survey, self._basis = survey, targets.basis
 
     def _at_anchors(self, model: Model, innovations: Floats, trends: Floats, run: Run) -> Floats:
         """The mean and then the errors, less the trend, whose coefficients are `trends`."""
@@ -121,12 +118,12 @@ class SequentialFields:
         covariance[np.diag_indices_from(covariance)] += _JITTER * sill
         errors = square_root(covariance) @ innovations
         errors += loadings.reshape(anchors.basis.shape) @ trends[:, 1:]
-        return np.column_stack([mean - self._survey.known_mean, errors]) - anchors.basis @ trends
+        return np.column_stack([mean - self.survey.known_mean, errors]) - anchors.basis @ trends
 
     def draw(
         self, model: Model, innovations: Floats, trend_errors: Floats, run: Run
     ) -> tuple[Floats, Floats]:
-        survey, used, covariance = self._survey, self._used, model.covariance
+        survey, used, covariance = self.survey, self._used, model.covariance
         trends = np.column_stack([model.system.coefficients, trend_errors])
         fields = np.zeros((len(self._places), trends.shape[1]))
         if covariance.partial_sill:

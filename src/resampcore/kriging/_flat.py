@@ -1,7 +1,6 @@
 """Blocks in longitude and latitude. Their rules are planar, so they are kriged on a projection."""
 
 import dataclasses
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,11 +9,9 @@ from resampcore._inputs import Floats
 from resampcore._sites.globe import Globe, check_degrees
 from resampcore.blocks import Block
 from resampcore.errors import InputError
+from resampcore.kriging._state import FitState
 from resampcore.kriging._survey import Survey
 from resampcore.kriging._targets import Targets
-
-if TYPE_CHECKING:
-    from resampcore.kriging._fit import KrigingFit
 
 _REACH = 1000  # km from the centre, within which distances are true to 0.5%
 _LONGEST_EDGE = 0.1  # degrees: a longer one is bent on the projection
@@ -47,10 +44,10 @@ def _flat_block(block: Block, globe: Globe) -> Block:
     return Block._of(_projected(globe, ends).reshape(-1, 4), None)
 
 
-def flattened(fit: "KrigingFit", where: Targets) -> tuple["KrigingFit", Targets]:
+def flattened(fit: FitState, where: Targets) -> tuple[FitState, Targets]:
     """The fit and its blocks, on a projection about the survey's centre."""
-    globe = fit._survey.globe
+    globe = fit.survey.globe
     assert globe
-    flat = dataclasses.replace(fit, _survey=_flat_survey(fit._survey))
+    flat = dataclasses.replace(fit, survey=_flat_survey(fit.survey))
     covariates = None if where.covariates is None else where.covariates.reset_index(drop=True)
-    return flat, flat._targets([_flat_block(block, globe) for block in where.blocks], covariates)
+    return flat, flat.targets([_flat_block(block, globe) for block in where.blocks], covariates)

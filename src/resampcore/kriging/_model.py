@@ -1,28 +1,39 @@
-"""The specification of a kriging model."""
+"""The public face of kriging: a model and its fit, which hand their work to the other modules.
+
+The two classes share a module because each names the other.
+"""
 
 import dataclasses
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore import _core, _engine, _inputs
-from resampcore._sites.globe import is_on_globe
+from resampcore import _engine, _inputs
+from resampcore._level import Level
+from resampcore._notebook import Shown
 from resampcore._sites.places import review_places
-from resampcore._sites.trend import DEGREES
-from resampcore.covariance import Covariance, Exponential
+from resampcore.blocks import Block
+from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
-from resampcore.kriging._fit import KrigingFit
-from resampcore.kriging._neighbours import MOST_NEIGHBOURS
-from resampcore.kriging._scale import UNBOUNDED, Scale, check_bounds, check_domain
-from resampcore.kriging._survey import Survey, read_survey
-from resampcore.transforms import _NAMED, Logit, Transform
+from resampcore.geometry import Grid
+from resampcore.kriging import _cautions, _parameters, _simulate, _storage, _validation
+from resampcore.kriging._bootstrap import Plan
+from resampcore.kriging._predict import CORRECTIONS, METHODS, Job, predict
+from resampcore.kriging._prediction import Prediction
+from resampcore.kriging._simulation import Simulation
+from resampcore.kriging._specification import Specification, for_sites
+from resampcore.kriging._state import FitState, fit_survey
+from resampcore.kriging._survey import read_survey
+from resampcore.kriging._validation import CrossValidation
+from resampcore.transforms import Transform
 
 
 @dataclass(frozen=True)
-class Kriging:
+class Kriging(Specification):
     """A Gaussian field with a trend and a stationary covariance, or a transform of one.
 
     Parameters
@@ -58,6 +69,7 @@ class Kriging:
 
     Examples
     --------
+    >>> import numpy as np
     >>> import resampcore as rc
     >>> meuse = rc.datasets.meuse()
     >>> model = rc.Kriging(rc.Matern(smoothness=1.5), trend="sqrt(dist)")
@@ -65,52 +77,6 @@ class Kriging:
     >>> fit.coefficients.round(1).to_dict()
     {'Intercept': 7.0, 'sqrt(dist)': -2.6}
     """
-
-    covariance: Covariance = field(default_factory=Exponential)
-    _: KW_ONLY
-    trend: str | float = "constant"
-    transform: str | Transform | None = None
-    estimator: str = "reml"
-    bounds: tuple[float | None, float | None] | None = None
-    measurement_error: bool = False
-    geographic: bool = False
-    neighbors: int | str | None = "auto"
-    edges: Sequence[float] | None = None
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.covariance, Covariance):
-            raise InputError(
-                f"covariance must be a model such as rc.Exponential(), not {self.covariance!r}"
-            )
-        _inputs.choice("estimator", self.estimator, ["reml", "ml", "wls"])
-        _inputs.flag("measurement_error", self.measurement_error)
-        if _inputs.flag("geographic", self.geographic) and self.covariance._separable:
-            raise InputError("the separable covariance needs a plane; project the coordinates")
-        if self.neighbors is not None and self.neighbors != "auto":
-            count = _inputs.whole_number('neighbors, if not "auto" or None,', self.neighbors, 1)
-            if count > MOST_NEIGHBOURS:
-                raise InputError(
-                    f"neighbors={count} is more than the limit of {MOST_NEIGHBOURS}; None uses "
-                    "every site"
-                )
-            object.__setattr__(self, "neighbors", count)
-        if self.bounds is not None:
-            ends = [
-                end if np.isfinite(end) else None for end in _inputs.limits("bounds", self.bounds)
-            ]
-            object.__setattr__(self, "bounds", tuple(ends))
-        self._transform()
-        if not isinstance(self.trend, str):
-            mean = _inputs.number("trend, if not a name or a formula,", self.trend)
-            object.__setattr__(self, "trend", mean)
-        elif self.trend not in DEGREES:
-            from resampcore._sites import formula
-
-            formula.parse(self.trend)
-        if self.edges is not None:
-            if self.estimator != "wls":
-                raise InputError('edges are the bins of estimator="wls"; likelihoods use none')
-            object.__setattr__(self, "edges", _inputs.edges(self.edges))
 
     def fit(
         self,
@@ -121,7 +87,7 @@ class Kriging:
         error_variance: ArrayLike | None = None,
         workers: int | None = None,
         progress: _engine.Progress = None,
-    ) -> KrigingFit:
+    ) -> "KrigingFit":
         """Estimate the free parameters by a global search, which takes no start values.
 
         Rows with a missing entry are dropped, with a warning. Pandas arguments are matched by
@@ -143,77 +109,367 @@ class Kriging:
             As in `KrigingFit.predict`.
         """
         notes, sites = _Notes(), _inputs.points("coords", coords)
-        model = self._for(sites, notes)
+        model = for_sites(self, sites, notes)
         review_places(coords, sites, values, self.trend, notes)
         with _engine.running("Fitting", workers, progress) as run:
             survey = read_survey(
                 model, sites, values, covariates, error_variance, run.part(0, 0.1), notes
             )
-            return model._fit(survey, run.part(0.1, 1), notes)
+            return KrigingFit._of(fit_survey(model, survey, run.part(0.1, 1), notes))
 
-    def _for(self, sites: _inputs.Points, notes: _Notes) -> "Kriging":
-        """The model, made geographic if the CRS of the sites is."""
-        if is_on_globe(sites, self.geographic, notes) == self.geographic:
-            return self
-        return dataclasses.replace(self, geographic=True)
 
-    def _fit(self, survey: Survey, run: _engine.Run, notes: _Notes) -> KrigingFit:
-        if survey.approximation:
-            notes.add(str(survey.approximation))
-        check_bounds(survey, self._limits, self.measurement_error)
-        if transform := self._transform():
-            check_domain(survey, transform)
-        estimate, told = _core.estimate_survey(
-            survey.core_data(survey.observed),
-            self._core_model(survey),
-            transform._core() if transform else None,
-            run.workers,
-            run.report,
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class KrigingFit(Shown):
+    """What `Kriging.fit` returns.
+
+    Attributes
+    ----------
+    model
+        The specification that was fitted.
+    covariance
+        The covariance, with every parameter filled in.
+    log_likelihood
+        At the estimates: the restricted one for REML, and the full one otherwise. It includes
+        the transform's Jacobian, so fits with one trend and estimator compare across transforms.
+    jitter
+        The variance added to each sample to keep the covariance matrix positive definite.
+    notes
+        What else bears on the fit, in words.
+    """
+
+    model: Kriging
+    covariance: Covariance
+    log_likelihood: float
+    jitter: float
+    notes: tuple[str, ...]
+    _state: FitState
+
+    def __post_init__(self) -> None:
+        if self.covariance is not self._state.covariance:  # after dataclasses.replace
+            vars(self)["_state"] = dataclasses.replace(self._state, covariance=self.covariance)
+
+    @classmethod
+    def _of(cls, state: FitState) -> "KrigingFit":
+        assert isinstance(state.model, Kriging)
+        return cls(
+            model=state.model,
+            covariance=state.covariance,
+            log_likelihood=state.log_likelihood,
+            jitter=state.jitter,
+            notes=state.notes,
+            _state=state,
         )
-        notes.extend(told)
-        if transform and estimate.transform:
-            transform = transform._settled(estimate.transform)
-        fitted = self._factorise(survey, estimate, run.workers)
-        notes.extend(fitted.note_jitter())
-        fit = KrigingFit(
-            model=self,
-            covariance=survey.covariance._completed(estimate.parameters),
-            log_likelihood=fitted.log_likelihood(),
-            jitter=fitted.system.jitter,
-            notes=notes.messages,
-            _survey=dataclasses.replace(survey, values=fitted.scale.to_gaussian(survey.observed)),
-            _scale=Scale(transform, self._limits, survey.observed),
-            _power_standard_error=estimate.power_standard_error,
-            _found_no_correlation=estimate.found_no_correlation,
-        )
-        vars(fit)["_fitted"] = fitted  # fills the cache, to save a second factorisation
-        return fit
-
-    def _factorise(
-        self, survey: Survey, estimate: _core.SurveyEstimate, workers: int
-    ) -> _core.Fitted:
-        data = survey.core_data(survey.observed)
-        return _core.Fitted(data, self._core_model(survey), estimate, self._limits, workers)
 
     @property
-    def _limits(self) -> tuple[float, float]:
-        return UNBOUNDED if self.bounds is None else _inputs.limits("bounds", self.bounds)
+    def transform(self) -> Transform | None:
+        """The transform, with its power filled in: the scale of the covariance and the trend."""
+        return self._state.transform
 
-    def _transform(self) -> Transform | None:
-        if self.transform is None or isinstance(self.transform, Transform):
-            return self.transform
-        if callable(self.transform):
+    @property
+    def n_sites(self) -> int:
+        """The number of rows that the fit uses."""
+        return self._state.n_sites
+
+    @property
+    def neighbors(self) -> int | None:
+        """The count of the neighbour approximation; None if the fit is exact."""
+        return self._state.survey.approximation.count if self._state.survey.approximation else None
+
+    @property
+    def n_dropped(self) -> int:
+        """The number of rows that were left out for a missing entry."""
+        return self._state.survey.n_dropped
+
+    @property
+    def coefficients(self) -> "pd.Series[float]":
+        """The trend's generalised least-squares coefficients, by name, in the user's units."""
+        trend = self._state.survey.trend
+        values = trend.to_coefficients @ self._state.system.coefficients
+        return pd.Series(values, index=list(trend.columns.names), name="coefficient")
+
+    def predict(
+        self,
+        targets: ArrayLike | Grid | Block | Sequence[Block] | Mapping[Any, Block],
+        *,
+        covariates: Any = None,
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        method: str = "calibrated",
+        bootstrap: str = "parametric",
+        correction: str = "auto",
+        refit: str = "auto",
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+        client: Any = None,
+    ) -> Prediction:
+        """Krige at the targets, with intervals that allow for the error of the fit.
+
+        Fields are simulated from the fitted model and refitted. Each target's interval is then the
+        multiple of its plug-in standard error that covers at the nominal rate among them.
+
+        Parameters
+        ----------
+        targets
+            Points, one a row, or a `Grid`. A DataFrame's columns are matched by name. Or a `Block`,
+            or a list, dict or Series of them. Or a GeoDataFrame of points or of polygons.
+        covariates
+            The trend's variables at the targets, unless `targets` is a DataFrame that holds them.
+            A block takes one row, which stands for the whole of it.
+        confidence_level
+            The probability that an interval is to cover.
+        alternative
+            ``"two-sided"``, ``"less"`` (an upper limit alone) or ``"greater"`` (a lower one).
+        method
+            ``"calibrated"``; ``"normal"``, a normal interval on the bootstrap standard error; or
+            ``"plugin"``, which takes the fitted covariance as true and resamples nothing. Or the
+            quantiles of a root, for which each replicate draws its target: ``"studentized"`` and
+            ``"symmetric"`` (bootstrap-t), ``"basic"`` (the difference) or ``"ratio"``.
+        bootstrap
+            ``"parametric"`` calibrates the coverage over repeated surveys. ``"conditional"`` holds
+            the data fixed, and varies only the estimates. ``"semiparametric"`` resamples the
+            whitened residuals, and so assumes no distribution.
+        correction
+            Which predictor `value` is under a transform. ``"auto"`` is ``"mean"``, the conditional
+            mean. ``"none"`` transforms the prediction back as it is, which gives a point's median;
+            ``"delta"``, ``"additive"`` and ``"multiplicative"`` are Rister's corrections of that.
+        refit
+            ``"auto"`` interpolates the refits, checks them to 0.02 standard errors and otherwise
+            falls back on ``"exact"``, a full optimisation for each replicate. ``"none"`` keeps the
+            fitted covariance, for which the plug-in interval is the calibrated one.
+        n_resamples
+            The number of replicates.
+        rng
+            A seed or a `numpy.random.Generator`. The result records a seed that repeats it.
+        workers
+            Threads; by default, the cores that this process may use. They never change the result.
+        progress
+            True or False for a bar, or a function of the share done. By default a bar appears on
+            a terminal after a second.
+        client
+            A ``dask.distributed.Client``, over which batches of replicates and targets are spread.
+            `workers` then also counts the threads of each of its tasks, by default one.
+
+        References
+        ----------
+        Sjöstedt-de Luna and Young (2003), The bootstrap and kriging prediction intervals,
+        Scandinavian Journal of Statistics 30.
+
+        Rister (2010), Resampling methodology in spatial prediction and repeated measures time
+        series, chapter II.
+
+        De Oliveira and Kone, Prediction intervals for integrals of some types of non-Gaussian
+        random fields: a semiparametric bootstrap approach.
+        """
+        _inputs.choice("method", method, METHODS)
+        level, notes = Level(confidence_level, alternative), _Notes()
+        plan = self._state.plan(bootstrap, refit, n_resamples, rng)
+        _inputs.choice("correction", correction, ["auto", *CORRECTIONS])
+        if method == "plugin" and (bootstrap != "parametric" or refit == "exact"):
+            notes.add("the plug-in method resamples nothing, so bootstrap and refit have no effect")
+        where = self._state.targets(targets, covariates)
+        _cautions.warn_if_transposed(targets, where, notes)
+        with _engine.running("Kriging", workers, progress, client) as run:
+            return predict(Job(self._state, method, level, correction, plan), where, run, notes)
+
+    def mspe(
+        self,
+        targets: ArrayLike | Grid,
+        *,
+        covariates: Any = None,
+        refit: str = "auto",
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> pd.DataFrame:
+        """Rister's bootstrap mean squared prediction error of each back-transformed predictor.
+
+        It is the average over all surveys that the fitted model could give, so it compares
+        predictors and designs. It knows nothing of the level at a target, and with few sites it
+        errs high. For the error of a prediction, use its ``standard_error``. The options are those
+        of `predict`, and the targets are points.
+
+        Returns
+        -------
+        DataFrame
+            One row a target, and one column a ``correction``, in the data's units squared.
+            Its ``attrs`` hold the ``seed`` and the ``notes``.
+        """
+        notes, plan = _Notes(), self._state.plan("parametric", refit, n_resamples, rng)
+        where = self._state.targets(targets, covariates)
+        if self.transform is None or where.blocks:
             raise InputError(
-                "transform must be a name or an instance, such as rc.Log() or "
-                f"rc.Transform(forward, inverse), not {self.transform!r}"
+                "mspe compares the predictors of a transformed field at points; otherwise, square "
+                "the standard_error of predict"
             )
-        name = _inputs.choice("transform", self.transform, list(_NAMED))
-        if name == "logit" and self.bounds is not None:
-            return Logit(bounds=_inputs.limits("bounds", self.bounds))
-        return _NAMED[name]()
+        _cautions.warn_if_transposed(targets, where, notes)
+        _cautions.warn_if_far(where, notes)
+        level = Level(0.5, "two-sided")
+        plan.check_size(self._state.core, level, notes)
+        with _engine.running("Refitting", workers, progress) as run:
+            return Job(self._state, "studentized", level, "auto", plan).mspe(where, run, notes)
 
-    def _core_model(self, survey: Survey, given: Covariance | None = None) -> _core.KrigingModel:
-        estimator = getattr(_core.Estimator, self.estimator)
-        spec = (given or survey.covariance)._core_spec()
-        local = bool(survey.approximation and survey.approximation.local)
-        return _core.KrigingModel(spec, estimator, self.measurement_error, self.edges or (), local)
+    def parameter_intervals(
+        self,
+        *,
+        confidence_level: float = 0.95,
+        method: str = "auto",
+        refit: str = "auto",
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> pd.DataFrame:
+        """Confidence intervals for the estimated covariance parameters and trend coefficients.
+
+        Those of the coefficients average over the covariances that the data leave plausible. Under
+        a transform all are on its scale: an estimated power has a Wald interval, and the rest take
+        it as given. Options that are not listed are those of `predict`.
+
+        Parameters
+        ----------
+        method
+            For the covariance. ``"profile"`` takes the profile likelihood, with infinite ends where
+            the data set none. It needs an exact fit by REML or ML, of no more than one sill, one
+            scale and the nugget. ``"percentile"`` takes those of the replicates' estimates, which
+            cover too often on small surveys. ``"auto"`` profiles where it can, up to 500 sites.
+
+        Returns
+        -------
+        DataFrame
+            One row a parameter, with ``estimate``, ``standard_error``, ``low`` and ``high``.
+            Its ``attrs`` hold the ``method`` that was taken, the ``seed`` and the ``notes``.
+        """
+        _inputs.choice("method", method, ["auto", "profile", "percentile"])
+        _inputs.choice("refit", refit, ["auto", "exact"])
+        level, notes = Level(confidence_level, "two-sided"), _Notes()
+        plan = Plan.of("parametric", refit, n_resamples, rng)
+        plan.check_size(self._state.core, level, notes)
+        with _engine.running("Refitting", workers, progress) as run:
+            return _parameters.parameter_table(self._state, method, level, plan, run, notes)
+
+    def cross_validate(
+        self,
+        folds: int | ArrayLike | None = None,
+        *,
+        block_size: float | None = None,
+        method: str = "plugin",
+        confidence_level: float = 0.95,
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> CrossValidation:
+        """Predict each site's value from the sites outside its fold, and score the predictions.
+
+        Options that are not listed are those of `predict`.
+
+        Parameters
+        ----------
+        folds
+            How many random folds to make, or a label for each site. By default each site is left
+            out alone, or each block if there is a `block_size`.
+        block_size
+            The side of squares whose sites stay in one fold. It tests predictions further from the
+            data, as in a survey's gaps.
+        method
+            ``"plugin"`` keeps the covariance and transform of the whole survey, and takes a closed
+            form; with few sites that flatters the model a little. ``"calibrated"`` fits anew
+            without each fold, and scores the intervals that `predict` gives by default.
+        """
+        _inputs.choice("method", method, ["plugin", "calibrated"])
+        level, plan = (
+            Level(confidence_level, "two-sided"),
+            self._state.plan("parametric", "auto", n_resamples, rng),
+        )
+        with _engine.running("Validating", workers, progress) as run:
+            return _validation.cross_validate(
+                self._state, folds, block_size, method, level, plan, run
+            )
+
+    def simulate(
+        self,
+        targets: ArrayLike | Grid,
+        *,
+        covariates: Any = None,
+        conditional: bool = True,
+        parameter_uncertainty: bool = True,
+        n_resamples: int = 999,
+        rng: _engine.Seed = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> Simulation:
+        """Draw fields at points, on the data's scale, for the errors of any function of the map.
+
+        Up to 1,000 targets of an exact fit are drawn exactly, and more from their neighbours.
+
+        Options that are not listed are those of `predict`.
+
+        Parameters
+        ----------
+        conditional
+            Whether the fields honour the data.
+        parameter_uncertainty
+            Whether they vary in their covariance, as its estimate does. Conditional fields always
+            carry the error of the trend; unconditional ones only with this.
+        n_resamples
+            The number of fields.
+        """
+        plan, where = (
+            self._state.plan("parametric", "auto", n_resamples, rng),
+            self._state.targets(targets, covariates),
+        )
+        _inputs.flag("conditional", conditional)
+        _inputs.flag("parameter_uncertainty", parameter_uncertainty)
+        notes = _Notes()
+        _cautions.warn_if_transposed(targets, where, notes)
+        with _engine.running("Simulating", workers, progress) as run:
+            return _simulate.simulate(
+                self._state, where, bool(conditional), bool(parameter_uncertainty), plan, run, notes
+            )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fit with its data, whole or not at all, for `load` to read."""
+        _storage.save(self._state, path)
+
+    def __repr__(self) -> str:
+        model = self.model
+        limits = [f"  bounds: {model.bounds}"] if model.bounds else []
+        transform = [f"  transform: {self.transform!r}"] if self.transform else []
+        how = (
+            f"fitted by {model.estimator.upper()}"
+            if self._state.survey.covariance._free()
+            else "as given"
+        )
+        terms = [f"{name} = {value:.6g}" for name, value in self.coefficients.items()]
+        lines = [
+            f"Kriging fit to {self.n_sites:,} sites"
+            + (", with distances in km" if model.geographic else ""),
+            *transform,
+            *limits,
+            f"  covariance: {self.covariance!r}, {how}",
+            f"  nugget: {'measurement error' if model.measurement_error else 'part of the field'}",
+            f"  trend: {', '.join(terms) or f'known mean {self._state.survey.known_mean:g}'}",
+            f"  log likelihood: {self.log_likelihood:.6g}"
+            + (" (restricted)" if model.estimator == "reml" else ""),
+        ]
+        return "\n".join(lines + [f"  note: {note}" for note in self.notes])
+
+
+def load(
+    path: str | os.PathLike[str], *, transform: Transform | None = None, trusted: bool = False
+) -> KrigingFit:
+    """Read a fit that `KrigingFit.save` wrote. On the same machine it predicts the same bits.
+
+    Parameters
+    ----------
+    transform
+        The `Transform` of your own, if the fit has one: a file holds no functions.
+    trusted
+        A trend's formula can be Python code. Unless the file is trusted, only arithmetic and the
+        usual functions are computed, and any other formula is refused.
+    """
+    _inputs.flag("trusted", trusted)
+    return KrigingFit._of(_storage.load(path, Kriging, transform, trusted))

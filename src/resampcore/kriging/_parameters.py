@@ -1,7 +1,7 @@
 """Confidence intervals for a fit's parameters."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,9 @@ from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._profile import MOST_SITES, obstacle, profile_intervals
+from resampcore.kriging._state import FitState
 from resampcore.kriging._targets import Chunk
 from resampcore.transforms import _Power
-
-if TYPE_CHECKING:
-    from resampcore.kriging._fit import KrigingFit
 
 
 class _ParameterRow(NamedTuple):
@@ -79,8 +77,8 @@ def _coefficient_rows(
     return [_ParameterRow(name, *row) for name, row in zip(trend.columns.names, table, strict=True)]
 
 
-def _takes_profile(fit: "KrigingFit", method: str, notes: _Notes) -> bool:
-    if method == "percentile" or not fit._survey.covariance._free():
+def _takes_profile(fit: FitState, method: str, notes: _Notes) -> bool:
+    if method == "percentile" or not fit.survey.covariance._free():
         return False
     reason = obstacle(fit)
     if reason and method == "profile":
@@ -93,11 +91,11 @@ def _takes_profile(fit: "KrigingFit", method: str, notes: _Notes) -> bool:
 
 
 def parameter_table(
-    fit: "KrigingFit", method: str, level: Level, plan: Plan, run: Run, notes: _Notes
+    fit: FitState, method: str, level: Level, plan: Plan, run: Run, notes: _Notes
 ) -> pd.DataFrame:
-    given, profiles = fit._survey.covariance, _takes_profile(fit, method, notes)
+    given, profiles = fit.survey.covariance, _takes_profile(fit, method, notes)
     refitted = 0.3 if profiles else 0.8  # its share of the work
-    replicates = plan.run(fit._system, run.part(0, refitted), notes)[0] if given._free() else None
+    replicates = plan.run(fit.system, run.part(0, refitted), notes)[0] if given._free() else None
     rows = _covariance_rows(given, fit.covariance, replicates, level) if replicates else []
     if profiles:
         ends = profile_intervals(fit, level, run.part(refitted, 0.8))
@@ -105,9 +103,9 @@ def parameter_table(
     if unbounded := [row.parameter for row in rows if row.high == np.inf]:
         names = " or ".join(unbounded)
         notes.add(f"there is no upper limit on {names}, as a range far beyond the survey fits")
-    rows += _coefficient_rows(fit._system, replicates, fit._survey.trend, level, run)
-    if isinstance(fit.transform, _Power) and fit._power_standard_error:
-        rows.insert(0, _power_row(fit.transform.power or 0, fit._power_standard_error, level))
+    rows += _coefficient_rows(fit.system, replicates, fit.survey.trend, level, run)
+    if isinstance(fit.transform, _Power) and fit.power_standard_error:
+        rows.insert(0, _power_row(fit.transform.power or 0, fit.power_standard_error, level))
     table = pd.DataFrame(rows, columns=_ParameterRow._fields).set_index("parameter")
     taken = "profile" if profiles else "percentile"
     table.attrs = {"method": taken, "seed": plan.seed, "notes": notes.messages}

@@ -1,10 +1,11 @@
 """Streams targets through the core, and assembles the prediction."""
 
+import dataclasses
 import functools
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,14 +16,12 @@ from resampcore._inputs import Floats, Indices
 from resampcore._level import Level
 from resampcore.errors import _Notes
 from resampcore.intervals import Interval
-from resampcore.kriging import _cautions
+from resampcore.kriging import _cautions, _flat
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._columns import Columns, Gatherer
 from resampcore.kriging._prediction import Prediction, Resampling
+from resampcore.kriging._state import FitState
 from resampcore.kriging._targets import Chunk, Targets
-
-if TYPE_CHECKING:
-    from resampcore.kriging._fit import KrigingFit
 
 METHODS = tuple(_core.KrigingMethod.__members__)
 CORRECTIONS = tuple(_core.Correction.__members__)
@@ -34,7 +33,7 @@ _Result = TypeVar("_Result")
 class Job:
     """All that kriges a chunk. Another machine factorises and refits when it first needs to."""
 
-    fit: "KrigingFit"
+    fit: FitState
     method: str
     level: Level
     correction: str
@@ -49,7 +48,7 @@ class Job:
     @property
     def request(self) -> _core.PredictionRequest:
         return _core.PredictionRequest(
-            self.fit._fitted,
+            self.fit.core,
             _core.KrigingMethod.__members__[self.method],
             self.level.core,
             _core.Correction.__members__.get(self.correction),
@@ -60,7 +59,7 @@ class Job:
     def _estimate(self, task: tuple[int, range], run: Run) -> Floats:
         route, batch = task
         return _core.KrigingBootstrap.estimate_rows(
-            self.fit._system, self.plan.options(), route, batch.start, len(batch), run.workers
+            self.fit.system, self.plan.options(), route, batch.start, len(batch), run.workers
         )
 
     def _refit(self, run: Run, notes: _Notes) -> Resampling:
@@ -72,20 +71,20 @@ class Job:
             return self.estimates[route]
 
         delegate = spread if run.cluster else self.estimates.__getitem__ if self.estimates else None
-        self.replicates, resampling = self.plan.run(self.fit._system, run, notes, delegate)
+        self.replicates, resampling = self.plan.run(self.fit.system, run, notes, delegate)
         return resampling
 
     def _krige(self, chunk: Chunk, run: Run) -> tuple[Indices, Columns, _core.Tally]:
         if self.request.resamples and self.replicates is None:
             self._refit(run, _Notes(quiet=True))
         trend = functools.partial(self.blocks.basis_in_blocks, chunk.rows) if self.blocks else None
-        kriger = self.fit._fitted, self.request, self.replicates
+        kriger = self.fit.core, self.request, self.replicates
         return chunk.rows, *_core.predict_chunk(
             *kriger, chunk.core(), chunk.quadratures, trend, run.workers, run.report
         )
 
     def _mspes(self, chunk: Chunk, run: Run) -> tuple[Indices, Floats]:
-        kriger = self.fit._fitted, self.request, self.replicates
+        kriger = self.fit.core, self.request, self.replicates
         return chunk.rows, _core.bootstrap_mspes(*kriger, chunk.core(), run.workers, run.report)
 
     def _stream(
@@ -116,7 +115,7 @@ class Job:
                 columns.pop("margin", None)
             gatherer.add(rows, columns)
             total.add(tally)
-        notes.extend(total.tell(self.fit._fitted, self.request))
+        notes.extend(total.tell(self.fit.core, self.request))
         return gatherer.finished(), resampling
 
     def predict(self, targets: Targets, run: Run, notes: _Notes) -> Prediction:
@@ -143,7 +142,7 @@ class Job:
             notes=notes.messages,
             _locations=targets.locations,
             _data=(targets.survey.on_the_map, targets.survey.observed),
-            _scale=self.fit._scale,
+            _scale=self.fit.scale,
             _core_columns=columns,
         )
 
@@ -152,7 +151,20 @@ class Job:
         for rows, found in self._stream(Job._mspes, targets, run, notes)[1]:
             table[rows] = found.reshape(-1, *table.shape[1:])
         mspes, shares = (dict(zip(CORRECTIONS, part, strict=True)) for part in table.T)
-        _cautions.note_mspe(self.fit._fitted, targets.survey, mspes, shares, notes)
+        _cautions.note_mspe(self.fit.core, targets.survey, mspes, shares, notes)
         frame = pd.DataFrame(table[..., 0], targets.locations.index, list(CORRECTIONS))
         frame.attrs = {"seed": self.plan.seed, "notes": notes.messages}
         return frame
+
+
+def predict(job: Job, targets: Targets, run: Run, notes: _Notes) -> Prediction:
+    """Blocks on the globe are kriged on a projection, and reported in degrees again."""
+    survey, locations = targets.survey, targets.locations
+    if targets.blocks:
+        if survey.globe:
+            job.fit, targets = _flat.flattened(job.fit, targets)
+        job.blocks = targets
+    _cautions.warn_if_far(targets, notes)
+    notes.extend(job.request.review(job.fit.core))
+    data = survey.on_the_map, survey.observed
+    return dataclasses.replace(job.predict(targets, run, notes), _locations=locations, _data=data)

@@ -7,7 +7,6 @@ percentiles cover too often. This holds each value of a parameter against the da
 import functools
 import itertools
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import ndtri
@@ -16,9 +15,7 @@ from resampcore import _core
 from resampcore._engine import Run
 from resampcore._level import Level
 from resampcore.errors import FitError, InputError
-
-if TYPE_CHECKING:
-    from resampcore.kriging._fit import KrigingFit
+from resampcore.kriging._state import FitState, core_model
 
 MOST_SITES = 500  # for which it is the default, as it takes some dozens of fits
 _PARAMETERS = ("scale", "partial_sill", "nugget")  # the sill's interval needs the scale's
@@ -29,13 +26,13 @@ _SCALE_STEPS = (0, 0.2, 0.4, 0.6, 0.8, 1, 1.3, 1.7, 2.3, 3.5, 6)
 _TOLERANCE = 2e-3  # of an end, in standard errors
 
 
-def obstacle(fit: "KrigingFit") -> str | None:
+def obstacle(fit: FitState) -> str | None:
     """Why the fit has no profile, if it has none."""
     if fit.model.estimator == "wls":
         return "WLS has no likelihood"
-    if fit._survey.approximation:
+    if fit.survey.approximation:
         return "the fit is from neighbours"
-    if others := [name for name in fit._survey.covariance._free() if name not in _PARAMETERS]:
+    if others := [name for name in fit.survey.covariance._free() if name not in _PARAMETERS]:
         return f"{others[0]} is estimated"
     return None
 
@@ -43,9 +40,9 @@ def obstacle(fit: "KrigingFit") -> str | None:
 class _Profile:
     """Of one parameter, along the log of its value plus an offset that lets a variance be zero."""
 
-    def __init__(self, fit: "KrigingFit", name: str, run: Run) -> None:
+    def __init__(self, fit: FitState, name: str, run: Run) -> None:
         self.fit, self.name, self.run = fit, name, run
-        survey, estimates = fit._survey, fit.covariance
+        survey, estimates = fit.survey, fit.covariance
         if name == "scale":
             diameter = float(np.linalg.norm(np.ptp(survey.places(), axis=0)))
             self.offset, (least, most) = 0.0, (diameter * share for share in _SCALES)
@@ -65,16 +62,16 @@ class _Profile:
         """The root of twice the log likelihood that is lost. It is nearly straight in the place."""
         if place == self.start:
             return 0.0
-        fit, survey, workers = self.fit, self.fit._survey, self.run.workers
+        fit, survey, workers = self.fit, self.fit.survey, self.run.workers
         value = math.exp(place) if self.name == "scale" else self.value(place)
         held = survey.covariance._with({self.name: value})
-        data, model = survey.core_data(survey.values), fit.model._core_model(survey, held)
+        data, model = survey.core_data(survey.values), core_model(fit.model, survey, held)
         try:
             estimate, _ = _core.estimate_survey(data, model, None, workers, None)
             found = _core.KrigingFit(data, model, estimate.parameters, workers).log_likelihood
         except (FitError, InputError):  # no variance is left, or one site has two exact values
             found = -math.inf
-        return math.sqrt(min(max(2 * (fit._system.log_likelihood - found), 0), 1e4))
+        return math.sqrt(min(max(2 * (fit.system.log_likelihood - found), 0), 1e4))
 
     def end(self, critical: float, limit: float) -> float:
         """The place where the shortfall reaches `critical`, or else the limit."""
@@ -104,9 +101,9 @@ class _Profile:
         return self.value(low), math.inf if high >= self.most else self.value(high)
 
 
-def profile_intervals(fit: "KrigingFit", level: Level, run: Run) -> dict[str, tuple[float, float]]:
+def profile_intervals(fit: FitState, level: Level, run: Run) -> dict[str, tuple[float, float]]:
     """An end that the data do not bound is zero or infinity."""
-    names = [name for name in _PARAMETERS if name in fit._survey.covariance._free()]
+    names = [name for name in _PARAMETERS if name in fit.survey.covariance._free()]
     found = {}
     for k, name in enumerate(names):
         part = run.part(k / len(names), (k + 1) / len(names))
@@ -115,7 +112,7 @@ def profile_intervals(fit: "KrigingFit", level: Level, run: Run) -> dict[str, tu
         # The sill can then grow with the scale, and only the end of the search for that stops it.
         # Where no sill is needed any scale fits, but the restricted likelihood still cannot see a
         # level that all sites share.
-        basis, low = fit._survey.basis, found["partial_sill"][0]
+        basis, low = fit.survey.basis, found["partial_sill"][0]
         hides_level = fit.model.estimator == "reml" and np.allclose(basis @ basis.sum(axis=0), 1)
         if low > 0 or hides_level:
             found["partial_sill"] = low, math.inf

@@ -10,16 +10,14 @@ import numpy as np
 from resampcore import _core
 from resampcore._inputs import Floats, listing
 from resampcore.errors import InputError
+from resampcore.kriging._specification import Ends
 from resampcore.kriging._survey import Survey
 from resampcore.transforms import Logit, Sqrt, Transform
-
-Ends = tuple[float, float]
-UNBOUNDED: Ends = (-np.inf, np.inf)
 
 
 @dataclass(frozen=True)
 class Scale:
-    """What makes the core's, which cannot be pickled."""
+    """Builds the core's scale on demand, because that object cannot be pickled."""
 
     transform: Transform | None
     bounds: Ends

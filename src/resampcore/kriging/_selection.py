@@ -19,8 +19,9 @@ from resampcore._sites.trend import as_covariates
 from resampcore.covariance import Anisotropy, Covariance, Exponential, Matern, Spherical
 from resampcore.errors import FitError, InputError, _Notes
 from resampcore.kriging import _validation
-from resampcore.kriging._fit import KrigingFit
-from resampcore.kriging._model import Kriging
+from resampcore.kriging._model import Kriging, KrigingFit
+from resampcore.kriging._specification import bounds_of, for_sites
+from resampcore.kriging._state import fit_survey
 from resampcore.kriging._survey import Survey, read_survey, survey_of
 from resampcore.transforms import Log, Logit, Sqrt, Transform, YeoJohnson
 
@@ -105,11 +106,11 @@ def _tried(model: Kriging, base: Survey, run: _engine.Run) -> tuple[dict[str, An
     try:
         survey = survey_of(model, base.source, base.names, base.n_dropped, run.part(0, 0), notes)
         survey = dataclasses.replace(survey, legend=base.legend)
-        fit = model._fit(survey, run.part(0, 0.9), notes)
+        fit = fit_survey(model, survey, run.part(0, 0.9), notes)
         scores = _validation.leave_one_out(fit, Level(0.95, "two-sided"), run.part(0.9, 1))
     except (InputError, FitError) as error:
         return row | {"failed": str(error)}, error
-    vars(fit).pop("_fitted")  # large, and cheap to make again
+    fit = dataclasses.replace(fit)  # without its factorisation, which is large and cheap to remake
     count = len(survey.covariance._free())
     return row | {
         "log_likelihood": fit.log_likelihood,
@@ -169,12 +170,12 @@ def select(
         neighbors=neighbors,
     )
     notes, sites = _Notes(), _inputs.points("coords", coords)
-    base = base._for(sites, notes)
+    base = for_sites(base, sites, notes)
     review_places(coords, sites, values, base.trend, notes)
     with _engine.running("Comparing", workers, progress) as run:
         survey = read_survey(base, sites, values, covariates, error_variance, run.part(0, 0), notes)
         families = _usual_covariances(survey) if covariances is None else covariances
-        scales = _usual_transforms(survey, base._limits) if transforms is None else transforms
+        scales = _usual_transforms(survey, bounds_of(base)) if transforms is None else transforms
         models = [
             dataclasses.replace(base, covariance=covariance, transform=transform)
             for transform, covariance in itertools.product(
@@ -199,7 +200,8 @@ def select(
         if message not in notes.messages:
             _Notes().warn(message)
     others = table.drop(index=winner).sort_values("interval_score", kind="stable")
+    all_notes = tuple(dict.fromkeys(notes.messages + best.notes))
     return Selection(
-        best=dataclasses.replace(best, notes=tuple(dict.fromkeys(notes.messages + best.notes))),
+        best=KrigingFit._of(dataclasses.replace(best, notes=all_notes)),
         table=pd.concat([table.loc[[winner]], others], ignore_index=True),
     )

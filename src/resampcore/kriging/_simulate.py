@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,10 +18,8 @@ from resampcore.kriging._fields import (
     square_root,
 )
 from resampcore.kriging._simulation import Simulation
+from resampcore.kriging._state import FitState
 from resampcore.kriging._targets import Chunk, Targets
-
-if TYPE_CHECKING:
-    from resampcore.kriging._fit import KrigingFit
 
 MOST_TARGETS, MOST_VALUES = 4_000_000, 250_000_000
 _MOST_COVARIANCES = 100  # each costs a factorisation, so the fields take turns among them
@@ -44,12 +41,12 @@ def _check_size(targets: Targets, count: int) -> None:
         )
 
 
-def _kriged(fit: "KrigingFit", targets: Targets, run: Run) -> tuple[Chunk, Floats, Floats, Floats]:
+def _kriged(fit: FitState, targets: Targets, run: Run) -> tuple[Chunk, Floats, Floats, Floats]:
     """All the complete targets; their predictions and errors; and the errors just beside them."""
     chunks, columns = [], []
     for chunk in targets.chunks(len(targets), run.workers):
         own, beside = (
-            fit._system.predict(dataclasses.replace(chunk, off_sites=off).core(), run.workers, None)
+            fit.system.predict(dataclasses.replace(chunk, off_sites=off).core(), run.workers, None)
             for off in (False, True)
         )
         chunks.append((chunk.rows, chunk.places, chunk.basis))
@@ -62,29 +59,30 @@ def _kriged(fit: "KrigingFit", targets: Targets, run: Run) -> tuple[Chunk, Float
     return Chunk(rows, places, basis, off_sites=True), value, error, error_beside
 
 
-def _models(fit: "KrigingFit", plan: Plan, run: Run, notes: _Notes) -> tuple[int, Iterator[Model]]:
+def _models(fit: FitState, plan: Plan, run: Run, notes: _Notes) -> tuple[int, Iterator[Model]]:
     """The bootstrap's estimates, which stand for the uncertainty of the fitted ones."""
     if plan.refit == "none":
-        return 1, iter([Model(fit.covariance, fit._system)])
+        return 1, iter([Model(fit.covariance, fit.system)])
     count = min(plan.n_resamples, _MOST_COVARIANCES)
-    replicates = dataclasses.replace(plan, n_resamples=count).run(fit._system, run, notes)[0]
-    covariances = map(fit._survey.covariance._completed, replicates.parameters())
+    replicates = dataclasses.replace(plan, n_resamples=count).run(fit.system, run, notes)[0]
+    covariances = map(fit.survey.covariance._completed, replicates.parameters())
     # Among many sites, the trend's estimate hardly depends on the covariance.
     return count, (
-        Model(c, fit._system if fit.neighbors else fit._under(c, run.workers)) for c in covariances
+        Model(c, fit.system if fit.finder else fit.system_under(c, run.workers))
+        for c in covariances
     )
 
 
 class _Drawer:
-    def __init__(self, fit: "KrigingFit", targets: Targets, conditional: bool, run: Run) -> None:
+    def __init__(self, fit: FitState, targets: Targets, conditional: bool, run: Run) -> None:
         self._fit, self._conditional = fit, conditional
         self.chunk, self._value, self._error, error_beside = _kriged(fit, targets, run.part(0, 0.5))
         # Without a fitted nugget the two errors are equal, but a replicate's must not move a datum.
         is_datum = (self._error == 0) & (not fit.model.measurement_error)
         self._on_sites = np.flatnonzero(conditional & (is_datum | (self._error != error_beside)))
         self._place_of = np.unique(self.chunk.places, axis=0, return_inverse=True)[1].ravel()
-        count, approximation = len(self._value), fit._survey.approximation
-        self.is_exact = count <= MOST_EXACT_TARGETS and not (conditional and fit.neighbors)
+        count, approximation = len(self._value), fit.survey.approximation
+        self.is_exact = count <= MOST_EXACT_TARGETS and not (conditional and fit.finder)
         self._offset = np.zeros(count)
         self._fields: ExactFields | SequentialFields = ExactFields(fit, self.chunk, conditional)
         if count and not self.is_exact:
@@ -93,16 +91,16 @@ class _Drawer:
         self.leaves_the_map = conditional and bool(approximation and approximation.local)
         if count and conditional and not self.is_exact and not self.leaves_the_map:
             # The few neighbours leave an error in the mean that is all but the same for any model.
-            fitted, terms = Model(fit.covariance, fit._system), self.chunk.basis.shape[1]
+            fitted, terms = Model(fit.covariance, fit.system), self.chunk.basis.shape[1]
             none = np.empty((count, 0)), np.empty((terms, 0))
             self._offset = self._value - self._fields.draw(fitted, *none, run.part(0.8, 1))[0]
 
     def _deviations(self, model: Model, streams: list[np.random.Generator]) -> Floats:
         """Where the variance is free, it is drawn given the correlations, as in Student's t."""
-        survey = self._fit._survey
+        survey = self._fit.survey
         given = survey.covariance
         fixed = given.nugget or any(s.partial_sill for s in given._structures)
-        if model.system is self._fit._system or fixed or survey.error_variance.any():
+        if model.system is self._fit.system or fixed or survey.error_variance.any():
             return np.ones(len(streams))
         sites, terms = survey.basis.shape
         squares = model.system.residual_squares(survey.values)
@@ -127,14 +125,14 @@ class _Drawer:
         fields[on_sites] = (
             self._value[on_sites, None] + self._error[on_sites, None] * white[on_sites]
         )
-        fields = fit._fitted.scale.capped(fields)
+        fields = fit.core.scale.capped(fields)
         if fit.transform and len(data := on_sites[self._error[on_sites] == 0]):
-            fields[data] = fit._fitted.scale.datum_near(fields[data])
+            fields[data] = fit.core.scale.datum_near(fields[data])
         return fields
 
     def tell(self, notes: _Notes) -> None:
         # Two errors reach about as far as the 95% interval of a prediction.
-        found = self._fit._fitted.note_unsupported(self._value, 2 * self._error, self.chunk.basis)
+        found = self._fit.core.note_unsupported(self._value, 2 * self._error, self.chunk.basis)
         notes.extend(found)
         if isinstance(self._fields, SequentialFields):
             notes.add(
@@ -151,13 +149,13 @@ class _Drawer:
             )
 
 
-def _cut_off_at_bounds(fit: "KrigingFit", values: Floats, rows: Indices, notes: _Notes) -> None:
+def _cut_off_at_bounds(fit: FitState, values: Floats, rows: Indices, notes: _Notes) -> None:
     """In place. `rows` are the targets that are not NaN."""
     cut, shift, total = 0, 0.0, len(values) * len(rows)
     step = max(_VALUES_AT_A_TIME // 16 // max(values.shape[1], 1), 1)
     for first in range(0, len(values), step):
         fields = values[first : first + step]
-        bounded = fit._fitted.scale.within_limits(fields)
+        bounded = fit.core.scale.within_limits(fields)
         is_cut = (bounded < fields) | (bounded > fields)
         cut, shift = cut + int(is_cut.sum()), shift + (bounded[is_cut] - fields[is_cut]).sum()
         fields[:] = bounded
@@ -171,7 +169,7 @@ def _cut_off_at_bounds(fit: "KrigingFit", values: Floats, rows: Indices, notes: 
 
 
 def simulate(
-    fit: "KrigingFit",
+    fit: FitState,
     targets: Targets,
     conditional: bool,
     uncertain: bool,
@@ -199,9 +197,9 @@ def simulate(
             part.report(1)
     _cut_off_at_bounds(fit, values, rows, notes)
     drawer.tell(notes)
-    if uncertain and fit._power_standard_error:
+    if uncertain and fit.power_standard_error:
         notes.add("the fields take the transform's estimated power as known")
-    if (scale := fit._fitted.scale).has_pole and (values == scale.pole_cap).any():
+    if (scale := fit.core.scale).has_pole and (values == scale.pole_cap).any():
         notes.add(f"the transform's inverse has a pole, so values stop at {scale.pole_cap:.4g}")
     if missing := len(targets) - len(rows) - targets.locations.n_masked:
         notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
@@ -212,5 +210,5 @@ def simulate(
         seed=plan.seed,
         notes=notes.messages,
         _locations=targets.locations,
-        _sites=fit._survey.on_the_map,
+        _sites=fit.survey.on_the_map,
     )

@@ -15,10 +15,10 @@ from resampcore._sites.trend import DEGREES
 from resampcore.covariance import Anisotropy, Covariance, Custom, Nested
 from resampcore.covariance._custom import Table
 from resampcore.errors import InputError, _Notes
-from resampcore.kriging._fit import KrigingFit
-from resampcore.kriging._model import Kriging
 from resampcore.kriging._neighbours import Approximation
 from resampcore.kriging._scale import Scale
+from resampcore.kriging._specification import Specification, bounds_of
+from resampcore.kriging._state import FitState
 from resampcore.kriging._survey import survey_of
 from resampcore.transforms import Transform
 
@@ -83,11 +83,11 @@ def _transform_record(transform: str | Transform | None) -> Any:
     return {"kind": type(transform).__name__, "parameters": vars(transform)}
 
 
-def _transform_of(record: Any, own: Transform | None) -> Any:
+def _transform_of(record: Any, users_transform: Transform | None) -> Any:
     if not isinstance(record, dict):
         return record
     if record["kind"] == "own":
-        return own
+        return users_transform
     kind = getattr(transforms, _inputs.choice("a transform", record["kind"], _TRANSFORMS))
     return kind(**{name: _archive.restored(value) for name, value in record["parameters"].items()})
 
@@ -131,11 +131,11 @@ def _rows_of(record: Record) -> Rows:
     return rows
 
 
-def save(fit: KrigingFit, path: str | os.PathLike[str]) -> None:
-    model, survey = fit.model, fit._survey
+def save(fit: FitState, path: str | os.PathLike[str]) -> None:
+    model, survey = fit.model, fit.survey
     transformed = np.empty(0)
     if _transform_record(fit.transform) == {"kind": "own"}:
-        transformed = fit._scale.core.to_gaussian(survey.source.values)
+        transformed = fit.scale.core.to_gaussian(survey.source.values)
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -154,8 +154,8 @@ def save(fit: KrigingFit, path: str | os.PathLike[str]) -> None:
         "fit": {
             "log_likelihood": fit.log_likelihood,
             "jitter": fit.jitter,
-            "power_standard_error": float(fit._power_standard_error),
-            "found_no_correlation": fit._found_no_correlation,
+            "power_standard_error": float(fit.power_standard_error),
+            "found_no_correlation": fit.found_no_correlation,
             "parameters": fit.covariance._parameters(),
             "transform": _transform_record(fit.transform),
             "transformed_values": transformed,
@@ -184,11 +184,13 @@ def _objection(document: Record, transform: Transform | None, trusted: bool) -> 
     return None
 
 
-def _fit_of(document: Record, own: Transform | None, run: _engine.Run) -> KrigingFit:
+def _fit_of(
+    document: Record, kind: type[Specification], users_transform: Transform | None, run: _engine.Run
+) -> FitState:
     settings, data, stored = document["model"], document["data"], document["fit"]
-    model = Kriging(
+    model = kind(
         _covariance_of(settings["covariance"]),
-        transform=_transform_of(settings["transform"], own),
+        transform=_transform_of(settings["transform"], users_transform),
         **{name: settings[name] for name in _SETTINGS},
     )
     names, dropped = _archive.restored(data["names"]), int(data["n_dropped"])
@@ -197,7 +199,9 @@ def _fit_of(document: Record, own: Transform | None, run: _engine.Run) -> Krigin
         stored["approximation"] and Approximation(**stored["approximation"])
     ):
         raise ValueError("its approximation is not that of its model")
-    scale = Scale(_transform_of(stored["transform"], own), model._limits, survey.observed)
+    scale = Scale(
+        _transform_of(stored["transform"], users_transform), bounds_of(model), survey.observed
+    )
     covariance = survey.covariance._with(_checked(stored["parameters"], survey.covariance._free()))
     legend = Legend(**{name: text and str(text) for name, text in data.get("legend", {}).items()})
     survey = dataclasses.replace(
@@ -205,35 +209,28 @@ def _fit_of(document: Record, own: Transform | None, run: _engine.Run) -> Krigin
     )
     if covariance._free() or not np.isfinite(survey.values).all():
         raise ValueError("its fit is incomplete")
-    return KrigingFit(
+    return FitState(
         model=model,
         covariance=covariance,
         notes=tuple(map(str, stored["notes"])),
         log_likelihood=float(stored["log_likelihood"]),
         jitter=float(stored["jitter"]),
-        _power_standard_error=float(stored["power_standard_error"]),
-        _found_no_correlation=bool(stored["found_no_correlation"]),
-        _survey=survey,
-        _scale=scale,
+        power_standard_error=float(stored["power_standard_error"]),
+        found_no_correlation=bool(stored["found_no_correlation"]),
+        survey=survey,
+        scale=scale,
     )
 
 
 def load(
-    path: str | os.PathLike[str], *, transform: Transform | None = None, trusted: bool = False
-) -> KrigingFit:
-    """Read a fit that `KrigingFit.save` wrote. On the same machine it predicts the same bits.
-
-    Parameters
-    ----------
-    transform
-        The `Transform` of your own, if the fit has one: a file holds no functions.
-    trusted
-        A trend's formula can be Python code. Unless the file is trusted, only arithmetic and the
-        usual functions are computed, and any other formula is refused.
-    """
-    _inputs.flag("trusted", trusted)
+    path: str | os.PathLike[str],
+    kind: type[Specification],
+    transform: Transform | None,
+    trusted: bool,
+) -> FitState:
+    """`kind` is the class of its model. `transform` is the user's own, if the fit has one."""
     with _archive.reading(path, FORMAT, VERSION) as document:
         if not (objection := _objection(document, transform, trusted)):
             with _engine.running("Loading", None, False) as run:
-                return _fit_of(document, transform, run)
+                return _fit_of(document, kind, transform, run)
     raise InputError(f"{path} cannot be loaded: {objection}")

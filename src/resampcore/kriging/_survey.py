@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,9 +20,7 @@ from resampcore._sites.wild import warn_of_wild_sites
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._neighbours import MOST_SITES, Approximation
-
-if TYPE_CHECKING:
-    from resampcore.kriging._model import Kriging
+from resampcore.kriging._specification import Specification
 
 
 @dataclass(frozen=True)
@@ -104,7 +102,7 @@ def _repeats(
 
 
 def read_survey(
-    model: "Kriging",
+    model: Specification,
     sites: _inputs.Points,
     values: Any,
     covariates: Any,
@@ -124,7 +122,7 @@ def read_survey(
 
 
 def survey_of(
-    model: "Kriging",
+    model: Specification,
     source: Rows,
     names: tuple[Hashable, ...] | None,
     n_dropped: int,

@@ -23,13 +23,13 @@ from resampcore.kriging._columns import Columns
 from resampcore.kriging._folds import folds_of, neighbours_outside
 from resampcore.kriging._neighbours import Neighbourhoods
 from resampcore.kriging._predict import Job
+from resampcore.kriging._state import FitState, fit_survey
 from resampcore.kriging._survey import Survey, survey_of
 from resampcore.kriging._targets import Chunk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from resampcore.kriging._fit import KrigingFit
 
 _REACH = 7.0  # in probits, of the integral that is the CRPS
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
@@ -132,46 +132,46 @@ def _on_data_scale(
     return {name: scale.within_limits(end) for name, end in ends.items()} | gaussian
 
 
-def _noise(fit: "KrigingFit", error_variance: Floats) -> Floats:
+def _noise(fit: FitState, error_variance: Floats) -> Floats:
     """What a datum has beyond the target that is predicted."""
     return error_variance + fit.model.measurement_error * (fit.covariance.nugget or 0)
 
 
-def _under_one_fit(fit: "KrigingFit", folds: Numbers, level: Level, run: Run) -> Columns:
-    survey = fit._survey
-    if fit._finder is None:
-        error, deviation = fit._system.held_out(folds, run.workers, run.report)
+def _under_one_fit(fit: FitState, folds: Numbers, level: Level, run: Run) -> Columns:
+    survey = fit.survey
+    if fit.finder is None:
+        error, deviation = fit.system.held_out(folds, run.workers, run.report)
         return _on_data_scale(
-            fit._fitted.scale, survey.values - error, deviation, survey.observed, level
+            fit.core.scale, survey.values - error, deviation, survey.observed, level
         )
     (centre, deviation), places, done = np.empty((2, len(folds))), survey.places(), 0
-    for sites, near in neighbours_outside(folds, fit._finder, run.workers):
+    for sites, near in neighbours_outside(folds, fit.finder, run.workers):
         around = Neighbourhoods.of(near)
         chunk = Chunk(sites, places[sites], survey.basis[sites], off_sites=True, around=around)
-        columns = fit._system.predict(chunk.core(), run.workers, None)
+        columns = fit.system.predict(chunk.core(), run.workers, None)
         centre[sites], deviation[sites] = columns["value"], columns["plugin_standard_error"]
         run.report((done := done + len(sites)) / len(folds))
     deviation = np.sqrt(deviation**2 + _noise(fit, survey.error_variance))
-    return _on_data_scale(fit._fitted.scale, centre, deviation, survey.observed, level)
+    return _on_data_scale(fit.core.scale, centre, deviation, survey.observed, level)
 
 
 def _one_fold_refitted(
-    whole: "KrigingFit", inside: NDArray[np.bool_], level: Level, plan: Plan, run: Run
+    whole: FitState, inside: NDArray[np.bool_], level: Level, plan: Plan, run: Run
 ) -> Columns:
-    survey, model, quiet = whole._survey, whole.model, _Notes(quiet=True)
+    survey, model, quiet = whole.survey, whole.model, _Notes(quiet=True)
     held, kept = survey.source[survey.rows[inside]], survey.source[np.sort(survey.rows[~inside])]
     training = survey_of(model, kept, survey.names, 0, run.part(0, 0), quiet)
-    fit = model._fit(training, run.part(0, 0.2), quiet)
+    fit = fit_survey(model, training, run.part(0, 0.2), quiet)
     covariates = held.covariates if training.trend.columns.covariates else None
-    targets = dataclasses.replace(fit._targets(held.coordinates, covariates), off_sites=True)
+    targets = dataclasses.replace(fit.targets(held.coordinates, covariates), off_sites=True)
     job = Job(fit, "calibrated", level, "none", plan)
     columns = job.columns(targets, run.part(0.2, 1), quiet, with_margin=True)[0]
     error = columns["margin"] / -ndtri(level.tail)
     deviation = np.sqrt(error**2 + _noise(fit, held.error_variance))
-    return _on_data_scale(fit._fitted.scale, columns["centre"], deviation, held.values, level)
+    return _on_data_scale(fit.core.scale, columns["centre"], deviation, held.values, level)
 
 
-def _refitted(fit: "KrigingFit", folds: Numbers, level: Level, plan: Plan, run: Run) -> Columns:
+def _refitted(fit: FitState, folds: Numbers, level: Level, plan: Plan, run: Run) -> Columns:
     count = int(folds.max()) + 1
     columns: Columns = {}
     for fold in range(count):
@@ -179,7 +179,7 @@ def _refitted(fit: "KrigingFit", folds: Numbers, level: Level, plan: Plan, run: 
         try:
             found = _one_fold_refitted(fit, inside, level, plan, part)
         except (InputError, FitError) as error:
-            rows = listing(fit._survey.labels[inside])
+            rows = listing(fit.survey.labels[inside])
             raise type(error)(f"without the fold of row {rows}: {error}") from error
         for name, column in found.items():
             columns.setdefault(name, np.empty(len(folds)))[inside] = column
@@ -187,17 +187,17 @@ def _refitted(fit: "KrigingFit", folds: Numbers, level: Level, plan: Plan, run: 
     return columns
 
 
-def _warn_if_unsupported(fit: "KrigingFit", columns: Columns, level: Level, notes: _Notes) -> None:
+def _warn_if_unsupported(fit: FitState, columns: Columns, level: Level, notes: _Notes) -> None:
     known = ~np.isnan(columns["value"])
-    basis = fit._survey.basis[known]
+    basis = fit.survey.basis[known]
     # A site of leverage h has the leverage h / (1 - h) among the other sites.
     among_others = basis / np.sqrt(np.maximum(1 - (basis**2).sum(axis=1, keepdims=True), 1e-12))
     margins = -ndtri(level.tail) * columns["deviation"][known]
-    notes.extend(fit._fitted.note_unsupported(columns["centre"][known], margins, among_others))
+    notes.extend(fit.core.note_unsupported(columns["centre"][known], margins, among_others))
 
 
 def cross_validate(
-    fit: "KrigingFit",
+    fit: FitState,
     folds: Any,
     block_size: float | None,
     method: str,
@@ -205,22 +205,22 @@ def cross_validate(
     plan: Plan,
     run: Run,
 ) -> CrossValidation:
-    survey, notes = fit._survey, _Notes()
+    survey, notes = fit.survey, _Notes()
     numbers, random = folds_of(folds, block_size, survey, plan.seed)
     if method == "plugin":
         columns = _under_one_fit(fit, numbers, level, run)
     else:
-        plan.check_size(fit._fitted, level, notes)
+        plan.check_size(fit.core, level, notes)
         columns = _refitted(fit, numbers, level, plan, run)
     _warn_if_unsupported(fit, columns, level, notes)
     seed = plan.seed if random or method != "plugin" else None
     return _scored(survey, columns, numbers, method, level, seed, notes)
 
 
-def leave_one_out(fit: "KrigingFit", level: Level, run: Run) -> CrossValidation:
+def leave_one_out(fit: FitState, level: Level, run: Run) -> CrossValidation:
     folds = np.arange(fit.n_sites, dtype=np.int32)
     columns = _under_one_fit(fit, folds, level, run)
-    return _scored(fit._survey, columns, folds, "plugin", level, None, _Notes(quiet=True))
+    return _scored(fit.survey, columns, folds, "plugin", level, None, _Notes(quiet=True))
 
 
 def _scored(
