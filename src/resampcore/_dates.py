@@ -144,6 +144,11 @@ def from_text(
     if (decimal := texts.str.fullmatch(r"\d{4}[.,]\d+")).any():
         row = int(decimal.argmax())
         raise InputError(f"{where(row)}: {texts[row]!r} is a decimal year; write it as a date")
+    if form is None and len(texts) and texts.str.fullmatch(r"\d{5}([.,]\d+)?").all():
+        raise InputError(
+            f"{where(0)}: {texts[0]!r} looks like a spreadsheet's serial day; format those cells "
+            "as dates, such as 2030-12-31, and save them again"
+        )
     bare = texts if form and not form.endswith("%z") else _without_zones(texts)
     form = form and form.removesuffix("%z").rstrip()
     forms = [form, "ISO8601"] if form else _likely_formats(bare)

@@ -83,13 +83,14 @@ def test_covariates_a_line_rates_and_a_backtest(on_file):
         (PAST[PAST.index.day <= 12].to_csv(date_format="%d/%m/%Y"), "", "--date-format"),
         (PAST[:7].to_csv(), "", "has too few surveys"),
         (LONG.to_csv(), "", "--by"),
+        (PAST.set_axis(40_000 + 30 * pd.RangeIndex(40, name="Date")).to_csv(), "", "serial day"),
         (CLEAN, "--until 2001-01-01", "not after the last survey"),
         (CLEAN, "--until soon", "2030-12-31"),
         (CLEAN, "--line 1 2", "each of 4 transects"),
         (CLEAN, "--rates data.csv", "is an input"),
         (CLEAN, "--at dates.csv --every 7", "leave out --every"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause):
     code, out, err = on_file("shoreline", content, *options.split())
