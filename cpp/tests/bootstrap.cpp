@@ -74,6 +74,29 @@ TEST_CASE("a statistic without weights is told that its values were tapered") {
       !has_note(rc::block_bootstrap(normals(50, 1), mean_of, options).notes, "takes no `weights`"));
 }
 
+TEST_CASE("every method warns that a minimum rests on one row") {
+  const auto least = [](rc::Table x) { return *std::ranges::min_element(x); };
+  for (const rc::Method method : kMethods) {
+    const auto found =
+        rc::block_bootstrap(normals(80, 6), least, {.n_resamples = 99, .method = method, .rng = 0});
+    CHECK(has_note(found.notes, "one or two rows"));
+  }
+}
+
+TEST_CASE("the largest drawdown is warned of, and its interval stays positive") {
+  const auto drawdown = [](rc::Table steps) {
+    double fall = 0, largest = 0;
+    for (const double step : steps) {
+      fall = std::max(fall - step, 0.0);
+      largest = std::max(largest, fall);
+    }
+    return largest;
+  };
+  const auto found = rc::block_bootstrap(normals(500, 7), drawdown, {.n_resamples = 199, .rng = 0});
+  CHECK(has_note(found.notes, "depends on the path"));
+  CHECK(found.confidence_interval.low[0] > 0);
+}
+
 TEST_CASE("replicates on which the statistic is undefined are counted") {
   const Numbers x = normals(40, 5);
   const auto partial = [&](rc::Table own) { return own[0] == x[7] ? NAN : mean_of(own); };
