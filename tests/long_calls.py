@@ -7,7 +7,6 @@ import ctypes
 import ctypes.util
 import json
 import signal
-import warnings
 from collections.abc import Callable
 from functools import partial
 
@@ -89,7 +88,6 @@ def shares_done_after_ctrl_c(call: Callable[..., object]) -> list[float]:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", rc.ResampcoreWarning)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     shares = {name: shares_done_after_ctrl_c(call) for name, call in long_calls().items()}
     print(json.dumps({"shares": shares, "mean": rc.bootstrap([1, 2, 3, 6], "mean").estimate}))

@@ -43,7 +43,6 @@ def one_of_each_job(_=None):
 def output_of(script):
     head = """
         import re, resource, warnings, numpy as np, resampcore as rc
-        warnings.simplefilter("ignore")
 
         def status(name):
             return 1024 * int(re.search(name + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
@@ -194,6 +193,9 @@ def test_ten_thousand_calls_leave_no_memory_behind():
         sites, values = rng.random((12, 2)), 1 + rng.random(12)
         known = rc.Exponential(partial_sill=1, scale=0.3)
         fit = rc.Kriging(known, transform=rc.Transform(np.log, np.exp)).fit(sites, values)
+        # What so few replicates bring with them.
+        for start in ("9 replicates are too few", "at 1 target", "the replicates are off"):
+            warnings.filterwarnings("ignore", start)
         few, image = {"n_resamples": 9, "workers": 2}, values.reshape(3, 4)
 
         def refused():

@@ -12,6 +12,8 @@ import resampcore as rc
 from resampcore.resampling._intervals import METHODS
 
 X = np.exp(oracle.autoregression(0.5, 200) / 2)
+# Some of many correlated series look like a random walk, or like long memory.
+SLOW_FADING = "the data hold hardly three|the correlation fades more slowly"
 FIXED = {"scheme": rc.CircularBlocks(10), "n_resamples": 1999, "rng": 0}
 
 
@@ -81,7 +83,7 @@ def test_on_a_long_series_the_calibrated_error_is_the_true_one(phi, statistic):
 
 def coverage(trials, truth, data_of, statistic, **options):
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rc.ResampcoreWarning)
+        warnings.filterwarnings("ignore", SLOW_FADING)
         ends = np.array(
             [
                 rc.bootstrap(
@@ -132,6 +134,7 @@ def test_the_default_covers_smooth_series_without_overshooting(width, n):
     assert 0.7 < np.median(errors) * np.sqrt(n) < 1.4
 
 
+@pytest.mark.filterwarnings("ignore:every replicate gives the same value")
 def test_the_default_covers_quantiles_of_counts_and_of_rainfall():
     def rain(seed):
         return np.maximum(oracle.autoregression(0, 365, seed) - 0.5, 0) ** 2
@@ -203,7 +206,7 @@ def test_intervals_stay_in_the_statistics_range():
 
 def _warns_of_long_memory(x):
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rc.ResampcoreWarning)
+        warnings.filterwarnings("ignore", SLOW_FADING)
         result = rc.bootstrap(x, "mean", n_resamples=199, rng=0)
     return any("long memory" in note for note in result.notes)
 
