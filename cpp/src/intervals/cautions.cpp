@@ -32,14 +32,15 @@ Ends supported_distances(const Finding& found, const Numbers& errors,
   const double for_level =
       student_critical(tail, kFewestDegrees) / student_critical(kUsualTail, kFewestDegrees);
   const auto [low, high] = ends_of(errors, {kUsualTail, 1 - kUsualTail});
+  const auto [lowest, highest] = ends_of(errors, {0, 1});
+  // Where most replicates equal the estimate, as for a quantile of counts, their central part can
+  // be narrower than one step of the data.
+  const bool are_tied = low == high || 2 * std::ranges::count(errors, 0.0) > std::ssize(errors);
+  const double margin = (are_tied ? highest - lowest : high - low) * for_level;
   const double widening = found.freedom >= kAmpleDegrees ? std::max(found.widening, 1.0) : 1;
-  // Replicates that are tied give no scale to judge by.
-  if (low == high) return {kInfinity, kInfinity};
-  const double most = kMostWidths * (high - low) * for_level * widening;
+  const double most = kMostWidths * margin * widening;
   if (uses_influence(request.method)) return {most, most};
   // An uncorrected limit has no reason to lie well past the last replicate either.
-  const auto [lowest, highest] = ends_of(errors, {0, 1});
-  const double margin = (high - low) * for_level;
   return {std::min(margin - lowest, most), std::min(highest + margin, most)};
 }
 
