@@ -24,6 +24,8 @@ FAMILIES = {
     "exponential": rc.Exponential(),
     "spherical": rc.Spherical(),
     "gaussian": rc.Gaussian(),
+    "cubic": rc.Cubic(),
+    "cauchy": rc.Cauchy(),
     "matern32": rc.Matern(smoothness=1.5),
     "matern": rc.Matern(),
     "stable": rc.Stable(),

@@ -16,6 +16,10 @@ def correlation(model, distance):
     x = np.asarray(distance) / model.scale
     if isinstance(model, rc.Spherical):
         return np.where(x < 1, 1 - 1.5 * x + 0.5 * x**3, 0)
+    if isinstance(model, rc.Cubic):
+        return np.where(x < 1, 1 - 7 * x**2 + 35 / 4 * x**3 - 7 / 2 * x**5 + 3 / 4 * x**7, 0)
+    if isinstance(model, rc.Cauchy):
+        return 1 / (1 + x**2)
     if isinstance(model, rc.Matern):
         v, safe = model.smoothness, np.where(x > 0, x, 1)
         return np.where(x > 0, 2 ** (1 - v) / gamma(v) * safe**v * kv(v, safe), 1)

@@ -12,6 +12,8 @@ MODELS = [
     rc.Exponential(scale=2),
     rc.Gaussian(scale=2),
     rc.Spherical(scale=2),
+    rc.Cubic(scale=2),
+    rc.Cauchy(scale=2),
     *(rc.Stable(scale=2, exponent=a) for a in (0.05, 0.7, 2)),
     *(rc.Matern(scale=2, smoothness=v) for v in (0.05, 0.3, 0.5, 1, 1.5, 2.5, 3.7, 12)),
 ]

@@ -1,44 +1,61 @@
 #include "convert.hpp"
+#include "covariance/families/tabulated.hpp"
 #include "covariance/model.hpp"
 
 namespace resampcore::core::bindings {
 namespace {
 
-// A structure's sill, scale and shape, and then its anisotropy.
+// A structure's sill and scale, the five numbers of its anisotropy, and then its shapes.
 template <class Number>
-using Row = std::array<Number, 8>;
+using Row = std::vector<Number>;
+constexpr std::size_t kBeforeShapes = 7;
 
 template <class Number>
 BasicAnisotropy<Number> anisotropy_in(const Row<Number>& row) {
-  return {row[3], row[4], row[5], row[6], row[7]};
+  if (row.size() < kBeforeShapes) throw InputError("a structure lacks some of its parameters");
+  return {row[2], row[3], row[4], row[5], row[6]};
 }
+
+// pybind11 cannot hold a pointer to const, so Python gets this handle.
+struct HeldFamily {
+  std::shared_ptr<const Family> family;
+};
 
 }  // namespace
 
 void bind_covariance(py::module_& module) {
-  py::enum_<Family>(module, "Family")
-      .value("exponential", Family::exponential)
-      .value("gaussian", Family::gaussian)
-      .value("spherical", Family::spherical)
-      .value("matern", Family::matern)
-      .value("stable", Family::stable)
-      .value("separable", Family::separable)
-      .value("tabulated", Family::tabulated);
+  py::class_<HeldFamily>(module, "Family")
+      .def(py::init([](const std::string& name) { return HeldFamily{family_named(name)}; }))
+      .def_static("all",
+                  [] {
+                    std::vector<HeldFamily> all;
+                    for (const auto& family : families()) all.push_back({family});
+                    return all;
+                  })
+      .def_static("tabulated",
+                  [](int first_octave, std::vector<int> bits, const Array& terms, double reach,
+                     double order, bool smooth) {
+                    const auto table = std::make_shared<const CorrelationTable>(CorrelationTable{
+                        first_octave, std::move(bits), to_numbers(terms), reach, order, smooth});
+                    return HeldFamily{std::make_shared<const Family>(tabulated_family(table))};
+                  })
+      .def_property_readonly("name", [](const HeldFamily& held) { return held.family->name; })
+      .def_property_readonly("is_radial",
+                             [](const HeldFamily& held) { return held.family->is_radial(); })
+      .def_property_readonly("shapes", [](const HeldFamily& held) {
+        py::dict limits;
+        for (const Shape& shape : held.family->shapes) limits[shape.name] = shape.allowed;
+        return limits;
+      });
 
-  py::class_<CorrelationTable, std::shared_ptr<CorrelationTable>>(module, "CorrelationTable")
-      .def(py::init([](int first_octave, std::vector<int> bits, const Array& terms, double reach,
-                       double order, bool smooth) {
-        return CorrelationTable{
-            first_octave, std::move(bits), {terms.data(), terms.data() + terms.size()},
-            reach,        order,           smooth};
-      }));
-
-  using SpecRow = std::tuple<Family, Row<std::optional<double>>, std::shared_ptr<CorrelationTable>>;
+  using SpecRow = std::pair<HeldFamily, Row<std::optional<double>>>;
   py::class_<CovarianceSpec>(module, "CovarianceSpec")
       .def(py::init([](const std::vector<SpecRow>& rows, std::optional<double> nugget) {
         CovarianceSpec spec{{}, nugget};
-        for (const auto& [family, r, table] : rows) {
-          spec.structures.push_back({family, r[0], r[1], r[2], anisotropy_in(r), table});
+        for (const auto& [held, row] : rows) {
+          const AnisotropySpec anisotropy = anisotropy_in(row);
+          spec.structures.push_back(
+              {held.family, row[0], row[1], {row.begin() + kBeforeShapes, row.end()}, anisotropy});
         }
         return spec;
       }));
@@ -46,19 +63,24 @@ void bind_covariance(py::module_& module) {
   py::class_<CovarianceParameters>(module, "CovarianceParameters")
       .def(py::init([](const std::vector<Row<double>>& rows, double nugget) {
         CovarianceParameters parameters{{}, nugget};
-        for (const auto& r : rows)
-          parameters.structures.push_back({r[0], r[1], r[2], anisotropy_in(r)});
+        for (const auto& row : rows) {
+          const Anisotropy anisotropy = anisotropy_in(row);
+          parameters.structures.push_back(
+              {row[0], row[1], {row.begin() + kBeforeShapes, row.end()}, anisotropy});
+        }
         return parameters;
       }))
-      .def_property_readonly("rows",
-                             [](const CovarianceParameters& parameters) {
-                               std::vector<Row<double>> rows;
-                               for (const auto& [sill, scale, shape, a] : parameters.structures) {
-                                 rows.push_back({sill, scale, shape, a.azimuth, a.ratio, a.dip,
-                                                 a.tilt, a.vertical_ratio});
-                               }
-                               return rows;
-                             })
+      .def_property_readonly(
+          "rows",
+          [](const CovarianceParameters& parameters) {
+            std::vector<Row<double>> rows;
+            for (const auto& [sill, scale, shapes, axes] : parameters.structures) {
+              rows.push_back({sill, scale, axes.azimuth, axes.ratio, axes.dip, axes.tilt,
+                              axes.vertical_ratio});
+              rows.back().insert(rows.back().end(), shapes.begin(), shapes.end());
+            }
+            return rows;
+          })
       .def_property_readonly("partial_sill", &CovarianceParameters::partial_sill)
       .def_readonly("nugget", &CovarianceParameters::nugget);
 

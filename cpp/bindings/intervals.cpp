@@ -6,6 +6,19 @@
 namespace resampcore::core::bindings {
 namespace {
 
+using Findings = py::array_t<Finding, py::array::c_style>;
+
+// On first use, because it imports NumPy, for which the command line's help should not wait.
+void describe_findings_to_numpy() {
+  PYBIND11_CONSTINIT static py::gil_safe_call_once_and_store<bool> described;
+  described.call_once_and_store_result([] {
+    PYBIND11_NUMPY_DTYPE(Finding, estimate, low, high, bias, standard_error, widening, freedom,
+                         leading_share, levels_differ, has_long_memory, lacks_linear_part,
+                         is_extreme, follows_path, lacks_support, has_trend);
+    return true;
+  });
+}
+
 void bind_blocks(py::module_& module) {
   py::enum_<BlockKind>(module, "BlockKind")
       .value("non_overlapping", BlockKind::non_overlapping)
@@ -122,10 +135,6 @@ void bind_intervals(py::module_& module) {
       .value("throughout", OrderUse::throughout)
       .value("in_places", OrderUse::in_places);
 
-  PYBIND11_NUMPY_DTYPE(Finding, estimate, low, high, bias, standard_error, widening, freedom,
-                       leading_share, levels_differ, has_long_memory, lacks_linear_part, is_extreme,
-                       follows_path, lacks_support, has_trend);
-  using Findings = py::array_t<Finding, py::array::c_style>;
   using Maybe = const std::optional<Array>&;
 
   py::class_<Resampler, std::shared_ptr<Resampler>>(module, "Resampler")
@@ -152,6 +161,7 @@ void bind_intervals(py::module_& module) {
             const auto findings = without_gil(workers, progress, [&](const Run& run) {
               return summarise(values, evidence, resampler, {method, level, size_is_given}, run);
             });
+            describe_findings_to_numpy();
             return py::make_tuple(to_table(std::move(values), findings.size()), to_array(findings));
           },
           py::kw_only(), py::arg("replicates"), py::arg("estimate"), py::arg("limits"),
@@ -160,7 +170,9 @@ void bind_intervals(py::module_& module) {
           py::arg("jackknife"), py::arg("data"), py::arg("method"), py::arg("level"),
           py::arg("size_is_given"), py::arg("workers"), py::arg("progress"))
       .def("review", [](const Resampler& resampler, const Array& replicates,
-                        const Findings& findings, bool size_is_given) {
+                        const py::object& found, bool size_is_given) {
+        describe_findings_to_numpy();
+        const auto findings = found.cast<Findings>();
         Notes notes;
         const std::size_t failed = count_failures(table_of(replicates), notes);
         review({findings.data(), static_cast<std::size_t>(findings.size())}, resampler,

@@ -18,9 +18,17 @@ add_library(resampcore STATIC
   blocks/quadrature.cpp
   covariance/block_average.cpp
   covariance/correlation.cpp
-  covariance/matern.cpp
+  covariance/families/cauchy.cpp
+  covariance/families/cubic.cpp
+  covariance/families/exponential.cpp
+  covariance/families/gaussian.cpp
+  covariance/families/matern.cpp
+  covariance/families/separable.cpp
+  covariance/families/spherical.cpp
+  covariance/families/stable.cpp
+  covariance/families/tabulated.cpp
   covariance/model.cpp
-  covariance/tabulated.cpp
+  covariance/register.cpp
   engine/random.cpp
   engine/run.cpp
   geometry/neighbours.cpp

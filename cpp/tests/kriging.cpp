@@ -123,7 +123,7 @@ TEST_CASE("each estimate of a model is a maximum of its likelihood") {
   const Field field(50);
   for (const rc::Covariance& covariance :
        {rc::gaussian(), rc::matern(), rc::stable({.exponent = 1.5}), rc::separable_exponential(),
-        rc::spherical({.anisotropy = rc::Anisotropy{}}),
+        rc::cauchy(), rc::cubic(), rc::spherical({.anisotropy = rc::Anisotropy{}}),
         rc::exponential({.scale = 0.02}) + rc::gaussian()}) {
     const auto fit = rc::Kriging{covariance}.fit(field.sites(), field.values);
     for (const double factor : {0.9, 1.1}) {

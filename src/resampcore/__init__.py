@@ -23,9 +23,11 @@ __all__ = [
     "BlockLength",
     "BootstrapResult",
     "BoxCox",
+    "Cauchy",
     "CircularBlocks",
     "Covariance",
     "CrossValidation",
+    "Cubic",
     "Custom",
     "Estimate",
     "Exponential",
@@ -90,7 +92,9 @@ if TYPE_CHECKING:
     from resampcore.blocks import Block
     from resampcore.covariance import (
         Anisotropy,
+        Cauchy,
         Covariance,
+        Cubic,
         Custom,
         Exponential,
         Gaussian,

@@ -25,14 +25,23 @@ class Config:
     instruction_set: str
     openmp: bool
 
-class Family(Enum):
-    exponential = ...
-    gaussian = ...
-    spherical = ...
-    matern = ...
-    stable = ...
-    separable = ...
-    tabulated = ...
+class Family:
+    name: str
+    is_radial: bool
+    shapes: dict[str, list[float]]  # the lowest and highest value of each
+    def __init__(self, name: str, /) -> None: ...
+    @staticmethod
+    def all() -> list[Family]: ...
+    @staticmethod
+    def tabulated(
+        first_octave: int,
+        bits: Sequence[int],
+        coefficients: _Floats,
+        reach: float,
+        order: float,
+        smooth: bool,
+        /,
+    ) -> Family: ...
 
 class Estimator(Enum):
     reml = ...
@@ -54,22 +63,10 @@ class Refit(Enum):
     exact = ...
     none = ...
 
-class CorrelationTable:
-    def __init__(
-        self,
-        first_octave: int,
-        bits: Sequence[int],
-        coefficients: _Floats,
-        reach: float,
-        order: float,
-        smooth: bool,
-        /,
-    ) -> None: ...
-
 class CovarianceSpec:
     def __init__(
         self,
-        structures: Sequence[tuple[Family, Sequence[float | None], CorrelationTable | None]],
+        structures: Sequence[tuple[Family, Sequence[float | None]]],
         nugget: float | None,
         /,
     ) -> None: ...

@@ -19,7 +19,16 @@ struct Anisotropy {
   Parameter dip = 0.0, tilt = 0.0, vertical_ratio{};
 };
 
-enum class Family { exponential, gaussian, spherical, matern, stable, separable_exponential };
+enum class Family {
+  exponential,
+  gaussian,
+  spherical,
+  matern,
+  stable,
+  separable_exponential,
+  cauchy,
+  cubic
+};
 
 struct Structure {
   Family family = Family::exponential;
@@ -64,6 +73,9 @@ Covariance gaussian(const CovarianceOptions& options = {});     // exp(-x^2)
 Covariance spherical(const CovarianceOptions& options = {});    // 1 - 1.5 x + 0.5 x^3, up to x = 1
 Covariance matern(const MaternOptions& options = {});           // 2^(1 - v) x^v K_v(x) / Gamma(v)
 Covariance stable(const StableOptions& options = {});           // exp(-x^exponent)
+Covariance cauchy(const CovarianceOptions& options = {});       // 1 / (1 + x^2)
+// 1 - 7 x^2 + 8.75 x^3 - 3.5 x^5 + 0.75 x^7, up to x = 1
+Covariance cubic(const CovarianceOptions& options = {});
 // exp(-|dx| / scale_x - |dy| / scale_y)
 Covariance separable_exponential(const SeparableOptions& options = {});
 

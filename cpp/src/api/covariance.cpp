@@ -26,38 +26,26 @@ core::AnisotropySpec spec_of(const Anisotropy& given, std::size_t dimension) {
   return {given.azimuth, given.ratio};
 }
 
+const std::shared_ptr<const core::Family>& family_of(const Structure& structure) {
+  const auto number = static_cast<std::size_t>(structure.family);
+  core::require(number < core::families().size(), "there is no covariance family ", number);
+  return core::families()[number];
+}
+
 core::StructureSpec spec_of(const Structure& given, std::size_t dimension) {
   require_between("partial_sill", given.partial_sill, 0, core::square(core::kLargestMagnitude));
   require_between("scale", given.scale, core::kSmallestSpread, core::kLargestMagnitude);
-  core::StructureSpec spec{core::Family::exponential, given.partial_sill, given.scale, given.shape};
-  switch (given.family) {
-    case Family::exponential:
-      break;
-    case Family::gaussian:
-      spec.family = core::Family::gaussian;
-      break;
-    case Family::spherical:
-      spec.family = core::Family::spherical;
-      break;
-    case Family::matern:
-      spec.family = core::Family::matern;
-      require_between("smoothness", given.shape, 0.05, 50);
-      break;
-    case Family::stable:
-      spec.family = core::Family::stable;
-      require_between("exponent", given.shape, 0.05, 2);
-      break;
-    case Family::separable_exponential:
-      spec.family = core::Family::separable;
-      require_between("scale_y", given.shape, core::kSmallestSpread, core::kLargestMagnitude);
-      core::require(!given.anisotropy,
-                    "the separable covariance has a scale for each axis, not an anisotropy");
-      break;
+  core::StructureSpec spec{family_of(given), given.partial_sill, given.scale};
+  const core::Family& family = *spec.family;
+  if (family.shapes.empty()) {
+    core::require(!given.shape, "the ", family.name, " covariance has no shape");
+  } else {
+    const core::Shape& shape = family.shapes[0];
+    require_between(shape.name, given.shape, shape.allowed[0], shape.allowed[1]);
+    spec.shapes = {given.shape};
   }
-  if (!core::has_shape(spec.family)) {
-    core::require(!given.shape, "only the Matern, stable and separable families have a shape");
-    spec.shape = 0;
-  }
+  core::require(family.is_radial() || !given.anisotropy, "the ", family.name,
+                " covariance has a scale for each axis, not an anisotropy");
   if (given.anisotropy) spec.anisotropy = spec_of(*given.anisotropy, dimension);
   return spec;
 }
@@ -65,12 +53,6 @@ core::StructureSpec spec_of(const Structure& given, std::size_t dimension) {
 double known(const char* name, const Parameter& parameter) {
   core::require(parameter.has_value(), "the covariance has no ", name, " yet; give it, or fit it");
   return parameter.value_or(0);
-}
-
-template <class Options>
-Covariance single(Family family, const Options& options, const Parameter& shape = {}) {
-  return {{{family, options.partial_sill, options.scale, shape, options.anisotropy}},
-          options.nugget};
 }
 
 }  // namespace
@@ -84,8 +66,9 @@ core::CovarianceSpec core::spec_of(const Covariance& covariance, std::size_t dim
   bool may_vary = covariance.nugget != 0;
   for (const resampcore::Structure& given : covariance.structures) {
     spec.structures.push_back(resampcore::spec_of(given, dimension));
-    require(count == 1 || spec.structures.back().family != Family::separable,
-            "the separable covariance does not nest; give each part an anisotropy");
+    const Family& family = *spec.structures.back().family;
+    require(count == 1 || family.is_radial(), "the ", family.name,
+            " covariance does not nest; give each part an anisotropy");
     may_vary |= given.partial_sill != 0;
   }
   require(may_vary, "partial_sill and nugget cannot both be 0");
@@ -95,11 +78,11 @@ core::CovarianceSpec core::spec_of(const Covariance& covariance, std::size_t dim
 Covariance core::filled_in(Covariance given, const CovarianceParameters& parameters) {
   given.nugget = parameters.nugget;
   for (std::size_t k = 0; k < given.structures.size(); ++k) {
-    const auto& [partial_sill, scale, shape, axes] = parameters.structures[k];
+    const auto& [partial_sill, scale, shapes, axes] = parameters.structures[k];
     resampcore::Structure& own = given.structures[k];
     own.partial_sill = partial_sill;
     own.scale = scale;
-    if (own.family >= resampcore::Family::matern) own.shape = shape;
+    if (!shapes.empty()) own.shape = shapes[0];
     if (own.anisotropy) {
       own.anisotropy = {axes.azimuth, axes.ratio, axes.dip, axes.tilt, axes.vertical_ratio};
     }
@@ -120,7 +103,7 @@ double Covariance::scale() const {
 double Covariance::semivariance(double distance) const {
   core::require(distance >= 0, "a distance must be zero or more, not ", distance);
   for (const Structure& own : structures) {
-    core::require(!own.anisotropy && own.family != Family::separable_exponential,
+    core::require(!own.anisotropy && family_of(own)->is_radial(),
                   "this covariance has a semivariance for each direction");
   }
   const core::CovarianceSpec spec = core::spec_of(*this, 1);
@@ -136,27 +119,6 @@ Covariance operator+(Covariance left, const Covariance& right) {
   left.structures.insert(left.structures.end(), right.structures.begin(), right.structures.end());
   if (right.nugget) left.nugget = left.nugget.value_or(0) + *right.nugget;
   return left;
-}
-
-Covariance exponential(const CovarianceOptions& options) {
-  return single(Family::exponential, options);
-}
-Covariance gaussian(const CovarianceOptions& options) { return single(Family::gaussian, options); }
-Covariance spherical(const CovarianceOptions& options) {
-  return single(Family::spherical, options);
-}
-
-Covariance matern(const MaternOptions& options) {
-  return single(Family::matern, options, options.smoothness);
-}
-
-Covariance stable(const StableOptions& options) {
-  return single(Family::stable, options, options.exponent);
-}
-
-Covariance separable_exponential(const SeparableOptions& options) {
-  return {{{Family::separable_exponential, options.partial_sill, options.scale_x, options.scale_y}},
-          options.nugget};
 }
 
 }  // namespace resampcore

@@ -23,6 +23,8 @@ using Ends = std::array<double, 2>;
 
 inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+// The limits of the input's sizes, within which squares and their sums neither vanish nor overflow.
+inline constexpr double kSmallestSpread = 1e-60, kLargestMagnitude = 1e60;
 
 constexpr double square(double x) { return x * x; }
 constexpr double real(std::integral auto count) { return static_cast<double>(count); }

@@ -19,47 +19,33 @@ constexpr std::array kFarNodes{0.019855071751231884, 0.10166676129318664, 0.2372
 
 using Counts = std::array<std::size_t, 2>;  // columns and rows
 
-double steps_a_scale(const StructureSpec& spec, const Structure& structure) {
-  switch (spec.family) {
-    case Family::exponential:
-      return 4;
-    case Family::spherical:
-      return 10;
-    case Family::matern:
-      return 4 / std::min(1.0, 2 * structure.shape);
-    case Family::separable:
-      return 12;  // its kinks are lines, not a point
-    case Family::tabulated:
-      return 16 / spec.table->reach / std::min(1.0, spec.table->order);
-    default:
-      return 6;
-  }
-}
-
 // Along x and y: a spacing at which nodes integrate the correlation to about 0.1%.
 Point steps_of(const CovarianceSpec& model, const CovarianceParameters& parameters) {
   Point steps{kInfinity, kInfinity};
   for (std::size_t s = 0; s < model.structures.size(); ++s) {
-    const Structure& own = parameters.structures[s];
-    if (own.partial_sill == 0 && parameters.partial_sill() > 0) continue;
-    const std::array<double, 9> matrix = stretch(own.anisotropy);
+    const Family& family = *model.structures[s].family;
+    const Structure& structure = parameters.structures[s];
+    if (structure.partial_sill == 0 && parameters.partial_sill() > 0) continue;
+    const std::array<double, 9> matrix = stretch(structure.anisotropy);
+    Point scales{structure.scale, structure.scale};
+    for (std::size_t j = 0; j < family.shapes.size(); ++j) {
+      if (family.shapes[j].kind == Shape::length) scales[1] = structure.shapes[j];
+    }
     for (std::size_t k = 0; k < 2; ++k) {
-      const bool has_own_scale = k == 1 && model.structures[s].family == Family::separable;
-      const double scale = has_own_scale ? own.shape : own.scale;
-      steps[k] = std::min(steps[k], scale / steps_a_scale(model.structures[s], own) /
+      steps[k] = std::min(steps[k], scales[k] / family.nodes_a_scale(structure.shapes) /
                                         std::hypot(matrix[k], matrix[3 + k], matrix[6 + k]));
     }
   }
   return steps;
 }
 
-// The separable covariance has ridges that reach a block from any distance, and an anisotropy
-// brings sites closer along its major axis.
+// A covariance that is not radial has ridges that reach a block from any distance, and an
+// anisotropy brings sites closer along its major axis.
 double reach_of(const CovarianceSpec& model, const CovarianceParameters& parameters) {
+  if (!is_radial(model)) return kInfinity;
   double reach = 1;
-  for (std::size_t s = 0; s < model.structures.size(); ++s) {
-    if (model.structures[s].family == Family::separable) return kInfinity;
-    reach = std::max(reach, 1 / parameters.structures[s].anisotropy.ratio);
+  for (const Structure& structure : parameters.structures) {
+    reach = std::max(reach, 1 / structure.anisotropy.ratio);
   }
   return reach;
 }

@@ -5,57 +5,10 @@
 #include <limits>
 #include <numbers>
 
-#include "covariance/matern.hpp"
-#include "covariance/tabulated.hpp"
 #include "kernels/kernels.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore::core {
-namespace {
-
-constexpr double kAnalytic = 100, kStep = 0.33, kKinkedStep = 0.05;
-
-FamilyTraits traits_of_order(double reach, double order) {
-  return {reach, order, order > 1.95 ? kAnalytic : order,
-          kStep / std::max(1., std::pow(order, 1.25)), true};
-}
-
-}  // namespace
-
-FamilyTraits family_traits(const StructureSpec& structure) {
-  const FamilyTraits of_any_shape{4, 1.5, kAnalytic, kStep / 1.5, true};
-  const std::optional<double>& shape = structure.shape;
-  switch (structure.family) {
-    case Family::gaussian:
-      return {2, 2, kAnalytic, kStep / 2.4, true};
-    case Family::spherical:
-      return {1, 1, 1, kKinkedStep, false};
-    case Family::matern:
-      if (!shape) return of_any_shape;
-      return {2 + 3 * std::sqrt(*shape), std::min(2 * *shape, 2.), 2 * *shape,
-              kStep / std::clamp(std::cbrt(2 * *shape), 1., 2.4), true};
-    case Family::stable:
-      if (!shape) return of_any_shape;
-      return traits_of_order(std::min(std::pow(4, 1 / *shape), 100.), *shape);
-    case Family::tabulated: {
-      FamilyTraits traits = traits_of_order(structure.table->reach, structure.table->order);
-      traits.smooth_in_scale = structure.table->smooth;
-      if (!traits.smooth_in_scale) traits.scale_step = kKinkedStep;
-      return traits;
-    }
-    case Family::exponential:
-    case Family::separable:
-      break;
-  }
-  return {4, 1, 1, kStep, true};
-}
-
-bool is_isotropic(const CovarianceSpec& model) {
-  return std::ranges::all_of(model.structures, [](const StructureSpec& structure) {
-    return structure.family != Family::separable && structure.anisotropy.ratio == 1 &&
-           structure.anisotropy.vertical_ratio == 1;
-  });
-}
 
 std::array<double, 9> stretch(const Anisotropy& anisotropy) {
   constexpr double kDegree = std::numbers::pi / 180;
@@ -73,52 +26,6 @@ std::array<double, 9> stretch(const Anisotropy& anisotropy) {
     rows[6 + axis] = (cosine * up[axis] - sine * left[axis]) / anisotropy.vertical_ratio;
   }
   return rows;
-}
-
-Profile::Profile(const StructureSpec& structure, double shape, Index evaluations)
-    : family_(structure.family), shape_(shape) {
-  if (family_ == Family::tabulated) tabulated_ = std::make_shared<const Tabulated>(structure.table);
-  if (family_ != Family::matern) return;
-  if (shape == 0.5) {
-    family_ = Family::exponential;
-  } else if (shape != 1.5 && shape != 2.5) {
-    matern_ = Matern::recent(shape, evaluations);
-  }
-}
-
-void Profile::evaluate(const double* distance, Index count, double scale, double* out) const {
-  const double rate = 1 / scale;
-  switch (family_) {
-    case Family::exponential:
-    case Family::separable:  // along its first axis
-      return kernels().exponential(distance, count, rate, out);
-    case Family::gaussian:
-      return kernels().gaussian(distance, count, rate, out);
-    case Family::spherical:
-      return kernels().spherical(distance, count, rate, out);
-    case Family::stable:
-      return kernels().stable(distance, count, rate, shape_, out);
-    case Family::tabulated:
-      return tabulated_->evaluate(distance, count, rate, out);
-    case Family::matern:
-      if (matern_) return matern_->evaluate(distance, count, rate, out);
-      return kernels().half_integer_matern(distance, count, rate, shape_ > 2 ? 1. / 3 : 0, out);
-  }
-}
-
-Correlation::Correlation(const CovarianceSpec& model, const CovarianceParameters& parameters,
-                         std::vector<Profile> profiles) {
-  const double total = parameters.partial_sill();
-  terms_.reserve(profiles.size());
-  for (std::size_t k = 0; k < profiles.size(); ++k) {
-    const Structure& structure = parameters.structures[k];
-    const bool separable = model.structures[k].family == Family::separable;
-    terms_.push_back({std::move(profiles[k]), total > 0 ? structure.partial_sill / total : k == 0,
-                      structure.scale, separable ? structure.shape : 0, std::nullopt});
-    if (structure.anisotropy.ratio != 1 || structure.anisotropy.vertical_ratio != 1) {
-      terms_.back().stretch = stretch(structure.anisotropy);
-    }
-  }
 }
 
 // fill(term, range, values) gives one term's correlations for some of the entries.
@@ -139,16 +46,15 @@ void Correlation::add_terms(Index count, double* out, const Fill& fill) const {
 
 void Correlation::evaluate(const double* distance, Index count, double* out) const {
   add_terms(count, out, [&](const Term& term, Range piece, double* values) {
-    term.profile.evaluate(distance + piece.first, piece.count, term.scale, values);
+    term.profile(distance + piece.first, piece.count, 1 / term.scale, values);
   });
 }
 
 void Correlation::evaluate(const PointColumns& points, const double* place, double* out) const {
   add_terms(points.count, out, [&](const Term& term, Range piece, double* values) {
     const double* from = points.data + piece.first;
-    if (term.second_scale > 0) {
-      return kernels().separable(from, points.stride, piece.count, place, 1 / term.scale,
-                                 1 / term.second_scale, values);
+    if (term.planar) {
+      return term.planar({from, points.stride, piece.count, points.dimension}, place, values);
     }
     if (term.stretch) {
       kernels().stretched_distances(from, points.stride, piece.count, points.dimension, place,
@@ -156,7 +62,7 @@ void Correlation::evaluate(const PointColumns& points, const double* place, doub
     } else {
       kernels().distances(from, points.stride, piece.count, points.dimension, place, values);
     }
-    term.profile.evaluate(values, piece.count, term.scale, values);
+    term.profile(values, piece.count, 1 / term.scale, values);
   });
 }
 
@@ -168,11 +74,14 @@ void Correlation::evaluate_lags(const PointColumns& lags, double* out) const {
 CorrelationFamily::CorrelationFamily(const CovarianceSpec& model) : model_(model) {
   if (model.structures.empty()) throw InputError("a covariance needs at least one structure");
   for (const StructureSpec& structure : model.structures) {
-    fixed_.emplace_back();
-    if (structure.shape || !has_shape(structure.family)) {
-      fixed_.back().emplace(structure, structure.shape.value_or(0),
-                            std::numeric_limits<Index>::max());
+    if (structure.shapes.size() != structure.family->shapes.size()) {
+      throw InputError("a structure does not have the shapes of its family");
     }
+    Profile& fixed = fixed_.emplace_back();
+    if (!structure.family->is_radial() || !structure.has_given_shapes()) continue;
+    Numbers shapes;
+    for (const std::optional<double>& shape : structure.shapes) shapes.push_back(shape.value_or(0));
+    fixed = structure.family->profile(shapes, std::numeric_limits<Index>::max());
   }
 }
 
@@ -180,23 +89,35 @@ Correlation CorrelationFamily::at(const CovarianceParameters& parameters, Index 
   if (parameters.structures.size() != fixed_.size()) {
     throw InputError("the parameters do not have the structures of the model");
   }
-  std::vector<Profile> profiles;
-  profiles.reserve(fixed_.size());
+  const double total = parameters.partial_sill();
+  std::vector<Correlation::Term> terms;
+  terms.reserve(fixed_.size());
   for (std::size_t k = 0; k < fixed_.size(); ++k) {
-    profiles.push_back(
-        fixed_[k] ? *fixed_[k]
-                  : Profile(model_.structures[k], parameters.structures[k].shape, evaluations));
+    const Family& family = *model_.structures[k].family;
+    const Structure& structure = parameters.structures[k];
+    if (structure.shapes.size() != family.shapes.size()) {
+      throw InputError("the parameters do not have the shapes of the model");
+    }
+    // Without any sill, the first structure stands for the correlation.
+    Correlation::Term term{total > 0 ? structure.partial_sill / total : k == 0, structure.scale};
+    if (family.is_radial()) {
+      term.profile = fixed_[k] ? fixed_[k] : family.profile(structure.shapes, evaluations);
+    } else {
+      term.planar = family.planar(structure.scale, structure.shapes);
+    }
+    if (structure.anisotropy.ratio != 1 || structure.anisotropy.vertical_ratio != 1) {
+      term.stretch = stretch(structure.anisotropy);
+    }
+    terms.push_back(std::move(term));
   }
-  return {model_, parameters, std::move(profiles)};
+  return Correlation(std::move(terms));
 }
 
 std::vector<double> correlations(const CovarianceSpec& model,
                                  const CovarianceParameters& parameters, int dimension,
                                  std::span<const double> lags) {
-  const bool planar =
-      std::ranges::count(model.structures, Family::separable, &StructureSpec::family);
   if (dimension < 1 || dimension > 3 || lags.size() % dimension != 0 ||
-      (planar && dimension != 2)) {
+      (!is_radial(model) && dimension != 2)) {
     throw InputError("the lags do not have the dimension of the covariance");
   }
   const Index count = std::ssize(lags) / dimension;

@@ -1,29 +1,15 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "covariance/family.hpp"
+
 namespace resampcore::core {
-
-// All are functions of distance but the separable one, exp(-|dx| / scale - |dy| / shape), which is
-// planar. A tabulated one is the caller's own.
-enum class Family { exponential, gaussian, spherical, matern, stable, separable, tabulated };
-
-// A correlation function of x = distance / scale, as polynomials. Octave k, which starts at
-// x = 2^(first_octave + k), is cut into 2^bits[k] equal pieces. Each has kTerms coefficients, the
-// constant first, in a variable that runs from -1 to 1. Above the table the function is constant.
-struct CorrelationTable {
-  static constexpr int kTerms = 8;
-  int first_octave = 0;
-  std::vector<int> bits;
-  std::vector<double> coefficients;
-  double reach = 1;    // the x beyond which it is negligible
-  double order = 1;    // near the origin, and below the table, 1 - correlation grows as x^order
-  bool smooth = true;  // false if it has a kink away from the origin
-};
 
 // The ellipsoid of equal correlation. The major axis, to which the scale refers,
 // points `azimuth` degrees clockwise from north (y) and `dip` degrees down. `tilt` raises the
@@ -37,26 +23,29 @@ struct BasicAnisotropy {
 using Anisotropy = BasicAnisotropy<double>;
 using AnisotropySpec = BasicAnisotropy<std::optional<double>>;
 
-// A parameter that is given is fixed, and one left empty is estimated. `shape` is the Matern
-// smoothness, the stable exponent, or the separable family's scale along the second axis; the other
-// families ignore it.
+// A parameter that is given is fixed, and one left empty is estimated.
 struct StructureSpec {
-  Family family = Family::exponential;
-  std::optional<double> partial_sill{}, scale{}, shape{};
+  std::shared_ptr<const Family> family;
+  std::optional<double> partial_sill{}, scale{};
+  std::vector<std::optional<double>> shapes{};  // one for each of the family's
   AnisotropySpec anisotropy{};
-  std::shared_ptr<const CorrelationTable> table{};
+
+  bool has_given_shapes() const {
+    return std::ranges::all_of(shapes, [](const auto& shape) { return shape.has_value(); });
+  }
   bool operator==(const StructureSpec&) const = default;
 };
 
 // A covariance model: the sum of its structures, plus the nugget for a sample with itself.
 struct CovarianceSpec {
-  std::vector<StructureSpec> structures{1};
+  std::vector<StructureSpec> structures;
   std::optional<double> nugget{};
 };
 
-// partial_sill * correlation(distance / scale; shape).
+// partial_sill * correlation(distance / scale; shapes).
 struct Structure {
-  double partial_sill = 0, scale = 1, shape = 0;
+  double partial_sill = 0, scale = 1;
+  Numbers shapes{};
   Anisotropy anisotropy{};
 };
 
@@ -78,6 +67,7 @@ struct CovarianceEstimate {
   // Whether the search ended at an end of the range that it tries.
   Bound scale_bound = Bound::none, shape_bound = Bound::none, variance_bound = Bound::none;
   Bound ratio_bound = Bound::none;
+  const char* shape_at_bound = "";  // its name
 };
 
 // A quadrature rule in the plane: all its x, then all its y, then all its weights.
@@ -90,9 +80,12 @@ struct BlockRules {
   std::array<double, 4> near_box;  // xmin, ymin, xmax, ymax
 };
 
-constexpr bool has_shape(Family family) {
-  return family == Family::matern || family == Family::stable || family == Family::separable;
-}
+// Whether each structure is a function of distance, after any anisotropy has stretched the lags.
+bool is_radial(const CovarianceSpec& model);
+// Whether the correlation is a function of distance alone, at any values of its free parameters.
+bool is_isotropic(const CovarianceSpec& model);
+// Throws unless the model holds for points of so many coordinates.
+void check_dimension(const CovarianceSpec& model, int dimension);
 
 // The parameters that are left to estimate.
 std::size_t count_free(const CovarianceSpec& model);

@@ -9,7 +9,6 @@
 namespace resampcore::core {
 
 inline constexpr std::size_t kMostCells = 16'000'000;
-inline constexpr double kSmallestSpread = 1e-60;
 
 struct Pooling;
 

@@ -49,7 +49,8 @@ void half_integer_matern(In distance, Size count, double rate, double square, Ou
   });
 }
 
-void separable(In points, Size stride, Size count, In site, double x_rate, double y_rate, Out out) {
+void city_block_exponential(In points, Size stride, Size count, In site, double x_rate,
+                            double y_rate, Out out) {
   for_vectors(count, [=](auto io, Size i) {
     const Vec dx = io.load(points + i) - site[0], dy = io.load(points + stride + i) - site[1];
     io.store(out + i, exp(-larger(dx, -dx) * x_rate - larger(dy, -dy) * y_rate));
@@ -300,7 +301,7 @@ const Kernels RESAMPCORE_KERNEL_TABLE{
     .spherical = spherical,
     .stable = stable,
     .half_integer_matern = half_integer_matern,
-    .separable = separable,
+    .city_block_exponential = city_block_exponential,
     .dot = dot,
     .distances = distances,
     .stretched_distances = any_stretched_distances,

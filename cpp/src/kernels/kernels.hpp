@@ -26,8 +26,8 @@ struct Kernels {
   void (*half_integer_matern)(In distance, Size count, double rate, double square, Out out);
 
   // exp(-|dx| * x_rate - |dy| * y_rate), from each row of points (count x 2) to one site.
-  void (*separable)(In points, Size stride, Size count, In site, double x_rate, double y_rate,
-                    Out out);
+  void (*city_block_exponential)(In points, Size stride, Size count, In site, double x_rate,
+                                 double y_rate, Out out);
 
   double (*dot)(In left, In right, Size count);
   // From each row of points (count x dimension) to one site.

@@ -21,11 +21,8 @@ struct Variograms {
 
 Variograms variograms_of(const Problem& problem, ConstMatrixView samples, const Run& run) {
   const Survey& survey = problem.survey;
-  const auto& structures = problem.model.covariance.structures;
-  const bool separable = structures.size() == 1 && structures[0].family == Family::separable;
-  const auto by_direction = problem.isotropic() ? Split::none
-                            : separable         ? Split::by_slope
-                                                : Split::by_direction;
+  Split by_direction = problem.isotropic() ? Split::none : Split::by_direction;
+  if (!is_radial(problem.model.covariance)) by_direction = Split::by_slope;
   std::optional<PairBins> bins;
   run.part(0, 0).serial([&] { bins.emplace(survey.sites, problem.model.edges, by_direction); });
   Variograms out{bins->lag(), bins->pairs(), Vector::Zero(bins->size()), bins->offsets(),

@@ -22,9 +22,13 @@ double unsqueezed(double t) {
 bool outgrows_lattice(const CovarianceSpec& spec) {
   return std::ranges::any_of(spec.structures, [&](const StructureSpec& s) {
     const AnisotropySpec& a = s.anisotropy;
-    const bool given = s.partial_sill && s.scale && (s.shape || !has_shape(s.family));
-    const bool ridge = !s.scale && !s.shape && has_shape(s.family) && s.family != Family::separable;
-    return ridge || (spec.structures.size() > 1 && !given) ||
+    const bool given = s.partial_sill && s.scale && s.has_given_shapes();
+    bool outgrows = false;
+    for (std::size_t j = 0; j < s.shapes.size(); ++j) {
+      const bool ridge = !s.scale && s.family->shapes[j].kind != Shape::length;
+      outgrows |= !s.shapes[j] && (ridge || j > 0);  // the lattice has an axis for the first alone
+    }
+    return outgrows || (spec.structures.size() > 1 && !given) ||
            !(a.azimuth && a.ratio && a.dip && a.tilt && a.vertical_ratio);
   });
 }

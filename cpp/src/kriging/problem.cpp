@@ -13,13 +13,7 @@ Problem::Problem(const KrigingData& data, const KrigingModel& kriging_model)
       family_(std::make_shared<const CorrelationFamily>(model.covariance)),
       survey(data, model.covariance),
       space(survey, model) {
-  const auto& structures = model.covariance.structures;
-  if (std::ranges::count(structures, Family::separable, &StructureSpec::family) &&
-      data.dimension != 2) {
-    throw InputError("the separable covariance needs two coordinates, but the data have " +
-                     std::to_string(data.dimension) +
-                     "; use an isotropic one, such as the exponential");
-  }
+  check_dimension(model.covariance, data.dimension);
   if (model.estimator == Estimator::wls && survey.neighbours.size() > 0 && !space.is_fixed()) {
     throw InputError("with neighbours, a covariance is estimated by likelihood, not by WLS");
   }

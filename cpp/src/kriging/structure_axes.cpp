@@ -9,11 +9,18 @@ namespace resampcore::core {
 namespace {
 
 constexpr double kLongestScale = 20;  // in diameters of the survey
-constexpr double kLeastSmoothness = 0.2, kMostSmoothness = 8, kLeastExponent = 0.2;
 constexpr double kLeastRatio = 0.05, kLeastVerticalRatio = 1e-4, kMostVerticalRatio = 20;
-constexpr double kRatioStep = 0.4, kAngleStep = 15, kDegree = std::numbers::pi / 180;
+constexpr double kShapeStep = 0.3, kRatioStep = 0.4, kAngleStep = 15,
+                 kDegree = std::numbers::pi / 180;
 
 double wrapped(double angle, double period) { return angle - period * std::floor(angle / period); }
+
+Axis axis_of(const Shape& shape, const Axis& scales, bool wide) {
+  const auto [lowest, highest] = shape.searched;
+  if (shape.kind == Shape::length) return scales;
+  if (shape.kind == Shape::logarithmic) return Axis::logarithmic(lowest, highest, 0, kShapeStep);
+  return Axis::logarithmic(0, highest - lowest, wide ? 0.15 : 0.03, kShapeStep);
+}
 
 }  // namespace
 
@@ -31,7 +38,7 @@ int SearchBox::take(double length, std::optional<int> index) {
 StructureAxes::StructureAxes(const StructureSpec& spec, const Sites& sites, bool first, bool wide,
                              SearchBox& box)
     : family_(spec.family),
-      traits_(family_traits(spec)),
+      traits_(spec.family->traits(spec.shapes)),
       spacing_(sites.spacing()),
       diameter_(sites.diameter()) {
   // Below the shortest scale, the field is white noise to all but a few pairs of sites.
@@ -41,17 +48,15 @@ StructureAxes::StructureAxes(const StructureSpec& spec, const Sites& sites, bool
   const Axis scales = wide ? Axis::reciprocal(shortest, longest, traits_.reach / sites.diameter(),
                                               std::max(traits_.scale_step, 0.15))
                            : Axis::logarithmic(shortest, longest, 0, traits_.scale_step);
-  Axis shapes(spec.shape.value_or(0));
-  if (!spec.shape && family_ == Family::separable) {
-    shapes = scales;
-  } else if (!spec.shape && family_ == Family::matern) {
-    shapes = Axis::logarithmic(kLeastSmoothness, kMostSmoothness, 0, 0.3);
-  } else if (!spec.shape && family_ == Family::stable) {
-    shapes = Axis::logarithmic(0, 2 - kLeastExponent, wide ? 0.15 : 0.03, 0.3);  // 2 - exponent
-  }
   const auto on_lattice = [&](int index) { return first ? std::optional(index) : std::nullopt; };
   scale_ = box.add(spec.scale ? Axis(*spec.scale) : scales, on_lattice(0));
-  shape_ = box.add(shapes, on_lattice(1));
+  for (std::size_t j = 0; j < spec.shapes.size(); ++j) {
+    const std::optional<double> given = spec.shapes[j];
+    const Shape& shape = family_->shapes[j];
+    shapes_.push_back(box.add(given ? Axis(*given) : axis_of(shape, scales, wide),
+                              j == 0 ? on_lattice(1) : std::nullopt));
+    has_free_shape_ |= !given && shape.kind != Shape::length;
+  }
   if (scale_.free()) box.scan_lower[scale_.index] = scales.coordinate(spacing_ / traits_.reach);
   add_anisotropy(spec.anisotropy, box);
 }
@@ -91,23 +96,30 @@ double StructureAxes::neighbour_variogram(double scale) const {
   return 1 / (1 + std::pow(scale / spacing_, traits_.order));
 }
 
-// Lays the ridges between the scale and a Matern's smoothness, or the ratio, along an axis.
+bool StructureAxes::is_reversed(std::size_t j) const {
+  return shapes_[j].free() && family_->shapes[j].kind == Shape::finest_at_top;
+}
+
+double StructureAxes::mirrored(std::size_t j, double value) const {
+  return is_reversed(j) ? family_->shapes[j].searched[1] - value : value;
+}
+
+// Lays the ridges between the scale and the shapes, or the ratio, along an axis.
 double StructureAxes::scale_per_axis_value(const Structure& structure) const {
   if (!scale_.free()) return 1;
-  const double for_shape =
-      family_ == Family::matern && shape_.free() ? 1 / (structure.shape + 0.5) : 1;
+  const double for_shape = has_free_shape_ ? family_->scale_on_ridge(structure.shapes) : 1;
   return cosine_.free() || ratio_.free() ? for_shape / std::sqrt(structure.anisotropy.ratio)
                                          : for_shape;
 }
 
 Structure StructureAxes::decode(const Place& x) const {
-  Structure out{0,
-                scale_.value(x),
-                shape_.value(x),
-                {azimuth_.value(x), ratio_.value(x), dip_.value(x), tilt_.value(x),
-                 vertical_ratio_.value(x)}};
+  Structure out{
+      0,
+      scale_.value(x),
+      tabulate(shapes_.size(), [&](std::size_t j) { return mirrored(j, shapes_[j].value(x)); }),
+      {azimuth_.value(x), ratio_.value(x), dip_.value(x), tilt_.value(x),
+       vertical_ratio_.value(x)}};
   Anisotropy& ellipsoid = out.anisotropy;
-  if (family_ == Family::stable && shape_.free()) out.shape = 2 - out.shape;
   if (cosine_.free()) {
     ellipsoid.ratio = std::exp(-std::hypot(cosine_.value(x), sine_.value(x)));
     ellipsoid.azimuth = std::atan2(sine_.value(x), cosine_.value(x)) / (2 * kDegree);
@@ -134,7 +146,9 @@ Structure StructureAxes::decode(const Place& x) const {
 void StructureAxes::encode(const Structure& structure, Place& x) const {
   const Anisotropy& ellipsoid = structure.anisotropy;
   scale_.encode(structure.scale / scale_per_axis_value(structure), x);
-  shape_.encode(family_ == Family::stable ? 2 - structure.shape : structure.shape, x);
+  for (std::size_t j = 0; j < shapes_.size(); ++j) {
+    shapes_[j].encode(mirrored(j, structure.shapes[j]), x);
+  }
   const double angle = 2 * kDegree * ellipsoid.azimuth, size = -std::log(ellipsoid.ratio);
   cosine_.encode(size * std::cos(angle), x);
   sine_.encode(size * std::sin(angle), x);
@@ -153,15 +167,22 @@ double StructureAxes::log_prior(const Place& x) const {
     return log_slope(log_scale, x[slot.index], slot.axis.extent()) -
            std::log1p(1.5 * spacing_ / range) - std::log1p(range / diameter_);
   };
-  return of_scale(scale_) + (family_ == Family::separable ? of_scale(shape_) : 0);
+  double total = of_scale(scale_);
+  for (std::size_t j = 0; j < shapes_.size(); ++j) {
+    if (family_->shapes[j].kind == Shape::length) total += of_scale(shapes_[j]);
+  }
+  return total;
 }
 
 void StructureAxes::note_bounds(const Place& x, CovarianceEstimate& estimate) const {
   const auto bound = [&](const Slot& slot) { return slot.axis.bound(x[slot.index]); };
   if (bound(scale_) != Bound::none) estimate.scale_bound = bound(scale_);
-  if (const Bound shape = bound(shape_); shape != Bound::none) {
-    const bool reversed = family_ == Family::stable;
-    estimate.shape_bound = (shape == Bound::lower) != reversed ? Bound::lower : Bound::upper;
+  for (std::size_t j = 0; j < shapes_.size(); ++j) {
+    const Bound on_axis = bound(shapes_[j]);
+    if (on_axis == Bound::none) continue;
+    estimate.shape_bound =
+        (on_axis == Bound::lower) != is_reversed(j) ? Bound::lower : Bound::upper;
+    estimate.shape_at_bound = family_->shapes[j].name;
   }
   for (const Slot* slot : {&ratio_, &vertical_ratio_}) {
     if (bound(*slot) != Bound::none) estimate.ratio_bound = bound(*slot);

@@ -1,6 +1,6 @@
 #pragma once
 
-// The axes of one structure's scale, shape and anisotropy.
+// The axes of one structure's scale, shapes and anisotropy.
 
 #include "covariance/correlation.hpp"
 #include "geometry/sites.hpp"
@@ -45,8 +45,8 @@ class StructureAxes {
 
   const FamilyTraits& traits() const { return traits_; }
   double longest_scale() const { return scale_.axis.highest(); }
-  // The separable family's second scale does not count: it forms no ridge with the first.
-  bool has_free_shape() const { return shape_.free() && family_ != Family::separable; }
+  // A length does not count: it forms no ridge with the scale.
+  bool has_free_shape() const { return has_free_shape_; }
 
   // Roughly 1 - correlation between neighbours. Measuring the signal by this, not by its sill, lays
   // the ridge between sill and scale along an axis.
@@ -61,12 +61,18 @@ class StructureAxes {
 
  private:
   void add_anisotropy(const AnisotropySpec& spec, SearchBox& box);
+  // Whether shape j is searched as its distance from the upper end of its range.
+  bool is_reversed(std::size_t j) const;
+  // Takes a shape to the value on its axis, and back.
+  double mirrored(std::size_t j, double value) const;
   double scale_per_axis_value(const Structure& structure) const;
 
-  Family family_;
+  std::shared_ptr<const Family> family_;
   FamilyTraits traits_;
   double spacing_, diameter_;
-  Slot scale_, shape_, azimuth_, ratio_, dip_, tilt_, vertical_ratio_;
+  Slot scale_, azimuth_, ratio_, dip_, tilt_, vertical_ratio_;
+  std::vector<Slot> shapes_;
+  bool has_free_shape_ = false;
   // A free ellipse is instead the vector -log(ratio) (cos 2 azimuth, sin 2 azimuth), in which
   // isotropy is an ordinary point.
   Slot cosine_, sine_;

@@ -5,18 +5,6 @@
 #include "prediction/power.hpp"
 
 namespace resampcore::core {
-namespace {
-
-const char* free_shape(const CovarianceSpec& given) {
-  for (const StructureSpec& structure : given.structures) {
-    if (!has_shape(structure.family) || structure.shape) continue;
-    if (structure.family == Family::separable) return "scale_y";
-    return structure.family == Family::matern ? "smoothness" : "exponent";
-  }
-  return "shape";
-}
-
-}  // namespace
 
 void note_bounds(const CovarianceSpec& given, const CovarianceEstimate& estimate, Notes& notes) {
   if (lost_its_sill(given, estimate.parameters)) {
@@ -36,7 +24,7 @@ void note_bounds(const CovarianceSpec& given, const CovarianceEstimate& estimate
         "trend may be missing");
   }
   if (estimate.shape_bound != Bound::none) {
-    notes.warn("the ", free_shape(given), " is at its ",
+    notes.warn("the ", estimate.shape_at_bound, " is at its ",
                estimate.shape_bound == Bound::lower ? "lower" : "upper", " bound");
   }
   if (estimate.ratio_bound == Bound::lower) {

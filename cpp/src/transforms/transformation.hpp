@@ -10,7 +10,6 @@
 namespace resampcore::core {
 
 inline constexpr Ends kUnbounded{-kInfinity, kInfinity};
-inline constexpr double kLargestMagnitude = 1e60;
 
 enum class TransformKind { log, sqrt, logit, box_cox, yeo_johnson, own };
 

@@ -2,15 +2,16 @@
 
 import argparse
 
-from resampcore import covariance
-from resampcore.covariance import Anisotropy, Covariance, SeparableExponential
+from resampcore._cli.options import FAMILY_OF_SHAPE
+from resampcore.covariance import Anisotropy, Covariance
+from resampcore.covariance._base import FAMILIES
 from resampcore.errors import InputError
 from resampcore.kriging import Kriging
 from resampcore.transforms import _NAMED, Transform
 
 _ELLIPSE = ["azimuth", "ratio", "dip", "tilt", "vertical_ratio"]
 _CHOSEN_BY_AUTO = ["covariance", "nested", "anisotropy", *_ELLIPSE, "partial_sill", "scale"]
-_CHOSEN_BY_AUTO += ["scale_y", "nugget", "smoothness", "exponent", "edges", "estimator"]
+_CHOSEN_BY_AUTO += ["nugget", *FAMILY_OF_SHAPE, "edges", "estimator"]
 _SETTLED_BY_A_FIT = [*_CHOSEN_BY_AUTO, "auto", "trend", "measurement_error", "neighbors", "coords"]
 _SETTLED_BY_A_FIT += ["transform", "power", "shift", "min", "max", "error_variance", "value"]
 _SETTLED_BY_A_FIT += ["geographic", "planar", "unit", "sheet"]
@@ -22,29 +23,20 @@ def _given(options: argparse.Namespace, names: list[str]) -> list[str]:
     return [n for n, v in values.items() if v is not False and v != _DEFAULTS.get(n)]
 
 
-def _family(name: str) -> type[Covariance]:
-    return SeparableExponential if name == "separable" else getattr(covariance, name.title())
-
-
 def _covariance(options: argparse.Namespace) -> Covariance:
     parameters = {name: getattr(options, name) for name in ("partial_sill", "scale", "nugget")}
     ellipse = {name: getattr(options, name) for name in _given(options, _ELLIPSE)}
     if options.anisotropy or ellipse:
         parameters["anisotropy"] = Anisotropy(**ellipse)
-    for name, family in (
-        ("smoothness", "matern"),
-        ("exponent", "stable"),
-        ("scale_y", "separable"),
-    ):
+    for name, family in FAMILY_OF_SHAPE.items():
         if options.covariance == family:
             parameters[name] = getattr(options, name)
         elif getattr(options, name) is not None:
             raise InputError(f"--{name.replace('_', '-')} belongs to --covariance {family}")
-    if options.covariance == "separable":
-        scales = parameters.pop("scale"), parameters.pop("scale_y")
-        parameters["scale"] = scales
-    first = _family(options.covariance or "exponential")(**parameters)
-    further = [_family(name)(anisotropy=first.anisotropy) for name in options.nested or ()]
+    if "scale_y" in parameters:
+        parameters["scale"] = parameters["scale"], parameters.pop("scale_y")
+    first = FAMILIES[options.covariance or "exponential"](**parameters)
+    further = [FAMILIES[name](anisotropy=first.anisotropy) for name in options.nested or ()]
     return sum(further, first)
 
 

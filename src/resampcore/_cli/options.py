@@ -4,9 +4,12 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+from resampcore import _core
 from resampcore._bench.groups import GROUPS
 
-FAMILIES = ["exponential", "gaussian", "spherical", "matern", "stable", "separable"]
+FAMILIES = [family.name for family in _core.Family.all()]
+RADIAL_FAMILIES = [family.name for family in _core.Family.all() if family.is_radial]
+FAMILY_OF_SHAPE = {shape: family.name for family in _core.Family.all() for shape in family.shapes}
 TRANSFORMS = ["log", "logit", "sqrt", "boxcox", "yeojohnson"]
 METHODS = ["calibrated", "normal", "plugin", "studentized", "symmetric", "basic", "ratio"]
 CORRECTIONS = ["auto", "mean", "none", "delta", "additive", "multiplicative"]
@@ -127,15 +130,15 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
     ).add_argument
     add("--auto", action="store_true", help="choose the covariance and the transform")
     add("--covariance", choices=FAMILIES, help="(default exponential)")
-    add("--nested", choices=FAMILIES[:-1], nargs="+", metavar="FAMILY", help="add, all estimated")
+    add("--nested", choices=RADIAL_FAMILIES, nargs="+", metavar="FAMILY", help="add, all estimated")
     add("--anisotropy", action="store_true", help="implied by the next five")
     add("--azimuth", type=float, metavar="DEGREES", help="of the major axis, from north")
     add("--ratio", type=float, metavar="NUMBER", help="the minor axis over the major one")
     add("--vertical-ratio", type=float, metavar="NUMBER", help="the same for the third axis")
     add("--dip", type=float, metavar="DEGREES", help="of the major axis, down (default 0)")
     add("--tilt", type=float, metavar="DEGREES", help="of the minor axis (default 0)")
-    for name in ("partial-sill", "scale", "scale-y", "nugget", "smoothness", "exponent"):
-        add(f"--{name}", type=float, metavar="NUMBER")
+    for name in ("partial_sill", "scale", "nugget", *FAMILY_OF_SHAPE):
+        add(f"--{name.replace('_', '-')}", type=float, metavar="NUMBER")
     add(
         "--trend",
         type=_trend,
@@ -258,7 +261,7 @@ def add_variogram_options(parser: argparse.ArgumentParser) -> None:
     add("--azimuth", nargs="+", type=float, metavar="DEGREES", help="clockwise from the y axis")
     add("--dip", type=float, metavar="DEGREES", help="down from the horizontal")
     add("--tolerance", type=float, metavar="DEGREES", help="(default 22.5)")
-    add("--fit", choices=FAMILIES[:-1], help="fit a covariance")
+    add("--fit", choices=RADIAL_FAMILIES, help="fit a covariance")
     add = parser.add_argument_group("bands").add_argument
     add("--bands", action="store_true", help="add confidence bands")
     add("--envelope", action="store_true", help="add the range under no spatial correlation")

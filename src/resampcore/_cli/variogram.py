@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import covariance, resampling
+from resampcore import resampling
 from resampcore._cli.job import Job
 from resampcore._cli.sites import Sites
 from resampcore._cli.terminal import tell
@@ -15,6 +15,7 @@ from resampcore._inputs import whole_number
 from resampcore._legend import Legend
 from resampcore._level import Level
 from resampcore._plot import canvas
+from resampcore.covariance._base import FAMILIES
 from resampcore.errors import InputError
 from resampcore.variography import Variogram, variogram
 
@@ -62,7 +63,7 @@ def _band_options(options: argparse.Namespace) -> dict[str, Any]:
         raise InputError("--simultaneous goes with --bands or --envelope")
     settings = {"bootstrap": options.bootstrap, "method": options.method}
     if options.bootstrap == "model" and options.fit:
-        settings["covariance"] = getattr(covariance, options.fit.title())()
+        settings["covariance"] = FAMILIES[options.fit]()
     if set(given) - set(settings):
         smoothing = None
         if options.smoothing is not None or options.neighborhood is not None:
@@ -85,7 +86,7 @@ def _table(job: Job, found: Variogram, ax: Any) -> pd.DataFrame:
         envelope = job.show(found.envelope(**shared))
         table["envelope_low"], table["envelope_high"] = envelope.interval
     if options.fit:
-        model = getattr(covariance, options.fit.title())()
+        model = FAMILIES[options.fit]()
         tell(f"Fitted: {(fitted := found._fit(model, job.notes))!r}")
         job.summary.setdefault("fits", []).append({"azimuth": found.azimuth} | fitted._parameters())
         if bands:

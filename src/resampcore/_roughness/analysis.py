@@ -24,7 +24,7 @@ from resampcore._roughness.estimator import (
     Glued,
     Increments,
     evident_noise,
-    separable_noise,
+    identifiable_noise,
 )
 from resampcore._roughness.lines import Lines
 from resampcore._roughness.result import Roughness
@@ -51,7 +51,7 @@ def _noise_of(
     if isinstance(noise_floor, str):
         _inputs.choice("noise_floor, if not True, False or a number,", noise_floor, ["auto"])
         # Not only where it is evident: one too faint to show still lowers the exponent.
-        return None if separable_noise(design) else 0.0
+        return None if identifiable_noise(design) else 0.0
     if isinstance(noise_floor, bool | np.bool_):
         if not noise_floor and (found := evident_noise(design, run)):
             notes.warn(

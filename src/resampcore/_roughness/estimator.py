@@ -133,7 +133,7 @@ class Increments(Smooth):
         return super().replicates(resampler, False, run)
 
 
-def separable_noise(design: Design) -> Increments | None:
+def identifiable_noise(design: Design) -> Increments | None:
     """The fit with a noise floor, if the correlation spans enough points to tell the two apart."""
     if not design.shows_correlation:
         return None
@@ -143,7 +143,7 @@ def separable_noise(design: Design) -> Increments | None:
 
 def evident_noise(design: Design, run: Run) -> float:
     """The estimate of the noise floor if it is four standard errors from zero, and else zero."""
-    if (fit := separable_noise(design)) is None:
+    if (fit := identifiable_noise(design)) is None:
         return 0.0
     error = _core.long_run_error(fit.influence(run).terms[:, NOISE], fit.lengths)
     return float(fit.estimate[NOISE]) if fit.estimate[NOISE] > 4 * error > 0 else 0.0

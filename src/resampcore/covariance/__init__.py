@@ -8,6 +8,8 @@ from resampcore.covariance._anisotropy import Anisotropy
 from resampcore.covariance._base import Covariance, Nested
 from resampcore.covariance._custom import Custom
 from resampcore.covariance._families import (
+    Cauchy,
+    Cubic,
     Exponential,
     Gaussian,
     Matern,
@@ -19,7 +21,9 @@ from resampcore.covariance._foreign import from_gstools, from_pykrige
 
 __all__ = [
     "Anisotropy",
+    "Cauchy",
     "Covariance",
+    "Cubic",
     "Custom",
     "Exponential",
     "Gaussian",

@@ -16,11 +16,13 @@ from resampcore.errors import InputError
 
 Values = Mapping[str, float | None]
 
-# A structure as the core takes it, with the values that make a parameter idle.
-_ROW = {"partial_sill": 0.0, "scale": 1.0, "shape": 0.0, "azimuth": 0.0, "ratio": 1.0}
-_ROW |= {"dip": 0.0, "tilt": 0.0, "vertical_ratio": 1.0}
-_ANISOTROPY = list(_ROW)[3:]
+_NO_ANISOTROPY = {"azimuth": 0.0, "ratio": 1.0, "dip": 0.0, "tilt": 0.0, "vertical_ratio": 1.0}
+# The parameters that every structure has, in the core's order, with the values that make them idle.
+_IDLE = {"partial_sill": 0.0, "scale": 1.0} | _NO_ANISOTROPY
 _MOST_STRUCTURES = 6
+
+FAMILIES: dict[str, type["Covariance"]] = {}
+"""The class of each built-in family, by the name that the core and the command line give it."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -46,13 +48,15 @@ class Covariance:
     nugget: float | None = None
     anisotropy: Anisotropy | None = None
 
-    _family: ClassVar[_core.Family]
-    _shape_name: ClassVar[str | None] = None
-    _shape_limits: ClassVar[tuple[float, float]]
-    _separable: ClassVar[bool] = False
+    _family_name: ClassVar[str]
+
+    def __init_subclass__(cls, family: str | None = None) -> None:
+        """A built-in class gives the name of its family in the core's register."""
+        if family is not None:
+            cls._family_name, FAMILIES[family] = family, cls
 
     def __post_init__(self) -> None:
-        if not hasattr(self, "_family"):
+        if not hasattr(self, "_family_name"):
             raise InputError("choose a covariance family, such as rc.Exponential()")
         if not isinstance(self.anisotropy, Anisotropy | None):
             raise InputError(
@@ -60,17 +64,17 @@ class Covariance:
                 f"rc.Anisotropy() to estimate it, not {self.anisotropy!r}"
             )
         for name, given in self._parameters().items():
-            if given is None or name in _ANISOTROPY:
+            if given is None or name in _NO_ANISOTROPY:
                 continue
             value = number(name, given)
             self._set(name, value)
             if name.startswith("scale"):
                 if value < SMALLEST_SPREAD:
                     raise InputError(f"{name} must be positive (at least 1e-60), not {value}")
-            elif name == self._shape_name:
-                least, most = self._shape_limits
+            elif name in self._shapes:
+                least, most = self._shapes[name]
                 if not least <= value <= most:
-                    raise InputError(f"{name} must lie between {least} and {most}, not {value}")
+                    raise InputError(f"{name} must lie between {least:g} and {most:g}, not {value}")
             elif value < 0:
                 raise InputError(f"{name} is a variance, so it cannot be negative, but is {value}")
         if self.partial_sill == 0 and self.nugget == 0:
@@ -130,7 +134,7 @@ class Covariance:
         return np.asarray(lags > 0)
 
     def _arguments(self) -> list[str]:
-        given = {k: v for k, v in self._parameters().items() if k not in _ANISOTROPY}
+        given = {k: v for k, v in self._parameters().items() if k not in _NO_ANISOTROPY}
         shown = [f"{name}={value:.6g}" for name, value in given.items() if value is not None]
         return shown + ([f"anisotropy={self.anisotropy!r}"] if self.anisotropy else [])
 
@@ -140,23 +144,34 @@ class Covariance:
 
     @property
     def _isotropic(self) -> bool:
-        ratios = [s._parameters().get(k, 1) for s in self._structures for k in _ANISOTROPY[1::3]]
-        return not self._separable and all(ratio == 1 for ratio in ratios)
+        rows = [structure._row() for structure in self._structures]
+        return self._radial and all(row["ratio"] == row["vertical_ratio"] == 1 for row in rows)
+
+    @property
+    def _family(self) -> _core.Family:
+        return _core.Family(self._family_name)
+
+    @property
+    def _shapes(self) -> dict[str, list[float]]:
+        """The family's parameters beside the sill and the scale, with their limits."""
+        return self._family.shapes
+
+    @property
+    def _radial(self) -> bool:
+        """Whether it is a function of distance, after any anisotropy has stretched the lags."""
+        return self._family.is_radial
 
     def _parameters(self) -> dict[str, float | None]:
-        names = ["partial_sill", "scale", "nugget", *filter(None, [self._shape_name])]
-        own = {name: getattr(self, name) for name in names}
-        return own | (dataclasses.asdict(self.anisotropy) if self.anisotropy else {})
+        names = ["partial_sill", "scale", "nugget", *self._shapes]
+        values = {name: getattr(self, name) for name in names}
+        return values | (dataclasses.asdict(self.anisotropy) if self.anisotropy else {})
 
     def _homes(self) -> dict[str, tuple[int, str]]:
         """For each parameter, its structure and the core's name for it."""
-        return {
-            name: (0, "shape" if name == self._shape_name else name.removesuffix("_x"))
-            for name in self._parameters()
-        }
+        return {name: (0, name.removesuffix("_x")) for name in self._parameters()}
 
     def _set(self, name: str, value: float | None) -> None:
-        if name in _ANISOTROPY and self.anisotropy:
+        if name in _NO_ANISOTROPY and self.anisotropy:
             vars(self)["anisotropy"] = dataclasses.replace(self.anisotropy, **{name: value})
         else:
             vars(self)[name] = value
@@ -185,30 +200,31 @@ class Covariance:
     def _stretch(self) -> Floats:
         """The 3 x 3 matrix that makes the first structure isotropic, as far as it is known."""
         row = self._structures[0]._row()
-        known = [_ROW[name] if value is None else value for name, value in row.items()]
+        known = _IDLE | {name: value for name, value in row.items() if value is not None}
         if None in (row["azimuth"], row["dip"], row["tilt"]):
-            known[list(_ROW).index("ratio")] = 1
-        return np.reshape(_core.stretch(known), (3, 3))
-
-    def _table(self) -> _core.CorrelationTable | None:
-        return None
+            known["ratio"] = 1
+        return np.reshape(_core.stretch(list(known.values())), (3, 3))
 
     def _row(self) -> dict[str, float | None]:
+        """One structure's parameters, under the core's names and in its order."""
         values = self._parameters()
-        own = {field: values[name] for name, (_, field) in self._homes().items()}
-        return {field: own.get(field, idle) for field, idle in _ROW.items()}
+        by_field = {field: values[name] for name, (_, field) in self._homes().items()}
+        return {field: by_field.get(field, _IDLE.get(field)) for field in [*_IDLE, *self._shapes]}
 
     def _core_spec(self) -> _core.CovarianceSpec:
-        rows = [(s._family, list(s._row().values()), s._table()) for s in self._structures]
+        rows = [(s._family, list(s._row().values())) for s in self._structures]
         return _core.CovarianceSpec(rows, self.nugget)
 
     def _core_parameters(self) -> _core.CovarianceParameters:
-        rows = [[v or _ROW[k] for k, v in s._row().items()] for s in self._structures]
+        rows = [[v or _IDLE.get(k, 0) for k, v in s._row().items()] for s in self._structures]
         return _core.CovarianceParameters(rows, self.nugget or 0)
 
     def _read(self, parameters: _core.CovarianceParameters) -> dict[str, float]:
         """The free parameters among the core's."""
-        rows = [dict(zip(_ROW, row, strict=True)) for row in parameters.rows]
+        rows = [
+            dict(zip(structure._row(), row, strict=True))
+            for structure, row in zip(self._structures, parameters.rows, strict=True)
+        ]
         rows[0]["nugget"], homes = parameters.nugget, self._homes()
         return {name: rows[homes[name][0]][homes[name][1]] for name in self._free()}
 
@@ -237,8 +253,10 @@ class Nested(Covariance):
         parts = [part for structure in structures for part in structure._structures]
         if len(parts) > _MOST_STRUCTURES:
             raise InputError(f"at most {_MOST_STRUCTURES} covariances nest, not {len(parts)}")
-        if any(part._separable for part in parts):
-            raise InputError("the separable covariance does not nest; give each part an anisotropy")
+        if planar := [part._family_name for part in parts if not part._radial]:
+            raise InputError(
+                f"the {planar[0]} covariance does not nest; give each part an anisotropy"
+            )
         nuggets = [s.nugget for s in structures if s.nugget is not None]
         self._hold([part._with({"nugget": None}) for part in parts])
         vars(self).update(scale=None, anisotropy=None, nugget=sum(nuggets) if nuggets else None)
@@ -255,6 +273,10 @@ class Nested(Covariance):
     @property
     def _structures(self) -> tuple[Covariance, ...]:
         return self.structures
+
+    @property
+    def _radial(self) -> bool:
+        return True
 
     def _parameters(self) -> dict[str, float | None]:
         numbered = {

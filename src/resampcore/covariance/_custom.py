@@ -23,7 +23,7 @@ _NEGLIGIBLE = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """As `CorrelationTable` in the core's covariance.hpp."""
+    """As `CorrelationTable` in the core's tabulated.hpp."""
 
     first_octave: int
     bits: list[int]
@@ -33,8 +33,8 @@ class Table:
     smooth: bool
     name: str
 
-    def core(self) -> _core.CorrelationTable:
-        return _core.CorrelationTable(
+    def core(self) -> _core.Family:
+        return _core.Family.tabulated(
             self.first_octave, self.bits, self.coefficients, self.reach, self.order, self.smooth
         )
 
@@ -121,15 +121,15 @@ class Custom(Covariance):
     It must be positive definite in the data's dimension, which is three for geographic data. It
     is tabulated once, to about 1e-13 where it is smooth, so it runs as fast as a built-in one.
 
-    >>> cauchy = Custom(lambda x: 1 / (1 + x**2), scale=2)
-    >>> cauchy.correlation([2, 4]).round(12).tolist()
+    >>> heavy_tailed = Custom(lambda x: 1 / (1 + x), scale=2)
+    >>> heavy_tailed.correlation([2, 8]).round(12).tolist()
     [0.5, 0.2]
     """
 
     function: Callable[[Floats], ArrayLike]
     _tabulated: Table = dataclasses.field(init=False, compare=False)
 
-    _family = _core.Family.tabulated
+    _family_name = "custom"
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -151,5 +151,14 @@ class Custom(Covariance):
     def _arguments(self) -> list[str]:
         return [self._tabulated.name, *super()._arguments()]
 
-    def _table(self) -> _core.CorrelationTable:
+    @property
+    def _family(self) -> _core.Family:
         return self._tabulated.core()
+
+    @property
+    def _shapes(self) -> dict[str, list[float]]:
+        return {}
+
+    @property
+    def _radial(self) -> bool:
+        return True

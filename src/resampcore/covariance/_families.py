@@ -6,35 +6,41 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resampcore import _core
 from resampcore._inputs import Floats, floats
 from resampcore.covariance._base import Covariance
 from resampcore.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Exponential(Covariance):
+class Exponential(Covariance, family="exponential"):
     """Correlation ``exp(-x)``, with ``x = h / scale``. `Covariance` has the parameters."""
 
-    _family = _core.Family.exponential
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Gaussian(Covariance):
+class Gaussian(Covariance, family="gaussian"):
     """Correlation ``exp(-x**2)``, with ``x = h / scale``. `Covariance` has the parameters."""
 
-    _family = _core.Family.gaussian
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Spherical(Covariance):
+class Spherical(Covariance, family="spherical"):
     """Correlation ``1 - 1.5 x + 0.5 x**3`` up to ``x = h / scale = 1``, and zero beyond."""
 
-    _family = _core.Family.spherical
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Cubic(Covariance, family="cubic"):
+    """Correlation ``1 - 7 x**2 + 8.75 x**3 - 3.5 x**5 + 0.75 x**7`` up to ``x = h / scale = 1``.
+
+    It is zero beyond, as the spherical is, but its field is smooth.
+    """
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Matern(Covariance):
+class Cauchy(Covariance, family="cauchy"):
+    """Correlation ``1 / (1 + x**2)``, with ``x = h / scale``: smooth, and slow to die away."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Matern(Covariance, family="matern"):
     """Correlation ``2**(1 - v) x**v K_v(x) / Gamma(v)``, with ``x = h / scale``.
 
     The smoothness ``v`` may be fixed between 0.05 and 50, and is estimated between 0.2 and 8.
@@ -43,13 +49,9 @@ class Matern(Covariance):
 
     smoothness: float | None = None
 
-    _family = _core.Family.matern
-    _shape_name = "smoothness"
-    _shape_limits = (0.05, 50)
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Stable(Covariance):
+class Stable(Covariance, family="stable"):
     """Correlation ``exp(-x**exponent)``, with ``x = h / scale``.
 
     The exponent may be fixed between 0.05 and 2, and is estimated between 0.2 and 2.
@@ -57,13 +59,9 @@ class Stable(Covariance):
 
     exponent: float | None = None
 
-    _family = _core.Family.stable
-    _shape_name = "exponent"
-    _shape_limits = (0.05, 2)
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class SeparableExponential(Covariance):
+class SeparableExponential(Covariance, family="separable"):
     """Correlation ``exp(-|dx| / scale_x - |dy| / scale_y)``, for data with two coordinates.
 
     `scale` is the pair ``(scale_x, scale_y)``, of which either may be None, or one number for both.
@@ -71,10 +69,6 @@ class SeparableExponential(Covariance):
     """
 
     scale: Any = None
-
-    _family = _core.Family.separable
-    _shape_name = "scale_y"
-    _separable = True
 
     def __post_init__(self) -> None:
         if self.anisotropy is not None:

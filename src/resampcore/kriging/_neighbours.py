@@ -59,7 +59,7 @@ class Approximation:
 
     def metric(self, covariance: Covariance, dimension: int) -> Floats:
         """Places times this have the distances by which neighbours are chosen."""
-        plain = self.local or covariance._separable or covariance._isotropic
+        plain = self.local or not covariance._radial or covariance._isotropic
         return np.eye(dimension) if plain else covariance._stretch()[:dimension, :dimension].T
 
     def __str__(self) -> str:

@@ -40,8 +40,9 @@ class Specification:
             )
         _inputs.choice("estimator", self.estimator, ["reml", "ml", "wls"])
         _inputs.flag("measurement_error", self.measurement_error)
-        if _inputs.flag("geographic", self.geographic) and self.covariance._separable:
-            raise InputError("the separable covariance needs a plane; project the coordinates")
+        if _inputs.flag("geographic", self.geographic) and not self.covariance._radial:
+            name = self.covariance._family_name
+            raise InputError(f"the {name} covariance needs a plane; project the coordinates")
         if self.neighbors is not None and self.neighbors != "auto":
             count = _inputs.whole_number('neighbors, if not "auto" or None,', self.neighbors, 1)
             if count > MOST_NEIGHBOURS:

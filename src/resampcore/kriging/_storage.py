@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from resampcore import __version__, _archive, _engine, _inputs, transforms
-from resampcore import covariance as families
 from resampcore._legend import Legend
 from resampcore._sites.rows import Rows
 from resampcore._sites.trend import DEGREES
 from resampcore.covariance import Anisotropy, Covariance, Custom, Nested
+from resampcore.covariance._base import FAMILIES
 from resampcore.covariance._custom import Table
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._neighbours import Approximation
@@ -26,8 +26,8 @@ FORMAT, VERSION = "resampcore kriging fit", 1
 
 Record = dict[str, Any]
 
-_FAMILIES = ["Custom", "Exponential", "Gaussian", "Matern", "SeparableExponential", "Spherical"]
-_FAMILIES += ["Stable"]
+_FAMILIES: dict[str, type[Covariance]] = {family.__name__: family for family in FAMILIES.values()}
+_FAMILIES["Custom"] = Custom
 _TRANSFORMS = ["BoxCox", "Log", "Logit", "Sqrt", "YeoJohnson"]
 _SETTINGS = [
     "trend",
@@ -43,7 +43,7 @@ _SETTINGS = [
 def _covariance_record(covariance: Covariance) -> Record:
     structures = []
     for part in covariance._structures:
-        name = next((n for n in _FAMILIES if isinstance(part, getattr(families, n))), None)
+        name = next(name for name, family in _FAMILIES.items() if isinstance(part, family))
         record: Record = {"family": name, "anisotropic": part.anisotropy is not None}
         if isinstance(part, Custom):
             record["table"] = vars(part._tabulated)
@@ -54,23 +54,29 @@ def _covariance_record(covariance: Covariance) -> Record:
 def _covariance_of(record: Record) -> Covariance:
     parts = []
     for structure in record["structures"]:
-        family = getattr(families, _inputs.choice("a family", structure["family"], _FAMILIES))
+        family: Any = _FAMILIES[_inputs.choice("a family", structure["family"], list(_FAMILIES))]
         function = [Table(**structure["table"])] if family is Custom else []
         parts.append(
             family(*function, anisotropy=Anisotropy() if structure["anisotropic"] else None)
         )
     covariance: Covariance = Nested(*parts) if len(parts) > 1 else parts[0]
-    return covariance._with(_checked(record["parameters"], list(covariance._parameters())))
+    return covariance._with(
+        _checked(record["parameters"], covariance, list(covariance._parameters()))
+    )
 
 
-def _checked(parameters: Record, names: list[str]) -> dict[str, float | None]:
+def _checked(
+    parameters: Record, covariance: Covariance, names: list[str]
+) -> dict[str, float | None]:
     values = {n: None if parameters[n] is None else _inputs.number(n, parameters[n]) for n in names}
     for name, value in values.items():
         angle = name.startswith(("azimuth", "dip", "tilt"))
         variance = name.startswith(("partial_sill", "nugget"))
         if value is not None and not (angle or value > 0 or (variance and value == 0)):
             raise ValueError(f"{name} is {value}")
-        if name.startswith(("smoothness", "exponent")) and not 0.05 <= (value or 1) <= 50:
+        structure, field = covariance._homes()[name]
+        limits = covariance._structures[structure]._shapes.get(field)
+        if value is not None and limits and not limits[0] <= value <= limits[1]:
             raise ValueError(f"{name} is {value}")
     return values
 
@@ -202,7 +208,9 @@ def _fit_of(
     scale = Scale(
         _transform_of(stored["transform"], users_transform), bounds_of(model), survey.observed
     )
-    covariance = survey.covariance._with(_checked(stored["parameters"], survey.covariance._free()))
+    covariance = survey.covariance._with(
+        _checked(stored["parameters"], survey.covariance, survey.covariance._free())
+    )
     legend = Legend(**{name: text and str(text) for name, text in data.get("legend", {}).items()})
     survey = dataclasses.replace(
         survey, values=scale.core.to_gaussian(survey.observed), legend=legend

@@ -1,4 +1,4 @@
-#include "covariance/tabulated.hpp"
+#include "covariance/families/tabulated.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -7,6 +7,21 @@
 #include "resampcore/errors.hpp"
 
 namespace resampcore::core {
+namespace {
+
+// Evaluates a CorrelationTable. The bits of x are its octave and its piece, so no log is needed.
+class Tabulated {
+ public:
+  explicit Tabulated(std::shared_ptr<const CorrelationTable> table);
+  void evaluate(const double* distance, Index count, double rate, double* out) const;
+
+ private:
+  double inside(double x) const;
+
+  std::shared_ptr<const CorrelationTable> table_;
+  std::vector<Index> first_piece_;  // of each octave
+  double lowest_, highest_;
+};
 
 Tabulated::Tabulated(std::shared_ptr<const CorrelationTable> table) : table_(std::move(table)) {
   const auto require = [](bool sound) {
@@ -51,6 +66,21 @@ void Tabulated::evaluate(const double* distance, Index count, double rate, doubl
     out[i] = x >= lowest_ ? inside(std::min(x, highest_))
                           : 1 - (1 - inside(lowest_)) * std::pow(x / lowest_, table_->order);
   }
+}
+
+}  // namespace
+
+Family tabulated_family(const std::shared_ptr<const CorrelationTable>& table) {
+  const Profile profile =
+      std::bind_front(&Tabulated::evaluate, std::make_shared<const Tabulated>(table));
+  FamilyTraits traits = traits_of_order(table->reach, table->order);
+  traits.smooth_in_scale = table->smooth;
+  if (!table->smooth) traits.scale_step = kKinkedStep;
+  const double nodes = 16 / table->reach / std::min(1.0, table->order);
+  return {.name = "custom",
+          .traits = [traits](GivenShapes) { return traits; },
+          .profile = [profile](Column, Index) { return Profile(profile); },
+          .nodes_a_scale = [nodes](Column) { return nodes; }};
 }
 
 }  // namespace resampcore::core

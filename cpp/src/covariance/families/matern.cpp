@@ -1,14 +1,37 @@
-#include "covariance/matern.hpp"
+// The Matern correlation 2^(1 - nu) x^nu K_nu(x) / Gamma(nu), to about 1e-13, as the Gaussian
+// mixture
+//   integral of exp(nu u - e^u) / Gamma(nu) * exp(-x^2 e^-u / 4) du,
+// on which the trapezoidal rule converges geometrically. For many distances it is tabulated in
+// log x. std::cyl_bessel_k is a hundred times slower than the table, and libc++ lacks it.
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <numbers>
 
+#include "covariance/family.hpp"
 #include "kernels/kernels.hpp"
+#include "linalg/dense.hpp"
+#include "resampcore/covariance.hpp"
 
-namespace resampcore::core {
+namespace resampcore {
+namespace core {
 namespace {
+
+class Matern {
+ public:
+  Matern(double smoothness, bool tabulated);
+  // A search comes back to the smoothnesses it has just tried, so each thread keeps the last few.
+  static std::shared_ptr<const Matern> recent(double smoothness, Index evaluations);
+  void evaluate(const double* distance, Index count, double rate, double* out) const;
+
+ private:
+  double integrate(double x) const;
+
+  double log_cutoff_;
+  Vector weights_, rates_;  // of the Gaussians, the widest first
+  Matrix pieces_;           // a column of polynomial coefficients for each piece of log x
+};
 
 constexpr int kTerms = 12;
 // In log x the pieces are one wide up to kLogFine, and then narrower.
@@ -46,8 +69,6 @@ struct Interpolation {
     }
   }
 };
-
-}  // namespace
 
 std::shared_ptr<const Matern> Matern::recent(double smoothness, Index evaluations) {
   using Key = std::pair<double, bool>;
@@ -129,4 +150,43 @@ void Matern::evaluate(const double* distance, Index count, double rate, double* 
   }
 }
 
-}  // namespace resampcore::core
+FamilyTraits traits(GivenShapes shapes) {
+  const std::optional<double> smoothness = shapes[0];
+  if (!smoothness) return kTraitsOfAnyShape;
+  const double order = 2 * *smoothness;
+  return {2 + 3 * std::sqrt(*smoothness), std::min(order, 2.), order,
+          kRoughStep / std::clamp(std::cbrt(order), 1., 2.4)};
+}
+
+Profile profile(Column shapes, Index evaluations) {
+  const double smoothness = shapes[0];
+  if (smoothness == 0.5) return kernels().exponential;
+  if (smoothness == 1.5 || smoothness == 2.5) {
+    const double square_term = smoothness == 2.5 ? 1. / 3 : 0;
+    return [square_term](const double* distance, Index count, double rate, double* out) {
+      kernels().half_integer_matern(distance, count, rate, square_term, out);
+    };
+  }
+  return std::bind_front(&Matern::evaluate, Matern::recent(smoothness, evaluations));
+}
+
+}  // namespace
+
+Family matern_family() {
+  return {.name = "matern",
+          .shapes = {{"smoothness", Shape::logarithmic, {0.05, 50}, {0.2, 8}}},
+          .traits = traits,
+          .profile = profile,
+          .nodes_a_scale = [](Column shapes) { return 4 / std::min(1.0, 2 * shapes[0]); },
+          .scale_on_ridge = [](Column shapes) { return 1 / (shapes[0] + 0.5); }};
+}
+
+}  // namespace core
+
+Covariance matern(const MaternOptions& options) {
+  return {{{Family::matern, options.partial_sill, options.scale, options.smoothness,
+            options.anisotropy}},
+          options.nugget};
+}
+
+}  // namespace resampcore
