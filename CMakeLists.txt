@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 
-file(STRINGS src/resampcore/__init__.py version_line REGEX "^__version__ = ")
+file(STRINGS src/resampcore/_support/_version.py version_line REGEX "^__version__ = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(resampcore VERSION ${version} LANGUAGES CXX)
 

@@ -9,7 +9,8 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import resampcore as rc
-from resampcore import _blas, _core
+from resampcore import _core
+from resampcore._runtime import _blas
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -11,7 +11,8 @@ from numpy.testing import assert_array_equal
 from threadpoolctl import threadpool_info
 
 import resampcore as rc
-from resampcore import _blas, _core, _engine
+from resampcore import _core
+from resampcore._runtime import _blas, _engine
 
 TARGETS = np.random.default_rng(1).random((700, 2))
 

@@ -17,7 +17,8 @@ from numpy.testing import assert_array_equal
 from scipy import LowLevelCallable
 
 import resampcore as rc
-from resampcore import _blas, _core
+from resampcore import _core
+from resampcore._runtime import _blas
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's /proc")

@@ -1,6 +1,7 @@
 """Imports point down the tables of docs/architecture.md."""
 
 import ast
+import graphlib
 import re
 from pathlib import Path
 
@@ -36,11 +37,30 @@ def upward(folder, pattern, depth, imports):
 
 def test_python():
     depth = depths("Python") | {"__init__": -1, "__main__": -1}
+    assert upward(ROOT / "src" / "resampcore", "*.py", depth, python_imports) == []
 
-    def imports(path):
-        return set(python_imports(path)) - {"__version__"}
 
-    assert upward(ROOT / "src" / "resampcore", "*.py", depth, imports) == []
+def imported_modules(path, modules):
+    """Also those that a function imports, or that only the type checker does."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (each.name for each in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            names = (f"{node.module}.{each.name}" for each in node.names)
+            yield from (name if name in modules else node.module for name in names)
+
+
+def test_python_has_no_import_circle():
+    source = ROOT / "src"
+    modules = {
+        ".".join(path.relative_to(source).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in source.rglob("*.py*")
+        if path.suffix in (".py", ".pyi")
+    }
+    graph = {name: {*imported_modules(path, modules)} for name, path in modules.items()}
+    assert "resampcore.kriging._state" in graph["resampcore.kriging._model"]
+    graphlib.TopologicalSorter(graph).prepare()  # raises a CycleError that names the circle
 
 
 def test_cpp():

@@ -10,8 +10,8 @@ from sklearn.preprocessing import OneHotEncoder
 from sklearn.utils.estimator_checks import check_estimator
 
 import resampcore as rc
-from resampcore import _engine
-from resampcore._engine import Run
+from resampcore._runtime import _engine
+from resampcore._runtime._engine import Run
 from resampcore.sklearn import KrigingRegressor
 
 JURA, AXES = rc.datasets.jura(), ["Xloc", "Yloc"]

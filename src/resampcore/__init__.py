@@ -10,10 +10,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from resampcore._installed import get_include
+from resampcore._support._installed import get_include
+from resampcore._support._version import __version__ as __version__
 from resampcore.errors import FitError, InputError, ResampcoreWarning
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Anisotropy",
@@ -85,9 +84,9 @@ __all__ = [
 
 if TYPE_CHECKING:
     from resampcore import datasets
-    from resampcore._config import show_config
     from resampcore._io import read_table
     from resampcore._roughness import Roughness, roughness
+    from resampcore._runtime._config import show_config
     from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
     from resampcore.blocks import Block
     from resampcore.covariance import (
@@ -141,7 +140,7 @@ if TYPE_CHECKING:
     from resampcore.variography import Variogram, VariogramBands, variogram
 else:
     _HOMES = ["intervals", "covariance", "geometry", "blocks", "transforms", "resampling"]
-    _HOMES += ["kriging", "variography", "_roughness", "_shoreline", "_io", "_config"]
+    _HOMES += ["kriging", "variography", "_roughness", "_shoreline", "_io", "_runtime._config"]
 
     # Imported on first use, so that the command line's help does not wait for pandas and SciPy.
     def __getattr__(name: str) -> Any:

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore import _core, _polygon, _shapes
-from resampcore._column_names import depth_limits, names_axis
-from resampcore._inputs import Floats, floats, index_of, listing, number, read_only
+from resampcore import _core
+from resampcore._checks._inputs import Floats, floats, index_of, listing, number, read_only
+from resampcore._geography import _polygon, _shapes
+from resampcore._geography._column_names import depth_limits, names_axis
 from resampcore.errors import InputError, _Notes
 
 __all__ = ["Block"]

@@ -9,10 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from resampcore import _crs, _polygon, _shapes
-from resampcore._column_names import are_longitude_and_latitude
-from resampcore._core import share_cells
-from resampcore._inputs import (
+from resampcore._checks._inputs import (
     Floats,
     Points,
     choice,
@@ -23,6 +20,9 @@ from resampcore._inputs import (
     vector,
     whole_number,
 )
+from resampcore._core import share_cells
+from resampcore._geography import _crs, _polygon, _shapes
+from resampcore._geography._column_names import are_longitude_and_latitude
 from resampcore._sites.globe import Globe, check_degrees, could_be_degrees
 from resampcore.blocks import Block, _blocks_in
 from resampcore.errors import InputError, _Notes

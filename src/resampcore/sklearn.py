@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore import _extras
-from resampcore._engine import available_cores
-from resampcore._inputs import Floats, choice, listing
+from resampcore._checks._inputs import Floats, choice, listing
+from resampcore._runtime._engine import available_cores
 from resampcore._sites.globe import check_degrees
+from resampcore._support import _extras
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError
 from resampcore.intervals import Interval

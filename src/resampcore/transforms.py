@@ -10,8 +10,8 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from resampcore._checks._inputs import Floats, floats, limits, number
 from resampcore._core import Transformation, TransformKind
-from resampcore._inputs import Floats, floats, limits, number
 from resampcore.errors import InputError
 
 __all__ = ["BoxCox", "Log", "Logit", "Sqrt", "Transform", "YeoJohnson"]

@@ -9,11 +9,11 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import resampcore as rc
-from resampcore import _engine
 from resampcore._bench import series
 from resampcore._bench.groups import GROUPS
 from resampcore._bench.jobs import PACKAGES, Comparison, Job
 from resampcore._cli import main
+from resampcore._runtime import _engine
 
 SERIES = ["--only", "series", "--sizes", "200"]
 

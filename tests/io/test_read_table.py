@@ -14,7 +14,8 @@ from numpy.testing import assert_array_equal
 from saving import table_of
 
 import resampcore as rc
-from resampcore import _core, _dates
+from resampcore import _core
+from resampcore._checks import _dates
 from resampcore._io import read
 
 DATA = rc.datasets.jura()[["Xloc", "Yloc", "Cd"]][:20].set_axis(["x", "y", "Cd"], axis=1)

@@ -10,7 +10,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import resampcore as rc
-from resampcore import _core, _engine
+from resampcore import _core
+from resampcore._checks._level import Level
+from resampcore._runtime import _engine
 from resampcore.errors import _Notes
 from resampcore.kriging._bootstrap import Plan
 
@@ -103,7 +105,7 @@ def test_the_count_of_far_answers_travels_between_processes():
     request = _core.PredictionRequest(
         fit._state.core,
         _core.KrigingMethod.plugin,
-        rc._level.Level(0.95, "two-sided").core,
+        Level(0.95, "two-sided").core,
         None,
         Plan.of("parametric", "none", 9, 0).options(),
         False,

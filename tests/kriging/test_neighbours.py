@@ -9,7 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
 import resampcore as rc
-from resampcore import _core, _engine
+from resampcore import _core
+from resampcore._runtime import _engine
 from resampcore._sites import nearest
 
 TRUTH = rc.Exponential(partial_sill=0.8, scale=0.1, nugget=0.2)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from resampcore import datasets
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 
 JURA_SITES = 359
 _AXES, _WAVES = ["Xloc", "Yloc"], 300

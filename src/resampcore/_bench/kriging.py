@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from resampcore._bench import data, peers
 from resampcore._bench.jobs import RESAMPLES, Comparison, Job, resampling
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore.geometry import Grid
 from resampcore.kriging import Kriging
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from resampcore._bench.jobs import PACKAGES
-from resampcore._config import show_config
-from resampcore._engine import available_cores
+from resampcore._runtime._config import show_config
+from resampcore._runtime._engine import available_cores
 
 
 def _processor() -> str:

@@ -8,7 +8,7 @@ from scipy.linalg import cho_factor, cho_solve, solve_triangular
 from scipy.optimize import least_squares, minimize
 from scipy.spatial.distance import cdist, pdist
 
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore.kriging import KrigingFit
 
 

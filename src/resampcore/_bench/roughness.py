@@ -8,7 +8,7 @@ from scipy.optimize import curve_fit
 
 from resampcore._bench import data
 from resampcore._bench.jobs import RESAMPLES, Comparison, Job, resampling
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore._roughness import roughness
 
 _LINES, _BLOCK, _TIMED_FITS = 8, 25, 100

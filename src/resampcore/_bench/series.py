@@ -8,7 +8,7 @@ import numpy as np
 from resampcore._bench import data
 from resampcore._bench.groups import GROUPS
 from resampcore._bench.jobs import Comparison, Job, resampling
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore.resampling import CircularBlocks, block_length, bootstrap
 
 _RESAMPLES, _BLOCK = 1000, 30

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from resampcore._bench import data
 from resampcore._bench.jobs import RESAMPLES, Comparison, resampling
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore.blocks import Block
 from resampcore.kriging import Kriging
 from resampcore.transforms import BoxCox, Log, YeoJohnson

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from resampcore._bench.jobs import RESAMPLES, Comparison, Job, resampling
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore.resampling import MovingTiles, bootstrap
 
 _TILE, _TIMED_REPLICATES = 10, 200

@@ -6,7 +6,7 @@ from importlib import import_module
 import numpy as np
 
 from resampcore._bench.jobs import RESAMPLES, Comparison, Job, resampling
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore.variography import variogram
 
 # A peer's time is that of its pairs, which for more sites take minutes or gigabytes.

@@ -9,11 +9,11 @@ from resampcore._bench import machine
 from resampcore._bench.groups import GROUPS, Group
 from resampcore._bench.table import table
 from resampcore._bench.timing import Timings
+from resampcore._checks._inputs import whole_number
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
-from resampcore._engine import worker_count
-from resampcore._inputs import whole_number
 from resampcore._io.write import STANDARD_OUTPUT
+from resampcore._runtime._engine import worker_count
 from resampcore.errors import InputError
 
 _FORMAT_VERSION = 1

@@ -3,11 +3,12 @@
 import time
 from importlib.util import find_spec
 
-from resampcore import _extras, datasets
+from resampcore import datasets
 from resampcore._cli import maps
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
 from resampcore._io.write import STANDARD_OUTPUT
+from resampcore._support import _extras
 from resampcore.kriging import Kriging
 
 _TRAINING_SITES = 259

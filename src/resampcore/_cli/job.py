@@ -12,16 +12,16 @@ from warnings import WarningMessage
 
 import pandas as pd
 
-from resampcore import __version__
+from resampcore._checks._inputs import listing, whole_number
 from resampcore._cli.terminal import complain, tell
-from resampcore._files import replacing
-from resampcore._inputs import listing, whole_number
 from resampcore._io import gis, write
 from resampcore._io.dialect import Dialect
 from resampcore._io.layer import Layer
 from resampcore._io.read import open_table
 from resampcore._io.table import Table
 from resampcore._plot import canvas
+from resampcore._support._files import replacing
+from resampcore._support._version import __version__
 from resampcore.errors import InputError, ResampcoreWarning, _Notes
 
 if TYPE_CHECKING:

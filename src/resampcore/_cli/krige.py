@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _archive, _crs
+from resampcore._checks._inputs import number, whole_number
 from resampcore._cli import maps
 from resampcore._cli.job import Job
 from resampcore._cli.model import build_model, check_no_model
 from resampcore._cli.sites import Sites
 from resampcore._cli.targets import Setting, Targets, read_targets
 from resampcore._cli.terminal import tell
-from resampcore._column_names import name_and_unit
-from resampcore._inputs import number, whole_number
-from resampcore._io import gis, write
+from resampcore._geography import _crs
+from resampcore._geography._column_names import name_and_unit
+from resampcore._io import archive, gis, write
 from resampcore._io.layer import Layer
 from resampcore._plot.canvas import percent
 from resampcore._plot.maps import check_dimension
@@ -68,7 +68,7 @@ def _fit(job: Job, model: Kriging, sites: Sites) -> KrigingFit:
 
 def _source(job: Job) -> tuple[Setting, Callable[[], KrigingFit]]:
     """The fit waits, so that a mistake in the targets does not."""
-    if job.options.file.suffix.lower() == ".rc" or _archive.is_archive(job.options.file):
+    if job.options.file.suffix.lower() == ".rc" or archive.is_archive(job.options.file):
         check_no_model(job.options)
         fit = load(job.options.file)
         survey, legend = fit._state.survey, fit._state.survey.legend

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from resampcore._checks._inputs import Floats
+from resampcore._checks._level import Level
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
-from resampcore._inputs import Floats
 from resampcore._io import write
 from resampcore._io.layer import Layer
-from resampcore._level import Level
 from resampcore._plot import canvas
 from resampcore.kriging import CrossValidation, KrigingFit, Prediction
 

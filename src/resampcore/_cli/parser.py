@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from resampcore import __version__
 from resampcore._cli import options
 from resampcore._cli.terminal import complain
-from resampcore._installed import cmake_directory
+from resampcore._support._installed import cmake_directory
+from resampcore._support._version import __version__
 
 
 class _Parser(argparse.ArgumentParser):

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from scipy.stats import binomtest
 
-from resampcore import __version__
 from resampcore._cli import maps
 from resampcore._cli.job import Job
 from resampcore._io.layer import Layer
 from resampcore._plot import canvas
-from resampcore._text import visible
+from resampcore._support._text import visible
+from resampcore._support._version import __version__
 from resampcore.errors import InputError, ResampcoreWarning
 from resampcore.kriging import CrossValidation, KrigingFit, Prediction
 from resampcore.variography import variogram

@@ -6,12 +6,12 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from resampcore._checks._inputs import Floats, listing
+from resampcore._checks._legend import with_unit
 from resampcore._cli.block_bootstrap import bootstrap_options
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
-from resampcore._inputs import Floats, listing
 from resampcore._io.table import Table
-from resampcore._legend import with_unit
 from resampcore._plot import canvas
 from resampcore._roughness import roughness
 from resampcore._roughness.lines import FEWEST_POINTS, MOST_POINTS

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates, resampling
+from resampcore import resampling
+from resampcore._checks import _dates
+from resampcore._checks._inputs import Floats, listing
+from resampcore._checks._legend import with_unit
 from resampcore._cli.block_bootstrap import bootstrap_options
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
 from resampcore._cli.time_order import warn_of_disorder
-from resampcore._inputs import Floats, listing
 from resampcore._io.table import Table
-from resampcore._legend import with_unit
 from resampcore._plot import canvas
 from resampcore.errors import InputError
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates
+from resampcore._checks import _dates
+from resampcore._checks._inputs import listing, number
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
-from resampcore._inputs import listing, number
 from resampcore._io.table import Table
 from resampcore._plot import canvas
 from resampcore._shoreline import Shoreline, storm_covariates

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from resampcore import _crs
+from resampcore._checks._inputs import listing
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
-from resampcore._column_names import is_depth
-from resampcore._inputs import listing
+from resampcore._geography import _crs
+from resampcore._geography._column_names import is_depth
 from resampcore._io import coordinates, left_out
 from resampcore._io.table import Table
 from resampcore._sites.places import LEFT_OUT

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _crs
+from resampcore._checks._inputs import Floats, listing
 from resampcore._cli.job import Job
 from resampcore._cli.sites import REPROJECT, coordinate_names, frame
 from resampcore._cli.terminal import tell
-from resampcore._column_names import depth_limits, name_and_unit
-from resampcore._inputs import Floats, listing
+from resampcore._geography import _crs
+from resampcore._geography._column_names import depth_limits, name_and_unit
 from resampcore._io import coordinates, outlines
 from resampcore._io.layer import Layer
 from resampcore._io.table import Table

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates
-from resampcore._column_names import name_and_unit
-from resampcore._inputs import Floats
+from resampcore._checks import _dates
+from resampcore._checks._inputs import Floats
+from resampcore._geography._column_names import name_and_unit
 from resampcore._io.numbers import Rows
 from resampcore._io.table import Table
 from resampcore.errors import InputError

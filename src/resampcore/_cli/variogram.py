@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from resampcore import resampling
+from resampcore._checks._inputs import whole_number
+from resampcore._checks._legend import Legend
+from resampcore._checks._level import Level
 from resampcore._cli.job import Job
 from resampcore._cli.sites import Sites
 from resampcore._cli.terminal import tell
-from resampcore._inputs import whole_number
-from resampcore._legend import Legend
-from resampcore._level import Level
 from resampcore._plot import canvas
 from resampcore.covariance._base import FAMILIES
 from resampcore.errors import InputError

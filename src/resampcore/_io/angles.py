@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from resampcore._column_names import is_coordinate, names_axis, names_degrees
+from resampcore._geography._column_names import is_coordinate, names_axis, names_degrees
 
 _SAME_MARKS = str.maketrans(
     {

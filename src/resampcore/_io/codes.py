@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from resampcore._inputs import Floats, Indices
+from resampcore._checks._inputs import Floats, Indices
 
 _HUGE = 1e20  # rasters and models fill their gaps with 1e30, 3.4e38 and the like
 _INTEGER_LIMITS = {2**bits - less for bits in (15, 16, 31, 32) for less in (0, 1)}

@@ -5,8 +5,13 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from resampcore import _crs
-from resampcore._column_names import LATITUDE, LONGITUDE, are_longitude_and_latitude, names_axis
+from resampcore._geography import _crs
+from resampcore._geography._column_names import (
+    LATITUDE,
+    LONGITUDE,
+    are_longitude_and_latitude,
+    names_axis,
+)
 from resampcore._io.angles import Angle, angle_of
 from resampcore._io.dialect import is_number
 from resampcore._io.table import Table

@@ -5,7 +5,7 @@ import re
 import shlex
 from dataclasses import dataclass
 
-from resampcore._inputs import choice, flag
+from resampcore._checks._inputs import choice, flag
 from resampcore.errors import InputError
 
 # Fortran's exponent, as in 0.35D+01, needs a point before it, because 1D2 is likelier a label.

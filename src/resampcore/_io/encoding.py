@@ -7,8 +7,8 @@ from contextlib import suppress
 from itertools import islice
 
 from resampcore import _core
-from resampcore._engine import available_cores
 from resampcore._io.dialect import Dialect
+from resampcore._runtime._engine import available_cores
 from resampcore.errors import InputError, _Notes
 
 _MARKS = [

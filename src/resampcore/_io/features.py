@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from resampcore import _crs
+from resampcore._geography import _crs
 from resampcore._io import typed
 from resampcore._io.dialect import Dialect
 from resampcore._io.table import Table

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _crs, _fingerprints
-from resampcore._column_names import is_label
-from resampcore._inputs import listing
+from resampcore._checks._inputs import listing
+from resampcore._geography import _crs, _fingerprints
+from resampcore._geography._column_names import is_label
 from resampcore._io import coordinates, left_out
 from resampcore._io.angles import angle_of
 from resampcore._io.dialect import Dialect

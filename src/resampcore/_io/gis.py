@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from resampcore import _crs, _extras
-from resampcore._files import replacing
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._geography import _crs
 from resampcore._io import write
 from resampcore._io.layer import Layer
 from resampcore._io.raster import Raster
+from resampcore._support import _extras
+from resampcore._support._files import replacing
 from resampcore.blocks import Block
 from resampcore.errors import InputError, _Notes
 

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _crs, _extras
-from resampcore._inputs import Floats
-from resampcore._legend import Legend
+from resampcore._checks._inputs import Floats
+from resampcore._checks._legend import Legend
+from resampcore._geography import _crs
+from resampcore._support import _extras
 from resampcore.blocks import Block
 from resampcore.geometry import Grid
 

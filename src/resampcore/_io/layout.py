@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from resampcore import _core
-from resampcore._inputs import listing
+from resampcore._checks._inputs import listing
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.footer import count_summaries
 from resampcore._io.header import guess_header, is_spoilt, is_time

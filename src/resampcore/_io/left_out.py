@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from resampcore._column_names import is_depth, is_time, names_degrees, words_of
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._geography._column_names import is_depth, is_time, names_degrees, words_of
 from resampcore._io.table import Table
 from resampcore._sites.globe import could_be_degrees
 from resampcore._sites.places import differ, shared_places

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from resampcore import _core
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore._io.angles import angle_of
 from resampcore._io.codes import likely_codes
 from resampcore._io.dialect import SHARE_OF_LIMIT, Dialect, is_number

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _polygon
-from resampcore._column_names import is_label, words_of
-from resampcore._inputs import Floats, Indices
+from resampcore._checks._inputs import Floats, Indices
+from resampcore._geography import _polygon
+from resampcore._geography._column_names import is_label, words_of
 from resampcore._io.table import Table
 from resampcore.blocks import Block
 from resampcore.errors import InputError

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 
 _MOST_CELLS_A_POINT = 10  # of a lattice that points lie on
 

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _core, _dates
-from resampcore._column_names import is_coordinate, is_label, name_and_unit
-from resampcore._engine import available_cores
-from resampcore._inputs import Floats, listing, suggestion
+from resampcore import _core
+from resampcore._checks import _dates
+from resampcore._checks._inputs import Floats, listing, suggestion
+from resampcore._geography._column_names import is_coordinate, is_label, name_and_unit
 from resampcore._io.codes import likely_codes
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.numbers import (
@@ -25,6 +25,7 @@ from resampcore._io.numbers import (
     holds_a_number,
     is_quantity,
 )
+from resampcore._runtime._engine import available_cores
 from resampcore.blocks import Block
 from resampcore.errors import InputError, _Notes
 

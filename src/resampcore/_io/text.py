@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from resampcore import _core
-from resampcore._engine import available_cores
 from resampcore._io import geo_eas, layout, xvg
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.header import guess_delimiter
 from resampcore._io.table import Table
+from resampcore._runtime._engine import available_cores
 from resampcore.errors import InputError, _Notes
 
 _SAMPLE_BYTES = 50_000

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
-from resampcore import _extras
-from resampcore._inputs import listing, suggestion
+from resampcore._checks._inputs import listing, suggestion
 from resampcore._io import formats, layout, typed
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.table import Table
+from resampcore._support import _extras
 from resampcore.errors import InputError, _Notes
 
 _MOST_UNPACKED = 400_000_000

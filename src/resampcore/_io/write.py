@@ -13,10 +13,11 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from resampcore import _dates, _extras
-from resampcore._files import replacing
-from resampcore._inputs import listing
-from resampcore._text import visible
+from resampcore._checks import _dates
+from resampcore._checks._inputs import listing
+from resampcore._support import _extras
+from resampcore._support._files import replacing
+from resampcore._support._text import visible
 from resampcore.errors import InputError
 
 STANDARD_OUTPUT = Path("-")

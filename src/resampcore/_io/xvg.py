@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from resampcore import _core
-from resampcore._column_names import name_and_unit
+from resampcore._geography._column_names import name_and_unit
 from resampcore._io.dialect import Dialect
 from resampcore._io.names import numbered
 from resampcore._io.sections import SECOND_TABLE

@@ -4,8 +4,8 @@ import io
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from resampcore import _extras
-from resampcore._text import visible
+from resampcore._support import _extras
+from resampcore._support._text import visible
 from resampcore.errors import InputError
 
 if TYPE_CHECKING:

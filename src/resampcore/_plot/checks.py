@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore._plot.canvas import BLUE, GREY, ORANGE, draw_band, labelled, percent
 from resampcore.errors import InputError
 

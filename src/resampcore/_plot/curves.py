@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from resampcore._inputs import Floats
-from resampcore._legend import Legend, with_unit
+from resampcore._checks._inputs import Floats
+from resampcore._checks._legend import Legend, with_unit
 from resampcore._plot.canvas import BLUE, ORANGE, draw_band, labelled, percent
 from resampcore.covariance import Covariance
 

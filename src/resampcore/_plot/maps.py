@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._checks._legend import with_unit
 from resampcore._io.layer import Layer
 from resampcore._io.raster import Raster
-from resampcore._legend import with_unit
 from resampcore._plot.canvas import BLUE, LITERAL, draw_band, labelled
 from resampcore._sites.globe import Globe
-from resampcore._text import visible
+from resampcore._support._text import visible
 from resampcore.errors import InputError
 
 if TYPE_CHECKING:

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from resampcore import _engine, _inputs
-from resampcore._engine import Run
-from resampcore._inputs import Floats, read_only
-from resampcore._level import Level
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats, read_only
+from resampcore._checks._level import Level
 from resampcore._roughness import cautions
 from resampcore._roughness.estimator import (
     EXPONENT,
@@ -28,6 +27,8 @@ from resampcore._roughness.estimator import (
 )
 from resampcore._roughness.lines import Lines
 from resampcore._roughness.result import Roughness
+from resampcore._runtime import _engine
+from resampcore._runtime._engine import Run
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Estimate, Interval
 from resampcore.resampling._bootstrap import check_resamples

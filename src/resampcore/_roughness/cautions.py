@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import chdtrc
 
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore._roughness.estimator import EXPONENT, LENGTH, NOISE, VARIANCE, Design, Increments
 from resampcore._roughness.lines import Lines
 from resampcore.errors import _Notes

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from resampcore import _core
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore._roughness.lines import Lines
+from resampcore._runtime._engine import Run
 from resampcore.errors import InputError
 from resampcore.resampling._estimators import Replicates, Smooth
 from resampcore.resampling._series import positions_in, starts_of

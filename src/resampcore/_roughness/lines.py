@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from resampcore._inputs import SMALLEST_SPREAD, Floats, Indices, listing
+from resampcore._checks._inputs import SMALLEST_SPREAD, Floats, Indices, listing
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling._series import positions_in, read_replicated, starts_of
 

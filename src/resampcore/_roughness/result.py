@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from resampcore._inputs import Floats
-from resampcore._notebook import Shown
+from resampcore._checks._inputs import Floats
 from resampcore._plot import canvas, curves
+from resampcore._support._notebook import Shown
 from resampcore.intervals import Estimate
 from resampcore.resampling._schemes import Blocks
 

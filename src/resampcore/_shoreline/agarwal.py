@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore._shoreline.covariates import Record, whole_days
 from resampcore._shoreline.forecaster import Forecaster, coefficient_table
 from resampcore._shoreline.surveys import Surveys, nearest_along_shore, season

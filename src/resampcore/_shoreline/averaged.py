@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from resampcore import _dates
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._checks import _dates
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore._shoreline.covariates import Record, whole_days
 from resampcore._shoreline.dynamics import Dynamics, Group
 from resampcore._shoreline.forecaster import Forecaster, coefficient_table

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates
-from resampcore._inputs import Floats, listing
+from resampcore._checks import _dates
+from resampcore._checks._inputs import Floats, listing
 from resampcore._shoreline.surveys import dated_table
 from resampcore.errors import InputError, _Notes
 

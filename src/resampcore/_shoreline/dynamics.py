@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from resampcore import _core
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 
 NOISE_SHARES = (0.03, 0.15, 0.3, 0.5, 0.7, 0.9)
 _MEMORIES = 9

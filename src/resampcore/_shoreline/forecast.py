@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates, _inputs
-from resampcore._inputs import Floats
-from resampcore._notebook import Shown
+from resampcore._checks import _dates, _inputs
+from resampcore._checks._inputs import Floats
 from resampcore._plot import canvas, curves
+from resampcore._support._notebook import Shown
 from resampcore.errors import InputError
 from resampcore.resampling._schemes import Blocks
 

@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 import pandas as pd
 
-from resampcore._engine import Run
-from resampcore._inputs import Floats, Indices
+from resampcore._checks._inputs import Floats, Indices
+from resampcore._runtime._engine import Run
 from resampcore._shoreline.covariates import Record
 from resampcore.resampling._schemes import Blocks
 

@@ -13,10 +13,11 @@ from scipy.linalg import solve_banded
 from scipy.optimize import brentq
 from scipy.special import softmax, stdtr, stdtrit
 
-from resampcore import _core, _dates
-from resampcore._engine import Run
-from resampcore._inputs import Floats
-from resampcore._level import Level
+from resampcore import _core
+from resampcore._checks import _dates
+from resampcore._checks._inputs import Floats
+from resampcore._checks._level import Level
+from resampcore._runtime._engine import Run
 from resampcore._shoreline.dynamics import NOISE_SHARES
 from resampcore._shoreline.surveys import Surveys, season, shows_season
 

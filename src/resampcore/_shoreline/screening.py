@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from resampcore import _dates
-from resampcore._inputs import Floats, listing
+from resampcore._checks import _dates
+from resampcore._checks._inputs import Floats, listing
 from resampcore.errors import _Notes
 
 COUNTER_NAME = re.compile(r"[fo]?id|index|no\.?|row|survey|year|month|day|doy", re.IGNORECASE)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates, _frames, _inputs
-from resampcore._inputs import Floats
+from resampcore._checks import _dates, _frames, _inputs
+from resampcore._checks._inputs import Floats
 from resampcore._shoreline.surveys import dated_table
 from resampcore.errors import InputError, _Notes
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _dates, _frames, _inputs
-from resampcore._inputs import Floats, Indices, listing
+from resampcore._checks import _dates, _frames, _inputs
+from resampcore._checks._inputs import Floats, Indices, listing
 from resampcore._shoreline import screening
 from resampcore.errors import InputError, _Notes
 

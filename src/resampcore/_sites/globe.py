@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from resampcore import _crs
-from resampcore._column_names import are_longitude_and_latitude, is_latitude
-from resampcore._inputs import Floats, Points
+from resampcore._checks._inputs import Floats, Points
+from resampcore._geography import _crs
+from resampcore._geography._column_names import are_longitude_and_latitude, is_latitude
 from resampcore.errors import InputError, _Notes
 
 EARTH_RADIUS = 6371.0088  # km: the mean radius of WGS 84

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _crs, _shapes
-from resampcore._column_names import is_depth, is_time
-from resampcore._inputs import Floats, Indices, Points, listing
+from resampcore._checks._inputs import Floats, Indices, Points, listing
+from resampcore._geography import _crs, _shapes
+from resampcore._geography._column_names import is_depth, is_time
 from resampcore._sites.globe import could_be_degrees
 from resampcore.errors import _Notes
 

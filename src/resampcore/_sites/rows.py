@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _inputs
-from resampcore._inputs import Floats, listing
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats, listing
 from resampcore._sites.globe import Globe
 from resampcore._sites.trend import DEGREES, Columns, Polynomial, as_covariates, covariate_index
 from resampcore.errors import InputError, _Notes

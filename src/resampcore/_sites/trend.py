@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from resampcore._inputs import Floats, aligned, index_of, listing
+from resampcore._checks._inputs import Floats, aligned, index_of, listing
 from resampcore._sites.globe import Globe
 from resampcore.errors import InputError
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from resampcore._inputs import Floats, Indices, listing
+from resampcore._checks._inputs import Floats, Indices, listing
 from resampcore._sites.rows import Rows
 from resampcore.errors import _Notes
 

@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 
-from resampcore._inputs import number
+from resampcore._checks._inputs import number
 from resampcore.errors import InputError
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resampcore import _core
-from resampcore._inputs import SMALLEST_SPREAD, Floats, floats, number
+from resampcore._checks._inputs import SMALLEST_SPREAD, Floats, floats, number
 from resampcore.covariance._anisotropy import Anisotropy
 from resampcore.errors import InputError
 

@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev, polynomial
 from numpy.typing import ArrayLike
 
 from resampcore import _core
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore.covariance._base import Covariance
 from resampcore.errors import InputError
 

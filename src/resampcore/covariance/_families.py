@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resampcore._inputs import Floats, floats
+from resampcore._checks._inputs import Floats, floats
 from resampcore.covariance._base import Covariance
 from resampcore.errors import InputError
 

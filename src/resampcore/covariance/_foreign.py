@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from resampcore._inputs import Floats, choice, vector
+from resampcore._checks._inputs import Floats, choice, vector
 from resampcore._sites.globe import EARTH_RADIUS
 from resampcore.covariance._anisotropy import Anisotropy
 from resampcore.covariance._base import Covariance

@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from resampcore import _core, _engine, _inputs
-from resampcore._inputs import Floats
-from resampcore._level import Level
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats
+from resampcore._checks._level import Level
+from resampcore._runtime import _engine
 from resampcore.errors import _Notes
 from resampcore.kriging._prediction import Resampling
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from resampcore import _core
-from resampcore._inputs import Floats, listing
+from resampcore._checks._inputs import Floats, listing
 from resampcore._sites.globe import check_degrees
 from resampcore.errors import _Notes
 from resampcore.kriging._survey import Survey

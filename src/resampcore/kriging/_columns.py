@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from resampcore._inputs import Indices, read_only
+from resampcore._checks._inputs import Indices, read_only
 
 Columns = dict[str, NDArray[Any]]
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.linalg import LinAlgError, cholesky
 
 from resampcore import _core
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore._sites import nearest
 from resampcore.covariance import Covariance
 from resampcore.kriging._neighbours import USUAL_NEIGHBOURS

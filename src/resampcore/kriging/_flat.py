@@ -4,8 +4,8 @@ import dataclasses
 
 import numpy as np
 
-from resampcore import _polygon
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._geography import _polygon
 from resampcore._sites.globe import Globe, check_degrees
 from resampcore.blocks import Block
 from resampcore.errors import InputError

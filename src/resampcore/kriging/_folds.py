@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _inputs
+from resampcore._checks import _inputs
 from resampcore._sites.nearest import Nearest, Numbers, first_kept
 from resampcore.errors import InputError
 from resampcore.kriging._neighbours import Finder

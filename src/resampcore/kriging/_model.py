@@ -12,10 +12,11 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore import _engine, _inputs
-from resampcore._level import Level
-from resampcore._notebook import Shown
+from resampcore._checks import _inputs
+from resampcore._checks._level import Level
+from resampcore._runtime import _engine
 from resampcore._sites.places import review_places
+from resampcore._support._notebook import Shown
 from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes

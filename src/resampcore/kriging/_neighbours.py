@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from resampcore import _core
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore._sites.nearest import Nearest, Numbers, first_kept, untied
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from resampcore import _core
-from resampcore._engine import Run
-from resampcore._inputs import Floats
-from resampcore._level import Level, quantiles
+from resampcore._checks._inputs import Floats
+from resampcore._checks._level import Level, quantiles
+from resampcore._runtime._engine import Run
 from resampcore._sites.trend import Trend
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from resampcore import _core
-from resampcore._engine import Run
-from resampcore._inputs import Floats, Indices
-from resampcore._level import Level
+from resampcore._checks._inputs import Floats, Indices
+from resampcore._checks._level import Level
+from resampcore._runtime._engine import Run
 from resampcore.errors import _Notes
 from resampcore.intervals import Interval
 from resampcore.kriging import _cautions, _flat

@@ -9,13 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from resampcore import _core
-from resampcore._files import path_of
-from resampcore._inputs import Floats, choice, flag, number
+from resampcore._checks._inputs import Floats, choice, flag, number
+from resampcore._checks._level import Level
 from resampcore._io import gis, write
 from resampcore._io.layer import Layer
-from resampcore._level import Level
-from resampcore._notebook import Shown
 from resampcore._plot import canvas, maps
+from resampcore._support._files import path_of
+from resampcore._support._notebook import Shown
 from resampcore.errors import InputError
 from resampcore.intervals import Interval
 from resampcore.kriging._columns import Columns

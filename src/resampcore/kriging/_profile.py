@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from resampcore import _core
-from resampcore._engine import Run
-from resampcore._level import Level
+from resampcore._checks._level import Level
+from resampcore._runtime._engine import Run
 from resampcore.errors import FitError, InputError
 from resampcore.kriging._state import FitState, core_model
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from resampcore import _core
-from resampcore._inputs import Floats, listing
+from resampcore._checks._inputs import Floats, listing
 from resampcore.errors import InputError
 from resampcore.kriging._specification import Ends
 from resampcore.kriging._survey import Survey

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore import _engine, _inputs
-from resampcore._level import Level
-from resampcore._notebook import Shown
+from resampcore._checks import _inputs
+from resampcore._checks._level import Level
+from resampcore._runtime import _engine
 from resampcore._sites.places import review_places
 from resampcore._sites.trend import as_covariates
+from resampcore._support._notebook import Shown
 from resampcore.covariance import Anisotropy, Covariance, Exponential, Matern, Spherical
 from resampcore.errors import FitError, InputError, _Notes
 from resampcore.kriging import _validation

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from resampcore import _engine
-from resampcore._engine import Run
-from resampcore._inputs import Floats, Indices, read_only
+from resampcore._checks._inputs import Floats, Indices, read_only
+from resampcore._runtime import _engine
+from resampcore._runtime._engine import Run
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._fields import (

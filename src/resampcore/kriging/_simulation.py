@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resampcore._inputs import Floats, floats, read_only, whole_number
-from resampcore._level import Level, quantiles
-from resampcore._notebook import Shown
+from resampcore._checks._inputs import Floats, floats, read_only, whole_number
+from resampcore._checks._level import Level, quantiles
 from resampcore._plot import canvas, maps
+from resampcore._support._notebook import Shown
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Estimate, Interval
 from resampcore.kriging._targets import Locations

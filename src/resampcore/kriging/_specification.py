@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from resampcore import _inputs
+from resampcore._checks import _inputs
 from resampcore._sites.globe import is_on_globe
 from resampcore._sites.trend import DEGREES
 from resampcore.covariance import Covariance, Exponential

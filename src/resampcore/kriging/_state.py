@@ -5,7 +5,8 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
-from resampcore import _core, _engine
+from resampcore import _core
+from resampcore._runtime import _engine
 from resampcore.covariance import Covariance
 from resampcore.errors import _Notes
 from resampcore.kriging._bootstrap import Plan

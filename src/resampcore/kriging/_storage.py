@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import __version__, _archive, _engine, _inputs, transforms
-from resampcore._legend import Legend
+from resampcore import transforms
+from resampcore._checks import _inputs
+from resampcore._checks._legend import Legend
+from resampcore._io import archive
+from resampcore._runtime import _engine
 from resampcore._sites.rows import Rows
 from resampcore._sites.trend import DEGREES
+from resampcore._support._version import __version__
 from resampcore.covariance import Anisotropy, Covariance, Custom, Nested
 from resampcore.covariance._base import FAMILIES
 from resampcore.covariance._custom import Table
@@ -95,18 +99,18 @@ def _transform_of(record: Any, users_transform: Transform | None) -> Any:
     if record["kind"] == "own":
         return users_transform
     kind = getattr(transforms, _inputs.choice("a transform", record["kind"], _TRANSFORMS))
-    return kind(**{name: _archive.restored(value) for name, value in record["parameters"].items()})
+    return kind(**{name: archive.restored(value) for name, value in record["parameters"].items()})
 
 
 def _labels_record(labels: pd.Index) -> Record:
     levels = []
     for level in map(labels.get_level_values, range(labels.nlevels)):
         try:
-            levels.append(_archive.from_column(level))
+            levels.append(archive.from_column(level))
         except InputError:
             _Notes().warn(f"the row labels, such as {level[0]!r}, are saved as text")
-            levels.append(_archive.from_column(pd.Index(list(map(str, level)))))
-    return {"names": [_archive.plain(name) for name in labels.names], "levels": levels}
+            levels.append(archive.from_column(pd.Index(list(map(str, level)))))
+    return {"names": [archive.plain(name) for name in labels.names], "levels": levels}
 
 
 def _rows_record(rows: Rows) -> Record:
@@ -116,16 +120,16 @@ def _rows_record(rows: Rows) -> Record:
         "values": rows.values,
         "error_variance": rows.error_variance,
         "labels": _labels_record(rows.labels),
-        "covariates": [[name, _archive.from_column(column)] for name, column in table.items()],
+        "covariates": [[name, archive.from_column(column)] for name, column in table.items()],
     }
 
 
 def _rows_of(record: Record) -> Rows:
-    levels = [_archive.to_column(level) for level in record["labels"]["levels"]]
+    levels = [archive.to_column(level) for level in record["labels"]["levels"]]
     labels = pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else pd.Index(levels[0])
-    table = pd.DataFrame({name: _archive.to_column(cells) for name, cells in record["covariates"]})
+    table = pd.DataFrame({name: archive.to_column(cells) for name, cells in record["covariates"]})
     rows = Rows(
-        labels.set_names([_archive.restored(name) for name in record["labels"]["names"]]),
+        labels.set_names([archive.restored(name) for name in record["labels"]["names"]]),
         _inputs.points("coordinates", record["coordinates"]).array,
         _inputs.vector("values", record["values"]),
         _inputs.vector("error_variance", record["error_variance"], _inputs.LARGEST_MAGNITUDE**2),
@@ -153,7 +157,7 @@ def save(fit: FitState, path: str | os.PathLike[str]) -> None:
         },
         "data": _rows_record(survey.source)
         | {
-            "names": _archive.plain(survey.names),
+            "names": archive.plain(survey.names),
             "n_dropped": survey.n_dropped,
             "legend": vars(survey.legend),
         },
@@ -169,7 +173,7 @@ def save(fit: FitState, path: str | os.PathLike[str]) -> None:
             "notes": fit.notes,
         },
     }
-    _archive.write(path, document)
+    archive.write(path, document)
 
 
 def _objection(document: Record, transform: Transform | None, trusted: bool) -> str | None:
@@ -199,7 +203,7 @@ def _fit_of(
         transform=_transform_of(settings["transform"], users_transform),
         **{name: settings[name] for name in _SETTINGS},
     )
-    names, dropped = _archive.restored(data["names"]), int(data["n_dropped"])
+    names, dropped = archive.restored(data["names"]), int(data["n_dropped"])
     survey = survey_of(model, _rows_of(data), names, dropped, run, _Notes(quiet=True))
     if survey.approximation != (
         stored["approximation"] and Approximation(**stored["approximation"])
@@ -237,7 +241,7 @@ def load(
     trusted: bool,
 ) -> FitState:
     """`kind` is the class of its model. `transform` is the user's own, if the fit has one."""
-    with _archive.reading(path, FORMAT, VERSION) as document:
+    with archive.reading(path, FORMAT, VERSION) as document:
         if not (objection := _objection(document, transform, trusted)):
             with _engine.running("Loading", None, False) as run:
                 return _fit_of(document, kind, transform, run)

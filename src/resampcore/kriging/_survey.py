@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _core, _inputs
-from resampcore._engine import Run
-from resampcore._inputs import Floats, listing
-from resampcore._legend import Legend
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats, listing
+from resampcore._checks._legend import Legend
+from resampcore._runtime._engine import Run
 from resampcore._sites import nearest
 from resampcore._sites.globe import Globe, check_degrees
 from resampcore._sites.rows import Rows, columns_of, complete_rows, read_rows

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _core, _crs, _inputs, _shapes
-from resampcore._inputs import Floats, Indices, listing
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats, Indices, listing
+from resampcore._checks._legend import Legend
+from resampcore._geography import _crs, _shapes
 from resampcore._io.layer import Layer
-from resampcore._legend import Legend
 from resampcore._sites.globe import check_degrees, could_be_degrees
 from resampcore._sites.trend import as_covariates
 from resampcore.blocks import Block, _blocks_in, _check_flat

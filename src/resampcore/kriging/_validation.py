@@ -9,13 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from resampcore._checks._inputs import Floats, choice, listing, read_only
+from resampcore._checks._level import Level
 from resampcore._core import Scale
-from resampcore._engine import Run
-from resampcore._inputs import Floats, choice, listing, read_only
-from resampcore._level import Level
-from resampcore._notebook import Shown
 from resampcore._plot import canvas, checks
+from resampcore._runtime._engine import Run
 from resampcore._sites.nearest import Numbers
+from resampcore._support._notebook import Shown
 from resampcore.errors import FitError, InputError, _Notes
 from resampcore.intervals import Interval
 from resampcore.kriging._bootstrap import Plan

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import LowLevelCallable
 
-from resampcore import _core, _engine, _inputs
-from resampcore._inputs import Floats
-from resampcore._level import Level
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats
+from resampcore._checks._level import Level
+from resampcore._runtime import _engine
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval
 from resampcore.resampling import _statistics

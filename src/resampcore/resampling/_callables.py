@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _core, _inputs
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling._estimators import Parts, Replicates
 from resampcore.resampling._recomputed import MakeSamples, Recomputed

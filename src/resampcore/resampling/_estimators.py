@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from resampcore import _core
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore.resampling._series import starts_of
 
 

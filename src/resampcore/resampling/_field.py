@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import _core, _inputs
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats, Indices
 from resampcore._core import MOST_CELLS, Places
-from resampcore._engine import Run
-from resampcore._inputs import Floats, Indices
+from resampcore._runtime._engine import Run
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling import _statistics
 from resampcore.resampling._callables import explaining_arguments, numbers_of, takes, with_shape

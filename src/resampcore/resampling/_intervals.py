@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from resampcore import _core, _inputs
-from resampcore._engine import Run
-from resampcore._inputs import Floats
-from resampcore._level import Level
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats
+from resampcore._checks._level import Level
+from resampcore._runtime._engine import Run
 from resampcore.errors import _Notes
 from resampcore.resampling._estimators import Estimator, Influence
 

@@ -9,8 +9,8 @@ from typing import Any
 from scipy import LowLevelCallable
 
 from resampcore import _core
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling._estimators import Parts
 from resampcore.resampling._recomputed import MakeSamples, Recomputed

@@ -4,8 +4,8 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 
 from resampcore import _core
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore.errors import _Notes
 from resampcore.resampling._estimators import Estimator, Influence, Replicates
 from resampcore.resampling._series import Series

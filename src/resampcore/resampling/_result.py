@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from resampcore._inputs import Floats, whole_number
-from resampcore._notebook import Shown
+from resampcore._checks._inputs import Floats, whole_number
 from resampcore._plot import canvas, checks
+from resampcore._support._notebook import Shown
 from resampcore.errors import InputError
 from resampcore.intervals import Interval
 

@@ -9,8 +9,10 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from resampcore import _core, _engine, _inputs
-from resampcore._inputs import Floats
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats
+from resampcore._runtime import _engine
 from resampcore.errors import InputError
 
 MOST_INDICES = 250_000_000

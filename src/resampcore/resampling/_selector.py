@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from resampcore import _core, _engine
-from resampcore._inputs import Floats
+from resampcore import _core
+from resampcore._checks._inputs import Floats
+from resampcore._runtime import _engine
 from resampcore.errors import _Notes
 from resampcore.resampling._schemes import Blocks
 from resampcore.resampling._series import Series

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _dates, _frames, _inputs
-from resampcore._inputs import Floats, Indices
+from resampcore._checks import _dates, _frames, _inputs
+from resampcore._checks._inputs import Floats, Indices
 from resampcore.errors import InputError, _Notes
 
 MOST_VALUES = 50_000_000

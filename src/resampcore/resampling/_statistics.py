@@ -10,8 +10,9 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from resampcore import _core, _dates, _inputs
-from resampcore._inputs import Floats
+from resampcore import _core
+from resampcore._checks import _dates, _inputs
+from resampcore._checks._inputs import Floats
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling._estimators import Estimator, OrderStatistic, Parts, Smooth, of_moments
 from resampcore.resampling._series import Series, positions_in

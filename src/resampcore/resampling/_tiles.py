@@ -7,7 +7,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from resampcore import _core, _engine, _inputs
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._runtime import _engine
 from resampcore.errors import InputError
 
 

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _core, _engine
-from resampcore._inputs import Floats
-from resampcore._legend import Legend
-from resampcore._level import Level, quantiles
-from resampcore._notebook import Shown
+from resampcore import _core
+from resampcore._checks._inputs import Floats
+from resampcore._checks._legend import Legend
+from resampcore._checks._level import Level, quantiles
 from resampcore._plot import canvas, curves
+from resampcore._runtime import _engine
+from resampcore._support._notebook import Shown
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval

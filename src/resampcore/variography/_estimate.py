@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from resampcore import _core, _engine, _inputs
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats, read_only
+from resampcore._checks._legend import Legend
 from resampcore._core import MOST_CELLS, Places
-from resampcore._inputs import Floats, read_only
-from resampcore._legend import Legend
+from resampcore._runtime import _engine
 from resampcore._sites.globe import Globe, check_degrees, is_on_globe
 from resampcore._sites.places import review_places
 from resampcore._sites.rows import columns_of, complete_rows, read_rows

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from resampcore import _core
-from resampcore._engine import Run, running
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run, running
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from resampcore import _core
+from resampcore._checks._inputs import Floats
 from resampcore._core import Places
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._runtime._engine import Run
 
 
 def _reach(places: Places, cutoff: float) -> Floats:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _core, _engine, _inputs
-from resampcore._inputs import Floats, read_only
-from resampcore._legend import Legend
-from resampcore._level import Level
-from resampcore._notebook import Shown
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats, read_only
+from resampcore._checks._legend import Legend
+from resampcore._checks._level import Level
 from resampcore._plot import canvas, curves
+from resampcore._runtime import _engine
+from resampcore._support._notebook import Shown
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from resampcore import _core
+from resampcore._checks._inputs import Floats
 from resampcore._core import Places
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore.variography import _lattice
 
 ESTIMATORS = ("matheron", "cressie_hawkins", "median")

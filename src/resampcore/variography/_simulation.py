@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg import cholesky
 from scipy.spatial.distance import cdist
 
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError
 from resampcore.variography._sample import Sample

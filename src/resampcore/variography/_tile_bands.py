@@ -3,8 +3,8 @@
 import numpy as np
 
 from resampcore import _core
-from resampcore._engine import Run
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
 from resampcore.variography._sample import Sample
 
 

@@ -9,7 +9,7 @@ import formulaic
 import numpy as np
 import pandas as pd
 
-from resampcore._inputs import LARGEST_MAGNITUDE, Floats, floats, listing
+from resampcore._checks._inputs import LARGEST_MAGNITUDE, Floats, floats, listing
 from resampcore._sites.formula.arithmetic import State
 from resampcore._sites.formula.factors import Factor
 from resampcore._sites.formula.terms import explained, parse, shown

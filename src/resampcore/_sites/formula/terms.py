@@ -14,7 +14,7 @@ from formulaic.parser.algos import tokenize
 from formulaic.parser.types import ASTNode, Term, Token
 from formulaic.parser.types import Factor as TermFactor
 
-from resampcore._inputs import listing, suggestion
+from resampcore._checks._inputs import listing, suggestion
 from resampcore._sites.formula.arithmetic import Column
 from resampcore._sites.formula.factors import Factor, PythonCode, columns_in, factor_of
 from resampcore._sites.trend import DEGREES

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from resampcore._inputs import Floats
+from resampcore._checks._inputs import Floats
 from resampcore.errors import InputError
 
 YEAR = 365.25  # days

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from resampcore import _crs
-from resampcore._inputs import Points, unit_of
+from resampcore._checks._inputs import Points, unit_of
+from resampcore._geography import _crs
 
 
 def with_unit(name: object, unit: str | None) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from resampcore._inputs import Floats
+Floats = NDArray[np.float64]
 
 _SLACK = 1e-9  # of the polygon's size: nearer than this, a vertex is on an edge
 

@@ -12,9 +12,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from resampcore._blas import one_blas_thread
-from resampcore._cluster import Cluster
-from resampcore._inputs import Floats, whole_number
+from resampcore._checks._inputs import Floats, whole_number
+from resampcore._runtime._blas import one_blas_thread
+from resampcore._runtime._cluster import Cluster
 from resampcore.errors import InputError
 
 Seed = int | np.random.Generator | None

@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _fingerprints, _frames, _shapes
+from resampcore._checks import _frames
+from resampcore._geography import _fingerprints, _shapes
 from resampcore.errors import InputError
 
 Indices = NDArray[np.intp]

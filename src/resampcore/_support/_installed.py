@@ -7,7 +7,7 @@ from pathlib import Path
 def _prefix() -> Path:
     """That of the compiled files, which an editable install keeps apart from the source."""
     core = find_spec("resampcore._core")
-    return Path(core.origin if core and core.origin else __file__).parent
+    return Path(core.origin).parent if core and core.origin else Path(__file__).parents[1]
 
 
 def get_include() -> str:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
-from resampcore import _extras
+from resampcore._support import _extras
 from resampcore.errors import InputError
 
 WGS84 = "EPSG:4326"

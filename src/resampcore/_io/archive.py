@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore._files import path_of, replacing
+from resampcore._support._files import path_of, replacing
 from resampcore.errors import InputError
 
 _DOCUMENT = "resampcore.json"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore import _crs, _fingerprints
+from resampcore._geography import _crs, _fingerprints
 from resampcore.errors import InputError
 
 

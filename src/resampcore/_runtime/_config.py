@@ -4,8 +4,11 @@ import platform
 from importlib.metadata import version
 from typing import Any, Literal, overload
 
-from resampcore import __version__, _blas, _core, _inputs
-from resampcore._engine import worker_count
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._runtime import _blas
+from resampcore._runtime._engine import worker_count
+from resampcore._support._version import __version__
 
 __all__ = ["show_config"]
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from resampcore import _core, _inputs
-from resampcore._inputs import Floats
+from resampcore import _core
+from resampcore._checks import _inputs
+from resampcore._checks._inputs import Floats
 from resampcore.errors import InputError, _Notes
 
 

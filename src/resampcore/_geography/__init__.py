@@ -1,0 +1,1 @@
+"""Reference systems, shapes, and what the names and numbers of a column say about them."""
