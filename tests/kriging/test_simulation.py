@@ -118,13 +118,16 @@ def smooth_surface(points):
         (rc.Gaussian(partial_sill=1, scale=0.3, nugget=0), {"trend": "linear"}, 150),
         (rc.Matern(partial_sill=1, scale=0.3, smoothness=2.5, nugget=0), {"trend": 0}, 300),
         (rc.Gaussian(partial_sill=1, scale=0.3, nugget=0.05), {"measurement_error": True}, 300),
+        (rc.Gaussian(partial_sill=1, scale=0.12, nugget=0), {"neighbors": 16}, 300),
+        (rc.Gaussian(scale=0.3, nugget=0.05), {"neighbors": 10, "measurement_error": True}, 300),
     ],
 )
 def test_many_targets_of_a_smooth_field_have_the_kriging_variance(model, options, sites):
     rng = np.random.default_rng(0)
     points, targets = rng.random((sites, 2)), rng.random((2500, 2))
     fit = rc.Kriging(model, **options).fit(points, smooth_surface(points))
-    kriged, fields = fit.predict(targets), fit.simulate(targets, n_resamples=FIELDS, rng=0).values
+    kriged = fit.predict(targets, method="plugin")
+    fields = fit.simulate(targets, parameter_uncertainty=False, n_resamples=FIELDS, rng=0).values
     ratios = np.mean((fields - kriged.value) ** 2, axis=0) / kriged.standard_error**2
     # The approximation may be 10% off, and the largest of 2,500 Monte Carlo errors is about 3.7.
     assert np.abs(ratios - 1).max() < 0.1 + 3.7 * (2 / FIELDS) ** 0.5

@@ -24,6 +24,7 @@ from resampcore.kriging._targets import Chunk, Targets
 MOST_TARGETS, MOST_VALUES = 4_000_000, 250_000_000
 _MOST_COVARIANCES = 100  # each costs a factorisation, so the fields take turns among them
 _VALUES_AT_A_TIME = 2**24
+_MOST_PILOTS, _FEW_PILOTS, _PILOT_VALUES = 4000, 200, 2**25
 _SHARE_WORTH_A_NOTE = 0.001
 _STREAM = 3  # the replicates of the parameters use the streams before it
 
@@ -73,6 +74,29 @@ def _models(fit: FitState, plan: Plan, run: Run, notes: _Notes) -> tuple[int, It
     )
 
 
+def _root_of_trend(model: Model, terms: int) -> Floats:
+    """Turns standard normal numbers into errors of the trend's coefficients."""
+    covariance = model.system.coefficient_covariance.reshape(terms, terms)
+    return square_root(covariance) if terms else covariance
+
+
+def _white_variance(fit: FitState, model: Model) -> float:
+    """That of the part of a target that no other target shares."""
+    nugget = 0 if fit.model.measurement_error else model.covariance.nugget or 0
+    return nugget + model.system.jitter
+
+
+def _spread_factors(wanted: Floats, pilots: Floats) -> Floats:
+    """What gives each target's errors the `wanted` variance, judged from some pilot fields."""
+    found = np.einsum("ij,ij->i", pilots, pilots) / pilots.shape[1]
+    usable = (wanted > 0) & (found > 0)
+    logs = np.log(np.where(usable, wanted, 1) / np.where(usable, found, 1))
+    # As far as the gaps are only the pilots' own noise, correcting them would add that noise.
+    noise = 2 / pilots.shape[1]
+    real_share = 1 - noise / max(float(np.mean(logs**2)), noise)
+    return np.asarray(np.exp(real_share * logs / 2))
+
+
 class _Drawer:
     def __init__(self, fit: FitState, targets: Targets, conditional: bool, run: Run) -> None:
         self._fit, self._conditional = fit, conditional
@@ -87,13 +111,29 @@ class _Drawer:
         self._fields: ExactFields | SequentialFields = ExactFields(fit, self.chunk, conditional)
         if count and not self.is_exact:
             self._fields = SequentialFields(fit, self.chunk, conditional, run.part(0.5, 0.8))
+        self._spread_factors, self._pilots = np.ones((count, 1)), 0
+        self._lacks_anchors = (
+            isinstance(self._fields, SequentialFields) and self._fields.lacks_anchors
+        )
         # Local kriging's map has the errors of its local trends, which the fields do not carry.
-        self.leaves_the_map = conditional and bool(approximation and approximation.local)
+        is_local = bool(approximation and approximation.local)
+        self.leaves_the_map = conditional and is_local and not self._lacks_anchors
         if count and conditional and not self.is_exact and not self.leaves_the_map:
-            # The few neighbours leave an error in the mean that is all but the same for any model.
-            fitted, terms = Model(fit.covariance, fit.system), self.chunk.basis.shape[1]
-            none = np.empty((count, 0)), np.empty((terms, 0))
-            self._offset = self._value - self._fields.draw(fitted, *none, run.part(0.8, 1))[0]
+            self._follow_the_map(error_beside, run.part(0.8, 1))
+
+    def _follow_the_map(self, errors_of_map: Floats, run: Run) -> None:
+        """Corrects what the few neighbours get wrong, which is all but the same for any model."""
+        fit, (count, terms) = self._fit, self.chunk.basis.shape
+        self._pilots = min(_MOST_PILOTS, _PILOT_VALUES // count) if self._lacks_anchors else 0
+        # A stream of their own, so that the correction does not depend on the user's seed.
+        normals = np.random.default_rng(0).standard_normal((count + terms, self._pilots))
+        fitted = Model(fit.covariance, fit.system)
+        trend_errors = _root_of_trend(fitted, terms) @ normals[count:]
+        mean, errors = self._fields.draw(fitted, normals[:count], trend_errors, run)
+        self._offset = self._value - mean
+        if self._pilots:
+            wanted = errors_of_map**2 - _white_variance(fit, fitted)
+            self._spread_factors = _spread_factors(wanted, errors)[:, None]
 
     def _deviations(self, model: Model, streams: list[np.random.Generator]) -> Floats:
         """Where the variance is free, it is drawn given the correlations, as in Student's t."""
@@ -115,12 +155,11 @@ class _Drawer:
             return np.column_stack([stream.standard_normal(count) for stream in streams])
 
         fit, (count, terms), on_sites = self._fit, self.chunk.basis.shape, self._on_sites
-        of_trend = model.system.coefficient_covariance.reshape(terms, terms)
-        trend_errors = with_trend * (square_root(of_trend) if terms else of_trend) @ normals(terms)
+        trend_errors = with_trend * _root_of_trend(model, terms) @ normals(terms)
         mean, errors = self._fields.draw(model, normals(count), trend_errors, run)
         white = normals(count)[self._place_of]
-        nugget = 0 if fit.model.measurement_error else model.covariance.nugget or 0
-        errors += np.sqrt(nugget + model.system.jitter) * white
+        errors *= self._spread_factors
+        errors += np.sqrt(_white_variance(fit, model)) * white
         fields = (mean + self._offset)[:, None] + self._deviations(model, streams) * errors
         fields[on_sites] = (
             self._value[on_sites, None] + self._error[on_sites, None] * white[on_sites]
@@ -138,11 +177,11 @@ class _Drawer:
             notes.add(
                 "each target is drawn given its nearest neighbours, which is an approximation"
             )
-            if self._fields.lacks_anchors:
-                notes.add(
-                    "under a smooth covariance or a measurement error far data matter too, so the "
-                    "fields' variance can be off by a factor of two; neighbors=None avoids that"
-                )
+        if self._lacks_anchors and self._pilots < _FEW_PILOTS:
+            notes.warn(
+                "under a smooth covariance or a measurement error the fields' spread is corrected "
+                "to the map's, and at so many targets that can be over 10% off; use fewer targets"
+            )
         if self.leaves_the_map:
             notes.add(
                 "the fields have the whole survey's trend, where predictions have a local one"
