@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
@@ -31,6 +32,9 @@ def fitted(trend, covariates=TABLE, values=NOISE):
         ("dist - elev", "I(dist - elev)"),
         ("x + dist - elev", "I(dist - elev)"),
         ("-elev", "I(- elev)"),
+        ("dist - 3", "I(dist - 3)"),
+        ("(dist - 0.5)**2", "I(dist - 0.5)"),
+        ("(dist - 1)**2", "I((dist - 1)**2)"),
         ("dist*dist", "I(dist**2)"),
         ("(dist)**3", "I(dist**3)"),
         ("I(dist / (10^3))", "10**3"),
@@ -160,6 +164,26 @@ def test_a_wild_site_is_named(centre, wild, rows, geographic):
         rc.variogram(sites, NOISE, geographic=geographic, cutoff=100 if geographic else 1)
 
 
+def test_a_tenth_of_the_sites_can_be_wild():
+    sites = 100 * SITES + [500_000, 5_000_000]
+    sites[:4, 1] /= 10
+    with pytest.warns(rc.ResampcoreWarning, match="row 0, 1, 2, 3 lies"):
+        rc.Kriging(GIVEN).fit(sites, NOISE)
+
+
+def test_the_columns_of_a_polars_table_match_by_name():
+    table = TABLE.assign(x=SITES[:, 0], y=SITES[:, 1], value=NOISE)
+    polars_table = pl.DataFrame(table.to_dict("list"))
+    found = [
+        rc.Kriging(GIVEN, trend="dist + soil")
+        .fit(each[["x", "y"]], each["value"], covariates=each)
+        .predict(each[["y", "soil", "dist", "x"]][:5])
+        .value
+        for each in (table, polars_table)
+    ]
+    assert_allclose(found, [NOISE[:5]] * 2)
+
+
 def test_a_second_cluster_of_sites_is_not_wild():
-    sites = SITES + 100 * (np.arange(40) < 6)[:, None]
+    sites = SITES + 100 * (np.arange(40) < 8)[:, None]
     assert rc.Kriging(GIVEN).fit(sites, NOISE).notes == ()

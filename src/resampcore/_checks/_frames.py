@@ -30,6 +30,13 @@ def as_pandas(data: Any) -> Any:
     return data
 
 
+def polars_names(data: Any) -> tuple[str, ...] | None:
+    """The columns of a polars table, unless they are only its default numbering."""
+    if not _is_from("polars", data, "DataFrame") or data.columns[:1] == ["column_0"]:
+        return None
+    return tuple(data.columns)
+
+
 def by_date(data: Any) -> Any:
     """As `as_pandas`. A polars table has no index, so its only column of dates becomes that."""
     converted = as_pandas(data)

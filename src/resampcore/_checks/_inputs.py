@@ -175,7 +175,7 @@ def points(name: str, data: Any) -> Points:
             f"{name} needs one row a point and one, two or three columns, but its shape is "
             f"{array.shape}"
         )
-    names = column_names(data)
+    names = column_names(data) or _frames.polars_names(data)
     if names is not None and len(set(names)) < len(names):
         raise InputError(f"{name} repeats a column: {listing(names)}")
     return Points(array, names, index_of(data), crs, unit_of(data, names and names[0]))

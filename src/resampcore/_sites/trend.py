@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from resampcore._checks import _frames
 from resampcore._checks._inputs import Floats, aligned, index_of, listing
 from resampcore._sites.globe import Globe
 from resampcore.errors import InputError
@@ -135,6 +136,8 @@ def covariate_index(data: Any) -> pd.Index | None:
 
 def as_covariates(data: Any, index: pd.Index | None, other: str) -> pd.DataFrame | None:
     """A table whose rows, by position, are those of `index`."""
+    if _frames.polars_names(data):
+        return pd.DataFrame(_frames.as_pandas(data))  # by position, as it has no index
     if isinstance(data, pd.Series) and data.name is not None:
         data = data.to_frame()
     if data is None or isinstance(data, pd.DataFrame):

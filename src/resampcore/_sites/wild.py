@@ -16,10 +16,10 @@ _GAP, _GAP_TO_ORIGIN = 5, 2.5
 def _beyond_a_gap(places: Floats, at_origin: NDArray[np.bool_]) -> tuple[Indices, float]:
     """The wild rows, and how many times as far out as the others the nearest of them is."""
     distances = np.linalg.norm(places - np.median(places, axis=0), axis=1)
+    cut = len(places) - len(places) // 4 - 1  # at most a quarter of the rows are wild
+    outer = np.unique(np.partition(distances, cut)[cut:])
     # Many rows can share one wild place, but many wild places are another part of the survey.
-    most_places, most_rows = max(3, len(places) // 100), len(places) // 4
-    cut = len(places) - most_rows - 1
-    outer = np.unique(np.partition(distances, cut)[cut:])[-most_places - 1 :]
+    outer = outer[-max(3, len(places) // 10) - 1 :]
     outer = outer[outer > 0]
     origin = distances[at_origin.argmax()] if at_origin.any() else np.nan
     gaps = outer[1:] / outer[:-1]

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from resampcore import _core
-from resampcore._checks import _inputs
+from resampcore._checks import _frames, _inputs
 from resampcore._checks._inputs import Floats, Indices, listing
 from resampcore._checks._legend import Legend
 from resampcore._geography import _crs, _shapes
@@ -200,6 +200,8 @@ def _locate(targets: Any, survey: Survey) -> Locations:
         if isinstance(targets, pd.Series) and dimension > 1:
             targets = targets.to_frame().T  # one row of a table
             index = targets.index
+        if {*survey.axes} <= {*(_frames.polars_names(targets) or ())}:
+            targets = targets[list(survey.axes)]
         names = _inputs.column_names(targets)
         named = names and (survey.names or {*survey.axes} <= {*names})
         if isinstance(targets, pd.DataFrame) and names and named:
@@ -256,7 +258,7 @@ def prepare_targets(
         if covariates is not None:
             raise InputError("covariates were given, but the fitted trend does not use any")
         return Targets(locations, None, survey, covariance, finder)
-    if covariates is None and isinstance(targets, pd.DataFrame):
+    if covariates is None and (isinstance(targets, pd.DataFrame) or _frames.polars_names(targets)):
         covariates = targets
     table = as_covariates(covariates, locations.index, "targets")
     missing = [name for name in needed if table is None or name not in table.columns]

@@ -37,6 +37,10 @@ def _is_number(operand: Any) -> bool:
     return isinstance(operand, Token) and operand.kind is Token.Kind.VALUE
 
 
+def _is_intercept(operand: Any) -> bool:
+    return _is_number(operand) and operand.token in ("0", "1")
+
+
 def _holds_category(operand: Any, parsed: ParsedFormula, table: pd.DataFrame) -> bool:
     for text in {factor.expr for term in _terms(operand) for factor in term.factors}:
         if text in parsed.factors:
@@ -55,12 +59,12 @@ def _caution(node: Any, parsed: ParsedFormula, table: pd.DataFrame) -> str | Non
             _holds_category(side, parsed, table) for side in node.args
         ):
             nested = _terms(right if _is_number(left) else node)
-            terms = " + ".join(str(term) for term in nested if str(term) != "1")
+            result = " + ".join(str(term) for term in nested if str(term) != "1")
             return (
-                f"/ does not divide: it nests terms, which gives {terms}; for "
+                f"/ does not divide: it nests terms, which gives {result}; for "
                 f"the ratio, write I({_written(left)} / {_written(right)})"
             )
-        case "-" if not _is_number(right) and not set(_terms(left)) & set(_terms(right)):
+        case "-" if not _is_intercept(right) and not set(_terms(left)) & set(_terms(right)):
             last = left
             while not isinstance(last, Token) and last.operator.symbol == "+":
                 last = last.args[-1]
@@ -72,10 +76,10 @@ def _caution(node: Any, parsed: ParsedFormula, table: pd.DataFrame) -> str | Non
         case "*" | ":" if isinstance(left, Token) and _terms(left) == _terms(right):
             name = _written(left)
             return f"{name} crossed with itself is just {name}; for its square, write I({name}**2)"
-        case "**" | "^" if isinstance(left, Token):
+        case "**" | "^" if len(terms := [t for t in _terms(left) if str(t) != "1"]) == 1:
             name = _written(left)
             return (
-                f"{name} crossed with itself is just {name}; for the power, write "
+                f"{name} crossed with itself is just {terms[0]}; for the power, write "
                 f"I({name}**{_written(right)})"
             )
     return None
