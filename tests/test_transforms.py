@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
 
 import resampcore as rc
+from resampcore import _core
+from resampcore.transforms import _NAMED
 
 
 def yeo_johnson(x, power):
@@ -89,3 +91,8 @@ def test_an_inverse_outside_its_domain_gives_the_end_of_the_support(transform, o
 def test_bad_input_names_its_cause(make, cause):
     with pytest.raises(rc.InputError, match=cause):
         make()
+
+
+def test_each_warp_of_the_core_has_a_public_class():
+    assert {name: hasattr(kind, "power") for name, kind in _NAMED.items()} == _core.warps()
+    assert all(getattr(rc, kind.__name__) is kind for kind in _NAMED.values())

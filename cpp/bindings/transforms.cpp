@@ -38,26 +38,29 @@ std::function<void(std::span<double>)> in_place(const py::object& function) {
 }  // namespace
 
 void bind_transforms(py::module_& module) {
-  py::enum_<TransformKind>(module, "TransformKind")
-      .value("log", TransformKind::log)
-      .value("sqrt", TransformKind::sqrt)
-      .value("logit", TransformKind::logit)
-      .value("box_cox", TransformKind::box_cox)
-      .value("yeo_johnson", TransformKind::yeo_johnson);
+  module.def("warps", [] {
+    py::dict has_power;
+    for (const auto& warp : warps())
+      has_power[warp->name.c_str()] = warp->searched_powers.has_value();
+    return has_power;
+  });
 
   using Optional = std::optional<double>;
   using Function = const py::object&;
   py::class_<Transformation>(module, "Transformation")
-      .def(py::init<TransformKind, double, Optional, Optional, Ends>(), py::arg("kind"),
-           py::arg("shift") = 0.0, py::arg("power") = py::none(), py::arg("reference") = py::none(),
-           py::arg("bounds") = Ends{0, 1})
-      .def_static("own",
-                  [](const std::string& name, Function forward, Function inverse, Function first,
+      .def(py::init([](const std::string& name, double shift, Optional power, Optional reference,
+                       Numbers constants) {
+             return Transformation(warp_named(name),
+                                   {shift, power, reference, std::move(constants)});
+           }),
+           py::arg("name"), py::arg("shift") = 0.0, py::arg("power") = py::none(),
+           py::arg("reference") = py::none(), py::arg("constants") = Numbers())
+      .def_static("of_functions",
+                  [](const std::string& title, Function forward, Function inverse, Function first,
                      Function second) {
-                    Transformation out{TransformKind::own};
-                    out.own = {in_place(forward), in_place(inverse), in_place(first),
-                               in_place(second), name};
-                    return out;
+                    return Transformation(callers_warp(title, {in_place(forward), in_place(inverse),
+                                                               in_place(first), in_place(second)}),
+                                          {});
                   })
       .def_readonly("power", &Transformation::power)
       .def_readonly("reference", &Transformation::reference)

@@ -109,8 +109,15 @@ add_library(resampcore STATIC
   resampling/tiles.cpp
   roughness/estimator.cpp
   shoreline/filter.cpp
+  transforms/register.cpp
   transforms/scale.cpp
   transforms/transformation.cpp
+  transforms/warps/box_cox.cpp
+  transforms/warps/callers.cpp
+  transforms/warps/log.cpp
+  transforms/warps/logit.cpp
+  transforms/warps/sqrt.cpp
+  transforms/warps/yeo_johnson.cpp
   variogram/cautions.cpp
   variogram/estimators.cpp
   variogram/median.cpp

@@ -11,12 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resampcore._checks._inputs import Floats, floats, limits, number
-from resampcore._core import Transformation, TransformKind
+from resampcore._core import Transformation
 from resampcore.errors import InputError
 
 __all__ = ["BoxCox", "Log", "Logit", "Sqrt", "Transform", "YeoJohnson"]
 
 _Function = Callable[[Floats], ArrayLike]
+
+_NAMED: dict[str, Callable[..., "Transform"]] = {}
+"""The class of each built-in transform, by the name that the core and the options give it."""
 
 
 class Transform:
@@ -42,6 +45,12 @@ class Transform:
 
     _functions: tuple[_Function, _Function, _Function | None, _Function | None]
     _cure: ClassVar[str] = "change the transform, or mark them as missing"
+    _name: ClassVar[str]
+
+    def __init_subclass__(cls, name: str | None = None) -> None:
+        """A built-in class gives the name of its warp in the core's register."""
+        if name is not None:
+            cls._name, _NAMED[name] = name, cls
 
     def __init__(
         self,
@@ -74,7 +83,7 @@ class Transform:
 
     def _core(self) -> Transformation:
         functions = (None if f is None else functools.partial(_apply, f) for f in self._functions)
-        return Transformation.own(repr(self), *functions)
+        return Transformation.of_functions(repr(self), *functions)
 
     def _settled(self, found: Transformation) -> Self:
         """With what a fit has filled in."""
@@ -100,8 +109,6 @@ def _apply(function: _Function, values: Floats) -> Floats:
 class _Shifted(Transform):
     shift: float = 0.0
 
-    _kind: ClassVar[TransformKind]
-
     def __post_init__(self) -> None:
         object.__setattr__(self, "shift", number("shift", self.shift))
 
@@ -109,7 +116,7 @@ class _Shifted(Transform):
         return self._core().name
 
     def _core(self) -> Transformation:
-        return Transformation(self._kind, **vars(self))
+        return Transformation(self._name, **vars(self))
 
 
 _SHIFT_OR_YEO_JOHNSON = (
@@ -119,23 +126,21 @@ _SHIFT_OR_YEO_JOHNSON = (
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Log(_Shifted):
+class Log(_Shifted, name="log"):
     """``log(z + shift)``."""
 
     _cure = _SHIFT_OR_YEO_JOHNSON.format("Log")
-    _kind = TransformKind.log
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Sqrt(_Shifted):
+class Sqrt(_Shifted, name="sqrt"):
     """``sqrt(z + shift)``. It takes zeros, to which the inverse sends all that is negative."""
 
     _cure = _SHIFT_OR_YEO_JOHNSON.format("Sqrt")
-    _kind = TransformKind.sqrt
 
 
 @dataclass(frozen=True, kw_only=True)
-class Logit(Transform):
+class Logit(Transform, name="logit"):
     """``log((z - low) / (high - z))``, for data strictly between ``bounds = (low, high)``."""
 
     bounds: tuple[float, float] = (0.0, 1.0)
@@ -152,7 +157,7 @@ class Logit(Transform):
         object.__setattr__(self, "bounds", ends)
 
     def _core(self) -> Transformation:
-        return Transformation(TransformKind.logit, bounds=self.bounds)
+        return Transformation(self._name, constants=self.bounds)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -173,7 +178,7 @@ class _Power(_Shifted):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class BoxCox(_Power):
+class BoxCox(_Power, name="boxcox"):
     """``(x**power - 1) / power`` with ``x = z + shift``, and its limit ``log(x)`` at power 0.
 
     A power that is left out is estimated, between -3 and 3. With a `reference`, ``x`` is divided by
@@ -181,7 +186,6 @@ class BoxCox(_Power):
     plain formula would round the data's differences away.
     """
 
-    _kind = TransformKind.box_cox
     _cure = _SHIFT_OR_YEO_JOHNSON.format("BoxCox")
 
     def __post_init__(self) -> None:
@@ -191,20 +195,9 @@ class BoxCox(_Power):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class YeoJohnson(_Power):
+class YeoJohnson(_Power, name="yeojohnson"):
     """Box-Cox of ``1 + x`` if ``x = z + shift >= 0``, else minus that of ``1 - x`` at 2 - power.
 
     It takes any number, but unlike `BoxCox` it depends on the data's unit. A power that is left out
     is estimated, between -3 and 5. A `reference` is the ``x`` that is sent to zero, as in `BoxCox`.
     """
-
-    _kind = TransformKind.yeo_johnson
-
-
-_NAMED: dict[str, Callable[..., Transform]] = {
-    "log": Log,
-    "logit": Logit,
-    "sqrt": Sqrt,
-    "boxcox": BoxCox,
-    "yeojohnson": YeoJohnson,
-}

@@ -6,7 +6,6 @@ namespace {
 
 using core::require;
 using core::Transformation;
-using core::TransformKind;
 
 std::function<void(std::span<double>)> in_place(const std::function<double(double)>& function) {
   if (!function) return {};
@@ -19,29 +18,32 @@ struct Describe {
   using Result = std::optional<Transformation>;
 
   Result operator()(const NoTransform&) const { return std::nullopt; }
-  Result operator()(const Log& log) const { return Transformation{TransformKind::log, log.shift}; }
-  Result operator()(const Sqrt& root) const {
-    return Transformation{TransformKind::sqrt, root.shift};
-  }
+  Result operator()(const Log& log) const { return named("log", {log.shift}); }
+  Result operator()(const Sqrt& root) const { return named("sqrt", {root.shift}); }
   Result operator()(const Logit& logit) const {
     require(logit.low < logit.high && std::isfinite(logit.high - logit.low),
             "the logit needs finite bounds with low < high, not ", logit.low, " and ", logit.high);
-    return Transformation{.kind = TransformKind::logit, .bounds = {logit.low, logit.high}};
+    return named("logit", {.constants = {logit.low, logit.high}});
   }
-  Result operator()(const BoxCox& own) const {
-    require(own.reference.value_or(1) > 0, "reference must be positive, not ",
-            own.reference.value_or(1));
-    return Transformation{TransformKind::box_cox, own.shift, own.power, own.reference};
+  Result operator()(const BoxCox& given) const {
+    require(given.reference.value_or(1) > 0, "reference must be positive, not ",
+            given.reference.value_or(1));
+    return named("boxcox", {given.shift, given.power, given.reference});
   }
-  Result operator()(const YeoJohnson& own) const {
-    return Transformation{TransformKind::yeo_johnson, own.shift, own.power, own.reference};
+  Result operator()(const YeoJohnson& given) const {
+    return named("yeojohnson", {given.shift, given.power, given.reference});
   }
-  Result operator()(const CustomTransform& own) const {
-    require(own.forward && own.inverse, "a CustomTransform needs both forward and inverse");
-    return Transformation{
-        .kind = TransformKind::own,
-        .own = {in_place(own.forward), in_place(own.inverse), in_place(own.derivative),
-                in_place(own.second_derivative), "the CustomTransform"}};
+  Result operator()(const CustomTransform& given) const {
+    require(given.forward && given.inverse, "a CustomTransform needs both forward and inverse");
+    return Transformation(
+        core::callers_warp("the CustomTransform",
+                           {in_place(given.forward), in_place(given.inverse),
+                            in_place(given.derivative), in_place(given.second_derivative)}),
+        {});
+  }
+
+  static Result named(const char* name, core::WarpParameters parameters) {
+    return Transformation(core::warp_named(name), std::move(parameters));
   }
 };
 
@@ -59,11 +61,15 @@ std::optional<Transformation> core::transformation_of(const Transform& transform
 }
 
 Transform core::filled_in(Transform given, const std::optional<Transformation>& settled) {
-  if (!settled || !settled->has_power()) return given;
-  if (settled->kind == TransformKind::box_cox) {
-    return BoxCox{settled->power, settled->shift, settled->reference};
-  }
-  return YeoJohnson{settled->power, settled->shift, settled->reference};
+  const auto fill = [&](auto& transform) {
+    if constexpr (requires { transform.power; }) {
+      if (!settled) return;
+      transform.power = settled->power;
+      transform.reference = settled->reference;
+    }
+  };
+  std::visit(fill, given);
+  return given;
 }
 
 std::vector<double> transformed(const Transform& transform, std::span<const double> values) {

@@ -65,9 +65,8 @@ std::string fixed_in_units(const KrigingData& data, const CovarianceSpec& covari
 PowerEstimate checked_power(const Transformation& transform, const std::string& fixed,
                             const KrigingData& observed, const KrigingModel& model,
                             const Run& run) {
-  const std::string name = transform.name();
-  const std::string cure = text("give the power, as in rc.", name.substr(0, name.find('(')),
-                                "(power=0.5) or --power 0.5");
+  const std::string cure =
+      text("give the power, as in rc.", transform.warp->title, "(power=0.5) or --power 0.5");
   if (!fixed.empty()) {
     throw InputError(text("the power cannot be estimated beside ", fixed,
                           ", whose meaning changes with it; ", cure));

@@ -38,7 +38,7 @@ Transformation centred_on(Transformation transform, Column observed) {
 }
 
 Ends searched_powers(const Transformation& transform) {
-  return {-3, transform.kind == TransformKind::box_cox ? 3.0 : 5.0};
+  return transform.warp->searched_powers.value_or(Ends{});
 }
 
 Numbers residuals_of(Numbers values, Column basis) {

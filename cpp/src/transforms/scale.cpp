@@ -113,7 +113,7 @@ Scale::Scale(std::optional<Transformation> transform, Ends bounds, Column observ
 }
 
 Run Scale::safe(const Run& run) const {
-  return transform_ && transform_->kind == TransformKind::own ? run.alone() : run;
+  return transform_ && transform_->warp->is_callers ? run.alone() : run;
 }
 
 double Scale::pole_cap() const {

@@ -2,34 +2,19 @@
 
 // Increasing functions that take skewed data to the scale on which they are kriged.
 
-#include <functional>
-#include <optional>
-
 #include "base/level.hpp"
+#include "transforms/warp.hpp"
 
 namespace resampcore::core {
 
-inline constexpr Ends kUnbounded{-kInfinity, kInfinity};
+// A warp with values for its parameters.
+struct Transformation : WarpParameters {
+  Transformation(std::shared_ptr<const Warp> kind, WarpParameters parameters)
+      : WarpParameters(std::move(parameters)), warp(std::move(kind)) {}
 
-enum class TransformKind { log, sqrt, logit, box_cox, yeo_johnson, own };
+  std::shared_ptr<const Warp> warp;
 
-// A caller's transform. Each replaces the numbers that it gets, and the derivatives may be empty.
-struct OwnFunctions {
-  std::function<void(std::span<double>)> forward, inverse, derivative, second_derivative;
-  std::string name;
-};
-
-struct Transformation {
-  TransformKind kind = TransformKind::log;
-  double shift = 0;
-  std::optional<double> power{};
-  std::optional<double> reference{};  // the shifted value that is sent to zero
-  Ends bounds{0, 1};                  // of the logit
-  OwnFunctions own{};
-
-  bool has_power() const {
-    return kind == TransformKind::box_cox || kind == TransformKind::yeo_johnson;
-  }
+  bool has_power() const { return warp->searched_powers.has_value(); }
   Transformation with_power(double given) const;
   std::string name() const;
   // The ends of the values that it takes; none if they must be found by trial.

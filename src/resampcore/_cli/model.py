@@ -41,7 +41,10 @@ def _covariance(options: argparse.Namespace) -> Covariance:
 
 
 def _transform(options: argparse.Namespace) -> Transform | str | None:
-    takers = {"power": ("boxcox", "yeojohnson"), "shift": ("log", "sqrt", "boxcox", "yeojohnson")}
+    takers = {
+        option: [name for name, kind in _NAMED.items() if hasattr(kind, option)]
+        for option in ("power", "shift")
+    }
     given = {name: getattr(options, name) for name in takers if getattr(options, name) is not None}
     for name in given:
         if options.transform not in takers[name]:

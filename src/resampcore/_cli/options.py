@@ -10,7 +10,8 @@ from resampcore._bench.groups import GROUPS
 FAMILIES = [family.name for family in _core.Family.all()]
 RADIAL_FAMILIES = [family.name for family in _core.Family.all() if family.is_radial]
 FAMILY_OF_SHAPE = {shape: family.name for family in _core.Family.all() for shape in family.shapes}
-TRANSFORMS = ["log", "logit", "sqrt", "boxcox", "yeojohnson"]
+TRANSFORMS = list(_core.warps())
+POWER_TRANSFORMS = [name for name, has_power in _core.warps().items() if has_power]
 METHODS = ["calibrated", "normal", "plugin", "studentized", "symmetric", "basic", "ratio"]
 CORRECTIONS = ["auto", "mean", "none", "delta", "additive", "multiplicative"]
 STATISTICS = ["mean", "variance", "std", "median", "quantile", "autocovariance", "autocorrelation"]
@@ -152,7 +153,12 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("skewed or bounded values").add_argument
     add("--transform", choices=TRANSFORMS, help="krige on this scale; results are on the data's")
-    add("--power", type=float, metavar="NUMBER", help="for boxcox, yeojohnson (default: estimated)")
+    add(
+        "--power",
+        type=float,
+        metavar="NUMBER",
+        help=f"for {', '.join(POWER_TRANSFORMS)} (default: estimated)",
+    )
     add("--shift", type=float, metavar="NUMBER", help="added to the values before the transform")
     add("--correction", choices=CORRECTIONS, default="auto", help="(default: the mean)")
     add("--min", type=float, metavar="NUMBER", help="the least that the quantity can be")

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore import transforms
 from resampcore._checks import _inputs
 from resampcore._checks._legend import Legend
 from resampcore._io import archive
@@ -24,7 +23,7 @@ from resampcore.kriging._scale import Scale
 from resampcore.kriging._specification import Specification, bounds_of
 from resampcore.kriging._state import FitState
 from resampcore.kriging._survey import survey_of
-from resampcore.transforms import Transform
+from resampcore.transforms import _NAMED, Transform
 
 FORMAT, VERSION = "resampcore kriging fit", 1
 
@@ -32,7 +31,7 @@ Record = dict[str, Any]
 
 _FAMILIES: dict[str, type[Covariance]] = {family.__name__: family for family in FAMILIES.values()}
 _FAMILIES["Custom"] = Custom
-_TRANSFORMS = ["BoxCox", "Log", "Logit", "Sqrt", "YeoJohnson"]
+_TRANSFORMS = {kind.__name__: kind for kind in _NAMED.values()}
 _SETTINGS = [
     "trend",
     "estimator",
@@ -88,7 +87,7 @@ def _checked(
 def _transform_record(transform: str | Transform | None) -> Any:
     if not isinstance(transform, Transform):
         return transform
-    if type(transform) not in [getattr(transforms, name) for name in _TRANSFORMS]:
+    if type(transform) not in _TRANSFORMS.values():
         return {"kind": "own"}
     return {"kind": type(transform).__name__, "parameters": vars(transform)}
 
@@ -98,7 +97,7 @@ def _transform_of(record: Any, users_transform: Transform | None) -> Any:
         return record
     if record["kind"] == "own":
         return users_transform
-    kind = getattr(transforms, _inputs.choice("a transform", record["kind"], _TRANSFORMS))
+    kind = _TRANSFORMS[_inputs.choice("a transform", record["kind"], list(_TRANSFORMS))]
     return kind(**{name: archive.restored(value) for name, value in record["parameters"].items()})
 
 
