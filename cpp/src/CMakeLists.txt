@@ -41,6 +41,7 @@ add_library(resampcore STATIC
   intervals/linear_part.cpp
   intervals/long_run.cpp
   intervals/order_statistics.cpp
+  intervals/pivot.cpp
   intervals/resampler.cpp
   intervals/samples.cpp
   intervals/summary.cpp

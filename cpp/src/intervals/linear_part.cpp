@@ -88,11 +88,11 @@ Ends LinearPart::calibrated(const Numbers& errors, const Level& level) const {
   const double reach =
       std::clamp(-normal_quantile(std::min(10 / real(errors.size()), 0.5)), 1.0, 2.5);
   const Numbers knots = mapped(evenly_spaced(-reach, reach, 21), normal_cdf);
-  Numbers linear, own;
-  run_.for_each(2, [&](Index k) {
-    (k == 0 ? linear : own) = quantiles(k == 0 ? replicates_ : errors, knots);
-  });
-  const double centre = along(0, own, linear, 1 / slope);
+  const std::array sources{&replicates_, &errors};
+  std::array<Numbers, 2> curves;
+  run_.for_each(2, [&](Index k) { curves.at(k) = quantiles(*sources.at(k), knots); });
+  const Numbers &linear = curves[0], &statistic = curves[1];
+  const double centre = along(0, statistic, linear, 1 / slope);
   // The first shift centres the replicates, and the second removes the bias. That one is limited,
   // since seams give replicates a bias that the estimate does not have.
   const double shift = centre + std::clamp(centre, -spread_ / 2, spread_ / 2);
@@ -100,10 +100,10 @@ Ends LinearPart::calibrated(const Numbers& errors, const Level& level) const {
   double outermost[] = {level.tail(), 1 - level.tail(), 0, 0};
   for (std::size_t side = 0; side < 2; ++side) {
     const double margin = long_run_.standard_error * ends[side];
-    ends[side] = along(shift + margin, linear, own, slope);
+    ends[side] = along(shift + margin, linear, statistic, slope);
     outermost[2 + side] = normal_cdf(margin / spread_);
   }
-  if (!is_tied(errors, own)) return ends;
+  if (!is_tied(errors, statistic)) return ends;
   // On a step of the curve a shift means nothing, and can leave both ends on that step.
   const auto [low, high] =
       ends_of(errors, {std::ranges::min(outermost), std::ranges::max(outermost)});

@@ -2,48 +2,9 @@
 
 // From a statistic's replicates to its intervals.
 
-#include "intervals/influence_shape.hpp"
-#include "intervals/linear_part.hpp"
+#include "intervals/evidence.hpp"
 
 namespace resampcore::core {
-
-constexpr bool uses_influence(Method method) { return method <= Method::symmetric; }
-constexpr bool is_studentized(Method method) {
-  return method == Method::studentized || method == Method::symmetric;
-}
-
-struct IntervalRequest {
-  Method method = Method::calibrated;
-  Level level;
-  bool size_is_given = false;  // then no interval is narrower than the blocks or tiles imply
-};
-
-// What is known of a statistic. The columns are its outputs.
-struct Evidence {
-  Column estimate;
-  Column lowest, highest;  // that it can be; may be empty
-  Table standard_errors;   // each replicate's own; may be empty
-  bool weighted = false;   // whether the replicates weighed their rows by any taper
-  bool is_linear = false;  // its replicates are those of the mean of its influence
-  Influence influence;     // may be empty, unless the method uses it or is BCa without a jackknife
-  Table jackknife;         // for BCa: the statistic without each block
-  Table data;              // if the statistic may be one of their order statistics
-  std::vector<OrderUse> order_uses;  // one for each output, or none if the order is never used
-};
-
-// Of one output.
-struct Finding {
-  double estimate = kNaN, low = kNaN, high = kNaN, bias = kNaN, standard_error = kNaN;
-  double leading_share = kNaN;
-  bool is_extreme = false;    // as the least or the greatest value is
-  bool follows_path = false;  // it rests on where rows lie, so it has no linear part
-  bool has_trend = false;
-  bool lacks_support = false;  // a limit lies far outside the replicates or the data
-  // From here on, NaN or false unless the method uses the influence.
-  double widening = kNaN;  // of the standard error
-  double freedom = kNaN;
-  bool levels_differ = false, has_long_memory = false, lacks_linear_part = false;
-};
 
 // The replicates get any shrinkage, and become NaN where they are not finite.
 std::vector<Finding> summarise(std::span<double> replicates, const Evidence& evidence,

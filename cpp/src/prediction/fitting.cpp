@@ -183,10 +183,8 @@ LeastSquaresTrend::LeastSquaresTrend(const KrigingData& data) {
       return data.trend[i * terms + k] * (data.values[i] - data.known_mean);
     });
   });
-  const double squares = sum_of(sites, [&](std::size_t i) {
-    const double trend = data.known_mean + dot(coefficients, data.trend.subspan(i * terms, terms));
-    return square(data.values[i] - trend);
-  });
+  const Numbers shifted = mapped(data.values, [&](double y) { return y - data.known_mean; });
+  const double squares = sum(mapped(residuals_of(shifted, data.trend), square));
   residual_variance = squares / or_one(real(sites - terms));
 }
 

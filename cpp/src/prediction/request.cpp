@@ -14,6 +14,11 @@ constexpr std::size_t kFewestResiduals = 10;
 constexpr std::size_t kTableEntries = 1 << 21;  // replicates x targets at a time
 constexpr std::size_t kCellsOfABlock = 256;
 
+bool draws_its_target(KrigingMethod method) {
+  return method != KrigingMethod::calibrated && method != KrigingMethod::normal &&
+         method != KrigingMethod::plugin;
+}
+
 }  // namespace
 
 void check_bootstrap(const Fitted& fitted, const BootstrapOptions& bootstrap, bool averages) {
@@ -58,8 +63,7 @@ PredictionRequest::PredictionRequest(const Fitted& fitted, KrigingMethod asked, 
       averages(blocks && fitted.scale.transform()) {
   if (fitted.scale.transform()) correction = predictor.value_or(Correction::mean);
   if (count_free(fitted.model.covariance) == 0) bootstrap.refit = Refit::none;
-  const bool by_roots =
-      method >= KrigingMethod::studentized || bootstrap.draw == Draw::semiparametric;
+  const bool by_roots = draws_its_target(method) || bootstrap.draw == Draw::semiparametric;
   resamples = method != KrigingMethod::plugin && (by_roots || bootstrap.refit != Refit::none);
   draws_targets = resamples && (by_roots || averages);
 }
