@@ -66,6 +66,21 @@ def test_another_quantity_is_warned_of(name, column):
         rc.Shoreline().fit(PAST.assign(**{name: column}))
 
 
+@pytest.mark.parametrize(("name", "scale"), [("tide_T{}", 0.5), ("T{}_cloud", 7), ("z{}", 0.5)])
+@pytest.mark.parametrize("count", [2, 4])
+def test_numbered_columns_of_another_quantity_are_warned_of(name, scale, count):
+    names = [name.format(k) for k in range(count)]
+    others = dict(zip(names, np.random.default_rng(0).normal(0, scale, (count, 60)), strict=True))
+    listed = ".*".join(map(repr, names))
+    with pytest.warns(rc.ResampcoreWarning, match=rf"column\(s\) {listed} are fitted as transects"):
+        rc.Shoreline().fit(PAST.assign(**others))
+
+
+def test_numbered_transects_may_be_of_two_beaches_or_corrected_for_the_tide():
+    rc.Shoreline().fit(PAST.set_axis(["North1", "North2", "South1", "South2"], axis=1))
+    rc.Shoreline().fit(PAST.add_suffix("_tide_corrected"))
+
+
 def test_transects_may_have_names_of_their_own():
     rc.Shoreline().fit(PAST.set_axis(["North End", "Pier", "Surf Club", "Lagoon"], axis=1))
 

@@ -1,7 +1,6 @@
 """Finds what does not belong in a table of positions: other columns, wild positions and dates."""
 
 import re
-from collections import Counter
 from collections.abc import Hashable
 
 import numpy as np
@@ -60,19 +59,22 @@ def _only_rises(column: pd.Series) -> bool:
 
 def warn_of_other_quantities(table: pd.DataFrame, notes: _Notes) -> None:
     """They stay in the fit, because a transect can have an odd name, or lie along a sea wall."""
-    stems = [re.sub(r"[-\d.]+", "", str(name)) for name in table.columns]
-    sharing = Counter(stems)
-    # Transects are mostly numbered, so columns that differ only in a number are taken on trust.
-    is_alone = np.array([sharing[stem] == 1 for stem in stems])
-    is_odd = is_alone & np.array([bool(_OTHER_QUANTITY.search(stem)) for stem in stems])
-    usual = ~is_odd if is_alone.all() else ~is_alone
-    if not usual.any():
-        return
-    spreads = (table.quantile(0.9) - table.quantile(0.1)).to_numpy()
+    # Columns whose names differ only in a number are a family, and are judged together, so that
+    # one quiet transect among its numbered neighbours is taken on trust.
+    stems = np.array([re.sub(r"[-\d.]+", "", str(name)) for name in table.columns])
+    spreads = pd.Series((table.quantile(0.9) - table.quantile(0.1)).to_numpy())
+    sizes = spreads.groupby(stems).transform("size").to_numpy()
+    is_odd = np.array([bool(_OTHER_QUANTITY.search(stem)) for stem in stems])
+    if is_odd.all():  # the transects themselves have such names, as in "T1_tide_corrected"
+        is_odd = sizes < sizes.max()
+    # The transects are the first of the largest families, or all columns if none is numbered.
+    largest = np.where(is_odd, 0, sizes).argmax()
+    usual = stems == stems[largest] if sizes[largest] > 1 else ~is_odd
     typical = np.quantile(spreads[usual], 0.5, method="higher")
-    is_odd |= is_alone & ((_ODD_SPREAD * spreads < typical) | (spreads > _ODD_SPREAD * typical))
-    is_clock = np.array([_only_rises(column) for _, column in table.items()])
-    is_odd |= is_alone & is_clock & ~is_clock.all()
+    of_family = spreads.groupby(stems).transform("median").to_numpy()
+    is_odd |= (_ODD_SPREAD * of_family < typical) | (of_family > _ODD_SPREAD * typical)
+    rises = pd.Series([_only_rises(column) for _, column in table.items()])
+    is_odd |= rises.groupby(stems).transform("all").to_numpy(bool) & ~rises.to_numpy().all()
     if is_odd.any():
         notes.warn(
             f"the column(s) {listing(table.columns[is_odd])} are fitted as transects, but are "
