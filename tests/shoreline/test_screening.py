@@ -38,6 +38,42 @@ def test_a_wild_date_is_named(date):
         rc.Shoreline().fit(PAST.rename(index={PAST.index[9]: pd.Timestamp(date)}))
 
 
+def redated(table, dates):
+    return table.rename(index=dict(zip(table.index, pd.to_datetime(dates), strict=False)))
+
+
+def warnings_of(table):
+    with pytest.warns(rc.ResampcoreWarning) as caught:
+        rc.Shoreline().fit(table)
+    return [str(each.message) for each in caught]
+
+
+@pytest.mark.parametrize(
+    "dates", [["1904-01-01", "1904-01-02"], ["2071-03-01", "2071-04-01", "2072-01-01"]]
+)
+def test_several_wild_dates_are_named(dates):
+    [warning] = warnings_of(redated(PAST, dates))
+    assert f"the surveys of {', '.join(dates)} lie" in warning
+
+
+def test_wild_dates_at_both_ends_do_not_hide_each_other():
+    early, late = warnings_of(redated(PAST, ["1900-01-01", "2100-01-01"]))
+    assert ("1900-01-01" in early, "2100-01-01" in late) == (True, True)
+
+
+@pytest.mark.parametrize("spans", [-1, 2])
+def test_a_mistyped_year_is_not_blamed_on_the_position(spans):
+    eroding = PAST.sub(10 * np.arange(60), axis=0)
+    date = (PAST.index[0] + spans * (PAST.index[-1] - PAST.index[0])).normalize()
+    [warning] = warnings_of(eroding.rename(index={PAST.index[-1 if spans < 0 else 0]: date}))
+    assert f"the survey of {date:%F} lies" in warning
+
+
+def test_a_few_historical_surveys_are_ordinary():
+    span = PAST.index[-1] - PAST.index[0]
+    rc.Shoreline().fit(redated(PAST, [PAST.index[0] - k * span for k in (3, 2, 1)]))
+
+
 def test_a_nourishment_is_not_wild():
     rc.Shoreline().fit(PAST.add(np.where(np.arange(60) >= 30, 100, 0), axis=0))
 

@@ -1,10 +1,11 @@
 """Finds what does not belong in a table of positions: other columns, wild positions and dates."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from resampcore._checks import _dates
@@ -21,7 +22,9 @@ _OTHER_QUANTITY = re.compile(
 )
 _ODD_SPREAD = 5  # times more or less than the transects'
 _WILD = 10  # standard deviations of a position about its neighbours in time
-_WILD_GAP = 2  # times the span of all the other surveys
+# A gap sets surveys apart if it is this long both in spans of the record and in its intervals.
+_APART_SPANS, _APART_INTERVALS = 0.5, 10
+_HISTORICAL_SPANS = 2  # old maps and photographs often precede a record by up to this much
 _FEWEST_RISES, _MOST_NAMED = 12, 6
 
 
@@ -102,38 +105,69 @@ def _departures(positions: Floats) -> tuple[Floats, float]:
     return np.abs(outside), float(scatter)
 
 
-def warn_of_wild_positions(table: pd.DataFrame, notes: _Notes) -> None:
-    """Each transect needs six positions, in order of date."""
+def _wildness(table: pd.DataFrame) -> Floats:
+    """Of each position, in standard deviations. Each transect needs six, in order of date."""
     positions = table.to_numpy()
     departures, scatters = np.zeros(positions.shape), np.zeros(positions.shape[1])
     for k, surveyed in enumerate(~np.isnan(positions.T)):
         departures[surveyed, k], scatters[k] = _departures(positions[surveyed, k])
     # Few or rounded positions can agree by chance, so no transect is held to less than is typical.
     scatters = np.maximum(scatters, np.median(scatters))
-    sizes = departures / np.where(scatters > 0, scatters, np.inf)
+    return departures / np.where(scatters > 0, scatters, np.inf)
+
+
+def _first_few(named: list[str], count: int) -> str:
+    return ", ".join(named) + (f" and {count - len(named):,} more" if count > len(named) else "")
+
+
+def _warn_of_wild_positions(table: pd.DataFrame, sizes: Floats, notes: _Notes) -> None:
     rows, columns = np.nonzero(sizes > _WILD)
     if len(rows) == 0:
         return
+    positions = table.to_numpy()
     worst = np.argsort(-sizes[rows, columns], kind="stable")[:_MOST_NAMED]
     named = [
         f"{positions[row, k]:g} on {_dates.shown(table.index[row])} at transect "
         f"{listing([table.columns[k]])}"
         for row, k in zip(rows[worst], columns[worst], strict=True)
     ]
-    more = f" and {len(rows) - len(named):,} more" if len(rows) > len(named) else ""
     notes.warn(
         f"{len(rows):,} position(s) lie far from the surveys before and after them, which shifts "
-        f"and widens the forecasts and rates: {', '.join(named)}{more}; if they are errors, "
-        "correct them or mark them as missing"
+        f"and widens the forecasts and rates: {_first_few(named, len(rows))}; if they are "
+        "errors, correct them or mark them as missing"
     )
 
 
-def warn_of_wild_dates(dates: pd.DatetimeIndex, notes: _Notes) -> None:
-    """A mistyped year, or a program's zero date, puts one survey far from all the others."""
-    days = _dates.days_of(dates)
-    for end, gap in ((0, days[1] - days[0]), (-1, days[-1] - days[-2])):
-        if gap > _WILD_GAP * (np.ptp(days) - gap):
-            notes.warn(
-                f"the survey of {_dates.shown(dates[end])} lies {gap / _dates.YEAR:.3g} years from "
-                "all the others, so it alone sets the trend; correct its date if that is an error"
-            )
+def _doubted_surveys(days: Floats, is_wild: NDArray[np.bool_]) -> Iterator[tuple[slice, float]]:
+    """The few first or last surveys that a long gap sets apart, with that gap in days."""
+    few, gaps = max(2, len(days) // 10), np.diff(days)
+    # The ends are in doubt, so the record's span is reckoned from the intervals between them.
+    interval = gaps[few:-few].mean()
+    span = interval * len(gaps)
+    is_long = gaps > max(_APART_SPANS * span, _APART_INTERVALS * interval)
+    if is_long[:few].any():
+        count = int(np.flatnonzero(is_long[:few])[-1]) + 1
+        if gaps[:count].max() > _HISTORICAL_SPANS * span or is_wild[:count].any():
+            yield slice(count), gaps[count - 1]
+    if is_long[-few:].any():
+        count = few - int(is_long[-few:].argmax())
+        yield slice(-count, None), gaps[-count]
+
+
+def warn_of_wild_surveys(table: pd.DataFrame, notes: _Notes) -> None:
+    """A mistyped year, or a program's zero date, puts a few surveys far from all the others.
+
+    Their positions then look wild too, so it is their dates that are named.
+    """
+    dates, sizes = pd.DatetimeIndex(table.index), _wildness(table)
+    is_wild = sizes.max(axis=1) > _WILD
+    for rows, gap in _doubted_surveys(_dates.days_of(dates), is_wild):
+        sizes[rows] = 0
+        named = _first_few([*map(_dates.shown, dates[rows][:_MOST_NAMED])], len(dates[rows]))
+        subject = f"surveys of {named} lie" if len(dates[rows]) > 1 else f"survey of {named} lies"
+        notes.warn(
+            f"the {subject} {gap / _dates.YEAR:.3g} years from the rest, and so can set the trend; "
+            "that may be right, as for historical surveys, but check for a mistyped date, and then "
+            "for a wrong position"
+        )
+    _warn_of_wild_positions(table, sizes, notes)

@@ -132,9 +132,8 @@ class Surveys:
         if not (table.max() - table.min()).max() >= _inputs.SMALLEST_SPREAD:
             raise InputError("no transect's position ever changes, so there is nothing to fit")
         screening.warn_of_other_quantities(table, notes)
-        screening.warn_of_wild_positions(table, notes)
         surveyed = table.notna().any(axis=1)
-        screening.warn_of_wild_dates(pd.DatetimeIndex(table.index[surveyed]), notes)
+        screening.warn_of_wild_surveys(table[surveyed], notes)
         if not surveyed.all():
             notes.add(f"{(~surveyed).sum():,} date(s) have no position, and are left out")
         if gaps := int(table[surveyed].isna().to_numpy().sum()):
