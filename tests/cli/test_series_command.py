@@ -226,3 +226,81 @@ def test_labels_that_look_like_months_stay_text(tmp_path, labels):
         tmp_path / "a.csv", index=False
     )
     assert rc.read_table(tmp_path / "a.csv")["label"].tolist() == labels
+
+
+DAYS = pd.date_range("2019-11-20", periods=150)
+HOURS = pd.date_range("2019-12-30 17:00", periods=150, freq="h")
+MONTHS = pd.date_range("1990", periods=150, freq="MS")
+QUARTERS = pd.period_range("1980", periods=150, freq="Q")
+WEEKS = pd.date_range("2019", periods=150, freq="W")
+TIMES = {
+    "digits": {"sample_date": DAYS.strftime("%Y%m%d")},
+    "short digits": {"sample_date": DAYS.strftime("%y%m%d")},
+    "digits under any name": {"YEARMODA": DAYS.strftime("%Y%m%d")},
+    "digits with hours": {"stamp": HOURS.strftime("%Y%m%d%H")},
+    "no name": {"": DAYS},
+    "longer name": {"cropYear": np.arange(1850, 2000)},
+    "German": {"Jahr": np.arange(1850, 2000)},
+    "seconds": {"elapsed_time_s": np.arange(150) / 4},
+    "epoch": {"unix_time": 1_600_000_000 + 600 * np.arange(150)},
+    "quarters": {"when": QUARTERS.astype(str)},
+    "quarters first": {"when": QUARTERS.strftime("Q%q %Y")},
+    "weeks": {"when": WEEKS.strftime("%G-W%V")},
+    "clock": {"when": HOURS.strftime("%H:%M")},
+    "clock of twelve hours": {"time": HOURS.strftime("%I:%M:%S %p")},
+    "date and clock": {"time": HOURS.strftime("%H:%M"), "date": HOURS.date},
+    "date and hour": {"date": HOURS.date, "hour": HOURS.hour},
+    "parts": {"day": DAYS.day, "month": DAYS.month, "year": DAYS.year},
+    "day of the year": {"year": DAYS.year, "doy": DAYS.day_of_year},
+    "named months": {"year": MONTHS.year, "month": MONTHS.strftime("%B")},
+    "year and quarter": {"year": QUARTERS.year, "quarter": QUARTERS.quarter},
+    "months alone": {"month": MONTHS.month},
+}
+
+
+@pytest.mark.parametrize("columns", TIMES.values(), ids=TIMES)
+def test_a_time_is_checked_under_any_name_and_in_any_form(on_file, columns):
+    times = pd.DataFrame(columns)
+    table = times[:120].assign(flow=FLOW)
+    assert told_of_a_slope(on_file, table) == ""
+    [warning] = told_of_a_slope(on_file, table[::-1]).splitlines()
+    assert warning.endswith("does not rise; sort them")
+    with_a_gap = times.drop(range(50, 53))[:120].assign(flow=FLOW)
+    assert "is unevenly spaced" in told_of_a_slope(on_file, with_a_gap)
+
+
+def test_days_that_fall_within_one_year_and_month_get_a_warning(on_file):
+    table = pd.DataFrame({"year": 2021, "month": 3, "day": range(30, 0, -1), "flow": FLOW[:30]})
+    assert "does not rise" in told_of_a_slope(on_file, table)
+
+
+def test_shuffled_years_under_a_longer_name_get_a_warning(on_file):
+    table = dated(np.arange(1900, 2020), "water_year").sample(frac=1, random_state=0)
+    assert "'water_year' does not rise" in told_of_a_slope(on_file, table)
+
+
+def test_a_column_that_falls_in_even_steps_may_be_the_time(on_file):
+    table = dated((2020 - np.arange(120) / 12).round(2), "aika")
+    assert "'aika' does not rise; sort them if that is" in told_of_a_slope(on_file, table)
+    assert told_of_a_slope(on_file, table.assign(date=DAYS[:120])) == ""
+    assert on_file("series", table.to_csv(index=False), "--value", "flow", "--quiet")[2] == ""
+
+
+NO_DISORDER = {
+    "sorted data": {"rain": np.sort(RAIN)[::-1]},
+    "sensors": {"T1": RAIN, "T2": RAIN[::-1]},
+    "depth": {"depth_cm": np.arange(120, 0, -1)},
+    "age": {"age_yr": np.arange(1200, 0, -10)},
+    "durations": {"response_time": (130 * RAIN).round()},
+    "years from October": {"year": np.repeat(range(2000, 2010), 12), "month": MONTHS.month[9:129]},
+}
+
+
+@pytest.mark.parametrize("columns", NO_DISORDER.values(), ids=NO_DISORDER)
+def test_other_columns_are_not_taken_for_a_time_out_of_order(on_file, columns):
+    assert told_of_a_slope(on_file, pd.DataFrame(columns).assign(flow=FLOW)) == ""
+
+
+def test_the_analysed_column_is_not_taken_for_the_time(on_file):
+    content = pd.DataFrame({"time": FLOW}).to_csv(index=False)
+    assert on_file("series", content, "--quiet")[2] == ""

@@ -81,3 +81,35 @@ def test_a_functions_own_error_is_not_blamed_on_the_tuple():
 
     with pytest.raises(TypeError, match="a mistake of its own"):
         rc.bootstrap((A, B), statistic, **QUICK)
+
+
+HOURS = pd.date_range("2020-01-01 17:00", periods=60, freq="h")
+QUARTERS = pd.period_range("2001", periods=60, freq="Q")
+RISING = {
+    "dates": DAYS,
+    "date objects": DAYS.date,
+    "digits": DAYS.strftime("%Y%m%d"),
+    "digits as numbers": DAYS.strftime("%Y%m%d").astype(int),
+    "durations": DAYS - DAYS[0],
+    "years": np.arange(1950, 2010),
+    "periods": QUARTERS,
+    "quarters": QUARTERS.astype(str),
+    "clock": HOURS.strftime("%H:%M"),
+    "time objects": HOURS.time,
+    "levels": pd.MultiIndex.from_arrays([QUARTERS.year, QUARTERS.quarter]),
+}
+
+
+@pytest.mark.parametrize("index", RISING.values(), ids=RISING)
+def test_a_falling_index_gets_a_warning_in_any_form(index):
+    series = pd.Series(A, index)
+    assert rc.bootstrap(series, "slope", **QUICK).notes == ()
+    falling = series.iloc[::-1]
+    for data, replicated in [(falling, False), (falling.to_frame(), False), ([falling] * 2, True)]:
+        with pytest.warns(rc.ResampcoreWarning, match="not in rising order"):
+            rc.bootstrap(data, "slope", replicated=replicated, **QUICK)
+
+
+def test_falling_years_get_a_warning_though_many_rows_share_each():
+    with pytest.warns(rc.ResampcoreWarning, match="not in rising order"):
+        rc.bootstrap(pd.Series(A, np.repeat(range(2020, 2015, -1), 12)), "mean", **QUICK)

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,19 @@ _MONTH = re.compile(  # such as 1850-01, 1850M01 or Jan 1850
     f"{_YEAR_TEXT}[-/ M]{_MONTH_TEXT}|{_MONTH_TEXT}[-/ ]{_YEAR_TEXT}", re.IGNORECASE
 )
 _MONTH_FORMATS = ["%b %Y", "%B %Y", "%b-%Y", "%Y-%b", "%Y %b", "%m/%Y", "%m-%Y", "%YM%m"]
+_DIGITS_DATE = re.compile(  # such as 202002, 20200229 or 202002291530
+    rf"{_YEAR_TEXT}(0[1-9]|1[0-2])((0[1-9]|[12]\d|3[01])(T?([01]\d|2[0-3])([0-5]\d){{0,2}})?)?"
+)
+_DIGITS_FORMATS = {  # by the number of digits
+    6: ["%Y%m", "%y%m%d"],
+    8: ["%Y%m%d", "%d%m%Y", "%m%d%Y"],
+    10: ["%Y%m%d%H"],
+    12: ["%Y%m%d%H%M"],
+    14: ["%Y%m%d%H%M%S"],
+}
+_QUARTER = re.compile(r"\d{4}\W?Q[1-4]|Q[1-4]\W?\d{4}", re.IGNORECASE)
+_WEEK = re.compile(r"\d{4}-?W\d\d")
+_CLOCK = re.compile(r"^(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([AP]M)?$", re.IGNORECASE)
 
 
 def _without_zones(texts: pd.Index) -> pd.Index:
@@ -73,15 +86,54 @@ def look_like_dates(texts: list[str], form: str | None) -> bool:
     return any(np.mean(_parsed(bare, each).isna()) < 0.5 for each in _likely_formats(bare))
 
 
+def _mostly_match(pattern: re.Pattern[str], texts: Collection[str], share: float = 0.5) -> bool:
+    return sum(bool(pattern.fullmatch(text)) for text in texts) > share * len(texts)
+
+
+def look_like_date_codes(texts: list[str]) -> bool:
+    """Such as 20200229, 2020Q1 or 2020-W09, which a table keeps as numbers or as text."""
+    return any(_mostly_match(pattern, texts, 0.9) for pattern in (_DIGITS_DATE, _QUARTER, _WEEK))
+
+
+def look_like_clock(texts: list[str]) -> bool:
+    return _mostly_match(_CLOCK, texts)
+
+
+def times_of_day(texts: pd.Index) -> Floats:
+    """In days, from such texts as 15:30 or 3:30:00 PM. What cannot be read is NaN."""
+    parts = pd.Series(texts, dtype=object).str.upper().str.extract(_CLOCK)
+    hours, minutes, seconds = (parts[k].astype(float) for k in range(3))
+    hours = hours.where(parts[3].isna(), hours % 12 + 12 * (parts[3] == "PM"))
+    return np.asarray((3600 * hours + 60 * minutes + seconds.fillna(0)) / 86_400, float)
+
+
+def first_days(years: Floats, months: Floats) -> Floats:
+    """Of those months, in days since 1970."""
+    elapsed = 12 * (years - 1970) + months - 1
+    starts = np.nan_to_num(elapsed).astype(np.int64).astype("datetime64[M]")
+    return np.where(np.isnan(elapsed), np.nan, starts.astype("datetime64[D]").astype(np.int64))
+
+
+def _days_of_quarters(texts: pd.Index) -> Floats:
+    cells = pd.Series(texts, dtype=object)
+    quarters = cells.str.extract(r"[Qq]([1-4])")[0].to_numpy(float)
+    years = cells.str.replace(r"[Qq][1-4]", "", regex=True).str.extract(r"(\d{4})")[0]
+    return first_days(years.to_numpy(float), 3 * quarters - 2)
+
+
 def possible_days(texts: pd.Index, form: str | None) -> list[Floats]:
     """The days since 1970 under each format that reads the most texts, and over half of them.
 
     It refuses nothing, so it suits dates that are only checked. What cannot be read is NaN.
     """
-    if form is None and texts[:_SAMPLE].str.fullmatch(r"\d{6}").all():
-        form = "%Y%m"
+    if _mostly_match(_QUARTER, texts[:_SAMPLE]):
+        return [_days_of_quarters(texts)]
+    if _mostly_match(_WEEK, texts[:_SAMPLE]):
+        texts, form = texts.str.replace("-", "") + "1", "%GW%V%u"
     sample = _without_zones(texts[:: max(len(texts) // _SAMPLE, 1)])
     likely = [*_likely_formats(sample[len(sample) // 2 :]), "%b-%y"]
+    if sample.str.fullmatch(r"\d*").all():
+        likely = _DIGITS_FORMATS.get(len(sample[len(sample) // 2]), likely)
     # Without a year, as with the names of months, a time starts again and shows no order.
     forms = [form] if form else [each for each in likely if re.search("ISO|%[Yy]", each)]
     counts = {
@@ -109,6 +161,25 @@ def steps_of(times: Floats) -> Floats:
 def are_uneven(steps: Floats) -> bool:
     """Whether steps in time differ by more than the lengths of months do."""
     return len(steps) > 0 and bool(np.ptp(steps) > 0.2 * np.abs(steps).max())
+
+
+def direction_of(steps: Floats) -> int:
+    """1 if the steps are those of a rising time, -1 if of a falling one, and else 0.
+
+    Nearly all go one way; or most are equal, as in a short cycle such as the quarters of a year.
+    """
+    moves = steps[steps != 0]
+    if len(moves) == 0 or (usual := np.median(moves)) == 0:
+        return 0
+    ratios = moves / usual
+    is_steady = np.mean(ratios > 0) > 0.9 or np.mean(np.abs(ratios - 1) < 0.2) > 0.7
+    return int(np.sign(usual)) if is_steady else 0
+
+
+def without_restarts(steps: Floats) -> Floats:
+    """Where a time with a direction starts again, as at midnight, it takes its usual step."""
+    usual = np.median(steps[steps != 0])
+    return np.where(steps * usual < 0, usual, steps)
 
 
 def from_iso(texts: Any) -> pd.DatetimeIndex:

@@ -116,7 +116,8 @@ def run(job: Job) -> None:
     if not options.by:
         table.note_empty_rows()
     runs = table.groups(options.by) if options.by else [np.arange(len(table))]
-    warn_of_disorder(table, runs, needs_even_steps=options.statistic == "slope" and not options.on)
+    is_slope_by_row = options.statistic == "slope" and not options.on
+    warn_of_disorder(table, runs, names[len(options.on or []) :], is_slope_by_row)
     result = resampling.bootstrap(data, statistic, replicated=bool(options.by), **settings)
     tell(f"The {options.statistic} of {listing(names)}")
     job.show(result)

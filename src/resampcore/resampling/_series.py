@@ -1,7 +1,7 @@
 """A user's series as one table, and the way back to the form in which they were given."""
 
 import itertools
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -49,24 +49,47 @@ def _times_in(index: pd.Index | None) -> list[Floats]:
 
     One odd entry makes pandas leave a column of dates as text, so text is read too.
     """
-    if index is None or isinstance(index, pd.MultiIndex):
+    if index is None or (isinstance(index, pd.RangeIndex) and index.step > 0):
         return []
+    if isinstance(index, pd.MultiIndex):  # such as (year, month), of which only the order is known
+        falls = index.is_monotonic_decreasing and not index.is_monotonic_increasing
+        return [-np.arange(len(index), dtype=float)] if falls else []
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     if index.dtype.kind in "mM":
         times = pd.Series(index)
         return [np.asarray((times - times.min()) / pd.Timedelta(days=1), float)]
+    first = [str(label) for label in index[:20]]
+    is_dates = _dates.look_like_date_codes(first) or _dates.look_like_dates(first, None)
+    if is_dates and (days := _dates.possible_days(pd.Index(index.map(str), dtype=object), None)):
+        return days
     if index.dtype.kind in "iuf":
         return [index.to_numpy(float, na_value=np.nan)]
-    if not _dates.look_like_dates([str(label) for label in index[:20]], None):
-        return []
-    return _dates.possible_days(pd.Index(index.map(str), dtype=object), None)
+    if _dates.look_like_clock(first):
+        steps = _dates.steps_of(_dates.times_of_day(index.map(str)))
+        if _dates.direction_of(steps):
+            return [np.cumsum(np.r_[0, _dates.without_restarts(steps)])]
+    return []
 
 
 def _is_shuffled(times: Floats) -> bool:
-    """Times that start again only a few times are those of series that were joined."""
+    """Times that rise, and start again only a few times, are those of series that were joined."""
     steps = np.diff(times[~np.isnan(times)])
-    return len(steps) > 0 and bool((steps < 0).mean() > 0.1)
+    return bool((steps < 0).sum() > min(0.1 * len(steps), (steps > 0).sum()))
+
+
+def _warn_of_disorder(readings_of_each_index: Iterable[list[Floats]], notes: _Notes) -> None:
+    if any(readings and all(map(_is_shuffled, readings)) for readings in readings_of_each_index):
+        notes.warn(
+            "the index is not in rising order, but the rows are taken as they come; if it is "
+            "the time, make sure that it holds dates or numbers, and use .sort_index()"
+        )
+
+
+def _indices_of_runs(data: Any) -> list[pd.Index]:
+    """Those of the first few, since the runs of one process are mostly stored alike."""
+    runs = data[:20] if isinstance(data, list | tuple) else [data]
+    return [run.index for run in runs if isinstance(run, pd.Series)]
 
 
 def _numbers(name: str, data: Any) -> Floats:
@@ -114,6 +137,8 @@ class Series:
         if not replicated:
             _review_orientation(data, series.table.shape, fewest, notes)
         series._check(fewest, notes)
+        runs = _indices_of_runs(next(iter(given.values()))) if replicated else []
+        _warn_of_disorder([series.times, *map(_times_in, runs)], notes)
         if len(series.spans) > max(series.spans):
             dated = any(
                 _is_dated(_inputs.index_of(_frames.as_pandas(one))) for one in given.values()
@@ -134,11 +159,6 @@ class Series:
             notes.warn(
                 f"dropped {self.n_dropped:,} of {len(self.table):,} rows for missing values"
                 + bool(lost) * f", and with them {lost} whole series"
-            )
-        if self.times and all(map(_is_shuffled, self.times)):
-            notes.warn(
-                "the index is not in rising order, but the rows are taken as they come; if it is "
-                "the time, make sure that it holds dates or numbers, and use .sort_index()"
             )
 
     @cached_property
@@ -176,8 +196,7 @@ class Series:
     def times(self) -> list[Floats]:
         """Each way to read the rows' labels as times, other than the plain count of the rows."""
         indices = (self.index, *(member.coordinate for member in self.members))
-        index = next((each for each in indices if each is not None), None)
-        return [] if isinstance(index, pd.RangeIndex) and index.step > 0 else _times_in(index)
+        return _times_in(next((each for each in indices if each is not None), None))
 
     def arrays(self, tables: Floats) -> list[Floats]:
         """The members of a stack of tables; replicated series must be equally long."""
