@@ -168,3 +168,21 @@ def test_progress_rises_to_one_and_replicates_are_not_kept(statistic):
     tracemalloc.stop()
     assert peak < 20 * x.nbytes
     assert (shares == sorted(shares), shares[-1]) == (True, 1)
+
+
+@pytest.mark.filterwarnings("ignore:the (data hold hardly|correlation fades)")
+@pytest.mark.parametrize("statistic", ["mean", "std", lambda runs: np.concatenate(runs).mean()])
+@pytest.mark.parametrize("lengths", [(70, 80, 90), (60,) * 7 + (50,)])
+def test_replicated_runs_that_share_a_trend_get_a_warning(statistic, lengths):
+    rng = np.random.default_rng(3)
+    runs = [rng.standard_normal(length) + 0.3 * np.arange(length) for length in lengths]
+    with pytest.warns(rc.ResampcoreWarning, match="share a trend"):
+        rc.bootstrap(runs, statistic, replicated=True, **QUICK)
+
+
+@pytest.mark.filterwarnings("ignore:a limit lies far outside")
+def test_levels_that_differ_and_a_slope_are_no_shared_trend():
+    noise = np.random.default_rng(3).standard_normal((6, 80))
+    for runs, statistic in [(noise + np.arange(6)[:, None], "mean"), (noise + range(80), "slope")]:
+        notes = rc.bootstrap(runs, statistic, replicated=True, **QUICK).notes
+        assert not any("share a trend" in note for note in notes)

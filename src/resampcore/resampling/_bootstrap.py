@@ -14,7 +14,7 @@ from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval
-from resampcore.resampling import _statistics
+from resampcore.resampling import _shared_trend, _statistics
 from resampcore.resampling._callables import Function
 from resampcore.resampling._estimators import Parts
 from resampcore.resampling._field import Field, OnField
@@ -161,6 +161,8 @@ def bootstrap(
             ]
         )
     failed = request.review(summary, slice(None), notes)
+    if summary.shares_trend:
+        notes.warn(_shared_trend.WARNING)
 
     def shaped(numbers: Floats) -> Any:
         return _inputs.read_only(numbers.reshape(numbers.shape[:-1] + parts.shape))[()]

@@ -11,6 +11,7 @@ from resampcore._checks._inputs import Floats
 from resampcore._checks._level import Level
 from resampcore._runtime._engine import Run
 from resampcore.errors import _Notes
+from resampcore.resampling import _shared_trend
 from resampcore.resampling._estimators import Estimator, Influence
 
 METHODS = tuple(_core.Method.__members__)
@@ -24,8 +25,11 @@ def checked_method(method: str) -> _core.Method:
 class Summary:
     """The last axis runs over the outputs."""
 
-    def __init__(self, replicates: Floats, findings: NDArray[np.void]) -> None:
+    def __init__(
+        self, replicates: Floats, findings: NDArray[np.void], shares_trend: bool = False
+    ) -> None:
         self.replicates, self.findings = replicates, findings
+        self.shares_trend = shares_trend  # whether replicated series do, in any output
         self.estimate, self.low, self.high, self.bias, self.standard_error = (
             np.array(findings[name], float)
             for name in ("estimate", "low", "high", "bias", "standard_error")
@@ -38,6 +42,7 @@ class Summary:
         return cls(
             np.hstack([part.replicates for part in parts]),
             np.concatenate([part.findings for part in parts], dtype=parts[0].findings.dtype),
+            any(part.shares_trend for part in parts),
         )
 
 
@@ -59,7 +64,7 @@ class Request:
             influence = estimator.influence(run.part(share, 1))
         elif estimator.has_cheap_influence:
             influence = estimator.influence(run.part(1, 1))
-        found = resampler.summarise(
+        replicates, findings = resampler.summarise(
             replicates=drawn.values,
             estimate=estimator.estimate,
             limits=np.array(np.broadcast_arrays(*estimator.limits, estimator.estimate)[:2]),
@@ -78,7 +83,8 @@ class Request:
             workers=run.workers,
             progress=run.part(1, 1).report,
         )
-        return Summary(*found)
+        trends = _shared_trend.find(influence, estimator.lengths) & ~findings["follows_path"]
+        return Summary(replicates, findings, bool(trends.any()))
 
     def review(self, summary: Summary, outputs: slice, notes: _Notes) -> int:
         """Returns the number of replicates that failed."""
