@@ -31,9 +31,14 @@ def column_of(cells, name="v", **options):
         (LEVELS, "-5", 3),
         (LEVELS, "-12.34", 2),
         (LEVELS, "-777", 1),
-        (LEVELS, "1000", 3),
+        (SKEWED / 4, "-1000", 1),
+        (SKEWED, "-10000", 1),
+        (SKEWED, "-1e10", 1),
+        (LEVELS - 12, "-29000", 1),
+        ((LEVELS - 12) / 3, "-9.99", 4),
+        (LEVELS / 12, "9.999", 4),
+        (TEMPERATURES, "-200", 6),
         (LEVELS, "65535", 1),
-        (LEVELS, "12345", 3),
         (SKEWED, "-9", 2),
         (SKEWED, "-12.34", 4),
         (DIRECTIONS, "999", 2),
@@ -49,6 +54,44 @@ def test_a_code_is_told_by_its_shape(values, code, count):
     assert column_of(cells, no_codes=True)[5] == float(code)
 
 
+@pytest.mark.parametrize("stray", [-8, -0.02, -3.5, -11.25])
+def test_another_negative_value_hides_no_code(stray):
+    with pytest.raises(rc.InputError, match="'-9' in column 'v' looks like a code") as error:
+        column_of([stray, *LEVELS, *[-9] * 5])
+    assert (f"Check {stray} too" in str(error.value)) == (stray < -1)
+
+
+@pytest.mark.parametrize(
+    ("values", "code", "count"),
+    [
+        (LEVELS, "1000", 3),
+        (LEVELS, "12345", 3),
+        (LEVELS, "1e10", 1),
+        (LEVELS, "-8", 1),
+        (SKEWED * 10, "-1", 5),
+        (range(0, 101, 2), "255", 6),
+        (range(60), "99", 2),
+        (TEMPERATURES - 20, "-273.15", 2),
+        (DIRECTIONS, "999", 1),
+    ],
+)
+def test_what_may_be_a_code_or_data_is_read_with_a_warning(values, code, count):
+    cells = [*values, *[code] * count]
+    with pytest.warns(rc.ResampcoreWarning, match=f"'{code}'.*only if it means that nothing"):
+        assert_array_equal(column_of(cells), np.array(cells, float))
+    assert column_of(cells, missing=code).isna().sum() == count
+    assert column_of(cells, no_codes=True).notna().all()
+
+
+@pytest.mark.parametrize("logarithm", [np.log10, np.log, np.log2])
+@pytest.mark.parametrize("stand_in", [0.5, 0.1, 0.01])
+def test_the_logarithm_of_a_detection_limit_is_data(logarithm, stand_in):
+    for seed in range(10):
+        amounts = np.random.default_rng(seed).lognormal(1, 1, 80)
+        logs = logarithm(np.where(amounts < 1, stand_in, amounts)).round(2)
+        assert_array_equal(column_of(logs, "log_Cd"), logs)
+
+
 def test_a_code_is_found_far_down_a_long_column():
     with pytest.raises(rc.InputError, match="line 4002: '-3'"):
         column_of([*np.tile(LEVELS, 100) + np.arange(4000) / 1e4, -3, -3])
@@ -60,6 +103,13 @@ def test_a_code_is_found_far_down_a_long_column():
         [*LEVELS, *[0] * 9],
         [*LEVELS, *[0.05] * 9],  # one detection limit
         [*np.log(SKEWED + 1).round(4), *[-0.6931] * 9],  # its logarithm
+        [*np.log10(SKEWED + 1).round(2), *[-0.3] * 9],
+        np.log10(np.repeat(range(12), 4) + 0.1).round(3),  # of counts, with -1 for none
+        [*SKEWED * 10, *[2419.6] * 3],  # the most that a tray of wells can count
+        [1, 2, 4, 5, 8, 10, 100] * 6,
+        [*range(9)] * 5 + [100] * 3,
+        [*range(9)] * 5 + [200] * 2,
+        [-1, -3, -6, -10, -33, -100, -1500] * 4,
         [*LEVELS, -3.2],
         [*SKEWED, 850.5],
         [*LEVELS, 20, 20, 20],  # the top of an instrument's scale

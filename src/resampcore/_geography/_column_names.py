@@ -27,6 +27,7 @@ _TIME_WORD = re.compile(
 )
 _END = r"(min|max|top|bot(tom)?|base|from|to|lo(w(er)?)?|hi(gh)?|upper|start|end|[012])"
 _DEPTH_LIMIT = re.compile(rf"(z|depth){_END}|{_END}(z|depth)")
+_LOGARITHM_WORD = re.compile(r"ln|lg|log(?!g).*")
 _LABEL_WORD = re.compile(
     r"id|(code|flag|qualifier|remark|note|comment|attribute)s?|qual|qc|qa|status|label|name|class"
     r"|type|category|zip"
@@ -105,6 +106,11 @@ def is_time(name: object) -> bool:
 def depth_limits(names: Iterable[object]) -> list[str]:
     """Those of the names that give a block its top and bottom, such as "zmin" and "zmax"."""
     return [str(name) for name in names if _DEPTH_LIMIT.fullmatch(_letters_and_digits(name))]
+
+
+def is_logarithm(name: object) -> bool:
+    """Such as "log10_Cd", "lnZn" or "log(Pb)"."""
+    return _has_word(name, _LOGARITHM_WORD)
 
 
 def is_label(name: object) -> bool:

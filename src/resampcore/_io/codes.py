@@ -1,10 +1,13 @@
 """Tells a number that stands for a missing value, by its digits and by how it stands apart.
 
 A code is always among a column's extremes. The more its digits look like a code's, and the more
-often it is repeated, the less far from the other values it has to lie.
+often it is repeated, the less far from the other values it has to lie. Where real data can look the
+same, as a pile at the limit of an instrument does, a value is only doubtful.
 """
 
+import enum
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +21,37 @@ _MOST_CODES = 4  # at each end of one column
 _NEIGHBOURS = 10
 _FEWEST_OTHERS = 5
 _LEAST_GAP = 0.25  # between a code and the nearest value, as a share of the code
-_LOWEST_LOG_OF_A_LIMIT = -5
+_LARGEST_BYTE = 255
+_FAR_OUT = 30  # times the size of every other value, which the tail of skewed data seldom reaches
+_LARGEST_LOG, _LARGEST_LOG_OF_A_LIMIT = 15, 5
+
+
+class _Verdict(enum.IntEnum):
+    DATA = 0
+    DOUBTFUL = 1
+    CODE = 2
+
+
+class Suspects(NamedTuple):
+    values: list[float]  # the likeliest code comes first
+    are_certain: bool  # or else real data could look the same
+
+
+class _End(NamedTuple):
+    """A column's few lowest or highest values, and the others in order away from them."""
+
+    values: Floats
+    counts: Indices
+    others: Floats
+    other_counts: Indices
+
+    @property
+    def commonest(self) -> float:
+        return float(self.values[self.counts.argmax()])
+
+    @property
+    def gap(self) -> float:
+        return float(abs(self.values[-1] - self.others[0]))
 
 
 def _digits(value: float) -> set[str]:
@@ -34,7 +67,13 @@ def _has_digits_of_a_code(value: float, count: int) -> bool:
     if any(map(_NINES.fullmatch, digits)):
         return size >= 99 or (value < 0 and max(map(len, digits)) > 3)
     is_repeated = any(map(_ONE_DIGIT_REPEATED.fullmatch, digits))
-    return is_repeated and size >= 99 and (value < 0 or count > 1 or size >= 6666)
+    return is_repeated and size >= 99 and (value <= -555 or count > 1 or size >= 6666)
+
+
+def _count_nines(value: float) -> int:
+    """The length of a number such as 9, -9.9 or 9.999; zero for any other, and for 0.99."""
+    nines = (len(text) for text in _digits(value) if set(text) == {"9"})
+    return max(nines, default=0) if abs(value) >= 9 else 0
 
 
 def _is_round(value: float) -> bool:
@@ -62,42 +101,76 @@ def _repeat_by_design(distinct: Floats, counts: Indices) -> bool:
     return bool(np.median(counts) > 1 and np.median(gaps) > 1.5 * gaps.min())
 
 
-def _starts_with_a_far_pile(distinct: Floats, counts: Indices) -> bool:
-    """Whether the first value is repeated and stands apart. They are sorted in either direction."""
-    value, count, others = distinct[0], counts[0], distinct[1:]
-    if count < 2 or len(others) < _FEWEST_OTHERS:
-        return False
-    is_by_design = _repeat_by_design(others, counts[1:])
-    if _has_digits_of_a_code(value, count) and not is_by_design:
-        # Such as 999 among directions up to 360, or -99 among temperatures down to -20.
-        gap = abs(value - others[0])
-        if gap > max(_LEAST_GAP * abs(value), np.ptp(others[:_NEIGHBOURS])):
-            return True
-    # Skewed data have a long upper tail, so a positive value must lie further out.
-    if abs(value) < (5 if value < 0 else 10) * np.abs(others[[0, -1]]).max():
-        return False
-    return _is_round(value) or (count > 2 and not is_by_design)
+def _judge_by_distance(end: _End) -> _Verdict:
+    """For a value that lies far from the others, whatever their signs."""
+    value, count, others = end.commonest, int(end.counts.max()), end.others
+    largest = np.abs(others[[0, -1]]).max()
+    if end.gap < _LEAST_GAP * abs(value):
+        return _Verdict.DATA
+    is_pile = count > 1 and not _repeat_by_design(others, end.other_counts)
+    is_apart = end.gap > np.ptp(others)
+    if is_pile and _has_digits_of_a_code(value, count) and end.gap > np.ptp(others[:_NEIGHBOURS]):
+        # 999 among directions up to 360 is a code, but among prices up to 700 it may be a price.
+        return _Verdict.CODE if is_apart else _Verdict.DOUBTFUL
+    if not is_apart or abs(value) < largest:
+        return _Verdict.DATA
+    if is_pile and _count_nines(value) >= (2 if value < 0 else 4):
+        return _Verdict.CODE
+    if _count_nines(value) >= (2 if is_pile else 3) or (is_pile and value == _LARGEST_BYTE):
+        return _Verdict.DOUBTFUL
+    is_far_out = abs(value) > _FAR_OUT * largest
+    if value > 0 or others.max() <= 0:
+        # This is the tail of skewed data, where the top of a scale or a large count may repeat.
+        is_odd = count > 1 or "1" in {text.rstrip("0") for text in _digits(value)}
+        return _Verdict.DOUBTFUL if is_far_out and is_odd else _Verdict.DATA
+    if _is_round(value) and value <= -100 and (is_pile or is_far_out):
+        return _Verdict.CODE
+    is_odd = (is_pile and value < -_LARGEST_LOG) or (_is_round(value) and is_far_out)
+    return _Verdict.DOUBTFUL if is_odd else _Verdict.DATA
 
 
-def _negative_piles(distinct: Floats, counts: Indices) -> list[float]:
-    """The few repeated negative values of a column whose other values are never negative."""
-    split = int(distinct.searchsorted(0))
-    others = distinct[split:]
-    if not 0 < split < _MOST_CODES or counts[:split].min() < 2 or len(others) < _FEWEST_OTHERS:
-        return []
-    piles, repeats = distinct[:split].tolist(), int(counts[:split].sum()) - split
-    gap, step = others[0] - piles[-1], np.diff(others).min()
-    if gap < 2.5 * step:
-        return []
+def _judge_by_sign(end: _End) -> _Verdict:
+    """For a negative value among others that are not, except by a little, as blanks can be."""
+    value, others = end.commonest, end.others
+    if end.values.max() >= 0 or others[0] < value / 10 or others[-1] <= 0:
+        return _Verdict.DATA
+    step, repeats = np.diff(others).min(), int((end.counts - 1).sum())
+    if end.gap < 2.5 * step:
+        return _Verdict.DATA
+    is_far = end.gap > 2 * np.ptp(np.quantile(others, [0.25, 0.75]))
+    if repeats == 0:
+        is_odd = is_far and value.is_integer() and step < 0.5
+        return _Verdict.DOUBTFUL if is_odd else _Verdict.DATA
     # About how likely measurements, rounded to this step, are to tie so often so far out.
-    chance = (step / gap) ** repeats
-    if all(pile == -1 or {"9"} in map(set, _digits(pile)) for pile in piles):
-        return piles if chance < 0.125 else []
-    if chance > 0.002 or _repeat_by_design(others[:_NEIGHBOURS], counts[split:][:_NEIGHBOURS]):
-        return []
-    # The logarithm of a detection limit is such a pile too, but it lies near the other values.
-    is_far = gap > 2 * np.ptp(others) or piles[-1] < _LOWEST_LOG_OF_A_LIMIT
-    return piles if is_far or all(map(_is_round, piles)) else []
+    chance = (step / end.gap) ** repeats
+    if chance > (0.125 if value == -1 or _count_nines(value) else 0.002):
+        return _Verdict.DATA
+    is_by_design = _repeat_by_design(others[:_NEIGHBOURS], end.other_counts[:_NEIGHBOURS])
+    if _count_nines(value):
+        return _Verdict.DOUBTFUL if is_by_design and not is_far else _Verdict.CODE
+    if is_by_design:
+        return _Verdict.DOUBTFUL if value == -1 and others[-1] > _LARGEST_LOG else _Verdict.DATA
+    # The logarithm of a detection limit is such a pile too, and is seldom a whole number.
+    if others[0] < _LARGEST_LOG_OF_A_LIMIT and max(-value, others[-1]) < _LARGEST_LOG:
+        return _Verdict.DOUBTFUL if value.is_integer() else _Verdict.DATA
+    return _Verdict.CODE if is_far else _Verdict.DOUBTFUL
+
+
+def _codes_by_shape(distinct: Floats, counts: Indices) -> Suspects:
+    """An end may hold several values, so that a second code or a stray value hides no pile."""
+    worst, found = _Verdict.DATA, []
+    for size in range(1, min(_MOST_CODES, len(distinct) - _FEWEST_OTHERS + 1)):
+        for direction in (1, -1):
+            values, times = distinct[::direction], counts[::direction]
+            end = _End(values[:size], times[:size], values[size:], times[size:])
+            verdict = _judge_by_distance(end)
+            if direction == 1:
+                verdict = max(verdict, _judge_by_sign(end))
+            if verdict > worst:
+                commonest_first = end.values[np.argsort(-end.counts, kind="stable")].tolist()
+                worst = verdict
+                found = [each for each in commonest_first if each / end.commonest > 0.1]
+    return Suspects(found, are_certain=worst is _Verdict.CODE)
 
 
 def _may_hold_a_code(values: Floats) -> bool:
@@ -105,15 +178,17 @@ def _may_hold_a_code(values: Floats) -> bool:
     first = np.unique(values[:1000][np.abs(values[:1000]) < _HUGE])
     if len(usual := first[_MOST_CODES:-_MOST_CODES]) == 0:
         return True
-    extremes = [(np.fmin.reduce(values), usual[0]), (np.fmax.reduce(values), usual[-1])]
+    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
+    if lowest < min(0, 4 * usual[0]) or highest > _FAR_OUT * abs(usual[-1]):
+        return True
     return any(
         abs(extreme - nearest) > _LEAST_GAP * abs(extreme) > 0
         and (_has_digits_of_a_code(extreme, 1) or np.count_nonzero(values == extreme) > 1)
-        for extreme, nearest in extremes
+        for extreme, nearest in [(lowest, usual[0]), (highest, usual[-1])]
     )
 
 
-def likely_codes(values: Floats, piles_too: bool = True) -> list[float]:
+def suspected_codes(values: Floats, piles_too: bool = True) -> Suspects:
     """The values that seem to stand for missing ones.
 
     Without `piles_too`, only those count that have the digits of a code. Zero is never one, nor
@@ -121,13 +196,9 @@ def likely_codes(values: Floats, piles_too: bool = True) -> list[float]:
     """
     with np.errstate(over="ignore"):
         if not _may_hold_a_code(values):
-            return []
+            return Suspects([], are_certain=False)
         distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
         codes = _codes_by_digits(distinct, counts)
-        if codes or not piles_too or len(distinct) == 0:
-            return codes
-        return _negative_piles(distinct, counts) or [
-            float(distinct[::step][0])
-            for step in (1, -1)
-            if _starts_with_a_far_pile(distinct[::step], counts[::step])
-        ]
+        if codes or not piles_too:
+            return Suspects(codes, are_certain=bool(codes))
+        return _codes_by_shape(distinct, counts)

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from resampcore import _core
 from resampcore._checks._inputs import Floats
+from resampcore._geography._column_names import is_logarithm
 from resampcore._io.angles import angle_of
-from resampcore._io.codes import likely_codes
+from resampcore._io.codes import suspected_codes
 from resampcore._io.dialect import SHARE_OF_LIMIT, Dialect, is_number
 from resampcore._io.marks import Mark, Marked, is_clearly_marked, marked
 from resampcore.errors import InputError
@@ -100,7 +101,7 @@ class Column:
         if codes := [code for code in dialect.missing if is_number(code)]:
             self.values[np.isin(self.values, _read(codes)[0])] = np.nan
         if not dialect.no_codes:
-            self._refuse_codes(below + unstated)
+            self._check_for_codes(below + unstated)
         return self.values
 
     def _read_angles(self) -> None:
@@ -218,21 +219,38 @@ class Column:
         count = len(below) + len(unstated)
         self.notes.append(f"{count} value(s) of {self.name!r} below a limit are taken as: {rule}")
 
-    def _refuse_codes(self, non_detects: list[int]) -> None:
-        if not (codes := likely_codes(self.values, piles_too=not self.repeats_by_design)):
+    def _check_for_codes(self, non_detects: list[int]) -> None:
+        """Refuses a code for a missing value, and warns of a number that may be one."""
+        suspects = suspected_codes(self.values, piles_too=not self.repeats_by_design)
+        if not suspects.values:
             return
-        is_code = np.isin(self.values, codes)
+        is_code = np.isin(self.values, suspects.values)
         is_code[non_detects] = False
-        if not is_code.any():
+        codes = [code for code in suspects.values if code in self.values[is_code]]
+        if not codes:
             return
-        row = int(is_code.argmax())
-        problem = (
-            f"looks like a code for a missing value; pass {self.missing_option(row)} if it is, "
-            f"or {self.dialect.option('no_codes', True)} if it is a number"
-        )
-        if 0 < -self.values[row] < np.nanmedian(self.values[~is_code]):
-            problem += f". If it means below a detection limit, write it as <{-self.values[row]:g}"
-        raise self.refuse(row, problem)
+        # Logarithms have piles at their detection limits, however far below the rest those lie.
+        if is_logarithm(self.name) and not suspects.are_certain and -9 < codes[0] < 0:
+            return
+        row = int((is_code & (self.values == codes[0])).argmax())
+        drop, keep = self.missing_option(row), self.dialect.option("no_codes", True)
+        if suspects.are_certain:
+            problem = (
+                f"looks like a code for a missing value; pass {drop} if it is, or {keep} if it is "
+                "a number"
+            )
+        else:
+            problem = (
+                f"stands apart from the other values, and is read as a number; pass {drop} only "
+                f"if it means that nothing was measured, or {keep} to say that it is a number"
+            )
+        if 0 < -codes[0] < np.nanmedian(self.values[~is_code]):
+            problem += f". If it means below a detection limit, write it as <{-codes[0]:g}"
+        if len(codes) > 1:
+            problem += f". Check {', '.join(f'{code:.10g}' for code in codes[1:5])} too"
+        if suspects.are_certain:
+            raise self.refuse(row, problem)
+        self.warnings.append(str(self.refuse(row, problem)))
 
     def _apply_mark(self, known: str | None) -> None:
         """Only a `known` decimal mark makes the other one a thousands separator."""

@@ -14,7 +14,7 @@ from resampcore import _core
 from resampcore._checks import _dates
 from resampcore._checks._inputs import Floats, listing, suggestion
 from resampcore._geography._column_names import is_coordinate, is_label, name_and_unit
-from resampcore._io.codes import likely_codes
+from resampcore._io.codes import suspected_codes
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.numbers import (
     Column,
@@ -279,7 +279,8 @@ class Table:
             for k in range(len(self.names))
             if k != place
         )
-        is_data = any(code in values and code not in likely_codes(values) for values in others)
+        verdicts = (suspected_codes(values) for values in others if code in values)
+        is_data = any(not (found.are_certain and code in found.values) for found in verdicts)
         return self.dialect.missing_option(cell, self.names[place] if is_data else None)
 
     def _mark_elsewhere(self, column: Spellings) -> str | None:
