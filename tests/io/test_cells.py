@@ -241,3 +241,11 @@ def test_other_quantities_are_not_taken_for_angles(name, cell):
 def test_fortrans_exponent(cell):
     assert column_of([cell, 1.5]).tolist() == [3.5, 1.5]
     assert column_of(["1D2", "2D1"]).tolist() == ["1D2", "2D1"]
+
+
+@pytest.mark.parametrize("odd", ["2021-13", "2021-07b", "blank"])
+def test_labels_that_start_like_months_stay_text(odd):
+    months = [f"{2019 + k // 12}-{k % 12 + 1:02}" for k in range(30)]
+    assert column_of([*months, odd], "batch").tolist() == [*months, odd]
+    with pytest.raises(rc.InputError, match="cannot be read as a date"):
+        column_of([*(f"{month}-15" for month in months), "2021-13-15"], "day")

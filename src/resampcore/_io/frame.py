@@ -25,6 +25,7 @@ from resampcore.errors import InputError, _Notes
 _Codes = str | float | Iterable[str | float]
 _LIST_OF_CODES = re.compile(r"\w+([,;|/ ] ?\w+){2,}|\w+[;|] ?\w+")
 _RANGE = re.compile(r"[\d.,]+ ?(-|\N{EN DASH}|/|to) ?[\d.,]+")
+_WITHOUT_A_DAY = re.compile(r"[^\W_]+[-/ M][^\W_]+")
 _FEWEST_ROWS_OF_LABELS = 8
 
 
@@ -60,13 +61,26 @@ def _may_be_text(table: Table, place: int) -> bool:
     return sum(not (marked(word) or is_spoilt(word)) for word in words) > 1
 
 
+def _dates_or_labels(table: Table, place: int) -> Any:
+    """Labels such as 2020-01, 2020-02, ... look like months until one of them is 2020-13."""
+    try:
+        return table.dates(place, keep_zones=True)
+    except InputError as error:
+        cells = table.text(place)
+        first = next(filter(None, cells))
+        if table.dialect.date_format or not _WITHOUT_A_DAY.fullmatch(first):
+            raise
+        table.notes.add(f"{error}. The column {table.names[place]!r} is kept as text")
+        return cells
+
+
 def _column(table: Table, place: int, as_text: bool, is_asked_for: bool) -> Any:
     spellings = table.spellings(place)
     if as_text:
         written = table.written(place)
         return np.where(written == "", None, written)  # type: ignore[call-overload]
     if table.is_dates(place):
-        return table.dates(place, keep_zones=True)
+        return _dates_or_labels(table, place)
     if spellings.max() == Spelling.LABEL or table.is_text(place):
         return table.text(place)
     try:
