@@ -133,13 +133,25 @@ def test_the_advice_on_a_code_spares_the_same_number_in_other_columns():
 
 
 @pytest.mark.parametrize(
-    "cell", ["ND<0.1", "0.1 U", "0.1U", "< 0.1", "ND (0.1)", "<0.1 UJ", "n.d. <0.1", "LT 0.1"]
+    "cell",
+    [
+        *["ND<0.1", "0.1 U", "0.1U", "< 0.1", "ND (0.1)", "<0.1 UJ", "n.d. <0.1", "LT 0.1"],
+        *["<0.1 (U)", "<0.1 (ND)", "<0.1 B", "<0.1 mg/kg", "<0.1ppm", "< 0.1 µg/L [U] H"],
+    ],
 )
 def test_non_detects_follow_below_limit(cell):
     cells = [0.75, cell, 1.25, 0.5]
     with pytest.raises(rc.InputError, match=r"line 3.*detection limit; below_limit='half'"):
         column_of(cells)
     assert column_of(cells, below_limit="half").tolist() == [0.75, 0.05, 1.25, 0.5]
+
+
+def test_a_limit_in_another_unit_is_refused():
+    cells = [0.75, "<0.1 mg/kg", 1.25]
+    assert column_of(cells, "Cd (ppm)", below_limit="limit")[1] == 0.1
+    for name, more in (("Cd (ug/kg)", []), ("Cd", ["<50 ug/kg"])):
+        with pytest.raises(rc.InputError, match="has another unit"):
+            column_of(cells + more, name, below_limit="limit")
 
 
 @pytest.mark.parametrize("word", ["BDL", "ND", "<LOD", "<DL", "not detected", "trace"])
@@ -201,12 +213,28 @@ def test_dropping_is_advised_only_on_the_condition_that_nothing_was_measured(cel
         ("33-51-36N", 33.86),
         ("33d51m36s", 33.86),
         ("33.86S", -33.86),
+        ("3351.600S", -33.86),
+        ("335136N", 33.86),
+        ("S335136.0", -33.86),
         ("33.86°", 33.86),
         ("33.86 South", -33.86),
     ],
 )
 def test_degrees_are_read_as_people_write_them(cell, degrees):
     assert_allclose(column_of([cell, cell, "12.25"], "Latitude"), [degrees, degrees, 12.25])
+
+
+@pytest.mark.parametrize("keep_flagged", [False, True])
+def test_the_degrees_of_a_gps_receiver_are_no_flagged_numbers(keep_flagged):
+    rows = "4830.000N,00715.000E,1\n4845.000N,12130.000E,2\n481500N,0074500E,3\n"
+    found = table_of(f"lat,lon,v\n{rows}", keep_flagged=keep_flagged)
+    assert found[["lat", "lon"]].to_numpy().tolist() == [
+        [48.5, 7.25],
+        [48.75, 121.5],
+        [48.25, 7.75],
+    ]
+    assert found.attrs["geographic"]
+    assert column_of([1.5, "512345E", 2.5], "easting", keep_flagged=True)[1] == 512345
 
 
 def test_first_rows_with_minutes_are_neither_names_nor_units():
@@ -221,6 +249,8 @@ def test_first_rows_with_minutes_are_neither_names_nor_units():
         ("95°10'N", "too large"),
         ("-33°10'N", "contradicts"),
         ("33°10'E", "mixes"),
+        ("3371.5N", "packed degrees"),
+        ("53010N", "packed degrees"),
     ],
 )
 def test_an_impossible_angle_is_refused(cell, cause):

@@ -22,6 +22,7 @@ _ANGLE = re.compile(
     rf"(?:(?: *['m] *|[ :-] *)(?P<seconds>{_PART})(?: *(?:\"|'')|(?P<letter>s))?| *['m])?"
     r"| *(?:°|deg))? *(?P<after>[NSEWnsew])?"
 )
+_PACKED = re.compile(r"([NSEW]?) *([0-9]{4,7})(\.[0-9]*)? *([NSEW]?)", re.IGNORECASE)
 _HEMISPHERE_WORD = re.compile("north|south|east|west", re.IGNORECASE)
 _LONGEST = 40
 
@@ -31,13 +32,37 @@ class Angle(NamedTuple):
     hemisphere: str  # "N", "S", "E" or "W"; empty if the cell has no such letter
     is_certain: bool  # whether it is a position whatever its column is called, as 12.5° is not
     problem: str  # why it cannot be used; empty if it can
+    is_packed: bool = False  # whether nothing parts its degrees from its minutes
 
     def is_position_in(self, column: str) -> bool:
         """Under other names, 5 W is likelier a power, 12.5 E a flagged number and 12:30 a time."""
         if self.is_certain:
             return True
+        if self.is_packed:  # as an easting, 512345E is in metres
+            return names_degrees(column)
         is_axis = is_coordinate(column) or names_axis(column, "e|n|breite|l(?:ä|ae)nge")
         return names_degrees(column) or (is_axis and bool(self.hemisphere))
+
+
+def _packed_angle(word: str) -> Angle | None:
+    """Such as 01153.172E, which GPS receivers write for 11°53.172', or 335110N for 33°51'10"."""
+    found = _PACKED.fullmatch(word)
+    if not found or len(hemisphere := (found[1] + found[4]).upper()) != 1:
+        return None
+    digits, fraction = found[2], found[3] or ""
+    width = 2 + len(digits) % 2  # of the degrees
+    pairs = [digits[k : k + 2] for k in range(width, len(digits), 2)]
+    angle = angle_of(f"{digits[:width]} {' '.join(pairs)}{fraction}{hemisphere}")
+    if angle is None:
+        return None
+    # If a leading zero was lost, 13010E is 1°30'10" and not 130°10'.
+    may_lack_a_zero = len(digits) == 5 and not fraction and digits[0] != "0"
+    problem = ""
+    if angle.problem or may_lack_a_zero or (width == 3 and hemisphere in "NS"):
+        problem = (
+            "looks like packed degrees (DDMM.mm or DDMMSS), but has no certain reading as such"
+        )
+    return angle._replace(is_certain=False, problem=problem, is_packed=True)
 
 
 def angle_of(word: str) -> Angle | None:
@@ -46,7 +71,7 @@ def angle_of(word: str) -> Angle | None:
         return None
     word = _HEMISPHERE_WORD.sub(lambda found: found[0][0].upper(), word.translate(_SAME_MARKS))
     if not (found := _ANGLE.fullmatch(word)):
-        return None
+        return _packed_angle(word)
     before, after = found["before"] or "", found["after"] or ""
     if found["letter"] and "m" not in word:  # the s of 61d59m52s means seconds, and any other south
         after += "s"

@@ -13,7 +13,7 @@ from resampcore._geography._column_names import is_logarithm
 from resampcore._io.angles import angle_of
 from resampcore._io.codes import suspected_codes
 from resampcore._io.dialect import SHARE_OF_LIMIT, Dialect, is_number
-from resampcore._io.marks import Mark, Marked, is_clearly_marked, marked
+from resampcore._io.marks import Mark, Marked, is_clearly_marked, marked, plain_unit
 from resampcore.errors import InputError
 
 Rows = NDArray[np.intp]
@@ -79,6 +79,7 @@ class Column:
     """The cells as the core has read them, on their way to certain numbers."""
 
     name: str
+    unit: str | None  # as the file states it
     repeats_by_design: bool  # as coordinates and labels do, however far apart they lie
     values: Floats
     spellings: Spellings
@@ -117,7 +118,8 @@ class Column:
             if angle.hemisphere and (angle.hemisphere in "NS") != (first_letter in "NS"):
                 raise self.refuse(row, "mixes longitudes with latitudes; correct it")
             if angle.problem:
-                raise self.refuse(row, f"{angle.problem}; correct it")
+                cure = "write it with blanks, as in 33 51 10 N" if angle.is_packed else "correct it"
+                raise self.refuse(row, f"{angle.problem}; {cure}")
             self.values[row], self.spellings[row] = angle.degrees, Spelling.UNMARKED
         self.notes.append(
             f"{len(found)} value(s) of {self.name!r} were converted to decimal degrees"
@@ -173,6 +175,7 @@ class Column:
             )
         if found.mark is Mark.BELOW:
             if self.dialect.below_limit:
+                self._check_unit(row, found.unit)
                 return found
             if not found.number:
                 raise self._unstated_limit(row)
@@ -195,6 +198,16 @@ class Column:
         raise self.refuse(
             row, f"is a number with a flag; if the flag does not change it, {keep} keeps the number"
         )
+
+    def _check_unit(self, row: int, unit: str) -> None:
+        """A limit's unit must be the column's, or if that has none, that of the other limits."""
+        if not unit:
+            return
+        self.unit = self.unit or unit
+        if not plain_unit(self.unit).startswith(plain_unit(unit)):  # as "mg/kg dry" does
+            raise self.refuse(
+                row, f"has another unit than the column's {self.unit!r}; write it in that unit"
+            )
 
     def _unstated_limit(self, row: int) -> InputError:
         option = self.dialect.option

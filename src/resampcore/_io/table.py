@@ -236,6 +236,7 @@ class Table:
         texts = functools.partial(self.written, place)
         column = Column(
             name=str(label),
+            unit=self.units.get(str(label)) or name_and_unit(str(label))[1],
             repeats_by_design=is_label(label) or (is_coordinate(label) and self._has_coordinates),
             values=values,
             spellings=spellings.copy(),
