@@ -133,6 +133,22 @@ def test_a_gap_parts_two_outlines(krige, gap):
     assert_allclose(krige(SURVEY, "--blocks", "plots.csv")[1][["x", "y"]], [[3, 3], [8, 7]])
 
 
+@pytest.mark.parametrize("name", ["surveyor", "crew_name", "field_note"])
+def test_a_column_that_names_no_areas_does_not_split_an_outline(krige, name):
+    rows = "1,1,Al\n3,1,Al\n5,2,Al\n5,5,Bo\n3,6,Bo\n1,5,Bo\n"
+    for column, closing, count in ((name, "", 1), (name, "1,1,Bo\n", 1), ("plot_id", "", 2)):
+        Path("edge.csv").write_text(f"x,y,{column}\n{rows}{closing}")
+        _, found, err = krige(SURVEY, "--blocks", "edge.csv")
+        assert len(found) == count
+        assert ("does not split it" in err) == (column == name and not closing)
+
+
+def test_any_labels_name_closed_rings(krige):
+    rings = "1,1,oats\n5,1,oats\n5,5,oats\n1,1,oats\n6,6,rye\n9,6,rye\n9,9,rye\n6,6,rye\n"
+    Path("crops.csv").write_text(f"x,y,crop\n{rings}")
+    assert krige(SURVEY, "--blocks", "crops.csv")[1]["crop"].tolist() == ["oats", "rye"]
+
+
 def test_scattered_points_are_no_outline(krige):
     SURVEY.to_csv("points.csv", index=False)
     code, _, err = krige(SURVEY, "--mask", "points.csv")

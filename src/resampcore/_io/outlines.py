@@ -1,6 +1,7 @@
 """Polygons that a table lists vertex by vertex."""
 
 import dataclasses
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 
@@ -8,29 +9,63 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore._checks._inputs import Floats, Indices
+from resampcore._checks._inputs import Floats, Indices, listing
 from resampcore._geography import _polygon
 from resampcore._geography._column_names import is_label, words_of
 from resampcore._io.table import Table
 from resampcore.blocks import Block
 from resampcore.errors import InputError
 
-_AREA_WORD = re.compile(r"poly(gon)?|fid|part|ring|group|area|parcel|field|block|zone|region|shape")
+_AREA_WORD = re.compile(
+    r"(poly(gon)?|part|ring|group|area|parcel|field|block|zone|region|shape|feature|object|plot"
+    r"|site|stand|unit|district|county)(id)?|fid"
+)
+_IDENTIFIER_WORD = re.compile(r"id|name|label|no|nr|num(ber)?")
 
 
 class NoOutline(InputError):
     """The points are readable, but they are not the vertices of a polygon in order."""
 
 
-def _areas(table: Table, axes: Sequence[str], rows: Indices) -> list[Indices]:
-    """The rows of each area, as the first column that names areas parts them."""
+def _names_areas(name: str) -> bool:
+    """As "id", "plot" and "field_name" do, but not "surveyor_name" or "field_crew"."""
+    words = words_of(name)
+    if words[1:] and words[-1] in ("code", "key"):
+        words.pop()
+    is_known = (_AREA_WORD.fullmatch(word) or _IDENTIFIER_WORD.fullmatch(word) for word in words)
+    return bool(words) and all(is_known)
+
+
+def _areas(
+    table: Table, axes: Sequence[str], points: Floats, rows: Indices, is_apart: NDArray[np.bool_]
+) -> list[Indices]:
+    """The rows of each area, as the first column that names areas parts them.
+
+    Any other column of labels may describe stretches of one outline, so it parts only rings that
+    are closed or stand apart anyway.
+    """
+
+    def is_closed(ring: Indices) -> bool:
+        return any((points[ring[:-2]] == points[ring[-1]]).all(axis=1))
+
+    doubtful = []
     for name in table.names:
-        is_named = is_label(name) or any(map(_AREA_WORD.fullmatch, words_of(name)))
-        if name and name not in axes and (is_named or table.is_text(name)):
+        names_areas = _names_areas(name)
+        if name and name not in axes and (names_areas or is_label(name) or table.is_text(name)):
             labels = pd.factorize(table.written(name, rows))[0]
             runs = np.split(rows, np.flatnonzero(np.diff(labels)) + 1)
-            if len(runs) > 1 and min(map(len, runs)) >= 3:
+            if len(runs) == 1 or min(map(len, runs)) < 3:
+                continue
+            pairs = itertools.pairwise(runs)
+            if names_areas or all(is_closed(run) or is_apart[after[0]] for run, after in pairs):
                 return runs
+            doubtful.append(name)
+    if doubtful and not is_closed(rows):
+        table.notes.warn(
+            f"{listing(doubtful)} of {table.path} changes along an outline, and does not split it; "
+            "if it names separate areas, call the column 'polygon', or end each ring with its "
+            "first vertex"
+        )
     return [rows]
 
 
@@ -97,7 +132,7 @@ def polygons_in(table: Table, axes: Sequence[str]) -> Table:
     # An empty line parts two rings, and so does a row of missing values, as R and MATLAB write.
     steps, is_apart = np.diff(table.lines[rows]), np.zeros(len(table), bool)
     is_apart[rows[1:]] = steps > steps.min()
-    areas, blocks, members = _areas(table, axes, rows), [], []
+    areas, blocks, members = _areas(table, axes, points, rows, is_apart), [], []
     for area in areas:
         try:
             runs = _runs(points, area, is_apart)
