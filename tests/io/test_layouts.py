@@ -35,6 +35,38 @@ def test_only_the_first_of_two_tables_is_read(separator, between, later_rows):
     assert_array_equal(found, ROWS)
 
 
+@pytest.mark.parametrize("separator", [",", "\t", " "])
+@pytest.mark.parametrize(
+    "between",
+    [
+        "\n# t,a,b\n",
+        "# Yearly\n#year,a,b\n",
+        "\nYearly\n2001,2002,2003\n",
+        "\nYearly,,\nsite,1990,2000\n",
+        "\n# Yearly\n2001,2002,2003\n",
+    ],
+)
+def test_a_second_header_may_be_a_comment_or_years(separator, between):
+    content = f"t,a,b\n{lines_of(ROWS)}{between}{lines_of(ROWS[:4])}".replace(",", separator)
+    with pytest.warns(rc.ResampcoreWarning, match="a second table starts"):
+        assert_array_equal(table_of(content), ROWS)
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+@pytest.mark.parametrize(
+    "between",
+    ["\n", "\n# checked by Ann\n", "\n# new probe, same site, no rain\n", "# t,a,b\n"],
+)
+def test_a_stray_empty_line_or_comment_splits_no_table(separator, between):
+    content = f"t,a,b\n{lines_of(ROWS)}{between}{lines_of(ROWS)}".replace(",", separator)
+    assert_array_equal(table_of(content), ROWS * 2)
+
+
+def test_rows_of_years_are_no_header():
+    spans = [[1990 + k, 1991 + k] for k in range(8)]
+    assert_array_equal(table_of(f"from,to\n{lines_of(spans[:4])}\n{lines_of(spans[4:])}"), spans)
+
+
 def test_a_second_table_is_never_joined_to_a_long_one():
     first, second = "t,a,b\n" + lines_of(ROWS) * 9000, "t,a,b\n2001,80.5,90.5\n"
     with pytest.warns(rc.ResampcoreWarning, match="a second table starts"):

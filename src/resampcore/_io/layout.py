@@ -14,7 +14,7 @@ from resampcore._io.footer import count_summaries
 from resampcore._io.header import guess_header, is_spoilt, is_time
 from resampcore._io.names import aligned_units, numbered, stacked_header
 from resampcore._io.numbers import Rows, Spelling, holds_a_number
-from resampcore._io.sections import SECOND_TABLE, end_of_table, has_remark
+from resampcore._io.sections import SECOND_TABLE, end_of_table, has_remark, is_commented_header
 from resampcore._io.table import Table, matches
 from resampcore.errors import InputError, _Notes
 
@@ -24,6 +24,7 @@ _HEAD = 100  # rows, among which the header is
 _SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 _UNIT_ALONE = re.compile(r"[(\[].*[)\]]")
 _MOST_TITLES_WITH_NUMBERS = 8
+_MOST_COMMENTS = 1000  # that are tried as the header of a second table
 
 Head = dict[int, list[str]]  # the cells of the first rows that are no comments, by row
 Where = Callable[[Any], str]  # names the lines of some rows, for a message
@@ -189,6 +190,24 @@ def _count_numeric(rows: list[list[str]]) -> int:
     return sum(sum(map(is_number, row)) > 1 for row in rows)
 
 
+def _commented_header(
+    cells: _core.Cells, rows: Rows, comments: NDArray[np.int32], names: list[str], by_blanks: bool
+) -> int | None:
+    """The row of a comment that heads a second table, below an empty line or a commented title.
+
+    Without either it may be the header that a program repeats when it adds to its file.
+    """
+    inside = comments[(comments > rows[0]) & (comments < rows[-1])]
+    lines, following = cells.lines(), rows.searchsorted(inside)
+    is_last = rows[following] == inside + 1
+    is_set_off = lines[inside] - lines[rows[following - 1]] > lines[inside + 1] - lines[inside]
+    for row in inside[is_last & is_set_off][:_MOST_COMMENTS].tolist():
+        comment = _names_in(cells.row(row), by_blanks)
+        if is_commented_header(comment, cells.row(row + 1), names, by_blanks):
+            return int(row)
+    return None
+
+
 def _without_what_follows(
     cells: _core.Cells, rows: Rows, names: list[str], where: Where, dialect: Dialect, notes: _Notes
 ) -> Rows:
@@ -282,6 +301,9 @@ def table_in(
             pair = (aligned_lines[k - 1].decode(errors="replace") for k in lines[[top, rows[0]]])
             units = aligned_units(next(pair), next(pair), len(names))
         rows = rows[count:]
+    if second := _commented_header(cells, rows, comments, names, bool(aligned_lines)):
+        notes.warn(f"{where([second])}: {SECOND_TABLE}")
+        rows = rows[rows < second]
     rows = _without_what_follows(cells, rows, names, where, dialect, notes)
     is_data[: rows[0]] = is_data[rows[-1] + 1 :] = False
     if len(hashed := hashed[is_data[hashed]]):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from resampcore import _core
+from resampcore._geography._column_names import name_and_unit
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.header import is_spoilt
 from resampcore._io.numbers import Rows, Spelling, holds_a_number
@@ -14,6 +15,7 @@ SECOND_TABLE = (
     "a second table starts here, and only the first was read; to read another, save it as a file "
     "of its own"
 )
+_YEAR = re.compile(r"(1[89]|2[01])[0-9]{2}")
 _MOST_PLAIN_ROWS = 100_000
 _MOST_TRIES = 1000
 _MOST_TITLES = 6
@@ -35,11 +37,47 @@ def _words_above_numbers(upper: list[str], below: list[list[str]], dialect: Dial
     return {cell for cell in cells if not dialect.is_missing(cell)}
 
 
-def _starts_a_table(
-    rows: list[list[str]], names: list[str], numeric: list[int], is_apart: bool, dialect: Dialect
+def _has_years_as_names(row: list[str], neighbours: list[list[str]]) -> bool:
+    """Whether all its numbers are years in even steps, unlike those of the rows around it."""
+
+    def years_in(cells: list[str]) -> list[int]:
+        numbers = list(filter(is_number, cells))
+        return list(map(int, numbers)) if all(map(_YEAR.fullmatch, numbers)) else []
+
+    steps = set(np.diff(years_in(row)).tolist())
+    return len(steps) == 1 and steps != {0} and not any(map(years_in, neighbours))
+
+
+def is_commented_header(
+    comment: list[str], below: list[str], names: list[str], by_blanks: bool
 ) -> bool:
-    """Whether these rows are any titles, a header and numbers. `names` are the first table's."""
+    """Whether the cells of a comment name the columns of the row below it.
+
+    Blanks part any remark into words, so there it must repeat some of the first table's `names`.
+    """
+    if len(comment) != len(below) or any(map(holds_a_number, comment)):
+        return False
+    repeated = sum(new == old for new, old in zip(comment, names, strict=False))
+    are_words = len(comment) > 1 and all(len(name_and_unit(c)[0].split()) == 1 for c in comment)
+    return 2 * repeated >= len(comment) or (are_words and not by_blanks)
+
+
+def _starts_a_table(
+    above: list[str],
+    rows: list[list[str]],
+    names: list[str],
+    numeric: list[int],
+    is_apart: bool,
+    dialect: Dialect,
+) -> bool:
+    """Whether these rows are any titles, a header and numbers.
+
+    `names` are the first table's, and `above` is its last row.
+    """
     for titles, row in enumerate(rows[:_MOST_TITLES]):
+        below = rows[titles + 1 : titles + 2]
+        if (is_apart or titles) and below and _has_years_as_names(row, [above, *below]):
+            return True
         words = _words_above_numbers(row, rows[titles + 1 : titles + 4], dialect)
         if row == names or words & set(names):
             return True
@@ -91,9 +129,15 @@ def end_of_table(cells: _core.Cells, rows: Rows, names: list[str], dialect: Dial
     suspects = suspects[is_apart[suspects] | is_no_data[suspects]]
     # In a column with very many words, the rows after an empty line are the likeliest.
     tried = np.union1d(suspects[:_MOST_TRIES], suspects[is_apart[suspects]][:_MOST_TRIES])
-    for start in tried.tolist():
+    # A header of years has numbers in every column, so all rows after an empty line are tried.
+    for start in np.union1d(tried, np.flatnonzero(is_apart)[:_MOST_TRIES]).tolist():
         following = [cells.row(row) for row in rows[start : start + _MOST_TITLES + 3]]
-        if _starts_a_table(following, names, numeric, is_apart[start], dialect):
+        above = cells.row(rows[start - 1]) if start else []
+        if start not in tried:
+            if following[1:] and _has_years_as_names(following[0], [above, following[1]]):
+                return End(start, True)
+            continue
+        if _starts_a_table(above, following, names, numeric, is_apart[start], dialect):
             return End(start, True)
         if len(rows) - start <= _MOST_REMARKS and is_no_data[start:].any():
             rest = [cells.row(row) for row in rows[start:]]
