@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from resampcore import _core
 from resampcore._checks._inputs import Floats, floats, index_of, listing, number, read_only
 from resampcore._geography import _polygon, _shapes
-from resampcore._geography._column_names import depth_limits, names_axis
+from resampcore._geography._column_names import depth_limits, names_axis, possible_depth_limits
 from resampcore.errors import InputError, _Notes
 
 __all__ = ["Block"]
@@ -177,7 +177,8 @@ def _check_flat(names: Iterable[object], source: str, notes: _Notes) -> None:
             f"the plane; {cure}, or remove these columns if flat blocks are meant"
         )
     # One such column may as well describe the area, as the greatest depth of a lake does.
-    if depths := limits or [name for name in names if names_axis(name, "d?z|depth")]:
+    single = [name for name in names if names_axis(name, "d?z|depth")]
+    if depths := limits or possible_depth_limits(names) or single:
         notes.warn(
             f"{listing(depths)} of {source} is left out, as a block is an area of the plane; if "
             f"it is the blocks' depth, {cure}"

@@ -73,12 +73,33 @@ def test_a_depth_that_is_left_out_is_warned_of_with_an_option_that_works(krige):
     assert (code, "depth" in results, "share a place" in err) == (0, True, False)
 
 
+def test_the_depth_of_holes_that_drift_is_warned_of(krige):
+    down = np.repeat([0, 1, 2], 8)
+    table = HOLES.assign(x=HOLES["x"] + down / 1000, z=-down)
+    err = krige(table, "--quiet")[2]
+    assert re.search("warning: rows.*almost one place differ in 'z'", err)
+    assert "one place" not in krige(table, *advised("--coords[^,]+", err))[2]
+
+
+@pytest.mark.parametrize(
+    ("names", "is_warned_of"),
+    [("from,to,a,b", True), ("elev_min,elev_max,a,b", True), ("left,top,right,bottom", False)],
+)
+def test_what_may_be_the_depth_of_blocks_is_warned_of(krige, names, is_warned_of):
+    Path("blocks.csv").write_text(f"xmin,ymin,xmax,ymax,{names}\n1,1,5,5,1,5,5,1\n")
+    code, _, err = krige(SURVEY, "--blocks", "blocks.csv")
+    assert (code, "the blocks' depth" in err) == (0, is_warned_of)
+
+
 def test_a_date_that_is_left_out_is_warned_of(krige):
     table = HOLES.assign(visit=np.repeat(["2020-01-13", "2020-02-13", "2020-03-13"], 8))
     assert re.search("warning: rows.*differ in 'visit'", krige(table, "--quiet")[2])
 
 
-@pytest.mark.parametrize("names", ["zmin,zmax", "Z_from,Z_to", "top_depth,bottom_depth", "z1,z2"])
+@pytest.mark.parametrize(
+    "names",
+    ["zmin,zmax", "Z_from,Z_to", "top_depth,bottom_depth", "z1,z2", "top,bottom", "top_m,base_m"],
+)
 def test_blocks_with_a_depth_are_refused(krige, names):
     Path("blocks.csv").write_text(f"xmin,ymin,xmax,ymax,{names}\n1,1,5,5,0,2\n")
     code, _, err = krige(SURVEY, "--blocks", "blocks.csv")

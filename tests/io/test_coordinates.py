@@ -44,7 +44,16 @@ def test_degrees_are_known_with_any_prefix_or_suffix(north, east):
     assert "degrees are taken as planar" in MODEL.fit(table[[east, north]], table["Zn"]).notes[0]
 
 
-@pytest.mark.parametrize("header", ["plate,along", "lat_error,lon_error", "lateral,longitudinal"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "plate,along",
+        "lat_error,lon_error",
+        "lateral,longitudinal",
+        "long_dist,lat_dist",
+        "LatOffset,LongOffset",
+    ],
+)
 def test_other_names_with_such_letters_are_no_degrees(header):
     assert table_of(f"{header},v\n1,2,3\n4,5,6\n").attrs["coordinates"] == []
 
@@ -77,6 +86,13 @@ def test_a_position_that_is_spread_over_further_columns_is_warned_of(content, ca
         ("depth_cm", [5, 15, 30]),
         ("horizon", ["A", "B", "C"]),
         ("year", [2001, 2002, 2003]),
+        ("time", ["8:00", "12:00", "16:00"]),
+        ("Zmid", [5, 0, 10]),
+        ("mbgs", [5, 0, 10]),
+        ("hzdept", [5, 0, 10]),
+        ("SAMPFROM", [5, 0, 10]),
+        ("YEARMODA", [20200113, 20190113, 20210113]),
+        ("syvyys", [0, 5, 10]),  # no name that is known, but the same levels at every place
         ("sampled", ["2020-01-13", "2020-02-13", "2020-03-13"]),
     ],
 )
@@ -95,6 +111,46 @@ def test_repeated_samples_at_one_depth_are_not_warned_of():
     twice = pd.concat([SURVEY, SURVEY[:5].assign(Zn=1002)]).assign(depth=lambda t: t["x"] / 10)
     table = table_of(text_of(twice))
     MODEL.fit(table[["x", "y"]], table["Zn"])
+
+
+def test_field_duplicates_may_differ_in_their_hour_and_their_measurements():
+    twice = pd.concat([SURVEY, SURVEY[:3]]).assign(
+        time=[f"2020-05-13 9:{k:02}" for k in range(33)],
+        plant_height=range(33),
+        snow_depth=range(33),
+    )
+    table = table_of(text_of(twice))
+    MODEL.fit(table[["x", "y"]], table["Zn"])
+
+
+def test_replicates_and_row_numbers_are_no_levels():
+    thrice = pd.concat([SURVEY] * 3).assign(rep=np.repeat([1, 2, 3], 30), k=range(90))
+    table = table_of(text_of(thrice.assign(Cu=RNG.poisson(2, 90))))
+    MODEL.fit(table[["x", "y"]], table["Zn"])
+
+
+def test_the_depth_of_holes_that_drift_is_warned_of():
+    down = np.tile([0, 1, 2], 10)
+    holes = SURVEY.assign(x=np.repeat(SURVEY["x"][:10].to_numpy(), 3) + down / 5, z=80 - 6 * down)
+    holes["y"] = np.repeat(SURVEY["y"][:10].to_numpy(), 3)
+    table = table_of(text_of(holes))
+    layer = gpd.GeoSeries.from_xy(holes["x"], holes["y"], holes["z"])
+    for coords in (table[["x", "y"]], layer):
+        with pytest.warns(rc.ResampcoreWarning, match="almost at one place and differ in .*z"):
+            MODEL.fit(coords, table["Zn"])
+    MODEL.fit(table[["x", "y", "z"]], table["Zn"])
+    MODEL.fit(table[["x", "y"]][::3], table["Zn"][::3])
+
+
+@pytest.mark.parametrize("roughness", [0, 3])
+@pytest.mark.parametrize("layout", ["clusters", "transect"])
+def test_the_elevation_of_a_surface_is_not_warned_of(layout, roughness):
+    steps = np.arange(150)
+    x = steps * 6.0 if layout == "transect" else steps // 5 * 30 + steps % 5 / 2
+    y = x / 2 if layout == "transect" else steps // 5 % 7 * 100
+    elevation = x / 20 + roughness * RNG.normal(size=150)
+    table = table_of(text_of(pd.DataFrame({"x": x, "y": y, "elev": elevation, "v": np.sin(x)})))
+    MODEL.fit(table[["x", "y"]], table["v"])
 
 
 def test_the_heights_of_a_layers_points_are_warned_of():

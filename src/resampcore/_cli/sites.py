@@ -84,13 +84,17 @@ def _are_degrees(job: Job, table: Table, points: pd.DataFrame, crs: str | None) 
     return False
 
 
-def _left_out(table: Table, coords: pd.DataFrame, value: str, covariates: list[str]) -> list[str]:
-    """The depths and times in which rows at one place differ."""
-    axes = list(map(str, coords))
-    names = left_out.depths_and_times(table, coords.to_numpy(), [*axes, value, *covariates])
-    if len(axes) == 3 or any(map(is_depth, covariates)):  # a file may give one depth twice
-        return [name for name in names if not is_depth(name)]
-    return names
+def _left_out(
+    table: Table, coords: pd.DataFrame, value: str, covariates: list[str]
+) -> tuple[list[str], str]:
+    """The depths and times in which rows at one place differ, and what to call that place."""
+    points, used = coords.to_numpy(), [*map(str, coords), value, *covariates]
+    names = left_out.depths_and_times(table, points, used)
+    if points.shape[1] == 3 or any(map(is_depth, covariates)):  # a file may give one depth twice
+        return [name for name in names if not is_depth(name)], "a place"
+    if names:
+        return names, "a place"
+    return left_out.depths_down_holes(table, points, used), "almost one place"
 
 
 def _how_to_add(job: Job, table: Table, axes: list[str], names: list[str], geographic: bool) -> str:
@@ -151,9 +155,10 @@ class Sites:
         crs = None if crs and options.planar and _crs.is_geographic(crs) else crs
         coords.attrs = {"units": dict(table.units), "coordinates": axes, "crs": crs}
         left_out.warn_of_split_degrees(table, axes, coords.to_numpy())
-        if unused := _left_out(table, coords, value, names):
+        unused, place = _left_out(table, coords, value, names)
+        if unused:
             job.notes.warn(
-                f"rows of {table.path} that share a place differ in {listing(unused)}, which is "
+                f"rows of {table.path} that share {place} differ in {listing(unused)}, which is "
                 "left out, so they are taken as repeated samples there; "
                 + _how_to_add(job, table, axes, unused, geographic)
             )

@@ -13,7 +13,7 @@ from resampcore._cli.job import Job
 from resampcore._cli.sites import REPROJECT, coordinate_names, frame
 from resampcore._cli.terminal import tell
 from resampcore._geography import _crs
-from resampcore._geography._column_names import depth_limits, name_and_unit
+from resampcore._geography._column_names import depth_limits, name_and_unit, possible_depth_limits
 from resampcore._io import coordinates, outlines
 from resampcore._io.layer import Layer
 from resampcore._io.table import Table
@@ -184,7 +184,7 @@ def _grid(job: Job, setting: Setting) -> Targets:
     if mask and mask != "hull":
         table, _, crs = _shapes(job.read(mask, _CORNERS), setting)
         mask = list(table.blocks)
-        if limits := depth_limits(table.names):
+        if limits := depth_limits(table.names) or possible_depth_limits(table.names):
             job.notes.warn(
                 f"a mask holds at every depth; {listing(limits)} of {table.path} is unused"
             )

@@ -16,17 +16,29 @@ _LATITUDE_WORD = re.compile(rf"(?:{LATITUDE})s?|.*latitud(?!inal).*|breitengrad"
 _NO_POSITION = re.compile(
     r"err(or)?|sd|std|sigma|unc(ertainty)?|accuracy|precision|diff|delta|index|idx|band|zone"
     r"|min(ute)?s?|sec(ond)?s?|k?m|ft|met(er|re)s|feet|utm|proj(ected)?"
+    # These go with "long" and "lat" where they stand for longitudinal and lateral.
+    r"|dist(ance)?|offset|shift|disp(lacement)?|dev(iation)?|spacing|length|width|slope"
+    r"|vel(ocity)?|speed|acc(el(eration)?)?|force|stress|strain"
 )
 _DEPTH_WORD = re.compile(
-    r"z(loc|coord|pos)?|.*depth.*|elev(ation)?|alt(itude)?|height|rl|horizon|layer|.*tiefe"
-    r"|profondeur|profundidade?|diepte"
+    r"z(loc|coord|pos|mid)?|.*depth.*|elev(ation)?|alt(itude)?|rl|horizon|layer|.*tiefe|teufe"
+    r"|profondeur|profundidade?|diepte|(m|ft)?b[gs][sl]|mbsf|hzdep[tb]|samp(le)?(from|to)"
 )
-_DEPTH_NAME = re.compile(r"(from|to|top|bottom|base|level|pressure|md|tvd)( (c?m|ft|dbar))?")
+_DEPTH_NAME = re.compile(
+    r"((sampl(e|ing)|sensor|measurement) )?(from|to|top|bottom|base|level|pressure|md|tvd|height)"
+    r"( (c?m|ft|dbar|h pa|agl|above \w+))?"
+)
+# The depth of these is measured at a site, and is not where the sample was taken.
+_HAS_A_DEPTH = re.compile(r"snow|secchi|root(ing|s)?|thaw|plant|tree|canopy|crop")
 _TIME_WORD = re.compile(
     r"date|time|datetime|timestamp|year|yr|yyyy|month|day|doy|week|hour|season|datum|jahr|fecha"
+    r"|yearmo(da)?|yyyymm(dd)?"
 )
 _END = r"(min|max|top|bot(tom)?|base|from|to|lo(w(er)?)?|hi(gh)?|upper|start|end|[012])"
-_DEPTH_LIMIT = re.compile(rf"(z|depth){_END}|{_END}(z|depth)")
+_DEPTH_LIMIT = re.compile(rf"((z|depth){_END}|{_END}(z|depth))(c?m|ft)?")
+_TOP_OR_BOTTOM = re.compile(r"(top|bot(tom)?|base|roof|floor)(c?m|ft)?")
+_LEVEL = r"(elev(ation)?|alt(itude)?|rl|level)"
+_RANGE_LIMIT = re.compile(rf"(from|to|{_LEVEL}{_END}|{_END}{_LEVEL})(c?m|ft)?")
 _LOGARITHM_WORD = re.compile(r"ln|lg|log(?!g).*")
 _LABEL_WORD = re.compile(
     r"id|(code|flag|qualifier|remark|note|comment|attribute)s?|qual|qc|qa|status|label|name|class"
@@ -96,6 +108,8 @@ def is_coordinate(name: object) -> bool:
 
 def is_depth(name: object) -> bool:
     """Or any other position along the vertical."""
+    if _has_word(name, _HAS_A_DEPTH):
+        return False
     return _has_word(name, _DEPTH_WORD) or bool(_DEPTH_NAME.fullmatch(" ".join(words_of(name))))
 
 
@@ -105,7 +119,18 @@ def is_time(name: object) -> bool:
 
 def depth_limits(names: Iterable[object]) -> list[str]:
     """Those of the names that give a block its top and bottom, such as "zmin" and "zmax"."""
-    return [str(name) for name in names if _DEPTH_LIMIT.fullmatch(_letters_and_digits(name))]
+    spelt = {str(name): _letters_and_digits(name) for name in names}
+    faces = [name for name in spelt if _TOP_OR_BOTTOM.fullmatch(spelt[name])]
+    # Beside "left" and "right", as in the grids of QGIS, they are the north and the south edge.
+    if len(faces) < 2 or {"left", "right"} <= set(spelt.values()):
+        faces = []
+    return [name for name in spelt if name in faces or _DEPTH_LIMIT.fullmatch(spelt[name])]
+
+
+def possible_depth_limits(names: Iterable[object]) -> list[str]:
+    """Pairs that may also be a period or the relief of an area, as "from" and "elev_min" may."""
+    found = [str(name) for name in names if _RANGE_LIMIT.fullmatch(_letters_and_digits(name))]
+    return found if len(found) > 1 else []
 
 
 def is_logarithm(name: object) -> bool:

@@ -19,7 +19,7 @@ from resampcore._io.marks import Mark, marked
 from resampcore._io.numbers import Spelling, holds_a_number
 from resampcore._io.read import Source, open_table
 from resampcore._io.table import Table
-from resampcore._sites.places import LEFT_OUT
+from resampcore._sites.places import DOWN_HOLES, LEFT_OUT
 from resampcore.errors import InputError, _Notes
 
 _Codes = str | float | Iterable[str | float]
@@ -110,6 +110,8 @@ def _attrs(table: Table, frame: pd.DataFrame) -> dict[Hashable | None, Any]:
         points = frame[axes].to_numpy(float)
         if names := left_out.depths_and_times(table, points, axes):
             found[LEFT_OUT] = names
+        elif names := left_out.depths_down_holes(table, points, axes):
+            found[DOWN_HOLES] = names
         left_out.warn_of_split_degrees(table, axes, points)
     if (table.axes or table.blocks) and not table.crs:
         if table.blocks:

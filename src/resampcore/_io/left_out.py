@@ -9,15 +9,60 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from resampcore._checks._inputs import Floats
-from resampcore._geography._column_names import is_depth, is_time, names_degrees, words_of
+from resampcore._checks._inputs import Floats, Indices
+from resampcore._geography._column_names import is_depth, is_label, is_time, names_degrees, words_of
+from resampcore._io.numbers import Spelling
 from resampcore._io.table import Table
 from resampcore._sites.globe import could_be_degrees
-from resampcore._sites.places import differ, shared_places
+from resampcore._sites.places import (
+    differ_as_coordinates,
+    runs_down_holes,
+    runs_one_way,
+    shared_places,
+    steps_down_holes,
+)
 from resampcore.errors import InputError, _Notes
 
 _MOST_COLUMNS = 200  # that are searched
 _OPEN_SEA = 4  # degrees east and north of the origin
+_REPLICATE_WORD = re.compile(
+    r"rep(l(icate)?|eat|etition)?|dup(l(icate)?)?|(sub)?sample|run|trial|core"
+)
+
+
+def _numbers(table: Table, name: str, rows: Indices) -> Floats:
+    """As far as they are plain numbers, as a column that is not used must stop nothing."""
+    column = table.first_column + table.place(name)
+    values, spellings = table.cells.numbers(table.rows[rows], column, table.dialect.codes, 1)
+    return np.where(spellings > Spelling.WORD, values, np.nan)
+
+
+def _levels(table: Table, names: list[str], later: Indices, first: Indices) -> list[str]:
+    """The column, whatever its name, that starts alike at most places and runs one way at each.
+
+    A depth or a time does so, and a measurement or a row's number does not.
+    """
+    starts, found = np.unique(first), {}
+    for name in names:
+        if is_label(name) or any(map(_REPLICATE_WORD.fullmatch, words_of(name))):
+            continue
+        values = _numbers(table, name, later)
+        starts_alike = 2 * len(np.unique(_numbers(table, name, starts))) <= len(starts)
+        if starts_alike and runs_one_way(values, _numbers(table, name, first)):
+            found[name] = len(np.unique(values))
+    return sorted(found, key=found.__getitem__)[:1]
+
+
+def depths_down_holes(table: Table, points: Floats, used: Collection[str]) -> list[str]:
+    """The columns of depth, besides those `used`, that run down holes which drift a little."""
+    names = [name for name in table.names[:_MOST_COLUMNS] if is_depth(name) and name not in used]
+    if not names:
+        return []
+    later, earlier = steps_down_holes(points)
+    if len(later) == 0:
+        return []
+    rows = np.arange(later.max() + 1)
+    return [name for name in names if runs_down_holes(_numbers(table, name, rows), later, earlier)]
 
 
 def depths_and_times(table: Table, points: Floats, used: Collection[str]) -> list[str]:
@@ -32,11 +77,14 @@ def depths_and_times(table: Table, points: Floats, used: Collection[str]) -> lis
         if not pairs.is_text(name):  # 5 and 5.0 are one depth
             with suppress(InputError):
                 cells = pairs.numbers(name)
-        return differ(cells[: len(later)], cells[len(later) :])
+        return differ_as_coordinates(name, cells[: len(later)], cells[len(later) :], len(table))
 
-    others = (name for name in table.names[:_MOST_COLUMNS] if name and name not in used)
+    others = [name for name in table.names[:_MOST_COLUMNS] if name and name not in used]
     named = (name for name in others if is_depth(name) or is_time(name) or pairs.is_dates(name))
-    return list(filter(varies, named))
+    found = list(filter(varies, named))
+    if found or points.shape[1] > 2 or 3 * len(later) < len(table):
+        return found
+    return _levels(table, others, later, first)
 
 
 def _warn_of_minutes(table: Table, axes: Sequence[str], points: Floats) -> None:
