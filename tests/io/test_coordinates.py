@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 from saving import table_of
 
 import resampcore as rc
+from resampcore._sites.places import DOWN_HOLES
 
 RNG = np.random.default_rng(5)
 SURVEY = pd.DataFrame(RNG.random((30, 3)).round(3) * [900, 900, 5] + 1000, columns=["x", "y", "Zn"])
@@ -151,6 +152,11 @@ def test_the_elevation_of_a_surface_is_not_warned_of(layout, roughness):
     elevation = x / 20 + roughness * RNG.normal(size=150)
     table = table_of(text_of(pd.DataFrame({"x": x, "y": y, "elev": elevation, "v": np.sin(x)})))
     MODEL.fit(table[["x", "y"]], table["v"])
+
+
+def test_a_dense_survey_that_is_sorted_by_elevation_has_no_holes():
+    dense = pd.DataFrame(RNG.random((6000, 3)).round(4) * 900, columns=["x", "y", "elev"])
+    assert DOWN_HOLES not in table_of(text_of(dense.sort_values("elev"))).attrs
 
 
 def test_the_heights_of_a_layers_points_are_warned_of():

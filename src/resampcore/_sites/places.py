@@ -17,6 +17,7 @@ DOWN_HOLES = "_down_holes"  # in attrs: the depths that run down holes which dri
 _CELLS_A_SIDE = 50  # of the lattice in which rows are almost at one place
 _SHARE_OF_DUPLICATES = 0.25  # of the rows; where more repeat a place, that is the survey's design
 _CLOCK = r"[ T]?\d?\d:\d\d.*"
+_LONGEST_DRIFT = 0.2  # from one row of a hole to the next, in cells
 _FEWEST_STEPS = 8  # from one row of a hole to the next, in all holes
 _MOST_ROWS = 100_000  # that are searched for shared places
 
@@ -45,13 +46,18 @@ def steps_down_holes(points: Floats) -> tuple[Indices, Indices]:
     rows = np.flatnonzero(np.isfinite(plane).all(axis=1))
     if points.shape[1] != 2 or len(rows) == 0 or not (extent := np.ptp(plane[rows], axis=0).max()):
         return rows[:0], rows[:0]
-    east, north = np.floor((plane[rows] - plane[rows].min(axis=0)) / extent * _CELLS_A_SIDE).T
+    in_cells = (plane[rows] - plane[rows].min(axis=0)) / extent * _CELLS_A_SIDE
+    east, north = in_cells.astype(np.int16).T
     cells = east * (_CELLS_A_SIDE + 1) + north
     order = np.argsort(cells, kind="stable")
     steps = np.flatnonzero(np.diff(cells[order]) == 0)
     if len(steps) < max(_FEWEST_STEPS, len(rows) / 3):
         return rows[:0], rows[:0]
-    return rows[order[steps + 1]], rows[order[steps]]
+    later, earlier = order[steps + 1], order[steps]
+    # The sites of a dense survey share cells too, but they are spread all over them.
+    if np.median(np.hypot(*(in_cells[later] - in_cells[earlier]).T)) > _LONGEST_DRIFT:
+        return rows[:0], rows[:0]
+    return rows[later], rows[earlier]
 
 
 def runs_one_way(later: Floats, earlier: Floats) -> bool:
