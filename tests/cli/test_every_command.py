@@ -121,7 +121,8 @@ def test_help_has_an_example_and_a_wrong_option_one_line(command, capsys):
 
 def test_a_progress_bar_shows_on_a_terminal_alone(tmp_path):
     SITES.to_csv(tmp_path / "data.csv", index=False)
-    script = "from resampcore import _cli, _engine; _engine._QUIET_SECONDS = 0; _cli.main()"
+    script = "from resampcore import _cli; from resampcore._runtime import _engine; "
+    script += "_engine._QUIET_SECONDS = 0; _cli.main()"
     command = [sys.executable, "-c", script, "krige", "data.csv", "--out", "map.csv", "--grid", "4"]
 
     def on_terminal(*options):

@@ -131,6 +131,7 @@ def test_a_block_holds_at_least_its_share_of_the_mixture(seed):
     assert 0.9 - SLACK < held < (0.9 + SLACK if is_mixed else 1)
 
 
+@pytest.mark.filterwarnings("ignore:.*far from the data.*has a pole")
 def test_an_estimated_power_widens_the_intervals_at_sites_as_those_beside_them():
     """With a fitted nugget of zero, the plug-in error at a site is only rounding."""
     model = rc.Kriging(measurement_error=True, transform="boxcox")

@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -21,7 +22,10 @@ QUICK = {"n_resamples": 99, "rng": 0}
 def drawn_cells(scheme):
     """Replicates x cells: where each value of a replicate comes from."""
     numbers = np.arange(IMAGE.size).reshape(IMAGE.shape)
-    result = rc.bootstrap(numbers, np.ravel, scheme=scheme, method="percentile", **QUICK)
+    with warnings.catch_warnings():
+        # Each output is a single cell, for which no interval is wanted.
+        warnings.filterwarnings("ignore", "one or two rows make up|the replicates are off")
+        result = rc.bootstrap(numbers, np.ravel, scheme=scheme, method="percentile", **QUICK)
     return result.bootstrap_distribution.astype(int)
 
 
