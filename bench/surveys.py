@@ -1,9 +1,9 @@
 """Every covariance family on real surveys, with and without a transform: is any answer absurd?
 
-FOLDER holds INDEX.csv, with the columns name and variable, and for each name a file
-NAME.csv with x, y and its variables. Each model predicts on a grid over the whole bounding box,
-with the default intervals. The command fails on an exception, a NaN, or a value or limit that lies
-more than ten ranges beyond the data without a warning.
+FOLDER holds INDEX.csv, with the columns name and variable, and for each name a file NAME.csv with
+x, y and its variables. Each model predicts on a grid over the whole bounding box. The command fails
+on an exception, a NaN, or a value or limit that lies more than ten ranges beyond the data without a
+warning.
 """
 
 import argparse
@@ -42,6 +42,7 @@ class Case:
     variable: str
     family: str
     transformed: bool
+    method: str
     n_resamples: int
 
     def __str__(self) -> str:
@@ -66,7 +67,9 @@ def judge(case: Case) -> tuple[str, str, float]:
                 sites, values, workers=1
             )
             grid = rc.Grid.covering(sites, cells=CELLS)
-            p = fit.predict(grid, n_resamples=case.n_resamples, rng=0, workers=1)
+            p = fit.predict(
+                grid, method=case.method, n_resamples=case.n_resamples, rng=0, workers=1
+            )
         except Exception as error:
             return "exception", repr(error), time.perf_counter() - start
     seconds, answers = time.perf_counter() - start, np.array([p.value, *p.interval])
@@ -84,12 +87,20 @@ def main() -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     parser.add_argument("--families", nargs="+", choices=list(FAMILIES), default=list(FAMILIES))
     parser.add_argument("--surveys", nargs="+", metavar="NAME", help="(default all)")
+    parser.add_argument("--method", choices=["calibrated", "plugin"], default="calibrated")
     parser.add_argument("--resamples", type=int, default=999, help="(default %(default)s)")
     parser.add_argument("--processes", type=int, help="(default one a core)")
     given = parser.parse_args()
     index = pd.read_csv(given.folder / "INDEX.csv")
     cases = [
-        Case(given.folder / f"{row.name}.csv", row.variable, family, transformed, given.resamples)
+        Case(
+            given.folder / f"{row.name}.csv",
+            row.variable,
+            family,
+            transformed,
+            given.method,
+            given.resamples,
+        )
         for row in index.itertuples()
         if given.surveys is None or row.name in given.surveys
         for family in given.families
