@@ -60,7 +60,7 @@ def posterior(sites, values, near, own):
 
 def quietly_fitted(model, sites, values):
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rc.ResampcoreWarning)  # many end at a bound
+        warnings.filterwarnings("ignore", ".* at its (lower|upper) bound")
         return model.fit(sites, values)
 
 

@@ -19,7 +19,7 @@ FEW = {"n_resamples": 199, "rng": 0}
 
 def fitted(sites, values, model=None, **options):
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rc.ResampcoreWarning)  # many end at a bound
+        warnings.filterwarnings("ignore", ".* at its (lower|upper) bound")
         return (model or rc.Kriging()).fit(sites, values, **options)
 
 
