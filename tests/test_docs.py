@@ -76,7 +76,8 @@ def test_no_snippet_escapes_the_tests():
         if language not in ("python", "sh")
     )
     compiled = [("cpp.md", "cpp"), ("cpp.md", "cmake"), ("compiled-statistics.md", "cython")]
-    assert others == Counter(compiled)
+    pictures = [("architecture.md", "text")]
+    assert others == Counter(compiled + pictures)
     assert {command.split()[0] for command in COMMANDS} >= {"demo", "krige", "shoreline"}
 
 
