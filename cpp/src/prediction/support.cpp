@@ -71,15 +71,15 @@ bool SupportCheck::flags(const Answer& answer, Column trend, Unsupported& found)
   if (!far) return false;
 
   // No site's leverage is above one, so at a target with more the trend is extrapolated.
-  Unsupported::Cause cause = Unsupported::transform;
+  Unsupported::Cause cause = Unsupported::by_transform;
   if (dot(trend, trend) > 1) {
-    cause = Unsupported::trend;
+    cause = Unsupported::by_trend;
   } else if (median_is_wild) {
-    cause = Unsupported::overshoot;
+    cause = Unsupported::by_overshoot;
   } else if (limits_are_wild) {
-    cause = Unsupported::variance;
+    cause = Unsupported::by_variance;
   } else if (value_alone) {
-    cause = Unsupported::predictor;
+    cause = Unsupported::by_predictor;
   }
   found.add(cause, 1, *far);
   return true;
@@ -87,14 +87,14 @@ bool SupportCheck::flags(const Answer& answer, Column trend, Unsupported& found)
 
 std::string SupportCheck::explain(Unsupported::Cause cause, Correction correction) const {
   switch (cause) {
-    case Unsupported::trend:
+    case Unsupported::by_trend:
       return "the sites do not determine the trend there, because they lie nearly along a line, "
              "or because the targets' coordinates or covariates are far outside theirs; use a "
              "simpler trend, or predict nearer to the sites";
-    case Unsupported::overshoot:
+    case Unsupported::by_overshoot:
       return "the prediction overshoots, as that of a smooth covariance or of a local trend can "
              "away from the sites; allow a nugget, or use a rougher covariance or more neighbors";
-    case Unsupported::variance:
+    case Unsupported::by_variance:
       if (sites_ < kFewSites) {
         return text(sites_,
                     " sites say too little about the variance; add sites, or fix the "
@@ -103,7 +103,7 @@ std::string SupportCheck::explain(Unsupported::Cause cause, Correction correctio
       return "the model's variance there is far above the data's, as when the variogram does not "
              "level off or a given sill is in other units; check the covariance, or predict "
              "nearer to the sites";
-    case Unsupported::predictor:
+    case Unsupported::by_predictor:
       if (correction != Correction::mean && correction != Correction::none) {
         return "the correction ignores the local level, and grows quickly with the sill; prefer "
                "the correction \"mean\"";

@@ -15,7 +15,7 @@ struct Answer {
 
 // The targets whose value or limit is far from the data, by cause.
 struct Unsupported {
-  enum Cause { trend, overshoot, predictor, transform, variance, kCauses };
+  enum Cause { by_trend, by_overshoot, by_predictor, by_transform, by_variance, kCauses };
 
   std::array<std::size_t, kCauses> counts{};
   std::array<double, kCauses> farthest{};  // of their values and limits
