@@ -4,6 +4,7 @@ import io
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -36,7 +37,11 @@ def job(request, on_file):
 
     def run(options="", content=None):
         content = table.to_csv(index=False) if content is None else content
-        return on_file(request.param, content, *usual.split(), *options.split())
+        code, out, err = on_file(request.param, content, *usual.split(), *options.split())
+        if request.param == "shoreline":
+            # Under NumPy 1.26 a forecast's last digits depend on where its arrays lie in memory.
+            out = re.sub(r"\d+\.\d{10,}", lambda number: f"{float(number[0]):.8f}", out)
+        return code, out, err
 
     run.name, run.table, run.usual = request.param, table, usual.split()
     return run

@@ -194,7 +194,8 @@ def test_a_crs_and_a_unit_hold_only_for_the_numbers_that_were_read(rows):
     table["Zn"] *= 1000
     assert labels_of(table[["x", "y"]], table["Zn"]) == ("EPSG:28992", "m", None)
     table.attrs["units"]["Zn"] = "ppb"
-    assert labels_of(table[["x", "y"]], table["Zn"])[2] == "ppb"
+    # A copy, because pandas 2 would give the column that it cached with the earlier attrs.
+    assert labels_of(table[["x", "y"]], table.copy()["Zn"])[2] == "ppb"
 
 
 def test_tables_that_are_joined_keep_the_crs_that_they_share():

@@ -71,6 +71,7 @@ def test_an_exception_in_it_reaches_the_caller():
     assert sys.unraisablehook is hook
 
 
+@pytest.mark.filterwarnings("ignore:one or two rows make up")
 def test_numba_functions_are_taken():
     numba = pytest.importorskip("numba")
 

@@ -61,6 +61,8 @@ def take(table: pd.DataFrame, attrs: Mapping[Any, Any]) -> Fingerprints:
     They are not yet the table's, because pandas would copy them for each column.
     """
     found = Fingerprints()
+    # pandas 2 caches each column that is looked up, and the user would get it without the attrs.
+    table = table.copy(deep=False)
     for name in table.columns:
         unit, crs = attrs["units"].get(name), attrs["crs"] if name in attrs["coordinates"] else None
         if (

@@ -144,7 +144,8 @@ def to_column(stored: dict[str, Any]) -> "pd.Series[Any]":
         return pd.Series(stored["values"]).dt.tz_localize("UTC").dt.tz_convert(stored["zone"])
     if "items" in stored:
         # A type such as "U999999999" would reserve gigabytes for each item.
-        if pd.api.types.pandas_dtype(stored["type"]).kind not in "biufO":
+        kind = pd.api.types.pandas_dtype(stored["type"])
+        if isinstance(kind, np.dtype) and kind.itemsize > 16:
             raise ValueError("a column has an unknown type")
         return pd.Series([restored(item) for item in stored["items"]], dtype=stored["type"])
     return pd.Series(stored["values"])
