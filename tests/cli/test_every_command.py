@@ -31,6 +31,13 @@ JOBS = {
 }
 
 
+def steadied(command, out):
+    """Under NumPy 1.26 a shoreline's last digits depend on where its arrays lie in memory."""
+    if command != "shoreline":
+        return out
+    return re.sub(r"\d+\.\d{10,}", lambda number: f"{float(number[0]):.8f}", out)
+
+
 @pytest.fixture(params=JOBS)
 def job(request, on_file):
     table, usual = JOBS[request.param]
@@ -38,10 +45,7 @@ def job(request, on_file):
     def run(options="", content=None):
         content = table.to_csv(index=False) if content is None else content
         code, out, err = on_file(request.param, content, *usual.split(), *options.split())
-        if request.param == "shoreline":
-            # Under NumPy 1.26 a forecast's last digits depend on where its arrays lie in memory.
-            out = re.sub(r"\d+\.\d{10,}", lambda number: f"{float(number[0]):.8f}", out)
-        return code, out, err
+        return code, steadied(request.param, out), err
 
     run.name, run.table, run.usual = request.param, table, usual.split()
     return run
@@ -110,7 +114,7 @@ def test_standard_input(job, monkeypatch, capsys):
     expected = job()[1]
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(Path("data.csv").read_bytes())))
     assert main([job.name, "-", *job.usual, "--seed", "1", "--n-resamples", "99"]) == 0
-    assert capsys.readouterr().out == expected
+    assert steadied(job.name, capsys.readouterr().out) == expected
 
 
 @pytest.mark.parametrize("command", [*JOBS, "demo", "bench"])
