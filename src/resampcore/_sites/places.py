@@ -22,10 +22,10 @@ _FEWEST_STEPS = 8  # from one row of a hole to the next, in all holes
 _MOST_ROWS = 100_000  # that are searched for shared places
 
 
-def shared_places(points: Floats) -> tuple[Indices, Indices]:
+def shared_places(points: Floats, most_rows: int = _MOST_ROWS) -> tuple[Indices, Indices]:
     """The rows that repeat the place of an earlier row, and for each the first row there."""
     # Equal places have equal sums, and those are far quicker to compare than rows.
-    sums = pd.Series(sum(axis * np.pi**k for k, axis in enumerate(points[:_MOST_ROWS].T)))
+    sums = pd.Series(sum(axis * np.pi**k for k, axis in enumerate(points[:most_rows].T)))
     rows = np.flatnonzero(sums.duplicated(keep=False) & sums.notna())
     _, first, place = np.unique(points[rows], axis=0, return_index=True, return_inverse=True)
     firsts = rows[first[place.ravel()]]

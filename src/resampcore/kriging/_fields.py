@@ -108,7 +108,7 @@ class SequentialFields:
         position = (len(self._used) + np.argsort(anchors_first)).astype(np.int32)
         self._neighbours = np.hstack([around, np.where(earlier < 0, -1, position[earlier])])
         self._places = np.vstack([survey.places()[self._used], targets.places[self._order]])
-        self.survey, self._basis = survey, targets.basis
+        self._survey, self._basis = survey, targets.basis
 
     def _at_anchors(self, model: Model, innovations: Floats, trends: Floats, run: Run) -> Floats:
         """The mean and then the errors, less the trend, whose coefficients are `trends`."""
@@ -118,12 +118,12 @@ class SequentialFields:
         covariance[np.diag_indices_from(covariance)] += _JITTER * sill
         errors = square_root(covariance) @ innovations
         errors += loadings.reshape(anchors.basis.shape) @ trends[:, 1:]
-        return np.column_stack([mean - self.survey.known_mean, errors]) - anchors.basis @ trends
+        return np.column_stack([mean - self._survey.known_mean, errors]) - anchors.basis @ trends
 
     def draw(
         self, model: Model, innovations: Floats, trend_errors: Floats, run: Run
     ) -> tuple[Floats, Floats]:
-        survey, used, covariance = self.survey, self._used, model.covariance
+        survey, used, covariance = self._survey, self._used, model.covariance
         trends = np.column_stack([model.system.coefficients, trend_errors])
         fields = np.zeros((len(self._places), trends.shape[1]))
         if covariance.partial_sill:

@@ -15,6 +15,7 @@ from resampcore._checks._legend import Legend
 from resampcore._runtime._engine import Run
 from resampcore._sites import nearest
 from resampcore._sites.globe import Globe, check_degrees
+from resampcore._sites.places import shared_places
 from resampcore._sites.rows import Rows, columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
 from resampcore._sites.wild import warn_of_wild_sites
@@ -78,10 +79,9 @@ def _repeats(
 ) -> NDArray[np.bool_]:
     """The rows to merge into an earlier one: without a nugget, a site has only one value."""
     exact = np.flatnonzero(rows.error_variance == 0)
-    exact = exact[pd.DataFrame(places[exact]).duplicated(keep=False).to_numpy()]  # sorting is slow
-    _, first, site = np.unique(places[exact], axis=0, return_index=True, return_inverse=True)
+    later, first = shared_places(places[exact], most_rows=len(exact))
     original = np.arange(len(rows.values))
-    original[exact] = exact[first[site.ravel()]]
+    original[exact[later]] = exact[first]
     repeated: NDArray[np.bool_] = original != np.arange(len(original))
     same = (rows.values == rows.values[original]) & (design == design[original]).all(axis=1)
     if covariance.nugget != 0:
