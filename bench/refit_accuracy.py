@@ -34,8 +34,8 @@ def differences(family: type, estimator: str, sites: int, seed: int) -> tuple[st
     tables, ends = [], []
     for refit in (_core.Refit.auto, _core.Refit.exact):
         options = _core.BootstrapOptions(200, (seed, 0), _core.Draw.parametric, refit, 0.02)
-        replicates = _core.KrigingBootstrap(fit._state.system, options, None, 1, None)
-        where = next(fit._state.targets(targets, None).chunks(len(targets), 1)).core()
+        replicates = _core.KrigingBootstrap(fit._state.gaussian, options, 1, None)
+        where = next(fit._state.targets(targets, None).chunks(len(targets))).core()
         level = _core.Level(0.95, _core.Alternative.two_sided)
         columns, _, table = replicates.predict(where, level, True, False, 1, None)
         tables.append(np.array(table[1:3]))

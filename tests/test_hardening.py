@@ -151,13 +151,12 @@ def test_kriging_does_not_go_on_with_its_matrix_products_after_ctrl_c(job):
 def test_ctrl_c_in_a_search_for_neighbours_leaves_no_thread_behind():
     script = """
         import signal, threading
-        from resampcore._sites.nearest import Nearest
+        from resampcore import _core
         signal.signal(signal.SIGALRM, signal.default_int_handler)
         points = np.random.default_rng(0).random((500_000, 2))
-        tree = Nearest(points)
         try:
             signal.setitimer(signal.ITIMER_REAL, 0.1)
-            tree.to(points, 100, 2)
+            _core.nearest_rows(points, points, 100, 2)
         except KeyboardInterrupt:
             print(threading.active_count())
     """

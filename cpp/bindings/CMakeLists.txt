@@ -6,12 +6,14 @@ pybind11_add_module(_core NO_EXTRAS
   covariance.cpp
   cython_api.cpp
   intervals.cpp
+  job.cpp
   kriging.cpp
   level.cpp
   module.cpp
   neighbours.cpp
+  observations.cpp
   places.cpp
-  prediction.cpp
+  predictive.cpp
   samples.cpp
   statistics.cpp
   text.cpp

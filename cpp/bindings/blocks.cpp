@@ -24,13 +24,7 @@ void bind_areas(py::module_& module) {
         return to_table(outline.coverage(columns, rows), columns);
       });
 
-  const auto cells = [](BlockCells (Quadrature::*partition)() const) {
-    return [partition](const Quadrature& own) {
-      BlockCells found = (own.*partition)();
-      return py::make_tuple(to_table(std::move(found.points), 2), to_array(found.shares));
-    };
-  };
-  using State = std::tuple<Point, Point, Point, double, double, bool, Array>;
+  using State = std::tuple<Point, Point, Point, Point, double, double, bool, Array>;
   py::class_<Quadrature, std::shared_ptr<Quadrature>>(module, "Quadrature")
       .def(py::init([](const Outline& outline, const py::object& weights,
                        const CovarianceSpec& model, const CovarianceParameters& parameters,
@@ -42,16 +36,15 @@ void bind_areas(py::module_& module) {
                               parameters, table_of(sites));
       }))
       .def_property_readonly("size", [](const Quadrature& own) { return own.raster.size(); })
-      .def("fine_cells", cells(&Quadrature::fine_cells))
-      .def("coarse_cells", cells(&Quadrature::coarse_cells))
       .def(py::pickle(
           [](const Quadrature& q) {
-            return State(q.low, q.size, q.step, q.margin, q.filled, q.is_resolved,
+            return State(q.centroid, q.low, q.size, q.step, q.margin, q.filled, q.is_resolved,
                          to_array(q.raster));
           },
           [](const State& state) {
-            const auto& [low, size, step, margin, filled, is_resolved, raster] = state;
-            return Quadrature{low, size, step, margin, filled, is_resolved, to_numbers(raster)};
+            const auto& [centroid, low, size, step, margin, filled, is_resolved, raster] = state;
+            return Quadrature{centroid, low,    size,        step,
+                              margin,   filled, is_resolved, to_numbers(raster)};
           }));
 }
 

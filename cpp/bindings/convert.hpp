@@ -67,12 +67,12 @@ py::list notes_of(const Review& review) {
 }
 
 // Hands the numbers over without a copy.
-inline py::array_t<double> to_table(std::vector<double> values, std::size_t columns) {
+template <class Entry = double>
+py::array_t<Entry> to_table(std::vector<Entry> values, std::size_t columns) {
   const std::size_t rows = columns > 0 ? values.size() / columns : 0;
-  auto owned = std::make_unique<std::vector<double>>(std::move(values));
-  const py::capsule owner(owned.get(),
-                          [](void* p) { delete static_cast<std::vector<double>*>(p); });
-  return py::array_t<double>({rows, columns}, owned.release()->data(), owner);
+  auto owned = std::make_unique<std::vector<Entry>>(std::move(values));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<Entry>*>(p); });
+  return py::array_t<Entry>({rows, columns}, owned.release()->data(), owner);
 }
 
 // Calls work(run) without the GIL. Each poll takes it back, to let Ctrl-C through and to pass
@@ -97,11 +97,13 @@ void bind_backend(py::module_& module);
 void bind_covariance(py::module_& module);
 void bind_cython_api(py::module_& module);
 void bind_intervals(py::module_& module);
+void bind_job(py::module_& module);
 void bind_kriging(py::module_& module);
 void bind_level(py::module_& module);
 void bind_neighbours(py::module_& module);
+void bind_observations(py::module_& module);
 void bind_places(py::module_& module);
-void bind_prediction(py::module_& module);
+void bind_predictive(py::module_& module);
 void bind_samples(py::module_& module);
 void bind_statistics(py::module_& module);
 void bind_text(py::module_& module);

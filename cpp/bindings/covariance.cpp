@@ -1,6 +1,6 @@
 #include "convert.hpp"
 #include "covariance/families/tabulated.hpp"
-#include "covariance/model.hpp"
+#include "covariance/kernel.hpp"
 
 namespace resampcore::core::bindings {
 namespace {
@@ -84,14 +84,30 @@ void bind_covariance(py::module_& module) {
       .def_property_readonly("partial_sill", &CovarianceParameters::partial_sill)
       .def_readonly("nugget", &CovarianceParameters::nugget);
 
-  module.def("stretch", [](const Row<double>& row) { return stretch(anisotropy_in(row)); });
+  module.def("stretched", [](const Array& points, const Row<std::optional<double>>& row) {
+    return to_table(stretched(table_of(points), anisotropy_in(row)), points.shape(1));
+  });
+  // `lags` has a row for each axis.
   module.def("correlations", [](const CovarianceSpec& model, const CovarianceParameters& parameters,
                                 const Array& lags) {
-    const int dimension = static_cast<int>(lags.shape(0));
+    check_dimension(model, lags.shape(0));
     return to_array(without_gil(1, py::none(), [&](const Run&) {
-      return correlations(model, parameters, dimension, view(lags));
+      return at_lags(*KernelFactory(model).correlation(parameters, lags.shape(1)), table_of(lags));
     }));
   });
+  module.def(
+      "covariance_derivatives",
+      [](const CovarianceSpec& model, const CovarianceParameters& parameters, const Array& lags) {
+        check_dimension(model, lags.shape(0));
+        const KernelFactory factory(model);
+        const auto kernel = factory.covariance(parameters, lags.shape(1));
+        py::dict by_name;
+        for (const KernelParameter& parameter : kernel->parameters()) {
+          const std::size_t number = by_name.size();
+          by_name[parameter.name.c_str()] = to_array(at_lags(*kernel, table_of(lags), number));
+        }
+        return by_name;
+      });
 }
 
 }  // namespace resampcore::core::bindings

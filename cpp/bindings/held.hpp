@@ -3,36 +3,30 @@
 // These keep alive the arrays that the core's spans point into.
 
 #include "convert.hpp"
-#include "kriging/gaussian.hpp"
+#include "estimation/gaussian_fit.hpp"
 
 namespace resampcore::core::bindings {
 
-struct HeldData {
-  int dimension;
-  Array coordinates, values, trend, error_variance;
+struct HeldObservations {
+  Array points, values, trend, error_variance;
   double known_mean;
+  std::optional<Approximation> approximation;
   Integers neighbours;
+  bool on_globe;
 
-  KrigingData spans() const {
-    return {dimension,  view(coordinates), view(values), view(trend), view(error_variance),
-            known_mean, view(neighbours)};
+  Observations spans() const {
+    return {table_of(points), view(values),  view(trend),      view(error_variance),
+            known_mean,       approximation, view(neighbours), on_globe};
   }
 };
 
 struct HeldTargets {
   Array coordinates, trend;
   bool off_sites;
-  Integers neighbourhoods, neighbourhood_of;
 
   Targets spans() const {
-    return {static_cast<std::size_t>(trend.shape(0)),
-            view(coordinates),
-            view(trend),
-            {},
-            off_sites,
-            static_cast<int>(neighbourhoods.shape(1)),
-            view(neighbourhoods),
-            view(neighbourhood_of)};
+    return {
+        static_cast<std::size_t>(trend.shape(0)), view(coordinates), view(trend), {}, off_sites};
   }
 };
 

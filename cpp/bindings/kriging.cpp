@@ -1,4 +1,5 @@
 #include "held.hpp"
+#include "predictive/bootstrap.hpp"
 
 namespace resampcore::core::bindings {
 namespace {
@@ -23,45 +24,42 @@ void bind_fit(py::module_& module) {
       .value("reml", Estimator::reml)
       .value("ml", Estimator::ml)
       .value("wls", Estimator::wls);
-  py::class_<HeldData>(module, "KrigingData")
-      .def(py::init<int, Array, Array, Array, Array, double, Integers>());
-  py::class_<HeldTargets>(module, "Targets")
-      .def(py::init<Array, Array, bool, Integers, Integers>());
+  py::class_<HeldTargets>(module, "Targets").def(py::init<Array, Array, bool>());
   py::class_<KrigingModel>(module, "KrigingModel")
-      .def(py::init<CovarianceSpec, Estimator, bool, std::vector<double>, bool>());
+      .def(py::init<CovarianceSpec, Estimator, bool, std::vector<double>>());
   py::class_<CovarianceEstimate>(module, "CovarianceEstimate")
       .def_readonly("parameters", &CovarianceEstimate::parameters);
 
-  py::class_<KrigingFit>(module, "KrigingFit")
-      .def(py::init([](const HeldData& data, const KrigingModel& model,
+  py::class_<GaussianFit>(module, "GaussianFit")
+      .def(py::init([](const HeldObservations& data, const KrigingModel& model,
                        const CovarianceParameters& parameters, int workers) {
         return without_gil(workers, py::none(), [&](const Run& run) {
-          return KrigingFit(data.spans(), model, parameters, run);
+          return GaussianFit(data.spans(), model, parameters, run);
         });
       }))
       .def_property_readonly("coefficients",
-                             [](const KrigingFit& fit) { return to_array(fit.coefficients()); })
+                             [](const GaussianFit& fit) { return to_array(fit.coefficients()); })
       .def_property_readonly("coefficient_covariance",
-                             [](const KrigingFit& fit) {
+                             [](const GaussianFit& fit) {
                                return to_table(fit.coefficient_covariance(),
                                                fit.coefficients().size());
                              })
-      .def_property_readonly("log_likelihood", &KrigingFit::log_likelihood)
-      .def_property_readonly("jitter", &KrigingFit::jitter)
+      .def_property_readonly("log_likelihood", &GaussianFit::log_likelihood)
+      .def_property_readonly("jitter", &GaussianFit::jitter)
       .def("residual_squares",
-           [](const KrigingFit& fit, const Array& values) {
+           [](const GaussianFit& fit, const Array& values) {
              return without_gil(1, py::none(), [&](const Run& run) {
                return fit.residual_squares(view(values), run);
              });
            })
       .def("held_out",
-           [](const KrigingFit& fit, const Integers& folds, int workers, Progress progress) {
+           [](const GaussianFit& fit, const Integers& folds, int workers, Progress progress) {
              const HeldOut out = without_gil(
                  workers, progress, [&](const Run& run) { return fit.held_out(view(folds), run); });
              return py::make_tuple(to_array(out.error), to_array(out.standard_error));
            })
       .def("error_covariance",
-           [](const KrigingFit& fit, const HeldTargets& points) {
+           [](const GaussianFit& fit, const HeldTargets& points) {
              ErrorCovariance parts = without_gil(1, py::none(), [&](const Run& run) {
                return fit.error_covariance(points.spans(), run);
              });
@@ -70,7 +68,7 @@ void bind_fit(py::module_& module) {
                                    to_array(parts.trend_loadings));
            })
       .def("predict",
-           [](const KrigingFit& fit, const HeldTargets& targets, int workers, Progress progress) {
+           [](const GaussianFit& fit, const HeldTargets& targets, int workers, Progress progress) {
              return columns_of(without_gil(workers, progress, [&](const Run& run) {
                return fit.predict(targets.spans(), run);
              }));
@@ -86,7 +84,6 @@ void bind_bootstrap(py::module_& module) {
       .value("auto", Refit::automatic)
       .value("exact", Refit::exact)
       .value("none", Refit::none);
-  module.attr("LARGEST_NEIGHBOURHOOD") = kLargestNeighbourhood;
   py::class_<BootstrapOptions>(module, "BootstrapOptions")
       .def(py::init<std::size_t, RandomKey, Draw, Refit, double>());
   py::class_<RefitReport>(module, "RefitReport")
@@ -97,20 +94,13 @@ void bind_bootstrap(py::module_& module) {
       .def_readonly("at_bound", &RefitReport::at_bound);
 
   py::class_<KrigingBootstrap>(module, "KrigingBootstrap")
-      .def(py::init([](const KrigingFit& fit, BootstrapOptions bootstrap,
-                       const py::object& delegate, int workers, Progress progress) {
-        if (!delegate.is_none()) {
-          bootstrap.delegate = [&delegate](int route) {
-            const py::gil_scoped_acquire gil;
-            const auto rows = delegate(route).cast<Array>();
-            return EstimateRows(rows.data(), rows.data() + rows.size());
-          };
-        }
+      .def(py::init([](const GaussianFit& fit, const BootstrapOptions& bootstrap, int workers,
+                       Progress progress) {
         return without_gil(workers, progress,
                            [&](const Run& run) { return KrigingBootstrap(fit, bootstrap, run); });
       }))
       .def_static("estimate_rows",
-                  [](const KrigingFit& fit, const BootstrapOptions& bootstrap, int route,
+                  [](const GaussianFit& fit, const BootstrapOptions& bootstrap, int route,
                      std::size_t first, std::size_t count, int workers) {
                     return to_array(without_gil(workers, py::none(), [&](const Run& run) {
                       return KrigingBootstrap::estimate_rows(fit, bootstrap, route, first, count,
@@ -119,6 +109,11 @@ void bind_bootstrap(py::module_& module) {
                   })
       .def_property_readonly("report", &KrigingBootstrap::report)
       .def("parameters", &KrigingBootstrap::parameters)
+      .def("ensemble",
+           [](const KrigingBootstrap& bootstrap, int workers, Progress progress) {
+             return without_gil(workers, progress,
+                                [&](const Run& run) { return bootstrap.ensemble(run); });
+           })
       .def("predict", [](const KrigingBootstrap& bootstrap, const HeldTargets& targets,
                          const Level& level, bool with_table, bool with_lagrange, int workers,
                          Progress progress) {

@@ -30,7 +30,9 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_kriging(module);
   bindings::bind_transforms(module);
   bindings::bind_areas(module);
-  bindings::bind_prediction(module);
+  bindings::bind_observations(module);
+  bindings::bind_predictive(module);
+  bindings::bind_job(module);
   bindings::bind_neighbours(module);
   bindings::bind_intervals(module);
   bindings::bind_statistics(module);

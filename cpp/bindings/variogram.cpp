@@ -1,6 +1,6 @@
 #include "convert.hpp"
+#include "estimation/model.hpp"
 #include "intervals/variogram_bands.hpp"
-#include "kriging/gaussian.hpp"
 #include "variogram/cautions.hpp"
 
 namespace resampcore::core::bindings {

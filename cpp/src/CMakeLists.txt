@@ -4,11 +4,11 @@ add_library(resampcore STATIC
   api/call.cpp
   api/config.cpp
   api/covariance.cpp
+  api/design.cpp
   api/fit.cpp
   api/predict.cpp
   api/tiles.cpp
   api/transforms.cpp
-  api/trend.cpp
   api/variogram.cpp
   base/distributions.cpp
   base/notes.cpp
@@ -17,7 +17,6 @@ add_library(resampcore STATIC
   blocks/outline.cpp
   blocks/quadrature.cpp
   covariance/block_average.cpp
-  covariance/correlation.cpp
   covariance/families/cauchy.cpp
   covariance/families/cubic.cpp
   covariance/families/exponential.cpp
@@ -27,11 +26,40 @@ add_library(resampcore STATIC
   covariance/families/spherical.cpp
   covariance/families/stable.cpp
   covariance/families/tabulated.cpp
+  covariance/kernel.cpp
   covariance/model.cpp
   covariance/register.cpp
+  covariance/structure_kernels.cpp
   engine/random.cpp
   engine/run.cpp
+  estimation/arrange.cpp
+  estimation/cautions.cpp
+  estimation/dense_survey.cpp
+  estimation/estimates.cpp
+  estimation/gaussian_fit.cpp
+  estimation/least_squares.cpp
+  estimation/likelihood.cpp
+  estimation/neighbour_survey.cpp
+  estimation/node.cpp
+  estimation/parameter_space.cpp
+  estimation/power.cpp
+  estimation/problem.cpp
+  estimation/refits/blended_refits.cpp
+  estimation/refits/checked_refits.cpp
+  estimation/refits/draws.cpp
+  estimation/refits/exact_refits.cpp
+  estimation/refits/lattice_refits.cpp
+  estimation/refits/routes.cpp
+  estimation/refits/self_check.cpp
+  estimation/search.cpp
+  estimation/solved_survey.cpp
+  estimation/structure_axes.cpp
+  estimation/system.cpp
+  estimation/wide_search.cpp
+  geometry/kd_tree.cpp
+  geometry/max_min_order.cpp
   geometry/neighbours.cpp
+  geometry/ordering.cpp
   geometry/places.cpp
   geometry/sites.cpp
   intervals/block_resampler.cpp
@@ -49,58 +77,39 @@ add_library(resampcore STATIC
   intervals/tile_raster.cpp
   intervals/tile_resampler.cpp
   intervals/variogram_bands.cpp
+  job/job.cpp
+  job/tally_notes.cpp
   kernels/dispatch.cpp
-  kriging/blended_refits.cpp
-  kriging/bootstrap.cpp
-  kriging/calibration.cpp
-  kriging/checked_refits.cpp
-  kriging/dense_model.cpp
-  kriging/draws.cpp
-  kriging/estimation.cpp
-  kriging/exact_refits.cpp
-  kriging/fit.cpp
-  kriging/interpolated_refits.cpp
-  kriging/least_squares.cpp
-  kriging/likelihood.cpp
-  kriging/local_model.cpp
-  kriging/local_trend.cpp
-  kriging/node.cpp
-  kriging/parameter_space.cpp
-  kriging/plausible.cpp
-  kriging/problem.cpp
-  kriging/routes.cpp
-  kriging/self_check.cpp
-  kriging/structure_axes.cpp
-  kriging/survey.cpp
-  kriging/system.cpp
-  kriging/target_batch.cpp
-  kriging/vecchia.cpp
-  kriging/wide_search.cpp
   linalg/blas.cpp
   linalg/dense.cpp
   linalg/factor.cpp
   linalg/spectral.cpp
   linalg/tridiagonal.cpp
-  neighbours/conditionals.cpp
-  neighbours/ordering.cpp
+  observations/approximation.cpp
+  observations/checks.cpp
+  observations/survey.cpp
+  observations/trend.cpp
   optimize/collocation.cpp
   optimize/importance.cpp
   optimize/lattice_search.cpp
   optimize/newton.cpp
-  prediction/averages.cpp
-  prediction/cell_field.cpp
-  prediction/corrections.cpp
-  prediction/fit_cautions.cpp
-  prediction/fitting.cpp
-  prediction/held_level.cpp
-  prediction/kriger.cpp
-  prediction/normal_targets.cpp
-  prediction/power.cpp
-  prediction/predict.cpp
-  prediction/predictive.cpp
-  prediction/request.cpp
-  prediction/roots.cpp
-  prediction/support.cpp
+  predictive/averages.cpp
+  predictive/bootstrap.cpp
+  predictive/calibration.cpp
+  predictive/cell_field.cpp
+  predictive/corrections.cpp
+  predictive/held_level.cpp
+  predictive/laws.cpp
+  predictive/normal_targets.cpp
+  predictive/plausible.cpp
+  predictive/power_error.cpp
+  predictive/predictive.cpp
+  predictive/request.cpp
+  predictive/result.cpp
+  predictive/roots.cpp
+  predictive/support.cpp
+  predictive/survey_fit.cpp
+  predictive/uncertainty.cpp
   resampling/block_length.cpp
   resampling/blocks.cpp
   resampling/moments.cpp
@@ -110,6 +119,14 @@ add_library(resampcore STATIC
   resampling/tiles.cpp
   roughness/estimator.cpp
   shoreline/filter.cpp
+  solver/conditionals.cpp
+  solver/dense_solver.cpp
+  solver/local_trend.cpp
+  solver/neighbour_solver.cpp
+  solver/neighbourhoods.cpp
+  solver/sequential.cpp
+  solver/solver.cpp
+  solver/target_batch.cpp
   transforms/register.cpp
   transforms/scale.cpp
   transforms/transformation.cpp

@@ -12,6 +12,36 @@ TEST_CASE("on independent values the calibrated interval is Student's") {
   CHECK(found.exceedance(found.interval.high)[0] == close_to(0.025, 0.03));
 }
 
+TEST_CASE("without a nugget, equal rows are merged") {
+  const rc::Kriging model{rc::exponential({.nugget = 0})};
+  const auto plain = model.fit(Numbers{0, 1, 2, 4, 7}, Numbers{1, 2, 4, 3, 6});
+  const auto repeated = model.fit(Numbers{0, 1, 2, 1, 4, 7}, Numbers{1, 2, 4, 2, 3, 6});
+  CHECK(has_note(repeated.notes, "merged 1 row(s)"));
+  CHECK(repeated.log_likelihood == plain.log_likelihood);
+}
+
+TEST_CASE("conditioning on all earlier sites is exact") {
+  const Field field(40);
+  const Numbers targets{0.3, 0.4, 0.9, 0.1};
+  const rc::PredictOptions options{.method = rc::KrigingMethod::plugin};
+  const auto exact = rc::Kriging{}.fit(field.sites(), field.values);
+  const auto near = rc::Kriging{.neighbors = 39}.fit(field.sites(), field.values);
+  CHECK(has_note(near.notes, "Vecchia's, with 39 neighbours"));
+  CHECK(near.log_likelihood == close_to(exact.log_likelihood, 1e-6));
+  CHECK(near.predict({targets, 2}, options).value[1] ==
+        close_to(exact.predict({targets, 2}, options).value[1], 1e-4));
+}
+
+TEST_CASE("a survey too large for the dense path is kriged from neighbours") {
+  const Field field(5001);
+  const rc::Kriging model{rc::exponential({.partial_sill = 1, .scale = 1, .nugget = 0.05})};
+  const auto fit = model.fit(field.sites(), field.values);
+  const auto found = fit.predict(rc::Block::rectangle(0.2, 0.6, 0.25, 0.65));
+  CHECK(has_note(found.notes, "its 60 nearest sites"));
+  // The field's mean at the block's centre, about which it hardly bends.
+  CHECK(found.value[0] == close_to(std::exp(std::sin(1.575) * std::cos(3.125) + 0.02), 0.15));
+}
+
 TEST_CASE("one datum under a known lognormal model gives the closed forms") {
   const double correlation = std::exp(-0.5), centre = 1 + correlation * (std::log(5) - 1);
   const double variance = 2 * (1 - correlation * correlation);

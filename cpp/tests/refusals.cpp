@@ -52,15 +52,17 @@ TEST_CASE("a survey") {
   check_refused("values has nan in row 4", [&] { model.fit(field.sites(), gapped); });
   check_refused("too few sites", [&] { model.fit({}, {}); });
   check_refused("constant", [&] { model.fit(field.sites(), Numbers(20, 3)); });
-  check_refused("limit of 5,000", [&] { model.fit(Numbers(5001), Numbers(5001)); });
-  check_refused("covariate 0 is a combination",
+  check_refused("limit of 2,000,000", [&] { model.fit(Numbers(2'000'001), Numbers(2'000'001)); });
+  check_refused("neighbors must be from 1 to 200",
+                [&] { rc::Kriging{.neighbors = 0}.fit(field.sites(), field.values); });
+  check_refused("'covariate 0' is a combination",
                 [&] { model.fit(field.sites(), field.values, {.covariates = Numbers(20, 2)}); });
   check_refused("covariates has 3 row",
                 [&] { model.fit(field.sites(), field.values, {.covariates = Numbers(3)}); });
   check_refused("error_variance must be zero or more",
                 [&] { model.fit(field.sites(), field.values, {.error_variance = Numbers{-1}}); });
   check_refused("workers must be", [&] { model.fit(field.sites(), field.values, {.workers = 0}); });
-  check_refused("rows 1 and 2 are at one site", [] {
+  check_refused("rows 1, 2 are at one site", [] {
     rc::Kriging{rc::exponential({.nugget = 0})}.fit(Numbers{0, 1, 1}, Numbers{1, 2, 3});
   });
 }

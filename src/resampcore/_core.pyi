@@ -13,7 +13,10 @@ _Told = list[tuple[str, bool]]
 
 CYTHON_API: dict[str, object]
 MOST_CELLS: int
-LARGEST_NEIGHBOURHOOD: int
+MOST_SITES: int
+USUAL_NEIGHBOURS: int
+MOST_NEIGHBOURS: int
+RASTER_CELLS_A_CHUNK: int
 
 def use_dgemm(capsule: object | None, /) -> None: ...
 def instruction_sets() -> list[str]: ...
@@ -77,11 +80,18 @@ class CovarianceParameters:
     nugget: float
     def __init__(self, rows: Sequence[Sequence[float]], nugget: float, /) -> None: ...
 
-def stretch(row: Sequence[float], /) -> list[float]: ...
+def stretched(points: _Floats, row: Sequence[float | None], /) -> _Floats: ...
 def correlations(
     model: CovarianceSpec, parameters: CovarianceParameters, lags: _Floats, /
 ) -> _Floats: ...
-def max_min_order(points: _Floats, /) -> _Numbers: ...
+def covariance_derivatives(
+    model: CovarianceSpec, parameters: CovarianceParameters, lags: _Floats, /
+) -> dict[str, _Floats]: ...
+def untied(points: _Floats, /) -> _Floats: ...
+def order_points(
+    points: _Floats, count: int, workers: int, progress: _Progress, /
+) -> tuple[NDArray[np.intp], _Numbers, _Numbers]: ...
+def nearest_rows(sites: _Floats, points: _Floats, count: int, workers: int, /) -> _Numbers: ...
 def simulate_sequentially(
     points: _Floats,
     noise: _Floats,
@@ -94,29 +104,57 @@ def simulate_sequentially(
     /,
 ) -> None: ...
 
-class KrigingData:
+class Polynomial:
+    monomials: list[list[int]]
+    def __init__(self, degree: int, sites: _Floats, /) -> None: ...
+    def at(self, points: _Floats, /) -> _Floats: ...
+    def expansion(self) -> _Floats: ...
+
+class TrendBasis:
+    to_coefficients: _Floats
+    def __init__(self, design: _Floats, names: Sequence[str], /) -> None: ...
+    def at(self, design: _Floats, /) -> _Floats: ...
+
+class NeighbourChoice:
+    def __init__(self, count: int | None, dense_up_to: int, /) -> None: ...
+
+class Approximation:
+    count: int
+    local: bool
+    predictors: int
+
+def shared_places(points: _Floats, /) -> tuple[NDArray[np.intp], NDArray[np.intp]]: ...
+def arrange(
+    points: _Floats,
+    values: _Floats,
+    error_variance: _Floats,
+    design: _Floats,
+    listed: Callable[[NDArray[np.intp]], str],
+    terms: Sequence[str],
+    model: KrigingModel,
+    bounds: _Ends,
+    choice: NeighbourChoice,
+    workers: int,
+    progress: _Progress,
+    /,
+) -> tuple[NDArray[np.intp], TrendBasis, Approximation | None, _Numbers, _Told]: ...
+
+class Observations:
     def __init__(
         self,
-        dimension: int,
-        coordinates: _Floats,
+        points: _Floats,
         values: _Floats,
         trend: _Floats,
         error_variance: _Floats,
         known_mean: float,
+        approximation: Approximation | None,
         neighbours: _Numbers,
+        on_globe: bool,
         /,
     ) -> None: ...
 
 class Targets:
-    def __init__(
-        self,
-        coordinates: _Floats,
-        trend: _Floats,
-        off_sites: bool,
-        neighbourhoods: _Numbers,
-        neighbourhood_of: _Numbers,
-        /,
-    ) -> None: ...
+    def __init__(self, coordinates: _Floats, trend: _Floats, off_sites: bool, /) -> None: ...
 
 class KrigingModel:
     def __init__(
@@ -125,21 +163,20 @@ class KrigingModel:
         estimator: Estimator,
         measurement_error: bool,
         edges: Sequence[float],
-        local_trend: bool,
         /,
     ) -> None: ...
 
 class CovarianceEstimate:
     parameters: CovarianceParameters
 
-class KrigingFit:
+class GaussianFit:
     coefficients: _Floats
     coefficient_covariance: _Floats
     log_likelihood: float
     jitter: float
     def __init__(
         self,
-        data: KrigingData,
+        data: Observations,
         model: KrigingModel,
         parameters: CovarianceParameters,
         workers: int,
@@ -176,16 +213,15 @@ class KrigingBootstrap:
     report: RefitReport
     def __init__(
         self,
-        fit: KrigingFit,
+        fit: GaussianFit,
         options: BootstrapOptions,
-        delegate: Callable[[int], _Floats] | None,
         workers: int,
         progress: _Progress,
         /,
     ) -> None: ...
     @staticmethod
     def estimate_rows(
-        fit: KrigingFit,
+        fit: GaussianFit,
         options: BootstrapOptions,
         route: int,
         first: int,
@@ -194,6 +230,7 @@ class KrigingBootstrap:
         /,
     ) -> _Floats: ...
     def parameters(self) -> list[CovarianceParameters]: ...
+    def ensemble(self, workers: int, progress: _Progress, /) -> list[CovarianceParameters]: ...
     def predict(
         self,
         targets: Targets,
@@ -264,14 +301,11 @@ class Quadrature:
         sites: _Floats,
         /,
     ) -> None: ...
-    def fine_cells(self) -> tuple[_Floats, _Floats]: ...
-    def coarse_cells(self) -> tuple[_Floats, _Floats]: ...
 
-def check_sites(places: _Floats, terms: int, model: CovarianceSpec, /) -> None: ...
 def note_bounds(given: CovarianceSpec, estimate: CovarianceEstimate, /) -> _Told: ...
 def note_refits(report: RefitReport, /) -> _Told: ...
 
-class SurveyEstimate:
+class Estimates:
     transform: Transformation | None
     power_standard_error: float
     parameters: CovarianceParameters
@@ -286,24 +320,24 @@ class SurveyEstimate:
     ) -> None: ...
 
 def estimate_survey(
-    observed: KrigingData,
+    observed: Observations,
     model: KrigingModel,
     transform: Transformation | None,
     workers: int,
     progress: _Progress,
     /,
-) -> tuple[SurveyEstimate, _Told]: ...
+) -> tuple[Estimates, _Told]: ...
 
-class Fitted:
-    system: KrigingFit
+class SurveyFit:
+    gaussian: GaussianFit
     scale: Scale
     variance: float
     holds_level: bool
     def __init__(
         self,
-        observed: KrigingData,
+        observed: Observations,
         model: KrigingModel,
-        estimate: SurveyEstimate,
+        estimate: Estimates,
         bounds: _Ends,
         workers: int,
         /,
@@ -311,6 +345,8 @@ class Fitted:
     def log_likelihood(self) -> float: ...
     def note_jitter(self) -> _Told: ...
     def note_held_level(self) -> _Told: ...
+    def power_changes(self, targets: Targets, workers: int, /) -> _Floats: ...
+    def power_drift(self, values: _Floats, changes: _Floats, offsets: _Floats, /) -> _Floats: ...
     def note_unsupported(self, centres: _Floats, margins: _Floats, trends: _Floats, /) -> _Told: ...
     def check_bootstrap(self, options: BootstrapOptions, averages: bool, /) -> None: ...
 
@@ -330,53 +366,56 @@ class Correction(Enum):
     multiplicative = ...
     mean = ...
 
-class PredictionRequest:
-    correction: Correction | None
-    resamples: bool
-    most_targets: int
-    def __init__(
-        self,
-        fitted: Fitted,
-        method: KrigingMethod,
-        level: Level,
-        correction: Correction | None,
-        options: BootstrapOptions,
-        blocks: bool,
-        /,
-    ) -> None: ...
-    def review(self, fitted: Fitted, /) -> _Told: ...
-
 class Unsupported: ...
 
 class Tally:
     def add(self, other: Tally, /) -> None: ...
-    def tell(self, fitted: Fitted, request: PredictionRequest, /) -> _Told: ...
 
-def predict_chunk(
-    fitted: Fitted,
-    request: PredictionRequest,
-    replicates: KrigingBootstrap | None,
-    targets: Targets,
-    blocks: Sequence[Quadrature],
-    trend_in_blocks: Callable[[_Floats, NDArray[np.intp]], _Floats] | None,
-    workers: int,
-    progress: _Progress,
-    /,
-) -> tuple[dict[str, NDArray[Any]], Tally]: ...
-def bootstrap_mspes(
-    fitted: Fitted,
-    request: PredictionRequest,
-    replicates: KrigingBootstrap | None,
-    points: Targets,
-    workers: int,
-    progress: _Progress,
-    /,
-) -> _Floats: ...
+_TrendInBlocks = Callable[[_Floats, NDArray[np.intp]], _Floats]
+
+def average_trend(blocks: Sequence[Quadrature], trend: _TrendInBlocks, /) -> _Floats: ...
+
+class Job:
+    correction: Correction | None
+    most_targets: int
+    is_prepared: bool
+    def __init__(
+        self,
+        fit: SurveyFit,
+        method: KrigingMethod,
+        level: Level,
+        correction: Correction | None,
+        options: BootstrapOptions,
+        of_blocks: bool,
+        /,
+    ) -> None: ...
+    def share_of_preparing(self, targets: int, /) -> float: ...
+    def review(self) -> _Told: ...
+    def prepare(
+        self, delegate: Callable[[int], _Floats] | None, workers: int, progress: _Progress, /
+    ) -> tuple[RefitReport, _Told]: ...
+    def predict(
+        self,
+        targets: Targets,
+        blocks: Sequence[Quadrature],
+        trend: _TrendInBlocks | None,
+        workers: int,
+        progress: _Progress,
+        /,
+    ) -> tuple[str, dict[str, NDArray[Any]], Tally]: ...
+    def mspes(self, points: Targets, workers: int, progress: _Progress, /) -> _Floats: ...
+    def finish(self, tally: Tally, /) -> _Told: ...
+
 def exceedance(
-    columns: dict[str, NDArray[Any]], scale: Scale, level: Level, thresholds: _Floats, /
+    law: str, columns: dict[str, NDArray[Any]], scale: Scale, level: Level, thresholds: _Floats, /
 ) -> _Floats: ...
 def quantile(
-    columns: dict[str, NDArray[Any]], scale: Scale, level: Level, probabilities: _Floats, /
+    law: str,
+    columns: dict[str, NDArray[Any]],
+    scale: Scale,
+    level: Level,
+    probabilities: _Floats,
+    /,
 ) -> _Floats: ...
 
 class Level:

@@ -15,6 +15,7 @@ from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore.errors import _Notes
 from resampcore.kriging._bootstrap import Plan
+from resampcore.kriging._job import Job
 
 RNG = np.random.default_rng(0)
 ALONG = np.linspace(0, 2000, 40)
@@ -102,18 +103,12 @@ def test_an_open_end_a_known_mean_and_a_textbooks_few_sites_are_not_far(survey):
 
 def test_the_count_of_far_answers_travels_between_processes():
     fit = rc.Kriging(GIVEN, trend="linear").fit(ROAD, np.log(LEAD))
-    request = _core.PredictionRequest(
-        fit._state.core,
-        _core.KrigingMethod.plugin,
-        Level(0.95, "two-sided").core,
-        None,
-        Plan.of("parametric", "none", 9, 0).options(),
-        False,
-    )
-    chunk = next(fit._state.targets(BESIDE_THE_ROAD, None).chunks(9, 1))
-    tally = _core.predict_chunk(fit._state.core, request, None, chunk.core(), (), None, 1, None)[1]
-    told = pickle.loads(pickle.dumps(tally)).tell(fit._state.core, request)
-    assert told == tally.tell(fit._state.core, request)
+    plan = Plan.of("parametric", "none", 9, 0)
+    job = Job(fit._state, "plugin", Level(0.95, "two-sided"), "auto", plan).core
+    chunk = next(fit._state.targets(BESIDE_THE_ROAD, None).chunks(9))
+    tally = job.predict(chunk.core(), (), None, 1, None)[-1]
+    told = job.finish(pickle.loads(pickle.dumps(tally)))
+    assert told == job.finish(tally)
     assert "at 2 target(s) a value or limit is far" in told[-1][0]
 
 
@@ -152,22 +147,24 @@ def test_a_smooth_surface_with_next_to_no_noise_gets_an_interval(refit):
 
 
 def test_a_replicate_that_cannot_be_refitted_is_counted_and_keeps_the_fit(fit):
-    plan, notes = Plan.of("parametric", "exact", 39, 0), _Notes(quiet=True)
+    plan, exact_route = Plan.of("parametric", "exact", 39, 0), 5
+    estimates = _core.KrigingBootstrap.estimate_rows(
+        fit._state.gaussian, plan.options(), exact_route, 0, 39, 1
+    ).reshape(39, -1)
 
-    def with_two_failures(route):
-        rows = _core.KrigingBootstrap.estimate_rows(
-            fit._state.system, plan.options(), route, 0, 39, 1
-        )
-        rows = rows.reshape(39, -1)
-        rows[[4, 9]] = np.nan
-        return rows.ravel()
+    def predicted(failed):
+        estimates[failed] = np.nan
+        job = Job(fit._state, "calibrated", Level(0.9, "two-sided"), "auto", plan)
+        job.estimates[exact_route] = estimates.ravel()
+        with _engine.running("Refitting", 1, False) as run:
+            return job.predict(fit._state.targets([[0.4, 0.6]], None), run, _Notes(quiet=True))
 
-    with _engine.running("Refitting", 1, False) as run:
-        replicates = plan.run(fit._state.system, run, notes, with_two_failures)[0]
-    assert notes.warnings[0].startswith("2 replicate(s) could not be refitted")
-    kept = fit._state.survey.covariance._completed(replicates.parameters()[4])
-    for name in ("partial_sill", "scale", "nugget"):
-        assert getattr(kept, name) == pytest.approx(getattr(fit.covariance, name), rel=1e-6)
+    assert predicted([4, 9]).notes[0].startswith("2 replicate(s) could not be refitted")
+    # With the fitted covariance in every replicate, only the error of the trend is resampled.
+    all_kept = predicted(slice(None))
+    assert np.ravel(all_kept.interval) == pytest.approx(
+        np.ravel(all_kept.plugin_interval), abs=0.01 * all_kept.standard_error[0]
+    )
 
 
 LONG = rc.Exponential(partial_sill=1, scale=1, nugget=0)

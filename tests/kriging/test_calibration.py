@@ -63,7 +63,10 @@ def test_equals_the_papers_calibration(by_hand, alternative, refit, tolerance):
     assert_allclose(result.plugin_coverage, coverage(normal), tolerance)
     assert_allclose(result.standard_error**2, spread**2 + (error**2).mean(axis=0), tolerance)
     for distance in (-3.1, -0.4, 0, 0.7, 2.6):
-        expected = stats.norm.sf((error + distance * plugin) / spread).mean(axis=0)
+        # The law of a two-sided interval has the mean of its two tails on either side.
+        signs = (1, -1) if alternative == "two-sided" else (1,)
+        tails = [stats.norm.sf((sign * error + distance * plugin) / spread) for sign in signs]
+        expected = np.mean(tails, axis=(0, 1))
         assert_allclose(
             result.exceedance(result.value + distance * own_plugin), expected, atol=1e-3
         )

@@ -32,9 +32,9 @@ def assert_twins_agree(fit, targets=TARGETS, conditional=False, most_apart=1):
     draw = _core.Draw.conditional if conditional else _core.Draw.parametric
     for refit in (_core.Refit.auto, _core.Refit.exact):
         options = _core.BootstrapOptions(100, (1, 2), draw, refit, 0.02)
-        replicates = _core.KrigingBootstrap(fit._state.system, options, None, 1, None)
+        replicates = _core.KrigingBootstrap(fit._state.gaussian, options, 1, None)
         assert replicates.report.exact == (refit == _core.Refit.exact)
-        points = next(fit._state.targets(targets, None).chunks(len(targets), 1)).core()
+        points = next(fit._state.targets(targets, None).chunks(len(targets))).core()
         level = _core.Level(0.95, _core.Alternative.two_sided)
         columns, _, table = replicates.predict(points, level, True, False, 1, None)
         tables.append(np.array(table[1:3]))
@@ -116,14 +116,14 @@ def test_polynomials_serve_many_sites(neighbors):
     fit = model.fit(*oracle.field(replace(ELLIPSE, scale=0.1), 400, seed=0))
     options = _core.BootstrapOptions(12, (1, 2), _core.Draw.parametric, _core.Refit.auto, 0.02)
     quintic, exact = (
-        _core.KrigingBootstrap.estimate_rows(fit._state.system, options, route, 0, 12, 2).reshape(
+        _core.KrigingBootstrap.estimate_rows(fit._state.gaussian, options, route, 0, 12, 2).reshape(
             12, -1
         )
         for route in (1, 5)
     )
-    free = exact[:, :16].std(axis=0) > 0
+    free = exact[:, :-2].std(axis=0) > 0
     assert free.sum() == 3
-    assert (np.abs(quintic - exact)[:, :16][:, free] < 0.1 * exact[:, :16].std(axis=0)[free]).all()
+    assert (np.abs(quintic - exact)[:, :-2][:, free] < 0.1 * exact[:, :-2].std(axis=0)[free]).all()
 
 
 def test_jura_takes_the_fast_path():
@@ -150,7 +150,7 @@ def test_a_tighter_tolerance_refines_the_lattice(fit):
         options = _core.BootstrapOptions(
             99, (1, 2), _core.Draw.parametric, _core.Refit.auto, tolerance
         )
-        return _core.KrigingBootstrap(fit._state.system, options, None, 1, None).report
+        return _core.KrigingBootstrap(fit._state.gaussian, options, 1, None).report
 
     first = report(1)
     second = report(first.check_error)

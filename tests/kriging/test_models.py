@@ -235,10 +235,6 @@ def test_an_own_function_fits_like_the_built_in_one(built_in, survey):
             ),
             "three coord",
         ),
-        (
-            lambda: rc.Kriging(FREE + FREE + FREE + FREE).fit(*oracle.field(TRUTH, 40, 0)),
-            "too many free",
-        ),
         (lambda: rc.variogram(TARGETS, range(12)).fit(FREE), "each direction"),
         (lambda: (rc.Exponential(scale=1) + rc.Gaussian(scale=2)).correlation(1), "partial_sill_1"),
         (lambda: rc.Custom(0.5), "a correlation function"),

@@ -10,20 +10,18 @@ from scipy.spatial.distance import cdist
 
 import resampcore as rc
 from resampcore import _core
-from resampcore._runtime import _engine
-from resampcore._sites import nearest
 
 TRUTH = rc.Exponential(partial_sill=0.8, scale=0.1, nugget=0.2)
 TARGETS = np.random.default_rng(5).random((12, 2))
 
 
-@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("dimension", [1, 2, 3, 5, 8])
 def test_the_order_and_the_neighbours_equal_brute_force(dimension):
     points = np.random.default_rng(dimension).random((700, dimension)) ** 3
-    apart, order = cdist(points, points), _core.max_min_order(points)
+    rows, ranks, found = _core.order_points(points, 7, 2, None)
+    points, order = points[rows], np.argsort(ranks)
+    apart = cdist(points, points)
     assert order[0] == cdist(points, points.mean(axis=0)[None]).argmin()
-    with _engine.running("", 2, False) as run:
-        found = nearest.earlier_neighbours(points, 7, run)
     assert (found[order[0]] == -1).all()
     for place in range(1, len(order)):
         earlier = order[:place]
@@ -156,7 +154,7 @@ def test_its_estimates_maximise_its_likelihood(large):
     for name in ("partial_sill", "scale", "nugget"):
         for factor in (0.98, 1.02):
             moved = replace(fit.covariance, **{name: factor * getattr(fit.covariance, name)})
-            assert fit._state.system_under(moved, 2).log_likelihood < fit.log_likelihood
+            assert fit._state.gaussian_under(moved, 2).log_likelihood < fit.log_likelihood
 
 
 def test_a_lattice_gives_the_same_in_other_units():

@@ -76,7 +76,9 @@ def test_intervals_at_noisy_sites_hold_their_share_of_the_mixture(seed):
     assert any("average over the covariances" in note for note in found.notes)
     low, high = found.interval
     np.testing.assert_allclose(exact.below(high) - exact.below(low), 0.9, atol=SLACK)
-    np.testing.assert_allclose(found.exceedance(high), 1 - exact.below(high), atol=SLACK)
+    np.testing.assert_allclose([found.quantile(0.05), found.quantile(0.95)], [low, high], 1e-8)
+    one_sided = quietly_fitted(NOISY, sites, values).predict(targets, alternative="less", rng=0)
+    np.testing.assert_allclose(one_sided.exceedance(high), 1 - exact.below(high), atol=SLACK)
     low, high = found.plugin_interval
     covered = exact.below(high) - exact.below(low)
     np.testing.assert_allclose(found.plugin_coverage, covered, atol=2 * SLACK)
@@ -129,6 +131,35 @@ def test_a_block_holds_at_least_its_share_of_the_mixture(seed):
     held = exact.below(found.interval.high) - exact.below(found.interval.low)
     is_mixed = any("average over the covariances" in note for note in found.notes)
     assert 0.9 - SLACK < held < (0.9 + SLACK if is_mixed else 1)
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "less"])
+def test_a_transformed_block_takes_the_mixture_as_a_plain_one_does(alternative):
+    block, mixed = rc.Block.rectangle(0.2, 0.6, 0.4, 0.8), 0
+    for seed in range(16):
+        sites, values = oracle.field(TRUE, 25, seed)
+        # So far from zero the log is all but linear.
+        plain, logged = (
+            quietly_fitted(rc.Kriging(transform=name), sites, values + 1e4).predict(
+                block, alternative=alternative, rng=0
+            )
+            for name in (None, "log")
+        )
+        if any("average over the covariances" in note for note in plain.notes):
+            mixed += 1
+            assert logged.notes == plain.notes
+            apart = (logged.interval.high - plain.interval.high) / plain.standard_error
+            assert abs(apart) < 0.1  # the spacing of 999 order statistics in a tail
+    assert mixed > 0
+
+
+def test_fields_take_the_mixture_where_points_do():
+    sites, values = oracle.field(TRUE, 25, 0)
+    exact = posterior(sites, values, lambda s: np.exp(-cdist(sites, sites[:4]) / s), lambda _: 1)
+    fields = quietly_fitted(NOISY, sites, values).simulate(sites[:4], n_resamples=8000, rng=0)
+    low, high = np.quantile(fields.values, [0.05, 0.95], axis=0)
+    # The oracle counts the variance between the covariances twice, and the fields only once.
+    np.testing.assert_allclose(exact.below(high) - exact.below(low), 0.9, atol=2 * SLACK)
 
 
 @pytest.mark.filterwarnings("ignore:.*far from the data.*has a pole")

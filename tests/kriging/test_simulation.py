@@ -84,6 +84,34 @@ def test_uncertain_parameters_give_about_the_calibrated_interval(neighbors, surv
     assert_allclose(result.values[:, 32], result.values[:, 0], rtol=0.01)
 
 
+def test_fields_carry_the_error_of_an_estimated_power():
+    sites, values = oracle.field(GIVEN, 30, seed=0)
+    free = rc.Kriging(rc.Exponential(scale=0.2, nugget=0), transform="boxcox")
+    free = free.fit(sites, (1 + values / 4) ** 2)
+    known = replace(free.model, transform=free.transform).fit(sites, (1 + values / 4) ** 2)
+
+    def widening(width_of):
+        return np.mean(width_of(free) / width_of(known))
+
+    def of_fields(fit):
+        fields = fit.simulate(SMALL, n_resamples=FIELDS, rng=0).values
+        return np.ptp(np.quantile(fields, [0.025, 0.975], axis=0), axis=0)
+
+    of_intervals = widening(lambda fit: np.ptp(fit.predict(SMALL, rng=0).interval, axis=0))
+    # The degree of freedom that the power takes explains 2%. An interval counts the drift of its
+    # ends in full, while in fields a drift that grows with the error adds less to a quantile.
+    assert 1.03 < widening(of_fields) < of_intervals
+
+
+def test_many_fields_along_a_line_are_correlated_as_the_model_says():
+    fit = rc.Kriging(replace(GIVEN, nugget=0), trend=0).fit([-9.0], [0.0])
+    line = np.linspace(0, 10, 2001)
+    fields = fit.simulate(line, conditional=False, n_resamples=100, rng=0).values
+    # 200,000 steps are nearly independent, so their variance is known to 0.3%.
+    wanted = 2 * GIVEN.partial_sill * (1 - np.exp(-line[1] / GIVEN.scale))
+    assert np.diff(fields).var() == pytest.approx(wanted, rel=0.015)
+
+
 def test_a_function_of_the_map_gets_the_blocks_interval(survey):
     fit = rc.Kriging(replace(GIVEN, nugget=0)).fit(*survey)
     bounds = 0.2, 0.2, 0.6, 0.5

@@ -57,6 +57,12 @@ void kriging(rc::Table sites, const Numbers& zinc, const Numbers& distance) {
                                         .n_resamples = 99,
                                         .rng = 1}));
 
+  const auto near =
+      rc::Kriging{.trend = rc::Trend::linear, .transform = rc::Log{}, .neighbors = 10}.fit(sites,
+                                                                                           zinc);
+  show("near", near.predict({points, 2}, {.n_resamples = 99, .rng = 1}));
+  show("near blocks", near.predict(blocks, {.n_resamples = 99, .rng = 1}));
+
   const auto noisy =
       rc::Kriging{
           .covariance = rc::spherical({.anisotropy = rc::Anisotropy{.azimuth = 30, .ratio = 0.5}}),

@@ -66,6 +66,7 @@ def kriging_options(meuse):
     spherical = rc.Spherical(anisotropy=rc.Anisotropy(azimuth=30, ratio=0.5))
     model = rc.Kriging(spherical, trend=470, bounds=(0, None), measurement_error=True)
     noisy = model.fit(sites, meuse["zinc"], error_variance=100)
+    near = rc.Kriging(trend="linear", transform="log", neighbors=10).fit(sites, meuse["zinc"])
     found = {
         "power": [power.transform.power, power.log_likelihood],
         "coefficients": power.coefficients,
@@ -73,6 +74,8 @@ def kriging_options(meuse):
     for name, each in {
         "points": power.predict(points, confidence_level=0.8, correction="additive", **options),
         "blocks": power.predict(blocks, bootstrap="semiparametric", **options),
+        "near": near.predict(points, n_resamples=99, rng=1),
+        "near blocks": near.predict(blocks, n_resamples=99, rng=1),
         "noisy": noisy.predict(
             points, alternative="less", method="studentized", n_resamples=99, rng=2**40
         ),

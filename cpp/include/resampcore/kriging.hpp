@@ -109,9 +109,13 @@ struct Kriging {
   double upper_bound = std::numeric_limits<double>::infinity();
   bool measurement_error = false;  // the nugget is noise, which predictions leave out
   std::vector<double> edges{};     // of the variogram's bins for WLS; by default 15 of them
+  // Left empty, the fit is exact up to 5,000 sites. Above, it takes Vecchia's likelihood with 30
+  // neighbours, and kriges each target from twice as many. A number sets that count for any size.
+  // With no parameter left to estimate, just so many sites then krige each target and its trend.
+  std::optional<int> neighbors{};
 
-  // Estimates the open parameters by a global search. `coords` has a row for each of up to 5,000
-  // sites, and one to three columns.
+  // Estimates the open parameters by a global search. `coords` has a row for each of up to two
+  // million sites, and one to three columns.
   KrigingFit fit(Table coords, Table values, const FitOptions& options = {}) const;
 };
 

@@ -1,5 +1,6 @@
 #include "api/call.hpp"
 #include "api/models.hpp"
+#include "covariance/kernel.hpp"
 
 namespace resampcore {
 namespace {
@@ -111,7 +112,8 @@ double Covariance::semivariance(double distance) const {
                 "the covariance has open parameters; give them, or fit it");
   const auto parameters = core::completed(spec, {std::vector<core::Structure>(structures.size())});
   if (distance == 0) return 0;
-  const double correlation = core::correlations(spec, parameters, 1, {&distance, 1})[0];
+  const double correlation = core::at_lags(*core::KernelFactory(spec).correlation(parameters, 1),
+                                           core::Column(&distance, 1))[0];
   return parameters.nugget + parameters.partial_sill() * (1 - correlation);
 }
 

@@ -2,9 +2,9 @@
 
 // What the public classes of kriging hold.
 
-#include "api/trend.hpp"
+#include "api/design.hpp"
 #include "blocks/quadrature.hpp"
-#include "prediction/request.hpp"
+#include "predictive/survey_fit.hpp"
 #include "resampcore/kriging.hpp"
 
 namespace resampcore {
@@ -17,8 +17,13 @@ struct Block::State {
 struct KrigingFit::State {
   core::Numbers coordinates;
   std::size_t dimension;
-  core::TrendBasis trend;
-  core::Fitted fitted;
+  core::Design design;
+  core::TrendBasis basis;
+  std::shared_ptr<const core::SurveyFit> fit;
+
+  core::Numbers basis_at(Table points, Table covariates) const {
+    return basis.at(design.at(points, covariates));
+  }
 };
 
 }  // namespace resampcore

@@ -3,11 +3,11 @@
 #include <numbers>
 
 #include "api/call.hpp"
+#include "api/design.hpp"
 #include "api/models.hpp"
-#include "api/trend.hpp"
+#include "estimation/cautions.hpp"
+#include "estimation/model.hpp"
 #include "intervals/variogram_bands.hpp"
-#include "prediction/fit_cautions.hpp"
-#include "prediction/power.hpp"
 #include "variogram/cautions.hpp"
 
 namespace resampcore {
@@ -25,14 +25,14 @@ struct Variogram::State {
 namespace {
 
 Numbers residuals_of(Table coords, core::Column values, const VariogramOptions& options) {
-  const std::size_t terms =
-      core::TrendBasis::count_terms(options.trend, coords, options.covariates);
+  const core::Design design(options.trend, coords, options.covariates);
+  const std::size_t terms = design.names().size();
   require(values.size() > terms, "too few sites: a trend of ", terms, " term(s) needs more than ",
           values.size());
   Numbers residuals(values.begin(), values.end());
   if (terms == 1) return residuals;
-  const Numbers basis =
-      core::TrendBasis(options.trend, coords, options.covariates).at(coords, options.covariates);
+  const Table columns = design.at(coords, options.covariates);
+  const Numbers basis = core::TrendBasis::of(columns, design.names()).at(columns);
   // The second pass removes the rounding error of the first.
   residuals = core::residuals_of(core::residuals_of(residuals, basis), basis);
   const bool is_exact = core::largest_size(residuals) <= 1e-13 * core::largest_size(values);

@@ -195,7 +195,8 @@ Quadrature Quadrature::of(const Outline& outline, const BlockWeight& weight,
                           const CovarianceSpec& model, const CovarianceParameters& parameters,
                           Table sites) {
   const Point size = outline.size();
-  Quadrature block{outline.low,
+  Quadrature block{outline.centroid,
+                   outline.low,
                    size,
                    steps_of(model, parameters),
                    std::ranges::max(size) / 2 * reach_of(model, parameters),

@@ -39,7 +39,7 @@ struct Quadrature {
   // Few enough to be simulated jointly.
   BlockCells coarse_cells() const;
 
-  Point low, size, step;
+  Point centroid, low, size, step;
   double margin;  // within which a site is near
   double filled;  // its share of its bounds
   // Whether the nodes that it may have keep its variance within about 0.3%.

@@ -26,7 +26,7 @@ double BlockAverage::integrate(PlanarRule rule, const double* place) const {
   double sum = 0;
   for (Index first = 0; first < count; first += kPiece) {
     const Index size = std::min(kPiece, count - first);
-    correlation_.evaluate({&rule[first], count, size, 2}, place, values);
+    kernel_.evaluate({&rule[first], count, size, 2}, place, values);
     sum += kernels().dot(values, &rule[2 * count + first], size);
   }
   return sum;

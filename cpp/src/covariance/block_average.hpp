@@ -1,15 +1,14 @@
 #pragma once
 
-#include "covariance/correlation.hpp"
+#include "covariance/kernel.hpp"
 #include "covariance/model.hpp"
 
 namespace resampcore::core {
 
-// A correlation function averaged over a block.
+// A kernel averaged over a block.
 class BlockAverage {
  public:
-  BlockAverage(const BlockRules& rules, const Correlation& correlation)
-      : rules_(rules), correlation_(correlation) {}
+  BlockAverage(const BlockRules& rules, const Kernel& kernel) : rules_(rules), kernel_(kernel) {}
 
   double with(const double* place) const;
   double with_itself() const;
@@ -18,7 +17,7 @@ class BlockAverage {
   double integrate(PlanarRule rule, const double* place) const;
 
   const BlockRules& rules_;
-  const Correlation& correlation_;
+  const Kernel& kernel_;
 };
 
 }  // namespace resampcore::core

@@ -70,8 +70,11 @@ struct Family {
   // The correlation as a function of distance. `evaluations` is about how many distances will
   // follow, which decides whether a table pays.
   std::function<Profile(Column shapes, Index evaluations)> profile{};
-  // In its place, for a family that depends on both components of a lag in the plane. Such a one
-  // takes no anisotropy, and does not nest.
+  // x times the correlation's derivative in x = distance / scale. Without it, a kernel's
+  // derivatives come from differences of the profile.
+  std::function<Profile(Column shapes, Index evaluations)> slope{};
+  // In place of both, for a family that depends on both components of a lag in the plane. Such a
+  // one takes no anisotropy, and does not nest.
   std::function<PlanarCorrelation(double scale, Column shapes)> planar{};
   // The quadrature nodes to a scale that integrate the correlation to about 0.1%.
   std::function<double(Column shapes)> nodes_a_scale = [](Column) { return 6.0; };
@@ -85,12 +88,12 @@ struct Family {
 const std::vector<std::shared_ptr<const Family>>& families();
 std::shared_ptr<const Family> family_named(const std::string& name);
 
-// For a family without shapes whose correlation at x = distance / scale needs no vector kernel.
+// For a family without shapes whose function of x = distance / scale needs no vector loop.
 template <class Function>
-auto profile_of(Function correlation) {
-  return [correlation](Column, Index) -> Profile {
-    return [correlation](const double* distance, Index count, double rate, double* out) {
-      for (Index i = 0; i < count; ++i) out[i] = correlation(distance[i] * rate);
+auto profile_of(Function function) {
+  return [function](Column, Index) -> Profile {
+    return [function](const double* distance, Index count, double rate, double* out) {
+      for (Index i = 0; i < count; ++i) out[i] = function(distance[i] * rate);
     };
   };
 }

@@ -1,6 +1,7 @@
 #include "covariance/model.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "base/notes.hpp"
 
@@ -32,19 +33,34 @@ bool is_radial(const CovarianceSpec& model) {
 }
 
 bool is_isotropic(const CovarianceSpec& model) {
-  const auto is_round = [](const StructureSpec& structure) {
-    return structure.anisotropy.ratio == 1 && structure.anisotropy.vertical_ratio == 1;
-  };
-  return is_radial(model) && std::ranges::all_of(model.structures, is_round);
+  return is_radial(model) && std::ranges::all_of(model.structures, &StructureSpec::is_round);
 }
 
-void check_dimension(const CovarianceSpec& model, int dimension) {
+void check_dimension(const CovarianceSpec& model, std::size_t dimension) {
   for (const StructureSpec& structure : model.structures) {
+    if (!structure.is_round() && dimension > 3) {
+      throw InputError(text("an anisotropy has up to three axes, but the data have ", dimension));
+    }
     if (structure.family->is_radial() || dimension == 2) continue;
     throw InputError(text("the ", structure.family->name,
                           " covariance needs two coordinates, but the data have ", dimension,
                           "; use an isotropic one, such as the exponential"));
   }
+}
+
+double given_partial_sill(const CovarianceSpec& model) {
+  double total = 0;
+  for (const StructureSpec& structure : model.structures)
+    total += structure.partial_sill.value_or(0);
+  return total;
+}
+
+std::optional<double> given_variance(const CovarianceSpec& model) {
+  const auto has_sill = [](const StructureSpec& structure) {
+    return structure.partial_sill.has_value();
+  };
+  if (!model.nugget || !std::ranges::all_of(model.structures, has_sill)) return std::nullopt;
+  return given_partial_sill(model) + *model.nugget;
 }
 
 std::size_t count_free(const CovarianceSpec& model) {
@@ -63,6 +79,37 @@ CovarianceParameters completed(const CovarianceSpec& model, CovarianceParameters
   for_parameters(model, estimates,
                  [](const auto& given, double& value) { value = given.value_or(value); });
   return estimates;
+}
+
+std::array<double, 9> stretch(const Anisotropy& anisotropy) {
+  constexpr double kDegree = std::numbers::pi / 180;
+  const double east = std::sin(anisotropy.azimuth * kDegree);
+  const double north = std::cos(anisotropy.azimuth * kDegree);
+  const double rise = -std::sin(anisotropy.dip * kDegree), run = std::cos(anisotropy.dip * kDegree);
+  const double sine = std::sin(anisotropy.tilt * kDegree);
+  const double cosine = std::cos(anisotropy.tilt * kDegree);
+  const double major[] = {run * east, run * north, rise}, left[] = {-north, east, 0},
+               up[] = {-rise * east, -rise * north, run};
+  std::array<double, 9> rows;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    rows[axis] = major[axis];
+    rows[3 + axis] = (cosine * left[axis] + sine * up[axis]) / anisotropy.ratio;
+    rows[6 + axis] = (cosine * up[axis] - sine * left[axis]) / anisotropy.vertical_ratio;
+  }
+  return rows;
+}
+
+Numbers stretched(Table points, const AnisotropySpec& anisotropy) {
+  const auto& [azimuth, ratio, dip, tilt, vertical_ratio] = anisotropy;
+  const std::size_t axes = points.columns();
+  if (axes != 2 && axes != 3) return {points.begin(), points.end()};
+  // A ratio says nothing until its direction is known.
+  const double known_ratio = azimuth && dip && tilt ? ratio.value_or(1) : 1;
+  const std::array<double, 9> matrix = stretch({azimuth.value_or(0), known_ratio, dip.value_or(0),
+                                                tilt.value_or(0), vertical_ratio.value_or(1)});
+  return tabulate(points.size(), [&](std::size_t entry) {
+    return dot(points.row(entry / axes), Column(matrix).subspan(3 * (entry % axes), axes));
+  });
 }
 
 }  // namespace resampcore::core

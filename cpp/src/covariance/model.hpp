@@ -33,6 +33,7 @@ struct StructureSpec {
   bool has_given_shapes() const {
     return std::ranges::all_of(shapes, [](const auto& shape) { return shape.has_value(); });
   }
+  bool is_round() const { return anisotropy.ratio == 1 && anisotropy.vertical_ratio == 1; }
   bool operator==(const StructureSpec&) const = default;
 };
 
@@ -60,6 +61,12 @@ struct CovarianceParameters {
   }
 };
 
+inline CovarianceParameters with_variances_times(CovarianceParameters parameters, double factor) {
+  for (Structure& structure : parameters.structures) structure.partial_sill *= factor;
+  parameters.nugget *= factor;
+  return parameters;
+}
+
 enum class Bound { none, lower, upper };
 
 struct CovarianceEstimate {
@@ -85,8 +92,12 @@ bool is_radial(const CovarianceSpec& model);
 // Whether the correlation is a function of distance alone, at any values of its free parameters.
 bool is_isotropic(const CovarianceSpec& model);
 // Throws unless the model holds for points of so many coordinates.
-void check_dimension(const CovarianceSpec& model, int dimension);
+void check_dimension(const CovarianceSpec& model, std::size_t dimension);
 
+// The sum of those that are given.
+double given_partial_sill(const CovarianceSpec& model);
+// The sills and the nugget together, if all are given.
+std::optional<double> given_variance(const CovarianceSpec& model);
 // The parameters that are left to estimate.
 std::size_t count_free(const CovarianceSpec& model);
 // Whether the estimates leave no spatially correlated part.
@@ -97,9 +108,8 @@ CovarianceParameters completed(const CovarianceSpec& model, CovarianceParameters
 // The row-major matrix that turns the ellipsoid into a sphere, and keeps its major axis's length.
 std::array<double, 9> stretch(const Anisotropy& anisotropy);
 
-// Of the field without its nugget, at lags: all their dx, then all their dy, then all their dz.
-std::vector<double> correlations(const CovarianceSpec& model,
-                                 const CovarianceParameters& parameters, int dimension,
-                                 std::span<const double> lags);
+// The points times that matrix, as far as the anisotropy is given. Only points in the plane or in
+// space change.
+Numbers stretched(Table points, const AnisotropySpec& anisotropy);
 
 }  // namespace resampcore::core

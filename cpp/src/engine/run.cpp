@@ -60,9 +60,9 @@ TaskScope::~TaskScope() {
   flush_to_zero(flushed_);
 }
 
-class Job {
+class TaskGroup {
  public:
-  Job(Monitor& monitor, double from, double to, Index count)
+  TaskGroup(Monitor& monitor, double from, double to, Index count)
       : monitor_(monitor), from_(from), to_(to), count_(count) {}
 
   // Never throws, because no exception may leave an OpenMP region.
@@ -193,7 +193,7 @@ void Run::for_each(Index count, const std::function<void(Index)>& task) const {
     }
     return;
   }
-  Job job(*monitor_, from_, to_, count);
+  TaskGroup job(*monitor_, from_, to_, count);
 #ifdef _OPENMP
   if (const auto threads = static_cast<int>(std::min<Index>({workers_, count, kMostThreads}));
       threads > 1) {

@@ -79,7 +79,7 @@ void checkpoint();
 class TaskScope {
  public:
   struct Membership {
-    class Job* job;
+    class TaskGroup* job;
     bool leader;  // the thread that called for_each
   };
   // By default no task: a caller's own code then keeps its subnormals, and is never unwound.

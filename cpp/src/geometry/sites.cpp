@@ -5,8 +5,21 @@
 #include <numeric>
 
 #include "kernels/kernels.hpp"
+#include "resampcore/errors.hpp"
 
 namespace resampcore::core {
+
+NeighbourTable checked_neighbours(std::span<const int> rows, Index count, Index known) {
+  if (rows.empty()) return NeighbourTable(0, count);
+  bool sound = count > 0 && std::ssize(rows) % count == 0;
+  const Index width = sound ? std::ssize(rows) / count : 0;
+  for (Index i = 0; sound && i < std::ssize(rows); ++i) {
+    sound = rows[i] >= -1 && rows[i] < known + count &&
+            (rows[i] < 0 || i == 0 || rows[i - 1] >= 0 || i % width == 0);
+  }
+  if (!sound) throw InputError("each point needs a row of its neighbours, padded with -1");
+  return Eigen::Map<const NeighbourTable>(rows.data(), width, count);
+}
 
 Sites::Sites(Matrix coordinates) : coordinates_(std::move(coordinates)), nearest_(size()) {
   const Index n = size();
@@ -42,7 +55,8 @@ Sites::Sites(Matrix coordinates, const NeighbourTable& neighbours)
   Vector from_site(n);
   Index farthest = 0;
   for (int sweep = 0; sweep < 3; ++sweep) {
-    distances_to(farthest, coordinates_.data(), n, n, from_site.data());
+    const Vector start = coordinates_.row(farthest);
+    kernels().distances(coordinates_.data(), n, n, start.size(), start.data(), from_site.data());
     if (from_site.maxCoeff(&farthest) == 0) return;
   }
   diameter_ = from_site[farthest];
@@ -72,6 +86,7 @@ Sites::Sites(const Sites& survey, std::span<const int> chosen)
 
 void Sites::measure_pairs() {
   const Index n = size();
+  by_site_ = coordinates_.transpose();
   pairs_.resize(n * (n - 1) / 2);
   for (Index j = 0; j + 1 < n; ++j) {
     if (j % 256 == 255) checkpoint();
@@ -111,15 +126,9 @@ std::vector<Index> Sites::at(const Matrix& points, Index row) const {
   return found;
 }
 
-std::array<double, 3> Sites::place(Index site) const {
-  std::array<double, 3> out{};
-  for (Index axis = 0; axis < coordinates_.cols(); ++axis) out[axis] = coordinates_(site, axis);
-  return out;
-}
-
 void Sites::distances_to(Index site, const double* points, Index stride, Index count,
                          double* out) const {
-  kernels().distances(points, stride, count, coordinates_.cols(), place(site).data(), out);
+  kernels().distances(points, stride, count, coordinates_.cols(), place(site), out);
 }
 
 }  // namespace resampcore::core

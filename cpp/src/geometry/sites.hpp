@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "linalg/dense.hpp"
@@ -9,6 +8,9 @@ namespace resampcore::core {
 
 // A column for each point: the numbers of its neighbours, nearest first, and then -1.
 using NeighbourTable = Eigen::MatrixXi;
+
+// For `count` points, which follow `known` ones that have no neighbours of their own.
+NeighbourTable checked_neighbours(std::span<const int> rows, Index count, Index known);
 
 // Sample locations, with the distances between them.
 class Sites {
@@ -22,7 +24,8 @@ class Sites {
 
   Index size() const { return coordinates_.rows(); }
   const Matrix& coordinates() const { return coordinates_; }
-  std::array<double, 3> place(Index site) const;
+  // One site's coordinates, side by side. Not for sites with a table of neighbours.
+  const double* place(Index site) const { return by_site_.col(site).data(); }
   // The distances from site j to the sites j + 1, ..., size() - 1.
   const double* distances_after(Index j) const {
     return pairs_.data() + j * (2 * size() - j - 1) / 2;
@@ -45,7 +48,7 @@ class Sites {
   void summarise(std::vector<double> gaps);
   void distances_to(Index site, const double* points, Index stride, Index count, double* out) const;
 
-  Matrix coordinates_;
+  Matrix coordinates_, by_site_;
   Vector pairs_;
   std::vector<Index> nearest_, by_first_axis_;
   double diameter_ = 1, spacing_ = 1, closest_ = 1;  // placeholders if all sites coincide

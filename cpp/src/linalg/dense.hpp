@@ -21,6 +21,12 @@ inline Eigen::Map<const RowMajorMatrix> as_rows(std::span<const double> data, In
   return {data.data(), rows, columns};
 }
 
+// In the order in which they are stored.
+template <class Dense>
+std::span<const double> entries(const Dense& dense) {
+  return {dense.data(), static_cast<std::size_t>(dense.size())};
+}
+
 template <class Dense>
 Dense rows_at(const Dense& matrix, std::span<const int> rows) {
   Dense out(std::ssize(rows), matrix.cols());

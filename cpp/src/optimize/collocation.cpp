@@ -3,21 +3,37 @@
 #include "linalg/factor.hpp"
 
 namespace resampcore::core {
+namespace {
 
-std::vector<int> free_axes(const Place& extent) {
+int next_prime(int number) {
+  const auto is_prime = [](int candidate) {
+    for (int divisor = 2; divisor * divisor <= candidate; ++divisor) {
+      if (candidate % divisor == 0) return false;
+    }
+    return true;
+  };
+  do ++number;
+  while (!is_prime(number));
+  return number;
+}
+
+}  // namespace
+
+std::vector<int> free_axes(const ParameterPoint& extent) {
   std::vector<int> axes;
-  for (int axis = 0; axis < kMostAxes; ++axis) {
+  for (int axis = 0; axis < std::ssize(extent); ++axis) {
     if (extent[axis] > 0) axes.push_back(axis);
   }
   return axes;
 }
 
-Place halton(Index index) {
-  constexpr int kPrimes[kMostAxes] = {2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53};
-  Place x;
-  for (int axis = 0; axis < kMostAxes; ++axis) {
+ParameterPoint halton(Index index, std::size_t axes) {
+  ParameterPoint x(axes);
+  int base = 1;
+  for (std::size_t axis = 0; axis < axes; ++axis) {
+    base = next_prime(base);
     // Multiplying the digits keeps the first points of large bases off the diagonal.
-    const int base = kPrimes[axis], scramble = std::max(1, base * 38 / 100);
+    const int scramble = std::max(1, base * 38 / 100);
     double weight = 1;
     for (Index rest = index + 1; rest > 0; rest /= base) {
       x[axis] += (weight /= base) * static_cast<double>(rest * scramble % base);
@@ -26,14 +42,15 @@ Place halton(Index index) {
   return x;
 }
 
-Index Collocation::terms(const Place& extent, int degree) {
+Index Collocation::terms(const ParameterPoint& extent, int degree) {
   const Index variables = std::ssize(free_axes(extent));
   Index count = 1;
   for (int d = 1; d <= degree; ++d) count = count * (variables + d) / d;
   return count;
 }
 
-Collocation::Collocation(std::span<const Place> cloud, const Place& extent, int degree)
+Collocation::Collocation(std::span<const ParameterPoint> cloud, const ParameterPoint& extent,
+                         int degree)
     : axes_(free_axes(extent)), monomials_{{0, 0}} {
   for (Index first = 0; degree > 0; --degree) {
     const Index end = std::ssize(monomials_);
@@ -47,7 +64,7 @@ Collocation::Collocation(std::span<const Place> cloud, const Place& extent, int 
   choose_nodes(cloud);
 }
 
-void Collocation::standardise(std::span<const Place> cloud) {
+void Collocation::standardise(std::span<const ParameterPoint> cloud) {
   constexpr double kDeviations = 2.5;  // to a unit, which keeps the monomials of like size
   Matrix points = Matrix::NullaryExpr(std::ssize(axes_), std::ssize(cloud),
                                       [&](Index k, Index i) { return cloud[i][axes_[k]]; });
@@ -59,7 +76,7 @@ void Collocation::standardise(std::span<const Place> cloud) {
   cholesky(spread_);
 }
 
-Vector Collocation::monomials(const Place& x) const {
+Vector Collocation::monomials(const ParameterPoint& x) const {
   Vector standard(centre_.size()), out(std::ssize(monomials_));
   for (Index k = 0; k < standard.size(); ++k) standard[k] = x[axes_[k]] - centre_[k];
   forward_substitute(spread_, standard);
@@ -71,7 +88,7 @@ Vector Collocation::monomials(const Place& x) const {
 }
 
 // Gram-Schmidt with pivoting: the nodes' monomials are the columns of Q R.
-void Collocation::choose_nodes(std::span<const Place> cloud) {
+void Collocation::choose_nodes(std::span<const ParameterPoint> cloud) {
   const Index size = std::ssize(monomials_);
   Matrix rest(size, std::ssize(cloud)), q(size, size), r = Matrix::Zero(size, size);
   for (Index i = 0; i < rest.cols(); ++i) rest.col(i) = monomials(cloud[i]);

@@ -1,8 +1,8 @@
 #pragma once
 
-// Polynomial interpolation over a cloud of places, in more axes than a lattice could span. The
-// nodes are those places of the cloud that greedily maximise the Vandermonde determinant
-// (Sommariva and Vianello 2009), so that no place of the cloud needs large weights.
+// Polynomial interpolation over a cloud of points, in more axes than a lattice could span. The
+// nodes are those points of the cloud that greedily maximise the Vandermonde determinant
+// (Sommariva and Vianello 2009), so that no point of the cloud needs large weights.
 
 #include <vector>
 
@@ -12,27 +12,27 @@
 namespace resampcore::core {
 
 // The axes along which a box has any extent.
-std::vector<int> free_axes(const Place& extent);
+std::vector<int> free_axes(const ParameterPoint& extent);
 
 // Point `index` of Halton's sequence, which fills the unit cube evenly.
-Place halton(Index index);
+ParameterPoint halton(Index index, std::size_t axes);
 
 class Collocation {
  public:
   // The number of monomials up to a total degree: the most nodes that it can need.
-  static Index terms(const Place& extent, int degree);
+  static Index terms(const ParameterPoint& extent, int degree);
 
-  Collocation(std::span<const Place> cloud, const Place& extent, int degree);
+  Collocation(std::span<const ParameterPoint> cloud, const ParameterPoint& extent, int degree);
 
-  const std::vector<Place>& nodes() const { return nodes_; }
+  const std::vector<ParameterPoint>& nodes() const { return nodes_; }
   // The interpolant at x is weights(x) . values, which is monomials(x) . coefficients(values).
-  Vector weights(const Place& x) const { return to_weights_ * monomials(x); }
-  Vector monomials(const Place& x) const;
+  Vector weights(const ParameterPoint& x) const { return to_weights_ * monomials(x); }
+  Vector monomials(const ParameterPoint& x) const;
   Vector coefficients(const Vector& values) const { return to_weights_.transpose() * values; }
 
  private:
-  void standardise(std::span<const Place> cloud);
-  void choose_nodes(std::span<const Place> cloud);
+  void standardise(std::span<const ParameterPoint> cloud);
+  void choose_nodes(std::span<const ParameterPoint> cloud);
 
   struct Monomial {
     Index parent, variable;  // it is their product
@@ -41,7 +41,7 @@ class Collocation {
   std::vector<Monomial> monomials_;
   Vector centre_;
   Matrix spread_;  // the Cholesky factor of the cloud's covariance
-  std::vector<Place> nodes_;
+  std::vector<ParameterPoint> nodes_;
   Matrix to_weights_;
 };
 

@@ -16,42 +16,45 @@ constexpr double kLogisticScale = 0.66;
 
 class Sampler {
  public:
-  Sampler(const Objective& deviance, const Place& extent) : deviance_(deviance), extent_(extent) {}
+  Sampler(const Objective& deviance, const ParameterPoint& extent)
+      : deviance_(deviance), extent_(extent) {}
 
   void add_round(const Ellipsoid& ellipsoid, Index count, const Run& run) {
-    const Index first = std::ssize(places_), before = drawn_;
+    const Index first = std::ssize(points_), before = drawn_;
     // A draw outside the box has no weight, and costs no evaluation.
-    while (std::ssize(places_) < first + count && drawn_ < before + 1000 * count) {
-      const Place unit = halton(drawn_++);
-      const Place x = ellipsoid.at(Vector::NullaryExpr(std::ssize(ellipsoid.axes), [&](Index k) {
-        return kLogisticScale * std::log(unit[k] / (1 - unit[k]));
-      }));
+    while (std::ssize(points_) < first + count && drawn_ < before + 1000 * count) {
+      const ParameterPoint unit = halton(drawn_++, ellipsoid.axes.size());
+      const ParameterPoint x =
+          ellipsoid.at(Vector::NullaryExpr(std::ssize(ellipsoid.axes), [&](Index k) {
+            return kLogisticScale * std::log(unit[k] / (1 - unit[k]));
+          }));
       const auto is_inside = [&](int axis) { return x[axis] >= 0 && x[axis] <= extent_[axis]; };
-      if (std::ranges::all_of(ellipsoid.axes, is_inside)) places_.push_back(x);
+      if (std::ranges::all_of(ellipsoid.axes, is_inside)) points_.push_back(x);
     }
     rounds_.push_back({ellipsoid, static_cast<double>(drawn_ - before)});
-    deviances_.resize(places_.size());
-    run.for_each(std::ssize(places_) - first,
-                 [&](Index i) { deviances_[first + i] = deviance_(places_[first + i]); });
+    deviances_.resize(points_.size());
+    run.for_each(std::ssize(points_) - first,
+                 [&](Index i) { deviances_[first + i] = deviance_(points_[first + i]); });
   }
 
-  // They sum to one, or are NaN if no place has any density.
+  // They sum to one, or are NaN if no point has any density.
   Vector weights() const {
-    Eigen::ArrayXd logs(places_.size());
+    Eigen::ArrayXd logs(points_.size());
     for (Index i = 0; i < logs.size(); ++i) {
-      logs[i] = -deviances_[i] / 2 - std::log(proposed_density(places_[i]));
+      logs[i] = -deviances_[i] / 2 - std::log(proposed_density(points_[i]));
     }
     if (logs.size() > 0) logs = (logs - logs.maxCoeff()).exp();
     return logs / logs.sum();
   }
 
-  // The weighted places' own, drawn toward the last one as far as few of them carry the weight.
+  // The ellipsoid of the weighted points. The fewer of them carry the weight, the closer it stays
+  // to the last one.
   Ellipsoid matched() const {
     const Ellipsoid& last = rounds_.back().ellipsoid;
     const Vector weight = weights();
     const Index q = std::ssize(last.axes);
     Matrix offsets(q, weight.size());
-    for (Index i = 0; i < weight.size(); ++i) offsets.col(i) = last.standardised(places_[i]);
+    for (Index i = 0; i < weight.size(); ++i) offsets.col(i) = last.standardised(points_[i]);
     const Vector mean = offsets * weight;
     offsets = (offsets.colwise() - mean) * weight.cwiseSqrt().asDiagonal();
     const double trust = 1 / (1 + 2 * static_cast<double>(q) * weight.squaredNorm());
@@ -64,14 +67,14 @@ class Sampler {
     return cholesky(next.factor) ? next : last;
   }
 
-  // Systematic resampling, along a path that keeps like places together.
-  std::vector<Place> resampled(Index count, const Place& fallback) const {
+  // Systematic resampling, along a path that keeps like points together.
+  std::vector<ParameterPoint> resampled(Index count, const ParameterPoint& fallback) const {
     const Vector weight = weights();
-    std::vector<Place> chosen;
+    std::vector<ParameterPoint> chosen;
     double reached = 0.5;
     for (const Index i : path()) {
       reached += weight[i] * static_cast<double>(count);
-      while (static_cast<double>(chosen.size() + 1) <= reached) chosen.push_back(places_[i]);
+      while (static_cast<double>(chosen.size() + 1) <= reached) chosen.push_back(points_[i]);
     }
     chosen.resize(count, fallback);
     return chosen;
@@ -86,19 +89,19 @@ class Sampler {
   // Up and down the second free axis, in strips of the first.
   std::vector<Index> path() const {
     const std::vector<int>& axes = rounds_[0].ellipsoid.axes;
-    std::vector<Index> order(places_.size());
+    std::vector<Index> order(points_.size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {}, [&](Index i) { return places_[i][axes[0]]; });
+    std::ranges::stable_sort(order, {}, [&](Index i) { return points_[i][axes[0]]; });
     if (axes.size() == 1 || order.empty()) return order;
     const Batches strips(std::ssize(order), 2 * std::lround(std::sqrt(order.size())));
     for (Index k = 0; k < strips.size(); ++k) {
       std::ranges::stable_sort(std::span(order).subspan(strips[k].first, strips[k].count), {},
-                               [&](Index i) { return (k % 2 ? -1 : 1) * places_[i][axes[1]]; });
+                               [&](Index i) { return (k % 2 ? -1 : 1) * points_[i][axes[1]]; });
     }
     return order;
   }
 
-  double proposed_density(const Place& x) const {
+  double proposed_density(const ParameterPoint& x) const {
     double total = 0;
     for (const auto& [ellipsoid, draws] : rounds_) {
       const Eigen::ArrayXd odds = (-ellipsoid.standardised(x).array().abs() / kLogisticScale).exp();
@@ -108,23 +111,24 @@ class Sampler {
   }
 
   const Objective& deviance_;
-  const Place& extent_;
+  const ParameterPoint& extent_;
   Index drawn_ = 0;
   std::vector<Round> rounds_;
-  std::vector<Place> places_;
+  std::vector<ParameterPoint> points_;
   std::vector<double> deviances_;
 };
 
 }  // namespace
 
-Ellipsoid Ellipsoid::of_curvature(const Place& centre, const std::array<Place, kMostAxes>& bend,
-                                  const Place& extent, double widest_deviation) {
+Ellipsoid Ellipsoid::of_curvature(const ParameterPoint& centre,
+                                  const std::vector<ParameterPoint>& bend,
+                                  const ParameterPoint& extent, double widest_deviation) {
   Ellipsoid out{centre, free_axes(extent), {}};
   const Index q = std::ssize(out.axes);
   const auto factorises = [&](double added) {
     out.factor = Matrix::NullaryExpr(q, q, [&](Index i, Index j) {
-      const double own = bend[out.axes[i]][out.axes[j]] / 2;
-      return (std::isfinite(own) ? own : 0) + (i == j ? added : 0);
+      const double entry = bend[out.axes[i]][out.axes[j]] / 2;
+      return (std::isfinite(entry) ? entry : 0) + (i == j ? added : 0);
     });
     return cholesky(out.factor);
   };
@@ -134,14 +138,14 @@ Ellipsoid Ellipsoid::of_curvature(const Place& centre, const std::array<Place, k
   return out;
 }
 
-Place Ellipsoid::at(Vector standard) const {
+ParameterPoint Ellipsoid::at(Vector standard) const {
   back_substitute(factor, standard);
-  Place x = centre;
+  ParameterPoint x = centre;
   for (Index k = 0; k < standard.size(); ++k) x[axes[k]] += standard[k];
   return x;
 }
 
-Vector Ellipsoid::standardised(const Place& x) const {
+Vector Ellipsoid::standardised(const ParameterPoint& x) const {
   Vector out = Vector::Zero(factor.rows());
   for (Index j = 0; j < out.size(); ++j) {
     for (Index i = j; i < out.size(); ++i) out[j] += factor(i, j) * (x[axes[i]] - centre[axes[i]]);
@@ -149,23 +153,25 @@ Vector Ellipsoid::standardised(const Place& x) const {
   return out;
 }
 
-std::vector<Place> sample_places(const Objective& deviance, const Place& start, const Place& extent,
-                                 Index evaluations, Index count, const Run& run) {
-  if (extent == Place{}) return {static_cast<std::size_t>(count), start};
+std::vector<ParameterPoint> sample_points(const Objective& deviance, const ParameterPoint& start,
+                                          const ParameterPoint& extent, Index evaluations,
+                                          Index count, const Run& run) {
+  if (free_axes(extent).empty()) return std::vector(count, start);
   constexpr double kWidestDeviation = 5;
   Ellipsoid proposal;
   run.part(0, 0.2).serial([&] {
     // On a face the deviance may be too flat to lead to the mode.
-    Place inside = start;
+    ParameterPoint inside = start;
     for (const int axis : free_axes(extent)) {
       const double margin = std::min(extent[axis] / 2, 2.);
       inside[axis] = std::clamp(start[axis], margin, extent[axis] - margin);
     }
-    const Place mode = minimize_place(deviance, inside, {}, extent, 0.3).x;
+    const ParameterPoint mode =
+        minimize(deviance, inside, ParameterPoint(extent.size()), extent, 0.3).x;
     proposal =
         Ellipsoid::of_curvature(mode, curvature(deviance, mode, extent), extent, kWidestDeviation);
   });
-  const Place mode = proposal.centre;
+  const ParameterPoint mode = proposal.centre;
   Sampler sampler(deviance, extent);
   for (int round = 0; round < kRounds; ++round) {
     if (round > 0) run.part(0, 0).serial([&] { proposal = sampler.matched(); });

@@ -12,8 +12,24 @@ constexpr double kLongestStep = 1.5;
 constexpr double kNegligibleGain = 1e-11;
 constexpr int kMostIterations = 60, kMostBacktracks = 8;
 
+// The lattice's searches are many and short, so their points stay off the heap.
+template <class Entry>
+std::array<Entry, kAxes> one_per_axis(const Point&, const Entry& entry) {
+  std::array<Entry, kAxes> entries;
+  entries.fill(entry);
+  return entries;
+}
+template <class Entry>
+std::vector<Entry> one_per_axis(const ParameterPoint& x, const Entry& entry) {
+  return std::vector<Entry>(x.size(), entry);
+}
+template <class Entry, class X>
+using PerAxis = decltype(one_per_axis(X(), Entry()));
+
 template <class X>
-constexpr int kSize = static_cast<int>(sizeof(X) / sizeof(double));
+int axes_of(const X& x) {
+  return static_cast<int>(x.size());
+}
 
 template <class X>
 struct Box {
@@ -25,16 +41,21 @@ struct Box {
 
 template <class X>
 struct Quadratic {
-  X gradient{};
-  std::array<X, kSize<X>> hessian{};
-  std::array<bool, kSize<X>> moving{};  // the axes that neither are fixed nor press against a face
+  explicit Quadratic(const X& x)
+      : gradient(one_per_axis(x, 0.0)),
+        hessian(one_per_axis(x, gradient)),
+        moving(one_per_axis(x, false)) {}
+
+  X gradient;
+  PerAxis<X, X> hessian;
+  PerAxis<bool, X> moving;  // the axes that neither are fixed nor press against a face
 
   double change(const X& step) const {
     double total = 0;
-    for (int i = 0; i < kSize<X>; ++i) {
+    for (int i = 0; i < axes_of(step); ++i) {
       if (step[i] == 0) continue;
       total += gradient[i] * step[i];
-      for (int j = 0; j < kSize<X>; ++j) total += 0.5 * step[i] * hessian[i][j] * step[j];
+      for (int j = 0; j < axes_of(step); ++j) total += 0.5 * step[i] * hessian[i][j] * step[j];
     }
     return total;
   }
@@ -49,9 +70,9 @@ X moved(X x, int axis, double by) {
 template <class X>
 Quadratic<X> differentiate(const std::function<double(const X&)>& f, const MinimumAt<X>& at,
                            const Box<X>& box, bool at_faces_too = false) {
-  Quadratic<X> model;
-  X offset{}, beside{};
-  for (int i = 0; i < kSize<X>; ++i) {
+  Quadratic<X> model(at.x);
+  X offset = model.gradient, beside = offset;
+  for (int i = 0; i < axes_of(at.x); ++i) {
     if (box.lower[i] == box.upper[i]) continue;
     const double h = offset[i] = at.x[i] + kDifference <= box.upper[i] ? kDifference : -kDifference;
     beside[i] = f(moved(at.x, i, h));
@@ -85,21 +106,21 @@ double length(const X& step) {
 template <class X>
 bool solve_damped(const Quadratic<X>& model, double damping, X& step) {
   auto a = model.hessian;
-  for (int i = 0; i < kSize<X>; ++i) step[i] = model.moving[i] ? -model.gradient[i] : 0;
-  for (int i = 0; i < kSize<X>; ++i) {
+  for (int i = 0; i < axes_of(step); ++i) step[i] = model.moving[i] ? -model.gradient[i] : 0;
+  for (int i = 0; i < axes_of(step); ++i) {
     if (!model.moving[i]) continue;
     a[i][i] += damping;
     if (!(a[i][i] > 0)) return false;
-    for (int j = i + 1; j < kSize<X>; ++j) {
+    for (int j = i + 1; j < axes_of(step); ++j) {
       if (!model.moving[j]) continue;
       const double ratio = a[j][i] / a[i][i];
-      for (int k = i + 1; k < kSize<X>; ++k) a[j][k] -= ratio * a[i][k];
+      for (int k = i + 1; k < axes_of(step); ++k) a[j][k] -= ratio * a[i][k];
       step[j] -= ratio * step[i];
     }
   }
-  for (int i = kSize<X> - 1; i >= 0; --i) {
+  for (int i = axes_of(step) - 1; i >= 0; --i) {
     if (!model.moving[i]) continue;
-    for (int j = i + 1; j < kSize<X>; ++j) step[i] -= a[i][j] * step[j];
+    for (int j = i + 1; j < axes_of(step); ++j) step[i] -= a[i][j] * step[j];
     step[i] /= a[i][i];
   }
   return true;
@@ -110,17 +131,17 @@ template <class X>
 X descent_step(Quadratic<X> model, const X& x, const Box<X>& box, double radius) {
   for (;;) {
     double steepest = 0;
-    for (int i = 0; i < kSize<X>; ++i) {
+    for (int i = 0; i < axes_of(x); ++i) {
       if (model.moving[i]) steepest = std::max(steepest, std::abs(model.gradient[i]));
     }
-    X step{};
+    X step = one_per_axis(x, 0.0);
     if (steepest < kNegligibleGain) return step;
     double damping = 0;
     while (!solve_damped(model, damping, step) || length(step) > radius) {
       damping = damping > 0 ? 2 * damping : steepest / radius / 256;
     }
     bool blocked = false;
-    for (int i = 0; i < kSize<X>; ++i) {
+    for (int i = 0; i < axes_of(x); ++i) {
       if (step[i] != 0 && box.blocks(x, i, step[i])) {
         model.moving[i] = false;
         blocked = true;
@@ -136,9 +157,9 @@ X advance(const X& x, const X& step, const Box<X>& box) {
   const auto face = [&](int i) { return step[i] < 0 ? box.lower[i] : box.upper[i]; };
   const auto room = [&](int i) { return step[i] != 0 ? (face(i) - x[i]) / step[i] : 2; };
   double share = 1;
-  for (int i = 0; i < kSize<X>; ++i) share = std::min(share, room(i));
-  X end;
-  for (int i = 0; i < kSize<X>; ++i) {
+  for (int i = 0; i < axes_of(x); ++i) share = std::min(share, room(i));
+  X end = x;
+  for (int i = 0; i < axes_of(x); ++i) {
     end[i] =
         room(i) <= share ? face(i) : std::clamp(x[i] + share * step[i], box.lower[i], box.upper[i]);
   }
@@ -147,7 +168,7 @@ X advance(const X& x, const X& step, const Box<X>& box) {
 
 template <class X>
 X minus(X a, const X& b) {
-  for (int i = 0; i < kSize<X>; ++i) a[i] -= b[i];
+  for (int i = 0; i < axes_of(a); ++i) a[i] -= b[i];
   return a;
 }
 
@@ -179,34 +200,39 @@ MinimumAt<X> newton(const std::function<double(const X&)>& function, const X& st
 }
 
 // With all second derivatives, for when an axis leaves its face.
-Quadratic<Place> differentiate_fully(const Objective& function, const MinimumAt<Place>& at,
-                                     const Box<Place>& box) {
-  Quadratic<Place> model = differentiate(function, at, box, true);
-  for (int i = 0; i < kMostAxes; ++i) model.moving[i] &= !box.blocks(at.x, i, -model.gradient[i]);
+Quadratic<ParameterPoint> differentiate_fully(const Objective& function,
+                                              const MinimumAt<ParameterPoint>& at,
+                                              const Box<ParameterPoint>& box) {
+  Quadratic<ParameterPoint> model = differentiate(function, at, box, true);
+  for (int i = 0; i < axes_of(at.x); ++i) {
+    if (box.blocks(at.x, i, -model.gradient[i])) model.moving[i] = false;
+  }
   return model;
 }
 
 // The gradient after a step, from one-sided differences, and the symmetric rank-one update.
-void update(Quadratic<Place>& model, const Objective& function, const MinimumAt<Place>& at,
-            const Place& step, const Box<Place>& box) {
+void update(Quadratic<ParameterPoint>& model, const Objective& function,
+            const MinimumAt<ParameterPoint>& at, const ParameterPoint& step,
+            const Box<ParameterPoint>& box) {
   constexpr double kShort = kDifference / 4;
-  Place surprise;
+  ParameterPoint surprise(step.size());
   double along = 0, size = 0;
-  for (int i = 0; i < kMostAxes; ++i) {
+  for (int i = 0; i < axes_of(at.x); ++i) {
     if (box.upper[i] == 0) continue;
     const double h = at.x[i] + kShort <= box.upper[i] ? kShort : -kShort;
     const double slope = (function(moved(at.x, i, h)) - at.value) / h - h / 2 * model.hessian[i][i];
     model.moving[i] = std::isfinite(slope) && !box.blocks(at.x, i, -slope);
     if (!std::isfinite(slope)) continue;
     surprise[i] = slope - model.gradient[i];
-    for (int j = 0; j < kMostAxes; ++j) surprise[i] -= model.hessian[i][j] * step[j];
+    for (int j = 0; j < axes_of(at.x); ++j) surprise[i] -= model.hessian[i][j] * step[j];
     model.gradient[i] = slope;
     along += surprise[i] * step[i];
     size += std::abs(surprise[i]);
   }
   if (!(std::abs(along) > 0.02 * size * length(step))) return;
-  for (int i = 0; i < kMostAxes; ++i) {
-    for (int j = 0; j < kMostAxes; ++j) model.hessian[i][j] += surprise[i] * surprise[j] / along;
+  for (int i = 0; i < axes_of(at.x); ++i) {
+    for (int j = 0; j < axes_of(at.x); ++j)
+      model.hessian[i][j] += surprise[i] * surprise[j] / along;
   }
 }
 
@@ -217,22 +243,23 @@ Minimum minimize(const std::function<double(const Point&)>& function, const Poin
   return newton<Point>(function, start, {lower, upper}, tolerance);
 }
 
-MinimumAt<Place> minimize_place(const Objective& function, const Place& start, const Place& lower,
-                                const Place& upper, double tolerance) {
-  return newton<Place>(function, start, {lower, upper}, tolerance);
+MinimumAt<ParameterPoint> minimize(const Objective& function, const ParameterPoint& start,
+                                   const ParameterPoint& lower, const ParameterPoint& upper,
+                                   double tolerance) {
+  return newton<ParameterPoint>(function, start, {lower, upper}, tolerance);
 }
 
-Descent descend(const Objective& function, const Objective& function_at_start, const Place& start,
-                const Place& upper, double least_gain) {
+Descent descend(const Objective& function, const Objective& function_at_start,
+                const ParameterPoint& start, const ParameterPoint& upper, double least_gain) {
   constexpr int kStepsOnOneHessian = 6;
-  const Box<Place> box{{}, upper};
+  const Box<ParameterPoint> box{ParameterPoint(upper.size()), upper};
   Descent best{{start, function_at_start(start)}};
   if (!std::isfinite(best.value)) return best;
-  Quadratic<Place> model = differentiate_fully(function_at_start, best, box);
+  Quadratic<ParameterPoint> model = differentiate_fully(function_at_start, best, box);
   double radius = 2 * kLongestStep;
   for (int age = 0, failures = 0; best.steps < 2 * kMostIterations; ++best.steps) {
-    const Place wanted = descent_step(model, best.x, box, radius);
-    const Place end = advance(best.x, wanted, box), step = minus(end, best.x);
+    const ParameterPoint wanted = descent_step(model, best.x, box, radius);
+    const ParameterPoint end = advance(best.x, wanted, box), step = minus(end, best.x);
     const double promised = -model.change(step), hoped = -model.change(wanted);
     // A step that only the radius holds back says nothing of what lies beyond it.
     const bool held_back = length(wanted) > radius / 2 && failures == 0;
@@ -242,7 +269,7 @@ Descent descend(const Objective& function, const Objective& function_at_start, c
     const double value = function(end), gain = best.value - value;
     const bool improved = gain >= 0;
     if (improved) {
-      static_cast<MinimumAt<Place>&>(best) = {end, value};
+      static_cast<MinimumAt<ParameterPoint>&>(best) = {end, value};
       if (gain > promised / 2) radius = std::max(radius, 2 * length(step));
       failures = 0;
     } else {
@@ -259,9 +286,10 @@ Descent descend(const Objective& function, const Objective& function_at_start, c
   return best;
 }
 
-std::array<Place, kMostAxes> curvature(const Objective& function, const Place& x,
-                                       const Place& upper) {
-  return differentiate_fully(function, {x, function(x)}, {{}, upper}).hessian;
+std::vector<ParameterPoint> curvature(const Objective& function, const ParameterPoint& x,
+                                      const ParameterPoint& upper) {
+  return differentiate_fully(function, {x, function(x)}, {ParameterPoint(upper.size()), upper})
+      .hessian;
 }
 
 }  // namespace resampcore::core

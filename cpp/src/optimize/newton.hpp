@@ -4,22 +4,22 @@
 // Axes with lower == upper stay fixed, and a minimum on a face of the box lies exactly on it.
 
 #include <functional>
+#include <vector>
 
 #include "optimize/lattice.hpp"
 
 namespace resampcore::core {
 
-constexpr int kMostAxes = 16;
+// A point of the lattice's axes, and of any number of further ones that no lattice spans.
+using ParameterPoint = std::vector<double>;
 
-// A point of the lattice's axes, and of further ones that no lattice spans.
-struct Place : std::array<double, kMostAxes> {
-  Place() : array{} {}
-  Place(const Point& head) : array{} { std::ranges::copy(head, begin()); }
-  Point head() const { return {(*this)[0], (*this)[1], (*this)[2], (*this)[3]}; }
-};
+inline ParameterPoint parameter_point(const Point& on_lattice) {
+  return {on_lattice.begin(), on_lattice.end()};
+}
+inline Point lattice_part(const ParameterPoint& x) { return {x[0], x[1], x[2], x[3]}; }
 
 // On every axis.
-inline bool within(double distance, const Place& a, const Place& b) {
+inline bool within(double distance, const ParameterPoint& a, const ParameterPoint& b) {
   return std::ranges::equal(a, b, [=](double x, double y) { return std::abs(x - y) < distance; });
 }
 
@@ -29,25 +29,26 @@ struct MinimumAt {
   double value = 0;
 };
 using Minimum = MinimumAt<Point>;
-using Objective = std::function<double(const Place&)>;
+using Objective = std::function<double(const ParameterPoint&)>;
 
 // It stops after a step shorter than `tolerance`, whose own error is far smaller.
 Minimum minimize(const std::function<double(const Point&)>& function, const Point& start,
                  const Point& lower, const Point& upper, double tolerance);
-MinimumAt<Place> minimize_place(const Objective& function, const Place& start, const Place& lower,
-                                const Place& upper, double tolerance);
+MinimumAt<ParameterPoint> minimize(const Objective& function, const ParameterPoint& start,
+                                   const ParameterPoint& lower, const ParameterPoint& upper,
+                                   double tolerance);
 
-struct Descent : MinimumAt<Place> {
+struct Descent : MinimumAt<ParameterPoint> {
   int steps = 0;
 };
 
 // With fewer evaluations: second derivatives are taken at the start, of `function_at_start`, and
 // after that only updated. It stops after a step that promised less than `least_gain`.
-Descent descend(const Objective& function, const Objective& function_at_start, const Place& start,
-                const Place& upper, double least_gain);
+Descent descend(const Objective& function, const Objective& function_at_start,
+                const ParameterPoint& start, const ParameterPoint& upper, double least_gain);
 
 // Second derivatives along the axes of the box from zero to `upper`, also at its faces.
-std::array<Place, kMostAxes> curvature(const Objective& function, const Place& x,
-                                       const Place& upper);
+std::vector<ParameterPoint> curvature(const Objective& function, const ParameterPoint& x,
+                                      const ParameterPoint& upper);
 
 }  // namespace resampcore::core

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from resampcore import _core
 from resampcore._checks._inputs import Floats, Indices, Points, listing
 from resampcore._geography import _crs, _shapes
 from resampcore._geography._column_names import is_depth, is_time
@@ -22,14 +23,11 @@ _FEWEST_STEPS = 8  # from one row of a hole to the next, in all holes
 _MOST_ROWS = 100_000  # that are searched for shared places
 
 
-def shared_places(points: Floats, most_rows: int = _MOST_ROWS) -> tuple[Indices, Indices]:
+def shared_places(points: Floats) -> tuple[Indices, Indices]:
     """The rows that repeat the place of an earlier row, and for each the first row there."""
-    # Equal places have equal sums, and those are far quicker to compare than rows.
-    sums = pd.Series(sum(axis * np.pi**k for k, axis in enumerate(points[:most_rows].T)))
-    rows = np.flatnonzero(sums.duplicated(keep=False) & sums.notna())
-    _, first, place = np.unique(points[rows], axis=0, return_index=True, return_inverse=True)
-    firsts = rows[first[place.ravel()]]
-    return rows[rows != firsts], firsts[rows != firsts]
+    complete = np.flatnonzero(np.isfinite(points[:_MOST_ROWS]).all(axis=1))
+    rows, first_rows = _core.shared_places(points[complete])
+    return complete[rows], complete[first_rows]
 
 
 def differ(later: Any, first: Any) -> bool:

@@ -1,16 +1,14 @@
 """The mean of the field: its columns, and the orthonormal basis of them that the core works in."""
 
-import itertools
-import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-import numpy as np
 import pandas as pd
 
+from resampcore import _core
 from resampcore._checks import _frames
-from resampcore._checks._inputs import Floats, aligned, index_of, listing
+from resampcore._checks._inputs import Floats, aligned, index_of
 from resampcore._sites.globe import Globe
 from resampcore.errors import InputError
 
@@ -39,10 +37,9 @@ class Columns(Protocol):
 
 @dataclass(frozen=True)
 class Polynomial:
-    """Monomials of the centred coordinates: those of projected ones would lose the curvature."""
+    """The core's monomials of the coordinates, with their names. A known mean has none."""
 
-    terms: tuple[tuple[int, ...], ...]  # the axes that each one multiplies; none for a known mean
-    centre: Floats
+    core: _core.Polynomial
     names: tuple[str, ...]
     globe: Globe | None  # if so, the coordinates are east and north of its centre
     covariates: tuple[str, ...] = ()
@@ -53,79 +50,46 @@ class Polynomial:
     ) -> "Polynomial":
         if globe:
             coordinates, axes = globe.projected(coordinates), ("east_km", "north_km")
-        terms = tuple(
-            term
-            for power in range(degree + 1)
-            for term in itertools.combinations_with_replacement(range(len(axes)), power)
-        )
 
-        def name(term: tuple[int, ...]) -> str:
-            if len(set(term)) < len(term):
-                return f"{axes[term[0]]}^2"
-            return ":".join(str(axes[axis]) for axis in term) or "Intercept"
+        def name(monomial: list[int]) -> str:
+            if len(set(monomial)) < len(monomial):
+                return f"{axes[monomial[0]]}^2"
+            return ":".join(str(axes[axis]) for axis in monomial) or "Intercept"
 
-        return cls(terms, coordinates.mean(axis=0), tuple(map(name, terms)), globe)
+        core = _core.Polynomial(degree, coordinates)
+        return cls(core, tuple(map(name, core.monomials)), globe)
 
     @property
     def uses_coordinates(self) -> bool:
-        return any(self.terms)
+        return len(self.names) > 1
 
     def at(self, coordinates: Floats, covariates: pd.DataFrame | None) -> Floats:
         if self.globe and self.uses_coordinates:
             coordinates = self.globe.projected(coordinates)
-        columns = np.ones((len(coordinates), len(self.terms)))
-        for k, term in enumerate(self.terms):
-            for axis in term:
-                columns[:, k] *= coordinates[:, axis] - self.centre[axis]
-        return columns
+        return self.core.at(coordinates).reshape(len(coordinates), len(self.names))
 
     def user_coefficients(self) -> Floats:
-        expansion = np.zeros((len(self.terms), len(self.terms)))
-        for k, term in enumerate(self.terms):
-            for keep in itertools.product((True, False), repeat=len(term)):
-                kept = tuple(itertools.compress(term, keep))
-                shifts = [
-                    -self.centre[a] for a, kept_a in zip(term, keep, strict=True) if not kept_a
-                ]
-                expansion[self.terms.index(kept), k] += math.prod(shifts)
-        return expansion
+        return self.core.expansion()
 
 
 @dataclass(frozen=True)
 class Trend:
-    """``(columns - shift) @ to_basis`` is orthonormal at the data's sites."""
+    """Its columns, and their basis that is orthonormal at the data's sites."""
 
     columns: Columns
-    shift: Floats
-    to_basis: Floats
-    to_coefficients: Floats  # from the basis's coefficients to those of the columns' names
+    core: _core.TrendBasis
 
     @classmethod
     def of(cls, columns: Columns, design: Floats) -> "Trend":
-        count = design.shape[1]
-        shift, unshift = np.zeros(count), np.eye(count)
-        if count == 0:
-            return cls(columns, shift, unshift, unshift)
-        if columns.names[0] == "Intercept":
-            shift[1:] = design[:, 1:].mean(axis=0)
-            unshift[0] -= shift
-        centred = design - shift
-        norms = np.linalg.norm(centred, axis=0)
-        varies = norms > 1e-13 * np.linalg.norm(design, axis=0)
-        triangle = np.linalg.qr(centred / np.where(varies, norms, np.inf))[1]
-        redundant = np.abs(triangle.diagonal()) < 1e-9
-        if redundant.any():
-            first = int(redundant.argmax())
-            raise InputError(
-                f"the trend's columns are collinear: at these sites {columns.names[first]!r} "
-                + (f"is a combination of {listing(columns.names[:first])}" if first else "is zero")
-                + "; leave it out, or use a simpler trend"
-            )
-        to_basis = np.linalg.inv(triangle) / norms[:, None]
-        return cls(columns, shift, to_basis, columns.user_coefficients() @ unshift @ to_basis)
+        return cls(columns, _core.TrendBasis(design, columns.names))
+
+    @property
+    def to_coefficients(self) -> Floats:
+        """The matrix that turns the basis's coefficients into those of the columns' names."""
+        return self.columns.user_coefficients() @ self.core.to_coefficients
 
     def basis(self, design: Floats) -> Floats:
-        return (design - self.shift) @ self.to_basis
+        return self.core.at(design).reshape(design.shape)
 
 
 def covariate_index(data: Any) -> pd.Index | None:

@@ -197,13 +197,9 @@ class Covariance:
         if missing := [n for n in self._free() if n in names or (sills and "sill" in n)]:
             raise InputError(f"{self!r} has no {' or '.join(missing)} yet; give it, or fit it")
 
-    def _stretch(self) -> Floats:
-        """The 3 x 3 matrix that makes the first structure isotropic, as far as it is known."""
-        row = self._structures[0]._row()
-        known = _IDLE | {name: value for name, value in row.items() if value is not None}
-        if None in (row["azimuth"], row["dip"], row["tilt"]):
-            known["ratio"] = 1
-        return np.reshape(_core.stretch(list(known.values())), (3, 3))
+    def _stretched(self, points: Floats) -> Floats:
+        """The points, so that the first structure is isotropic between them."""
+        return _core.stretched(points, list(self._structures[0]._row().values()))
 
     def _row(self) -> dict[str, float | None]:
         """One structure's parameters, under the core's names and in its order."""

@@ -1,12 +1,10 @@
 """The options of a bootstrap, and its refitted replicates."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from resampcore import _core
 from resampcore._checks import _inputs
-from resampcore._checks._inputs import Floats
 from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore.errors import _Notes
@@ -31,7 +29,7 @@ class Plan:
             _engine.seed_of(rng),
         )
 
-    def check_size(self, fitted: _core.Fitted, level: Level, notes: _Notes) -> None:
+    def check_size(self, fitted: _core.SurveyFit, level: Level, notes: _Notes) -> None:
         fitted.check_bootstrap(self.options(), False)
         level.check_replicates(self.n_resamples, notes)
 
@@ -45,17 +43,14 @@ class Plan:
         )
 
     def run(
-        self,
-        fit: _core.KrigingFit,
-        run: _engine.Run,
-        notes: _Notes,
-        delegate: Callable[[int], Floats] | None = None,
-    ) -> tuple[_core.KrigingBootstrap, Resampling]:
-        """`delegate` gives the replicates' estimates by a route, in the core's stead."""
-        replicates = _core.KrigingBootstrap(fit, self.options(), delegate, run.workers, run.report)
-        report = replicates.report
-        notes.extend(_core.note_refits(report))
-        return replicates, Resampling(
+        self, fit: _core.GaussianFit, run: _engine.Run, notes: _Notes
+    ) -> _core.KrigingBootstrap:
+        replicates = _core.KrigingBootstrap(fit, self.options(), run.workers, run.report)
+        notes.extend(_core.note_refits(replicates.report))
+        return replicates
+
+    def described(self, report: _core.RefitReport) -> Resampling:
+        return Resampling(
             bootstrap=self.bootstrap,
             n_resamples=self.n_resamples,
             seed=self.seed,

@@ -69,7 +69,7 @@ def warn_if_transposed(given: Any, targets: Targets, notes: _Notes) -> None:
 
 
 def note_mspe(
-    fitted: _core.Fitted,
+    fitted: _core.SurveyFit,
     survey: Survey,
     mspes: dict[str, Floats],
     largest_shares: dict[str, Floats],

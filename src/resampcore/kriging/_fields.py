@@ -12,23 +12,21 @@ from scipy.linalg import LinAlgError, cholesky
 from resampcore import _core
 from resampcore._checks._inputs import Floats
 from resampcore._runtime._engine import Run
-from resampcore._sites import nearest
 from resampcore.covariance import Covariance
-from resampcore.kriging._neighbours import USUAL_NEIGHBOURS
 from resampcore.kriging._state import FitState
 from resampcore.kriging._targets import Chunk
 
 MOST_EXACT_TARGETS = 1000
-_DATA_NEIGHBOURS, _DATA_NEIGHBOURS_OF_A_MAP = 20, 2 * USUAL_NEIGHBOURS
+_DATA_NEIGHBOURS, _DATA_NEIGHBOURS_OF_A_MAP = 20, 2 * _core.USUAL_NEIGHBOURS
 _JITTER = 1e-12  # of the sill; the kriging variance of a smooth field can be as low as 1e-9 of it
 
 
 @dataclass(frozen=True)
 class Model:
-    """A covariance, and the survey's system under it, or else under the fitted one."""
+    """A covariance, and the survey's fit under it, or else under the fitted one."""
 
     covariance: Covariance
-    system: _core.KrigingFit
+    gaussian: _core.GaussianFit
 
 
 def square_root(covariance: Floats) -> Floats:
@@ -49,11 +47,11 @@ class ExactFields:
         targets, sill = self._targets, model.covariance.partial_sill or 0
         jitter = _JITTER * sill * np.eye(len(innovations))
         if self._conditional:
-            mean = model.system.predict(targets.core(), run.workers, None)["value"]
-            field, trend, _ = model.system.error_covariance(targets.core())
+            mean = model.gaussian.predict(targets.core(), run.workers, None)["value"]
+            field, trend, _ = model.gaussian.error_covariance(targets.core())
             return mean, square_root(field + trend + jitter) @ innovations
         covariance = sill * model.covariance._at_lags(targets.places[:, None] - targets.places)
-        mean = self._fit.survey.known_mean + targets.basis @ model.system.coefficients
+        mean = self._fit.survey.known_mean + targets.basis @ model.gaussian.coefficients
         return mean, square_root(covariance + jitter) @ innovations + targets.basis @ trend_errors
 
 
@@ -81,15 +79,13 @@ class SequentialFields:
     """
 
     def __init__(self, fit: FitState, targets: Chunk, conditional: bool, run: Run) -> None:
-        survey, dimension = fit.survey, targets.places.shape[1]
-        metric = fit.covariance._stretch()[:dimension, :dimension].T
-        points = nearest.untied(targets.places @ metric)
-        order = nearest.spatial_order(points)
-        rank = nearest.max_min_ranks(points[order])
-        earlier = nearest.earlier_neighbours(points[order], USUAL_NEIGHBOURS, run, rank)
+        survey, points = fit.survey, _core.untied(fit.covariance._stretched(targets.places))
+        order, rank, earlier = _core.order_points(
+            points, _core.USUAL_NEIGHBOURS, run.workers, run.report
+        )
         far_data_matter = conditional and needs_far_data(fit)
-        self.lacks_anchors = far_data_matter and fit.finder is not None
-        is_anchor = rank < (MOST_EXACT_TARGETS if far_data_matter and not fit.finder else 0)
+        self.lacks_anchors = far_data_matter and survey.approximation is not None
+        is_anchor = rank < (MOST_EXACT_TARGETS if far_data_matter and not self.lacks_anchors else 0)
         anchors_first = np.argsort(~is_anchor, kind="stable")
         self._order, anchors = order[anchors_first], order[is_anchor]
         self._anchors = Chunk(
@@ -99,9 +95,9 @@ class SequentialFields:
 
         self._used, around = np.empty(0, int), np.empty((len(earlier), 0), np.int32)
         if conditional:
-            tree = nearest.Nearest(nearest.untied(survey.places() @ metric))
+            sites = _core.untied(fit.covariance._stretched(survey.places()))
             count = _DATA_NEIGHBOURS_OF_A_MAP if self.lacks_anchors else _DATA_NEIGHBOURS
-            found = tree.to(points[order[~is_anchor]], count, run.workers)
+            found = _core.nearest_rows(sites, points[order[~is_anchor]], count, run.workers)
             self._used = np.flatnonzero(np.bincount(found.ravel()))
             around = self._used.searchsorted(found).astype(np.int32)
         # The core's points are the data that are used, then the anchors, then the other targets.
@@ -113,8 +109,8 @@ class SequentialFields:
     def _at_anchors(self, model: Model, innovations: Floats, trends: Floats, run: Run) -> Floats:
         """The mean and then the errors, less the trend, whose coefficients are `trends`."""
         anchors, sill = self._anchors, model.covariance.partial_sill or 0
-        mean = model.system.predict(anchors.core(), run.workers, None)["value"]
-        covariance, _, loadings = model.system.error_covariance(anchors.core())
+        mean = model.gaussian.predict(anchors.core(), run.workers, None)["value"]
+        covariance, _, loadings = model.gaussian.error_covariance(anchors.core())
         covariance[np.diag_indices_from(covariance)] += _JITTER * sill
         errors = square_root(covariance) @ innovations
         errors += loadings.reshape(anchors.basis.shape) @ trends[:, 1:]
@@ -124,7 +120,7 @@ class SequentialFields:
         self, model: Model, innovations: Floats, trend_errors: Floats, run: Run
     ) -> tuple[Floats, Floats]:
         survey, used, covariance = self._survey, self._used, model.covariance
-        trends = np.column_stack([model.system.coefficients, trend_errors])
+        trends = np.column_stack([model.gaussian.coefficients, trend_errors])
         fields = np.zeros((len(self._places), trends.shape[1]))
         if covariance.partial_sill:
             fields[: len(used)] = -survey.basis[used] @ trends
@@ -133,7 +129,7 @@ class SequentialFields:
             if anchors := len(self._anchors.rows):
                 drawn = self._at_anchors(model, innovations[:anchors], trends, run)
                 fields[len(used) : len(used) + anchors] = drawn
-            noise = survey.error_variance[used] + (covariance.nugget or 0) + model.system.jitter
+            noise = survey.error_variance[used] + (covariance.nugget or 0) + model.gaussian.jitter
             _core.simulate_sequentially(
                 self._places,
                 np.append(noise, np.zeros(anchors)),

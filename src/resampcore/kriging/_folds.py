@@ -1,19 +1,16 @@
-"""The folds of a cross-validation, and on the neighbour path the sites that krige each."""
+"""The folds of a cross-validation."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from resampcore._checks import _inputs
-from resampcore._sites.nearest import Nearest, Numbers, first_kept
 from resampcore.errors import InputError
-from resampcore.kriging._neighbours import Finder
 from resampcore.kriging._survey import Survey
 
-_SITES_AT_A_TIME = 2**13
-_SMALL_FOLD = 200  # its sites are quicker to filter out than a tree without them is to build
+Numbers = NDArray[np.int32]
 
 
 def _of_labels(labels: Any, survey: Survey) -> Numbers:
@@ -64,22 +61,3 @@ def folds_of(
     elif count < 2:
         raise InputError("all the sites are in one fold, so none is left to predict from")
     return groups, random
-
-
-def _in_pieces(sites: np.ndarray) -> list[np.ndarray]:
-    return [sites[k : k + _SITES_AT_A_TIME] for k in range(0, len(sites), _SITES_AT_A_TIME)]
-
-
-def neighbours_outside(
-    folds: Numbers, finder: Finder, workers: int
-) -> Iterator[tuple[np.ndarray, Numbers]]:
-    """Some sites at a time, with the nearest ones that are not in their own fold."""
-    count, sizes = min(finder.approximation.predictors, len(folds)), np.bincount(folds)
-    for sites in _in_pieces(np.flatnonzero(sizes[folds] <= _SMALL_FOLD)):
-        near = finder.tree.to(finder.sites[sites], count + int(sizes[folds[sites]].max()), workers)
-        yield sites, first_kept(near, folds[near] != folds[sites, None], count)
-    for fold in np.flatnonzero(sizes > _SMALL_FOLD):
-        others = np.flatnonzero(folds != fold).astype(np.int32)
-        tree = Nearest(finder.sites[others])
-        for sites in _in_pieces(np.flatnonzero(folds == fold)):
-            yield sites, others[tree.to(finder.sites[sites], count, workers)]

@@ -23,7 +23,7 @@ from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
 from resampcore.kriging import _cautions, _parameters, _simulate, _storage, _validation
 from resampcore.kriging._bootstrap import Plan
-from resampcore.kriging._predict import CORRECTIONS, METHODS, Job, predict
+from resampcore.kriging._job import CORRECTIONS, METHODS, Job, predict
 from resampcore.kriging._prediction import Prediction
 from resampcore.kriging._simulation import Simulation
 from resampcore.kriging._specification import Specification, for_sites
@@ -185,7 +185,7 @@ class KrigingFit(Shown):
     def coefficients(self) -> "pd.Series[float]":
         """The trend's generalised least-squares coefficients, by name, in the user's units."""
         trend = self._state.survey.trend
-        values = trend.to_coefficients @ self._state.system.coefficients
+        values = trend.to_coefficients @ self._state.gaussian.coefficients
         return pd.Series(values, index=list(trend.columns.names), name="coefficient")
 
     def predict(
@@ -413,8 +413,8 @@ class KrigingFit(Shown):
         conditional
             Whether the fields honour the data.
         parameter_uncertainty
-            Whether they vary in their covariance, as its estimate does. Conditional fields always
-            carry the error of the trend; unconditional ones only with this.
+            Whether they carry the error of the covariance and of any estimated power, as intervals
+            do. Conditional fields always carry the trend's; unconditional ones only with this.
         n_resamples
             The number of fields.
         """

@@ -54,7 +54,7 @@ def _power_row(power: float, error: float, level: Level) -> _ParameterRow:
 
 
 def _coefficient_rows(
-    fit: _core.KrigingFit,
+    fit: _core.GaussianFit,
     replicates: _core.KrigingBootstrap | None,
     trend: Trend,
     level: Level,
@@ -95,7 +95,7 @@ def parameter_table(
 ) -> pd.DataFrame:
     given, profiles = fit.survey.covariance, _takes_profile(fit, method, notes)
     refitted = 0.3 if profiles else 0.8  # its share of the work
-    replicates = plan.run(fit.system, run.part(0, refitted), notes)[0] if given._free() else None
+    replicates = plan.run(fit.gaussian, run.part(0, refitted), notes) if given._free() else None
     rows = _covariance_rows(given, fit.covariance, replicates, level) if replicates else []
     if profiles:
         ends = profile_intervals(fit, level, run.part(refitted, 0.8))
@@ -103,7 +103,7 @@ def parameter_table(
     if unbounded := [row.parameter for row in rows if row.high == np.inf]:
         names = " or ".join(unbounded)
         notes.add(f"there is no upper limit on {names}, as a range far beyond the survey fits")
-    rows += _coefficient_rows(fit.system, replicates, fit.survey.trend, level, run)
+    rows += _coefficient_rows(fit.gaussian, replicates, fit.survey.trend, level, run)
     if isinstance(fit.transform, _Power) and fit.power_standard_error:
         rows.insert(0, _power_row(fit.transform.power or 0, fit.power_standard_error, level))
     table = pd.DataFrame(rows, columns=_ParameterRow._fields).set_index("parameter")

@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore import _core
 from resampcore._checks._inputs import Floats, choice, flag, number
-from resampcore._checks._level import Level
 from resampcore._io import gis, write
 from resampcore._io.layer import Layer
 from resampcore._plot import canvas, maps
@@ -18,8 +16,7 @@ from resampcore._support._files import path_of
 from resampcore._support._notebook import Shown
 from resampcore.errors import InputError
 from resampcore.intervals import Interval
-from resampcore.kriging._columns import Columns
-from resampcore.kriging._scale import Scale
+from resampcore.kriging._predictive import Predictive
 from resampcore.kriging._targets import Locations
 
 if TYPE_CHECKING:
@@ -113,8 +110,7 @@ class Prediction(Shown):
     notes: tuple[str, ...]
     _locations: Locations = field(repr=False)
     _data: tuple[Floats, Floats] = field(repr=False)  # the sites, and their values
-    _scale: Scale = field(repr=False)
-    _core_columns: Columns = field(repr=False)
+    _predictive: Predictive = field(repr=False)
 
     @property
     def seed(self) -> int | None:
@@ -129,20 +125,14 @@ class Prediction(Shown):
 
         It comes from the same distribution as `interval`.
         """
-        limit = self._locations.one_or_each("threshold", threshold)
-        level = Level(self.confidence_level, self.alternative)
-        return _core.exceedance(self._core_columns, self._scale.core, level.core, limit)
+        return self._predictive.exceedance(self._locations.one_or_each("threshold", threshold))
 
     def quantile(self, probability: ArrayLike) -> Floats:
         """The number that each target stays below with `probability`: one, or one a target.
 
-        It is the inverse of `exceedance`, and comes from the same distribution as `interval`. A
-        two-sided interval is centred on the prediction. Where a small survey leaves that
-        distribution lopsided, the interval's two tails sum to the right probability, but differ.
+        It is the inverse of `exceedance`, and the finite ends of `interval` are its quantiles.
         """
-        chance = self._locations.one_or_each("probability", probability)
-        level = Level(self.confidence_level, self.alternative)
-        return _core.quantile(self._core_columns, self._scale.core, level.core, chance)
+        return self._predictive.quantile(self._locations.one_or_each("probability", probability))
 
     def _columns(self, threshold: ArrayLike | None = None) -> dict[str, Floats]:
         return {

@@ -15,7 +15,8 @@ from resampcore import _core
 from resampcore._checks._level import Level
 from resampcore._runtime._engine import Run
 from resampcore.errors import FitError, InputError
-from resampcore.kriging._state import FitState, core_model
+from resampcore.kriging._specification import core_model
+from resampcore.kriging._state import FitState
 
 MOST_SITES = 500  # for which it is the default, as it takes some dozens of fits
 _PARAMETERS = ("scale", "partial_sill", "nugget")  # the sill's interval needs the scale's
@@ -65,13 +66,13 @@ class _Profile:
         fit, survey, workers = self.fit, self.fit.survey, self.run.workers
         value = math.exp(place) if self.name == "scale" else self.value(place)
         held = survey.covariance._with({self.name: value})
-        data, model = survey.core_data(survey.values), core_model(fit.model, survey, held)
+        data, model = survey.observations(survey.values), core_model(fit.model, held)
         try:
             estimate, _ = _core.estimate_survey(data, model, None, workers, None)
-            found = _core.KrigingFit(data, model, estimate.parameters, workers).log_likelihood
+            found = _core.GaussianFit(data, model, estimate.parameters, workers).log_likelihood
         except (FitError, InputError):  # no variance is left, or one site has two exact values
             found = -math.inf
-        return math.sqrt(min(max(2 * (fit.system.log_likelihood - found), 0), 1e4))
+        return math.sqrt(min(max(2 * (fit.gaussian.log_likelihood - found), 0), 1e4))
 
     def end(self, critical: float, limit: float) -> float:
         """The place where the shortfall reaches `critical`, or else the limit."""

@@ -33,18 +33,6 @@ class Scale:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
 
-def check_bounds(survey: Survey, bounds: Ends, noisy: bool) -> None:
-    """Only a measurement with an error can lie outside the quantity's limits."""
-    outside = (survey.observed < bounds[0]) | (survey.observed > bounds[1])
-    outside &= (survey.error_variance == 0) & (not noisy)
-    if outside.any():
-        raise InputError(
-            f"{outside.sum()} of the {len(outside)} values lie outside the bounds {bounds} (row "
-            f"{listing(survey.labels[outside])}); correct them or the bounds, or allow for noise "
-            "with measurement_error=True, or --measurement-error"
-        )
-
-
 def check_domain(survey: Survey, transform: Transform) -> None:
     function = transform._core()
     if len(outside := function.rows_outside(survey.observed)):

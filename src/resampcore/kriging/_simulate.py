@@ -23,7 +23,7 @@ from resampcore.kriging._targets import Chunk, Targets
 
 MOST_TARGETS, MOST_VALUES = 4_000_000, 250_000_000
 _MOST_COVARIANCES = 100  # each costs a factorisation, so the fields take turns among them
-_VALUES_AT_A_TIME = 2**24
+_VALUES_AT_A_TIME, _TARGETS_AT_A_TIME = 2**24, 2**17
 _MOST_PILOTS, _FEW_PILOTS, _PILOT_VALUES = 4000, 200, 2**25
 _SHARE_WORTH_A_NOTE = 0.001
 _STREAM = 3  # the replicates of the parameters use the streams before it
@@ -45,15 +45,15 @@ def _check_size(targets: Targets, count: int) -> None:
 def _kriged(fit: FitState, targets: Targets, run: Run) -> tuple[Chunk, Floats, Floats, Floats]:
     """All the complete targets; their predictions and errors; and the errors just beside them."""
     chunks, columns = [], []
-    for chunk in targets.chunks(len(targets), run.workers):
-        own, beside = (
-            fit.system.predict(dataclasses.replace(chunk, off_sites=off).core(), run.workers, None)
+    for chunk in targets.chunks(_TARGETS_AT_A_TIME):
+        at, beside = (
+            fit.gaussian.predict(
+                dataclasses.replace(chunk, off_sites=off).core(), run.workers, None
+            )
             for off in (False, True)
         )
         chunks.append((chunk.rows, chunk.places, chunk.basis))
-        columns.append(
-            [own["value"], own["plugin_standard_error"], beside["plugin_standard_error"]]
-        )
+        columns.append([at["value"], at["plugin_standard_error"], beside["plugin_standard_error"]])
         run.report(chunk.share[1])
     rows, places, basis = map(np.concatenate, zip(*chunks, strict=True))
     value, error, error_beside = np.hstack(columns)
@@ -61,29 +61,31 @@ def _kriged(fit: FitState, targets: Targets, run: Run) -> tuple[Chunk, Floats, F
 
 
 def _models(fit: FitState, plan: Plan, run: Run, notes: _Notes) -> tuple[int, Iterator[Model]]:
-    """The bootstrap's estimates, which stand for the uncertainty of the fitted ones."""
+    """The ensemble of covariances that stands for the error of the fitted one, and its size."""
     if plan.refit == "none":
-        return 1, iter([Model(fit.covariance, fit.system)])
-    count = min(plan.n_resamples, _MOST_COVARIANCES)
-    replicates = dataclasses.replace(plan, n_resamples=count).run(fit.system, run, notes)[0]
-    covariances = map(fit.survey.covariance._completed, replicates.parameters())
-    # Among many sites, the trend's estimate hardly depends on the covariance.
-    return count, (
-        Model(c, fit.system if fit.finder else fit.system_under(c, run.workers))
-        for c in covariances
-    )
+        return 1, iter([Model(fit.covariance, fit.gaussian)])
+    few = dataclasses.replace(plan, n_resamples=min(plan.n_resamples, _MOST_COVARIANCES))
+    replicates = few.run(fit.gaussian, run.part(0, 0.5), notes)
+    ensemble = replicates.ensemble(run.workers, run.part(0.5, 1).report)
+    if len(ensemble) > plan.n_resamples:  # plausible ones come in an order, so take them evenly
+        chosen = (np.arange(plan.n_resamples) + 0.5) * len(ensemble) / plan.n_resamples
+        ensemble = [ensemble[int(k)] for k in chosen]
+    covariances = map(fit.survey.covariance._completed, ensemble)
+    if fit.survey.approximation:  # among many sites the trend hardly depends on the covariance
+        return len(ensemble), (Model(c, fit.gaussian) for c in covariances)
+    return len(ensemble), (Model(c, fit.gaussian_under(c, run.workers)) for c in covariances)
 
 
 def _root_of_trend(model: Model, terms: int) -> Floats:
     """Turns standard normal numbers into errors of the trend's coefficients."""
-    covariance = model.system.coefficient_covariance.reshape(terms, terms)
+    covariance = model.gaussian.coefficient_covariance.reshape(terms, terms)
     return square_root(covariance) if terms else covariance
 
 
 def _white_variance(fit: FitState, model: Model) -> float:
     """That of the part of a target that no other target shares."""
     nugget = 0 if fit.model.measurement_error else model.covariance.nugget or 0
-    return nugget + model.system.jitter
+    return nugget + model.gaussian.jitter
 
 
 def _spread_factors(wanted: Floats, pilots: Floats) -> Floats:
@@ -98,19 +100,29 @@ def _spread_factors(wanted: Floats, pilots: Floats) -> Floats:
 
 
 class _Drawer:
-    def __init__(self, fit: FitState, targets: Targets, conditional: bool, run: Run) -> None:
-        self._fit, self._conditional = fit, conditional
+    def __init__(
+        self, fit: FitState, targets: Targets, conditional: bool, uncertain: bool, run: Run
+    ) -> None:
+        self._fit, self._with_trend = fit, conditional or uncertain
         self.chunk, self._value, self._error, error_beside = _kriged(fit, targets, run.part(0, 0.5))
         # Without a fitted nugget the two errors are equal, but a replicate's must not move a datum.
         is_datum = (self._error == 0) & (not fit.model.measurement_error)
         self._on_sites = np.flatnonzero(conditional & (is_datum | (self._error != error_beside)))
         self._place_of = np.unique(self.chunk.places, axis=0, return_inverse=True)[1].ravel()
         count, approximation = len(self._value), fit.survey.approximation
-        self.is_exact = count <= MOST_EXACT_TARGETS and not (conditional and fit.finder)
+        self.is_exact = count <= MOST_EXACT_TARGETS and not (conditional and approximation)
         self._offset = np.zeros(count)
         self._fields: ExactFields | SequentialFields = ExactFields(fit, self.chunk, conditional)
         if count and not self.is_exact:
             self._fields = SequentialFields(fit, self.chunk, conditional, run.part(0.5, 0.8))
+        self._power_changes = None
+        self._ends = 2 * (error_beside if conditional else np.sqrt(fit.core.variance))
+        if count and uncertain and fit.power_standard_error:
+            # An unconditional field's mean is the trend alone, which a target without a place is.
+            where = (
+                self.chunk if conditional else dataclasses.replace(self.chunk, places=np.empty(0))
+            )
+            self._power_changes = fit.core.power_changes(where.core(), run.workers)
         self._spread_factors, self._pilots = np.ones((count, 1)), 0
         self._lacks_anchors = (
             isinstance(self._fields, SequentialFields) and self._fields.lacks_anchors
@@ -127,7 +139,7 @@ class _Drawer:
         self._pilots = min(_MOST_PILOTS, _PILOT_VALUES // count) if self._lacks_anchors else 0
         # A stream of their own, so that the correction does not depend on the user's seed.
         normals = np.random.default_rng(0).standard_normal((count + terms, self._pilots))
-        fitted = Model(fit.covariance, fit.system)
+        fitted = Model(fit.covariance, fit.gaussian)
         trend_errors = _root_of_trend(fitted, terms) @ normals[count:]
         mean, errors = self._fields.draw(fitted, normals[:count], trend_errors, run)
         self._offset = self._value - mean
@@ -140,27 +152,38 @@ class _Drawer:
         survey = self._fit.survey
         given = survey.covariance
         fixed = given.nugget or any(s.partial_sill for s in given._structures)
-        if model.system is self._fit.system or fixed or survey.error_variance.any():
+        if model.gaussian is self._fit.gaussian or fixed or survey.error_variance.any():
             return np.ones(len(streams))
         sites, terms = survey.basis.shape
-        squares = model.system.residual_squares(survey.values)
-        return np.sqrt([squares / stream.chisquare(sites - terms) for stream in streams])
+        freedom = sites - terms - (self._power_changes is not None)
+        squares = model.gaussian.residual_squares(survey.values)
+        return np.sqrt([squares / stream.chisquare(freedom) for stream in streams])
 
-    def draw(
-        self, model: Model, streams: list[np.random.Generator], with_trend: bool, run: Run
-    ) -> Floats:
+    def _power_drifts(self, mean: Floats, errors: Floats, changes: Floats) -> Floats:
+        """How far the fields move for one standard error of the power, as intervals' ends do."""
+        # Beyond those ends the drift grows as a square, and would decide every field's mean.
+        within_ends = np.clip(errors.T, -self._ends, self._ends)
+        return np.column_stack(
+            [self._fit.core.power_drift(mean, changes, row) for row in within_ends]
+        )
+
+    def draw(self, model: Model, streams: list[np.random.Generator], run: Run) -> Floats:
         """Targets x fields, on the data's scale, but not yet cut off at any bounds."""
 
         def normals(count: int) -> Floats:
             return np.column_stack([stream.standard_normal(count) for stream in streams])
 
         fit, (count, terms), on_sites = self._fit, self.chunk.basis.shape, self._on_sites
-        trend_errors = with_trend * _root_of_trend(model, terms) @ normals(terms)
+        trend_errors = self._with_trend * _root_of_trend(model, terms) @ normals(terms)
         mean, errors = self._fields.draw(model, normals(count), trend_errors, run)
         white = normals(count)[self._place_of]
         errors *= self._spread_factors
         errors += np.sqrt(_white_variance(fit, model)) * white
-        fields = (mean + self._offset)[:, None] + self._deviations(model, streams) * errors
+        errors *= self._deviations(model, streams)
+        mean = mean + self._offset
+        fields = mean[:, None] + errors
+        if self._power_changes is not None:
+            fields += normals(1) * self._power_drifts(mean, errors, self._power_changes)
         fields[on_sites] = (
             self._value[on_sites, None] + self._error[on_sites, None] * white[on_sites]
         )
@@ -218,7 +241,7 @@ def simulate(
 ) -> Simulation:
     count, key = plan.n_resamples, np.array(_engine.key_of(plan.seed), np.uint64)
     _check_size(targets, count)
-    drawer = _Drawer(fit, targets, conditional, run.part(0, 0.1))
+    drawer = _Drawer(fit, targets, conditional, uncertain, run.part(0, 0.1))
     rows, values = drawer.chunk.rows, np.full((count, len(targets)), np.nan)
     plan = plan if uncertain and len(rows) else dataclasses.replace(plan, refit="none")
     turns, models = _models(fit, plan, run.part(0.1, 0.2), notes)
@@ -231,13 +254,11 @@ def simulate(
                 for b in batch
             ]
             part = run.part(0.2, 1).part(done / count, (done := done + len(batch)) / count)
-            fields = drawer.draw(model, streams, conditional or uncertain, part)
+            fields = drawer.draw(model, streams, part)
             values[np.ix_(np.array(batch), rows)] = fields.T
             part.report(1)
     _cut_off_at_bounds(fit, values, rows, notes)
     drawer.tell(notes)
-    if uncertain and fit.power_standard_error:
-        notes.add("the fields take the transform's estimated power as known")
     if (scale := fit.core.scale).has_pole and (values == scale.pole_cap).any():
         notes.add(f"the transform's inverse has a pole, so values stop at {scale.pole_cap:.4g}")
     if missing := len(targets) - len(rows) - targets.locations.n_masked:

@@ -7,15 +7,17 @@ from typing import TypeVar
 
 import numpy as np
 
+from resampcore import _core
 from resampcore._checks import _inputs
 from resampcore._sites.globe import is_on_globe
 from resampcore._sites.trend import DEGREES
 from resampcore.covariance import Covariance, Exponential
 from resampcore.errors import InputError, _Notes
-from resampcore.kriging._neighbours import MOST_NEIGHBOURS
 from resampcore.transforms import _NAMED, Logit, Transform
 
 Ends = tuple[float, float]
+
+_DENSE_BY_DEFAULT = 2500  # sites
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,10 @@ class Specification:
             raise InputError(f"the {name} covariance needs a plane; project the coordinates")
         if self.neighbors is not None and self.neighbors != "auto":
             count = _inputs.whole_number('neighbors, if not "auto" or None,', self.neighbors, 1)
-            if count > MOST_NEIGHBOURS:
+            if count > _core.MOST_NEIGHBOURS:
                 raise InputError(
-                    f"neighbors={count} is more than the limit of {MOST_NEIGHBOURS}; None uses "
-                    "every site"
+                    f"neighbors={count} is more than the limit of {_core.MOST_NEIGHBOURS}; None "
+                    "uses every site"
                 )
             object.__setattr__(self, "neighbors", count)
         if self.bounds is not None:
@@ -83,6 +85,20 @@ def for_sites(model: _Model, sites: _inputs.Points, notes: _Notes) -> _Model:
 def bounds_of(model: Specification) -> Ends:
     """With an infinity for each bound that is not given."""
     return (-np.inf, np.inf) if model.bounds is None else _inputs.limits("bounds", model.bounds)
+
+
+def core_model(model: Specification, covariance: Covariance) -> _core.KrigingModel:
+    """`covariance` stands in for the model's, as that may not be for data of this dimension."""
+    estimator = getattr(_core.Estimator, model.estimator)
+    return _core.KrigingModel(
+        covariance._core_spec(), estimator, model.measurement_error, model.edges or ()
+    )
+
+
+def neighbour_choice(model: Specification) -> _core.NeighbourChoice:
+    if isinstance(model.neighbors, str):
+        return _core.NeighbourChoice(None, _DENSE_BY_DEFAULT)
+    return _core.NeighbourChoice(model.neighbors, _core.MOST_SITES)
 
 
 def transform_of(model: Specification) -> Transform | None:

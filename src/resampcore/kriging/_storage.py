@@ -18,11 +18,10 @@ from resampcore.covariance import Anisotropy, Covariance, Custom, Nested
 from resampcore.covariance._base import FAMILIES
 from resampcore.covariance._custom import Table
 from resampcore.errors import InputError, _Notes
-from resampcore.kriging._neighbours import Approximation
 from resampcore.kriging._scale import Scale
 from resampcore.kriging._specification import Specification, bounds_of
 from resampcore.kriging._state import FitState
-from resampcore.kriging._survey import survey_of
+from resampcore.kriging._survey import Survey, survey_of
 from resampcore.transforms import _NAMED, Transform
 
 FORMAT, VERSION = "resampcore kriging fit", 1
@@ -140,6 +139,11 @@ def _rows_of(record: Record) -> Rows:
     return rows
 
 
+def _approximation_record(survey: Survey) -> Record | None:
+    chosen = survey.approximation
+    return {"count": chosen.count, "local": chosen.local} if chosen else None
+
+
 def save(fit: FitState, path: str | os.PathLike[str]) -> None:
     model, survey = fit.model, fit.survey
     transformed = np.empty(0)
@@ -168,7 +172,7 @@ def save(fit: FitState, path: str | os.PathLike[str]) -> None:
             "parameters": fit.covariance._parameters(),
             "transform": _transform_record(fit.transform),
             "transformed_values": transformed,
-            "approximation": survey.approximation and vars(survey.approximation),
+            "approximation": _approximation_record(survey),
             "notes": fit.notes,
         },
     }
@@ -204,9 +208,7 @@ def _fit_of(
     )
     names, dropped = archive.restored(data["names"]), int(data["n_dropped"])
     survey = survey_of(model, _rows_of(data), names, dropped, run, _Notes(quiet=True))
-    if survey.approximation != (
-        stored["approximation"] and Approximation(**stored["approximation"])
-    ):
+    if _approximation_record(survey) != stored["approximation"]:
         raise ValueError("its approximation is not that of its model")
     scale = Scale(
         _transform_of(stored["transform"], users_transform), bounds_of(model), survey.observed

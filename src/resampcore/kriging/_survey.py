@@ -13,16 +13,13 @@ from resampcore._checks import _inputs
 from resampcore._checks._inputs import Floats, listing
 from resampcore._checks._legend import Legend
 from resampcore._runtime._engine import Run
-from resampcore._sites import nearest
 from resampcore._sites.globe import Globe, check_degrees
-from resampcore._sites.places import shared_places
 from resampcore._sites.rows import Rows, columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
 from resampcore._sites.wild import warn_of_wild_sites
 from resampcore.covariance import Covariance
-from resampcore.errors import InputError, _Notes
-from resampcore.kriging._neighbours import MOST_SITES, Approximation
-from resampcore.kriging._specification import Specification
+from resampcore.errors import _Notes
+from resampcore.kriging._specification import Specification, bounds_of, core_model, neighbour_choice
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,7 @@ class Survey:
     basis: Floats  # of the trend, at the sites
     known_mean: float
     n_dropped: int
-    approximation: Approximation | None
+    approximation: _core.Approximation | None
     neighbours: NDArray[np.int32]  # that each site is conditioned on
     legend: Legend = field(default_factory=Legend)
 
@@ -61,45 +58,17 @@ class Survey:
         coordinates = self.coordinates if coordinates is None else coordinates
         return self.globe.places(coordinates) if self.globe else coordinates
 
-    def core_data(self, values: Floats) -> _core.KrigingData:
-        places = self.places()
-        return _core.KrigingData(
-            places.shape[1],
-            places,
+    def observations(self, values: Floats) -> _core.Observations:
+        return _core.Observations(
+            self.places(),
             values,
             self.basis,
             self.error_variance,
             self.known_mean,
+            self.approximation,
             self.neighbours,
+            self.globe is not None,
         )
-
-
-def _repeats(
-    rows: Rows, places: Floats, design: Floats, covariance: Covariance, notes: _Notes
-) -> NDArray[np.bool_]:
-    """The rows to merge into an earlier one: without a nugget, a site has only one value."""
-    exact = np.flatnonzero(rows.error_variance == 0)
-    later, first = shared_places(places[exact], most_rows=len(exact))
-    original = np.arange(len(rows.values))
-    original[exact[later]] = exact[first]
-    repeated: NDArray[np.bool_] = original != np.arange(len(original))
-    same = (rows.values == rows.values[original]) & (design == design[original]).all(axis=1)
-    if covariance.nugget != 0:
-        if covariance.nugget is None and repeated.any() and same.all():
-            notes.warn(
-                f"row {listing(rows.labels[repeated])} repeats both the site and the value of an "
-                "earlier row, which pulls the nugget to zero; drop it if it is a copy"
-            )
-        return np.zeros_like(repeated)
-    if not same.all():
-        clash = original == original[np.argmin(same)]
-        raise InputError(
-            f"rows {listing(rows.labels[clash])} are at one site but differ in value or "
-            "covariates, which a nugget of 0 rules out; average them, or estimate the nugget"
-        )
-    if repeated.any():
-        notes.add(f"merged {repeated.sum()} row(s) with the site and value of an earlier row")
-    return repeated
 
 
 def read_survey(
@@ -115,7 +84,7 @@ def read_survey(
         check_degrees("coords", sites.array, sites.names)
     axes = sites.names or _inputs.default_names(sites.array.shape[1])
     given = read_rows(sites, values, covariates, error_variance)
-    complete = complete_rows(given, model.trend, axes, MOST_SITES, notes)
+    complete = complete_rows(given, model.trend, axes, _core.MOST_SITES, notes)
     n_dropped = len(given.values) - len(complete.values)
     survey = survey_of(model, complete, sites.names, n_dropped, run, notes)
     warn_of_wild_sites(complete, survey.places(complete.coordinates), notes)
@@ -130,23 +99,26 @@ def survey_of(
     run: Run,
     notes: _Notes,
 ) -> Survey:
-    count, dimension = source.coordinates.shape
+    dimension = source.coordinates.shape[1]
     covariance = model.covariance._in(dimension)
-    approximation = Approximation.of(model.neighbors, model.estimator, covariance, count)
     globe = Globe.of(source.coordinates) if model.geographic else None
     columns = columns_of(source, model.trend, names or _inputs.default_names(dimension), globe)
     design = columns.at(source.coordinates, source.covariates)
-    places = globe.places(source.coordinates) if globe else source.coordinates
-    rows = np.flatnonzero(~_repeats(source, places, design, covariance, notes))
-    _core.check_sites(places[rows], design.shape[1], covariance._core_spec())
-    trend = Trend.of(columns, design[rows])
-
-    neighbours = np.empty((0, 0), np.int32)
-    if approximation:
-        points = nearest.untied(places[rows] @ approximation.metric(covariance, places.shape[1]))
-        order = nearest.spatial_order(points)
-        links = max(min(approximation.count, len(rows) - 1), 1)
-        rows, neighbours = rows[order], nearest.earlier_neighbours(points[order], links, run)
+    rows, basis, approximation, neighbours, told = _core.arrange(
+        globe.places(source.coordinates) if globe else source.coordinates,
+        source.values,
+        source.error_variance,
+        design,
+        lambda some: listing(source.labels[some]),
+        columns.names,
+        core_model(model, covariance),
+        bounds_of(model),
+        neighbour_choice(model),
+        run.workers,
+        run.report,
+    )
+    notes.extend(told)
+    trend = Trend(columns, basis)
     return Survey(
         source=source,
         rows=rows,

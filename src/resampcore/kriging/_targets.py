@@ -1,5 +1,6 @@
 """The points or blocks of a prediction, matched to the survey and handed to the core in chunks."""
 
+import functools
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -20,11 +21,7 @@ from resampcore.blocks import Block, _blocks_in, _check_flat
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid, _check_target_count
-from resampcore.kriging._neighbours import Finder, Neighbourhoods
 from resampcore.kriging._survey import Survey
-
-_CHUNK, _CHUNK_WITH_NEIGHBOURS = 2**17, 2**14
-_CHUNK_OF_BLOCKS, _RASTER_CELLS_A_CHUNK = 512, 2**22
 
 
 @dataclass(frozen=True)
@@ -88,11 +85,9 @@ class Chunk:
     share: tuple[float, float] = (0, 1)  # of all targets, before and after it
     quadratures: tuple[_core.Quadrature, ...] = ()
     off_sites: bool = False  # such as a block's cells: one on a site is not that site's datum
-    around: Neighbourhoods = field(default_factory=Neighbourhoods.none)
 
     def core(self) -> _core.Targets:
-        sites = self.around.sets, self.around.of_target
-        return _core.Targets(self.places, self.basis, self.off_sites, *sites)
+        return _core.Targets(self.places, self.basis, self.off_sites)
 
 
 @dataclass(frozen=True)
@@ -101,7 +96,6 @@ class Targets:
     covariates: pd.DataFrame | None
     survey: Survey
     covariance: Covariance
-    finder: Finder | None
     off_sites: bool = False
 
     def __len__(self) -> int:
@@ -111,22 +105,16 @@ class Targets:
     def blocks(self) -> tuple[Block, ...]:
         return self.locations.blocks
 
-    @property
-    def weight(self) -> int:
-        """About how many points take as long."""
-        return len(self) * (50 if self.blocks else 1)
-
     def _basis(self, coordinates: Floats, rows: slice | Indices) -> Floats:
         covariates = None if self.covariates is None else self.covariates.iloc[rows]
         trend = self.survey.trend
         return trend.basis(trend.columns.at(coordinates, covariates))
 
-    def chunks(self, most: int, workers: int) -> Iterator[Chunk]:
-        points = _CHUNK_WITH_NEIGHBOURS if self.finder else _CHUNK
-        size = min(max(most, 1), _CHUNK_OF_BLOCKS if self.blocks else points)
-        return self._block_chunks(size) if self.blocks else self._point_chunks(size, workers)
+    def chunks(self, size: int) -> Iterator[Chunk]:
+        """Each has at most `size` targets."""
+        return self._block_chunks(size) if self.blocks else self._point_chunks(size)
 
-    def _point_chunks(self, size: int, workers: int) -> Iterator[Chunk]:
+    def _point_chunks(self, size: int) -> Iterator[Chunk]:
         total = max(len(self), 1)  # no targets give one empty chunk
         for start in range(0, total, size):
             rows = slice(start, min(start + size, len(self)))
@@ -139,10 +127,7 @@ class Targets:
             keep = np.flatnonzero(complete if mask is None else complete & mask[rows])
             share = rows.start / total, rows.stop / total
             places = self.survey.places(coordinates[keep])
-            around = (
-                self.finder.around_points(places, workers) if self.finder else Neighbourhoods.none()
-            )
-            yield Chunk(start + keep, places, basis[keep], share, (), self.off_sites, around)
+            yield Chunk(start + keep, places, basis[keep], share, (), self.off_sites)
 
     def _block_chunks(self, size: int) -> Iterator[Chunk]:
         waiting: list[_core.Quadrature] = []
@@ -151,26 +136,24 @@ class Targets:
         for stop, block in enumerate(self.blocks, 1):
             waiting.append(block._quadrature(*fitted, self.survey.coordinates))
             raster_cells += waiting[-1].size
-            if len(waiting) == size or raster_cells > _RASTER_CELLS_A_CHUNK or stop == len(self):
+            if (
+                len(waiting) == size
+                or raster_cells > _core.RASTER_CELLS_A_CHUNK
+                or stop == len(self)
+            ):
                 yield self._block_chunk(np.arange(stop - len(waiting), stop), waiting)
                 waiting, raster_cells = [], 0
 
     def _block_chunk(self, rows: Indices, quadratures: list[_core.Quadrature]) -> Chunk:
         if self.survey.trend.columns.uses_coordinates:
-            points, shares = zip(*(each.fine_cells() for each in quadratures), strict=True)
-            owners = np.repeat(np.arange(len(rows)), [len(each) for each in shares])
-            cells = self.basis_in_blocks(rows, np.vstack(points), owners)
-            starts = np.searchsorted(owners, np.arange(len(rows)))
-            basis = np.add.reduceat(np.concatenate(shares)[:, None] * cells, starts)
+            in_blocks = functools.partial(self.basis_in_blocks, rows)
+            basis = _core.average_trend(quadratures, in_blocks).reshape(len(rows), -1)
         else:
             basis = self._basis(self.locations.coordinates(slice(rows[0], rows[-1] + 1)), rows)
         keep = np.flatnonzero(~np.isnan(basis.sum(axis=1)))
         share = rows[0] / len(self), (rows[-1] + 1) / len(self)
-        kept, around = tuple(quadratures[i] for i in keep), Neighbourhoods.none()
-        if self.finder:
-            centroids = np.array([self.blocks[row].centroid for row in rows[keep]]).reshape(-1, 2)
-            around = self.finder.around_blocks(centroids, [q.coarse_cells()[0] for q in kept])
-        return Chunk(rows[keep], np.empty(0), basis[keep], share, kept, around=around)
+        kept = tuple(quadratures[i] for i in keep)
+        return Chunk(rows[keep], np.empty(0), basis[keep], share, kept)
 
     def basis_in_blocks(self, rows: Indices, points: Floats, owners: Indices) -> Floats:
         """At points, each of which lies in the block of `rows` that `owners` picks."""
@@ -234,7 +217,7 @@ def _locate_blocks(blocks: tuple[Block, ...], index: pd.Index | None, survey: Su
 
 
 def prepare_targets(
-    targets: Any, covariates: Any, survey: Survey, covariance: Covariance, finder: Finder | None
+    targets: Any, covariates: Any, survey: Survey, covariance: Covariance
 ) -> Targets:
     crs = targets.crs if isinstance(targets, Grid) else _shapes.crs_of(targets)
     crs = _crs.common(survey.legend.crs, crs, "the targets", "convert them with .to_crs()")
@@ -257,7 +240,7 @@ def prepare_targets(
     if not needed:
         if covariates is not None:
             raise InputError("covariates were given, but the fitted trend does not use any")
-        return Targets(locations, None, survey, covariance, finder)
+        return Targets(locations, None, survey, covariance)
     if covariates is None and (isinstance(targets, pd.DataFrame) or _frames.polars_names(targets)):
         covariates = targets
     table = as_covariates(covariates, locations.index, "targets")
@@ -267,4 +250,4 @@ def prepare_targets(
             f"the trend needs {listing(missing)} at the targets; pass it in covariates="
         )
     _inputs.require_length("covariates", len(table), len(locations.source), "targets")
-    return Targets(locations, table, survey, covariance, finder)
+    return Targets(locations, table, survey, covariance)

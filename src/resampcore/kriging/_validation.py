@@ -14,18 +14,15 @@ from resampcore._checks._level import Level
 from resampcore._core import Scale
 from resampcore._plot import canvas, checks
 from resampcore._runtime._engine import Run
-from resampcore._sites.nearest import Numbers
 from resampcore._support._notebook import Shown
 from resampcore.errors import FitError, InputError, _Notes
 from resampcore.intervals import Interval
 from resampcore.kriging._bootstrap import Plan
-from resampcore.kriging._columns import Columns
-from resampcore.kriging._folds import folds_of, neighbours_outside
-from resampcore.kriging._neighbours import Neighbourhoods
-from resampcore.kriging._predict import Job
+from resampcore.kriging._folds import Numbers, folds_of
+from resampcore.kriging._job import Job
+from resampcore.kriging._predictive import Columns
 from resampcore.kriging._state import FitState, fit_survey
 from resampcore.kriging._survey import Survey, survey_of
-from resampcore.kriging._targets import Chunk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -138,21 +135,9 @@ def _noise(fit: FitState, error_variance: Floats) -> Floats:
 
 
 def _under_one_fit(fit: FitState, folds: Numbers, level: Level, run: Run) -> Columns:
-    survey = fit.survey
-    if fit.finder is None:
-        error, deviation = fit.system.held_out(folds, run.workers, run.report)
-        return _on_data_scale(
-            fit.core.scale, survey.values - error, deviation, survey.observed, level
-        )
-    (centre, deviation), places, done = np.empty((2, len(folds))), survey.places(), 0
-    for sites, near in neighbours_outside(folds, fit.finder, run.workers):
-        around = Neighbourhoods.of(near)
-        chunk = Chunk(sites, places[sites], survey.basis[sites], off_sites=True, around=around)
-        columns = fit.system.predict(chunk.core(), run.workers, None)
-        centre[sites], deviation[sites] = columns["value"], columns["plugin_standard_error"]
-        run.report((done := done + len(sites)) / len(folds))
-    deviation = np.sqrt(deviation**2 + _noise(fit, survey.error_variance))
-    return _on_data_scale(fit.core.scale, centre, deviation, survey.observed, level)
+    error, deviation = fit.gaussian.held_out(folds, run.workers, run.report)
+    centre = fit.survey.values - error
+    return _on_data_scale(fit.core.scale, centre, deviation, fit.survey.observed, level)
 
 
 def _one_fold_refitted(
@@ -165,10 +150,10 @@ def _one_fold_refitted(
     covariates = held.covariates if training.trend.columns.covariates else None
     targets = dataclasses.replace(fit.targets(held.coordinates, covariates), off_sites=True)
     job = Job(fit, "calibrated", level, "none", plan)
-    columns = job.columns(targets, run.part(0.2, 1), quiet, with_margin=True)[0]
-    error = columns["margin"] / -ndtri(level.tail)
+    predictive = job.predict(targets, run.part(0.2, 1), quiet)._predictive
+    centre, error = predictive.as_normal()
     deviation = np.sqrt(error**2 + _noise(fit, held.error_variance))
-    return _on_data_scale(fit.core.scale, columns["centre"], deviation, held.values, level)
+    return _on_data_scale(fit.core.scale, centre, deviation, held.values, level)
 
 
 def _refitted(fit: FitState, folds: Numbers, level: Level, plan: Plan, run: Run) -> Columns:

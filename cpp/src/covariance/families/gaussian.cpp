@@ -10,7 +10,8 @@ namespace core {
 Family gaussian_family() {
   return {.name = "gaussian",
           .traits = [](GivenShapes) { return FamilyTraits{2, 2, kAnalytic, kAnalyticStep}; },
-          .profile = [](Column, Index) { return kernels().gaussian; }};
+          .profile = [](Column, Index) { return kernels().gaussian; },
+          .slope = profile_of([](double x) { return -2 * x * x * std::exp(-x * x); })};
 }
 
 }  // namespace core

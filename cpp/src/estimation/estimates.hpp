@@ -1,0 +1,20 @@
+#pragma once
+
+// Estimates a survey's transform and covariance, and tells what bears on them.
+
+#include "estimation/power.hpp"
+
+namespace resampcore::core {
+
+struct Estimates {
+  std::optional<Transformation> transform;  // with nothing left open
+  double power_standard_error = 0;          // zero unless the power was estimated
+  CovarianceParameters parameters;
+  bool found_no_correlation = false;
+};
+
+// The values must lie in the transform's domain.
+Estimates estimate_survey(const Observations& observed, const KrigingModel& model,
+                          std::optional<Transformation> transform, const Run& run, Notes& notes);
+
+}  // namespace resampcore::core

@@ -1,0 +1,117 @@
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "estimation/solved_survey.hpp"
+#include "linalg/factor.hpp"
+#include "resampcore/errors.hpp"
+
+namespace resampcore::core {
+
+GaussianFit::GaussianFit(const Observations& data, const KrigingModel& model,
+                         const CovarianceParameters& parameters, const Run& run)
+    : solved_((data.approximation ? solve_by_neighbours : solve_densely)(data, model, parameters,
+                                                                         run)) {}
+
+std::vector<double> GaussianFit::coefficients() const {
+  const Survey& survey = solved_->problem.survey;
+  const Vector coefficients = survey.offset + survey.unit * solved_->trend.coefficients;
+  return {coefficients.begin(), coefficients.end()};
+}
+
+std::vector<double> GaussianFit::coefficient_covariance() const {
+  const Survey& survey = solved_->problem.survey;
+  Matrix root = survey.unit * Matrix::Identity(survey.terms(), survey.terms());
+  whiten_rows(solved_->trend.gram_factor, root);
+  const Matrix covariance = product({root}, {root, true});
+  return {covariance.data(), covariance.data() + covariance.size()};
+}
+
+double GaussianFit::log_likelihood() const {
+  const Problem& problem = solved_->problem;
+  const double unit = problem.survey.unit;
+  return -(problem.deviance_of_covariance(solved_->regression.log_determinants) +
+           solved_->regression.squares[0] +
+           problem.degrees_of_freedom() * std::log(2 * std::numbers::pi * unit * unit)) /
+         2;
+}
+
+double GaussianFit::jitter() const {
+  const double unit = solved_->problem.survey.unit;
+  return solved_->covariance.jitter * unit * unit;
+}
+
+PluginPrediction GaussianFit::predict(const Targets& targets, const Run& run) const {
+  // Small enough for a batch's covariances to stay in the second-level cache, and an odd number of
+  // cache lines, so that its columns do not compete for the same ones.
+  constexpr Index kPoints = 168, kBlocks = 8;
+  check_targets(solved_->problem.survey, targets);
+  PluginPrediction out = plugin_columns(targets.count);
+  const Batches batches(static_cast<Index>(targets.count),
+                        targets.blocks.empty() ? kPoints : kBlocks);
+  run.for_batches(batches, [&](Range batch) {
+    solved_->for_systems(targets, batch,
+                         [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
+                           solved_->predict_into(some, system, rows.first, out);
+                         });
+  });
+  return out;
+}
+
+ErrorCovariance GaussianFit::error_covariance(const Targets& points, const Run& run) const {
+  const Problem& problem = solved_->problem;
+  check_targets(problem.survey, points);
+  if (points.coordinates.empty() || !points.off_sites) {
+    throw InputError("an error covariance needs points that are off the sites");
+  }
+  const Index m = static_cast<Index>(points.count);
+  ErrorCovariance out{std::vector<double>(m * m), std::vector<double>(m * m), {}};
+  const auto fill = [&](Range rows, const TargetBatch& batch, const KrigingSystem& system) {
+    if (rows.count < m) throw InputError("an error covariance needs points of one neighbourhood");
+    const KrigingWeights weights = system.solver().weights(batch);
+    const CovarianceParameters& parameters = solved_->covariance.parameters;
+    const auto kernel = solved_->covariance.correlation(m * m);
+    const Matrix& places = batch.coordinates();
+    Eigen::Map<Matrix> known_mean(out.known_mean.data(), m, m), trend(out.trend.data(), m, m);
+    for (Index j = 0; j < m; ++j) {
+      const Vector place = places.row(j);
+      kernel->evaluate({places.data(), m, m, places.cols()}, place.data(), &known_mean(0, j));
+    }
+    const double sill = parameters.partial_sill(), square = std::pow(problem.survey.unit, 2);
+    multiply({weights.whitened}, {weights.whitened, true}, known_mean, -square * sill * sill,
+             square * sill);
+    multiply({weights.mismatch}, {weights.mismatch, true}, trend, square);
+    const Matrix gram_factor = system.solver().gram_factor().triangularView<Eigen::Lower>();
+    const Matrix loadings = product({gram_factor}, {weights.mismatch, true});
+    out.trend_loadings.assign(loadings.data(), loadings.data() + loadings.size());
+  };
+  run.serial([&] { solved_->for_systems(points, {0, m}, fill); });
+  return out;
+}
+
+double GaussianFit::residual_squares(std::span<const double> values, const Run& run) const {
+  const Survey& survey = solved_->problem.survey;
+  if (std::ssize(values) != survey.size()) throw InputError("each site needs one value");
+  const Vector centred = as_rows(values, survey.size(), 1).array() - survey.known_mean;
+  // Without their least-squares trend, large values lose no digits in the sums.
+  const Vector offset = survey.trend.transpose() * centred;
+  const Vector residuals = (centred - survey.trend * offset) / survey.unit;
+  const auto found = solved_->solver().regress(residuals.transpose(), run);
+  if (!found) throw_not_positive_definite();
+  return found->squares[0];
+}
+
+Neighbourhood GaussianFit::around_block(Column centroid, Table cells) const {
+  return solved_->around_block(centroid, cells);
+}
+
+HeldOut GaussianFit::held_out(std::span<const int> folds, const Run& run) const {
+  const Index n = solved_->problem.survey.size();
+  if (std::ssize(folds) != n || std::ranges::min(folds) < 0 || std::ranges::max(folds) >= n ||
+      std::ranges::min(folds) == std::ranges::max(folds)) {
+    throw InputError("each site needs the number of its fold, and there must be several");
+  }
+  return solved_->held_out(folds, run);
+}
+
+}  // namespace resampcore::core

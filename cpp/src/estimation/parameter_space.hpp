@@ -1,0 +1,68 @@
+#pragma once
+
+// The box in which the free covariance parameters are searched, in coordinates along which
+// likelihoods and predictions are smooth on a scale of one.
+//
+// The first four axes are the lattice's. Its outer ones change the matrix that a node factorises:
+// the scale, the shape, and the nugget when it adds to unequal error variances. The inner one only
+// changes the weights a and b of a R + b N, where R is the correlation matrix and N the diagonal of
+// the noise. Anisotropy and nested structures take further axes.
+
+#include "estimation/model.hpp"
+#include "estimation/structure_axes.hpp"
+#include "optimize/collocation.hpp"
+#include "solver/solver.hpp"
+
+namespace resampcore::core {
+
+class ParameterSpace {
+ public:
+  ParameterSpace(const Survey& survey, const KrigingModel& model);
+
+  const SearchBox& box() const { return box_; }
+  const ParameterPoint& extent() const { return box_.extent; }
+  // No lattice serves it: it has further axes or a free shape and scale, or the neighbour
+  // approximation.
+  bool wide() const { return wide_; }
+  int outer_axes() const;  // that are free
+  bool has_free_shape() const { return structures_[0].has_free_shape(); }
+  // If so, decode gives the variances only up to a multiplier, which has a closed form.
+  bool profiled() const { return profiled_; }
+  bool is_fixed() const { return !profiled_ && free_axes(extent()).empty(); }
+  // The corner of the box that is opposite its extent.
+  ParameterPoint origin() const { return ParameterPoint(extent().size()); }
+  bool smooth() const;
+  // Whether the field is differentiable, which makes predictions change quickly with the scale.
+  bool sensitive() const { return structures_[0].traits().order > 1; }
+  // The distance along the scale axis over which the scale grows by a factor e.
+  double scale_fold() const { return 1 / structures_[0].traits().scale_step; }
+
+  CovarianceParameters decode(Column x) const;
+  ParameterPoint encode(const CovarianceParameters& parameters) const;
+  CovarianceEstimate describe(Column x, double multiplier) const;
+  // Of a weak prior density on the axes, less a constant. It is flat in each share of a variance,
+  // or where some variance is given, in the log of each other one plus that.
+  double log_prior(Column x) const;
+
+ private:
+  enum class Inner { nothing, nugget_share, signal, nugget };
+
+  void choose_variance_axes(const Survey& survey, const KrigingModel& model);
+  void choose_sill_axes(const Survey& survey, const CovarianceSpec& spec, double variance);
+  double smallest_eigenvalue(const Sites& sites) const;
+
+  SearchBox box_;
+  bool wide_, profiled_ = false, squeezed_ = false;
+  double given_variance_ = 0;  // between neighbours
+  std::vector<StructureAxes> structures_;
+  Slot outer_nugget_, inner_;
+  ShareAxis nugget_share_;
+  Inner inner_kind_ = Inner::nothing;
+  // If any sill is given, each has a slot. Otherwise each structure but the last takes a share of
+  // the signal that is left.
+  std::vector<Slot> sills_;
+  ShareAxis signal_share_;
+  std::vector<int> share_axes_;
+};
+
+}  // namespace resampcore::core

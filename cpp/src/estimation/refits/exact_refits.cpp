@@ -1,0 +1,53 @@
+#include "estimation/refits/refits.hpp"
+
+namespace resampcore::core {
+namespace {
+
+class ExactRefits : public Refits {
+ public:
+  ExactRefits(const Replicates& replicates, std::vector<Estimate> estimates,
+              std::vector<Index> chosen, const Run& run)
+      : replicates_(replicates), estimates_(std::move(estimates)), chosen_(std::move(chosen)) {
+    if (replicates.samples()) return;  // dense factors are too large to keep
+    kept_.resize(estimates_.size());
+    run.for_each(std::ssize(kept_), [&](Index j) { kept_[j] = solve(j, run); });
+  }
+
+  const std::vector<Estimate>& estimates() const override { return estimates_; }
+  bool factorises() const override { return kept_.empty(); }
+
+  RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& fitted, bool,
+                           const Run& run) const override {
+    const Index m = targets.size(), count = std::ssize(estimates_);
+    RefitPredictions all{Matrix(m, count), Matrix(m, count), Matrix(m, count)};
+    run.for_each(count, [&](Index j) {
+      const auto one = kept_.empty() ? solve(j, run)->predict(targets, fitted)
+                                     : kept_[j]->predict(targets, fitted);
+      all.value.col(j) = one.value;
+      all.standard_error.col(j) = (estimates_[j].multiplier * one.variance).sqrt();
+      all.lagrange.col(j) = estimates_[j].multiplier * one.lagrange;
+    });
+    return all;
+  }
+
+ private:
+  std::unique_ptr<SharedCovariance> solve(Index j, const Run& run) const {
+    const Problem& problem = replicates_.fitted.problem;
+    return replicates_.under(problem.covariance_at(estimates_[j].x),
+                             {chosen_.empty() ? j : chosen_[j], 1}, run);
+  }
+
+  const Replicates& replicates_;
+  std::vector<Estimate> estimates_;
+  std::vector<Index> chosen_;
+  std::vector<std::unique_ptr<SharedCovariance>> kept_;
+};
+
+}  // namespace
+
+std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<Estimate> estimates,
+                                     const Run& run, std::vector<Index> chosen) {
+  return std::make_unique<ExactRefits>(replicates, std::move(estimates), std::move(chosen), run);
+}
+
+}  // namespace resampcore::core

@@ -1,0 +1,254 @@
+#include "estimation/refits/routes.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "base/distributions.hpp"
+#include "optimize/collocation.hpp"
+#include "optimize/importance.hpp"
+#include "resampcore/errors.hpp"
+
+namespace resampcore::core {
+namespace {
+
+using Values = std::vector<Criterion::Value>;
+using Estimation = std::function<std::vector<Estimate>(const Criterion&, Index count, const Run&)>;
+
+std::vector<Index> first_numbers(Index count) {
+  std::vector<Index> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
+
+// Points spread as the replicates' estimates will be: normally around the fit, with the inverse of
+// the information, which is the mean curvature of the first replicates' deviances.
+std::vector<ParameterPoint> expected_estimates(const Replicates& replicates, Index count,
+                                               double widening, const Run& run) {
+  constexpr double kWidestDeviation = 3;
+  const ParameterSpace& space = replicates.fitted.problem.space;
+  const ParameterPoint centre = space.encode(replicates.fitted.covariance.parameters);
+  const std::vector<Index> first = first_numbers(std::min<Index>(replicates.size, 32));
+  const auto criterion = replicates.criterion({0, std::ssize(first)}, run.part(0, 0));
+  const Objective mean_deviance = [&](const ParameterPoint& x) {
+    double total = 0;
+    for (const auto& one : criterion->evaluate_many(x, first)) total += one.value;
+    return total / static_cast<double>(first.size());
+  };
+  std::vector<ParameterPoint> bend;
+  criterion->for_each(1, run,
+                      [&](Index) { bend = curvature(mean_deviance, centre, space.extent()); });
+
+  const auto normal = Ellipsoid::of_curvature(centre, bend, space.extent(), kWidestDeviation);
+  std::vector<ParameterPoint> cloud(count, centre);
+  for (Index i = 1; i < count; ++i) {
+    const ParameterPoint unit = halton(i, normal.axes.size());
+    cloud[i] = normal.at(Vector::NullaryExpr(
+        std::ssize(normal.axes), [&](Index k) { return widening * normal_quantile(unit[k]); }));
+    for (const int axis : normal.axes) {
+      cloud[i][axis] = std::clamp(cloud[i][axis], 0., space.extent()[axis]);
+    }
+  }
+  return cloud;
+}
+
+std::vector<Values> evaluate_at(const std::vector<ParameterPoint>& nodes,
+                                const Criterion& criterion, Index count, const Run& run) {
+  const std::vector<Index> all = first_numbers(count);
+  std::vector<Values> values(nodes.size());
+  criterion.for_each(std::ssize(nodes), run,
+                     [&](Index k) { values[k] = criterion.evaluate_many(nodes[k], all); });
+  return values;
+}
+
+// Zero for a route without a polynomial.
+int degree_of(Route route) {
+  return route == Route::cubic ? 3 : route == Route::quintic ? 5 : route == Route::octic ? 8 : 0;
+}
+
+Estimation by_polynomial(const Replicates& replicates, int degree, const Run& run) {
+  const ParameterPoint& extent = replicates.fitted.problem.space.extent();
+  const std::vector<ParameterPoint> cloud =
+      expected_estimates(replicates, 1000, degree > 5 ? 1.4 : 1, run);
+  ParameterPoint lower(extent.size()), upper(extent.size());
+  for (const int axis : free_axes(extent)) {
+    const auto [least, most] =
+        std::ranges::minmax(cloud, {}, [&](const ParameterPoint& x) { return x[axis]; });
+    const double margin = (most[axis] - least[axis]) / 4;
+    lower[axis] = std::max(least[axis] - margin, 0.);
+    upper[axis] = std::min(most[axis] + margin, extent[axis]);
+  }
+  return [=, start = cloud[0], nodes = Collocation(cloud, extent, degree)](
+             const Criterion& criterion, Index count, const Run& part) {
+    const auto values = evaluate_at(nodes.nodes(), criterion, count, part.part(0, 0.95));
+    std::vector<Estimate> estimates(count);
+    part.part(0.95, 1).for_each(count, [&](Index b) {
+      Vector deviances(values.size()), log_multipliers(values.size());
+      for (Index k = 0; k < deviances.size(); ++k) {
+        deviances[k] = values[k][b].value - values[0][b].value;
+        log_multipliers[k] = std::log(values[k][b].multiplier);
+      }
+      const Vector terms = nodes.coefficients(deviances);
+      const auto polynomial = [&](const ParameterPoint& x) {
+        return nodes.monomials(x).dot(terms);
+      };
+      const ParameterPoint x = minimize(polynomial, start, lower, upper, 1e-4).x;
+      const Vector weights = nodes.weights(x);
+      // The doubt is the distance from the centre, where the interpolant is best.
+      estimates[b] = {x, std::exp(weights.dot(log_multipliers)),
+                      deviances.allFinite() ? nodes.monomials(x).norm() : 1e300};
+    });
+    return estimates;
+  };
+}
+
+struct Start {
+  Index replicate;
+  Descent found{};
+};
+
+// Replicates that start at one node share the factorisations of their first derivatives.
+void descend_from(const ParameterPoint& node, std::vector<Start>& starts, const Problem& problem,
+                  const Criterion& criterion, double least_gain) {
+  std::vector<Index> group;
+  for (const Start& start : starts) group.push_back(start.replicate);
+  std::map<ParameterPoint, Values> shared;
+  for (std::size_t j = 0; j < group.size(); ++j) {
+    checkpoint();
+    const Objective alone = [&](const ParameterPoint& x) {
+      return criterion.evaluate(x, group[j]).value;
+    };
+    const Objective at_node = [&](const ParameterPoint& x) {
+      Values& values = shared[x];
+      if (values.empty()) values = criterion.evaluate_many(x, group);
+      return values[j].value;
+    };
+    starts[j].found = descend(alone, at_node, node, problem.space.extent(), least_gain);
+  }
+}
+
+// Each replicate starts at its best node, and at one nearly as good that may be in another valley.
+std::vector<std::vector<Start>> starts_by_node(const std::vector<ParameterPoint>& nodes,
+                                               const std::vector<Values>& values, Index count) {
+  constexpr double kNearlyAsGood = 2, kApart = 6;
+  std::vector<std::vector<Start>> starts(nodes.size());
+  for (Index b = 0; b < count; ++b) {
+    const auto deviance = [&](Index k) { return values[k][b].value; };
+    std::vector<Index> rivals = first_numbers(std::ssize(nodes));
+    const Index best = std::ranges::min(rivals, {}, deviance);
+    if (!std::isfinite(deviance(best))) continue;
+    starts[best].push_back({b});
+    std::erase_if(rivals, [&](Index k) {
+      return deviance(k) > deviance(best) + kNearlyAsGood || within(kApart, nodes[k], nodes[best]);
+    });
+    if (!rivals.empty()) starts[std::ranges::min(rivals, {}, deviance)].push_back({b});
+  }
+  return starts;
+}
+
+std::vector<ParameterPoint> starting_nodes(const Replicates& replicates, const Run& run) {
+  const ParameterSpace& space = replicates.fitted.problem.space;
+  const Index axes = std::ssize(free_axes(space.extent()));
+  std::vector<ParameterPoint> nodes =
+      expected_estimates(replicates, 1 + 12 * axes * axes, 1.2, run.part(0, 0));
+  std::ranges::copy(scan_points(space.box(), 30 * axes), std::back_inserter(nodes));
+  if (space.has_free_shape() || replicates.fitted.covariance.parameters.structures.size() > 1) {
+    // Their likelihoods have curved valleys, which no normal cloud follows.
+    const Range scouts{0, std::min<Index>(replicates.size / 10 + 1, 32)};
+    for (const Estimate& one : estimate_by(Route::exact, replicates, scouts, run)) {
+      nodes.push_back(one.x);
+    }
+  }
+  return nodes;
+}
+
+Estimation by_descent(const Replicates& replicates, bool careful, const Run& run) {
+  const Problem& problem = replicates.fitted.problem;
+  // A gain g in deviance moves predictions by about sqrt(g / sites) standard errors.
+  const double least_gain = 1e-5 * std::min<double>(problem.degrees_of_freedom(), 1000);
+  return [=, &problem, nodes = starting_nodes(replicates, run)](const Criterion& criterion,
+                                                                Index count, const Run& part) {
+    auto starts =
+        starts_by_node(nodes, evaluate_at(nodes, criterion, count, part.part(0, 0.1)), count);
+    criterion.for_each(std::ssize(nodes), part.part(0.1, 0.95), [&](Index k) {
+      descend_from(nodes[k], starts[k], problem, criterion, least_gain);
+    });
+    std::vector<const Descent*> best(count);
+    for (const std::vector<Start>& group : starts) {
+      for (const auto& [b, found] : group) {
+        if (!best[b] || found.value < best[b]->value) best[b] = &found;
+      }
+    }
+    std::vector<Estimate> estimates(count, Estimate::failure(problem));
+    criterion.for_each(count, part.part(0.95, 1), [&](Index b) {
+      if (!best[b]) return;
+      // Many steps mean a curved valley, in which updated derivatives stop short.
+      const ParameterPoint x = careful || best[b]->steps > 6
+                                   ? polish(problem, criterion, b, best[b]->x, 0.01).x
+                                   : best[b]->x;
+      estimates[b] = {x, criterion.evaluate(x, b).multiplier, static_cast<double>(best[b]->steps)};
+    });
+    return estimates;
+  };
+}
+
+}  // namespace
+
+bool is_worth_trying(Route route, const Problem& problem) {
+  if (route == Route::exact) return true;
+  if (problem.model.estimator == Estimator::wls) return false;  // whose exact search is cheap
+  if (route == Route::cubic) return problem.survey.size() >= 1000;
+  const int degree = degree_of(route);
+  return degree == 0 || (problem.survey.size() >= 400 &&
+                         Collocation::terms(problem.space.extent(), degree) <= 252);
+}
+
+std::vector<Estimate> estimate_by(Route route, const Replicates& replicates, Range range,
+                                  const Run& run) {
+  Estimation estimation = [&](const Criterion& criterion, Index count, const Run& part) {
+    return estimate_exactly(replicates.fitted.problem, criterion, count, part);
+  };
+  if (const int degree = degree_of(route); degree > 0) {
+    estimation = by_polynomial(replicates, degree, run.part(0, 0.05));
+  } else if (route != Route::exact) {
+    estimation = by_descent(replicates, route == Route::careful_descent, run.part(0, 0.05));
+  }
+  std::vector<Estimate> estimates;
+  const Batches groups(range.count, replicates.capacity());
+  for (Index i = 0; i < groups.size(); ++i) {
+    const Range group = groups[i];
+    const Run part = run.part(0.05, 1).share(group, range.count);
+    const auto criterion =
+        replicates.criterion({range.first + group.first, group.count}, part.part(0, 0.05));
+    std::ranges::copy(estimation(*criterion, group.count, part.part(0.05, 1)),
+                      std::back_inserter(estimates));
+  }
+  return estimates;
+}
+
+EstimateRows as_estimate_rows(const std::vector<Estimate>& estimates) {
+  EstimateRows rows;
+  for (const Estimate& estimate : estimates) {
+    rows.insert(rows.end(), estimate.x.begin(), estimate.x.end());
+    rows.insert(rows.end(), {estimate.multiplier, estimate.doubt});
+  }
+  return rows;
+}
+
+std::vector<Estimate> estimate_all(Route route, const Replicates& replicates,
+                                   const BootstrapOptions& options, const Run& run) {
+  if (!options.delegate) return estimate_by(route, replicates, {0, replicates.size}, run);
+  const EstimateRows rows = options.delegate(static_cast<int>(route));
+  const Index axes = std::ssize(replicates.fitted.problem.space.extent()), row_length = axes + 2;
+  if (std::ssize(rows) != replicates.size * row_length) {
+    throw InputError("the delegate must return the estimate of every replicate");
+  }
+  std::vector<Estimate> estimates(replicates.size);
+  for (Index b = 0; b < replicates.size; ++b) {
+    const double* row = &rows[b * row_length];
+    estimates[b] = {{row, row + axes}, row[axes], row[axes + 1]};
+  }
+  return estimates;
+}
+
+}  // namespace resampcore::core

@@ -1,0 +1,41 @@
+#pragma once
+
+// Which sites krige which target, on the neighbour path.
+
+#include "geometry/kd_tree.hpp"
+#include "observations/approximation.hpp"
+#include "solver/targets.hpp"
+
+namespace resampcore::core {
+
+// What stretches the distances by which neighbours are chosen: the first structure's anisotropy.
+// Empty if plain distances serve.
+std::optional<AnisotropySpec> neighbour_metric(const CovarianceSpec& model,
+                                               const Approximation& approximation);
+Numbers in_metric(Table points, const std::optional<AnisotropySpec>& metric);
+
+class NeighbourFinder {
+ public:
+  // `on_globe` is as in Observations.
+  NeighbourFinder(Table sites, const Approximation& approximation,
+                  const std::optional<AnisotropySpec>& metric, bool on_globe);
+
+  Neighbourhood around_point(Column place) const;
+  // The nearest sites of all a block's cells, as far as they fit; in local kriging, the centroid's.
+  Neighbourhood around_block(Column centroid, Table cells) const;
+  // Calls the task, side by side, with batches of sites and for each the nearest sites outside its
+  // fold. Folds are numbered from zero.
+  using FoldTask =
+      std::function<void(std::span<const int> sites, const std::vector<Neighbourhood>&)>;
+  void outside_folds(std::span<const int> folds, const Run& run, const FoldTask& task) const;
+
+ private:
+  Approximation approximation_;
+  std::optional<AnisotropySpec> metric_;
+  Table sites_;  // in the metric
+  KdTree tree_;
+  double gap_share_;
+  Numbers spiral_;
+};
+
+}  // namespace resampcore::core
