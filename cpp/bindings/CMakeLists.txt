@@ -5,6 +5,7 @@ pybind11_add_module(_core NO_EXTRAS
   blocks.cpp
   covariance.cpp
   cython_api.cpp
+  ensemble.cpp
   intervals.cpp
   job.cpp
   kriging.cpp

@@ -96,6 +96,7 @@ void bind_areas(py::module_& module);
 void bind_backend(py::module_& module);
 void bind_covariance(py::module_& module);
 void bind_cython_api(py::module_& module);
+void bind_ensemble(py::module_& module);
 void bind_intervals(py::module_& module);
 void bind_job(py::module_& module);
 void bind_kriging(py::module_& module);

@@ -1,6 +1,6 @@
-#include "job/job.hpp"
-
 #include "held.hpp"
+#include "job/ensemble_job.hpp"
+#include "job/kriging_job.hpp"
 
 namespace resampcore::core::bindings {
 namespace {
@@ -23,7 +23,7 @@ TargetChunk chunk_of(const HeldTargets& held, BlockParts blocks = {}) {
 }
 
 // `delegate` is None, or gives the replicates' estimates by a route.
-py::tuple prepare_job(Job& job, const py::object& delegate, int workers, Progress progress) {
+py::tuple refit_job(KrigingJob& job, const py::object& delegate, int workers, Progress progress) {
   std::function<EstimateRows(int)> estimates;
   if (!delegate.is_none()) {
     estimates = [&delegate](int route) {
@@ -33,7 +33,7 @@ py::tuple prepare_job(Job& job, const py::object& delegate, int workers, Progres
   }
   Notes notes;
   const RefitReport report = without_gil(
-      workers, progress, [&](const Run& run) { return job.prepare(run, notes, estimates); });
+      workers, progress, [&](const Run& run) { return job.refit(run, notes, estimates); });
   return py::make_tuple(report, told(notes));
 }
 
@@ -105,28 +105,38 @@ void bind_job(py::module_& module) {
   });
 
   py::class_<Job>(module, "Job")
-      .def(py::init([](const std::shared_ptr<SurveyFit>& fit, KrigingMethod method,
-                       const Level& level, std::optional<Correction> correction,
-                       const BootstrapOptions& bootstrap, bool of_blocks) {
-        return Job(fit, {*fit, method, level, correction, bootstrap, of_blocks});
-      }))
-      .def_property_readonly("correction", [](const Job& job) { return job.request().correction; })
       .def_property_readonly("most_targets", &Job::most_targets)
       .def_property_readonly("is_prepared", &Job::is_prepared)
       .def("share_of_preparing", &Job::share_of_preparing)
       .def("review",
            [](const Job& job) { return notes_of([&](Notes& notes) { job.review(notes); }); })
-      .def("prepare", &prepare_job)
-      .def("predict", &predict_chunk)
-      .def("mspes",
-           [](const Job& job, const HeldTargets& points, int workers, Progress progress) {
-             return to_array(without_gil(workers, progress, [&](const Run& run) {
-               return job.mspes(chunk_of(points), run);
-             }));
+      .def("prepare",
+           [](Job& job, int workers, Progress progress) {
+             return notes_of([&](Notes& notes) {
+               without_gil(workers, progress, [&](const Run& run) { job.prepare(run, notes); });
+             });
            })
+      .def("predict", &predict_chunk)
       .def("finish", [](const Job& job, const Tally& tally) {
         return notes_of([&](Notes& notes) { job.finish(tally, notes); });
       });
+  py::class_<KrigingJob, Job>(module, "KrigingJob")
+      .def(py::init([](const std::shared_ptr<SurveyFit>& fit, KrigingMethod method,
+                       const Level& level, std::optional<Correction> correction,
+                       const BootstrapOptions& bootstrap, bool of_blocks) {
+        return KrigingJob(fit, {*fit, method, level, correction, bootstrap, of_blocks});
+      }))
+      .def_property_readonly("correction",
+                             [](const KrigingJob& job) { return job.request().correction; })
+      .def("refit", &refit_job)
+      .def("mspes",
+           [](const KrigingJob& job, const HeldTargets& points, int workers, Progress progress) {
+             return to_array(without_gil(workers, progress, [&](const Run& run) {
+               return job.mspes(chunk_of(points), run);
+             }));
+           });
+  py::class_<EnsembleJob, Job>(module, "EnsembleJob")
+      .def(py::init<std::shared_ptr<Ensemble>, Level, bool>());
 }
 
 }  // namespace resampcore::core::bindings

@@ -1,4 +1,4 @@
-#include "estimation/arrange.hpp"
+#include "ensemble/training.hpp"
 #include "held.hpp"
 
 namespace resampcore::core::bindings {
@@ -41,11 +41,26 @@ void bind_trend(py::module_& module) {
           [](const Matrices& state) { return TrendBasis{state[0], state[1], state[2]}; }));
 }
 
+// `arrange`, for one model of either kind.
+struct Arranger {
+  using Terms = const std::vector<std::string>&;
+
+  Arranger(const KrigingModel& model, const Ends& bounds, const NeighbourChoice& choice)
+      : arrange([=](const Rows& rows, Terms terms, const Run& run, Notes& notes) {
+          return core::arrange(rows, terms, model, bounds, choice, run, notes);
+        }) {}
+  Arranger(const EnsembleModel& model, const NeighbourChoice& choice)
+      : arrange([=](const Rows& rows, Terms terms, const Run& run, Notes& notes) {
+          return arrange_for_ensemble(rows, terms, model, choice, run, notes);
+        }) {}
+
+  std::function<Arrangement(const Rows&, Terms, const Run&, Notes&)> arrange;
+};
+
 // `listed` is called with some rows' numbers, and lists them for a message.
 py::tuple arrange_rows(const Array& points, const Array& values, const Array& error_variance,
                        const Array& design, const py::object& listed,
-                       const std::vector<std::string>& terms, const KrigingModel& model,
-                       const Ends& bounds, const NeighbourChoice& choice, int workers,
+                       const std::vector<std::string>& terms, const Arranger& arranger, int workers,
                        Progress progress) {
   const Rows rows{table_of(points), view(values), view(error_variance), table_of(design),
                   [&](const Indices& some) {
@@ -53,9 +68,8 @@ py::tuple arrange_rows(const Array& points, const Array& values, const Array& er
                     return listed(to_indices(some)).cast<std::string>();
                   }};
   Notes notes;
-  Arrangement found = without_gil(workers, progress, [&](const Run& run) {
-    return arrange(rows, terms, model, bounds, choice, run, notes);
-  });
+  Arrangement found = without_gil(
+      workers, progress, [&](const Run& run) { return arranger.arrange(rows, terms, run, notes); });
   const std::size_t links = found.neighbours.size() / found.rows.size();
   return py::make_tuple(to_indices(found.rows), found.trend, found.approximation,
                         to_table(std::move(found.neighbours), links), told(notes));
@@ -83,6 +97,9 @@ void bind_observations(py::module_& module) {
       .def(py::init<Array, Array, Array, Array, double, std::optional<Approximation>, Integers,
                     bool>());
 
+  py::class_<Arranger>(module, "Arranger")
+      .def(py::init<KrigingModel, Ends, NeighbourChoice>())
+      .def(py::init<EnsembleModel, NeighbourChoice>());
   module.def("arrange", &arrange_rows);
   module.def("shared_places", [](const Array& points) {
     Indices rows, first_rows;

@@ -56,6 +56,7 @@ Law law_from(const py::dict& columns) {
 Law law_named(const std::string& kind, const py::dict& columns) {
   if (kind == NormalLaw::kName) return law_from<NormalLaw>(columns);
   if (kind == CalibratedLaw::kName) return law_from<CalibratedLaw>(columns);
+  if (kind == EnsembleLaw::kName) return law_from<EnsembleLaw>(columns);
   return law_from<TabulatedLaw>(columns);
 }
 

@@ -63,6 +63,7 @@ void bind_transforms(py::module_& module) {
                                           {});
                   })
       .def_readonly("power", &Transformation::power)
+      .def_readonly("constants", &Transformation::constants)
       .def_readonly("reference", &Transformation::reference)
       .def_property_readonly("name", &Transformation::name)
       .def_property_readonly("support", &Transformation::support)

@@ -1,4 +1,5 @@
 add_library(resampcore STATIC
+  api/auto_kriging.cpp
   api/blocks.cpp
   api/bootstrap.cpp
   api/call.cpp
@@ -6,7 +7,9 @@ add_library(resampcore STATIC
   api/covariance.cpp
   api/design.cpp
   api/fit.cpp
+  api/given_survey.cpp
   api/predict.cpp
+  api/prediction_loop.cpp
   api/tiles.cpp
   api/transforms.cpp
   api/variogram.cpp
@@ -32,6 +35,23 @@ add_library(resampcore STATIC
   covariance/structure_kernels.cpp
   engine/random.cpp
   engine/run.cpp
+  ensemble/areas.cpp
+  ensemble/cautions.cpp
+  ensemble/copula.cpp
+  ensemble/dense_candidate.cpp
+  ensemble/ensemble.cpp
+  ensemble/estimates.cpp
+  ensemble/families.cpp
+  ensemble/neighbour_candidate.cpp
+  ensemble/selection.cpp
+  ensemble/slopes.cpp
+  ensemble/solved_group.cpp
+  ensemble/spread.cpp
+  ensemble/tables.cpp
+  ensemble/tails.cpp
+  ensemble/training.cpp
+  ensemble/warped_survey.cpp
+  ensemble/warps.cpp
   estimation/arrange.cpp
   estimation/cautions.cpp
   estimation/dense_survey.cpp
@@ -77,7 +97,9 @@ add_library(resampcore STATIC
   intervals/tile_raster.cpp
   intervals/tile_resampler.cpp
   intervals/variogram_bands.cpp
+  job/ensemble_job.cpp
   job/job.cpp
+  job/kriging_job.cpp
   job/tally_notes.cpp
   kernels/dispatch.cpp
   linalg/blas.cpp
@@ -94,6 +116,7 @@ add_library(resampcore STATIC
   optimize/lattice_search.cpp
   optimize/newton.cpp
   predictive/averages.cpp
+  predictive/block_cells.cpp
   predictive/bootstrap.cpp
   predictive/calibration.cpp
   predictive/cell_field.cpp
@@ -125,6 +148,7 @@ add_library(resampcore STATIC
   solver/neighbour_solver.cpp
   solver/neighbourhoods.cpp
   solver/sequential.cpp
+  solver/shifted_systems.cpp
   solver/solver.cpp
   solver/target_batch.cpp
   transforms/register.cpp
@@ -134,6 +158,7 @@ add_library(resampcore STATIC
   transforms/warps/callers.cpp
   transforms/warps/log.cpp
   transforms/warps/logit.cpp
+  transforms/warps/normal_scores.cpp
   transforms/warps/sqrt.cpp
   transforms/warps/yeo_johnson.cpp
   variogram/cautions.cpp

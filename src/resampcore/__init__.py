@@ -16,6 +16,8 @@ from resampcore.errors import FitError, InputError, ResampcoreWarning
 
 __all__ = [
     "Anisotropy",
+    "AutoKriging",
+    "AutoKrigingFit",
     "Autocorrelation",
     "Autocovariance",
     "Block",
@@ -45,6 +47,7 @@ __all__ = [
     "MovingTiles",
     "Nested",
     "NonOverlappingBlocks",
+    "NormalScores",
     "Prediction",
     "Quantile",
     "Regression",
@@ -108,6 +111,8 @@ if TYPE_CHECKING:
     from resampcore.geometry import Grid
     from resampcore.intervals import Estimate, Interval
     from resampcore.kriging import (
+        AutoKriging,
+        AutoKrigingFit,
         CrossValidation,
         Kriging,
         KrigingFit,
@@ -136,7 +141,7 @@ if TYPE_CHECKING:
         block_length,
         bootstrap,
     )
-    from resampcore.transforms import BoxCox, Log, Logit, Sqrt, Transform, YeoJohnson
+    from resampcore.transforms import BoxCox, Log, Logit, NormalScores, Sqrt, Transform, YeoJohnson
     from resampcore.variography import Variogram, VariogramBands, variogram
 else:
     _HOMES = ["intervals", "covariance", "geometry", "blocks", "transforms", "resampling"]

@@ -1,6 +1,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -124,6 +124,13 @@ class Approximation:
     predictors: int
 
 def shared_places(points: _Floats, /) -> tuple[NDArray[np.intp], NDArray[np.intp]]: ...
+
+class Arranger:
+    @overload
+    def __init__(self, model: KrigingModel, bounds: _Ends, choice: NeighbourChoice, /) -> None: ...
+    @overload
+    def __init__(self, model: EnsembleModel, choice: NeighbourChoice, /) -> None: ...
+
 def arrange(
     points: _Floats,
     values: _Floats,
@@ -131,9 +138,7 @@ def arrange(
     design: _Floats,
     listed: Callable[[NDArray[np.intp]], str],
     terms: Sequence[str],
-    model: KrigingModel,
-    bounds: _Ends,
-    choice: NeighbourChoice,
+    arranger: Arranger,
     workers: int,
     progress: _Progress,
     /,
@@ -245,6 +250,7 @@ class KrigingBootstrap:
 def warps() -> dict[str, bool]: ...  # whether each has a power
 
 class Transformation:
+    constants: list[float]
     power: float | None
     reference: float | None
     name: str
@@ -375,10 +381,62 @@ _TrendInBlocks = Callable[[_Floats, NDArray[np.intp]], _Floats]
 
 def average_trend(blocks: Sequence[Quadrature], trend: _TrendInBlocks, /) -> _Floats: ...
 
+ENSEMBLE_DENSE_SITES: int
+
+class EnsembleModel:
+    def __init__(
+        self, measurement_error: bool, lower_bound: float | None, upper_bound: float, /
+    ) -> None: ...
+
+def train_ensemble(
+    data: Observations, model: EnsembleModel, workers: int, progress: _Progress, /
+) -> tuple[dict[str, Any], _Told]: ...
+
+class ErrorModel:
+    families: list[str]
+    parameters: CovarianceParameters
+    picks: int
+
+class Ensemble:
+    def __init__(
+        self,
+        data: Observations,
+        measurement_error: bool,
+        estimates: dict[str, Any],
+        workers: int,
+        progress: _Progress,
+        /,
+    ) -> None: ...
+    def tables(
+        self, points: Targets, error_variance: _Floats, workers: int, progress: _Progress, /
+    ) -> _Floats: ...
+    def leave_one_out(self, workers: int, progress: _Progress, /) -> _Floats: ...
+    def judge(self, tables: _Floats, truths: _Floats, level: Level, /) -> dict[str, _Floats]: ...
+    def to_fields(self, tables: _Floats, errors: _Floats, /) -> _Floats: ...
+    def error_models(self) -> list[ErrorModel]: ...
+    def plugin_error_model(self) -> ErrorModel: ...
+    def survey_under(self, errors: ErrorModel, /) -> tuple[_Floats, _Floats, _Floats]: ...
+    def trend_under(self, errors: ErrorModel, points: _Floats, basis: _Floats, /) -> _Floats: ...
+
 class Job:
-    correction: Correction | None
     most_targets: int
     is_prepared: bool
+    def share_of_preparing(self, targets: int, /) -> float: ...
+    def review(self) -> _Told: ...
+    def prepare(self, workers: int, progress: _Progress, /) -> _Told: ...
+    def predict(
+        self,
+        targets: Targets,
+        blocks: Sequence[Quadrature],
+        trend: _TrendInBlocks | None,
+        workers: int,
+        progress: _Progress,
+        /,
+    ) -> tuple[str, dict[str, NDArray[Any]], Tally]: ...
+    def finish(self, tally: Tally, /) -> _Told: ...
+
+class KrigingJob(Job):
+    correction: Correction | None
     def __init__(
         self,
         fit: SurveyFit,
@@ -389,22 +447,13 @@ class Job:
         of_blocks: bool,
         /,
     ) -> None: ...
-    def share_of_preparing(self, targets: int, /) -> float: ...
-    def review(self) -> _Told: ...
-    def prepare(
+    def refit(
         self, delegate: Callable[[int], _Floats] | None, workers: int, progress: _Progress, /
     ) -> tuple[RefitReport, _Told]: ...
-    def predict(
-        self,
-        targets: Targets,
-        blocks: Sequence[Quadrature],
-        trend: _TrendInBlocks | None,
-        workers: int,
-        progress: _Progress,
-        /,
-    ) -> tuple[str, dict[str, NDArray[Any]], Tally]: ...
     def mspes(self, points: Targets, workers: int, progress: _Progress, /) -> _Floats: ...
-    def finish(self, tally: Tally, /) -> _Told: ...
+
+class EnsembleJob(Job):
+    def __init__(self, ensemble: Ensemble, level: Level, of_blocks: bool, /) -> None: ...
 
 def exceedance(
     law: str, columns: dict[str, NDArray[Any]], scale: Scale, level: Level, thresholds: _Floats, /

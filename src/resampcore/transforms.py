@@ -14,7 +14,7 @@ from resampcore._checks._inputs import Floats, floats, limits, number
 from resampcore._core import Transformation
 from resampcore.errors import InputError
 
-__all__ = ["BoxCox", "Log", "Logit", "Sqrt", "Transform", "YeoJohnson"]
+__all__ = ["BoxCox", "Log", "Logit", "NormalScores", "Sqrt", "Transform", "YeoJohnson"]
 
 _Function = Callable[[Floats], ArrayLike]
 
@@ -201,3 +201,44 @@ class YeoJohnson(_Power, name="yeojohnson"):
     It takes any number, but unlike `BoxCox` it depends on the data's unit. A power that is left out
     is estimated, between -3 and 5. A `reference` is the ``x`` that is sent to zero, as in `BoxCox`.
     """
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class NormalScores(Transform, name="normalscores"):
+    """A broken line that sends the data's own distribution to about the standard normal.
+
+    A fit learns it from its values, smoothed so that the few highest do not decide the tail. Beyond
+    the data it goes on straight, so an interval can pass them, but cannot explode. Tied values
+    share a score. Intervals take the line as known.
+
+    Attributes
+    ----------
+    knots, scores
+        What a fit fills in: the values at the corners of the line, and the scores of the first and
+        the last of those. The others' are evenly spaced.
+    """
+
+    knots: tuple[float, ...] = ()
+    scores: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("knots", "scores"):
+            given = floats(name, getattr(self, name)).ravel()
+            if not (np.diff(given) > 0).all():
+                raise InputError(f"the {name} of NormalScores must increase")
+            object.__setattr__(self, name, tuple(given.tolist()))
+        if (self.knots or self.scores) and (len(self.knots) < 2 or len(self.scores) != 2):
+            raise InputError("NormalScores needs two scores and two or more knots, or else neither")
+
+    def __repr__(self) -> str:
+        if not self.knots:
+            return "NormalScores()"
+        return f"NormalScores({len(self.knots)} knots from {self.knots[0]:g} to {self.knots[-1]:g})"
+
+    def _core(self) -> Transformation:
+        return Transformation(self._name, constants=(*self.scores, *self.knots))
+
+    def _settled(self, found: Transformation) -> Self:
+        return dataclasses.replace(
+            self, scores=tuple(found.constants[:2]), knots=tuple(found.constants[2:])
+        )

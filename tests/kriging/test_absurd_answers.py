@@ -15,7 +15,7 @@ from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore.errors import _Notes
 from resampcore.kriging._bootstrap import Plan
-from resampcore.kriging._job import Job
+from resampcore.kriging._kriging_job import KrigingJob
 
 RNG = np.random.default_rng(0)
 ALONG = np.linspace(0, 2000, 40)
@@ -104,7 +104,7 @@ def test_an_open_end_a_known_mean_and_a_textbooks_few_sites_are_not_far(survey):
 def test_the_count_of_far_answers_travels_between_processes():
     fit = rc.Kriging(GIVEN, trend="linear").fit(ROAD, np.log(LEAD))
     plan = Plan.of("parametric", "none", 9, 0)
-    job = Job(fit._state, "plugin", Level(0.95, "two-sided"), "auto", plan).core
+    job = KrigingJob(fit._state, "plugin", Level(0.95, "two-sided"), "auto", plan).core
     chunk = next(fit._state.targets(BESIDE_THE_ROAD, None).chunks(9))
     tally = job.predict(chunk.core(), (), None, 1, None)[-1]
     told = job.finish(pickle.loads(pickle.dumps(tally)))
@@ -154,7 +154,7 @@ def test_a_replicate_that_cannot_be_refitted_is_counted_and_keeps_the_fit(fit):
 
     def predicted(failed):
         estimates[failed] = np.nan
-        job = Job(fit._state, "calibrated", Level(0.9, "two-sided"), "auto", plan)
+        job = KrigingJob(fit._state, "calibrated", Level(0.9, "two-sided"), "auto", plan)
         job.estimates[exact_route] = estimates.ravel()
         with _engine.running("Refitting", 1, False) as run:
             return job.predict(fit._state.targets([[0.4, 0.6]], None), run, _Notes(quiet=True))

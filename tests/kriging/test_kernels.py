@@ -85,7 +85,15 @@ def test_the_core_fits_and_kriges_in_five_coordinates(neighbours):
     model = _core.KrigingModel(family._core_spec(), _core.Estimator.reml, False, ())
     choice, ones, errors = _core.NeighbourChoice(neighbours, 100), np.ones((60, 1)), np.zeros(60)
     rows, basis, approximation, links, _ = _core.arrange(
-        sites, values, errors, ones, str, ["Intercept"], model, (-9, 9), choice, 1, None
+        sites,
+        values,
+        errors,
+        ones,
+        str,
+        ["Intercept"],
+        _core.Arranger(model, (-9, 9), choice),
+        1,
+        None,
     )
     data = _core.Observations(
         sites[rows], values[rows], basis.at(ones), errors, 0, approximation, links, False

@@ -29,7 +29,7 @@ class Block {
   std::array<double, 4> bounds() const;  // xmin, ymin, xmax, ymax
 
  private:
-  friend class KrigingFit;
+  friend class PredictionLoop;
   struct State;
   explicit Block(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 

@@ -57,7 +57,7 @@ class Prediction {
   std::vector<double> quantile(std::span<const double> probabilities) const;
 
  private:
-  friend class KrigingFit;
+  friend class PredictionLoop;
   std::shared_ptr<const struct PredictedDistribution> distribution_;
 };
 

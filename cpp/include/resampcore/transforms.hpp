@@ -48,7 +48,16 @@ struct CustomTransform {
   std::function<double(double)> forward{}, inverse{}, derivative{}, second_derivative{};
 };
 
-using Transform = std::variant<NoTransform, Log, Sqrt, Logit, BoxCox, YeoJohnson, CustomTransform>;
+// A broken line that sends the data's own distribution to about the standard normal, and goes on
+// straight beyond them. A fit fills it in: `knots` are the values whose scores are evenly spaced
+// from the first to the last.
+struct NormalScores {
+  std::vector<double> knots{};
+  double first_score = 0, last_score = 0;
+};
+
+using Transform =
+    std::variant<NoTransform, Log, Sqrt, Logit, BoxCox, YeoJohnson, CustomTransform, NormalScores>;
 
 // From the data's scale to the transformed one, and back.
 std::vector<double> transformed(const Transform& transform, std::span<const double> values);

@@ -1,131 +1,32 @@
-#include "api/call.hpp"
-#include "api/states.hpp"
+#include "api/prediction_loop.hpp"
 #include "engine/random.hpp"
-#include "job/job.hpp"
-#include "predictive/predictive.hpp"
+#include "job/kriging_job.hpp"
 
 namespace resampcore {
 
-struct PredictedDistribution {
-  core::Law law;
-  core::Scale scale;
-  core::Level level;
-};
-
-namespace {
-
-using core::Numbers;
-using core::require;
-
-Table some_rows(Table table, std::size_t first, std::size_t count) {
-  if (table.empty()) return table;
-  return {core::Column(table).subspan(first * table.columns(), count * table.columns()),
-          table.columns()};
-}
-
-core::Predictive predictive_of(const PredictedDistribution* distribution) {
-  require(distribution != nullptr, "this Prediction does not come from predict");
-  return {distribution->law, distribution->scale, distribution->level};
-}
-
-}  // namespace
-
 Prediction KrigingFit::predict(Table targets, const PredictOptions& options) const {
-  require(targets.columns() == state_->dimension || targets.empty(), "the data have ",
-          state_->dimension, " coordinate(s), but the targets have ", targets.columns(),
-          "; a Table of several columns is made as {numbers, columns}");
-  core::require_finite("targets", targets);
   return predict(targets, {}, options);
 }
 
 Prediction KrigingFit::predict(std::span<const Block> blocks, const PredictOptions& options) const {
-  require(state_->dimension == 2, "a block has two dimensions, but the data have ",
-          state_->dimension, " coordinate(s); predict at points instead");
   return predict({}, blocks, options);
 }
 
 Prediction KrigingFit::predict(Table points, std::span<const Block> blocks,
                                const PredictOptions& options) const {
+  const PredictionLoop loop(state_->sites, points, blocks, options.covariates);
   const core::Call call(options.workers, options.progress);
   const core::SurveyFit& fit = *state_->fit;
-  const std::size_t count = points.rows() + blocks.size();
-  if (!options.covariates.empty())
-    core::require_rows("covariates", options.covariates, count, "targets");
-  require(options.n_resamples >= 1, "n_resamples must be at least 1");
+  core::require(options.n_resamples >= 1, "n_resamples must be at least 1");
   const std::uint64_t seed = core::seed_of(options.rng);
   const core::Level level = core::checked_level(options.confidence_level, options.alternative);
   const core::BootstrapOptions bootstrap{options.n_resamples, core::key_of(seed), options.bootstrap,
                                          options.refit};
-  core::Job job(state_->fit,
-                {fit, options.method, level, options.correction, bootstrap, !blocks.empty()});
-  core::Notes told;
-  job.review(told);
-
-  const double preparing = job.share_of_preparing(count);
-  std::vector<core::ChunkResult> parts;
-  for (std::size_t first = 0, size = 0; first < count; first += size) {
-    size = std::min(job.most_targets(), count - first);
-    core::BlockParts some;
-    for (std::size_t k = 0, cells = 0; !blocks.empty() && k < size; ++k) {
-      const Block::State& block = *blocks[first + k].state_;
-      some.quadratures.push_back(std::make_shared<core::Quadrature>(
-          core::Quadrature::of(block.outline, block.weight, fit.model.covariance, fit.parameters,
-                               {state_->coordinates, 2})));
-      cells += some.quadratures.back()->raster.size();
-      if (cells > core::kRasterCellsAChunk) size = k + 1;
-    }
-    const Table places = some_rows(points, first, size),
-                covariates = some_rows(options.covariates, first, size);
-    // One row of covariates stands for the whole of a block.
-    some.trend = [&](Table cells, const core::Indices& owners) {
-      const Numbers of_cells = covariates.empty() ? Numbers() : core::rows_of(covariates, owners);
-      return state_->basis_at(cells, {of_cells, covariates.columns()});
-    };
-    const Numbers basis =
-        blocks.empty() ? state_->basis_at(places, covariates) : core::average_trend(some);
-    // Only now, so that unsound targets fail first.
-    if (!job.is_prepared()) job.prepare(call.run().part(0, preparing), told);
-    const core::Run part = call.run()
-                               .part(preparing, 1)
-                               .part(core::real(first) / core::real(count),
-                                     core::real(first + size) / core::real(count));
-    parts.push_back(job.predict({size, places, basis, some}, part));
-  }
-  core::ChunkResult all = core::ChunkResult::joined(parts);
-  parts.clear();
-  job.finish(all.tally, told);
-
-  core::Summaries& columns = all.summaries;
-  Prediction out;
-  out.value = std::move(columns.value);
-  out.median = std::move(columns.median);
-  out.standard_error = std::move(columns.standard_error);
-  out.interval = {std::move(columns.low), std::move(columns.high)};
-  out.plugin_standard_error = std::move(columns.plugin_standard_error);
-  out.plugin_interval = {std::move(columns.plugin_low), std::move(columns.plugin_high)};
-  out.plugin_coverage = std::move(columns.plugin_coverage);
+  core::KrigingJob job(
+      state_->fit, {fit, options.method, level, options.correction, bootstrap, !blocks.empty()});
+  Prediction out = loop.run(job, fit.model.covariance, fit.parameters, call);
   if (job.request().resamples) out.seed = seed;
-  out.notes = told.all;
-  out.distribution_ = std::make_shared<PredictedDistribution>(
-      PredictedDistribution{std::move(all.law), fit.scale, level});
-  call.finish();
   return out;
-}
-
-std::vector<double> Prediction::exceedance(double threshold) const {
-  return exceedance(std::span(&threshold, 1));
-}
-
-std::vector<double> Prediction::exceedance(std::span<const double> thresholds) const {
-  return predictive_of(distribution_.get()).exceedance(thresholds);
-}
-
-std::vector<double> Prediction::quantile(double probability) const {
-  return quantile(std::span(&probability, 1));
-}
-
-std::vector<double> Prediction::quantile(std::span<const double> probabilities) const {
-  return predictive_of(distribution_.get()).quantile(probabilities);
 }
 
 }  // namespace resampcore

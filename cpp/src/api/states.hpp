@@ -2,7 +2,7 @@
 
 // What the public classes of kriging hold.
 
-#include "api/design.hpp"
+#include "api/given_survey.hpp"
 #include "blocks/quadrature.hpp"
 #include "predictive/survey_fit.hpp"
 #include "resampcore/kriging.hpp"
@@ -15,15 +15,8 @@ struct Block::State {
 };
 
 struct KrigingFit::State {
-  core::Numbers coordinates;
-  std::size_t dimension;
-  core::Design design;
-  core::TrendBasis basis;
+  core::FittedSites sites;
   std::shared_ptr<const core::SurveyFit> fit;
-
-  core::Numbers basis_at(Table points, Table covariates) const {
-    return basis.at(design.at(points, covariates));
-  }
 };
 
 }  // namespace resampcore

@@ -33,6 +33,12 @@ struct Describe {
   Result operator()(const YeoJohnson& given) const {
     return named("yeojohnson", {given.shift, given.power, given.reference});
   }
+  Result operator()(const NormalScores& given) const {
+    core::Numbers constants = given.knots;
+    if (!constants.empty())
+      constants.insert(constants.begin(), {given.first_score, given.last_score});
+    return named("normalscores", {.constants = constants});
+  }
   Result operator()(const CustomTransform& given) const {
     require(given.forward && given.inverse, "a CustomTransform needs both forward and inverse");
     return Transformation(
@@ -69,6 +75,10 @@ Transform core::filled_in(Transform given, const std::optional<Transformation>& 
     }
   };
   std::visit(fill, given);
+  if (settled && std::holds_alternative<NormalScores>(given)) {
+    const Numbers& found = settled->constants;
+    return NormalScores{{found.begin() + 2, found.end()}, found[0], found[1]};
+  }
   return given;
 }
 

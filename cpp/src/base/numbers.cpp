@@ -45,6 +45,11 @@ Numbers centred(Column x) {
   return mapped(x, [level = mean(x)](double entry) { return entry - level; });
 }
 
+Numbers probabilities_from_logs(Column logs) {
+  const double highest = std::ranges::max(logs);
+  return normalised(mapped(logs, [&](double entry) { return std::exp(entry - highest); }));
+}
+
 Numbers column_of(Table table, std::size_t column) {
   return tabulate(table.rows(), [&](std::size_t i) { return table(i, column); });
 }
@@ -70,6 +75,13 @@ Numbers evenly_spaced(double first, double last, std::size_t count) {
   const double step = (last - first) / real(count - 1);
   return tabulate(count,
                   [&](std::size_t i) { return i + 1 == count ? last : first + real(i) * step; });
+}
+
+Indices evenly_chosen(std::size_t total, std::size_t most) {
+  Indices chosen(std::min(total, most));
+  for (std::size_t k = 0; k < chosen.size(); ++k)
+    chosen[k] = (2 * k + 1) * total / (2 * chosen.size());
+  return chosen;
 }
 
 Numbers evenly_scaled(double first, double last, std::size_t count) {

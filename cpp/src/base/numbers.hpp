@@ -78,6 +78,8 @@ double range_of(Column x);
 Numbers centred(Column x);
 // Scaled to a sum of one.
 Numbers normalised(Numbers x);
+// The same for exp(logs), without overflow.
+Numbers probabilities_from_logs(Column logs);
 Numbers column_of(Table table, std::size_t column);
 Numbers rows_of(Table table, std::span<const std::size_t> rows);
 
@@ -86,6 +88,8 @@ Numbers totals_by(std::span<const std::size_t> owners, Column weights = {});
 
 Numbers evenly_spaced(double first, double last, std::size_t count);
 Numbers evenly_scaled(double first, double last, std::size_t count);
+// Up to `most` of the numbers 0, ..., total - 1, spread evenly over them.
+Indices evenly_chosen(std::size_t total, std::size_t most);
 // Along the broken line through rising `xs`, and constant beyond it.
 double interpolate(double x, Column xs, Column ys);
 

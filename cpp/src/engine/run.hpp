@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
+#include <vector>
 
 namespace resampcore::core {
 
@@ -32,6 +34,10 @@ struct Range {
   Index first = 0, count = 0;
   Index end() const { return first + count; }
 };
+
+inline std::span<const double> part_of(const std::vector<double>& column, Range rows) {
+  return std::span(column).subspan(rows.first, rows.count);
+}
 
 // `total` items in batches of nearly equal size, none larger than `largest`.
 class Batches {

@@ -55,7 +55,7 @@ void note_skew(const Observations& data, Notes& notes) {
   const char* for_positive = least > 0 ? "log" : "sqrt";
   notes.add("the values are strongly skewed (skewness ", std::round(10 * skewness) / 10,
             "); try the transform \"", skewness > 0 && least >= 0 ? for_positive : "yeojohnson",
-            '"');
+            "\", or AutoKriging, which needs no choice");
 }
 
 void note_noise(const Observations& data, const KrigingModel& model,

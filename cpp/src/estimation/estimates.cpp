@@ -10,23 +10,6 @@ namespace {
 
 Numbers values_of(const Observations& data) { return {data.values.begin(), data.values.end()}; }
 
-void check_variation(const Observations& data, double first_observed) {
-  const double size = std::max(largest_size(data.values), std::abs(data.known_mean));
-  if (range_of(data.values) <= 1e-14 * size) {
-    throw InputError(text("the values are constant (all ", first_observed,
-                          "), so no covariance can be estimated"));
-  }
-  const Numbers shifted = mapped(data.values, [&](double y) { return y - data.known_mean; });
-  // The second pass removes the rounding error of the first.
-  const double spread = largest_size(residuals_of(residuals_of(shifted, data.trend), data.trend));
-  if (spread <= std::max(1e-14 * size, 1e-10 * range_of(data.values))) {
-    throw InputError("the trend fits the values exactly, so no covariance can be estimated");
-  }
-  if (spread < kSmallestSpread) {
-    throw InputError(text("the values vary by only ", spread, "; express them in a smaller unit"));
-  }
-}
-
 // A caller's pair of functions must be increasing, and undo each other.
 void check_inverse(const Transformation& transform, const Numbers& observed) {
   const Numbers z = distinct(observed), y = transform.forward(z);
@@ -85,11 +68,17 @@ bool keeps_digits(Column y) {
   return size < 1e30 && range_of(y) >= std::max(1e-4 * size, 1e-30);
 }
 
-// Fills in the power and the reference, and returns the standard error of any estimated power.
+// Fills in what the transform leaves open, and returns the standard error of any estimated power.
 double settle(Transformation& transform, const Observations& observed, const KrigingModel& model,
               const Run& run, Notes& notes) {
   const Numbers z = values_of(observed);
   const std::string fixed = fixed_in_units(observed, model.covariance);
+  if (transform.is_unlearnt()) {
+    if (range_of(z) == 0)
+      throw InputError(text("the values are constant (all ", z[0], "), so ", transform.name(),
+                            " has nothing to learn from"));
+    transform.constants = transform.warp->learn(z);
+  }
   double power_error = 0;
   if (transform.has_power() && !transform.power) {
     const auto [power, error] = checked_power(transform, fixed, observed, model, run);
@@ -122,6 +111,23 @@ double settle(Transformation& transform, const Observations& observed, const Kri
 }
 
 }  // namespace
+
+void check_variation(const Observations& data, double first_observed) {
+  const double size = std::max(largest_size(data.values), std::abs(data.known_mean));
+  if (range_of(data.values) <= 1e-14 * size) {
+    throw InputError(text("the values are constant (all ", first_observed,
+                          "), so no covariance can be estimated"));
+  }
+  const Numbers shifted = mapped(data.values, [&](double y) { return y - data.known_mean; });
+  // The second pass removes the rounding error of the first.
+  const double spread = largest_size(residuals_of(residuals_of(shifted, data.trend), data.trend));
+  if (spread <= std::max(1e-14 * size, 1e-10 * range_of(data.values))) {
+    throw InputError("the trend fits the values exactly, so no covariance can be estimated");
+  }
+  if (spread < kSmallestSpread) {
+    throw InputError(text("the values vary by only ", spread, "; express them in a smaller unit"));
+  }
+}
 
 Estimates estimate_survey(const Observations& observed, const KrigingModel& model,
                           std::optional<Transformation> transform, const Run& run, Notes& notes) {

@@ -13,6 +13,9 @@ struct Estimates {
   bool found_no_correlation = false;
 };
 
+// Throws if the values do not vary about the trend. A message names `first_observed`.
+void check_variation(const Observations& data, double first_observed);
+
 // The values must lie in the transform's domain.
 Estimates estimate_survey(const Observations& observed, const KrigingModel& model,
                           std::optional<Transformation> transform, const Run& run, Notes& notes);

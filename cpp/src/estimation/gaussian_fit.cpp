@@ -101,6 +101,8 @@ double GaussianFit::residual_squares(std::span<const double> values, const Run& 
   return found->squares[0];
 }
 
+bool GaussianFit::has_neighbours() const { return solved_->problem.survey.has_neighbours(); }
+
 Neighbourhood GaussianFit::around_block(Column centroid, Table cells) const {
   return solved_->around_block(centroid, cells);
 }

@@ -51,6 +51,7 @@ class GaussianFit {
   // Folds are numbered from zero. The errors are NaN in a fold without which the trend cannot be
   // estimated.
   HeldOut held_out(std::span<const int> folds, const Run& run) const;
+  bool has_neighbours() const;
   // The sites that krige a block with these cells; none on the dense path, where all do.
   Neighbourhood around_block(Column centroid, Table cells) const;
 

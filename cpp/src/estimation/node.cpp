@@ -2,92 +2,10 @@
 
 #include <algorithm>
 
-#include "kernels/kernels.hpp"
 #include "linalg/factor.hpp"
 #include "solver/dense_solver.hpp"
 
 namespace resampcore::core {
-
-ShiftedSystems::ShiftedSystems(const Node& node, std::span<const CovarianceParameters> parameters)
-    : log_noise_determinant_(node.log_noise_determinant_) {
-  const Index count = std::ssize(parameters), n = node.trend_.rows(), p = node.trend_.cols();
-  Vector signal(count), noise(count);
-  for (Index s = 0; s < count; ++s) {
-    signal[s] = parameters[s].partial_sill();
-    noise[s] = node.problem_.survey.has_known_errors() ? 1 : parameters[s].nugget;
-  }
-  multipliers_.resize(count, n);
-  inverse_pivots_.resize(count, n);
-  kernels().factor_shifted(node.form_->diagonal().data(), node.form_->subdiagonal().data(), n,
-                           signal.data(), noise.data(), count, multipliers_.data(),
-                           inverse_pivots_.data());
-
-  gram_factors_.assign(count, Matrix(p, p));
-  for (Index k = 0; k < p; ++k) {
-    Matrix& solved = directions_.emplace_back(count, n);
-    for (Index i = 0; i < n; ++i) solved.col(i).setConstant(node.trend_(i, k));
-    solve(solved);
-    const Matrix gram = product({solved}, {node.trend_});
-    for (Index s = 0; s < count; ++s) gram_factors_[s].col(k) = gram.row(s).transpose();
-  }
-  for (Matrix& gram : gram_factors_) {
-    if (!cholesky(gram)) gram.setConstant(std::numeric_limits<double>::quiet_NaN());
-  }
-  Eigen::ArrayXd entry(count);
-  for (Index k = 0; k < p; ++k) {
-    for (Index j = 0; j <= k; ++j) {
-      for (Index s = 0; s < count; ++s) entry[s] = gram_factors_[s](k, j);
-      if (j < k) {
-        directions_[k].array() -= directions_[j].array().colwise() * entry;
-      } else {
-        entry = entry.inverse();
-        directions_[k].array().colwise() *= entry;
-      }
-    }
-  }
-}
-
-LogDeterminants ShiftedSystems::log_determinants(Index system) const {
-  return {log_noise_determinant_ - sum_of_logs(inverse_pivots_.row(system).transpose()),
-          2 * sum_of_logs(gram_factors_[system].diagonal())};
-}
-
-void ShiftedSystems::solve(Matrix& rows) const {
-  kernels().solve_shifted(multipliers_.data(), inverse_pivots_.data(), rows.cols(), size(),
-                          rows.data());
-}
-
-Matrix ShiftedSystems::regress(Matrix& rows) const {
-  const Index p = std::ssize(directions_);
-  Matrix coefficients(size(), p);
-  for (Index k = 0; k < p; ++k) {
-    kernels().row_products(directions_[k].data(), rows.data(), size(), size(), rows.cols(),
-                           coefficients.col(k).data());
-  }
-  solve(rows);
-  for (Index k = 0; k < p; ++k) {
-    rows.array() -= directions_[k].array().colwise() * coefficients.col(k).array();
-  }
-  Vector row(p);
-  for (Index s = 0; s < size(); ++s) {
-    row = coefficients.row(s).transpose();
-    back_substitute(gram_factors_[s], row);
-    coefficients.row(s) = row.transpose();
-  }
-  return coefficients;
-}
-
-Matrix ShiftedSystems::quadratics(const Matrix& rows, Range systems) const {
-  Matrix out(rows.rows(), systems.count);
-  kernels().shifted_quadratics(multipliers_.data() + systems.first,
-                               inverse_pivots_.data() + systems.first, size(), rows.cols(),
-                               systems.count, rows.data(), rows.rows(), out.data());
-  return out;
-}
-
-Matrix ShiftedSystems::projections(const Matrix& rows, Index term, Range systems) const {
-  return product({rows}, {directions_[term].middleRows(systems.first, systems.count), true});
-}
 
 Node::Node(const Problem& problem, const Lattice& lattice, int index)
     : problem_(problem), where_(lattice.point(lattice.cell_of(index, 0))) {
@@ -109,9 +27,18 @@ Node::Node(const Problem& problem, const Lattice& lattice, int index)
   }
   form_.emplace(std::move(correlations), n);
   trend_ = rotate(survey.trend.transpose()).transpose();
-  systems_.emplace(*this, parameters_);
+  systems_.emplace(systems_at(parameters_));
   for (Index g = 0; g < systems_->size(); ++g)
     log_determinants_.push_back(systems_->log_determinants(g));
+}
+
+ShiftedSystems Node::systems_at(std::span<const CovarianceParameters> parameters) const {
+  Vector signal(parameters.size()), noise(parameters.size());
+  for (Index s = 0; s < signal.size(); ++s) {
+    signal[s] = parameters[s].partial_sill();
+    noise[s] = problem_.survey.has_known_errors() ? 1 : parameters[s].nugget;
+  }
+  return {*form_, trend_, signal, noise, log_noise_determinant_};
 }
 
 CovarianceParameters Node::parameters_at(double inner_coordinate) const {

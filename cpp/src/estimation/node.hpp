@@ -8,37 +8,9 @@
 #include <vector>
 
 #include "estimation/problem.hpp"
-#include "linalg/tridiagonal.hpp"
+#include "solver/shifted_systems.hpp"
 
 namespace resampcore::core {
-
-class Node;
-
-// A node's covariances at several parameters, solved side by side. Matrices have a row a system.
-class ShiftedSystems {
- public:
-  ShiftedSystems(const Node& node, std::span<const CovarianceParameters> parameters);
-
-  Index size() const { return multipliers_.rows(); }
-  LogDeterminants log_determinants(Index system) const;
-
-  // For row y of system s: beta, and C^-1 (y - X beta) in place of the row.
-  Matrix regress(Matrix& rows) const;
-
-  // For every row y under each of some systems, with G = X' C^-1 X = M M': y' C^-1 y, and term k
-  // of M^-1 X' C^-1 y. Both are rows x systems.
-  Matrix quadratics(const Matrix& rows, Range systems) const;
-  Matrix projections(const Matrix& rows, Index term, Range systems) const;
-  const Matrix& gram_factor(Index system) const { return gram_factors_[system]; }
-
- private:
-  void solve(Matrix& rows) const;
-
-  double log_noise_determinant_;
-  Matrix multipliers_, inverse_pivots_;  // of L D L'
-  std::vector<Matrix> gram_factors_;     // M of each system
-  std::vector<Matrix> directions_;       // column k of C^-1 X M^-T, for each term k
-};
 
 class Node {
  public:
@@ -49,13 +21,13 @@ class Node {
   Matrix rotate(Matrix rows) const;
 
   CovarianceParameters parameters_at(double inner_coordinate) const;
+  ShiftedSystems systems_at(std::span<const CovarianceParameters> parameters) const;
   // At the points of the lattice's inner axis.
   const std::vector<CovarianceParameters>& parameters() const { return parameters_; }
   const ShiftedSystems& systems() const { return *systems_; }
   const std::vector<LogDeterminants>& log_determinants() const { return log_determinants_; }
 
  private:
-  friend class ShiftedSystems;
   const Problem& problem_;
   Point where_;
   Eigen::ArrayXd scaling_;  // N^-1/2, if the noise N is unequal; then U = N^-1/2 Q

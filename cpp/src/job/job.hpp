@@ -16,6 +16,7 @@ struct TargetChunk {
   bool off_sites = false;  // as in Targets
 };
 
+inline constexpr std::size_t kPointsAChunk = 1 << 17, kBlocksAChunk = 512;
 // A chunk of blocks ends once their rasters have this many cells.
 inline constexpr std::size_t kRasterCellsAChunk = 1 << 22;
 
@@ -24,33 +25,29 @@ Numbers average_trend(const BlockParts& blocks);
 
 class Job {
  public:
-  Job(std::shared_ptr<const SurveyFit> fit, PredictionRequest request)
-      : fit_(std::move(fit)), request_(std::move(request)) {}
+  virtual ~Job() = default;
 
-  const PredictionRequest& request() const { return request_; }
-  // In a chunk, so that its tables of replicates stay small.
-  std::size_t most_targets() const;
+  virtual const Level& level() const = 0;
+  // It keeps the results within their limits, and with the level gives a law its meaning.
+  virtual const Scale& scale() const = 0;
+  // In a chunk, so that its tables stay small.
+  virtual std::size_t most_targets() const = 0;
   // About which share of the work `prepare` is.
-  double share_of_preparing(std::size_t targets) const;
+  virtual double share_of_preparing(std::size_t targets) const = 0;
 
   // Throws if the request cannot be met.
-  void review(Notes& notes) const { request_.review(*fit_, notes); }
-  bool is_prepared() const { return replicates_ || !request_.resamples; }
-  // Draws and refits the replicates. `delegate` is as in BootstrapOptions.
-  RefitReport prepare(const Run& run, Notes& notes,
-                      const std::function<EstimateRows(int)>& delegate = {});
+  virtual void review(Notes&) const {}
+  virtual bool is_prepared() const = 0;
+  // Does the work that all chunks share.
+  virtual void prepare(const Run& run, Notes& notes) = 0;
   // A target's result does not depend on the chunk that it is in.
-  ChunkResult predict(const TargetChunk& chunk, const Run& run) const;
-  // In its place, for points under a transform: as `bootstrap_mspes`.
-  Numbers mspes(const TargetChunk& chunk, const Run& run) const;
-  void finish(const Tally& tally, Notes& notes) const;
+  virtual ChunkResult predict(const TargetChunk& chunk, const Run& run) const = 0;
+  virtual void finish(const Tally& tally, Notes& notes) const = 0;
 
- private:
-  FitUncertainty uncertainty() const;
-
-  std::shared_ptr<const SurveyFit> fit_;
-  PredictionRequest request_;
-  std::optional<KrigingBootstrap> replicates_;
+ protected:
+  // Opens a one-sided interval, keeps all within the limits, and counts what needs a note.
+  void settle(const TargetChunk& chunk, const SupportCheck& support, ChunkResult& found) const;
+  static void note_unresolved(const Tally& tally, Notes& notes);
 };
 
 }  // namespace resampcore::core

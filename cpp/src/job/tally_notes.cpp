@@ -2,11 +2,11 @@
 
 #include <iomanip>
 
-#include "job/job.hpp"
+#include "job/kriging_job.hpp"
 
 namespace resampcore::core {
 
-void Job::finish(const Tally& tally, Notes& notes) const {
+void KrigingJob::finish(const Tally& tally, Notes& notes) const {
   const SurveyFit& fit = *fit_;
   const PredictionRequest& request = request_;
   const Scale& scale = fit.scale;
@@ -30,11 +30,7 @@ void Job::finish(const Tally& tally, Notes& notes) const {
         "the fit found no spatial correlation, so it takes each block's average to be the trend's; "
         "if a small survey has missed some, the intervals are far too short");
   }
-  if (tally.unresolved > 0) {
-    notes.add(tally.unresolved,
-              " block(s) span too many of the covariance's scales for full accuracy, so their "
-              "errors are overstated; predict parts that lie far apart as separate blocks");
-  }
+  note_unresolved(tally, notes);
   if (tally.borrowed_trend > 0) {
     notes.warn("the neighbours of ", tally.borrowed_trend,
                " target(s) cannot estimate the trend there, as when they lie nearly along a line, "

@@ -9,46 +9,6 @@
 namespace resampcore::core {
 namespace {
 
-// The cells of all the blocks of a chunk, each of which is kriged from its block's neighbours.
-class ChunkCells {
- public:
-  ChunkCells(const Targets& blocks, const BlockParts& parts,
-             BlockCells (Quadrature::*partition)() const, const Run& run) {
-    std::vector<BlockCells> cells(blocks.count);
-    run.for_each(std::ssize(cells),
-                 [&](Index k) { cells[k] = (*parts.quadratures[k].*partition)(); });
-    Indices owners;
-    for (std::size_t k = 0; k < cells.size(); ++k) {
-      const auto& [points, shares] = cells[k];
-      rows_.push_back({std::ssize(owners), std::ssize(shares)});
-      owners.insert(owners.end(), shares.size(), k);
-      points_.insert(points_.end(), points.begin(), points.end());
-      shares_.insert(shares_.end(), shares.begin(), shares.end());
-      neighbourhoods_.insert(neighbourhoods_.end(), shares.size(), blocks.neighbourhoods[k]);
-    }
-    trend_ = parts.trend({points_, 2}, owners);
-  }
-
-  Range rows(std::size_t block) const { return rows_[block]; }
-  Index most_rows() const { return std::ranges::max(rows_, {}, &Range::count).count; }
-  Column shares(std::size_t block) const { return part_of(shares_, rows_[block]); }
-  Targets all() const { return targets({0, std::ssize(shares_)}); }
-
-  Targets targets(Range rows) const {
-    const Index terms = std::ssize(trend_) / std::ssize(shares_);
-    return {.count = static_cast<std::size_t>(rows.count),
-            .coordinates = part_of(points_, {2 * rows.first, 2 * rows.count}),
-            .trend = part_of(trend_, {terms * rows.first, terms * rows.count}),
-            .off_sites = true,
-            .neighbourhoods = std::span(neighbourhoods_).subspan(rows.first, rows.count)};
-  }
-
- private:
-  std::vector<Range> rows_;
-  Numbers points_, shares_, trend_;
-  std::vector<const Neighbourhood*> neighbourhoods_;
-};
-
 class Averages {
  public:
   Averages(const FitUncertainty& uncertainty, const Targets& blocks, const BlockParts& parts,

@@ -59,6 +59,21 @@ struct TabulatedLaw {
   }
 };
 
-using Law = std::variant<NormalLaw, CalibratedLaw, TabulatedLaw>;
+// From -3 to 3 in steps of a quarter.
+inline constexpr auto kTableProbits = [] {
+  std::array<double, 25> probits{};
+  for (std::size_t k = 0; k < probits.size(); ++k) probits[k] = real(k) / 4 - 3;
+  return probits;
+}();
+
+// The same at kTableProbits, whatever the level.
+struct EnsembleLaw : TabulatedLaw {
+  static constexpr const char* kName = "ensemble";
+};
+
+template <class Kind>
+concept GaussianScaleLaw = !std::derived_from<Kind, TabulatedLaw>;
+
+using Law = std::variant<NormalLaw, CalibratedLaw, TabulatedLaw, EnsembleLaw>;
 
 }  // namespace resampcore::core

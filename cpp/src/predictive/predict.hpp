@@ -3,7 +3,7 @@
 // Predicts targets on the data's scale. Intervals are left two-sided, and results outside the
 // limits.
 
-#include "blocks/quadrature.hpp"
+#include "predictive/block_cells.hpp"
 #include "predictive/result.hpp"
 #include "predictive/uncertainty.hpp"
 
@@ -12,13 +12,6 @@ namespace resampcore::core {
 // Targets that are normal on the Gaussian scale: points, and blocks without a transform.
 ChunkResult predict_normal(const FitUncertainty& uncertainty, const Targets& targets,
                            const Run& run);
-
-// Some blocks, with the trend's basis at any points in them. `owners` names the block of each
-// point.
-struct BlockParts {
-  std::vector<std::shared_ptr<const Quadrature>> quadratures;
-  std::function<Numbers(Table points, const Indices& owners)> trend;
-};
 
 // Block averages of a transformed field.
 ChunkResult predict_averages(const FitUncertainty& uncertainty, const Targets& blocks,

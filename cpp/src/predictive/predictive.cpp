@@ -13,13 +13,21 @@ double of_target(Column argument, std::size_t target) {
 }  // namespace
 
 Predictive::Predictive(const Law& law, const Scale& scale, const Level& level)
-    : law_(law), scale_(scale), knots_(probits(level)) {}
+    : law_(law),
+      scale_(scale),
+      knots_(std::holds_alternative<EnsembleLaw>(law)
+                 ? Numbers(kTableProbits.begin(), kTableProbits.end())
+                 : probits(level)) {}
 
 std::size_t Predictive::size() const {
-  if (const auto* table = std::get_if<TabulatedLaw>(&law_))
-    return table->quantiles.size() / knots_.size();
-  const auto* normal = std::get_if<NormalLaw>(&law_);
-  return normal ? normal->size() : std::get<CalibratedLaw>(law_).size();
+  const auto size_of = [&]<class Kind>(const Kind& law) {
+    if constexpr (GaussianScaleLaw<Kind>) {
+      return law.size();
+    } else {
+      return law.quantiles.size() / knots_.size();
+    }
+  };
+  return std::visit(size_of, law_);
 }
 
 void Predictive::check_size(const char* name, Column argument) const {
@@ -36,7 +44,7 @@ Numbers Predictive::probits_at(const TabulatedLaw& law, Column thresholds) const
   });
 }
 
-Numbers Predictive::probits_at(const auto& law, Column thresholds) const {
+Numbers Predictive::probits_at(const GaussianScaleLaw auto& law, Column thresholds) const {
   const Numbers gaussian = scale_.to_gaussian({thresholds.begin(), thresholds.end()});
   return tabulate(law.size(), [&](std::size_t i) {
     if (std::isnan(law.centre[i])) return kNaN;
@@ -55,7 +63,7 @@ Numbers Predictive::quantiles_at(const TabulatedLaw& law, Column probits) const 
   });
 }
 
-Numbers Predictive::quantiles_at(const auto& law, Column probits) const {
+Numbers Predictive::quantiles_at(const GaussianScaleLaw auto& law, Column probits) const {
   Numbers found = scale_.to_data(tabulate(law.size(), [&](std::size_t i) {
     if (i % 4096 == 0) checkpoint();
     return law.centre[i] + law.spread[i] * law.standard_at(i, of_target(probits, i));

@@ -23,9 +23,9 @@ class Predictive {
   void check_size(const char* name, Column argument) const;
   // At the thresholds, and at the probits, whatever the limits of the scale.
   Numbers probits_at(const TabulatedLaw& law, Column thresholds) const;
-  Numbers probits_at(const auto& law, Column thresholds) const;
+  Numbers probits_at(const GaussianScaleLaw auto& law, Column thresholds) const;
   Numbers quantiles_at(const TabulatedLaw& law, Column probits) const;
-  Numbers quantiles_at(const auto& law, Column probits) const;
+  Numbers quantiles_at(const GaussianScaleLaw auto& law, Column probits) const;
   // Where a target without spread lies.
   double certain_value(double centre) const {
     return scale_.datum_near(scale_.to_data({centre})[0]);

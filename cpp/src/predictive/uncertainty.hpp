@@ -33,9 +33,6 @@ struct GaussianTargets {
   Replicated replicated(std::size_t target) const;
 };
 
-inline Column part_of(const Numbers& column, Range rows) {
-  return Column(column).subspan(rows.first, rows.count);
-}
 inline Numbers copy_of(const Numbers& column, Range rows) {
   return {column.begin() + rows.first, column.begin() + rows.end()};
 }

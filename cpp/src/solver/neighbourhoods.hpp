@@ -38,4 +38,19 @@ class NeighbourFinder {
   Numbers spiral_;
 };
 
+// Calls visit(part, key) for each run of consecutive rows with an equal key.
+template <class KeyOf, class Visit>
+void for_equal_runs(Range rows, const KeyOf& key_of, const Visit& visit) {
+  auto key = key_of(rows.first);
+  Index first = rows.first;
+  for (Index row = first + 1; row < rows.end(); ++row) {
+    auto next = key_of(row);
+    if (next == key) continue;
+    visit(Range{first, row - first}, key);
+    key = std::move(next);
+    first = row;
+  }
+  visit(Range{first, rows.end() - first}, key);
+}
+
 }  // namespace resampcore::core

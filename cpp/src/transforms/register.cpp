@@ -12,11 +12,13 @@ Warp logit_warp();
 Warp sqrt_warp();
 Warp box_cox_warp();
 Warp yeo_johnson_warp();
+Warp normal_scores_warp();
 
 const std::vector<std::shared_ptr<const Warp>>& warps() {
   static const auto all = [] {
     std::vector<std::shared_ptr<const Warp>> made;
-    for (const auto make : {log_warp, logit_warp, sqrt_warp, box_cox_warp, yeo_johnson_warp}) {
+    for (const auto make :
+         {log_warp, logit_warp, sqrt_warp, box_cox_warp, yeo_johnson_warp, normal_scores_warp}) {
       made.push_back(std::make_shared<const Warp>(make()));
     }
     return made;

@@ -9,6 +9,12 @@ Numbers applied(const Transformation& transform, WarpFunction function, Numbers 
     throw InputError(transform.name() +
                      " has no power yet; give it, or use the transform of a fit");
   }
+  if (transform.is_unlearnt()) {
+    throw InputError(transform.name() + " has not seen any data yet; use the transform of a fit");
+  }
+  if (transform.warp->accepts && !transform.warp->accepts(transform.constants)) {
+    throw InputError("the numbers of " + transform.name() + " are not those that a fit gives");
+  }
   const auto add = [&](double shift) {
     if (shift == 0) return;
     for (double& number : numbers) number += shift;
@@ -33,7 +39,8 @@ std::string Transformation::name() const {
   const auto add = [&](const auto&... pieces) {
     given += text(given.empty() ? "" : ", ", pieces...);
   };
-  if (!constants.empty()) add(warp->name_of_constants, "=(", listing(constants), ")");
+  if (!constants.empty() && !warp->learn)
+    add(warp->name_of_constants, "=(", listing(constants), ")");
   if (power) add("power=", *power);
   if (reference) add("reference=", *reference);
   if (shift != 0) add("shift=", shift);
@@ -62,6 +69,7 @@ Numbers Transformation::derivative(int order, Numbers z) const {
 }
 
 Indices Transformation::rows_outside(Column z) const {
+  if (is_unlearnt()) return {};
   const Numbers y = (has_power() ? with_power(1) : *this).forward({z.begin(), z.end()});
   const double end = warp->takes_lower_end ? -kInfinity : support().value_or(kUnbounded)[0];
   Indices rows;

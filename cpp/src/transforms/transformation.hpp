@@ -15,6 +15,7 @@ struct Transformation : WarpParameters {
   std::shared_ptr<const Warp> warp;
 
   bool has_power() const { return warp->searched_powers.has_value(); }
+  bool is_unlearnt() const { return warp->learn && constants.empty(); }
   Transformation with_power(double given) const;
   std::string name() const;
   // The ends of the values that it takes; none if they must be found by trial.

@@ -18,7 +18,7 @@ struct WarpParameters {
   double shift = 0;
   std::optional<double> power{};
   std::optional<double> reference{};  // the shifted value that is sent to zero
-  Numbers constants{};                // any others, which are never estimated
+  Numbers constants{};                // any others, which no likelihood estimates
 };
 
 // The derivatives are those of the forward function.
@@ -38,6 +38,10 @@ struct Warp {
   std::function<double(const WarpParameters&)> lognormal_factor = [](const WarpParameters&) {
     return 0.0;
   };
+  // If its constants come from the data: finds them for values that are not all equal, and tells
+  // whether given ones could have been found so.
+  std::function<Numbers(Column values)> learn{};
+  std::function<bool(const Numbers& constants)> accepts{};
   bool is_callers = false;  // and so is called only on the caller's thread
 };
 

@@ -32,7 +32,7 @@ _Result = TypeVar("_Result")
 _STREAM = write.STANDARD_OUTPUT  # which also names standard input
 _INPUTS = ["file", "at", "blocks", "mask", "covariates"]
 _TABLES = ["out", "curve", "rates"]
-_OWN_EXTENSIONS = {"krige": gis.EXTENSIONS, "demo": gis.EXTENSIONS, "bench": [".json"]}
+_OWN_EXTENSIONS = dict.fromkeys(["map", "krige", "demo"], gis.EXTENSIONS) | {"bench": [".json"]}
 _OTHER_OUTPUTS = {"plot": canvas.EXTENSIONS, "report": [".html", ".htm"], "save": [".rc"]}
 _FILE_OPTIONS = dataclasses.fields(Dialect)[:-1]
 _ROWS_ON_A_SCREEN = 40
@@ -143,7 +143,7 @@ class Job:
         out = self.options.out
         if isinstance(results, Layer):
             if out and gis.is_spatial(out):
-                gis.write_layer(results, out, warn_of_no_crs=False)  # krige has, with its flag
+                gis.write_layer(results, out, warn_of_no_crs=False)  # the command has
                 return self.wrote(out)
             results = results.to_table()
         if out:

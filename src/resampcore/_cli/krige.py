@@ -1,62 +1,18 @@
 """``resampcore krige``"""
 
-import dataclasses
 import functools
-from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from resampcore._checks._inputs import number, whole_number
-from resampcore._cli import maps
+from resampcore._cli import mapping
 from resampcore._cli.job import Job
-from resampcore._cli.model import build_model, check_no_model
-from resampcore._cli.sites import Sites
-from resampcore._cli.targets import Setting, Targets, read_targets
-from resampcore._cli.terminal import tell
-from resampcore._geography import _crs
-from resampcore._geography._column_names import name_and_unit
-from resampcore._io import archive, gis, write
-from resampcore._io.layer import Layer
-from resampcore._plot.canvas import percent
-from resampcore._plot.maps import check_dimension
-from resampcore.errors import InputError
-from resampcore.geometry import Grid
-from resampcore.kriging import CrossValidation, Kriging, KrigingFit, load, select
+from resampcore._cli.model import build_model
+from resampcore._io import write
+from resampcore.kriging import Kriging, KrigingFit, select
 
 _PREDICTING = ["correction", "alternative", "method", "bootstrap", "refit"]
-_SCORES = ["rmse", "coverage", "interval_score", "crps"]
 
 
-def _setting(
-    sites: pd.DataFrame,
-    covariates: pd.DataFrame | None,
-    model: Kriging,
-    value: str,
-    crs: str | None,
-    axis_unit: str | None,
-) -> Setting:
-    columns = {} if covariates is None else dict(covariates.items())
-    words = [name for name, column in columns.items() if column.dtype.kind not in "iuf"]
-    return Setting(
-        sites=sites,
-        geographic=model.geographic,
-        crs=crs or (_crs.WGS84 if model.geographic else None),
-        axis_unit=axis_unit or name_and_unit(str(sites.columns[0]))[1],
-        value=value,
-        covariates=list(map(str, columns)),
-        words=list(map(str, words)),
-    )
-
-
-def _fit(job: Job, model: Kriging, sites: Sites) -> KrigingFit:
-    name = job.options.error_variance
-    data = sites.coords, sites.values
-    options: dict[str, Any] = job.running | {
-        "covariates": sites.covariates,
-        "error_variance": sites.table.numbers(name) if name else None,
-    }
+def _fit(job: Job, model: Kriging, *data: Any, **options: Any) -> KrigingFit:
     if not job.options.auto:
         return model.fit(*data, **options)
     shared = "bounds", "trend", "measurement_error", "geographic", "neighbors"
@@ -66,112 +22,16 @@ def _fit(job: Job, model: Kriging, sites: Sites) -> KrigingFit:
     return chosen.best
 
 
-def _source(job: Job) -> tuple[Setting, Callable[[], KrigingFit]]:
-    """The fit waits, so that a mistake in the targets does not."""
-    if job.options.file.suffix.lower() == ".rc" or archive.is_archive(job.options.file):
-        check_no_model(job.options)
-        fit = load(job.options.file)
-        survey, legend = fit._state.survey, fit._state.survey.legend
-        coords = pd.DataFrame(survey.coordinates, columns=list(map(str, survey.axes)))
-        crs = _crs.common(legend.crs, _crs.text_of(job.options.crs), "--crs", "leave it out")
-        if crs and not legend.crs and _crs.is_geographic(crs):
-            job.notes.warn("--crs is in degrees, but the saved fit took its coordinates as planar")
-        covariates = survey.source.covariates
-        if covariates is not None:
-            covariates = covariates[list(survey.trend.columns.covariates)]
-        return _setting(
-            coords, covariates, fit.model, legend.name, crs, legend.axis_unit
-        ), lambda: fit
-    model, sites = build_model(job.options), Sites.of(job)
-    model = dataclasses.replace(model, geographic=sites.geographic)
-    value, crs = str(sites.values.name), sites.coords.attrs["crs"]
-    unit = sites.table.unit(str(sites.coords.columns[0]))
-    setting = _setting(
-        sites.coords[sites.values.notna()], sites.covariates, model, value, crs, unit
-    )
-    return setting, functools.partial(_fit, job, model, sites)
-
-
-def _cross_validate(job: Job, fit: KrigingFit) -> CrossValidation:
-    folds = job.options.cross_validate or None
-    check = job.show(fit.cross_validate(folds, block_size=job.options.fold_size, **job.resampling))
-    job.summary["cross_validation"] = {name: write.plain(getattr(check, name)) for name in _SCORES}
-    job.summary["cross_validation"]["method"] = check.method
-    return check
-
-
-def _with_fields(job: Job, fit: KrigingFit, targets: Targets, layer: Layer) -> Layer:
-    options = job.options
-    given = {"covariates": targets.covariates, "n_resamples": options.simulate, "rng": job.seed}
-    fields = job.show(fit.simulate(targets.where, **given, **job.running))  # type: ignore[arg-type]
-    if options.threshold is not None and len(fields) > 1:
-        share = fields.estimate(
-            lambda field: float(np.mean(field[~np.isnan(field)] > options.threshold)),
-            confidence_level=options.confidence_level,
-        )
-        low, high = map(float, share.interval)
-        job.summary["share_above_threshold"] = {"value": share.value, "low": low, "high": high}
-        tell(
-            f"Share of the targets above {options.threshold:g}: {share.value:.3f}, with the "
-            f"{percent(options.confidence_level)} interval {low:.3f} to {high:.3f}"
-        )
-    names = [f"field_{k + 1}" for k in range(len(fields))]
-    drawn = pd.DataFrame(fields.values.T, layer.columns.index, names)
-    return dataclasses.replace(layer, columns=pd.concat([layer.columns, drawn], axis=1))
-
-
-def _check(job: Job, setting: Setting, targets: Targets) -> None:
-    options, has_blocks = job.options, isinstance(targets.where, list)
-    dimension = setting.sites.shape[1]
-    if options.plot or options.report:
-        check_dimension(dimension)
-    if options.simulate is not None and has_blocks:
-        raise InputError("--simulate draws fields at points, not over --blocks")
-    if options.out:
-        gis.check_layer(options.out, targets.n_rows, dimension)
-        is_even = isinstance(targets.where, Grid) and dimension == 2  # as it was made here
-        if gis.is_raster(options.out) and not is_even:
-            gis.raster_for(options.out, targets.points, has_blocks)
-        if gis.is_spatial(options.out) and not targets.crs:
-            cure = "leave out --planar" if options.crs else "name the sites' with --crs"
-            if gis.is_raster(options.out):
-                job.notes.add(f"{options.out} gets no CRS; {cure}, to place it")
-            else:
-                job.notes.warn(f"{options.out} {gis.NO_CRS}; {cure}, to place it")
-
-
 def run(job: Job) -> None:
     options = job.options
-    if options.threshold is not None:
-        number("--threshold", options.threshold)
-    if options.simulate is not None:
-        whole_number("--simulate", options.simulate, 1)
-    setting, make_fit = _source(job)
-    _check(job, setting, targets := read_targets(job, setting))
-    maps.show_fit(job, fit := make_fit())
-    if options.save:
-        fit.save(options.save)
-        job.wrote(options.save)
-
+    fit, targets = mapping.fit_and_targets(
+        job, KrigingFit, build_model, functools.partial(_fit, job)
+    )
     given = {name: getattr(options, name) for name in _PREDICTING} | job.resampling
-    prediction = job.show(fit.predict(targets.where, covariates=targets.covariates, **given))
-    if targets.truth is not None:
-        maps.show_scores(job, prediction, targets.truth)
-    parameters = check = None
+    prediction = fit.predict(targets.where, covariates=targets.covariates, **given)
+    mapping.show_prediction(job, prediction, targets)
+    parameters = None
     if options.parameter_intervals or (options.report and prediction.resampling):
         parameters = fit.parameter_intervals(**job.resampling)
         job.show_table("parameter_intervals", "Parameters", parameters)
-    validates = options.cross_validate is not None or options.fold_size is not None
-    if validates or (options.report and fit.n_sites > len(fit.coefficients) + 1):
-        check = _cross_validate(job, fit)
-
-    layer = maps.layer_of(prediction, options.with_plugin, options.threshold)
-    if options.simulate is not None:
-        layer = _with_fields(job, fit, targets, layer)
-    job.write_results(layer := targets.labelled(layer))
-    if options.plot:
-        job.write_picture(maps.picture(prediction, options.threshold, check if validates else None))
-    if options.report:
-        from resampcore._cli.report import page
-
-        job.write_bytes(page(job, fit, prediction, layer, parameters, check), options.report)
+    mapping.write_outputs(job, fit, prediction, targets, parameters)

@@ -1,4 +1,4 @@
-"""What `demo` and `krige` make of a prediction: its scores, its layer and its picture."""
+"""What `demo`, `map` and `krige` make of a prediction: its scores, its layer and its picture."""
 
 import dataclasses
 from typing import TYPE_CHECKING
@@ -12,18 +12,20 @@ from resampcore._cli.terminal import tell
 from resampcore._io import write
 from resampcore._io.layer import Layer
 from resampcore._plot import canvas
-from resampcore.kriging import CrossValidation, KrigingFit, Prediction
+from resampcore.kriging import AutoKrigingFit, CrossValidation, KrigingFit, Prediction
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def show_fit(job: Job, fit: KrigingFit) -> None:
-    job.show(fit)
-    job.summary["fit"] = {
-        "n_sites": fit.n_sites,
-        "n_dropped": fit.n_dropped,
-        "geographic": fit.model.geographic,
+def _findings(fit: KrigingFit | AutoKrigingFit) -> dict[str, object]:
+    if isinstance(fit, AutoKrigingFit):
+        return {
+            "bounds": fit.bounds,
+            "members": write.records(fit.members),
+            "scores": fit.scores.to_dict(),
+        }
+    return {
         "covariance": repr(fit.covariance),
         "parameters": fit.covariance._parameters(),
         "transform": fit.transform and repr(fit.transform),
@@ -32,24 +34,40 @@ def show_fit(job: Job, fit: KrigingFit) -> None:
     }
 
 
-def show_scores(job: Job, prediction: Prediction, truth: Floats) -> None:
+def show_fit(job: Job, fit: KrigingFit | AutoKrigingFit) -> None:
+    job.show(fit)
+    sites = {"n_sites": fit.n_sites, "n_dropped": fit.n_dropped, "geographic": fit.model.geographic}
+    job.summary["fit"] = sites | _findings(fit)
+
+
+def record_scores(job: Job, prediction: Prediction, truth: Floats) -> dict[str, dict[str, float]]:
+    """Adds them to the summary, and returns those of each kind of interval; none without a test."""
     known = ~np.isnan(truth + prediction.value)
     if not known.any():
-        return
+        return {}
     error = float(np.sqrt(np.mean((prediction.value - truth)[known] ** 2)))
     summary = job.summary.setdefault("scores", {"n_sites": int(known.sum()), "rmse": error})
-    tell(f"Scores at {known.sum()} test sites: RMSE {error:.4g}")
-    level = f"{canvas.percent(prediction.confidence_level)} interval"
-    two_sided = prediction.alternative == "two-sided"
-    tell(f"  {level:<16}{'coverage':>9}" + two_sided * f"{'width':>10}{'interval score':>16}")
     intervals = {prediction.method: prediction.interval, "plugin": prediction.plugin_interval}
+    found = {}
     for method, (low, high) in intervals.items():
         scored = Level(prediction.confidence_level, "two-sided").scored(low, high, truth)
         coverage, score, width = (each[known].mean() for each in (*scored, high - low))
-        row = f"  {method.replace('plugin', 'plug-in'):<16}{coverage:>9.3f}"
-        tell(row + two_sided * f"{width:>10.4g}{score:>16.4g}")
-        scores = {"coverage": coverage, "width": width, "interval_score": score}
-        summary[method] = {name: write.plain(each) for name, each in scores.items()}
+        found[method] = {"coverage": coverage, "width": width, "interval_score": score}
+        summary[method] = {name: write.plain(each) for name, each in found[method].items()}
+    return found
+
+
+def show_scores(job: Job, prediction: Prediction, truth: Floats) -> None:
+    if not (found := record_scores(job, prediction, truth)):
+        return
+    summary = job.summary["scores"]
+    tell(f"Scores at {summary['n_sites']} test sites: RMSE {summary['rmse']:.4g}")
+    level = f"{canvas.percent(prediction.confidence_level)} interval"
+    two_sided = prediction.alternative == "two-sided"
+    tell(f"  {level:<16}{'coverage':>9}" + two_sided * f"{'width':>10}{'interval score':>16}")
+    for method, scores in found.items():
+        row = f"  {method.replace('plugin', 'plug-in'):<16}{scores['coverage']:>9.3f}"
+        tell(row + two_sided * f"{scores['width']:>10.4g}{scores['interval_score']:>16.4g}")
 
 
 def layer_of(

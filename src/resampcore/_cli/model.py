@@ -1,4 +1,4 @@
-"""The model that the options of ``resampcore krige`` describe."""
+"""The model that the options of ``resampcore krige`` or ``resampcore map`` describe."""
 
 import argparse
 
@@ -6,7 +6,8 @@ from resampcore._cli.options import FAMILY_OF_SHAPE
 from resampcore.covariance import Anisotropy, Covariance
 from resampcore.covariance._base import FAMILIES
 from resampcore.errors import InputError
-from resampcore.kriging import Kriging
+from resampcore.kriging import AutoKriging, Kriging
+from resampcore.kriging._settings import Bounds
 from resampcore.transforms import _NAMED, Transform
 
 _ELLIPSE = ["azimuth", "ratio", "dip", "tilt", "vertical_ratio"]
@@ -19,7 +20,7 @@ _DEFAULTS = {"estimator": "reml", "trend": "constant", "neighbors": "auto"}
 
 
 def _given(options: argparse.Namespace, names: list[str]) -> list[str]:
-    values = {name: getattr(options, name) for name in names}
+    values = {name: getattr(options, name) for name in names if name in options}
     return [n for n, v in values.items() if v is not False and v != _DEFAULTS.get(n)]
 
 
@@ -65,18 +66,33 @@ def check_no_model(options: argparse.Namespace) -> None:
     _refuse(_given(options, _SETTLED_BY_A_FIT), f"{options.file} has its own data and model")
 
 
-def build_model(options: argparse.Namespace) -> Kriging:
-    """A planar one: the sites say whether they are geographic."""
-    _refuse(_given(options, _CHOSEN_BY_AUTO * options.auto), "--auto chooses the covariance")
+def _bounds(options: argparse.Namespace) -> Bounds | None:
     bounds = options.min, options.max
     if None not in bounds and not options.min < options.max:
         raise InputError(f"--min {options.min:g} must be below --max {options.max:g}")
+    return None if bounds == (None, None) else bounds
+
+
+def build_ensemble(options: argparse.Namespace) -> AutoKriging:
+    """A planar one, as in `build_model`."""
+    return AutoKriging(
+        trend=options.trend,
+        bounds=_bounds(options),
+        measurement_error=options.measurement_error,
+        neighbors=options.neighbors,
+    )
+
+
+def build_model(options: argparse.Namespace) -> Kriging:
+    """A planar one: the sites say whether they are geographic."""
+    _refuse(_given(options, _CHOSEN_BY_AUTO * options.auto), "--auto chooses the covariance")
+    bounds = _bounds(options)
     return Kriging(
         _covariance(options),
         trend=options.trend,
         transform=_transform(options),
         estimator=options.estimator,
-        bounds=None if bounds == (None, None) else bounds,
+        bounds=bounds,
         measurement_error=options.measurement_error,
         neighbors=options.neighbors,
         edges=options.edges,

@@ -106,7 +106,7 @@ def _mask(text: str) -> Path | str:
     return text if text == "hull" else Path(text)
 
 
-def add_krige_options(parser: argparse.ArgumentParser) -> None:
+def _add_survey_and_targets(parser: argparse.ArgumentParser) -> None:
     _add_file(parser, "a saved fit (.rc), or one row a site")
     add_run_options(parser, None)
 
@@ -126,6 +126,49 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
     add("--mask", type=_mask, metavar="FILE", help="the grid's polygons, or hull for the sites'")
     add("--keep", nargs="+", metavar="COLUMN", help="of --at, to copy to the output")
 
+
+def _add_level_options(add: Callable[..., object]) -> None:
+    add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default 0.95)")
+    add("--alternative", choices=["two-sided", "less", "greater"], default="two-sided")
+
+
+def _add_validation_options(add: Callable[..., object]) -> None:
+    add(
+        "--cross-validate", type=int, nargs="?", const=0, metavar="FOLDS", help="(default: by site)"
+    )
+    add("--fold-size", type=float, metavar="SIDE", help="cross-validate by leaving out squares")
+
+
+def _add_map_outputs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    _add_output_options(add, ".geojson, .tif, ")
+    add("--report", type=Path, metavar="FILE", help=".html: the map, the model and its checks")
+    add("--simulate", type=int, metavar="N", help="add so many fields that honour the data")
+    add("--save", type=Path, metavar="FILE", help=".rc: the fit, for resampcore.load")
+    add("--threshold", type=float, metavar="NUMBER", help="add the probability of exceeding it")
+    add("--with-plugin", action="store_true", help="add the plug-in interval and its coverage")
+
+
+def add_map_options(parser: argparse.ArgumentParser) -> None:
+    _add_survey_and_targets(parser)
+    add = parser.add_argument_group("what is known of the quantity").add_argument
+    add("--trend", default="constant", help="constant, linear, quadratic or a formula")
+    add(
+        "--min",
+        type=float,
+        metavar="NUMBER",
+        help="the least it can be (default 0, if no value is less); --min=-inf for no limit",
+    )
+    add("--max", type=float, metavar="NUMBER", help="the most that it can be")
+    add("--measurement-error", action="store_true", help="the nugget is noise: smooth it away")
+    add("--neighbors", type=_neighbors, default="auto", metavar="N", help="auto, all or a count")
+    _add_level_options(parser.add_argument_group("intervals").add_argument)
+    _add_validation_options(parser.add_argument_group("checks").add_argument)
+    _add_map_outputs(parser)
+
+
+def add_krige_options(parser: argparse.ArgumentParser) -> None:
+    _add_survey_and_targets(parser)
     add = parser.add_argument_group(
         "model", "A parameter that is left out is estimated."
     ).add_argument
@@ -165,8 +208,7 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
     add("--max", type=float, metavar="NUMBER", help="the most that it can be")
 
     add = parser.add_argument_group("intervals").add_argument
-    add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default 0.95)")
-    add("--alternative", choices=["two-sided", "less", "greater"], default="two-sided")
+    _add_level_options(add)
     add("--method", choices=METHODS, default="calibrated")
     add(
         "--bootstrap", choices=["parametric", "conditional", "semiparametric"], default="parametric"
@@ -176,18 +218,9 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("checks").add_argument
     add("--parameter-intervals", action="store_true", help="for the model's parameters")
-    add(
-        "--cross-validate", type=int, nargs="?", const=0, metavar="FOLDS", help="(default: by site)"
-    )
-    add("--fold-size", type=float, metavar="SIDE", help="cross-validate by leaving out squares")
+    _add_validation_options(add)
 
-    add = parser.add_argument_group("output").add_argument
-    _add_output_options(add, ".geojson, .tif, ")
-    add("--report", type=Path, metavar="FILE", help=".html: the map, the model and its checks")
-    add("--simulate", type=int, metavar="N", help="add so many fields that honour the data")
-    add("--save", type=Path, metavar="FILE", help=".rc: the fit, for resampcore.load")
-    add("--threshold", type=float, metavar="NUMBER", help="add the probability of exceeding it")
-    add("--with-plugin", action="store_true", help="add the plug-in interval and its coverage")
+    _add_map_outputs(parser)
 
 
 def _add_block_options(parser: argparse.ArgumentParser, method: str | None, resamples: int) -> None:

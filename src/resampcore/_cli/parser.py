@@ -62,7 +62,7 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
 
-    demo = command("demo", "Krige the bundled Jura cadmium survey.", "resampcore demo")
+    demo = command("demo", "Map the bundled Jura cadmium survey.", "resampcore demo")
     demo.add_argument(
         "--out",
         type=Path,
@@ -73,9 +73,16 @@ def build_parser() -> argparse.ArgumentParser:
     demo.add_argument("--plot", type=Path, metavar="FILE", help="its picture (default: beside it)")
     options.add_run_options(demo, 0)
 
-    example = "resampcore krige soil.csv --value Cd --out map.csv --report map.html"
+    example = "resampcore map soil.csv --value Cd --out map.csv --report map.html"
+    options.add_map_options(
+        command(
+            "map", "Map a column of a table, with intervals, without choosing a model.", example
+        )
+    )
+
+    example = "resampcore krige soil.csv --value Cd --transform log --covariance spherical"
     options.add_krige_options(
-        command("krige", "Map a column of a table, with calibrated intervals.", example)
+        command("krige", "Map it under one model of your choice. Without one, use map.", example)
     )
 
     example = "resampcore series flow.csv --value flow --statistic median"

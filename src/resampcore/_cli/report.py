@@ -17,7 +17,7 @@ from resampcore._plot import canvas
 from resampcore._support._text import visible
 from resampcore._support._version import __version__
 from resampcore.errors import InputError, ResampcoreWarning
-from resampcore.kriging import CrossValidation, KrigingFit, Prediction
+from resampcore.kriging import AutoKrigingFit, CrossValidation, KrigingFit, Prediction
 from resampcore.variography import variogram
 
 if TYPE_CHECKING:
@@ -39,6 +39,12 @@ th, td { padding: .2rem .8rem; border-bottom: 1px solid #ddd; text-align: left }
 pre { background: #f4f4f4; padding: .8rem; white-space: pre-wrap }
 .warnings { border-left: 4px solid #D55E00; background: #fdf3ec; padding: .6rem 2rem }
 </style>"""
+
+_HOW_CHECKED = {
+    "plugin": "These are plug-in intervals under the whole survey's covariance.",
+    "leave-one-out": "The intervals were learnt from these sites; --cross-validate 10 is stricter.",
+    "refitted": "All was learnt anew without each fold.",
+}
 
 
 def _tag(name: str, text: object) -> str:
@@ -66,7 +72,12 @@ def _table(table: pd.DataFrame) -> str:
 def _map(job: Job, prediction: Prediction, layer: Layer) -> list[str]:
     level, table = canvas.percent(prediction.confidence_level), layer.to_table()
     words = f"Each {'block' if layer.blocks else 'place'} has a {level} interval."
-    if prediction.resampling and prediction.method != "plugin":
+    if prediction.method == "ensemble":
+        words += (
+            " It is an average over several models, and its width and tails were learnt from how "
+            "well they predict sites that are left out."
+        )
+    elif prediction.resampling and prediction.method != "plugin":
         covers = pd.Series(prediction.plugin_coverage).mean()
         words += (
             " It allows for the error of the fitted model. Intervals that took the model as true, "
@@ -79,19 +90,22 @@ def _map(job: Job, prediction: Prediction, layer: Layer) -> list[str]:
     return parts + [_table(table.iloc[:, :20])] * (len(table) <= _MOST_ROWS)
 
 
-def _model(fit: KrigingFit, parameters: pd.DataFrame | None) -> list[str]:
+def _model(fit: KrigingFit | AutoKrigingFit, parameters: pd.DataFrame | None) -> list[str]:
     lines = repr(fit).splitlines()[1:]
     parts = [_list([line.strip() for line in lines if not line.startswith("  note: ")])]
+    if isinstance(fit, AutoKrigingFit):
+        return [*parts, _table(fit.members)]
     return parts if parameters is None else [*parts, _table(parameters.reset_index())]
 
 
-def _draw_variogram(job: Job, fit: KrigingFit, ax: object) -> None:
+def _draw_variogram(job: Job, fit: KrigingFit | AutoKrigingFit, ax: object) -> None:
     """Of the residuals on the model's scale. Too few sites leave the panel out."""
     survey, step = fit._state.survey, -(-fit.n_sites // _MOST_SITES_FOR_VARIOGRAM)
     residuals = survey.values - survey.basis @ (survey.basis.T @ survey.values)
-    values = pd.Series(
-        residuals[::step], name="the residuals" + bool(fit.transform) * ", transformed"
+    transform, covariance = (
+        (fit.transform, fit.covariance) if isinstance(fit, KrigingFit) else (None, None)
     )
+    values = pd.Series(residuals[::step], name="the residuals" + bool(transform) * ", transformed")
     coords = pd.DataFrame(survey.coordinates[::step], columns=list(survey.axes))
     coords.attrs["units"] = dict.fromkeys(survey.axes, survey.legend.axis_unit)
     with warnings.catch_warnings():
@@ -99,8 +113,9 @@ def _draw_variogram(job: Job, fit: KrigingFit, ax: object) -> None:
         found = variogram(coords, values, geographic=fit.model.geographic, **job.running)
         if fit.n_sites <= _MOST_SITES_FOR_BANDS:
             with suppress(InputError):
-                found.bands(**job.resampling | {"n_resamples": 299})._shade(ax)  # type: ignore[arg-type]
-        found.plot(ax, fit=fit.covariance)  # type: ignore[arg-type]
+                given = {"confidence_level": job.options.confidence_level, "rng": job.seed}
+                found.bands(n_resamples=299, **given, **job.running)._shade(ax)  # type: ignore[arg-type]
+        found.plot(ax, fit=covariance)  # type: ignore[arg-type]
 
 
 def _verdict(check: CrossValidation) -> str:
@@ -109,20 +124,23 @@ def _verdict(check: CrossValidation) -> str:
     verdict = "That is as expected, give or take chance."
     if binomtest(inside, count, level).pvalue < 0.05:
         verdict = (
-            "That is too few: the model may not suit these data. Try --auto, or a --transform."
+            "That is too few: the model may not suit these data."
+            + (check.method == "plugin") * " Try resampcore map, which learns one from them."
             if check.coverage < level
             else "That is more than needed, so the intervals may be wider than they must be."
         )
     return (
         f"Each site was left out and predicted from others. {inside:,} of {count:,} values "
         f"({check.coverage:.1%}) fell inside their {canvas.percent(level)} interval. {verdict} "
-        "These are plug-in intervals under the whole survey's covariance. "
-        f"The typical error (RMSE) was {check.rmse:.4g}."
+        f"{_HOW_CHECKED[check.method]} The typical error (RMSE) was {check.rmse:.4g}."
     )
 
 
 def _checks(
-    job: Job, fit: KrigingFit, prediction: Prediction, check: CrossValidation | None
+    job: Job,
+    fit: KrigingFit | AutoKrigingFit,
+    prediction: Prediction,
+    check: CrossValidation | None,
 ) -> list[str]:
     if check is None:
         return [_tag("p", "There are too few sites to check the model.")]
@@ -151,7 +169,7 @@ def _checks(
 
 def page(
     job: Job,
-    fit: KrigingFit,
+    fit: KrigingFit | AutoKrigingFit,
     prediction: Prediction,
     layer: Layer,
     parameters: pd.DataFrame | None,

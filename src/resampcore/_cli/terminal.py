@@ -9,6 +9,8 @@ QUIET = ContextVar("quiet", default=False)
 # The core names a cure as an argument of Python or C++. Here the flag for it is added.
 _FLAGS = {
     "say so with bounds=(0, None)": "--min 0",
+    "say so with bounds=(None, None)": "--min=-inf",
+    "AutoKriging, which needs no choice": "the command resampcore map",
     "for noise with measurement_error=True": "--measurement-error",
     "as in rc.BoxCox(power=0.5)": "--power 0.5",
     "as in rc.YeoJohnson(power=0.5)": "--power 0.5",

@@ -1,6 +1,7 @@
 """Blocks in longitude and latitude. Their rules are planar, so they are kriged on a projection."""
 
 import dataclasses
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,13 +10,14 @@ from resampcore._geography import _polygon
 from resampcore._sites.globe import Globe, check_degrees
 from resampcore.blocks import Block
 from resampcore.errors import InputError
-from resampcore.kriging._state import FitState
 from resampcore.kriging._survey import Survey
-from resampcore.kriging._targets import Targets
+from resampcore.kriging._targets import Fit, Targets
 
 _REACH = 1000  # km from the centre, within which distances are true to 0.5%
 _LONGEST_EDGE = 0.1  # degrees: a longer one is bent on the projection
 _CURE = "project the coordinates, and leave geographic off"
+
+_Fit = TypeVar("_Fit", bound=Fit)
 
 
 def _projected(globe: Globe, degrees: Floats) -> Floats:
@@ -44,7 +46,7 @@ def _flat_block(block: Block, globe: Globe) -> Block:
     return Block._of(_projected(globe, ends).reshape(-1, 4), None)
 
 
-def flattened(fit: FitState, where: Targets) -> tuple[FitState, Targets]:
+def flattened(fit: _Fit, where: Targets) -> tuple[_Fit, Targets]:
     """The fit and its blocks, on a projection about the survey's centre."""
     globe = fit.survey.globe
     assert globe

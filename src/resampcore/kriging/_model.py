@@ -23,10 +23,12 @@ from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
 from resampcore.kriging import _cautions, _parameters, _simulate, _storage, _validation
 from resampcore.kriging._bootstrap import Plan
-from resampcore.kriging._job import CORRECTIONS, METHODS, Job, predict
+from resampcore.kriging._job import predict
+from resampcore.kriging._kriging_job import CORRECTIONS, METHODS, KrigingJob
 from resampcore.kriging._prediction import Prediction
+from resampcore.kriging._settings import for_sites
 from resampcore.kriging._simulation import Simulation
-from resampcore.kriging._specification import Specification, for_sites
+from resampcore.kriging._specification import Specification
 from resampcore.kriging._state import FitState, fit_survey
 from resampcore.kriging._survey import read_survey
 from resampcore.kriging._validation import CrossValidation
@@ -37,6 +39,8 @@ from resampcore.transforms import Transform
 class Kriging(Specification):
     """A Gaussian field with a trend and a stationary covariance, or a transform of one.
 
+    For a map of real data whose model nobody knows, `AutoKriging` gives better intervals.
+
     Parameters
     ----------
     covariance
@@ -46,9 +50,9 @@ class Kriging(Specification):
         simple kriging), or a formula over covariates and coordinates, as in
         ``"sqrt(dist) + C(soil)"``. A formula is Python code, so use only those that you trust.
     transform
-        ``"log"``, ``"logit"``, ``"sqrt"``, ``"boxcox"``, ``"yeojohnson"``, or a `Transform`, such
-        as ``rc.BoxCox(power=0.25, shift=1)``. The covariance, the trend and any error variances are
-        then on the transformed scale, and predictions on the data's.
+        ``"log"``, ``"logit"``, ``"sqrt"``, ``"boxcox"``, ``"yeojohnson"``, ``"normalscores"``, or
+        a `Transform`, such as ``rc.BoxCox(power=0.25, shift=1)``. The covariance, the trend and any
+        error variances are then on the transformed scale, and predictions on the data's.
     bounds
         The quantity's known limits, such as ``(0, None)``, inside which predictions and intervals
         stay. ``"logit"`` takes its ends from here, or else 0 and 1.
@@ -272,7 +276,9 @@ class KrigingFit(Shown):
         where = self._state.targets(targets, covariates)
         _cautions.warn_if_transposed(targets, where, notes)
         with _engine.running("Kriging", workers, progress, client) as run:
-            return predict(Job(self._state, method, level, correction, plan), where, run, notes)
+            return predict(
+                KrigingJob(self._state, method, level, correction, plan), where, run, notes
+            )
 
     def mspe(
         self,
@@ -310,7 +316,9 @@ class KrigingFit(Shown):
         level = Level(0.5, "two-sided")
         plan.check_size(self._state.core, level, notes)
         with _engine.running("Refitting", workers, progress) as run:
-            return Job(self._state, "studentized", level, "auto", plan).mspe(where, run, notes)
+            return KrigingJob(self._state, "studentized", level, "auto", plan).mspe(
+                where, run, notes
+            )
 
     def parameter_intervals(
         self,
@@ -457,20 +465,3 @@ class KrigingFit(Shown):
             + (" (restricted)" if model.estimator == "reml" else ""),
         ]
         return "\n".join(lines + [f"  note: {note}" for note in self.notes])
-
-
-def load(
-    path: str | os.PathLike[str], *, transform: Transform | None = None, trusted: bool = False
-) -> KrigingFit:
-    """Read a fit that `KrigingFit.save` wrote. On the same machine it predicts the same bits.
-
-    Parameters
-    ----------
-    transform
-        The `Transform` of your own, if the fit has one: a file holds no functions.
-    trusted
-        A trend's formula can be Python code. Unless the file is trusted, only arithmetic and the
-        usual functions are computed, and any other formula is refused.
-    """
-    _inputs.flag("trusted", trusted)
-    return KrigingFit._of(_storage.load(path, Kriging, transform, trusted))

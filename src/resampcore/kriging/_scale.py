@@ -10,7 +10,7 @@ import numpy as np
 from resampcore import _core
 from resampcore._checks._inputs import Floats, listing
 from resampcore.errors import InputError
-from resampcore.kriging._specification import Ends
+from resampcore.kriging._settings import Ends
 from resampcore.kriging._survey import Survey
 from resampcore.transforms import Logit, Sqrt, Transform
 

@@ -21,7 +21,7 @@ from resampcore.covariance import Anisotropy, Covariance, Exponential, Matern, S
 from resampcore.errors import FitError, InputError, _Notes
 from resampcore.kriging import _validation
 from resampcore.kriging._model import Kriging, KrigingFit
-from resampcore.kriging._specification import bounds_of, for_sites
+from resampcore.kriging._settings import bounds_of, for_sites
 from resampcore.kriging._state import fit_survey
 from resampcore.kriging._survey import Survey, read_survey, survey_of
 from resampcore.transforms import Log, Logit, Sqrt, Transform, YeoJohnson
@@ -59,6 +59,7 @@ class Selection(Shown):
                 f"{row.transform}, {row.covariance} failed: {row.failed}"
                 for row in failed.itertuples()
             ),
+            "Intervals that bet on one model run short; try AutoKriging, which needs no choice",
         ]
         return "\n  ".join(lines)
 

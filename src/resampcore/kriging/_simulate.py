@@ -1,7 +1,8 @@
 """Fields from a fit: their parameters, their smooth part, their nugget and the way back."""
 
 import dataclasses
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -29,7 +30,7 @@ _SHARE_WORTH_A_NOTE = 0.001
 _STREAM = 3  # the replicates of the parameters use the streams before it
 
 
-def _check_size(targets: Targets, count: int) -> None:
+def check_size(targets: Targets, count: int) -> None:
     if targets.blocks:
         raise InputError("fields are simulated at points; average them over a grid of the block")
     if len(targets) > MOST_TARGETS:
@@ -42,22 +43,26 @@ def _check_size(targets: Targets, count: int) -> None:
         )
 
 
-def _kriged(fit: FitState, targets: Targets, run: Run) -> tuple[Chunk, Floats, Floats, Floats]:
-    """All the complete targets; their predictions and errors; and the errors just beside them."""
-    chunks, columns = [], []
-    for chunk in targets.chunks(_TARGETS_AT_A_TIME):
-        at, beside = (
-            fit.gaussian.predict(
-                dataclasses.replace(chunk, off_sites=off).core(), run.workers, None
-            )
-            for off in (False, True)
+def complete_targets(targets: Targets) -> Chunk:
+    """All that have no missing coordinate or covariate."""
+    parts = [
+        (chunk.rows, chunk.places, chunk.basis) for chunk in targets.chunks(_TARGETS_AT_A_TIME)
+    ]
+    rows, places, basis = map(np.concatenate, zip(*parts, strict=True))
+    return Chunk(rows, places, basis)
+
+
+def _kriged(fit: FitState, targets: Chunk, run: Run) -> tuple[Floats, Floats, Floats]:
+    """The predictions and their errors, and the errors just beside the targets."""
+    at, beside = (
+        fit.gaussian.predict(
+            dataclasses.replace(targets, off_sites=off).core(),
+            run.workers,
+            run.part(off / 2, (off + 1) / 2).report,
         )
-        chunks.append((chunk.rows, chunk.places, chunk.basis))
-        columns.append([at["value"], at["plugin_standard_error"], beside["plugin_standard_error"]])
-        run.report(chunk.share[1])
-    rows, places, basis = map(np.concatenate, zip(*chunks, strict=True))
-    value, error, error_beside = np.hstack(columns)
-    return Chunk(rows, places, basis, off_sites=True), value, error, error_beside
+        for off in (False, True)
+    )
+    return at["value"], at["plugin_standard_error"], beside["plugin_standard_error"]
 
 
 def _models(fit: FitState, plan: Plan, run: Run, notes: _Notes) -> tuple[int, Iterator[Model]]:
@@ -99,12 +104,15 @@ def _spread_factors(wanted: Floats, pilots: Floats) -> Floats:
     return np.asarray(np.exp(real_share * logs / 2))
 
 
-class _Drawer:
+class Drawer:
+    """Draws fields of one fit at some targets, under its covariance or under others."""
+
     def __init__(
-        self, fit: FitState, targets: Targets, conditional: bool, uncertain: bool, run: Run
+        self, fit: FitState, targets: Chunk, conditional: bool, uncertain: bool, run: Run
     ) -> None:
         self._fit, self._with_trend = fit, conditional or uncertain
-        self.chunk, self._value, self._error, error_beside = _kriged(fit, targets, run.part(0, 0.5))
+        self.chunk = dataclasses.replace(targets, off_sites=True)
+        self._value, self._error, error_beside = _kriged(fit, targets, run.part(0, 0.5))
         # Without a fitted nugget the two errors are equal, but a replicate's must not move a datum.
         is_datum = (self._error == 0) & (not fit.model.measurement_error)
         self._on_sites = np.flatnonzero(conditional & (is_datum | (self._error != error_beside)))
@@ -192,10 +200,17 @@ class _Drawer:
             fields[data] = fit.core.scale.datum_near(fields[data])
         return fields
 
-    def tell(self, notes: _Notes) -> None:
+    def standardised_errors(self, streams: list[np.random.Generator], run: Run) -> Floats:
+        """Those of the kriged map, for a fit without a transform. They are zero at a datum."""
+        fields = self.draw(Model(self._fit.covariance, self._fit.gaussian), streams, run)
+        return (fields - self._value[:, None]) / np.where(self._error > 0, self._error, 1)[:, None]
+
+    def note_unsupported(self, notes: _Notes) -> None:
         # Two errors reach about as far as the 95% interval of a prediction.
         found = self._fit.core.note_unsupported(self._value, 2 * self._error, self.chunk.basis)
         notes.extend(found)
+
+    def note_approximations(self, notes: _Notes) -> None:
         if isinstance(self._fields, SequentialFields):
             notes.add(
                 "each target is drawn given its nearest neighbours, which is an approximation"
@@ -230,6 +245,51 @@ def _cut_off_at_bounds(fit: FitState, values: Floats, rows: Indices, notes: _Not
         )
 
 
+def fill_fields(
+    values: Floats,
+    fields: Sequence[int],
+    rows: Indices,
+    draw: Callable[[list[np.random.Generator], Run], Floats],
+    seed: int,
+    run: Run,
+) -> None:
+    """Draws some of the fields at the targets `rows`, in batches, each from a stream of its own."""
+    key = np.array(_engine.key_of(seed), np.uint64)
+    step = max(_VALUES_AT_A_TIME // max(len(rows), 1000), 1)
+    for first in range(0, len(fields), step):
+        batch = fields[first : first + step]
+        streams = [
+            np.random.Generator(np.random.Philox(key=key, counter=[0, _STREAM, b, 0]))
+            for b in batch
+        ]
+        part = run.part(first / len(fields), (first + len(batch)) / len(fields))
+        values[np.ix_(np.array(batch), rows)] = draw(streams, part).T
+        part.report(1)
+
+
+def as_simulation(
+    values: Floats,
+    targets: Targets,
+    rows: Indices,
+    conditional: bool,
+    uncertain: bool,
+    seed: int,
+    notes: _Notes,
+) -> Simulation:
+    """`rows` are the targets that were drawn."""
+    if missing := len(targets) - len(rows) - targets.locations.n_masked:
+        notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
+    return Simulation(
+        values=read_only(values),
+        conditional=conditional,
+        parameter_uncertainty=uncertain,
+        seed=seed,
+        notes=notes.messages,
+        _locations=targets.locations,
+        _sites=targets.survey.on_the_map,
+    )
+
+
 def simulate(
     fit: FitState,
     targets: Targets,
@@ -239,36 +299,19 @@ def simulate(
     run: Run,
     notes: _Notes,
 ) -> Simulation:
-    count, key = plan.n_resamples, np.array(_engine.key_of(plan.seed), np.uint64)
-    _check_size(targets, count)
-    drawer = _Drawer(fit, targets, conditional, uncertain, run.part(0, 0.1))
+    count = plan.n_resamples
+    check_size(targets, count)
+    drawer = Drawer(fit, complete_targets(targets), conditional, uncertain, run.part(0, 0.1))
     rows, values = drawer.chunk.rows, np.full((count, len(targets)), np.nan)
     plan = plan if uncertain and len(rows) else dataclasses.replace(plan, refit="none")
     turns, models = _models(fit, plan, run.part(0.1, 0.2), notes)
-    step, done = max(_VALUES_AT_A_TIME // max(len(rows), 1000), 1), 0
     for turn, model in enumerate(models if len(rows) else ()):
-        for first in range(turn, count, step * turns):
-            batch = range(first, count, turns)[:step]
-            streams = [
-                np.random.Generator(np.random.Philox(key=key, counter=[0, _STREAM, b, 0]))
-                for b in batch
-            ]
-            part = run.part(0.2, 1).part(done / count, (done := done + len(batch)) / count)
-            fields = drawer.draw(model, streams, part)
-            values[np.ix_(np.array(batch), rows)] = fields.T
-            part.report(1)
+        part = run.part(0.2, 1).part(turn / turns, (turn + 1) / turns)
+        draw = functools.partial(drawer.draw, model)
+        fill_fields(values, range(turn, count, turns), rows, draw, plan.seed, part)
     _cut_off_at_bounds(fit, values, rows, notes)
-    drawer.tell(notes)
+    drawer.note_unsupported(notes)
+    drawer.note_approximations(notes)
     if (scale := fit.core.scale).has_pole and (values == scale.pole_cap).any():
         notes.add(f"the transform's inverse has a pole, so values stop at {scale.pole_cap:.4g}")
-    if missing := len(targets) - len(rows) - targets.locations.n_masked:
-        notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
-    return Simulation(
-        values=read_only(values),
-        conditional=conditional,
-        parameter_uncertainty=uncertain,
-        seed=plan.seed,
-        notes=notes.messages,
-        _locations=targets.locations,
-        _sites=fit.survey.on_the_map,
-    )
+    return as_simulation(values, targets, rows, conditional, uncertain, plan.seed, notes)

@@ -11,7 +11,8 @@ from resampcore.covariance import Covariance
 from resampcore.errors import _Notes
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._scale import Scale, check_domain
-from resampcore.kriging._specification import Specification, bounds_of, core_model, transform_of
+from resampcore.kriging._settings import bounds_of
+from resampcore.kriging._specification import Specification, core_model, transform_of
 from resampcore.kriging._survey import Survey
 from resampcore.kriging._targets import Targets, prepare_targets
 from resampcore.transforms import Transform

@@ -1,32 +1,29 @@
-"""Saved fits, in the format of docs/saved-fits.md."""
+"""Saved fits of a single model, in the format of docs/saved-fits.md."""
 
 import dataclasses
 import os
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from resampcore._checks import _inputs
-from resampcore._checks._legend import Legend
 from resampcore._io import archive
 from resampcore._runtime import _engine
-from resampcore._sites.rows import Rows
-from resampcore._sites.trend import DEGREES
-from resampcore._support._version import __version__
-from resampcore.covariance import Anisotropy, Covariance, Custom, Nested
+from resampcore.covariance import Anisotropy, Cauchy, Covariance, Cubic, Custom, Nested
 from resampcore.covariance._base import FAMILIES
 from resampcore.covariance._custom import Table
-from resampcore.errors import InputError, _Notes
 from resampcore.kriging._scale import Scale
-from resampcore.kriging._specification import Specification, bounds_of
+from resampcore.kriging._settings import bounds_of
+from resampcore.kriging._specification import Specification
 from resampcore.kriging._state import FitState
-from resampcore.kriging._survey import Survey, survey_of
-from resampcore.transforms import _NAMED, Transform
-
-FORMAT, VERSION = "resampcore kriging fit", 1
-
-Record = dict[str, Any]
+from resampcore.kriging._stored_survey import (
+    Record,
+    approximation_record,
+    data_record,
+    header,
+    stored_survey,
+)
+from resampcore.transforms import _NAMED, NormalScores, Transform
 
 _FAMILIES: dict[str, type[Covariance]] = {family.__name__: family for family in FAMILIES.values()}
 _FAMILIES["Custom"] = Custom
@@ -100,48 +97,10 @@ def _transform_of(record: Any, users_transform: Transform | None) -> Any:
     return kind(**{name: archive.restored(value) for name, value in record["parameters"].items()})
 
 
-def _labels_record(labels: pd.Index) -> Record:
-    levels = []
-    for level in map(labels.get_level_values, range(labels.nlevels)):
-        try:
-            levels.append(archive.from_column(level))
-        except InputError:
-            _Notes().warn(f"the row labels, such as {level[0]!r}, are saved as text")
-            levels.append(archive.from_column(pd.Index(list(map(str, level)))))
-    return {"names": [archive.plain(name) for name in labels.names], "levels": levels}
-
-
-def _rows_record(rows: Rows) -> Record:
-    table = pd.DataFrame() if rows.covariates is None else rows.covariates.infer_objects()
-    return {
-        "coordinates": rows.coordinates,
-        "values": rows.values,
-        "error_variance": rows.error_variance,
-        "labels": _labels_record(rows.labels),
-        "covariates": [[name, archive.from_column(column)] for name, column in table.items()],
-    }
-
-
-def _rows_of(record: Record) -> Rows:
-    levels = [archive.to_column(level) for level in record["labels"]["levels"]]
-    labels = pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else pd.Index(levels[0])
-    table = pd.DataFrame({name: archive.to_column(cells) for name, cells in record["covariates"]})
-    rows = Rows(
-        labels.set_names([archive.restored(name) for name in record["labels"]["names"]]),
-        _inputs.points("coordinates", record["coordinates"]).array,
-        _inputs.vector("values", record["values"]),
-        _inputs.vector("error_variance", record["error_variance"], _inputs.LARGEST_MAGNITUDE**2),
-        table if record["covariates"] else None,
-    )
-    numbers = np.column_stack([rows.coordinates, rows.values, np.sqrt(rows.error_variance.clip(0))])
-    if np.isnan(numbers).any() or len(labels) != len(numbers) or rows.error_variance.min() < 0:
-        raise ValueError("its data are incomplete")
-    return rows
-
-
-def _approximation_record(survey: Survey) -> Record | None:
-    chosen = survey.approximation
-    return {"count": chosen.count, "local": chosen.local} if chosen else None
+def _version(fit: FitState) -> int:
+    """The oldest that holds the fit, so that earlier releases open all the files that they can."""
+    parts = [fit.transform, *fit.covariance._structures]
+    return 2 if any(isinstance(part, NormalScores | Cauchy | Cubic) for part in parts) else 1
 
 
 def save(fit: FitState, path: str | os.PathLike[str]) -> None:
@@ -149,21 +108,13 @@ def save(fit: FitState, path: str | os.PathLike[str]) -> None:
     transformed = np.empty(0)
     if _transform_record(fit.transform) == {"kind": "own"}:
         transformed = fit.scale.core.to_gaussian(survey.source.values)
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "written_by": f"resampcore {__version__}",
+    document = header(_version(fit)) | {
         "model": {name: getattr(model, name) for name in _SETTINGS}
         | {
             "covariance": _covariance_record(model.covariance),
             "transform": _transform_record(model.transform),
         },
-        "data": _rows_record(survey.source)
-        | {
-            "names": archive.plain(survey.names),
-            "n_dropped": survey.n_dropped,
-            "legend": vars(survey.legend),
-        },
+        "data": data_record(survey),
         "fit": {
             "log_likelihood": fit.log_likelihood,
             "jitter": fit.jitter,
@@ -172,22 +123,17 @@ def save(fit: FitState, path: str | os.PathLike[str]) -> None:
             "parameters": fit.covariance._parameters(),
             "transform": _transform_record(fit.transform),
             "transformed_values": transformed,
-            "approximation": _approximation_record(survey),
+            "approximation": approximation_record(survey),
             "notes": fit.notes,
         },
     }
     archive.write(path, document)
 
 
-def _objection(document: Record, transform: Transform | None, trusted: bool) -> str | None:
-    """Why a sound file cannot be loaded with these options."""
-    trend, stored = document["model"]["trend"], document["fit"]
-    if isinstance(trend, str) and trend not in DEGREES and not trusted:
-        from resampcore._sites import formula
-
-        if objection := formula.parse(trend).objection:
-            return f"its trend {objection}; if you trust the file, pass trusted=True"
-    if stored["transform"] != {"kind": "own"}:
+def objection_to_transform(document: Record, transform: Transform | None) -> str | None:
+    """Why a sound file cannot be loaded with this transform of the user's."""
+    stored = document["fit"]
+    if stored.get("transform") != {"kind": "own"}:
         return None if transform is None else "it needs no transform=, so leave that out"
     if not isinstance(transform, Transform):
         return "it has a transform of your own, which no file can hold; pass it as transform="
@@ -197,29 +143,23 @@ def _objection(document: Record, transform: Transform | None, trusted: bool) -> 
     return None
 
 
-def _fit_of(
+def fit_of(
     document: Record, kind: type[Specification], users_transform: Transform | None, run: _engine.Run
 ) -> FitState:
-    settings, data, stored = document["model"], document["data"], document["fit"]
+    settings, stored = document["model"], document["fit"]
     model = kind(
         _covariance_of(settings["covariance"]),
         transform=_transform_of(settings["transform"], users_transform),
         **{name: settings[name] for name in _SETTINGS},
     )
-    names, dropped = archive.restored(data["names"]), int(data["n_dropped"])
-    survey = survey_of(model, _rows_of(data), names, dropped, run, _Notes(quiet=True))
-    if _approximation_record(survey) != stored["approximation"]:
-        raise ValueError("its approximation is not that of its model")
+    survey = stored_survey(document, model, run)
     scale = Scale(
         _transform_of(stored["transform"], users_transform), bounds_of(model), survey.observed
     )
     covariance = survey.covariance._with(
         _checked(stored["parameters"], survey.covariance, survey.covariance._free())
     )
-    legend = Legend(**{name: text and str(text) for name, text in data.get("legend", {}).items()})
-    survey = dataclasses.replace(
-        survey, values=scale.core.to_gaussian(survey.observed), legend=legend
-    )
+    survey = dataclasses.replace(survey, values=scale.core.to_gaussian(survey.observed))
     if covariance._free() or not np.isfinite(survey.values).all():
         raise ValueError("its fit is incomplete")
     return FitState(
@@ -233,17 +173,3 @@ def _fit_of(
         survey=survey,
         scale=scale,
     )
-
-
-def load(
-    path: str | os.PathLike[str],
-    kind: type[Specification],
-    transform: Transform | None,
-    trusted: bool,
-) -> FitState:
-    """`kind` is the class of its model. `transform` is the user's own, if the fit has one."""
-    with archive.reading(path, FORMAT, VERSION) as document:
-        if not (objection := _objection(document, transform, trusted)):
-            with _engine.running("Loading", None, False) as run:
-                return _fit_of(document, kind, transform, run)
-    raise InputError(f"{path} cannot be loaded: {objection}")

@@ -19,7 +19,7 @@ from resampcore._sites.trend import Trend
 from resampcore._sites.wild import warn_of_wild_sites
 from resampcore.covariance import Covariance
 from resampcore.errors import _Notes
-from resampcore.kriging._specification import Specification, bounds_of, core_model, neighbour_choice
+from resampcore.kriging._settings import Settings
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Survey:
 
 
 def read_survey(
-    model: Specification,
+    model: Settings,
     sites: _inputs.Points,
     values: Any,
     covariates: Any,
@@ -91,8 +91,16 @@ def read_survey(
     return replace(survey, legend=Legend.of(sites, values, model.geographic))
 
 
+def without(
+    model: Settings, survey: Survey, rows: NDArray[np.bool_], run: Run
+) -> tuple[Survey, Rows]:
+    """The survey that is left without some of its rows, and those rows."""
+    held, kept = survey.source[survey.rows[rows]], survey.source[np.sort(survey.rows[~rows])]
+    return survey_of(model, kept, survey.names, 0, run, _Notes(quiet=True)), held
+
+
 def survey_of(
-    model: Specification,
+    model: Settings,
     source: Rows,
     names: tuple[Hashable, ...] | None,
     n_dropped: int,
@@ -100,7 +108,7 @@ def survey_of(
     notes: _Notes,
 ) -> Survey:
     dimension = source.coordinates.shape[1]
-    covariance = model.covariance._in(dimension)
+    covariance = model._covariance_in(dimension)
     globe = Globe.of(source.coordinates) if model.geographic else None
     columns = columns_of(source, model.trend, names or _inputs.default_names(dimension), globe)
     design = columns.at(source.coordinates, source.covariates)
@@ -111,9 +119,7 @@ def survey_of(
         design,
         lambda some: listing(source.labels[some]),
         columns.names,
-        core_model(model, covariance),
-        bounds_of(model),
-        neighbour_choice(model),
+        model._arranger(covariance),
         run.workers,
         run.report,
     )

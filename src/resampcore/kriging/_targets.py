@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from resampcore.blocks import Block, _blocks_in, _check_flat
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid, _check_target_count
+from resampcore.kriging._scale import Scale
 from resampcore.kriging._survey import Survey
 
 
@@ -158,6 +159,18 @@ class Targets:
     def basis_in_blocks(self, rows: Indices, points: Floats, owners: Indices) -> Floats:
         """At points, each of which lies in the block of `rows` that `owners` picks."""
         return self._basis(points, rows[owners])
+
+
+class Fit(Protocol):
+    """All that a job needs of a fit, which is a frozen dataclass."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @property
+    def survey(self) -> Survey: ...
+    @property
+    def scale(self) -> Scale: ...
+    def targets(self, targets: Any, covariates: Any) -> Targets: ...
 
 
 def _order_by_name(names: tuple[Hashable, ...], wanted: tuple[Hashable, ...]) -> tuple[int, ...]:

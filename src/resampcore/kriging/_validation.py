@@ -1,6 +1,8 @@
 """Cross-validation."""
 
 import dataclasses
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -14,15 +16,17 @@ from resampcore._checks._level import Level
 from resampcore._core import Scale
 from resampcore._plot import canvas, checks
 from resampcore._runtime._engine import Run
+from resampcore._sites.rows import Rows
 from resampcore._support._notebook import Shown
 from resampcore.errors import FitError, InputError, _Notes
 from resampcore.intervals import Interval
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._folds import Numbers, folds_of
-from resampcore.kriging._job import Job
+from resampcore.kriging._kriging_job import KrigingJob
 from resampcore.kriging._predictive import Columns
 from resampcore.kriging._state import FitState, fit_survey
-from resampcore.kriging._survey import Survey, survey_of
+from resampcore.kriging._survey import Survey, without
+from resampcore.kriging._targets import Fit, Targets
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,6 +48,7 @@ class CrossValidation(Shown):
         The conditional mean of the datum, and its interval. Both include its measurement error.
     standardized_residual
         The miss over its standard error, on the transformed scale: normal if the model is right.
+        For an ensemble it is the normal score of the datum in its predicted distribution.
     rmse, coverage
         Of the values, and of the intervals.
     interval_score
@@ -140,31 +145,37 @@ def _under_one_fit(fit: FitState, folds: Numbers, level: Level, run: Run) -> Col
     return _on_data_scale(fit.core.scale, centre, deviation, fit.survey.observed, level)
 
 
+def held_out_targets(fit: Fit, held: Rows) -> Targets:
+    """One that repeats a site of the fit is a new measurement there, and not that site's datum."""
+    covariates = held.covariates if fit.survey.trend.columns.covariates else None
+    return dataclasses.replace(fit.targets(held.coordinates, covariates), off_sites=True)
+
+
 def _one_fold_refitted(
-    whole: FitState, inside: NDArray[np.bool_], level: Level, plan: Plan, run: Run
+    whole: FitState, level: Level, plan: Plan, inside: NDArray[np.bool_], run: Run
 ) -> Columns:
-    survey, model, quiet = whole.survey, whole.model, _Notes(quiet=True)
-    held, kept = survey.source[survey.rows[inside]], survey.source[np.sort(survey.rows[~inside])]
-    training = survey_of(model, kept, survey.names, 0, run.part(0, 0), quiet)
-    fit = fit_survey(model, training, run.part(0, 0.2), quiet)
-    covariates = held.covariates if training.trend.columns.covariates else None
-    targets = dataclasses.replace(fit.targets(held.coordinates, covariates), off_sites=True)
-    job = Job(fit, "calibrated", level, "none", plan)
-    predictive = job.predict(targets, run.part(0.2, 1), quiet)._predictive
+    quiet = _Notes(quiet=True)
+    training, held = without(whole.model, whole.survey, inside, run.part(0, 0))
+    fit = fit_survey(whole.model, training, run.part(0, 0.2), quiet)
+    job = KrigingJob(fit, "calibrated", level, "none", plan)
+    predictive = job.predict(held_out_targets(fit, held), run.part(0.2, 1), quiet)._predictive
     centre, error = predictive.as_normal()
     deviation = np.sqrt(error**2 + _noise(fit, held.error_variance))
     return _on_data_scale(fit.core.scale, centre, deviation, held.values, level)
 
 
-def _refitted(fit: FitState, folds: Numbers, level: Level, plan: Plan, run: Run) -> Columns:
+def fold_by_fold(
+    survey: Survey, folds: Numbers, predict: Callable[[NDArray[np.bool_], Run], Columns], run: Run
+) -> Columns:
+    """`predict` is given the sites of one fold, and fits anew without them."""
     count = int(folds.max()) + 1
     columns: Columns = {}
     for fold in range(count):
         inside, part = folds == fold, run.part(fold / count, (fold + 1) / count)
         try:
-            found = _one_fold_refitted(fit, inside, level, plan, part)
+            found = predict(inside, part)
         except (InputError, FitError) as error:
-            rows = listing(fit.survey.labels[inside])
+            rows = listing(survey.labels[inside])
             raise type(error)(f"without the fold of row {rows}: {error}") from error
         for name, column in found.items():
             columns.setdefault(name, np.empty(len(folds)))[inside] = column
@@ -196,19 +207,21 @@ def cross_validate(
         columns = _under_one_fit(fit, numbers, level, run)
     else:
         plan.check_size(fit.core, level, notes)
-        columns = _refitted(fit, numbers, level, plan, run)
+        columns = fold_by_fold(
+            survey, numbers, functools.partial(_one_fold_refitted, fit, level, plan), run
+        )
     _warn_if_unsupported(fit, columns, level, notes)
     seed = plan.seed if random or method != "plugin" else None
-    return _scored(survey, columns, numbers, method, level, seed, notes)
+    return scored(survey, columns, numbers, method, level, seed, notes)
 
 
 def leave_one_out(fit: FitState, level: Level, run: Run) -> CrossValidation:
     folds = np.arange(fit.n_sites, dtype=np.int32)
     columns = _under_one_fit(fit, folds, level, run)
-    return _scored(fit.survey, columns, folds, "plugin", level, None, _Notes(quiet=True))
+    return scored(fit.survey, columns, folds, "plugin", level, None, _Notes(quiet=True))
 
 
-def _scored(
+def scored(
     survey: Survey,
     columns: Columns,
     folds: Numbers,

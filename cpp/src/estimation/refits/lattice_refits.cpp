@@ -123,7 +123,7 @@ class LatticeRefits : public Refits {
       parameters.push_back(node.parameters_at(estimates_[group.replicates[j]].x[kInner]));
       group.uses[j].partial_sill = parameters.back().partial_sill();
     }
-    const ShiftedSystems systems(node, parameters);
+    const ShiftedSystems systems = node.systems_at(parameters);
     const Matrix rotated = node.rotate(*replicates_.samples(), group.replicates);
     Matrix& solutions = group.solutions = rotated;
     group.coefficients = systems.regress(solutions);

@@ -1,0 +1,57 @@
+#include "api/given_survey.hpp"
+
+#include "api/call.hpp"
+
+namespace resampcore::core {
+namespace {
+
+Numbers error_variances(Column given, std::size_t sites) {
+  require(given.size() <= 1 || given.size() == sites,
+          "error_variance must be one number, or one for each of the ", sites, " sites, but has ",
+          given.size());
+  for (const double variance : given) {
+    require(variance >= 0 && variance < kInfinity, "error_variance must be zero or more, not ",
+            variance);
+  }
+  return tabulate(sites,
+                  [&](std::size_t i) { return given.empty() ? 0 : given[i % given.size()]; });
+}
+
+Table checked_sites(Table coords, Table values, std::optional<int> neighbors) {
+  require(values.size() <= kMostSites, grouped(values.size()), " sites are more than the limit of ",
+          grouped(kMostSites));
+  require(!neighbors || (neighbors >= 1 && neighbors <= kMostNeighbours),
+          "neighbors must be from 1 to ", kMostNeighbours);
+  require_one_column("values", values);
+  require_sites(coords, values);
+  return coords;
+}
+
+}  // namespace
+
+GivenSurvey::GivenSurvey(Table coords, Table values, std::optional<Trend> polynomial,
+                         const FitOptions& options, std::optional<int> neighbors)
+    : design_(polynomial, checked_sites(coords, values, neighbors), options.covariates),
+      errors_(error_variances(options.error_variance, values.size())),
+      rows_{coords, values, errors_, design_.at(coords, options.covariates),
+            [](const Indices& rows) { return listing(rows); }} {}
+
+Observations GivenSurvey::arranged(Arrangement arrangement, double known_mean) {
+  arrangement_ = std::move(arrangement);
+  const auto kept = [&](Table table) {
+    return table.empty() ? table : Table(rows_of(table, arrangement_.rows), table.columns());
+  };
+  points_ = kept(rows_.points);
+  kept_values_ = kept(rows_.values);
+  kept_errors_ = kept(errors_);
+  basis_ = arrangement_.trend.at(kept(rows_.design));
+  return {points_,
+          kept_values_,
+          basis_,
+          kept_errors_,
+          known_mean,
+          arrangement_.approximation,
+          arrangement_.neighbours};
+}
+
+}  // namespace resampcore::core

@@ -1,0 +1,249 @@
+#include "ensemble/training.hpp"
+
+#include "ensemble/cautions.hpp"
+#include "ensemble/families.hpp"
+#include "ensemble/selection.hpp"
+#include "ensemble/solved_group.hpp"
+#include "ensemble/spread.hpp"
+#include "ensemble/tails.hpp"
+#include "ensemble/warps.hpp"
+
+namespace resampcore::core {
+namespace {
+
+constexpr std::size_t kMostScoredSites = 2000;
+// A member's weight is exp(-kLearningRate * sites * its mean log loss). A likelihood would have a
+// rate of about one, and bet on one member. The sites count only up to kMostTellingSites, because
+// neighbours' losses are alike, and an average of members stays better than the best of them.
+constexpr double kLearningRate = 1.0 / 3, kMostTellingSites = 150;
+constexpr double kLeastWeight = 0.005;  // a member below it is not worth its time
+
+// The sites by which the members are judged.
+struct Jury {
+  Jury(const Observations& data, double vertical_ratio, const Run& run) {
+    const Table basis(data.trend, data.terms());
+    Indices eligible;
+    for (std::size_t i = 0; i < basis.rows(); ++i) {
+      if (can_be_left_out(basis.row(i))) eligible.push_back(i);
+    }
+    for (const std::size_t k : evenly_chosen(eligible.size(), kMostScoredSites))
+      sites.push_back(eligible[k]);
+    truths = of(data.values);
+    std::optional<LocalSpread> spread;
+    run.serial([&] { spread.emplace(data.points, vertical_ratio); });
+    surroundings.resize(sites.size());
+    run.for_each(std::ssize(sites), [&](Index k) {
+      surroundings[k] = spread->around(data.points.row(sites[k]), static_cast<int>(sites[k]));
+    });
+  }
+
+  Numbers of(Column column) const { return rows_of(column, sites); }
+
+  Indices sites;
+  Numbers truths;
+  std::vector<LocalSpread::Shares> surroundings;
+};
+
+// What a member did at the jury's sites.
+struct Record {
+  Numbers tables;
+  double kurtosis;  // of its standardised residuals
+};
+
+// Gives the member its residual sizes, its tails and its scores.
+Record calibrate(Member& member, Column values, const Moments& left_out, const Jury& jury,
+                 double freedom, const Ends& bounds) {
+  const Numbers warped = warp_of(member).forward({values.begin(), values.end()});
+  const Numbers residuals = tabulate(warped.size(), [&](std::size_t i) {
+    return (warped[i] - left_out.centre[i]) / left_out.deviation[i];
+  });
+  const double mean_size = mean(mapped(residuals, [](double r) { return std::abs(r); }));
+  member.residual_sizes =
+      mapped(residuals, [&](double r) { return std::isnan(r) ? 1 : std::abs(r) / mean_size; });
+
+  const Moments moments{jury.of(left_out.centre), jury.of(left_out.deviation)};
+  const Numbers spreads = tabulate(jury.sites.size(), [&](std::size_t k) {
+    return jury.surroundings[k].of(member.residual_sizes);
+  });
+  const Numbers judged = jury.of(residuals);
+  const Tails tails =
+      fit_tails(tabulate(judged.size(), [&](std::size_t k) { return judged[k] / spreads[k]; }));
+  member.tail_quantiles = tails.quantiles;
+  member.tail_freedom = tails.freedom;
+  member.typical_deviation = median(moments.deviation);
+
+  const Numbers squares = mapped(judged, square);
+  Record record{member_tables(member, moments, spreads, student_quantiles(freedom), bounds),
+                mean(mapped(squares, square)) / square(mean(squares))};
+  member.scores = scores_of({record.tables, kTableWidth}, jury.truths);
+  return record;
+}
+
+class Trainer {
+ public:
+  Trainer(const Observations& data, const EnsembleModel& model, const Run& run, Notes& notes)
+      : data_(data), model_(model), notes_(notes), warps_(warps_for(data.values)) {
+    estimates_.lower_bound =
+        lower_bound_of(data.values, model.lower_bound, model.upper_bound, notes);
+    estimates_.upper_bound = model.upper_bound;
+    if (data.points.columns() == 3 && !data.on_globe) {
+      const WarpedSurvey survey(data, kTwoScales, std::span(warps_).last(1),
+                                model.measurement_error);
+      estimates_.vertical_ratio = choose_vertical_ratio(survey, run);
+    }
+    jury_.emplace(data, estimates_.vertical_ratio, run.part(1, 1));
+  }
+
+  void add_family(const std::string& family, const Run& run) {
+    const std::vector<Transformation> warps = usable_warps(family);
+    // Known errors differ from scale to scale, so then no two members share a factorisation.
+    const std::size_t size = largest_size(data_.error_variance) > 0 ? 1 : warps.size();
+    for (std::size_t first = 0; first < warps.size(); first += size) {
+      const auto some = std::span(warps).subspan(first, size);
+      try {
+        add_group(
+            family, some,
+            run.part(real(first) / real(warps.size()), real(first + size) / real(warps.size())));
+      } catch (const FitError&) {
+        for (const Transformation& warp : some)
+          drop(family, warp, "its covariance is numerically singular");
+      }
+    }
+  }
+
+  EnsembleEstimates finish() && {
+    if (records_.empty())
+      throw InputError("no member of the ensemble can be fitted: " + last_reason_);
+    const Numbers weights = weights_by_loss();
+    Numbers tables(records_[0].tables.size());
+    double kurtosis = 0;
+    std::size_t k = 0;
+    for (MemberGroup& group : estimates_.groups) {
+      for (Member& member : group.members) {
+        member.weight = weights[k];
+        if (member.weight == 0) member.residual_sizes.clear();
+        add_weighted(member.weight, records_[k].tables, tables);
+        kurtosis += member.weight * records_[k++].kurtosis;
+      }
+    }
+    for (double& quantile : tables) quantile = clip(quantile, estimates_.bounds());
+    estimates_.scores = scores_of({tables, kTableWidth}, jury_->truths);
+    // A variance from n values has the relative variance (kurtosis - 1) / n, as one with these
+    // degrees of freedom has.
+    estimates_.shared_freedom =
+        clip(2 * real(data_.values.size()) / std::max(kurtosis - 1, 2.0), {4, 1000});
+    return std::move(estimates_);
+  }
+
+ private:
+  void drop(const std::string& family, const Transformation& warp, const std::string& reason) {
+    notes_.add("the member (", warp.warp->name, ", ", family, ") is dropped, because ", reason);
+    last_reason_ = reason;
+  }
+
+  std::vector<Transformation> usable_warps(const std::string& family) {
+    const Numbers basis =
+        family == kSloping
+            ? Slopes(data_.points, data_.trend, data_.on_globe).extend(data_.points, data_.trend)
+            : Numbers(data_.trend.begin(), data_.trend.end());
+    const Table rows(basis, basis.size() / data_.values.size());
+    const bool can_be_judged = std::ranges::all_of(
+        jury_->sites, [&](std::size_t i) { return can_be_left_out(rows.row(i)); });
+    std::vector<Transformation> usable;
+    for (const Transformation& warp : warps_) {
+      const Numbers values = warp.forward({data_.values.begin(), data_.values.end()});
+      if (!can_be_judged) {
+        drop(family, warp, "one site alone would decide its slope");
+      } else if (largest_size(residuals_of(values, basis)) <= 1e-9 * range_of(values)) {
+        drop(family, warp, "the trend fits the values exactly");
+      } else {
+        usable.push_back(warp);
+      }
+    }
+    return usable;
+  }
+
+  void add_group(const std::string& family, std::span<const Transformation> warps, const Run& run) {
+    const WarpedSurvey survey(data_, family, warps, model_.measurement_error);
+    MemberGroup group = select_candidates(survey, estimates_.vertical_ratio, run.part(0, 0.7));
+    const auto left_out =
+        SolvedGroup(survey, group, run.part(0.7, 0.8)).leave_one_out(run.part(0.8, 1));
+    std::vector<Record> records(warps.size());
+    run.part(1, 1).for_each(std::ssize(warps), [&](Index m) {
+      Member& member = group.members[m];
+      member.warp = warps[m].warp->name;
+      member.constants = warps[m].constants;
+      records[m] = calibrate(member, data_.values, left_out[m].mixture, *jury_, survey.freedom(),
+                             estimates_.bounds());
+    });
+    std::vector<Member> sound;
+    for (std::size_t m = 0; m < warps.size(); ++m) {
+      if (!std::isfinite(sum(records[m].tables) + sum(group.members[m].residual_sizes))) {
+        drop(family, warps[m], "it cannot predict every site from the others");
+        continue;
+      }
+      sound.push_back(std::move(group.members[m]));
+      records_.push_back(std::move(records[m]));
+    }
+    group.members = std::move(sound);
+    if (!group.members.empty()) estimates_.groups.push_back(std::move(group));
+  }
+
+  // By the logs of the sites' losses, so that a few outliers cannot decide.
+  Numbers weights_by_loss() const {
+    std::vector<Numbers> losses;
+    double least_mean = kInfinity;
+    for (const Record& record : records_) {
+      const Table tables(record.tables, kTableWidth);
+      losses.push_back(tabulate(tables.rows(), [&](std::size_t k) {
+        return table_crps(tables.row(k), jury_->truths[k]);
+      }));
+      least_mean = std::min(least_mean, mean(losses.back()));
+    }
+    // It keeps the sites that are predicted all but exactly from deciding instead.
+    const double floor = 0.01 * least_mean + std::numeric_limits<double>::min();
+    const double rate = kLearningRate * std::min(real(jury_->sites.size()), kMostTellingSites);
+    Numbers weights = probabilities_from_logs(tabulate(losses.size(), [&](std::size_t m) {
+      return -rate * mean(mapped(losses[m], [&](double loss) { return std::log(loss + floor); }));
+    }));
+    std::ranges::replace_if(weights, [](double weight) { return weight < kLeastWeight; }, 0);
+    return normalised(std::move(weights));
+  }
+
+  const Observations& data_;
+  const EnsembleModel& model_;
+  Notes& notes_;
+  std::vector<Transformation> warps_;
+  std::optional<Jury> jury_;
+  EnsembleEstimates estimates_;
+  std::vector<Record> records_;  // in the order of the groups' members
+  std::string last_reason_;
+};
+
+}  // namespace
+
+Arrangement arrange_for_ensemble(const Rows& rows, const std::vector<std::string>& terms,
+                                 const EnsembleModel& model, const NeighbourChoice& choice,
+                                 const Run& run, Notes& notes) {
+  check_ensemble_rows(rows, terms);
+  // The rows and their neighbours are those of any round covariance with a nugget to estimate.
+  const KrigingModel round{.covariance = covariance_of(kSloping, {}),
+                           .measurement_error = model.measurement_error,
+                           .edges = {}};
+  return arrange(rows, terms, round, {model.lower_bound.value_or(-kInfinity), model.upper_bound},
+                 choice, run, notes);
+}
+
+EnsembleEstimates train_ensemble(const Observations& data, const EnsembleModel& model,
+                                 const Run& run, Notes& notes) {
+  check_ensemble_values(data, notes);
+  if (data.approximation) notes.add(data.approximation->description());
+  const double start = data.points.columns() == 3 && !data.on_globe ? 0.4 : 0;
+  Trainer trainer(data, model, run.part(0, start), notes);
+  const Run rest = run.part(start, 1);
+  trainer.add_family(kTwoScales, rest.part(0, 0.7));
+  trainer.add_family(kSloping, rest.part(0.7, 1));
+  return std::move(trainer).finish();
+}
+
+}  // namespace resampcore::core

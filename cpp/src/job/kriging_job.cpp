@@ -1,0 +1,67 @@
+#include "job/kriging_job.hpp"
+
+#include <stdexcept>
+
+#include "predictive/corrections.hpp"
+
+namespace resampcore::core {
+namespace {
+
+constexpr std::size_t kTableEntries = 1 << 21;  // replicates x targets at a time
+constexpr std::size_t kCellsOfABlock = 256;
+
+}  // namespace
+
+std::size_t KrigingJob::most_targets() const {
+  const std::size_t replicates = request_.resamples ? request_.bootstrap.n_resamples : 1;
+  std::size_t most = kTableEntries;
+  if (request_.averages) {
+    most = divided_up(kTableEntries / kCellsOfABlock, std::max<std::size_t>(replicates, 256));
+  } else if (request_.draws_targets || request_.bootstraps_bias()) {
+    most = kTableEntries / replicates;
+  }
+  return std::clamp<std::size_t>(most, 1, request_.blocks ? kBlocksAChunk : kPointsAChunk);
+}
+
+double KrigingJob::share_of_preparing(std::size_t targets) const {
+  constexpr double kRefits = 2000, kBlock = 50;  // each is about as dear as so many points
+  return request_.resamples ? kRefits / (kRefits + real(targets) * (request_.blocks ? kBlock : 1))
+                            : 0;
+}
+
+RefitReport KrigingJob::refit(const Run& run, Notes& notes,
+                              const std::function<EstimateRows(int)>& delegate) {
+  BootstrapOptions options = request_.bootstrap;
+  options.delegate = delegate;
+  const RefitReport report = replicates_.emplace(fit_->gaussian, options, run).report();
+  note_refits(report, notes);
+  return report;
+}
+
+FitUncertainty KrigingJob::uncertainty() const {
+  if (!is_prepared()) throw std::logic_error("a job must be prepared before it predicts");
+  return {*fit_, request_, replicates_ ? &*replicates_ : nullptr};
+}
+
+ChunkResult KrigingJob::predict(const TargetChunk& chunk, const Run& run) const {
+  if (chunk.count == 0) return {};
+  const BlockTargets blocks(chunk.blocks, fit_->gaussian, run.part(0, 0));
+  const Targets targets{chunk.count,    chunk.points,    chunk.trend,
+                        blocks.rules(), chunk.off_sites, blocks.neighbourhoods()};
+  ChunkResult found = request_.averages
+                          ? predict_averages(uncertainty(), targets, chunk.blocks, run)
+                          : predict_normal(uncertainty(), targets, run);
+  if (!request_.resamples) {
+    const bool is_unknown = request_.method == KrigingMethod::plugin;
+    found.summaries.plugin_coverage.assign(chunk.count,
+                                           is_unknown ? kNaN : level().confidence_level);
+  }
+  settle(chunk, fit_->support, found);
+  return found;
+}
+
+Numbers KrigingJob::mspes(const TargetChunk& chunk, const Run& run) const {
+  return bootstrap_mspes(uncertainty(), {chunk.count, chunk.points, chunk.trend}, run);
+}
+
+}  // namespace resampcore::core

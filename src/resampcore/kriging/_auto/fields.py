@@ -1,0 +1,83 @@
+"""Fields from an ensemble: standardised kriging errors, sent through each target's quantiles."""
+
+import dataclasses
+import functools
+
+import numpy as np
+
+from resampcore import _core
+from resampcore._checks._inputs import Floats
+from resampcore._runtime._engine import Run
+from resampcore.errors import _Notes
+from resampcore.kriging import _simulate
+from resampcore.kriging._auto.state import EnsembleState
+from resampcore.kriging._scale import Scale
+from resampcore.kriging._simulation import Simulation
+from resampcore.kriging._specification import Specification
+from resampcore.kriging._state import FitState
+from resampcore.kriging._targets import Chunk, Targets
+
+
+def _drawer(
+    fit: EnsembleState, errors: _core.ErrorModel, points: Chunk, run: Run
+) -> _simulate.Drawer:
+    """That of a single model, which has this covariance and trend."""
+    values, basis, error_variance = fit.core.survey_under(errors)
+    covariance = fit.covariance_of(errors)
+    single = FitState(
+        model=Specification(covariance, measurement_error=fit.model.measurement_error),
+        survey=dataclasses.replace(
+            fit.survey,
+            covariance=covariance,
+            observed=values,
+            values=values,
+            basis=basis,
+            error_variance=error_variance,
+        ),
+        covariance=covariance,
+        scale=Scale(None, (-np.inf, np.inf), values),
+        power_standard_error=0,
+        found_no_correlation=False,
+        log_likelihood=np.nan,
+        jitter=0,
+        notes=(),
+    )
+    trend = fit.core.trend_under(errors, points.places, points.basis)
+    return _simulate.Drawer(single, dataclasses.replace(points, basis=trend), True, False, run)
+
+
+def _draw(
+    fit: EnsembleState,
+    drawer: _simulate.Drawer,
+    tables: Floats,
+    streams: list[np.random.Generator],
+    run: Run,
+) -> Floats:
+    freedom = fit.estimates["shared_freedom"]
+    factors = np.sqrt([freedom / stream.chisquare(freedom) for stream in streams])
+    return fit.core.to_fields(tables, factors * drawer.standardised_errors(streams, run))
+
+
+def simulate(
+    fit: EnsembleState, targets: Targets, count: int, seed: int, run: Run, notes: _Notes
+) -> Simulation:
+    _simulate.check_size(targets, count)
+    points, values = _simulate.complete_targets(targets), np.full((count, len(targets)), np.nan)
+    tables = fit.core.tables(points.core(), np.empty(0), run.workers, run.part(0, 0.1).report)
+    models = fit.core.error_models() if len(points.rows) else []
+    # The fields take turns among the picks, in an order that spreads a few fields over them all.
+    picks = np.repeat(np.arange(len(models)), [errors.picks for errors in models])
+    model_of_field = (
+        picks[(5 * np.arange(count) + len(picks) // 2) % len(picks)] if models else picks
+    )
+    told = _Notes(quiet=True)
+    for number in np.unique(model_of_field):
+        part = run.part(0.1, 1).part(number / len(models), (number + 1) / len(models))
+        drawer = _drawer(fit, models[number], points, part.part(0, 0.3))
+        fields = np.flatnonzero(model_of_field == number).tolist()
+        draw = functools.partial(_draw, fit, drawer, tables)
+        _simulate.fill_fields(values, fields, points.rows, draw, seed, part.part(0.3, 1))
+        drawer.note_approximations(told)
+    for message in dict.fromkeys(told.messages):  # each once, however many models it holds for
+        (notes.warn if message in told.warnings else notes.add)(message)
+    return _simulate.as_simulation(values, targets, points.rows, True, True, seed, notes)

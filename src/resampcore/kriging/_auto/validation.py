@@ -1,0 +1,47 @@
+"""Cross-validation of an ensemble."""
+
+import dataclasses
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from resampcore._checks._level import Level
+from resampcore._runtime._engine import Run
+from resampcore.errors import _Notes
+from resampcore.kriging import _simulate, _validation
+from resampcore.kriging._auto.state import EnsembleState, train
+from resampcore.kriging._folds import folds_of
+from resampcore.kriging._predictive import Columns
+from resampcore.kriging._survey import without
+
+
+def _one_fold(whole: EnsembleState, level: Level, inside: NDArray[np.bool_], run: Run) -> Columns:
+    # What is held out is a measurement, with its nugget. Bounds stay, even if they were assumed.
+    model = dataclasses.replace(whole.model, bounds=whole.scale.bounds)
+    training, held = without(model, whole.survey, inside, run.part(0, 0))
+    model = dataclasses.replace(model, measurement_error=False)
+    fit = train(model, training, run.part(0, 0.8), _Notes(quiet=True))
+    ensemble = fit.factorised(run.part(0.8, 0.9))
+    points = _simulate.complete_targets(_validation.held_out_targets(fit, held))
+    points = dataclasses.replace(points, off_sites=True)
+    tables = ensemble.tables(
+        points.core(), held.error_variance, run.workers, run.part(0.9, 1).report
+    )
+    return ensemble.judge(tables, held.values, level.core)
+
+
+def cross_validate(
+    fit: EnsembleState, folds: Any, block_size: float | None, level: Level, seed: int, run: Run
+) -> _validation.CrossValidation:
+    numbers, is_random = folds_of(folds, block_size, fit.survey, seed)
+    if folds is None and block_size is None:
+        method, tables = "leave-one-out", fit.core.leave_one_out(run.workers, run.report)
+        columns = fit.core.judge(tables, fit.survey.observed, level.core)
+    else:
+        method, predict = "refitted", functools.partial(_one_fold, fit, level)
+        columns = _validation.fold_by_fold(fit.survey, numbers, predict, run)
+    return _validation.scored(
+        fit.survey, columns, numbers, method, level, seed if is_random else None, _Notes()
+    )
