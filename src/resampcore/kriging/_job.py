@@ -4,6 +4,7 @@ import abc
 import dataclasses
 import functools
 import itertools
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Generic, Self, TypeVar
@@ -51,8 +52,10 @@ class Job(abc.ABC, Generic[_Fit]):
         return None
 
     def _krige(self, chunk: Chunk, run: Run) -> tuple[Indices, str, Columns, _core.Tally]:
-        if not self.core.is_prepared:
-            self._prepare(run, _Notes(quiet=True))
+        # A Dask worker's threads share its job, and none may prepare it while another predicts.
+        with vars(self).setdefault("_lock", threading.Lock()):
+            if not self.core.is_prepared:
+                self._prepare(run, _Notes(quiet=True))
         trend = functools.partial(self.blocks.basis_in_blocks, chunk.rows) if self.blocks else None
         found = self.core.predict(chunk.core(), chunk.quadratures, trend, run.workers, run.report)
         return chunk.rows, *found
