@@ -68,6 +68,9 @@ def satellite(folder: Path, tool: str) -> list[Row]:
         )
         value, margin = found["mu"], 1.96 * np.sqrt(found["var"])
         return [row(tool, time.perf_counter() - began, value, value - margin, value + margin)]
+    if tool == "AutoKriging":
+        result, seconds = timed(lambda: rc.AutoKriging().fit(sites, values).predict(targets))
+        return [row(tool, seconds, result.value, *result.interval)]
     fit, fitting = timed(lambda: rc.Kriging(trend="linear").fit(sites, values))
     rows = []
     for method in ("plugin", "calibrated"):
@@ -140,7 +143,8 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", rc.ResampcoreWarning)
     if "satellite" in options.only:
-        rows = (row for tool in ("own", "GPBoost") for row in alone(satellite, options.data, tool))
+        tools = "AutoKriging", "Kriging", "GPBoost"
+        rows = (row for tool in tools for row in alone(satellite, options.data, tool))
         study.print_table("Satellite", ["", "RMSE", "coverage", "interval score", "s", "GB"], rows)
     if "growth" in options.only:
         small, large = (np.array(alone(growth, count)) for count in (10**5, 10**6))

@@ -56,7 +56,7 @@ def interval_scores(low: Floats, high: Floats, truth: Floats) -> list[float]:
     return [float(np.mean(interval_score(low, high, truth, 0.95))), float(np.mean(covers))]
 
 
-def _start_worker() -> None:
+def start_worker() -> None:
     threadpool_limits(1)
     warnings.simplefilter("ignore", rc.ResampcoreWarning)  # small surveys often end at a bound
 
@@ -71,7 +71,7 @@ def simulator(data_sets: int) -> Iterator[Callable[[Trial], Floats]]:
 
     A fit that fails stops the study, so no data set is ever left out.
     """
-    with ProcessPoolExecutor(initializer=_start_worker) as pool:
+    with ProcessPoolExecutor(initializer=start_worker) as pool:
         yield lambda trial: np.array(
             list(
                 pool.map(

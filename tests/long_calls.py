@@ -34,6 +34,8 @@ def long_calls() -> dict[str, Callable[..., object]]:
     return {
         "dense fit": partial(dense.fit, sites[:4000], values[:4000]),
         "neighbour fit": partial(rc.Kriging(rc.Matern()).fit, sites, values),
+        "ensemble": partial(rc.AutoKriging().fit, sites, values),
+        "ensemble's blocks": partial(rc.AutoKriging().fit(*few).predict, blocks),
         "power": partial(rc.Kriging(transform="boxcox").fit, sites, values),
         "exact refits": partial(fit.predict, sites[:9], refit="exact", n_resamples=10**5),
         "map": partial(fit.predict, grid),

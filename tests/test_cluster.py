@@ -4,6 +4,8 @@ import logging
 import os
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -11,6 +13,9 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
 
 import resampcore as rc
+from resampcore._checks._level import Level
+from resampcore._runtime import _engine
+from resampcore.kriging._kriging_job import KrigingJob
 
 GRID = rc.Grid(np.linspace(0, 1, 9), np.linspace(0, 1, 7))
 SERIES = np.random.default_rng(0).standard_normal((200, 2)).cumsum(axis=0) % 3
@@ -34,11 +39,43 @@ def client():
         yield connected
 
 
+def test_a_workers_threads_prepare_their_shared_job_once(fit, monkeypatch):
+    job = KrigingJob(
+        fit._state,
+        "calibrated",
+        Level(0.95, "two-sided"),
+        "auto",
+        fit._state.plan("parametric", "auto", 99, 0),
+    )
+    prepare, calls = KrigingJob._prepare, []
+
+    def slowly(*arguments):
+        calls.append(time.sleep(0.05))
+        return prepare(*arguments)
+
+    def krige(chunk):
+        with _engine.running("", 1, False) as run:
+            return job._krige(chunk, run)
+
+    monkeypatch.setattr(KrigingJob, "_prepare", slowly)
+    with ThreadPoolExecutor(3) as pool:
+        assert len(list(pool.map(krige, fit._state.targets(GRID, None).chunks(21)))) == 3
+    assert len(calls) == 1
+
+
 def tasks_done(client):
     return np.sum(list(client.run(lambda dask_worker: dask_worker.state.executed_count).values()))
 
 
 BLOCKS = [rc.Block.rectangle(x, 0.2, x + 0.2, 0.5) for x in (0.1, 0.4, 0.7)]
+
+
+@pytest.mark.parametrize("targets", [GRID, BLOCKS])
+def test_an_ensemble_gives_the_local_answer(targets, client, survey):
+    fit, before = rc.AutoKriging().fit(*survey), tasks_done(client)
+    local, spread = (fit.predict(targets, client=each) for each in (None, client))
+    assert tasks_done(client) > before + 2
+    assert_allclose(spread.to_frame(), local.to_frame(), 1e-9)
 
 
 @pytest.mark.parametrize(

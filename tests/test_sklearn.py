@@ -12,7 +12,7 @@ from sklearn.utils.estimator_checks import check_estimator
 import resampcore as rc
 from resampcore._runtime import _engine
 from resampcore._runtime._engine import Run
-from resampcore.sklearn import KrigingRegressor
+from resampcore.sklearn import AutoKrigingRegressor, KrigingRegressor
 
 JURA, AXES = rc.datasets.jura(), ["Xloc", "Yloc"]
 KNOWN, NEW = JURA[:120], JURA[300:]
@@ -23,6 +23,22 @@ KNOWN, NEW = JURA[:120], JURA[300:]
 def test_scikit_learns_own_checks():
     statuses = [result["status"] for result in check_estimator(KrigingRegressor())]
     assert statuses.count("passed") > 40
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+def test_the_ensemble_passes_scikit_learns_checks():
+    statuses = [result["status"] for result in check_estimator(AutoKrigingRegressor())]
+    assert statuses.count("passed") > 40
+
+
+def test_the_ensemble_gives_the_numbers_of_auto_kriging():
+    features = ["Ni", *AXES]
+    model = AutoKrigingRegressor(coords=AXES).fit(KNOWN[features], KNOWN["Cd"])
+    found = rc.AutoKriging(trend="Ni").fit(KNOWN[AXES], KNOWN["Cd"], covariates=KNOWN).predict(NEW)
+    assert_allclose(
+        model.predict(NEW[features], return_std=True), [found.value, found.standard_error]
+    )
+    assert_allclose(model.predict_interval(NEW[features]), found.interval)
 
 
 def test_it_gives_the_numbers_of_kriging():

@@ -1,9 +1,10 @@
 """The simulated data of the coverage study: a module a job, and here their groups in order."""
 
-from scenarios import blocks, kriging, roughness, series, shoreline, tiles
+from scenarios import auto, blocks, kriging, roughness, series, shoreline, tiles
 from scenarios.base import Scenario
 
 GROUPS: dict[str, list[Scenario]] = {
+    "auto": auto.SCENARIOS,
     "points": kriging.POINTS,
     "skewed": kriging.SKEWED,
     "blocks": blocks.SCENARIOS,

@@ -44,7 +44,8 @@ class Survey:
     layout: fields.Layout = fields.scattered
     options: dict[str, Any] = field(default_factory=dict)
 
-    def __call__(self, rng: np.random.Generator) -> Trial:
+    def draw(self, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
+        """The sites, their values, and the blocks' averages."""
         sites = self.layout(self.sites, 0, rng)
         signal = np.sqrt(1 - NUGGET) * on_grid_and_sites(sites, rng)
         on_grid, at_sites = np.split(signal, [len(GRID)])
@@ -57,7 +58,10 @@ class Survey:
             values = self.margins(at_sites + noise)
             smoothed = self.margins(on_grid[:, None] + np.sqrt(NUGGET) * nodes) @ weights
             smoothed /= weights.sum()
-        truth = INSIDE @ smoothed / INSIDE.sum(axis=1)
+        return sites, values, INSIDE @ smoothed / INSIDE.sum(axis=1)
+
+    def __call__(self, rng: np.random.Generator) -> Trial:
+        sites, values, truth = self.draw(rng)
         if self.options.get("method") == "ratio":  # which needs positive data
             shift = max(0, 0.1 - values.min())
             values, truth = values + shift, truth + shift

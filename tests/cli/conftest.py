@@ -12,7 +12,7 @@ def on_file(tmp_path, monkeypatch, capsys):
 
     def run(command, content, *options):
         Path("data.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        quick = ["--seed", "1", "--n-resamples", "99"]
+        quick = ["--seed", "1", *["--n-resamples", "99"] * (command != "map")]
         return main([command, "data.csv", *quick, *options]), *capsys.readouterr()
 
     return run

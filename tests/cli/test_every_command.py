@@ -23,6 +23,7 @@ NOISE = (9 + lfilter([1], [1, -0.7], np.random.default_rng(0).standard_normal((3
 LINES = pd.DataFrame(NOISE, columns=["u", "w", "v"])
 DATES = pd.date_range("2010-01-15", periods=120, freq="17D").strftime("%Y-%m-%d")
 JOBS = {
+    "map": (SITES, "--value v --grid 6"),
     "krige": (SITES, "--value v --grid 6"),
     "variogram": (SITES, "--value v --bins 4"),
     "series": (LINES, "--value v"),
@@ -113,7 +114,8 @@ def test_a_redirected_input_is_not_replaced(tmp_path):
 def test_standard_input(job, monkeypatch, capsys):
     expected = job()[1]
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(Path("data.csv").read_bytes())))
-    assert main([job.name, "-", *job.usual, "--seed", "1", "--n-resamples", "99"]) == 0
+    quick = ["--n-resamples", "99"] * (job.name != "map")
+    assert main([job.name, "-", *job.usual, "--seed", "1", *quick]) == 0
     assert steadied(job.name, capsys.readouterr().out) == expected
 
 

@@ -108,10 +108,24 @@ void resampling(rc::Table sites, const Numbers& zinc) {
   ::show("fit", variogram.fit(rc::gaussian()).covariance.semivariance(400));
 }
 
+void ensemble(rc::Table sites, const Numbers& zinc, const Numbers& distance) {
+  const Numbers points{179500, 331000, 180500, 332500}, covariate{0.3, 0.1};
+  const auto plain = rc::AutoKriging{}.fit(sites, zinc);
+  show("ensemble block", plain.predict(rc::Block::rectangle(180000, 331500, 180400, 332000)));
+  ::show("ensemble scores", Numbers{plain.scores.crps, plain.scores.coverage80, plain.lower_bound});
+  const rc::AutoKriging model{.upper_bound = 2000, .measurement_error = true, .neighbors = 12};
+  const auto fit = model.fit(sites, zinc, {.covariates = distance, .error_variance = {400}});
+  show("ensemble points",
+       fit.predict({points, 2}, {.covariates = covariate, .confidence_level = 0.8}));
+  const auto scores = rc::Kriging{.transform = rc::NormalScores{}}.fit(sites, zinc);
+  ::show("normal scores", rc::transformed(scores.transform, Numbers{50, 400, 3000}));
+}
+
 }  // namespace
 
 int main(int, char** argv) {
   const Numbers xy = read_csv(argv[1], {"x", "y"}), zinc = read_csv(argv[1], {"zinc"});
   kriging({xy, 2}, zinc, read_csv(argv[1], {"dist"}));
+  ensemble({xy, 2}, zinc, read_csv(argv[1], {"dist"}));
   resampling({xy, 2}, zinc);
 }

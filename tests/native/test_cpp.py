@@ -67,11 +67,21 @@ def kriging_options(meuse):
     model = rc.Kriging(spherical, trend=470, bounds=(0, None), measurement_error=True)
     noisy = model.fit(sites, meuse["zinc"], error_variance=100)
     near = rc.Kriging(trend="linear", transform="log", neighbors=10).fit(sites, meuse["zinc"])
+    plain = rc.AutoKriging().fit(sites, meuse["zinc"])
+    model = rc.AutoKriging(trend="dist", bounds=(0, 2000), measurement_error=True, neighbors=12)
+    ensemble = model.fit(sites, meuse["zinc"], covariates=meuse, error_variance=400)
+    scores = rc.Kriging(transform="normalscores").fit(sites, meuse["zinc"]).transform
     found = {
+        "ensemble scores": [*plain.scores[["crps", "coverage_80"]], 0],
+        "normal scores": scores.forward([50, 400, 3000]),
         "power": [power.transform.power, power.log_likelihood],
         "coefficients": power.coefficients,
     }
     for name, each in {
+        "ensemble block": plain.predict(blocks[1]),
+        "ensemble points": ensemble.predict(
+            points, covariates=options["covariates"], confidence_level=0.8
+        ),
         "points": power.predict(points, confidence_level=0.8, correction="additive", **options),
         "blocks": power.predict(blocks, bootstrap="semiparametric", **options),
         "near": near.predict(points, n_resamples=99, rng=1),

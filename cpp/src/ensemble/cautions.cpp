@@ -11,21 +11,6 @@ constexpr std::size_t kFewestSpareSites = 7;
 // A value is wild if its gap to the next one is this many times the range of all the others.
 constexpr double kWildGap = 20;
 
-void warn_of_wild_value(Column values, Notes& notes) {
-  const Numbers levels = distinct(Numbers(values.begin(), values.end()));
-  const std::size_t last = levels.size() - 1;
-  if (last < 4) return;
-  const auto check = [&](double wild, double next, double other_end) {
-    if (std::abs(wild - next) <= kWildGap * std::abs(next - other_end)) return;
-    notes.warn("the value ", wild, " is far from all the others, which run from ",
-               std::min(next, other_end), " to ", std::max(next, other_end),
-               ". It raises the means and widens the intervals, most of all around it, while the "
-               "medians resist it; if it is a mistake or a code, leave it out");
-  };
-  check(levels[last], levels[last - 1], levels[0]);
-  check(levels[0], levels[1], levels[last]);
-}
-
 }  // namespace
 
 void check_ensemble_rows(const Rows& rows, const std::vector<std::string>& terms) {
@@ -38,7 +23,7 @@ void check_ensemble_rows(const Rows& rows, const std::vector<std::string>& terms
                         "use Kriging with a covariance that is known"));
 }
 
-void check_ensemble_values(const Observations& data, Notes& notes) {
+void check_ensemble_values(const Observations& data) {
   if (data.terms() == 0 ||
       largest_size(residuals_of(Numbers(data.values.size(), 1), data.trend)) > 1e-6) {
     throw InputError(
@@ -46,7 +31,23 @@ void check_ensemble_values(const Observations& data, Notes& notes) {
         "which no mean is known; for a known mean use Kriging");
   }
   check_variation(data, data.values[0]);
-  warn_of_wild_value(data.values, notes);
+}
+
+Ends tame_range(Column values, Notes& notes) {
+  const Numbers levels = distinct(Numbers(values.begin(), values.end()));
+  const std::size_t last = levels.size() - 1;
+  if (last < 4) return {levels[0], levels[last]};
+  const auto tamed = [&](double extreme, double next, double other_end) {
+    const double limit = next + kWildGap * (next - other_end);
+    if (std::abs(extreme - next) <= std::abs(limit - next)) return extreme;
+    notes.warn("the value ", extreme, " is far from all the others, which run from ",
+               std::min(next, other_end), " to ", std::max(next, other_end),
+               ". So that it cannot decide the whole map, it counts as ", limit,
+               " except at its own site; if it is a mistake or a code, leave it out");
+    return limit;
+  };
+  return {tamed(levels[0], levels[1], levels[last]),
+          tamed(levels[last], levels[last - 1], levels[0])};
 }
 
 double lower_bound_of(Column values, std::optional<double> given, double upper_bound,

@@ -59,7 +59,11 @@ Moments rows_in(const Moments& moments, Range rows) {
 struct Ensemble::Parts {
   Parts(const Observations& given, bool measurement_error, EnsembleEstimates found, const Run& run)
       : estimates(std::move(found)),
-        values(copy_of(given.values)),
+        values(mapped(given.values,
+                      [&](double value) {
+                        return clip(value, {estimates.least_value, estimates.greatest_value});
+                      })),
+        extremes{std::ranges::min(given.values), std::ranges::max(given.values)},
         sorted(distinct(values)),
         trend(copy_of(given.trend)),
         error_variance(copy_of(given.error_variance)),
@@ -73,7 +77,8 @@ struct Ensemble::Parts {
              neighbours,
              given.on_globe} {
     estimates.check(values.size());
-    if (data.terms() == 0) throw InputError("an ensemble needs a trend");
+    if (data.terms() == 0 || sorted.size() < 2)
+      throw InputError("an ensemble needs a trend, and values that vary");
     run.part(0, 0).serial([&] { spread.emplace(data.points, estimates.vertical_ratio); });
     for (Index k = 0; k < std::ssize(estimates.groups); ++k) {
       if (estimates.groups[k].weight() == 0) continue;
@@ -123,7 +128,10 @@ struct Ensemble::Parts {
       if (row.front() != row.back()) continue;
       const auto above = std::lower_bound(sorted.begin() + 1, sorted.end() - 1, row[0]);
       const double datum = *above - row[0] < row[0] - above[-1] ? *above : above[-1];
-      if (std::abs(datum - row[0]) <= slack) std::ranges::fill(row, datum);
+      if (!(std::abs(datum - row[0]) <= slack)) continue;
+      std::ranges::fill(row, datum == sorted.front()  ? extremes[0]
+                             : datum == sorted.back() ? extremes[1]
+                                                      : datum);
     }
   }
 
@@ -143,7 +151,9 @@ struct Ensemble::Parts {
   }
 
   EnsembleEstimates estimates;
-  Numbers values, sorted, trend, error_variance;
+  Numbers values;
+  Ends extremes;  // of the values before any wild one was pulled in
+  Numbers sorted, trend, error_variance;
   std::vector<int> neighbours;
   Observations data;  // a view of those
   std::optional<LocalSpread> spread;

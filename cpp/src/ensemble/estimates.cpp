@@ -50,7 +50,7 @@ double MemberGroup::weight() const {
 
 void EnsembleEstimates::check(std::size_t sites) const {
   expect(has_up_to(kMostGroups, groups), "groups");
-  expect(lower_bound < upper_bound, "bounds");
+  expect(lower_bound < upper_bound && least_value < greatest_value, "bounds");
   expect(is_positive(vertical_ratio) && shared_freedom >= 1 && shared_freedom < kInfinity,
          "parameters");
   expect(scores.coverage.size() == kScoredLevels.size(), "scores");

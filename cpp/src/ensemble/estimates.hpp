@@ -92,6 +92,7 @@ inline constexpr const char *kTwoScales = "two scales", *kSloping = "exponential
 struct EnsembleEstimates {
   std::vector<MemberGroup> groups;
   double lower_bound = -kInfinity, upper_bound = kInfinity;  // given or assumed
+  double least_value = 0, greatest_value = 0;  // the members take a wild value to be one of these
   double vertical_ratio = 1;  // of the distances by which the local spread is found
   // The degrees of freedom of the variance that all of a field's errors share.
   double shared_freedom = 0;
@@ -105,6 +106,8 @@ struct EnsembleEstimates {
     visit("groups", estimates.groups);
     visit("lower_bound", estimates.lower_bound);
     visit("upper_bound", estimates.upper_bound);
+    visit("least_value", estimates.least_value);
+    visit("greatest_value", estimates.greatest_value);
     visit("vertical_ratio", estimates.vertical_ratio);
     visit("shared_freedom", estimates.shared_freedom);
     visit("scores", estimates.scores);

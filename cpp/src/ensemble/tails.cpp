@@ -6,7 +6,7 @@
 namespace resampcore::core {
 namespace {
 
-constexpr std::array<double, 6> kFreedoms{3, 4, 6, 10, 20, 100};
+constexpr std::array<double, 7> kFreedoms{3, 4, 6, 10, 20, 40, 100};
 constexpr int kSteps = 50;
 // Where most residuals are zero, as in constant stretches, the likelihood would take the scale to
 // zero too. It stops at this share of their root mean square.

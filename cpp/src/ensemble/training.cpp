@@ -17,6 +17,9 @@ constexpr std::size_t kMostScoredSites = 2000;
 // neighbours' losses are alike, and an average of members stays better than the best of them.
 constexpr double kLearningRate = 1.0 / 3, kMostTellingSites = 150;
 constexpr double kLeastWeight = 0.005;  // a member below it is not worth its time
+// An error in the variance, in the skew or in the tails moves a skewed field's mean everywhere at
+// once. The fields' one shared factor stands for all three, as if each were as uncertain.
+constexpr double kSharedUnknowns = 3;
 
 // The sites by which the members are judged.
 struct Jury {
@@ -54,8 +57,11 @@ struct Record {
 Record calibrate(Member& member, Column values, const Moments& left_out, const Jury& jury,
                  double freedom, const Ends& bounds) {
   const Numbers warped = warp_of(member).forward({values.begin(), values.end()});
+  // A value that holds nearly all the variance is endlessly far out for the others. The deviations
+  // hold it already, so its residual is cut off at twice what it could be in a fit that has it.
+  const double largest = 2 * std::sqrt(freedom);
   const Numbers residuals = tabulate(warped.size(), [&](std::size_t i) {
-    return (warped[i] - left_out.centre[i]) / left_out.deviation[i];
+    return clip((warped[i] - left_out.centre[i]) / left_out.deviation[i], {-largest, largest});
   });
   const double mean_size = mean(mapped(residuals, [](double r) { return std::abs(r); }));
   member.residual_sizes =
@@ -86,6 +92,8 @@ class Trainer {
     estimates_.lower_bound =
         lower_bound_of(data.values, model.lower_bound, model.upper_bound, notes);
     estimates_.upper_bound = model.upper_bound;
+    estimates_.least_value = std::ranges::min(data.values);
+    estimates_.greatest_value = std::ranges::max(data.values);
     if (data.points.columns() == 3 && !data.on_globe) {
       const WarpedSurvey survey(data, kTwoScales, std::span(warps_).last(1),
                                 model.measurement_error);
@@ -130,8 +138,8 @@ class Trainer {
     estimates_.scores = scores_of({tables, kTableWidth}, jury_->truths);
     // A variance from n values has the relative variance (kurtosis - 1) / n, as one with these
     // degrees of freedom has.
-    estimates_.shared_freedom =
-        clip(2 * real(data_.values.size()) / std::max(kurtosis - 1, 2.0), {4, 1000});
+    const double freedom = 2 * real(data_.values.size()) / std::max(kurtosis - 1, 2.0);
+    estimates_.shared_freedom = clip(freedom / kSharedUnknowns, {4, 1000});
     return std::move(estimates_);
   }
 
@@ -236,10 +244,13 @@ Arrangement arrange_for_ensemble(const Rows& rows, const std::vector<std::string
 
 EnsembleEstimates train_ensemble(const Observations& data, const EnsembleModel& model,
                                  const Run& run, Notes& notes) {
-  check_ensemble_values(data, notes);
+  check_ensemble_values(data);
+  const Ends range = tame_range(data.values, notes);
+  const Numbers values = mapped(data.values, [&](double value) { return clip(value, range); });
+  const Observations tamed = data.with_values(values);
   if (data.approximation) notes.add(data.approximation->description());
   const double start = data.points.columns() == 3 && !data.on_globe ? 0.4 : 0;
-  Trainer trainer(data, model, run.part(0, start), notes);
+  Trainer trainer(tamed, model, run.part(0, start), notes);
   const Run rest = run.part(start, 1);
   trainer.add_family(kTwoScales, rest.part(0, 0.7));
   trainer.add_family(kSloping, rest.part(0.7, 1));

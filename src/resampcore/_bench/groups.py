@@ -31,6 +31,7 @@ class Group:
 GROUPS = {
     group.name: group
     for group in (
+        Group("auto", "sites", 359, 30, 2500),
         Group("kriging", "sites", 359, 30, 2500),
         Group("skewed", "sites", 359, 30, 2500),
         Group("blocks", "sites", 359, 30, 2500),
