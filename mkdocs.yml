@@ -62,6 +62,7 @@ nav:
   - choosing.md
   - other-tools.md
   - Kriging:
+      - auto-kriging.md
       - kriging.md
       - skewed-data.md
       - blocks.md
@@ -82,6 +83,7 @@ nav:
       - cpp.md
       - compiled-statistics.md
   - Methods:
+      - methods-ensemble.md
       - methods.md
       - methods-series.md
       - methods-tiles.md

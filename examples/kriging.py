@@ -1,4 +1,4 @@
-"""Map nickel in the Swiss Jura: the prediction, its interval's width, and the chance of excess."""
+"""Map nickel in the Swiss Jura under one chosen model, with calibrated intervals."""
 
 import matplotlib.pyplot as plt
 
@@ -15,4 +15,4 @@ figure, axes = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
 p.plot(axes[0])
 p.plot(axes[1], what="width")
 p.plot(axes[2], threshold=25)
-figure.savefig("jura.png", dpi=90)
+figure.savefig("jura_nickel.png", dpi=90)

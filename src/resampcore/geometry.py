@@ -32,10 +32,10 @@ __all__ = ["Grid"]
 _MOST_TARGETS = 25_000_000
 
 
-def _check_target_count(count: int) -> None:
-    if count > _MOST_TARGETS:
+def _check_target_count(count: int, most: int = _MOST_TARGETS) -> None:
+    if count > most:
         raise InputError(
-            f"{count:,} targets are more than the limit of {_MOST_TARGETS:,}; use a coarser grid, "
+            f"{count:,} targets are more than the limit of {most:,}; use a coarser grid, "
             "or predict in parts with the same rng"
         )
 

@@ -118,6 +118,11 @@ def test_what_cannot_be_mapped_is_refused(options, sites, values, message):
         rc.AutoKriging(**options).fit(sites, values)
 
 
+def test_too_many_targets_are_refused():
+    with pytest.raises(rc.InputError, match="limit of 4,000,000"):
+        rc.AutoKriging().fit(SITES, SMOOTH).predict(rc.Grid.covering(SITES, cells=(2001, 2000)))
+
+
 def test_folds_are_refits_that_predict_measurements():
     errors, folds = np.full(60, 0.5), np.arange(60) % 2
     values = SMOOTH + 0.7 * RNG.standard_normal(60)

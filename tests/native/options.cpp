@@ -117,7 +117,9 @@ void ensemble(rc::Table sites, const Numbers& zinc, const Numbers& distance) {
   const auto fit = model.fit(sites, zinc, {.covariates = distance, .error_variance = {400}});
   show("ensemble points",
        fit.predict({points, 2}, {.covariates = covariate, .confidence_level = 0.8}));
-  const auto scores = rc::Kriging{.transform = rc::NormalScores{}}.fit(sites, zinc);
+  const auto scores =
+      rc::Kriging{.covariance = rc::exponential({.scale = 500}), .transform = rc::NormalScores{}}
+          .fit(sites, zinc);
   ::show("normal scores", rc::transformed(scores.transform, Numbers{50, 400, 3000}));
 }
 

@@ -70,7 +70,11 @@ def kriging_options(meuse):
     plain = rc.AutoKriging().fit(sites, meuse["zinc"])
     model = rc.AutoKriging(trend="dist", bounds=(0, 2000), measurement_error=True, neighbors=12)
     ensemble = model.fit(sites, meuse["zinc"], covariates=meuse, error_variance=400)
-    scores = rc.Kriging(transform="normalscores").fit(sites, meuse["zinc"]).transform
+    scores = (
+        rc.Kriging(rc.Exponential(scale=500), transform="normalscores")
+        .fit(sites, meuse["zinc"])
+        .transform
+    )
     found = {
         "ensemble scores": [*plain.scores[["crps", "coverage_80"]], 0],
         "normal scores": scores.forward([50, 400, 3000]),

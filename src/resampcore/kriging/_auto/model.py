@@ -19,7 +19,7 @@ from resampcore._sites.places import review_places
 from resampcore._support._notebook import Shown
 from resampcore.blocks import Block
 from resampcore.errors import _Notes
-from resampcore.geometry import Grid
+from resampcore.geometry import Grid, _check_target_count
 from resampcore.kriging import _cautions
 from resampcore.kriging._auto import fields, storage, summary, validation
 from resampcore.kriging._auto.job import EnsembleJob
@@ -31,6 +31,8 @@ from resampcore.kriging._settings import Bounds, for_sites
 from resampcore.kriging._simulation import Simulation
 from resampcore.kriging._survey import read_survey
 from resampcore.kriging._validation import CrossValidation
+
+_MOST_TARGETS = 4_000_000  # a result holds 270 bytes for each
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -178,6 +180,7 @@ class AutoKrigingFit(Shown):
         with _engine.running("Mapping", workers, progress, client) as run:
             self._state.factorised(run.part(0, 0))
             where = self._state.targets(targets, covariates)
+            _check_target_count(len(where), _MOST_TARGETS)
             _cautions.warn_if_transposed(targets, where, notes)
             return predict(EnsembleJob(self._state, "ensemble", level), where, run, notes)
 
