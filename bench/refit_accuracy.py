@@ -1,70 +1,137 @@
-"""How far the fast path is from exact refits, replicate by replicate, in standard errors.
+"""How far the default intervals are from those of refit="exact", in standard errors.
 
-Each data set has 200 replicates and 30 targets, some of them outside the survey.
+Each covariance is fitted to simulated surveys of several sizes. With --surveys, the covariances
+also take turns on real ones: FOLDER holds INDEX.csv, with the columns name and variable, and for
+each name a file NAME.csv with x, y and its variables.
+
+Half of the targets lie near sites, and half anywhere in the sites' bounding box. A target is within
+the tolerance if its interval's end and its standard error are off by at most 0.02, or by the Monte
+Carlo error where that is larger.
 """
 
+import argparse
+import itertools
 import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import study
-from scipy.spatial.distance import cdist
+from scipy.spatial import KDTree
 
 import resampcore as rc
-from resampcore import _core
 
-FAMILIES = {
-    rc.Exponential: {"scale": 0.2},
-    rc.Gaussian: {"scale": 0.2},
-    rc.Spherical: {"scale": 0.5},
-    rc.Matern: {"scale": 0.1, "smoothness": 1.5},
-    rc.Stable: {"scale": 0.2, "exponent": 1.5},
+COVARIANCES = {
+    "exponential": rc.Exponential(),
+    "spherical": rc.Spherical(),
+    "Gaussian": rc.Gaussian(),
+    "cubic": rc.Cubic(),
+    "Cauchy": rc.Cauchy(),
+    "separable": rc.SeparableExponential(),
+    "anisotropic": rc.Exponential(anisotropy=rc.Anisotropy()),
+    "free Matérn": rc.Matern(),
+    "free stable": rc.Stable(),
+    "nested": rc.Exponential() + rc.Gaussian(),
 }
+SIZES = (15, 50, 130, 400, 1000)
+TOLERANCE, TARGETS, OTHER_SEEDS = 0.02, 400, 6
 
 
-def differences(family: type, estimator: str, sites: int, seed: int) -> tuple[study.Floats, float]:
-    """Each replicate's largest difference, and the largest of any interval's end."""
-    rng = np.random.default_rng(seed)
-    points, targets = rng.random((sites, 2)), 1.2 * rng.random((30, 2)) - 0.1
-    truth = family(**FAMILIES[family])
-    matrix = 0.8 * truth.correlation(cdist(points, points)) + 0.2 * np.eye(sites)
-    values = np.linalg.cholesky(matrix) @ rng.standard_normal(sites)
-    shape = {name: value for name, value in FAMILIES[family].items() if name != "scale"}
-    fit = rc.Kriging(family(**shape), estimator=estimator).fit(points, values)
+@dataclass(frozen=True)
+class Case:
+    survey: str
+    covariance: str
+    sites: study.Floats
+    values: study.Floats
 
-    tables, ends = [], []
-    for refit in (_core.Refit.auto, _core.Refit.exact):
-        options = _core.BootstrapOptions(200, (seed, 0), _core.Draw.parametric, refit, 0.02)
-        replicates = _core.KrigingBootstrap(fit._state.gaussian, options, 1, None)
-        where = next(fit._state.targets(targets, None).chunks(len(targets))).core()
-        level = _core.Level(0.95, _core.Alternative.two_sided)
-        columns, _, table = replicates.predict(where, level, True, False, 1, None)
-        tables.append(np.array(table[1:3]))
-        ends.append(columns["margin"] / columns["plugin_standard_error"])
-    each = (np.abs(tables[0] - tables[1]) / tables[1][1]).max(axis=(0, 2))
-    return each, np.abs(ends[0] - ends[1]).max()
+    @property
+    def n_resamples(self) -> int:
+        """Fewer than the default where exact refits are dear."""
+        return 999 if len(self.sites) <= 150 else 199 if len(self.sites) <= 500 else 49
+
+    def targets(self) -> study.Floats:
+        rng, half = np.random.default_rng(1), (TARGETS // 2, 2)
+        spacing = np.median(KDTree(self.sites).query(self.sites, 2)[0][:, 1])
+        near = rng.choice(self.sites, half[0]) + spacing * rng.standard_normal(half)
+        return np.vstack([near, rng.uniform(self.sites.min(0), self.sites.max(0), half)])
 
 
-def row(family: type) -> list[str]:
-    runs = [
-        differences(family, estimator, sites, seed)
-        for estimator in ("reml", "ml", "wls")
-        for sites in (15, 40, 120)
-        for seed in range(5)
-    ]
-    each = np.concatenate([run[0] for run in runs])
+def simulated_cases() -> Iterator[Case]:
+    for seed, (size, name) in enumerate(itertools.product(SIZES, COVARIANCES)):
+        rng = np.random.default_rng(seed)
+        sites = rng.random((size, 2))
+        values = study.exponential_field(sites, 0.2, rng) + 0.5 * rng.standard_normal(size)
+        yield Case(f"{size} sites", name, sites, values)
+
+
+def real_cases(folder: Path) -> Iterator[Case]:
+    index = pd.read_csv(folder / "INDEX.csv")
+    for name, variable, covariance in zip(
+        index["name"], index["variable"], itertools.cycle(COVARIANCES)
+    ):
+        table = pd.read_csv(folder / f"{name}.csv")
+        table = table.sample(min(len(table), max(SIZES)), random_state=0)
+        sites, values = table[["x", "y"]].to_numpy(float), table[variable].to_numpy(float)
+        yield Case(f"{name} {variable}", covariance, sites, values)
+
+
+def results(case: Case, fit: Any, refit: str, seed: int) -> study.Floats:
+    """The intervals' upper ends, and the standard errors."""
+    found = fit.predict(
+        case.targets(), refit=refit, n_resamples=case.n_resamples, rng=seed, progress=False
+    )
+    return np.array([found.interval[1], found.standard_error])
+
+
+def compare(case: Case) -> tuple[study.Floats, study.Floats]:
+    """Each target's gap, and its tolerance."""
+    fit = rc.Kriging(COVARIANCES[case.covariance]).fit(case.sites, case.values, progress=False)
+    exact = results(case, fit, "exact", 0)
+    gaps = np.abs(results(case, fit, "auto", 0) - exact) / exact[1]
+    tolerances = np.full_like(gaps, TOLERANCE)
+    if gaps.max() > TOLERANCE:
+        others = [results(case, fit, "auto", 1 + seed) for seed in range(OTHER_SEEDS)]
+        tolerances = np.maximum(tolerances, np.std(others, axis=0, ddof=1) / exact[1])
+    worst = (gaps / tolerances).argmax(axis=0), np.arange(TARGETS)
+    return gaps[worst], tolerances[worst]
+
+
+def summary(compared: list[tuple[study.Floats, study.Floats]]) -> list[str]:
+    gaps, tolerances = np.concatenate(compared, axis=1)
     return [
-        family.__name__,
-        f"{np.quantile(each, 0.99):.4f}",
-        f"{(each > 0.02).sum()} of {len(each)}",
-        f"{each.max():.2f}",
-        f"{max(run[1] for run in runs):.4f}",
+        f"{np.mean(gaps <= tolerances):.1%}",
+        f"{np.mean(gaps <= TOLERANCE):.1%}",
+        f"{np.median(gaps):.4f}",
+        f"{gaps.max():.3f}",
+        f"{tolerances[gaps.argmax()]:.3f}",
     ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--surveys", type=Path, metavar="FOLDER")
+    folder = parser.parse_args().surveys
+    warnings.simplefilter("ignore", rc.ResampcoreWarning)
+    columns = ["within the tolerance", "within 0.02", "median gap", "largest", "its tolerance"]
+    groups: dict[str, list[Any]] = {name: [] for name in COVARIANCES}
+
+    def rows(cases: Iterator[Case], kind: str) -> Iterator[list[str]]:
+        for case in cases:
+            compared = compare(case)
+            for group in (case.covariance, kind):
+                groups.setdefault(group, []).append(compared)
+            yield [case.survey, case.covariance, *summary([compared])]
+
+    header = ["survey", "covariance", *columns]
+    study.print_table("Simulated surveys", header, rows(simulated_cases(), "all simulated"))
+    if folder:
+        study.print_table("Real surveys", header, rows(real_cases(folder), "all real"))
+    pooled = ([name, *summary(compared)] for name, compared in groups.items())
+    study.print_table("Pooled", ["", *columns], pooled)
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", rc.ResampcoreWarning)
-    study.print_table(
-        "REML, ML and WLS with 15, 40 and 120 sites",
-        ["covariance", "99th percentile", "above 0.02", "largest", "largest at an interval's end"],
-        map(row, FAMILIES),
-    )
+    main()

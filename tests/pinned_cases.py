@@ -46,7 +46,7 @@ def case(function):
     return function
 
 
-def answers_of(prediction, threshold):
+def answers_of(prediction, threshold, has_resampled_value=False):
     """Of a table of predictions, or of the object."""
     table = prediction
     if isinstance(prediction, rc.Prediction):
@@ -55,7 +55,7 @@ def answers_of(prediction, threshold):
     plugin = ["plugin_standard_error", "plugin_low", "plugin_high"]
     resampled = ["value", "standard_error", "low", "high"]
     return {
-        "plugin": Answer(table[plugin].T),
+        "plugin": Answer(table[plugin].T, allowed * has_resampled_value),
         "resampled": Answer(table[resampled].T, allowed),
         "exceedance": Answer(table["exceedance"], RESAMPLED / 2),
     }
@@ -64,7 +64,10 @@ def answers_of(prediction, threshold):
 def kriged(model, values, targets=TARGETS, sites=SITES, fitting=None, **options):
     fit = model.fit(sites, values, **(fitting or {}))
     prediction = fit.predict(targets, **FEW, **options)
-    return {"likelihood": Answer(fit.log_likelihood)} | answers_of(prediction, np.median(values))
+    # These corrections come from the replicates, and the plug-in error is about the value.
+    is_resampled = options.get("correction") in ("additive", "multiplicative")
+    answers = answers_of(prediction, np.median(values), is_resampled)
+    return {"likelihood": Answer(fit.log_likelihood)} | answers
 
 
 def add_kriging_cases():
@@ -126,6 +129,7 @@ def add_kriging_cases():
         model = spherical(transform=transform, bounds=(0, None))
         CASES[name] = functools.partial(kriged, model, ZINC)
         CASES[f"{name}, blocks"] = functools.partial(kriged, model, ZINC, BLOCKS)
+    CASES["logit, blocks"] = functools.partial(CASES["logit, blocks"], refit="exact")
 
     skewed = functools.partial(kriged, rc.Kriging(rc.Spherical(scale=700), transform="log"), ZINC)
     choices = {
@@ -256,7 +260,7 @@ def command(name, dataset, *options):
 
 def krige_command(*options):
     options = "--value", "copper", "--threshold", "40", "--grid", "9", "--with-plugin", *options
-    return answers_of(command("krige", "meuse", *options).dropna(), None)
+    return answers_of(command("krige", "meuse", "--refit", "exact", *options).dropna(), None)
 
 
 CASES["krige command"] = krige_command

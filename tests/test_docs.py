@@ -128,7 +128,8 @@ def test_the_manuals_commands_run(command, inputs, capsys):
     for name in set(re.findall(r"\w+\.[a-z]+", command)) - set(outputs):
         write_input(Path(name), inputs)
     small_grid = ["--grid", "100"] * any(name.startswith("map.") for name in outputs)
-    code = main([*words, *small_grid, "--seed", "0", "--n-resamples", "99"])
+    few_replicates = ["--n-resamples", "99"] * (words[0] != "map")
+    code = main([*words, *small_grid, "--seed", "0", *few_replicates])
     printed = capsys.readouterr()
     assert code == 0, printed.err
     assert all(Path(name).stat().st_size for name in outputs)

@@ -72,7 +72,7 @@ def test_a_child_forked_after_parallel_work_gives_the_same_answer():
 def test_ctrl_c_interrupts_each_long_loop_and_leaves_the_library_usable():
     script = Path(__file__).with_name("long_calls.py")
     found = json.loads(subprocess.check_output([sys.executable, script], text=True, timeout=120))
-    assert (len(found["shares"]), found["mean"]) == (19, 3)
+    assert (len(found["shares"]), found["mean"]) == (21, 3)
     for name, shares in found["shares"].items():
         # Some count their preparation as a tenth. None may report again after the interrupt.
         assert len(shares) <= 1, name

@@ -96,17 +96,12 @@ void bind_covariance(py::module_& module) {
     }));
   });
   module.def(
-      "covariance_derivatives",
-      [](const CovarianceSpec& model, const CovarianceParameters& parameters, const Array& lags) {
+      "covariance_derivative",
+      [](const CovarianceSpec& model, const CovarianceParameters& below,
+         const CovarianceParameters& above, double width, const Array& lags) {
         check_dimension(model, lags.shape(0));
-        const KernelFactory factory(model);
-        const auto kernel = factory.covariance(parameters, lags.shape(1));
-        py::dict by_name;
-        for (const KernelParameter& parameter : kernel->parameters()) {
-          const std::size_t number = by_name.size();
-          by_name[parameter.name.c_str()] = to_array(at_lags(*kernel, table_of(lags), number));
-        }
-        return by_name;
+        return to_array(at_lags(
+            *KernelFactory(model).derivative(below, above, width, lags.shape(1)), table_of(lags)));
       });
 }
 

@@ -62,14 +62,15 @@ void bind_tally(py::module_& module) {
                       [](const Causes& state) { return Unsupported{state.first, state.second}; }));
 
   using Count = std::size_t;
-  using State = std::tuple<Count, Count, Count, Count, Count, Count, Count, double, Unsupported>;
+  using State =
+      std::tuple<Count, Count, Count, Count, Count, Count, Count, Count, double, Unsupported>;
   py::class_<Tally>(module, "Tally")
       .def(py::init())
       .def("add", [](Tally& total, const Tally& other) { total += other; })
       .def(py::pickle(
           [](const Tally& t) {
             return State(t.uncalibrated, t.borrowed_trend, t.unresolved, t.near_pole, t.below_zero,
-                         t.stray, t.mixed, t.undefined, t.unsupported);
+                         t.stray, t.mixed, t.failed_refits, t.undefined, t.unsupported);
           },
           [](const State& state) {
             return std::apply([](auto... counts) { return Tally{counts...}; }, state);

@@ -85,7 +85,7 @@ void bind_bootstrap(py::module_& module) {
       .value("exact", Refit::exact)
       .value("none", Refit::none);
   py::class_<BootstrapOptions>(module, "BootstrapOptions")
-      .def(py::init<std::size_t, RandomKey, Draw, Refit, double>());
+      .def(py::init<std::size_t, RandomKey, Draw, Refit, double, bool>());
   py::class_<RefitReport>(module, "RefitReport")
       .def_readonly("exact", &RefitReport::exact)
       .def_readonly("refinements", &RefitReport::refinements)
@@ -125,7 +125,7 @@ void bind_bootstrap(py::module_& module) {
         for (auto* part : {&table.value, &table.error, &table.standard_error, &table.lagrange}) {
           parts.append(to_table(std::move(*part), targets.spans().count));
         }
-        return py::make_tuple(columns_of(prediction), prediction.uncalibrated, parts);
+        return py::make_tuple(columns_of(prediction), parts);
       });
 }
 

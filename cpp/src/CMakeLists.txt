@@ -57,8 +57,10 @@ add_library(resampcore STATIC
   estimation/dense_survey.cpp
   estimation/estimates.cpp
   estimation/gaussian_fit.cpp
+  estimation/gradient.cpp
   estimation/least_squares.cpp
   estimation/likelihood.cpp
+  estimation/local_search.cpp
   estimation/neighbour_survey.cpp
   estimation/node.cpp
   estimation/parameter_space.cpp
@@ -67,13 +69,18 @@ add_library(resampcore STATIC
   estimation/refits/blended_refits.cpp
   estimation/refits/checked_refits.cpp
   estimation/refits/draws.cpp
+  estimation/refits/effects.cpp
   estimation/refits/exact_refits.cpp
+  estimation/refits/ladder.cpp
   estimation/refits/lattice_refits.cpp
   estimation/refits/routes.cpp
+  estimation/refits/scoring_refits.cpp
+  estimation/refits/scoring_step.cpp
   estimation/refits/self_check.cpp
   estimation/search.cpp
   estimation/solved_survey.cpp
   estimation/structure_axes.cpp
+  estimation/survey_search.cpp
   estimation/system.cpp
   estimation/wide_search.cpp
   geometry/kd_tree.cpp
@@ -105,12 +112,14 @@ add_library(resampcore STATIC
   linalg/blas.cpp
   linalg/dense.cpp
   linalg/factor.cpp
+  linalg/inverse.cpp
   linalg/spectral.cpp
   linalg/tridiagonal.cpp
   observations/approximation.cpp
   observations/checks.cpp
   observations/survey.cpp
   observations/trend.cpp
+  optimize/box_quadratic.cpp
   optimize/collocation.cpp
   optimize/importance.cpp
   optimize/lattice_search.cpp
@@ -119,14 +128,18 @@ add_library(resampcore STATIC
   predictive/block_cells.cpp
   predictive/bootstrap.cpp
   predictive/calibration.cpp
+  predictive/calibrator.cpp
   predictive/cell_field.cpp
   predictive/corrections.cpp
+  predictive/full_calibration.cpp
   predictive/held_level.cpp
+  predictive/interpolated_calibration.cpp
   predictive/laws.cpp
   predictive/normal_targets.cpp
   predictive/plausible.cpp
   predictive/power_error.cpp
   predictive/predictive.cpp
+  predictive/probes.cpp
   predictive/request.cpp
   predictive/result.cpp
   predictive/roots.cpp
@@ -144,6 +157,7 @@ add_library(resampcore STATIC
   shoreline/filter.cpp
   solver/conditionals.cpp
   solver/dense_solver.cpp
+  solver/derivatives.cpp
   solver/local_trend.cpp
   solver/neighbour_solver.cpp
   solver/neighbourhoods.cpp

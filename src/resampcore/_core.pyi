@@ -84,9 +84,14 @@ def stretched(points: _Floats, row: Sequence[float | None], /) -> _Floats: ...
 def correlations(
     model: CovarianceSpec, parameters: CovarianceParameters, lags: _Floats, /
 ) -> _Floats: ...
-def covariance_derivatives(
-    model: CovarianceSpec, parameters: CovarianceParameters, lags: _Floats, /
-) -> dict[str, _Floats]: ...
+def covariance_derivative(
+    model: CovarianceSpec,
+    below: CovarianceParameters,
+    above: CovarianceParameters,
+    width: float,
+    lags: _Floats,
+    /,
+) -> _Floats: ...
 def untied(points: _Floats, /) -> _Floats: ...
 def order_points(
     points: _Floats, count: int, workers: int, progress: _Progress, /
@@ -204,6 +209,7 @@ class BootstrapOptions:
         draw: Draw,
         refit: Refit,
         tolerance: float,
+        needs_estimates: bool,
         /,
     ) -> None: ...
 
@@ -245,7 +251,7 @@ class KrigingBootstrap:
         workers: int,
         progress: _Progress,
         /,
-    ) -> tuple[dict[str, _Floats], int, list[_Floats]]: ...
+    ) -> tuple[dict[str, _Floats], list[_Floats]]: ...
 
 def warps() -> dict[str, bool]: ...  # whether each has a power
 

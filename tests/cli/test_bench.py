@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_info
 import resampcore as rc
 from resampcore._bench import series
 from resampcore._bench.groups import GROUPS
-from resampcore._bench.jobs import PACKAGES, Comparison, Job
+from resampcore._bench.jobs import PACKAGES, Comparison, Job, Skip
 from resampcore._cli import main
 from resampcore._runtime import _engine
 
@@ -22,6 +22,7 @@ SERIES = ["--only", "series", "--sizes", "200"]
 def without_peers(monkeypatch):
     for module in [*PACKAGES, "arch.bootstrap"]:
         monkeypatch.setitem(sys.modules, module, None)
+    monkeypatch.setattr("resampcore._bench.gstat.absence", lambda: Skip("R is not installed"))
 
 
 @pytest.fixture

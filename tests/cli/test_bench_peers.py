@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import resampcore as rc
-from resampcore._bench import peers, tiles
+from resampcore._bench import gstat, peers, tiles
 
 
 def test_the_scipy_peer_does_the_same_work(survey, fit):
@@ -13,6 +13,14 @@ def test_the_scipy_peer_does_the_same_work(survey, fit):
     value, variance = peers.scipy_refit(peers.Setting(sites, 0.8, 0.2, 0.2), values, targets)
     expected = oracle.krige(fit.covariance, sites, values, targets)
     assert_allclose([value, variance], [expected.value, expected.variance], atol=1e-3)
+
+
+@pytest.mark.skipif(gstat.absence() is not None, reason="it needs R with gstat")
+def test_the_gstat_peer_does_the_same_work(survey, fit):
+    (sites, values), targets = survey, np.array([[0.2, 0.3], [0.9, 0.5]])
+    _, value, variance = gstat.kriged(peers.Setting.of(sites, fit), values, targets)
+    expected = oracle.krige(fit.covariance, sites, values, targets)
+    assert_allclose([value, variance], [expected.value, expected.variance], rtol=1e-8)
 
 
 def test_the_block_loop_does_the_same_work(survey):

@@ -147,7 +147,7 @@ def test_a_smooth_surface_with_next_to_no_noise_gets_an_interval(refit):
 
 
 def test_a_replicate_that_cannot_be_refitted_is_counted_and_keeps_the_fit(fit):
-    plan, exact_route = Plan.of("parametric", "exact", 39, 0), 5
+    plan, exact_route = Plan.of("parametric", "exact", 39, 0), 3
     estimates = _core.KrigingBootstrap.estimate_rows(
         fit._state.gaussian, plan.options(), exact_route, 0, 39, 1
     ).reshape(39, -1)

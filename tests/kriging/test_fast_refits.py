@@ -1,4 +1,4 @@
-"""The interpolated refits beside their exact twin."""
+"""The fast refits beside their exact twin."""
 
 from dataclasses import replace
 
@@ -27,22 +27,34 @@ FAMILIES = [
 EXPONENTIAL = FAMILIES[0][1]
 
 
-def assert_twins_agree(fit, targets=TARGETS, conditional=False, most_apart=1):
-    tables, results = [], []
+def options(count, refit=_core.Refit.auto, conditional=False, tolerance=0.02):
     draw = _core.Draw.conditional if conditional else _core.Draw.parametric
-    for refit in (_core.Refit.auto, _core.Refit.exact):
-        options = _core.BootstrapOptions(100, (1, 2), draw, refit, 0.02)
-        replicates = _core.KrigingBootstrap(fit._state.gaussian, options, 1, None)
-        assert replicates.report.exact == (refit == _core.Refit.exact)
-        points = next(fit._state.targets(targets, None).chunks(len(targets))).core()
-        level = _core.Level(0.95, _core.Alternative.two_sided)
-        columns, _, table = replicates.predict(points, level, True, False, 1, None)
-        tables.append(np.array(table[1:3]))
-        results.append(np.array([columns["margin"], columns["standard_error"]]))
-    assert (np.abs(results[0] - results[1]) <= 0.02 * results[1][1]).all()
-    # A replicate whose likelihood has two all but equal maxima may take either.
-    worst = (np.abs(tables[0] - tables[1]) / tables[1][1]).max(axis=(0, 2))
-    assert (worst > 0.02).sum() <= most_apart
+    return _core.BootstrapOptions(count, (1, 2), draw, refit, tolerance, False)
+
+
+def calibrated(fit, targets, chosen):
+    """The report, the columns, and each replicate's errors and standard errors."""
+    replicates = _core.KrigingBootstrap(fit._state.gaussian, chosen, 1, None)
+    points = next(fit._state.targets(targets, None).chunks(len(targets))).core()
+    level = _core.Level(0.95, _core.Alternative.two_sided)
+    columns, table = replicates.predict(points, level, True, False, 1, None)
+    return replicates.report, columns, np.array(table[1:3])
+
+
+def assert_twins_agree(fit, targets=TARGETS, conditional=False, count=100):
+    report, fast, _ = calibrated(fit, targets, options(count, conditional=conditional))
+    _, exact, table = calibrated(fit, targets, options(count, _core.Refit.exact, conditional))
+    assert not report.exact
+    assert_within_tolerance(fast, exact, table)
+
+
+def assert_within_tolerance(fast, exact, table):
+    """It is 0.02 standard errors, or the Monte Carlo error of the exact result."""
+    errors, spreads = (table / np.maximum(exact["standard_error"], 1e-300)) ** 2
+    monte_carlo = (errors - np.log(spreads + 0.01)).std(axis=0) / np.sqrt(len(errors))
+    allowed = np.maximum(0.02, monte_carlo) * exact["standard_error"]
+    for name in ("margin", "standard_error"):
+        assert (np.abs(fast[name] - exact[name]) <= allowed).all()
 
 
 @pytest.mark.parametrize(("model", "truth"), FAMILIES, ids=[repr(pair[0]) for pair in FAMILIES])
@@ -105,7 +117,7 @@ ELLIPSE = replace(EXPONENTIAL, scale=0.3, anisotropy=rc.Anisotropy(azimuth=30, r
     ids=lambda part: repr(getattr(part, "covariance", "")),
 )
 def test_models_beyond_the_lattice(model, truth):
-    assert_twins_agree(model.fit(*oracle.field(truth, 70, seed=3)), most_apart=3)
+    assert_twins_agree(model.fit(*oracle.field(truth, 70, seed=3)))
 
 
 @pytest.mark.parametrize("neighbors", [None, 6])
@@ -114,16 +126,15 @@ def test_polynomials_serve_many_sites(neighbors):
         rc.Exponential(nugget=0.1, anisotropy=rc.Anisotropy(azimuth=30)), neighbors=neighbors
     )
     fit = model.fit(*oracle.field(replace(ELLIPSE, scale=0.1), 400, seed=0))
-    options = _core.BootstrapOptions(12, (1, 2), _core.Draw.parametric, _core.Refit.auto, 0.02)
     quintic, exact = (
-        _core.KrigingBootstrap.estimate_rows(fit._state.gaussian, options, route, 0, 12, 2).reshape(
-            12, -1
-        )
-        for route in (1, 5)
+        _core.KrigingBootstrap.estimate_rows(
+            fit._state.gaussian, options(12), route, 0, 12, 2
+        ).reshape(12, -1)
+        for route in (1, 3)
     )
-    free = exact[:, :-2].std(axis=0) > 0
+    free = exact[:, :-1].std(axis=0) > 0
     assert free.sum() == 3
-    assert (np.abs(quintic - exact)[:, :-2][:, free] < 0.1 * exact[:, :-2].std(axis=0)[free]).all()
+    assert (np.abs(quintic - exact)[:, :-1][:, free] < 0.1 * exact[:, :-1].std(axis=0)[free]).all()
 
 
 def test_jura_takes_the_fast_path():
@@ -147,10 +158,7 @@ def test_falls_back_on_exact_refits_when_the_check_fails(fit, monkeypatch):
 
 def test_a_tighter_tolerance_refines_the_lattice(fit):
     def report(tolerance):
-        options = _core.BootstrapOptions(
-            99, (1, 2), _core.Draw.parametric, _core.Refit.auto, tolerance
-        )
-        return _core.KrigingBootstrap(fit._state.gaussian, options, 1, None).report
+        return calibrated(fit, TARGETS, options(99, tolerance=tolerance))[0]
 
     first = report(1)
     second = report(first.check_error)

@@ -13,8 +13,14 @@ ELLIPSE = rc.Anisotropy(azimuth=35, ratio=0.4)
 LAGS = np.vstack([np.zeros(2), np.random.default_rng(0).normal(0, 0.4, (300, 2))])
 
 
-def derivatives(model, lags):
-    return _core.covariance_derivatives(model._core_spec(), model._core_parameters(), lags.T)
+def derivative(model, name, lags):
+    value = model._parameters()[name]
+    below, above = (model._with({name: value * factor}) for factor in (1 - 1e-5, 1 + 1e-5))
+    # The core keeps the correlation function of a shape that the model fixes.
+    free = type(model)(anisotropy=model.anisotropy) if name in ("smoothness", "exponent") else model
+    return _core.covariance_derivative(
+        free._core_spec(), below._core_parameters(), above._core_parameters(), 2e-5 * value, lags.T
+    )
 
 
 def difference(covariance_at, value):
@@ -41,27 +47,27 @@ def difference(covariance_at, value):
     ids=repr,
 )
 def test_derivatives_equal_differences_of_the_oracle(model):
-    found = derivatives(model, LAGS)
     parameters = {name: value for name, value in model._parameters().items() if value}
-    assert parameters.keys() - {"vertical_ratio", "vertical_ratio_1"} <= found.keys()
     for name, value in parameters.items():
 
         def covariance_at(moved, name=name):
             return oracle.cross_covariance(model._with({name: moved}), LAGS, np.zeros((1, 2)))[:, 0]
 
-        assert_allclose(found[name], difference(covariance_at, value), atol=2e-7, err_msg=name)
+        wanted = difference(covariance_at, value)
+        assert_allclose(derivative(model, name, LAGS), wanted, atol=2e-7, err_msg=name)
 
 
-def test_a_family_without_a_slope_has_derivatives_too():
+def test_derivatives_equal_closed_forms():
+    squares = (LAGS**2).sum(axis=1) / 0.6**2
     cauchy = rc.Custom(lambda x: 1 / (1 + x**2), **GIVEN)
-    wanted = derivatives(rc.Cauchy(**GIVEN), LAGS)["scale"]
-    assert_allclose(derivatives(cauchy, LAGS)["scale"], wanted, atol=1e-5)
+    wanted = 1.7 * 2 * squares / 0.6 / (1 + squares) ** 2
+    assert_allclose(derivative(cauchy, "scale", LAGS), wanted, atol=1e-5)
 
     separable = rc.SeparableExponential(partial_sill=2, scale=(0.5, 0.25))
     covariance = 2 * np.exp(-np.abs(LAGS) @ [2, 4])
-    found = derivatives(separable, LAGS)
-    assert_allclose(found["scale"], covariance * np.abs(LAGS[:, 0]) * 4, atol=1e-7)
-    assert_allclose(found["scale_y"], covariance * np.abs(LAGS[:, 1]) * 16, atol=1e-7)
+    for name, axis, rate in (("scale_x", 0, 2), ("scale_y", 1, 4)):
+        wanted = covariance * np.abs(LAGS[:, axis]) * rate**2
+        assert_allclose(derivative(separable, name, LAGS), wanted, atol=1e-7)
 
 
 def test_the_angles_of_an_ellipsoid_have_derivatives():
@@ -74,7 +80,7 @@ def test_the_angles_of_an_ellipsoid_have_derivatives():
             return model.partial_sill * model._with({name: moved})._at_lags(lags)
 
         wanted = difference(covariance_at, getattr(axes, name))
-        assert_allclose(derivatives(model, lags)[name], wanted, atol=2e-7, err_msg=name)
+        assert_allclose(derivative(model, name, lags), wanted, atol=2e-7, err_msg=name)
 
 
 @pytest.mark.parametrize("neighbours", [None, 59])

@@ -128,6 +128,9 @@ def resampling_options(meuse):
     }
 
 
+REFITTED = ("low", "high", "chance", "block low", "block high", "points", "blocks", "noisy")
+
+
 def numbers_in(printed):
     lines = (line.split(":") for line in printed.splitlines())
     return {name: np.array(numbers.split(), float) for name, numbers in lines}
@@ -151,7 +154,9 @@ def test_they_give_pythons_numbers_and_the_pinned_ones(tmp_path):
         for name, found in lines.items():
             assert_allclose(found, np.ravel(wanted[name]), tolerance, err_msg=name)
         for name, numbers in numbers_in(pinned.read_text("utf-8")).items():
-            assert_allclose(lines[name], numbers, tolerance, err_msg=f"pinned {name}")
+            # For these fits, a fast refit's 0.02 standard errors are over half a percent.
+            allowed = 0.005 if name.startswith(REFITTED) else tolerance
+            assert_allclose(lines[name], numbers, allowed, err_msg=f"pinned {name}")
 
 
 def test_get_include_holds_the_headers():

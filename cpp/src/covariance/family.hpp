@@ -70,10 +70,7 @@ struct Family {
   // The correlation as a function of distance. `evaluations` is about how many distances will
   // follow, which decides whether a table pays.
   std::function<Profile(Column shapes, Index evaluations)> profile{};
-  // x times the correlation's derivative in x = distance / scale. Without it, a kernel's
-  // derivatives come from differences of the profile.
-  std::function<Profile(Column shapes, Index evaluations)> slope{};
-  // In place of both, for a family that depends on both components of a lag in the plane. Such a
+  // In its place, for a family that depends on both components of a lag in the plane. Such a
   // one takes no anisotropy, and does not nest.
   std::function<PlanarCorrelation(double scale, Column shapes)> planar{};
   // The quadrature nodes to a scale that integrate the correlation to about 0.1%.

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "base/notes.hpp"
+#include "kernels/kernels.hpp"
 
 namespace resampcore::core {
 namespace {
@@ -30,25 +31,6 @@ class Sum : public Kernel {
     });
   }
 
-  std::vector<KernelParameter> parameters() const override {
-    std::vector<KernelParameter> all;
-    for (std::size_t k = 0; k < terms_.size(); ++k) {
-      for (const auto& [name, allowed] : terms_[k]->parameters()) {
-        all.push_back({text(name, '_', k + 1), allowed});
-      }
-    }
-    return all;
-  }
-
-  void differentiate(std::size_t parameter, const PointColumns& points, const double* place,
-                     double* out) const override {
-    for (const auto& term : terms_) {
-      const std::size_t count = term->parameters().size();
-      if (parameter < count) return term->differentiate(parameter, points, place, out);
-      parameter -= count;
-    }
-  }
-
  private:
   // fill(term, piece, values) gives one term's values for some of the entries.
   template <class Fill>
@@ -60,7 +42,7 @@ class Sum : public Kernel {
       std::fill_n(out + first, piece.count, 0);
       for (const auto& term : terms_) {
         fill(*term, piece, values);
-        for (Index i = 0; i < piece.count; ++i) out[first + i] += values[i];
+        kernels().add_multiple(values, piece.count, 1, out + first);
       }
     }
   }
@@ -89,25 +71,54 @@ KernelFactory::KernelFactory(const CovarianceSpec& model)
   }
 }
 
-std::unique_ptr<Kernel> KernelFactory::covariance(const CovarianceParameters& parameters,
-                                                  Index evaluations) const {
+void KernelFactory::check(const CovarianceParameters& parameters) const {
   if (parameters.structures.size() != model_.structures.size()) {
     throw InputError("the parameters do not have the structures of the model");
   }
-  const auto kernel_of = [&](std::size_t k) {
-    const Family& family = *model_.structures[k].family;
-    const Structure& structure = parameters.structures[k];
-    if (structure.shapes.size() != family.shapes.size()) {
+  for (std::size_t k = 0; k < model_.structures.size(); ++k) {
+    if (parameters.structures[k].shapes.size() != model_.structures[k].shapes.size()) {
       throw InputError("the parameters do not have the shapes of the model");
     }
-    Profile profile = fixed_profiles_[k];
-    if (!profile && family.is_radial()) profile = family.profile(structure.shapes, evaluations);
-    return structure_kernel(family, structure, std::move(profile),
-                            !model_.structures[k].is_round());
-  };
-  if (model_.structures.size() == 1) return kernel_of(0);
+  }
+}
+
+std::unique_ptr<Kernel> KernelFactory::of_structure(std::size_t k, const Structure& structure,
+                                                    Index evaluations) const {
+  const Family& family = *model_.structures[k].family;
+  Profile profile = fixed_profiles_[k];
+  if (!profile && family.is_radial()) profile = family.profile(structure.shapes, evaluations);
+  return structure_kernel(family, structure, std::move(profile), !model_.structures[k].is_round());
+}
+
+std::unique_ptr<Kernel> KernelFactory::covariance(const CovarianceParameters& parameters,
+                                                  Index evaluations) const {
+  check(parameters);
+  if (model_.structures.size() == 1) return of_structure(0, parameters.structures[0], evaluations);
   std::vector<std::unique_ptr<Kernel>> terms(model_.structures.size());
-  for (std::size_t k = 0; k < terms.size(); ++k) terms[k] = kernel_of(k);
+  for (std::size_t k = 0; k < terms.size(); ++k)
+    terms[k] = of_structure(k, parameters.structures[k], evaluations);
+  return std::make_unique<Sum>(std::move(terms));
+}
+
+std::unique_ptr<Kernel> KernelFactory::derivative(const CovarianceParameters& below,
+                                                  const CovarianceParameters& above, double width,
+                                                  Index evaluations) const {
+  check(below);
+  check(above);
+  std::vector<std::unique_ptr<Kernel>> terms;
+  for (std::size_t k = 0; k < model_.structures.size(); ++k) {
+    const auto add = [&](Structure structure, double sill) {
+      structure.partial_sill = sill / width;
+      if (sill != 0) terms.push_back(of_structure(k, structure, evaluations));
+    };
+    const Structure &from = below.structures[k], &to = above.structures[k];
+    if (from.scale == to.scale && from.shapes == to.shapes && from.anisotropy == to.anisotropy) {
+      add(to, to.partial_sill - from.partial_sill);
+    } else {
+      add(to, to.partial_sill);
+      add(from, -from.partial_sill);
+    }
+  }
   return std::make_unique<Sum>(std::move(terms));
 }
 
@@ -121,17 +132,12 @@ std::unique_ptr<Kernel> KernelFactory::correlation(const CovarianceParameters& p
   return covariance(shares, evaluations);
 }
 
-Numbers at_lags(const Kernel& kernel, Table lags, std::optional<std::size_t> parameter) {
+Numbers at_lags(const Kernel& kernel, Table lags) {
   const auto count = static_cast<Index>(lags.columns());
   const PointColumns points{lags.data(), count, count, static_cast<Index>(lags.rows())};
   const Numbers origin(lags.rows());
   Numbers out(lags.empty() ? 0 : count);
-  if (out.empty()) return out;
-  if (parameter) {
-    kernel.differentiate(*parameter, points, origin.data(), out.data());
-  } else {
-    kernel.evaluate(points, origin.data(), out.data());
-  }
+  if (!out.empty()) kernel.evaluate(points, origin.data(), out.data());
   return out;
 }
 

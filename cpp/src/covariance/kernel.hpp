@@ -10,11 +10,6 @@
 
 namespace resampcore::core {
 
-struct KernelParameter {
-  std::string name;
-  Ends allowed;
-};
-
 // Its kinds are in structure_kernels.cpp, for one family, and in kernel.cpp, for their sum.
 class Kernel {
  public:
@@ -26,17 +21,11 @@ class Kernel {
   virtual void evaluate(const PointColumns& points, const double* place, double* out) const = 0;
   // The same from distances that are already known, which only an isotropic kernel can do.
   virtual void at_distances(const double* distances, Index count, double* out) const;
-
-  virtual std::vector<KernelParameter> parameters() const = 0;
-  // Writes the derivatives of what `evaluate` writes, in one of those parameters.
-  virtual void differentiate(std::size_t parameter, const PointColumns& points, const double* place,
-                             double* out) const = 0;
 };
 
-// One structure's kernel. `profile` is that of a radial family at the structure's shapes. The
-// family must outlive the kernel.
-std::unique_ptr<Kernel> structure_kernel(const Family& family, Structure structure, Profile profile,
-                                         bool is_anisotropic);
+// One structure's kernel. `profile` is that of a radial family at the structure's shapes.
+std::unique_ptr<Kernel> structure_kernel(const Family& family, const Structure& structure,
+                                         Profile profile, bool is_anisotropic);
 
 // Makes a model's kernel at any values of its parameters, and must outlive those kernels.
 // What does not change with the values is tabulated once.
@@ -51,14 +40,23 @@ class KernelFactory {
   // The same with a variance of one.
   std::unique_ptr<Kernel> correlation(const CovarianceParameters& parameters,
                                       Index evaluations) const;
+  // The covariance's derivative in any parameter, from two sets of values that lie `width` apart in
+  // it. As a difference it serves every family, and it runs on the same vector loops.
+  std::unique_ptr<Kernel> derivative(const CovarianceParameters& below,
+                                     const CovarianceParameters& above, double width,
+                                     Index evaluations) const;
 
  private:
+  void check(const CovarianceParameters& parameters) const;
+  std::unique_ptr<Kernel> of_structure(std::size_t k, const Structure& structure,
+                                       Index evaluations) const;
+
   CovarianceSpec model_;
   bool is_isotropic_;
   std::vector<Profile> fixed_profiles_;  // empty for a structure with a free shape
 };
 
-// A kernel's values at lags, or with a parameter its derivatives in that. `lags` has a row an axis.
-Numbers at_lags(const Kernel& kernel, Table lags, std::optional<std::size_t> parameter = {});
+// `lags` has a row for each axis.
+Numbers at_lags(const Kernel& kernel, Table lags);
 
 }  // namespace resampcore::core

@@ -11,9 +11,6 @@
 namespace resampcore::core {
 namespace {
 
-// As in GaussianFit::predict.
-constexpr Index kBatch = 168;
-
 MemberGroup with_weight(MemberGroup group) {
   std::erase_if(group.members, [](const Member& member) { return member.weight == 0; });
   return group;
@@ -179,7 +176,7 @@ EnsembleTables Ensemble::at(const Targets& points, const Run& run, Column error_
     throw InputError("the targets' coordinates or trend do not match those of the data");
   }
   EnsembleTables out{Numbers(points.count * kTableWidth), Numbers(points.count * kTableWidth)};
-  run.for_batches(Batches(static_cast<Index>(points.count), kBatch), [&](Range rows) {
+  run.for_batches(Batches(static_cast<Index>(points.count), kPointsABatch), [&](Range rows) {
     const Targets batch{
         .count = static_cast<std::size_t>(rows.count),
         .coordinates = points.coordinates.subspan(rows.first * dimension, rows.count * dimension),
@@ -212,7 +209,7 @@ EnsembleTables Ensemble::leave_one_out(const Run& run) const {
   }
   EnsembleTables out{Numbers(sites.rows() * kTableWidth), Numbers(sites.rows() * kTableWidth)};
   run.share({groups, 1}, groups + 1)
-      .for_batches(Batches(static_cast<Index>(sites.rows()), kBatch), [&](Range rows) {
+      .for_batches(Batches(static_cast<Index>(sites.rows()), kPointsABatch), [&](Range rows) {
         std::vector<LocalSpread::Shares> surroundings;
         for (const int site : numbers_in(rows))
           surroundings.push_back(parts_->spread->around(sites.row(site), site));

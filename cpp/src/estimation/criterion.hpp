@@ -24,6 +24,9 @@ class Criterion {
     for (const Index sample : samples) values.push_back(evaluate(x, sample));
     return values;
   }
+  // For one sample, with its derivatives; empty if those are not known.
+  using WithDerivatives = std::function<Differentiable(const ParameterPoint&)>;
+  virtual WithDerivatives with_derivatives(Index) const { return {}; }
   // Null if no lattice serves it.
   virtual std::unique_ptr<CriterionTable> table(NodeStore&) const { return nullptr; }
   // A cheap stand-in for one sample, with a minimum nearby; null if there is none.

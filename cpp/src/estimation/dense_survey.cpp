@@ -33,14 +33,16 @@ class DenseCovariance : public SharedCovariance {
     return out;
   }
 
+  LogDeterminants log_determinants() const override { return system_.solver().log_determinants(); }
+
  private:
   KrigingSystem system_;
   Index count_;
   Matrix whitened_, trend_errors_;  // L^-1 z and M' beta, a row a replicate
 };
 
-DenseSolver factorised(const Survey& survey, const SampleCovariance& covariance) {
-  auto solver = DenseSolver::factorise(survey, covariance);
+DenseSolver factorised(const Survey& survey, const SampleCovariance& covariance, const Run& run) {
+  auto solver = DenseSolver::factorise(survey, covariance, run.part(0, 0));
   if (!solver) throw_not_positive_definite();
   return *std::move(solver);
 }
@@ -72,7 +74,7 @@ class DenseReplicates : public Replicates {
   std::unique_ptr<SharedCovariance> under(const SampleCovariance& covariance, Range range,
                                           const Run& run) const override {
     const Survey& survey = fitted.problem.survey;
-    return std::make_unique<DenseCovariance>(survey, factorised(survey, covariance),
+    return std::make_unique<DenseCovariance>(survey, factorised(survey, covariance, run),
                                              samples_->middleRows(range.first, range.count),
                                              conditional, run);
   }
@@ -83,28 +85,34 @@ class DenseReplicates : public Replicates {
 };
 
 // With a jitter only if the covariance is numerically singular without.
-DenseSolver stable_solver(const Problem& problem, const SampleCovariance& exact) {
+DenseSolver stable_solver(const Problem& problem, const SampleCovariance& exact, const Run& run) {
   const SampleCovariance jittered = problem.covariance(exact.parameters);
-  auto solver = DenseSolver::factorise(problem.survey, exact);
-  if (solver && smallest_eigenvalue(solver->factor()) >= jittered.jitter) return *std::move(solver);
+  auto solver = DenseSolver::factorise(problem.survey, exact, run.part(0, 0));
+  // No eigenvalue is below the nugget.
+  bool is_stable = solver && exact.white_noise() >= 2 * jittered.jitter;
+  if (solver && !is_stable)
+    run.serial([&] { is_stable = smallest_eigenvalue(solver->factor()) >= jittered.jitter; });
+  if (is_stable) return *std::move(solver);
   solver.reset();  // frees the first factor before the second is made
-  return factorised(problem.survey, jittered);
+  return factorised(problem.survey, jittered, run);
 }
 
 class DenseSurvey : public SolvedSurvey {
  public:
-  DenseSurvey(const Observations& data, const KrigingModel& model,
-              const CovarianceParameters& parameters, const Run& run)
-      : SolvedSurvey(data, model, parameters),
-        system_(problem.survey, stable_solver(problem, covariance)) {
-    covariance = system_.solver().covariance();
-    summarise(system_.solver().regress(problem.survey.residuals.transpose(), run));
+  using SolvedSurvey::SolvedSurvey;
+
+  void solve(const Run& run) {
+    system_ = std::make_unique<const KrigingSystem>(problem.survey,
+                                                    stable_solver(problem, covariance, run));
+    covariance = solver().covariance();
+    summarise(solver().regress(problem.survey.residuals.transpose(), run));
   }
 
-  const DenseSolver& solver() const override { return system_.solver(); }
+  const DenseSolver& solver() const override { return system_->solver(); }
+  const KrigingSystem* whole_system() const override { return system_.get(); }
 
   void for_systems(const Targets& targets, Range rows, const Task& task) const override {
-    task(rows, problem.batch(problem.survey, targets, rows), system_);
+    task(rows, problem.batch(problem.survey, targets, rows), *system_);
   }
 
   Neighbourhood around_block(Column, Table) const override { return {}; }
@@ -126,7 +134,7 @@ class DenseSurvey : public SolvedSurvey {
       precision.segment(batch.first, batch.count) = rows.rowwise().squaredNorm();
       multiply({product({rows}, {solver().basis()})}, {solver().basis(), true}, rows, -1, 1);
     });
-    const Vector scores = root * system_.whitened_residuals();
+    const Vector scores = root * system_->whitened_residuals();
 
     std::vector<std::vector<int>> members(std::ranges::max(folds) + 1);
     for (int site = 0; site < n; ++site) members[folds[site]].push_back(site);
@@ -154,7 +162,7 @@ class DenseSurvey : public SolvedSurvey {
   }
 
  private:
-  KrigingSystem system_;
+  std::unique_ptr<const KrigingSystem> system_;
 };
 
 }  // namespace
@@ -163,8 +171,14 @@ std::shared_ptr<const SolvedSurvey> solve_densely(const Observations& data,
                                                   const KrigingModel& model,
                                                   const CovarianceParameters& parameters,
                                                   const Run& run) {
-  std::shared_ptr<const SolvedSurvey> solved;
-  run.serial([&] { solved = std::make_shared<const DenseSurvey>(data, model, parameters, run); });
+  std::shared_ptr<DenseSurvey> solved;
+  run.part(0, 0).serial([&] { solved = std::make_shared<DenseSurvey>(data, model, parameters); });
+  // A task keeps subnormal numbers from slowing a factorisation that does not spread itself.
+  if (DenseSolver::spreads(solved->problem.survey)) {
+    solved->solve(run);
+  } else {
+    run.serial([&] { solved->solve(run); });
+  }
   return solved;
 }
 

@@ -42,13 +42,11 @@ double GaussianFit::jitter() const {
 }
 
 PluginPrediction GaussianFit::predict(const Targets& targets, const Run& run) const {
-  // Small enough for a batch's covariances to stay in the second-level cache, and an odd number of
-  // cache lines, so that its columns do not compete for the same ones.
-  constexpr Index kPoints = 168, kBlocks = 8;
+  constexpr Index kBlocks = 8;
   check_targets(solved_->problem.survey, targets);
   PluginPrediction out = plugin_columns(targets.count);
   const Batches batches(static_cast<Index>(targets.count),
-                        targets.blocks.empty() ? kPoints : kBlocks);
+                        targets.blocks.empty() ? kPointsABatch : kBlocks);
   run.for_batches(batches, [&](Range batch) {
     solved_->for_systems(targets, batch,
                          [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {

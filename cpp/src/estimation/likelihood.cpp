@@ -2,6 +2,7 @@
 //   log det C + [log det X' C^-1 X, for REML] + (d log Q if the variance is profiled out, else Q)
 
 #include "estimation/criterion.hpp"
+#include "estimation/gradient.hpp"
 #include "solver/neighbour_solver.hpp"
 
 namespace resampcore::core {
@@ -123,6 +124,18 @@ class Deviance : public Criterion {
         chosen.size());
   }
 
+  WithDerivatives with_derivatives(Index sample) const override {
+    if (survey_.has_neighbours()) return {};
+    return [this, values = Matrix(samples_.view().row(sample))](const ParameterPoint& x) {
+      auto factorised = DenseSolver::factorise(survey_, problem_.covariance_at(x), run_);
+      if (!factorised) return Differentiable{kInfinity, {}};
+      const auto solver = std::make_shared<const DenseSolver>(*std::move(factorised));
+      return Differentiable{
+          deviances(problem_, solver->regress(values, run_), 1)[0].value,
+          [=, this] { return deviance_derivatives(problem_, x, *solver, values, run_); }};
+    };
+  }
+
   std::unique_ptr<CriterionTable> table(NodeStore& nodes) const override {
     return std::make_unique<DevianceTable>(problem_, samples_.view(), nodes);
   }
@@ -133,7 +146,8 @@ class Deviance : public Criterion {
   }
 
   bool spreads_itself() const override {
-    return survey_.has_neighbours() && survey_.size() > 8 * NeighbourSolver::kBatch;
+    return survey_.has_neighbours() ? survey_.size() > 8 * NeighbourSolver::kBatch
+                                    : DenseSolver::spreads(survey_);
   }
 
  private:

@@ -43,6 +43,7 @@ class LocalCovariance : public SharedCovariance {
     const Survey& survey = replicates.fitted.problem.survey;
     const auto found = regress(survey, covariance, survey.residuals.transpose(), run);
     if (!found) throw_not_positive_definite();
+    log_determinants_ = found->log_determinants;
     trend_ = found->trend();
     trend_errors_ = trend_.gram_factor.triangularView<Eigen::Lower>().transpose();
     whiten_rows(replicates.fitted.trend.gram_factor, trend_errors_);
@@ -74,10 +75,13 @@ class LocalCovariance : public SharedCovariance {
     return {product({loadings}, {innovations_.topRows(p + n)}), weights.variance, weights.lagrange};
   }
 
+  LogDeterminants log_determinants() const override { return log_determinants_; }
+
  private:
   bool conditional_;
   SampleCovariance covariance_;
   ConstMatrixView innovations_;
+  LogDeterminants log_determinants_;
   TrendEstimate trend_;
   Matrix trend_errors_;  // from the trend's innovations to M' beta
 };

@@ -59,7 +59,9 @@ void ParameterSpace::choose_sill_axes(const Survey& survey, const CovarianceSpec
   if (std::ranges::none_of(spec.structures, [](const auto& s) { return !!s.partial_sill; })) {
     signal_share_ = ShareAxis(0.01, 0.01, kVarianceStep);
     for (std::size_t k = 1; k < structures_.size(); ++k) {
-      share_axes_.push_back(box_.take(signal_share_.extent()));
+      share_axes_.push_back(box_.take(signal_share_.extent(), [axis = signal_share_](double at) {
+        return axis.shares(at).first;
+      }));
     }
     return;
   }
@@ -122,7 +124,11 @@ void ParameterSpace::choose_variance_axes(const Survey& survey, const KrigingMod
     squeezed_ = wide_ && !survey.sites.has_repeats() &&
                 std::ranges::any_of(structures_, &StructureAxes::has_free_shape);
     nugget_share_ = ShareAxis(squeezed_ ? kSmallShare : smallest, 1 / largest, kVarianceStep);
-    box_.take(nugget_share_.extent(), kInner);
+    const auto nugget = [axis = nugget_share_, is_squeezed = squeezed_](double at) {
+      const auto [share, signal] = axis.shares(at);
+      return is_squeezed ? squeezed(share) / (squeezed(share) + signal) : share;
+    };
+    box_.take(nugget_share_.extent(), nugget, kInner);
     box_.scan_upper[kInner] = nugget_share_.coordinate(0.95, 0.05);
   }
 }

@@ -37,6 +37,11 @@ class ParameterSpace {
   // The distance along the scale axis over which the scale grows by a factor e.
   double scale_fold() const { return 1 / structures_[0].traits().scale_step; }
 
+  // A rising function of a free axis's coordinate, in which the covariance is nearly linear.
+  double straightened(int axis, double coordinate) const {
+    return box_.straightenings[axis](coordinate);
+  }
+
   CovarianceParameters decode(Column x) const;
   ParameterPoint encode(const CovarianceParameters& parameters) const;
   CovarianceEstimate describe(Column x, double multiplier) const;

@@ -11,14 +11,8 @@ namespace {
 // In units of deviance.
 constexpr double kCandidateMargin = 3;  // a tabulated minimum this near the best is interpolated
 constexpr double kPolishMargin = 1;     // an interpolated one this near is polished exactly
-constexpr double kTieMargin = 0.002;    // interpolation cannot rank minima this close
 // The search spreads over ridges this high. A kinked or unprofiled likelihood has more valleys.
 constexpr double kSmoothSpread = 5, kRuggedSpread = 12;
-
-// In lattice steps. An interpolated minimum that may be further out is polished exactly.
-// The estimate of that error is less sure for a kinked likelihood.
-constexpr double kSmoothPlaceTolerance = 0.03, kKinkedPlaceTolerance = 0.01;
-constexpr double kExactTolerance = 1e-4, kRepairTolerance = 0.08;
 
 // The best of the candidates within a margin of the first, once each is polished on the criterion.
 ParameterPoint best_polished(const Problem& problem, const Criterion& criterion, Index sample,
@@ -58,34 +52,32 @@ std::vector<Estimate> search_in_groups(const Problem& problem, const Criterion& 
   return estimates;
 }
 
-}  // namespace
-
-CovarianceEstimate estimate_covariance(const Observations& data, const KrigingModel& model,
-                                       const Run& run) {
-  std::optional<Problem> prepared;
-  run.part(0, 0).serial([&] { prepared.emplace(data, model); });
-  const Problem& problem = prepared.value();
-  Estimate best{problem.space.origin()};
-  if (!problem.space.is_fixed()) {
-    const auto criterion =
-        criterion_of(problem, SharedSamples(problem.survey.residuals.transpose()), run.part(0, 0));
-    best = estimate_exactly(problem, *criterion, 1, run)[0];
-    check_estimate(best);
-  }
-  return problem.to_user(best.x, best.multiplier);
+// A lattice that showed every minimum along the scale would need over a hundred tridiagonal forms.
+// A coarse one finds their valley, and Cholesky factors search along that.
+std::vector<Estimate> search_kinked(const Problem& problem, const Criterion& criterion,
+                                    Index samples, const Run& run) {
+  constexpr double kDensity = 0.12;
+  NodeStore nodes(problem, Lattice(lattice_part(problem.space.extent()), kDensity, 1));
+  std::vector<Estimate> estimates =
+      search_in_groups(problem, criterion, samples, nodes, kCandidateMargin, std::nullopt, 1,
+                       run.part(0, 0.4), [](Index, const std::vector<Candidate>& minima) {
+                         return Estimate{parameter_point(minima[0].x)};
+                       });
+  const auto finish = [&](Index b) {
+    if (estimates[b].has_failed()) return;
+    estimates[b] = finish_search(problem, criterion, b, estimates[b].x, run.part(0.4, 1));
+  };
+  samples == 1 ? finish(0) : run.part(0.4, 1).for_each(samples, finish);
+  return estimates;
 }
+
+}  // namespace
 
 void check_estimate(const Estimate& estimate) {
   if (!estimate.has_failed()) return;
   throw FitError(
       "the fitting criterion is undefined for every covariance tried; allow a nugget, or choose a "
       "rougher covariance such as the exponential");
-}
-
-MinimumAt<ParameterPoint> polish(const Problem& problem, const Criterion& criterion, Index sample,
-                                 const ParameterPoint& start, double tolerance) {
-  return minimize([&](const ParameterPoint& x) { return criterion.evaluate(x, sample).value; },
-                  start, problem.space.origin(), problem.space.extent(), tolerance);
 }
 
 std::vector<Estimate> estimate_exactly(const Problem& problem, const Criterion& criterion,
@@ -98,8 +90,9 @@ std::vector<Estimate> estimate_exactly(const Problem& problem, const Criterion& 
     return estimates;
   }
   const bool likelihood = problem.model.estimator != Estimator::wls;
+  if (scans_its_scale(problem)) return search_kinked(problem, criterion, samples, run);
   // With many sites a smooth likelihood has few minima, far apart, and each node is dear.
-  const bool dear = likelihood && problem.survey.size() > (problem.space.smooth() ? 200 : 1000);
+  const bool dear = likelihood && problem.survey.size() > kManySites;
   const int reasons_to_thin = dear + std::max(0, problem.space.outer_axes() - 1);
   const double density = std::array{1., 0.4, 0.25, 0.2}[reasons_to_thin];
   NodeStore nodes(problem, Lattice(lattice_part(problem.space.extent()), density, 1));
@@ -125,14 +118,8 @@ std::vector<Estimate> estimate_on_lattice(const Problem& problem, const Criterio
                space.smooth() ? 1 : space.scale_fold() / 3};
   }
   const auto finish = [&](Index sample, const std::vector<Candidate>& minima) {
-    const Candidate& best = minima[0];
-    double tie = space.smooth() ? kTieMargin : 10 * kTieMargin;
-    for (const Candidate& candidate : minima) tie += 2 * candidate.value_error;
-    if (best.place_error <= (space.smooth() ? kSmoothPlaceTolerance : kKinkedPlaceTolerance) &&
-        (minima.size() == 1 || minima[1].value - best.value > tie)) {
-      return Estimate{parameter_point(best.x), 1, best.place_error};
-    }
-    return Estimate{best_polished(problem, criterion, sample, minima, tie, kRepairTolerance)};
+    const ParameterPoint x = parameter_point(minima[0].x);
+    return Estimate{minima[0].is_settled ? x : polish(problem, criterion, sample, x, 0.1).x};
   };
   return search_in_groups(problem, criterion, samples, nodes, kCandidateMargin, pruning, 0.9, run,
                           finish);

@@ -21,12 +21,10 @@ Innovations SolvedSurvey::innovations(const BootstrapOptions& options, const Run
   return {options.key, solver().whiten(residuals.transpose(), run).transpose()};
 }
 
-std::pair<KrigingWeights, Eigen::ArrayXd> SolvedSurvey::predict_into(const TargetBatch& targets,
-                                                                     const KrigingSystem& system,
-                                                                     Index first,
-                                                                     PluginPrediction& out) const {
+KrigingWeights SolvedSurvey::predict_into(const TargetBatch& targets, const KrigingSystem& system,
+                                          Index first, PluginPrediction& out) const {
   KrigingWeights weights = system.solver().weights(targets);
-  Eigen::ArrayXd values = system.values(targets, weights);
+  const Eigen::ArrayXd values = system.values(targets, weights);
   const Vector baseline = targets.baseline(system.survey());
   const double unit = problem.survey.unit;
   for (Index row = 0; row < targets.size(); ++row) {
@@ -36,7 +34,7 @@ std::pair<KrigingWeights, Eigen::ArrayXd> SolvedSurvey::predict_into(const Targe
     out.lagrange[first + row] = unit * unit * weights.lagrange[row];
     out.borrowed_trend[first + row] = has_local_trends && !system.estimates_trend();
   }
-  return {std::move(weights), std::move(values)};
+  return weights;
 }
 
 }  // namespace resampcore::core

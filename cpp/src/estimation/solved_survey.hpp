@@ -18,6 +18,8 @@ class SolvedSurvey {
   virtual ~SolvedSurvey() = default;
 
   virtual const Solver& solver() const = 0;
+  // The system that kriges every target; null on the neighbour path.
+  virtual const KrigingSystem* whole_system() const { return nullptr; }
   // Calls the task for each run of the targets in `rows` that one system kriges.
   virtual void for_systems(const Targets& targets, Range rows, const Task& task) const = 0;
   virtual Neighbourhood around_block(Column centroid, Table cells) const = 0;
@@ -27,10 +29,9 @@ class SolvedSurvey {
 
   Innovations innovations(const BootstrapOptions& options, const Run& run) const;
   // Kriges a batch, and writes it in the user's units to rows first, ... of `out`. Returns its
-  // weights, and its values in standard units.
-  std::pair<KrigingWeights, Eigen::ArrayXd> predict_into(const TargetBatch& targets,
-                                                         const KrigingSystem& system, Index first,
-                                                         PluginPrediction& out) const;
+  // weights.
+  KrigingWeights predict_into(const TargetBatch& targets, const KrigingSystem& system, Index first,
+                              PluginPrediction& out) const;
 
   const Problem problem;
   const bool has_local_trends;

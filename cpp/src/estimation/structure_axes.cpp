@@ -21,12 +21,14 @@ Axis axis_of(const Shape& shape, const Axis& scales, bool wide) {
 
 }  // namespace
 
-int SearchBox::take(double length, std::optional<int> index) {
+int SearchBox::take(double length, Straightening straightening, std::optional<int> index) {
   if (length == 0) return 0;
   const int axis = index.value_or(static_cast<int>(extent.size()));
   if (!index) {
     for (ParameterPoint* point : {&extent, &scan_lower, &scan_upper, &plain}) point->push_back(0);
+    straightenings.emplace_back();
   }
+  straightenings[axis] = std::move(straightening);
   extent[axis] = scan_upper[axis] = length;
   plain[axis] = length / 2;
   return axis;
@@ -46,12 +48,14 @@ StructureAxes::StructureAxes(const StructureSpec& spec, const Sites& sites, bool
                                               std::max(traits_.scale_step, 0.15))
                            : Axis::logarithmic(shortest, longest, 0, traits_.scale_step);
   const auto on_lattice = [&](int index) { return first ? std::optional(index) : std::nullopt; };
-  scale_ = box.add(spec.scale ? Axis(*spec.scale) : scales, on_lattice(0));
+  scale_ = box.add_reciprocal(spec.scale ? Axis(*spec.scale) : scales, on_lattice(0));
   for (std::size_t j = 0; j < spec.shapes.size(); ++j) {
     const std::optional<double> given = spec.shapes[j];
     const Shape& shape = family_->shapes[j];
-    shapes_.push_back(box.add(given ? Axis(*given) : axis_of(shape, scales, wide),
-                              j == 0 ? on_lattice(1) : std::nullopt));
+    const Axis axis = given ? Axis(*given) : axis_of(shape, scales, wide);
+    const std::optional<int> index = j == 0 ? on_lattice(1) : std::nullopt;
+    shapes_.push_back(shape.kind == Shape::finest_at_top ? box.add(axis, index)
+                                                         : box.add_reciprocal(axis, index));
     has_free_shape_ |= !given && shape.kind != Shape::length;
   }
   if (scale_.free()) box.scan_lower[scale_.index] = scales.coordinate(spacing_ / traits_.reach);

@@ -28,10 +28,18 @@ struct SearchBox {
                  scan_upper = extent;  // the part in which a search looks for its starts
   ParameterPoint plain = extent;       // on the further axes: no anisotropy, and equal shares
 
+  // For each axis, a rising function of its coordinate in which the covariance is nearly linear.
+  using Straightening = std::function<double(double)>;
+  std::vector<Straightening> straightenings = std::vector<Straightening>(kAxes);
+
   // Without an index, the next one beyond the lattice's.
-  int take(double length, std::optional<int> index = std::nullopt);
+  int take(double length, Straightening straightening, std::optional<int> index = std::nullopt);
+  // For an axis in whose value the covariance is nearly linear, and in whose reciprocal it is.
   Slot add(const Axis& axis, std::optional<int> index = std::nullopt) {
-    return {axis, take(axis.extent(), index)};
+    return {axis, take(axis.extent(), [axis](double at) { return axis.value(at); }, index)};
+  }
+  Slot add_reciprocal(const Axis& axis, std::optional<int> index) {
+    return {axis, take(axis.extent(), [axis](double at) { return -1 / axis.value(at); }, index)};
   }
   bool has_further_axes() const { return extent.size() > kAxes; }
 };

@@ -10,7 +10,6 @@ namespace resampcore::core {
 namespace {
 
 constexpr double kApart = 3;  // starts that are closer on every axis lead to one minimum
-constexpr double kRoughTolerance = 0.02;
 
 std::vector<MinimumAt<ParameterPoint>> best_of_scan(const Criterion& criterion, Index sample,
                                                     std::vector<ParameterPoint> points, Index count,
@@ -33,9 +32,6 @@ std::optional<ParameterPoint> best_minimum(const Problem& problem, const Criteri
   const SearchBox& box = problem.space.box();
   const Index axes = std::ssize(free_axes(box.extent));
   const Index effort = dear ? 1 : problem.space.smooth() ? 3 : 6;
-  const Objective objective = [&](const ParameterPoint& x) {
-    return criterion.evaluate(x, sample).value;
-  };
 
   ParameterPoint plain_lower = problem.space.origin(), plain_upper = box.extent;
   for (std::size_t axis = kAxes; axis < box.extent.size(); ++axis) {
@@ -53,7 +49,8 @@ std::optional<ParameterPoint> best_minimum(const Problem& problem, const Criteri
 
   criterion.for_each(std::ssize(starts), run.part(0.2, 1), [&](Index i) {
     ParameterPoint x = starts[i].x;
-    if (i < plain_starts) x = minimize(objective, x, plain_lower, plain_upper, 0.3).x;
+    if (i < plain_starts)
+      x = polish_within(problem, criterion, sample, x, plain_lower, plain_upper, 0.3).x;
     starts[i] = polish(problem, criterion, sample, x, kRoughTolerance);
   });
   return std::ranges::min(starts, {}, &MinimumAt<ParameterPoint>::value).x;
@@ -81,12 +78,11 @@ Estimate search_widely(const Problem& problem, const Criterion& criterion, Index
   const auto rough = pilot ? best_minimum(problem, *pilot, 0, dear, run.part(0, 0.2))
                            : best_minimum(problem, criterion, sample, dear, run.part(0, 0.9));
   if (!rough) return Estimate::failure(problem);
-  Estimate best{*rough};
-  criterion.for_each(1, run.part(pilot ? 0.2 : 0.9, 1), [&](Index) {
-    best.x = polish(problem, criterion, sample, best.x, pilot ? kRoughTolerance : 1e-4).x;
-    best.multiplier = criterion.evaluate(best.x, sample).multiplier;
-  });
-  return best;
+  if (!pilot) return finish_search(problem, criterion, sample, *rough, run.part(0.9, 1));
+  ParameterPoint x = *rough;
+  criterion.for_each(1, run.part(0.2, 1),
+                     [&](Index) { x = polish(problem, criterion, sample, x, kRoughTolerance).x; });
+  return with_multiplier(criterion, sample, x, run.part(1, 1));
 }
 
 }  // namespace resampcore::core

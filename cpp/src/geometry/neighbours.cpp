@@ -18,7 +18,8 @@ Index count_points(std::span<const double> coordinates, int dimension) {
   return std::ssize(coordinates) / dimension;
 }
 
-Neighbours::Neighbours(std::span<const double> coordinates, int dimension, double reach)
+Neighbours::Neighbours(std::span<const double> coordinates, int dimension, double reach,
+                       Index patch)
     : dimension_(dimension),
       order_(count_points(coordinates, dimension)),
       sorted_(coordinates.size()) {
@@ -37,7 +38,12 @@ Neighbours::Neighbours(std::span<const double> coordinates, int dimension, doubl
       low = std::min(low, at(row, k)), high = std::max(high, at(row, k));
     }
     origin_[k] = low;
-    width_[k] = std::max(reach_ / (dimension == 2 ? 4 : 2), (high - low) / most_strips);
+    double width = reach_ / (dimension == 2 ? 4 : 2);
+    if (patch > 0) {
+      const double side = (high - low) * std::pow(patch, 1.0 / dimension) / most_strips;
+      width = std::clamp(side, width / 8, width);
+    }
+    width_[k] = std::max(width, (high - low) / most_strips);
     strips_[k] = static_cast<Index>((high - low) / width_[k]) + 1;
   }
 

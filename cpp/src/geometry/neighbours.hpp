@@ -17,7 +17,8 @@ Index count_points(std::span<const double> coordinates, int dimension);
 // then a few runs of consecutive ones, which vector loops can take.
 class Neighbours {
  public:
-  Neighbours(std::span<const double> coordinates, int dimension, double reach);
+  // With a `patch`, the strips are so thin that this many consecutive points lie close together.
+  Neighbours(std::span<const double> coordinates, int dimension, double reach, Index patch = 0);
 
   Index size() const { return std::ssize(order_); }
   int dimension() const { return dimension_; }

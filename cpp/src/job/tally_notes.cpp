@@ -30,6 +30,7 @@ void KrigingJob::finish(const Tally& tally, Notes& notes) const {
         "the fit found no spatial correlation, so it takes each block's average to be the trend's; "
         "if a small survey has missed some, the intervals are far too short");
   }
+  note_refits({.failed = tally.failed_refits}, notes);
   note_unresolved(tally, notes);
   if (tally.borrowed_trend > 0) {
     notes.warn("the neighbours of ", tally.borrowed_trend,

@@ -2,6 +2,7 @@
 
 #include "kernels/conditioning.hpp"
 #include "kernels/householder.hpp"
+#include "kernels/pair_sums.hpp"
 #include "kernels/simd.hpp"
 
 namespace resampcore::core {
@@ -57,6 +58,16 @@ void city_block_exponential(In points, Size stride, Size count, In site, double 
   });
 }
 
+void multiply_each(double factor, Size count, Out out) {
+  map(out, count, out, [=](Vec v) { return factor * v; });
+}
+
+void add_multiple(In x, Size count, double factor, Out out) {
+  for_vectors(count, [=](auto io, Size i) {
+    io.store(out + i, io.load(out + i) + factor * io.load(x + i));
+  });
+}
+
 double dot(In left, In right, Size count) {
   Vec sums{};
   Size i = 0;
@@ -98,6 +109,37 @@ void any_stretched_distances(In points, Size stride, Size count, Size dimension,
   if (dimension == 1) return distances(points, stride, count, 1, site, out);
   (dimension == 2 ? stretched_distances<2> : stretched_distances<3>)(points, stride, count, site,
                                                                      stretch, out);
+}
+
+void four_nearest_distances(In points, Size count, Size dimension, In sites, Size site_count,
+                            Out out) {
+  for_tiles(count, [=]<int Vectors>(auto io, Size first) {
+    Vec least[Vectors][4];
+    for (auto& ranks : least) {
+      for (Vec& rank : ranks) rank = splat(__builtin_inf());
+    }
+    for (Size j = 0; j < site_count; ++j) {
+      Vec sum[Vectors] = {};
+      for (Size axis = 0; axis < dimension; ++axis) {
+        for (int v = 0; v < Vectors; ++v) {
+          const Vec lag =
+              io.load(points + axis * count + first + v * kWidth) - sites[axis * site_count + j];
+          sum[v] += lag * lag;
+        }
+      }
+      for (int v = 0; v < Vectors; ++v) {
+        for (Vec& rank : least[v]) {
+          const Vec passed_on = larger(rank, sum[v]);
+          rank = smaller(rank, sum[v]);
+          sum[v] = passed_on;
+        }
+      }
+    }
+    for (int v = 0; v < Vectors; ++v) {
+      for (int rank = 0; rank < 4; ++rank)
+        io.store(out + rank * count + first + v * kWidth, sqrt(least[v][rank]));
+    }
+  });
 }
 
 void row_products(In left, In right, Size stride, Size rows, Size columns, Out out) {
@@ -302,9 +344,13 @@ const Kernels RESAMPCORE_KERNEL_TABLE{
     .stable = stable,
     .half_integer_matern = half_integer_matern,
     .city_block_exponential = city_block_exponential,
+    .multiply = multiply_each,
+    .add_multiple = add_multiple,
     .dot = dot,
     .distances = distances,
     .stretched_distances = any_stretched_distances,
+    .four_nearest_distances = four_nearest_distances,
+    .add_pairs = add_pairs,
     .row_products = row_products,
     .squared_differences = squared_differences,
     .factor_block = factor_block,

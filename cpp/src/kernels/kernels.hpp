@@ -8,6 +8,21 @@
 
 namespace resampcore::core {
 
+// `add_pairs` is quickest where so many consecutive points lie close together.
+inline constexpr std::ptrdiff_t kPairPatch = 32;
+inline constexpr std::ptrdiff_t kPairLanes = 8;
+
+// A variogram's bins, and what has been added to them.
+struct PairSums {
+  const double* tops;  // the largest distance in each bin; the last is infinite
+  const int* guesses;  // the lowest bin that each stretch of distances can be in
+  double guess_rate;   // stretches in a unit of distance
+  int last_guess;
+  bool takes_roots;  // whether a pair's term is the root of its difference, and not the square
+  // Bins x (pairs, distances, terms) x kPairLanes. A total is the sum of its lanes.
+  double* lanes;
+};
+
 struct Kernels {
   using Size = std::ptrdiff_t;
   using In = const double*;
@@ -29,12 +44,22 @@ struct Kernels {
   void (*city_block_exponential)(In points, Size stride, Size count, In site, double x_rate,
                                  double y_rate, Out out);
 
+  void (*multiply)(double factor, Size count, Out out);  // in place
+  void (*add_multiple)(In x, Size count, double factor, Out out);
   double (*dot)(In left, In right, Size count);
   // From each row of points (count x dimension) to one site.
   void (*distances)(In points, Size stride, Size count, Size dimension, In site, Out out);
   // The same after the lags are multiplied by the leading square of a row-major 3 x 3 matrix.
   void (*stretched_distances)(In points, Size stride, Size count, Size dimension, In site,
                               In stretch, Out out);
+  // From each row of points (count x dimension) to its four nearest rows of `sites`, as columns in
+  // rising order. Those that fewer sites lack are infinite.
+  void (*four_nearest_distances)(In points, Size count, Size dimension, In sites, Size site_count,
+                                 Out out);
+  // Adds the pairs of one site and each row of points to their bins.
+  void (*add_pairs)(In points, Size stride, Size count, Size dimension, In site, In values,
+                    double value, const PairSums& sums);
+
   // out[i] = sum over j of left(i, j) * right(i, j); both are rows x columns.
   void (*row_products)(In left, In right, Size stride, Size rows, Size columns, Out out);
   // out[i] = sum over pairs k of (x(i, first[k]) - x(i, second[k]))^2.

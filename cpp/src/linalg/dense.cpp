@@ -1,8 +1,13 @@
 #include "linalg/dense.hpp"
 
 #include <algorithm>
+#include <memory>
 
 #include "linalg/blas.hpp"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 namespace resampcore::core {
 namespace {
@@ -38,6 +43,19 @@ void multiply_piece(const Operand& left, const Operand& right, MatrixView out, d
 }
 
 }  // namespace
+
+Matrix large_matrix(Index rows, Index columns) {
+  Matrix out(rows, columns);
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kHugePage = std::size_t{1} << 21;
+  void* start = out.data();
+  std::size_t bytes = out.size() * sizeof(double);
+  // It is only advice, so a refusal changes nothing.
+  if (bytes >= 2 * kHugePage && std::align(kHugePage, kHugePage, start, bytes))
+    madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
+  return out;
+}
 
 void multiply(const Operand& left, const Operand& right, MatrixView out, double alpha,
               double beta) {

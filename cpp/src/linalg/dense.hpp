@@ -36,6 +36,10 @@ Dense rows_at(const Dense& matrix, std::span<const int> rows) {
   return out;
 }
 
+// An uninitialised matrix. If it is large, it asks for huge pages: faulting small ones in takes a
+// quarter as long as factorising it.
+Matrix large_matrix(Index rows, Index columns);
+
 // A factor of a matrix product.
 struct Operand {
   ConstMatrixView matrix;

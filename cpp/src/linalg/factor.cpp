@@ -29,6 +29,40 @@ bool cholesky(MatrixView matrix) {
   return true;
 }
 
+bool cholesky(MatrixView matrix, const Run& run) {
+  constexpr Index kBlock = 192;
+  const Index n = matrix.cols();
+  for (Index first = 0; first < n; first += kBlock) {
+    const Index width = std::min(kBlock, n - first), below = matrix.rows() - first - width;
+    const Batches bands(below, below > 4 * kBlock ? 3 * kBlock / 2 : kBlock / 2);
+    const auto rows_of = [&](Index band) {
+      return Range{first + width + bands[band].first, bands[band].count};
+    };
+    const auto updated = [&](Range rows) {
+      auto block = matrix.block(rows.first, first, rows.count, width);
+      if (first > 0) {
+        multiply({matrix.block(rows.first, 0, rows.count, first)},
+                 {matrix.block(first, 0, width, first), true}, block, -1, 1);
+      }
+      return block;
+    };
+    bool is_positive = true;
+    run.for_each(1 + bands.size(), [&](Index task) {
+      if (task == 0) {
+        is_positive = cholesky(updated({first, width}));
+      } else {
+        updated(rows_of(task - 1));
+      }
+    });
+    if (!is_positive) return false;
+    run.for_each(bands.size(), [&](Index band) {
+      whiten_rows(matrix.block(first, first, width, width),
+                  matrix.block(rows_of(band).first, first, rows_of(band).count, width));
+    });
+  }
+  return true;
+}
+
 void whiten_rows(ConstMatrixView factor, MatrixView rows) {
   const Index n = factor.cols();
   if (rows.size() == 0) return;

@@ -9,6 +9,8 @@ namespace resampcore::core {
 // Overwrites the lower triangle of A with L, where A = L L'; the rest of the square is scratch.
 // Returns false if A is not positive definite. Rows below the square part are whitened on the way.
 bool cholesky(MatrixView matrix);
+// The same by larger blocks, whose rows are spread over the workers. It pays for a large matrix.
+bool cholesky(MatrixView matrix, const Run& run);
 
 // rows <- rows L^-T: each row r' becomes (L^-1 r)'.
 void whiten_rows(ConstMatrixView factor, MatrixView rows);

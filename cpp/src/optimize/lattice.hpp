@@ -32,13 +32,6 @@ struct Stencil {
       weight[i] *= after * kInverseFactorial[size - 1 - i];
     }
   }
-
-  // Lowers the degree by one; the weights must then be placed anew.
-  void drop_farthest(double position) {
-    if (size == 1) return;
-    --size;
-    if (position - first > size / 2.) ++first;
-  }
 };
 
 class Lattice {

@@ -267,12 +267,9 @@ class Search {
         previous = std::exchange(centre, nearest);
         continue;
       }
-      for (int axis = 0; axis < kInner; ++axis) outer[axis].drop_farthest(minimum.x[axis]);
-      inner.drop_farthest(minimum.x[kInner]);
-      const Minimum cruder = minimize_polynomial(b, centre, outer, inner, minimum.x, 0.1);
-      return {minimum, distance(cruder.x, minimum.x), std::abs(cruder.value - minimum.value)};
+      return {minimum, true};
     }
-    return {minimum, kInfinity, 0};
+    return {minimum, false};
   }
 
   const Lattice& lattice_;

@@ -30,10 +30,9 @@ struct Pruning {
   double reach = 1;   // up to this distance
 };
 
-// A local minimum of the interpolant, with estimates of its error: how far it moves, in lattice
-// steps, and how much its value changes, when the polynomial's degree is lowered by one.
+// A local minimum of the interpolant.
 struct Candidate : Minimum {
-  double place_error = 0, value_error = 0;
+  bool is_settled;  // false if the polynomial around it would reach a singular covariance
 };
 
 // For each replicate its distinct local minima, the lowest first; none if no value was finite.

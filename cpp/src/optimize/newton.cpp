@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/numbers.hpp"
+
 namespace resampcore::core {
 namespace {
 
@@ -236,7 +238,88 @@ void update(Quadratic<ParameterPoint>& model, const Objective& function,
   }
 }
 
+// A step, and by how much it changed the gradient.
+struct Secant {
+  ParameterPoint step, change;
+};
+
+// The BFGS update, with Powell's damping to keep the curvature positive.
+void correct(std::vector<ParameterPoint>& hessian, const Secant& secant) {
+  const Numbers expected =
+      tabulate(hessian.size(), [&](std::size_t i) { return dot(hessian[i], secant.step); });
+  const double bend = dot(expected, secant.step), found = dot(secant.change, secant.step);
+  if (!(bend > 0)) return;
+  const double trust = found < 0.2 * bend ? 0.8 * bend / (bend - found) : 1;
+  const Numbers change = tabulate(hessian.size(), [&](std::size_t i) {
+    return std::lerp(expected[i], secant.change[i], trust);
+  });
+  const double along = dot(change, secant.step);
+  for (std::size_t i = 0; i < hessian.size(); ++i) {
+    for (std::size_t j = 0; j < hessian.size(); ++j)
+      hessian[i][j] += change[i] * change[j] / along - expected[i] * expected[j] / bend;
+  }
+}
+
+Quadratic<ParameterPoint> model_of(Derivatives derivatives, const std::vector<Secant>& secants,
+                                   const ParameterPoint& x, const Box<ParameterPoint>& box) {
+  Quadratic<ParameterPoint> model(x);
+  model.gradient = std::move(derivatives.gradient);
+  model.hessian = std::move(derivatives.curvature);
+  for (const Secant& secant : secants) correct(model.hessian, secant);
+  for (int i = 0; i < axes_of(x); ++i) {
+    model.moving[i] = box.lower[i] < box.upper[i] && !box.blocks(x, i, -model.gradient[i]);
+  }
+  return model;
+}
+
 }  // namespace
+
+Descent follow_gradient(const std::function<Differentiable(const ParameterPoint&)>& function,
+                        const ParameterPoint& start, const ParameterPoint& lower,
+                        const ParameterPoint& upper, double tolerance, double least_gain) {
+  constexpr double kLongestSecant = 1;  // a longer step says little of the curvature at its end
+  constexpr std::size_t kSecants = 3;
+  const Box<ParameterPoint> box{lower, upper};
+  Differentiable here = function(start);
+  Descent best{{start, here.value}};
+  std::vector<Secant> secants;
+  ParameterPoint step, gradient;
+  double radius = 2 * kLongestStep;
+  for (; std::isfinite(best.value) && best.steps < kMostIterations; ++best.steps) {
+    Derivatives derivatives = std::exchange(here, {}).derivatives();
+    if (!std::isfinite(sum(derivatives.gradient))) break;
+    if (secants.size() == kSecants) secants.erase(secants.begin());
+    if (step.empty() || length(step) > kLongestSecant) {
+      secants.clear();
+    } else {
+      secants.push_back({step, minus(derivatives.gradient, gradient)});
+    }
+    gradient = derivatives.gradient;
+    const Quadratic<ParameterPoint> model = model_of(std::move(derivatives), secants, best.x, box);
+
+    for (int failures = 0;; ++failures) {
+      const ParameterPoint wanted = descent_step(model, best.x, box, radius);
+      const ParameterPoint end = advance(best.x, wanted, box);
+      step = minus(end, best.x);
+      const double promised = -model.change(step);
+      // A step that only the radius holds back says nothing of what lies beyond it.
+      const bool held_back = length(wanted) > radius / 2 && failures == 0;
+      if (-model.change(wanted) < least_gain * (held_back ? 0.01 : 1) ||
+          (length(wanted) < tolerance && !held_back)) {
+        return length(step) < 0.5 ? Descent{{end, best.value - promised}, best.steps} : best;
+      }
+      here = function(end);
+      if (const double gain = best.value - here.value; gain >= 0) {
+        static_cast<MinimumAt<ParameterPoint>&>(best) = {end, here.value};
+        if (gain > promised / 2) radius = std::max(radius, 2 * length(step));
+        break;
+      }
+      if (failures == kMostBacktracks) return best;
+      radius = std::max(length(step), 1e-6) / 3;
+    }
+  }
+  return best;
+}
 
 Minimum minimize(const std::function<double(const Point&)>& function, const Point& start,
                  const Point& lower, const Point& upper, double tolerance) {

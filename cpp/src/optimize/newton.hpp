@@ -1,6 +1,6 @@
 #pragma once
 
-// Newton's method in a box, with finite differences, for functions that vary on a scale of one.
+// Newton's method in a box, for functions that vary on a scale of one.
 // Axes with lower == upper stay fixed, and a minimum on a face of the box lies exactly on it.
 
 #include <functional>
@@ -31,7 +31,8 @@ struct MinimumAt {
 using Minimum = MinimumAt<Point>;
 using Objective = std::function<double(const ParameterPoint&)>;
 
-// It stops after a step shorter than `tolerance`, whose own error is far smaller.
+// By finite differences. It stops after a step shorter than `tolerance`, whose own error is far
+// smaller.
 Minimum minimize(const std::function<double(const Point&)>& function, const Point& start,
                  const Point& lower, const Point& upper, double tolerance);
 MinimumAt<ParameterPoint> minimize(const Objective& function, const ParameterPoint& start,
@@ -46,6 +47,23 @@ struct Descent : MinimumAt<ParameterPoint> {
 // after that only updated. It stops after a step that promised less than `least_gain`.
 Descent descend(const Objective& function, const Objective& function_at_start,
                 const ParameterPoint& start, const ParameterPoint& upper, double least_gain);
+
+struct Derivatives {
+  ParameterPoint gradient;
+  std::vector<ParameterPoint> curvature;  // positive semidefinite, and near the second derivatives
+};
+
+// A function at one point. Its derivatives go on from the work that gave its value.
+struct Differentiable {
+  double value;
+  std::function<Derivatives()> derivatives;
+};
+
+// For a function that knows its gradient. It stops after a step that is shorter than `tolerance`,
+// or that promised less than `least_gain`.
+Descent follow_gradient(const std::function<Differentiable(const ParameterPoint&)>& function,
+                        const ParameterPoint& start, const ParameterPoint& lower,
+                        const ParameterPoint& upper, double tolerance, double least_gain);
 
 // Second derivatives along the axes of the box from zero to `upper`, also at its faces.
 std::vector<ParameterPoint> curvature(const Objective& function, const ParameterPoint& x,

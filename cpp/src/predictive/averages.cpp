@@ -52,6 +52,8 @@ class Averages {
     columns.plugin_low = {plugin_ends.low};
     columns.plugin_high = {plugin_ends.high};
     out.tabulate(request_.level, found.quantiles);
+    out.tally.failed_refits =
+        std::max(gaussian_.calibrated.failed_refits, cells_.calibrated.failed_refits);
     out.tally.mixed = is_mixture(block) ? 1 : 0;
     out.tally.borrowed_trend = gaussian_.calibrated.plugin.borrowed_trend[block] > 0 ? 1 : 0;
     for (Index i = fine_.rows(block).first; i < fine_.rows(block).end(); ++i) {

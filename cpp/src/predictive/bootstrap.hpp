@@ -16,8 +16,20 @@ struct CalibratedPrediction {
   std::vector<double> plugin_coverage;  // of the plug-in interval at the same nominal level
   // As in a CalibratedLaw, whose centre is the plug-in value.
   std::vector<double> spread, score, score_slope;
-  std::vector<double> is_mixture;  // one where the law averages over the plausible covariances
-  std::size_t uncalibrated = 0;    // targets whose margin rests on standard_error instead
+  std::vector<double> is_mixture;       // one where the law averages over the plausible covariances
+  std::vector<double> is_uncalibrated;  // one where the margin rests on standard_error instead
+  std::size_t failed_refits = 0;        // among the surer refits that only some targets needed
+
+  // Calls visit(that column of each), for all but the plug-in ones.
+  static void for_calibrated_columns(const auto& visit, auto&... each) {
+    for (const auto column :
+         {&CalibratedPrediction::standard_error, &CalibratedPrediction::margin,
+          &CalibratedPrediction::plugin_coverage, &CalibratedPrediction::spread,
+          &CalibratedPrediction::score, &CalibratedPrediction::score_slope,
+          &CalibratedPrediction::is_mixture, &CalibratedPrediction::is_uncalibrated}) {
+      visit(each.*column...);
+    }
+  }
 
   // `interval` is the level that the margins are for.
   CalibratedLaw law(Range targets, const Level& interval) const;
@@ -40,6 +52,7 @@ class KrigingBootstrap {
                                     const Run& run);
 
   RefitReport report() const;
+  // This and the next need a bootstrap whose options say that it `needs_estimates`.
   std::vector<CovarianceParameters> parameters() const;
   // The covariances among which fields take turns: the replicates' estimates, or where a block's
   // interval would rest on the plausible ones, those.

@@ -151,7 +151,7 @@ Array solve(const Misses& misses, Alternative alternative, double goal, Array mu
 
 CalibratedPrediction calibrated_columns(std::size_t count) {
   const std::vector<double> column(count), knots(count * kDistributionKnots.size());
-  return {plugin_columns(count), column, column, column, column, knots, knots, column};
+  return {plugin_columns(count), column, column, column, column, knots, knots, column, column};
 }
 
 CalibratedLaw CalibratedPrediction::law(Range targets, const Level& interval) const {
@@ -187,8 +187,8 @@ void take_longer(const CalibratedPrediction& mixture, CalibratedPrediction& out)
   }
 }
 
-Index calibrate(CalibrationInput input, const Level& interval, double unit, Index first,
-                CalibratedPrediction& out) {
+void calibrate(CalibrationInput input, const Level& interval, double unit, Index first,
+               CalibratedPrediction& out) {
   const Index rows = input.error.rows(), replicates = input.error.cols();
   Array squared_error(rows);
   kernels().row_products(input.error.data(), input.error.data(), rows, rows, replicates,
@@ -211,7 +211,6 @@ Index calibrate(CalibrationInput input, const Level& interval, double unit, Inde
   const Array guess = tabulate(misses, interval.alternative, goal, rows, first, out);
   const Array multiple = solve(misses, interval.alternative, goal, guess, limit, no_spread);
 
-  Index uncalibrated = 0;
   for (Index row = 0; row < rows; ++row) {
     const Index target = first + row;
     const bool certain = root_mspe[row] <= kNoSpread;
@@ -222,14 +221,13 @@ Index calibrate(CalibrationInput input, const Level& interval, double unit, Inde
       out.margin[target] = multiple[row] * out.spread[target];
       continue;
     }
-    uncalibrated += !certain;
+    out.is_uncalibrated[target] = certain ? 0 : 1;
     const double widening = no_spread[row] ? 1 : heavy / std::max(std::abs(goal), 1.);
     out.spread[target] = widening * out.standard_error[target];
     out.margin[target] = goal * out.spread[target];
     std::ranges::copy(kDistributionKnots, &out.score[target * kKnots]);
     std::fill_n(&out.score_slope[target * kKnots], kKnots, 1);
   }
-  return uncalibrated;
 }
 
 void calibrate_mixture(CalibrationInput input, const Level& interval, double unit, Index first,

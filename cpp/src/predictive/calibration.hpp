@@ -29,10 +29,9 @@ CalibratedPrediction calibrated_columns(std::size_t count);
 // Gives each target the longer of its two intervals, and marks those that take the mixture's.
 void take_longer(const CalibratedPrediction& mixture, CalibratedPrediction& out);
 
-// Fills rows first, ... of all but out.plugin, scaled by `unit`. Returns how many targets could not
-// be calibrated.
-Index calibrate(CalibrationInput input, const Level& interval, double unit, Index first,
-                CalibratedPrediction& out);
+// Fills rows first, ... of all but out.plugin, scaled by `unit`.
+void calibrate(CalibrationInput input, const Level& interval, double unit, Index first,
+               CalibratedPrediction& out);
 
 // The same for targets that are an even mixture of normal ones. Each has a column, with the error
 // of the survey's prediction from its mean, and its deviation as the spread.

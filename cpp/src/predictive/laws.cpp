@@ -33,13 +33,26 @@ double CalibratedLaw::probit_at(std::size_t target, double standard) const {
   return cubic + (standard - inside) * std::max((standard < 0 ? first : last) / width, kLeastSlope);
 }
 
-// By bisection. The tails' slopes are at least kLeastSlope, which bounds the answer.
+// Between the two knots that hold the answer the cubic is nearly straight, so false position takes
+// few steps. Beyond the outermost knots it takes one.
 double CalibratedLaw::standard_at(std::size_t target, double probit) const {
-  constexpr double kFarthest = 80 / kLeastSlope;
-  Ends ends{-kFarthest, kFarthest};
-  while (ends[1] - ends[0] > 1e-10) {
-    const double middle = std::midpoint(ends[0], ends[1]);
-    ends[probit_at(target, middle) < probit ? 0 : 1] = middle;
+  constexpr double kFarthest = 80 / kLeastSlope;  // no slope beyond the knots is less
+  const auto& knots = kDistributionKnots;
+  const float* probits = &score[target * knots.size()];
+  const std::size_t passed = std::lower_bound(probits, probits + knots.size(), probit) - probits;
+  Ends ends{passed == 0 ? -kFarthest : knots[passed - 1],
+            passed == knots.size() ? kFarthest : knots[passed]};
+  Ends misses{probit_at(target, ends[0]) - probit, probit_at(target, ends[1]) - probit};
+  if (!(misses[0] < 0)) return ends[0];
+  if (!(misses[1] > 0)) return ends[1];
+  for (int step = 0; ends[1] - ends[0] > 1e-10; ++step) {
+    // Where the cubic is flat, false position crawls, and bisection takes over.
+    const double share = step < 8 ? misses[0] / (misses[0] - misses[1]) : 0.5;
+    const double inside = std::lerp(ends[0], ends[1], share),
+                 miss = probit_at(target, inside) - probit;
+    if (std::abs(miss) < 1e-11) return inside;
+    ends[miss > 0] = inside;
+    misses[miss > 0] = miss;
   }
   return std::midpoint(ends[0], ends[1]);
 }

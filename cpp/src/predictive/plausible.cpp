@@ -98,7 +98,8 @@ CalibratedPrediction PlausibleCovariances::calibrate(const Targets& targets, con
       KrigingWeights weights;
       Eigen::ArrayXd values;
       part.part(0, 0).serial([&] {
-        std::tie(weights, values) = fitted_.predict_into(some, system, rows.first, out.plugin);
+        weights = fitted_.predict_into(some, system, rows.first, out.plugin);
+        values = system.values(some, weights);
       });
       RefitPredictions each = predict(some, system, stretch, part);
       each.value = (-each.value).colwise() + values.matrix();

@@ -9,6 +9,7 @@ Tally& Tally::operator+=(const Tally& other) {
                            &Tally::near_pole, &Tally::below_zero, &Tally::stray, &Tally::mixed}) {
     this->*count += other.*count;
   }
+  failed_refits = std::max(failed_refits, other.failed_refits);
   undefined = std::max(undefined, other.undefined);
   unsupported += other.unsupported;
   return *this;

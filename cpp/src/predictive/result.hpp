@@ -30,7 +30,8 @@ struct Summaries {
 struct Tally {
   std::size_t uncalibrated = 0, borrowed_trend = 0, unresolved = 0, near_pole = 0;
   std::size_t below_zero = 0, stray = 0, mixed = 0;
-  double undefined = 0;  // the largest share of a target's replicates that have no ratio
+  std::size_t failed_refits = 0;  // among replicates that only some targets needed refitted
+  double undefined = 0;           // the largest share of a target's replicates that have no ratio
   Unsupported unsupported{};
 
   Tally& operator+=(const Tally& other);

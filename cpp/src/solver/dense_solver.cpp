@@ -5,54 +5,96 @@
 
 namespace resampcore::core {
 
-void fill_below_diagonal(const Kernel& kernel, bool is_isotropic, const Sites& sites, Matrix& out) {
+void fill_column(const Kernel& kernel, bool is_isotropic, const Sites& sites, Index j,
+                 double* out) {
   const Index n = sites.size();
   const Matrix& points = sites.coordinates();
-  for (Index j = 0; j + 1 < n; ++j) {
-    if (j % 256 == 255) checkpoint();
-    if (is_isotropic) {
-      kernel.at_distances(sites.distances_after(j), n - j - 1, &out(j + 1, j));
-    } else {
-      kernel.evaluate({&points(j + 1, 0), n, n - j - 1, points.cols()}, sites.place(j),
-                      &out(j + 1, j));
-    }
+  if (j + 1 == n) return;
+  if (is_isotropic) {
+    kernel.at_distances(sites.distances_after(j), n - j - 1, out);
+  } else {
+    kernel.evaluate({&points(j + 1, 0), n, n - j - 1, points.cols()}, sites.place(j), out);
   }
+}
+
+void fill_below_diagonal(const Kernel& kernel, bool is_isotropic, const Sites& sites, Matrix& out) {
+  for (Index j = 0; j + 1 < sites.size(); ++j) {
+    if (j % 256 == 255) checkpoint();
+    fill_column(kernel, is_isotropic, sites, j, &out(j + 1, j));
+  }
+}
+
+// X' rides below C, and comes out whitened. The rows are padded to whole cache lines.
+DenseSolver::DenseSolver(const Layout& layout, SampleCovariance covariance)
+    : covariance_(std::move(covariance)),
+      rows_(large_matrix((layout.size() + layout.terms() + 7) / 8 * 8, layout.size())) {}
+
+void DenseSolver::fill(const Layout& layout, const Kernel& kernel, Range columns) {
+  const Index n = layout.size();
+  const double variance = kernel.variance() + covariance_.white_noise();
+  for (Index j = columns.first; j < columns.end(); ++j) {
+    if (j % 256 == 255) checkpoint();
+    auto column = rows_.col(j);
+    column.head(j).setZero();
+    column[j] = variance + (layout.has_known_errors() ? layout.error_variance[j] : 0);
+    fill_column(kernel, covariance_.kernels->is_isotropic(), layout.sites, j, &column[j] + 1);
+    column.tail(column.size() - n).setZero();
+    column.segment(n, layout.terms()) = layout.trend.row(j).transpose();
+  }
+}
+
+bool DenseSolver::solve_trend(const Layout& layout, const Matrix* gram_factor) {
+  basis_ = rows_.middleRows(layout.size(), layout.terms()).transpose();
+  gram_factor_ = gram_factor ? *gram_factor : product({basis_, true}, {basis_});
+  if (!gram_factor && !cholesky(gram_factor_)) return false;
+  whiten_rows(gram_factor_, basis_);
+  return true;
 }
 
 std::optional<DenseSolver> DenseSolver::factorise(const Layout& layout, SampleCovariance covariance,
                                                   const Matrix* gram_factor) {
-  const Index n = layout.size(), p = layout.terms();
-  DenseSolver solver(std::move(covariance));
-  const auto kernel = solver.covariance_.kernel(n * (n - 1) / 2);
-
-  // X' rides below C, and comes out whitened. The rows are padded to whole cache lines.
-  Matrix& rows = solver.rows_ = Matrix::Zero((n + p + 7) / 8 * 8, n);
-  fill_below_diagonal(*kernel, solver.covariance_.kernels->is_isotropic(), layout.sites, rows);
-  rows.diagonal().setConstant(kernel->variance() + solver.covariance_.white_noise());
-  if (layout.has_known_errors()) rows.diagonal() += layout.error_variance;
-  rows.middleRows(n, p) = layout.trend.transpose();
-  if (!cholesky(rows)) return std::nullopt;
-
-  solver.basis_ = rows.middleRows(n, p).transpose();
-  solver.gram_factor_ =
-      gram_factor ? *gram_factor : product({solver.basis_, true}, {solver.basis_});
-  if (!gram_factor && !cholesky(solver.gram_factor_)) return std::nullopt;
-  whiten_rows(solver.gram_factor_, solver.basis_);
+  const Index n = layout.size();
+  DenseSolver solver(layout, std::move(covariance));
+  solver.fill(layout, *solver.covariance_.kernel(n * (n - 1) / 2), {0, n});
+  if (!cholesky(solver.rows_) || !solver.solve_trend(layout, gram_factor)) return std::nullopt;
   return solver;
 }
 
-Matrix DenseSolver::whiten(const Matrix& samples, const Run&) const {
+std::optional<DenseSolver> DenseSolver::factorise(const Layout& layout, SampleCovariance covariance,
+                                                  const Run& run) {
+  if (!spreads(layout)) return factorise(layout, std::move(covariance));
+  const Index n = layout.size();
+  DenseSolver solver(layout, std::move(covariance));
+  const auto kernel = solver.covariance_.kernel(n * (n - 1) / 2);
+  run.for_batches(Batches(n, 128), [&](Range columns) { solver.fill(layout, *kernel, columns); });
+  if (!cholesky(solver.rows_, run) || !solver.solve_trend(layout, nullptr)) return std::nullopt;
+  return solver;
+}
+
+Matrix DenseSolver::whiten(const Matrix& samples, const Run& run) const {
+  constexpr Index kBatch = 256;
   Matrix rows = samples;
-  whiten_rows(factor(), rows);
+  if (rows.rows() <= kBatch) {
+    whiten_rows(factor(), rows);
+  } else {
+    run.part(0, 0).for_batches(Batches(rows.rows(), kBatch), [&](Range batch) {
+      whiten_rows(factor(), rows.middleRows(batch.first, batch.count));
+    });
+  }
   return rows;
+}
+
+void DenseSolver::remove_trend(MatrixView whitened) const {
+  multiply({product({whitened}, {basis_})}, {basis_, true}, whitened, -1, 1);
+}
+
+LogDeterminants DenseSolver::log_determinants() const {
+  return {2 * sum_of_logs(rows_.diagonal()), 2 * sum_of_logs(gram_factor_.diagonal())};
 }
 
 std::optional<Regression> DenseSolver::regress(const Matrix& samples, const Run& run) const {
   Matrix rows = whiten(samples, run);
-  Regression out{{2 * sum_of_logs(rows_.diagonal()), 2 * sum_of_logs(gram_factor_.diagonal())},
-                 least_variance(),
-                 gram_factor_,
-                 product({rows}, {basis_}),
+  Regression out{log_determinants(), least_variance(), gram_factor_, product({rows}, {basis_}),
                  Vector(rows.rows())};
   multiply({out.projections}, {basis_, true}, rows, -1, 1);
   kernels().row_products(rows.data(), rows.data(), rows.rows(), rows.rows(), rows.cols(),

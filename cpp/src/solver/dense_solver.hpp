@@ -25,11 +25,18 @@ class DenseSolver : public Solver {
   // that of an estimate from many more sites, to be used instead of theirs.
   static std::optional<DenseSolver> factorise(const Layout& layout, SampleCovariance covariance,
                                               const Matrix* gram_factor = nullptr);
+  // For a whole survey. Outside a task, a large one keeps all the workers busy.
+  static std::optional<DenseSolver> factorise(const Layout& layout, SampleCovariance covariance,
+                                              const Run& run);
+  static bool spreads(const Layout& layout) { return layout.size() > 1000; }
 
   std::optional<Regression> regress(const Matrix& samples, const Run& run) const override;
   Matrix whiten(const Matrix& samples, const Run& run) const override;
   Colouring colouring(const Run& run) const override;
   KrigingWeights weights(const TargetBatch& targets) const;
+  // Takes from whitened samples their generalised least-squares trend.
+  void remove_trend(MatrixView whitened) const;
+  LogDeterminants log_determinants() const;
 
   const SampleCovariance& covariance() const { return covariance_; }
   ConstMatrixView factor() const { return rows_.topRows(rows_.cols()); }
@@ -39,12 +46,18 @@ class DenseSolver : public Solver {
   const Matrix& basis() const { return basis_; }
 
  private:
-  explicit DenseSolver(SampleCovariance covariance) : covariance_(std::move(covariance)) {}
+  DenseSolver(const Layout& layout, SampleCovariance covariance);
+  void fill(const Layout& layout, const Kernel& kernel, Range columns);
+  // Once C is factorised. False if the sites cannot estimate the trend.
+  bool solve_trend(const Layout& layout, const Matrix* gram_factor);
 
   SampleCovariance covariance_;
   Matrix rows_;  // L, with scratch rows below it
   Matrix gram_factor_, basis_;
 };
+
+// Writes the kernel between site j and each later one.
+void fill_column(const Kernel& kernel, bool is_isotropic, const Sites& sites, Index j, double* out);
 
 // Fills the lower triangle with the kernel between the sites, but for the diagonal.
 void fill_below_diagonal(const Kernel& kernel, bool is_isotropic, const Sites& sites, Matrix& out);

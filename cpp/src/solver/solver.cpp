@@ -15,7 +15,7 @@ TrendEstimate Regression::trend() const {
 std::optional<Regression> regress(const Layout& layout, const SampleCovariance& covariance,
                                   const Matrix& samples, const Run& run) {
   if (layout.has_neighbours()) return NeighbourSolver(layout, covariance).regress(samples, run);
-  const auto solver = DenseSolver::factorise(layout, covariance);
+  const auto solver = DenseSolver::factorise(layout, covariance, run);
   return solver ? solver->regress(samples, run) : std::nullopt;
 }
 

@@ -75,28 +75,32 @@ void TargetBatch::add_anchors(ConstMatrixView samples, MatrixView out) const {
   }
 }
 
-TargetCorrelations TargetBatch::correlations(const SampleCovariance& covariance) const {
+TargetCorrelations TargetBatch::under(const Kernel& kernel) const {
   const Index n = layout_.size();
-  TargetCorrelations out{Matrix(size(), n), Eigen::ArrayXd::Ones(size())};
-  const auto kernel =
-      covariance.correlation(blocks_.empty() ? size() * n : std::numeric_limits<Index>::max());
+  TargetCorrelations out{Matrix(size(), n), Eigen::ArrayXd::Constant(size(), kernel.variance())};
   if (!blocks_.empty()) {
     for (Index row = 0; row < size(); ++row) {
-      const BlockAverage average(blocks_[row], *kernel);
+      const BlockAverage average(blocks_[row], kernel);
       out.with_itself[row] = average.with_itself();
       for (Index j = 0; j < n; ++j) out.with_sites(row, j) = average.with(layout_.sites.place(j));
     }
   } else if (distances_.size() > 0) {
-    kernel->at_distances(distances_.data(), distances_.size(), out.with_sites.data());
+    kernel.at_distances(distances_.data(), distances_.size(), out.with_sites.data());
   } else if (coordinates_.size() > 0) {
     for (Index j = 0; j < n; ++j) {
-      kernel->evaluate({coordinates_.data(), size(), size(), coordinates_.cols()},
-                       layout_.sites.place(j), &out.with_sites(0, j));
+      kernel.evaluate({coordinates_.data(), size(), size(), coordinates_.cols()},
+                      layout_.sites.place(j), &out.with_sites(0, j));
     }
   }
   for (Index row = 0; row < size(); ++row) {
     if (in_field_[row] == 0) out.with_sites.row(row).setZero();
   }
+  return out;
+}
+
+TargetCorrelations TargetBatch::correlations(const SampleCovariance& covariance) const {
+  TargetCorrelations out = under(*covariance.correlation(
+      blocks_.empty() ? size() * layout_.size() : std::numeric_limits<Index>::max()));
   if (!layout_.has_known_errors()) return out;
   for (const auto& [row, site, share] : anchors_) {
     out.with_sites(row, site) = -share * layout_.error_variance[site];
@@ -104,10 +108,14 @@ TargetCorrelations TargetBatch::correlations(const SampleCovariance& covariance)
   return out;
 }
 
+double TargetBatch::white_noise(double nugget, double jitter) const {
+  if (!blocks_.empty()) return 0;  // it averages out over an area
+  return nugget_is_noise_ ? jitter : nugget + jitter;
+}
+
 Eigen::ArrayXd TargetBatch::variances(const Eigen::ArrayXd& correlation_with_itself,
                                       const SampleCovariance& covariance) const {
-  double white = nugget_is_noise_ ? covariance.jitter : covariance.white_noise();
-  if (!blocks_.empty()) white = 0;  // it averages out over an area
+  const double white = white_noise(covariance.parameters.nugget, covariance.jitter);
   return in_field_.array() *
              (covariance.parameters.partial_sill() * correlation_with_itself + white) +
          error_variance_.array();

@@ -33,6 +33,10 @@ class TargetBatch {
   void add_anchors(ConstMatrixView samples, MatrixView out) const;
 
   TargetCorrelations correlations(const SampleCovariance& covariance) const;
+  // The same for any kernel, without the known errors of targets on sites.
+  TargetCorrelations under(const Kernel& kernel) const;
+  // What the targets have of a nugget and a jitter.
+  double white_noise(double nugget, double jitter) const;
   Eigen::ArrayXd factors(double partial_sill) const {
     return in_field_.array() * partial_sill + (1 - in_field_.array());
   }

@@ -6,6 +6,10 @@ namespace resampcore::core {
 
 inline constexpr int kLargestNeighbourhood = 1000;
 
+// Few enough for a batch's covariances to stay in the second-level cache, and an odd number of
+// cache lines, so that its columns do not compete for the same ones.
+inline constexpr int kPointsABatch = 168;
+
 // Some of a survey's sites.
 using Neighbourhood = std::vector<int>;
 

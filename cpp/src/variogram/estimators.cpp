@@ -5,11 +5,63 @@ namespace resampcore::core {
 namespace {
 
 constexpr Index kMostTasks = 128, kFewestSitesATask = 128;
+constexpr int kMostMaskedBins = 50;  // with more, it is quicker to look each pair up
 
 constexpr auto squared = [](double d, int) { return d * d; };
 constexpr auto root = [](double d, int) { return std::sqrt(std::abs(d)); };
 
-// Bins x (the pairs, their distances, and a term for each column), and one more row for no bin.
+// Adds up each bin's pairs, distances and terms, for one column of sorted values.
+template <class Term>
+class BinTotals {
+ public:
+  BinTotals(const PairWalk& walk, const Numbers& values, Term term)
+      : walk_(walk),
+        values_(values),
+        term_(term),
+        lanes_(3 * kPairLanes * (walk.binning.size() + 1)) {}
+
+  void add(Index site, bool only_later) {
+    const double value = values_[site];
+    if (!kHasKernel || walk_.binning.has_direction() || walk_.binning.size() > kMostMaskedBins) {
+      walk_.from(
+          site, only_later,
+          [&, others = values_.data(), all = lanes_.data()](Index j, double distance, int bin) {
+            double* sum = all + 3 * kPairLanes * bin;
+            sum[0] += 1, sum[kPairLanes] += distance;
+            sum[2 * kPairLanes] += term_(others[j] - value, bin);
+          });
+      return;
+    }
+    checkpoint();
+    const Neighbours& sites = walk_.sites;
+    const PairSums sums = walk_.binning.sums_in(lanes_.data(), kTakesRoots);
+    const std::array<double, 3> place = sites.place(site);
+    sites.around(site, only_later, [&](Range run) {
+      kernels().add_pairs(sites.axis(0) + run.first, sites.size(), run.count, sites.dimension(),
+                          place.data(), values_.data() + run.first, value, sums);
+    });
+  }
+
+  // Bins x 3. The totals then start again from zero.
+  Numbers take() {
+    Numbers out(Index{3} * walk_.binning.size());
+    for (Index k = Index{3} * walk_.binning.first_bin(); k < std::ssize(out); ++k)
+      out[k] = sum(part_of(lanes_, {k * kPairLanes, kPairLanes}));
+    std::ranges::fill(lanes_, 0);
+    return out;
+  }
+
+ private:
+  static constexpr bool kTakesRoots = std::is_same_v<const Term, decltype(root)>;
+  static constexpr bool kHasKernel = kTakesRoots || std::is_same_v<const Term, decltype(squared)>;
+
+  const PairWalk& walk_;
+  const Numbers& values_;
+  Term term_;
+  Numbers lanes_;
+};
+
+// Bins x (the pairs, their distances, and a term for each column).
 template <class Term>
 Numbers totals(const PairWalk& walk, const Numbers& values, Term term, const Run& run) {
   const Index n = walk.sites.size(), columns = std::ssize(values) / n, width = 2 + columns;
@@ -17,18 +69,15 @@ Numbers totals(const PairWalk& walk, const Numbers& values, Term term, const Run
   const Batches tasks(n, std::max(n / kMostTasks + 1, kFewestSitesATask));
   std::vector<Numbers> parts(tasks.size());
   run.for_each(tasks.size(), [&](Index task) {
-    Numbers sums((bins + 1) * width);
+    if (columns == 1) {
+      BinTotals one_column(walk, values, term);
+      for (Index i = tasks[task].first; i < tasks[task].end(); ++i) one_column.add(i, true);
+      parts[task] = one_column.take();
+      return;
+    }
+    Numbers sums(bins * width);
     for (Index i = tasks[task].first; i < tasks[task].end(); ++i) {
       const double* own = &values[i * columns];
-      if (columns == 1) {
-        walk.from(
-            i, true,
-            [&, z = values.data(), x = *own, all = sums.data()](Index j, double distance, int bin) {
-              double* sum = all + Index{3} * bin;
-              sum[0] += 1, sum[1] += distance, sum[2] += term(z[j] - x, bin);
-            });
-        continue;
-      }
       walk.from(i, true, [&](Index j, double distance, int bin) {
         if (bin == bins) return;
         double* __restrict sum = &sums[bin * width];
@@ -50,15 +99,13 @@ Numbers totals_by_site(const PairWalk& walk, const Numbers& values, Term term, c
   const Index width = Index{2} * walk.binning.size();
   Numbers out(values.size() * width);
   run.for_batches(Batches(walk.sites.size(), kFewestSitesATask), [&](Range batch) {
-    Numbers sums(width + 2);
+    BinTotals of_site(walk, values, term);
     for (Index i = batch.first; i < batch.end(); ++i) {
-      std::ranges::fill(sums, 0);
-      walk.from(i, false,
-                [&, z = values.data(), x = values[i], all = sums.data()](Index j, double, int bin) {
-                  double* sum = all + Index{2} * bin;
-                  sum[0] += 1, sum[1] += term(z[j] - x, bin);
-                });
-      std::copy_n(sums.begin(), width, &out[walk.sites.row(i) * width]);
+      of_site.add(i, false);
+      const Numbers sums = of_site.take();
+      double* row = &out[walk.sites.row(i) * width];
+      for (Index bin = 0; bin < width / 2; ++bin)
+        row[2 * bin] = sums[3 * bin], row[2 * bin + 1] = sums[3 * bin + 2];
     }
   });
   return out;

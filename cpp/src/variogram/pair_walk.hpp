@@ -25,6 +25,11 @@ class Binning {
   int at(double distance, double along) const {
     return std::abs(along) >= least_cosine_ * distance ? at(distance) : size();
   }
+  // The same rule for the vector kernel, which knows no direction, and fills any first bin.
+  PairSums sums_in(double* lanes, bool takes_roots) const {
+    return {tops_.data(), guesses_.data(), rate_, kGuesses, takes_roots, lanes};
+  }
+  int first_bin() const { return first_; }
 
  private:
   static constexpr int kGuesses = 2048;
@@ -40,7 +45,7 @@ class Binning {
 class PairWalk {
  public:
   PairWalk(std::span<const double> coordinates, int dimension, const VariogramBins& bins)
-      : binning(bins, dimension), sites(coordinates, dimension, binning.cutoff()) {}
+      : binning(bins, dimension), sites(coordinates, dimension, binning.cutoff(), kPairPatch) {}
 
   // Sites x columns, in the sorted order.
   std::vector<double> sorted(std::span<const double> values) const;

@@ -33,6 +33,8 @@ GROUPS = {
     for group in (
         Group("auto", "sites", 359, 30, 2500),
         Group("kriging", "sites", 359, 30, 2500),
+        Group("families", "sites", 500, 30, 5000),
+        Group("switch", "sites", 2450, 30, 5000),
         Group("skewed", "sites", 359, 30, 2500),
         Group("blocks", "sites", 359, 30, 2500),
         Group("large", "sites", 2000, 500, 2_000_000),

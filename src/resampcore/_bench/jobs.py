@@ -16,6 +16,10 @@ PACKAGES = {
 }
 
 
+class Seconds(float):
+    """What a call returns if it has timed itself, to leave out the start of another program."""
+
+
 @dataclass(frozen=True)
 class Skip:
     reason: str

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator
 
-from resampcore._bench import data, peers
+from resampcore._bench import data, gstat, peers
+from resampcore._bench.families import fit_and_predict
 from resampcore._bench.jobs import RESAMPLES, Comparison, Job, resampling
 from resampcore._checks._inputs import Floats
+from resampcore.covariance import Exponential
 from resampcore.geometry import Grid
 from resampcore.kriging import Kriging
 
@@ -34,6 +36,7 @@ def comparisons(size: int) -> Iterator[Comparison]:
         )
         return job.up_to(largest, size, "gigabytes").needing("pykrige")
 
+    large_maps = [pykrige(many, "vectorized", 500), pykrige(many, "C", 1000)]
     yield Comparison(
         f"a REML fit to {size:,} sites",
         Job(
@@ -60,10 +63,18 @@ def comparisons(size: int) -> Iterator[Comparison]:
     yield Comparison(
         f"a calibrated map of {len(cells):,} cells from {size:,} sites",
         resampling("resampcore", fit.predict, cells, n_resamples=RESAMPLES),
-        [pykrige(cells, "vectorized", 2500)],
+        [
+            pykrige(cells, "vectorized", 2500),
+            gstat.plugin_map(setting, values, cells).up_to(1000, size, "minutes"),
+        ],
     )
     yield Comparison(
         f"a plug-in map of {len(many):,} cells from {size:,} sites",
         resampling("resampcore", fit.predict, many, method="plugin"),
-        [pykrige(many, "vectorized", 500), pykrige(many, "C", 1000)],
+        large_maps,
+    )
+    yield Comparison(
+        f"a fit to {size:,} sites, and its calibrated map of {len(many):,} cells",
+        fit_and_predict("resampcore", Exponential(), (sites, values), many),
+        large_maps,
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from resampcore._bench.jobs import Comparison, Job, Skip
+from resampcore._bench.jobs import Comparison, Job, Seconds, Skip
 
 _SPINNING_SECONDS = 0.15  # for which a threaded BLAS stays busy after its work
 
@@ -36,8 +36,10 @@ class Timings:
             try:
                 with self._pools.limit(limits=threads):
                     began = time.perf_counter()
-                    job.call(seed, threads)
-                    seconds.append((time.perf_counter() - began) * job.multiple)
+                    result = job.call(seed, threads)
+                    took = result if isinstance(result, Seconds) else time.perf_counter() - began
+                    seconds.append(took * job.multiple)
+                    del result  # or the next job would pay for freeing it
             except Exception as error:
                 if any(job is each.ours for each in self._comparisons):
                     raise

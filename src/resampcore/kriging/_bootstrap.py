@@ -1,7 +1,7 @@
 """The options of a bootstrap, and its refitted replicates."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from resampcore import _core
 from resampcore._checks import _inputs
@@ -19,6 +19,7 @@ class Plan:
     refit: str
     n_resamples: int
     seed: int
+    needs_estimates: bool = False  # whether the replicates' parameters are a result themselves
 
     @classmethod
     def of(cls, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> "Plan":
@@ -40,12 +41,15 @@ class Plan:
             getattr(_core.Draw, self.bootstrap),
             getattr(_core.Refit, self.refit),
             REFIT_TOLERANCE,
+            self.needs_estimates,
         )
 
     def run(
         self, fit: _core.GaussianFit, run: _engine.Run, notes: _Notes
     ) -> _core.KrigingBootstrap:
-        replicates = _core.KrigingBootstrap(fit, self.options(), run.workers, run.report)
+        """Replicates that have estimates of their own."""
+        options = replace(self, needs_estimates=True).options()
+        replicates = _core.KrigingBootstrap(fit, options, run.workers, run.report)
         notes.extend(_core.note_refits(replicates.report))
         return replicates
 
@@ -55,6 +59,6 @@ class Plan:
             n_resamples=self.n_resamples,
             seed=self.seed,
             refit="none" if self.refit == "none" else "exact" if report.exact else "fast",
-            check_error=report.check_error if report.checked else math.nan,
+            check_error=report.check_error if report.checked or report.check_error else math.nan,
             n_at_bound=report.at_bound,
         )

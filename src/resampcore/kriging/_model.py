@@ -314,6 +314,7 @@ class KrigingFit(Shown):
         _cautions.warn_if_transposed(targets, where, notes)
         _cautions.warn_if_far(where, notes)
         level = Level(0.5, "two-sided")
+        plan = dataclasses.replace(plan, needs_estimates=True)
         plan.check_size(self._state.core, level, notes)
         with _engine.running("Refitting", workers, progress) as run:
             return KrigingJob(self._state, "studentized", level, "auto", plan).mspe(

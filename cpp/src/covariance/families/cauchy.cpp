@@ -10,7 +10,6 @@ Family cauchy_family() {
   return {.name = "cauchy",
           .traits = [](GivenShapes) { return FamilyTraits{7, 2, kAnalytic, kAnalyticStep}; },
           .profile = profile_of([](double x) { return 1 / (1 + x * x); }),
-          .slope = profile_of([](double x) { return -2 * square(x / (1 + x * x)); }),
           .nodes_a_scale = [](Column) { return 4.0; }};
 }
 

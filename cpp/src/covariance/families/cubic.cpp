@@ -13,14 +13,9 @@ Family cubic_family() {
     const double x = std::min(scaled, 1.0);
     return square(square(1 - x)) * (1 + x * (4 + x * (3 + 0.75 * x)));
   };
-  const auto slope = [](double scaled) {
-    const double x = std::min(scaled, 1.0);
-    return -1.75 * square(x) * square(1 - x) * (1 - x) * (8 + x * (9 + 3 * x));
-  };
   return {.name = "cubic",
           .traits = [](GivenShapes) { return FamilyTraits{1, 2, 3, 2 * kKinkedStep}; },
           .profile = profile_of(correlation),
-          .slope = profile_of(slope),
           .nodes_a_scale = [](Column) { return 16.0; }};
 }
 

@@ -11,7 +11,6 @@ Family exponential_family() {
   return {.name = "exponential",
           .traits = [](GivenShapes) { return FamilyTraits{4, 1, 1, kRoughStep}; },
           .profile = [](Column, Index) { return kernels().exponential; },
-          .slope = profile_of([](double x) { return -x * std::exp(-x); }),
           .nodes_a_scale = [](Column) { return 4.0; }};
 }
 

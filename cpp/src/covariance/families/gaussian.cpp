@@ -10,8 +10,7 @@ namespace core {
 Family gaussian_family() {
   return {.name = "gaussian",
           .traits = [](GivenShapes) { return FamilyTraits{2, 2, kAnalytic, kAnalyticStep}; },
-          .profile = [](Column, Index) { return kernels().gaussian; },
-          .slope = profile_of([](double x) { return -2 * x * x * std::exp(-x * x); })};
+          .profile = [](Column, Index) { return kernels().gaussian; }};
 }
 
 }  // namespace core

@@ -170,19 +170,6 @@ Profile profile(Column shapes, Index evaluations) {
   return std::bind_front(&Matern::evaluate, Matern::recent(smoothness, evaluations));
 }
 
-// The recurrence of the Bessel functions makes it 2 nu times the correlation less that of nu + 1.
-Profile slope(Column shapes, Index evaluations) {
-  const double smoothness = shapes[0], next = smoothness + 1;
-  return [smoothness, rougher = profile(shapes, evaluations),
-          smoother = profile({&next, 1}, evaluations)](const double* distance, Index count,
-                                                       double rate, double* out) {
-    Numbers of_next(count);
-    smoother(distance, count, rate, of_next.data());
-    rougher(distance, count, rate, out);
-    for (Index i = 0; i < count; ++i) out[i] = 2 * smoothness * (out[i] - of_next[i]);
-  };
-}
-
 }  // namespace
 
 Family matern_family() {
@@ -190,7 +177,6 @@ Family matern_family() {
           .shapes = {{"smoothness", Shape::logarithmic, {0.05, 50}, {0.2, 8}}},
           .traits = traits,
           .profile = profile,
-          .slope = slope,
           .nodes_a_scale = [](Column shapes) { return 4 / std::min(1.0, 2 * shapes[0]); },
           .scale_on_ridge = [](Column shapes) { return 1 / (shapes[0] + 0.5); }};
 }

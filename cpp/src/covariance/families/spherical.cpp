@@ -11,7 +11,6 @@ Family spherical_family() {
   return {.name = "spherical",
           .traits = [](GivenShapes) { return FamilyTraits{1, 1, 1, kKinkedStep, false}; },
           .profile = [](Column, Index) { return kernels().spherical; },
-          .slope = profile_of([](double x) { return x < 1 ? 1.5 * x * (x * x - 1) : 0; }),
           .nodes_a_scale = [](Column) { return 10.0; }};
 }
 

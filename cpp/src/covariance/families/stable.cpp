@@ -21,21 +21,13 @@ Profile profile(Column shapes, Index) {
   };
 }
 
-Profile slope(Column shapes, Index evaluations) {
-  return profile_of([exponent = shapes[0]](double x) {
-    const double power = std::pow(x, exponent);
-    return -exponent * power * std::exp(-power);
-  })(shapes, evaluations);
-}
-
 }  // namespace
 
 Family stable_family() {
   return {.name = "stable",
           .shapes = {{"exponent", Shape::finest_at_top, {0.05, 2}, {0.2, 2}}},
           .traits = traits,
-          .profile = profile,
-          .slope = slope};
+          .profile = profile};
 }
 
 }  // namespace core

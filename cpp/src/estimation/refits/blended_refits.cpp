@@ -1,18 +1,20 @@
 // Every replicate is kriged under the covariance of each node, and its predictions are then the
 // polynomial through those, at its own estimate.
 
-#include "estimation/refits/refits.hpp"
+#include "estimation/refits/effects.hpp"
+#include "estimation/refits/routes.hpp"
 
 namespace resampcore::core {
 namespace {
 
 constexpr Index kMostDoubles = Index{1} << 28;  // 2 GB of factors and whitened replicates
 
+using Nodes = std::vector<std::unique_ptr<SharedCovariance>>;
+
 class BlendedRefits : public Refits {
  public:
   // `weights` is nodes x replicates.
-  BlendedRefits(std::vector<std::unique_ptr<SharedCovariance>> nodes, Matrix weights,
-                std::vector<Estimate> estimates)
+  BlendedRefits(Nodes nodes, Matrix weights, std::vector<Estimate> estimates)
       : nodes_(std::move(nodes)),
         weights_(std::move(weights)),
         estimates_(std::move(estimates)),
@@ -53,18 +55,53 @@ class BlendedRefits : public Refits {
   }
 
  private:
-  std::vector<std::unique_ptr<SharedCovariance>> nodes_;
+  Nodes nodes_;
   Matrix weights_;
   std::vector<Estimate> estimates_;
   Eigen::ArrayXd multipliers_;
 };
 
+// The normal limit is right to the first order in a replicate's effect, so its error is of the
+// second. It also draws its estimates apart from those that exact refits would find.
+class NormalLimitRefits : public BlendedRefits {
+ public:
+  using BlendedRefits::BlendedRefits;
+
+  bool has_doubts() const override { return true; }
+
+  RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& fitted,
+                           bool with_lagrange, const Run& run) const override {
+    RefitPredictions out = BlendedRefits::predict(targets, fitted, with_lagrange, run);
+    const Matrix some = out.standard_error.leftCols(std::min(kEffectSample, out.value.cols()));
+    const Matrix none = Matrix::Zero(some.rows(), some.cols());
+    const Eigen::ArrayXd variation = row_deviations(
+        Effects(none, some, mspe_of(some, Eigen::ArrayXd::Zero(some.rows()))).of_spread);
+    out.doubt = variation.square() / 2 + variation / std::sqrt(out.value.cols());
+    return out;
+  }
+};
+
+Nodes at_nodes(const Replicates& replicates, const Collocation& collocation, const Run& run) {
+  Nodes nodes(collocation.nodes().size());
+  run.for_each(std::ssize(nodes), [&](Index k) {
+    nodes[k] = replicates.under(replicates.fitted.problem.covariance_at(collocation.nodes()[k]),
+                                {0, replicates.size}, run);
+  });
+  return nodes;
+}
+
+Matrix weights_at(const std::vector<Estimate>& estimates, const Collocation& collocation) {
+  Matrix weights(collocation.nodes().size(), estimates.size());
+  for (Index b = 0; b < weights.cols(); ++b) weights.col(b) = collocation.weights(estimates[b].x);
+  return weights;
+}
+
 }  // namespace
 
 std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const Run& run) {
-  const SolvedSurvey& fitted = replicates.fitted;
-  std::vector<std::unique_ptr<SharedCovariance>> node(1);
-  run.serial([&] { node[0] = replicates.under(fitted.covariance, {0, replicates.size}, run); });
+  Nodes node(1);
+  run.serial(
+      [&] { node[0] = replicates.under(replicates.fitted.covariance, {0, replicates.size}, run); });
   return std::make_unique<BlendedRefits>(std::move(node), Matrix::Ones(1, replicates.size),
                                          std::vector<Estimate>());
 }
@@ -72,18 +109,42 @@ std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const Run& ru
 std::unique_ptr<Refits> blended_refits(const Replicates& replicates,
                                        std::vector<Estimate> estimates,
                                        const Collocation& collocation, const Run& run) {
-  const Problem& problem = replicates.fitted.problem;
-  const Index count = std::ssize(collocation.nodes()), n = problem.survey.size();
+  const Index count = std::ssize(collocation.nodes()), n = replicates.fitted.problem.survey.size();
   if (replicates.samples() && count * n * (n + replicates.size) > kMostDoubles) return nullptr;
-  std::vector<std::unique_ptr<SharedCovariance>> nodes(count);
-  run.for_each(count, [&](Index k) {
-    nodes[k] =
-        replicates.under(problem.covariance_at(collocation.nodes()[k]), {0, replicates.size}, run);
-  });
-  Matrix weights(count, replicates.size);
-  for (Index b = 0; b < replicates.size; ++b) weights.col(b) = collocation.weights(estimates[b].x);
-  return std::make_unique<BlendedRefits>(std::move(nodes), std::move(weights),
+  Matrix weights = weights_at(estimates, collocation);
+  return std::make_unique<BlendedRefits>(at_nodes(replicates, collocation, run), std::move(weights),
                                          std::move(estimates));
+}
+
+bool normal_limit_pays(const Problem& problem) {
+  return problem.survey.size() > static_cast<Index>(kMostDenseSites);
+}
+
+std::unique_ptr<Refits> normal_limit_refits(const Replicates& replicates, const Run& run) {
+  constexpr Index kLeastCloud = 1000;  // from which to choose the nodes
+  const SolvedSurvey& fitted = replicates.fitted;
+  const Problem& problem = fitted.problem;
+  std::vector<ParameterPoint> cloud =
+      expected_estimates(replicates, std::max(replicates.size, kLeastCloud), 1, run.part(0, 0.5));
+  const Collocation collocation({cloud.data(), kLeastCloud}, problem.space.extent(), 2);
+  Nodes nodes = at_nodes(replicates, collocation, run.part(0.5, 1));
+  std::vector<Estimate> estimates(replicates.size);
+  for (Index b = 0; b < replicates.size; ++b) estimates[b].x = std::move(cloud[b]);
+  Matrix weights = weights_at(estimates, collocation);
+
+  if (problem.space.profiled()) {
+    // All these covariances fit about equally well, so the best multiple of each has the fitted
+    // one's determinant.
+    const double of_fit = problem.deviance_of_covariance(fitted.regression.log_determinants);
+    const Vector logs = Vector::NullaryExpr(std::ssize(nodes), [&](Index k) {
+      return (of_fit - problem.deviance_of_covariance(nodes[k]->log_determinants())) /
+             problem.degrees_of_freedom();
+    });
+    for (Index b = 0; b < replicates.size; ++b)
+      estimates[b].multiplier = std::exp(weights.col(b).dot(logs));
+  }
+  return std::make_unique<NormalLimitRefits>(std::move(nodes), std::move(weights),
+                                             std::move(estimates));
 }
 
 }  // namespace resampcore::core

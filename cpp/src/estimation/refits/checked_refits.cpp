@@ -1,24 +1,26 @@
 #include "estimation/refits/checked_refits.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
-#include <utility>
 
+#include "estimation/refits/effects.hpp"
 #include "estimation/refits/routes.hpp"
 #include "estimation/refits/self_check.hpp"
 
 namespace resampcore::core {
 namespace {
 
-constexpr int kMostRefinements = 2;
 constexpr Index kMostLatticeNodes = 6000, kMostCollocationNodes = 130, kLargestCloud = 2000;
-constexpr double kGainOfRefining = 30;  // the most that halving the steps cuts the error by
-constexpr double kSafety = 0.75;        // of the tolerance, as only some replicates are checked
+constexpr Index kSearchedReplicates = 32;
+constexpr double kSafety = 0.75;  // of the tolerance, as only some replicates are checked
+// Of the estimates' own spread, where they are a result. That is about the Monte Carlo error of
+// their outer percentiles.
+constexpr double kEstimateTolerance = 0.1;
 
-// With two outer axes the nodes outnumber the factorisations that few sites need anyway.
+// With two outer axes the nodes outnumber the factorisations that few sites need anyway. With very
+// many sites, a tridiagonal form costs more than a polynomial's nodes do.
 bool lattice_pays(const Problem& problem) {
   if (problem.space.wide()) return false;
+  if (problem.space.smooth() && DenseSolver::spreads(problem.survey)) return false;
   return problem.space.outer_axes() < 2 ||
          (!problem.space.has_free_shape() && problem.survey.size() > kFewSites);
 }
@@ -38,8 +40,10 @@ class Attempts {
     if (least_squares) take(estimate_all(Route::exact, replicates_, options_, next(0.3)));
     if (fast && lattice_pays(problem_)) {
       on_lattice();
-    } else if (fast && (problem_.space.wide() || problem_.space.has_free_shape())) {
-      least_squares ? blend(0) : off_lattice();
+    } else if (fast && !least_squares) {
+      off_lattice();
+    } else if (fast) {
+      blend(0);
     }
     if (!out_.refits) {
       if (!least_squares) take(estimate_all(Route::exact, replicates_, options_, next(0.95)));
@@ -56,73 +60,102 @@ class Attempts {
     return run_.part(from, done_);
   }
 
-  // A replicate whose search failed keeps the fitted covariance, and is the first to be checked.
+  // A replicate whose search failed keeps the fitted covariance.
   void take(std::vector<Estimate> estimates) {
     estimates_ = std::move(estimates);
     out_.report.failed = std::ranges::count_if(estimates_, &Estimate::has_failed);
-    if (out_.report.failed == 0) return;
-    const CovarianceParameters& fitted = replicates_.fitted.covariance.parameters;
-    Estimate kept{problem_.space.encode(fitted), 1, kInfinity};
-    if (problem_.space.profiled()) {
-      const CovarianceParameters shares = problem_.space.decode(kept.x);
-      kept.multiplier =
-          (fitted.partial_sill() + fitted.nugget) / (shares.partial_sill() + shares.nugget);
+    if (out_.report.failed > 0) {
+      std::ranges::replace_if(estimates_, &Estimate::has_failed,
+                              fitted_estimate(replicates_.fitted));
     }
-    std::ranges::replace_if(estimates_, &Estimate::has_failed, kept);
   }
 
-  bool passes(double error, std::size_t checked) {
+  bool record(double error, std::size_t checked, bool passed) {
     out_.report.checked = checked;
     out_.report.check_error = error;
-    const bool passed = error <= kSafety * options_.tolerance;
     out_.report.refinements += !passed;
     return passed;
   }
 
+  bool passes(double error, std::size_t checked) {
+    return record(error, checked, error <= kSafety * options_.tolerance);
+  }
+
+  // The route after this one is far dearer, so a probe may also take its Monte Carlo error.
+  bool passes_by_allowance(const SelfCheck::Errors& errors, std::size_t checked) {
+    bool passed = true;
+    for (std::size_t i = 0; i < errors.of_ends.size(); ++i) {
+      passed &= errors.of_ends[i] <=
+                allowance(options_.tolerance, errors.variations[i], replicates_.size);
+    }
+    return record(errors.largest(), checked, passed);
+  }
+
   void on_lattice() {
     const ParameterSpace& space = problem_.space;
-    for (int level = 0; level <= kMostRefinements; ++level) {
-      const double density = std::exp2(level);
+    for (const double density : {1, 2}) {
       NodeStore nodes(problem_, Lattice(lattice_part(space.extent()), density, std::sqrt(density)));
       if (nodes.lattice().nodes() > kMostLatticeNodes) return;
       if (problem_.model.estimator != Estimator::wls) {
-        take(estimate_on_lattice(
-            problem_, *replicates_.criterion({0, replicates_.size}, run_), replicates_.size, nodes,
-            lattice_part(space.encode(replicates_.fitted.covariance.parameters)), next(0.4)));
+        take(estimate_on_lattice(problem_, *replicates_.criterion({0, replicates_.size}, run_),
+                                 replicates_.size, nodes,
+                                 lattice_part(fitted_estimate(replicates_.fitted).x), next(0.4)));
       }
       auto fast = lattice_refits(replicates_, estimates_, nodes, next(0.15));
       if (!fast) return;
-      const std::vector<Index> chosen = check_.most_doubtful(fast->estimates());
+      const std::vector<Index> chosen = check_.sample_of(estimates_, check_.affordable());
       const auto exact = check_.polished(fast->estimates(), chosen, next(0.15));
-      if (passes(check_.discrepancy(*fast, *exact, chosen, next(0)), chosen.size())) {
+      if (passes(check_.errors_of(*fast, chosen, *exact, chosen, next(0)).largest(),
+                 chosen.size())) {
         out_.refits = std::move(fast);
         return;
       }
-      const double hope = std::pow(kGainOfRefining, kMostRefinements - level);
-      if (!(out_.report.check_error <= hope * kSafety * options_.tolerance)) return;
     }
   }
 
   void off_lattice() {
-    for (const Route route :
-         {Route::cubic, Route::quintic, Route::octic, Route::descent, Route::careful_descent}) {
+    for (const Route route : {Route::cubic, Route::quintic, Route::descent}) {
       if (!is_worth_trying(route, problem_)) continue;
       take(estimate_all(route, replicates_, options_, next(0.6)));
-      const std::vector<Index> chosen = check_.most_doubtful(estimates_);
-      std::vector<Index> columns(chosen.size());
-      std::iota(columns.begin(), columns.end(), 0);
-      const auto exact = check_.polished(estimates_, chosen, next(0.2));
-      const double error = check_.discrepancy(*as_estimated(chosen), *exact, columns, next(0));
-      if (!passes(error, chosen.size())) continue;
-      blend(error);
+      // Few sites leave a likelihood with several valleys, and make the whole search affordable.
+      const bool searches = problem_.survey.size() <= kManySites;
+      const std::vector<Index> chosen =
+          check_.sample_of(estimates_, searches ? kSearchedReplicates : check_.affordable());
+      const auto exact = searches ? check_.searched(estimates_, chosen, next(0.2))
+                                  : check_.polished(estimates_, chosen, next(0.2));
+      const SelfCheck::Errors errors = check_.errors_of(
+          *as_estimated(chosen), first_numbers(std::ssize(chosen)), *exact, chosen, next(0));
+      if (route == Route::descent ? !passes_by_allowance(errors, chosen.size())
+                                  : !passes(errors.largest(), chosen.size())) {
+        continue;
+      }
+      if (options_.needs_estimates && route != Route::descent &&
+          !(distance_from(exact->estimates(), chosen) <= kEstimateTolerance)) {
+        continue;
+      }
+      blend(errors.largest());
       if (!out_.refits) out_.refits = exact_refits(replicates_, estimates_, next(1));
       return;
     }
   }
 
+  // On the worst axis, the median distance of the chosen estimates from `exact`, over the spread.
+  double distance_from(const std::vector<Estimate>& exact, const std::vector<Index>& chosen) const {
+    double worst = 0;
+    for (const int axis : free_axes(problem_.space.extent())) {
+      const double spread = deviation(
+          tabulate(estimates_.size(), [&](std::size_t b) { return estimates_[b].x[axis]; }));
+      const double apart = median(tabulate(chosen.size(), [&](std::size_t j) {
+        return std::abs(estimates_[chosen[j]].x[axis] - exact[j].x[axis]);
+      }));
+      worst = std::max(worst, apart / (spread + 1e-9));
+    }
+    return worst;
+  }
+
   std::unique_ptr<Refits> as_estimated(const std::vector<Index>& chosen) {
-    std::vector<Estimate> theirs;
-    for (const Index b : chosen) theirs.push_back(estimates_[b]);
+    std::vector<Estimate> theirs(chosen.size());
+    std::ranges::transform(chosen, theirs.begin(), [&](Index b) { return estimates_[b]; });
     return exact_refits(replicates_, std::move(theirs), next(0), chosen);
   }
 
@@ -132,35 +165,24 @@ class Attempts {
     for (Index b = 0; b < std::min(replicates_.size, kLargestCloud); ++b) {
       cloud.push_back(estimates_[b].x);
     }
-    for (const int degree : {1, 2, 4, 6}) {
+    // No search goes into these, so more of them can be checked.
+    const std::vector<Index> chosen = check_.sample_of(estimates_, 2 * check_.affordable());
+    const auto exact = as_estimated(chosen);
+    for (const int degree : {2, 4, 6}) {
       const Index terms = Collocation::terms(problem_.space.extent(), degree);
       if (terms > std::min(kMostCollocationNodes, replicates_.size / 3)) return;
-      const Collocation nodes(cloud, problem_.space.extent(), degree);
-      auto fast = blended_refits(replicates_, estimates_, nodes, next(0.2));
+      auto fast = blended_refits(replicates_, estimates_,
+                                 Collocation(cloud, problem_.space.extent(), degree), next(0.2));
       if (!fast) return;
-      const std::vector<Index> chosen = farthest_from(nodes);
-      const double error = check_.discrepancy(*fast, *as_estimated(chosen), chosen, next(0));
-      if (error <= kSafety * options_.tolerance - error_of_estimates) {
-        passes(error + error_of_estimates, std::max(out_.report.checked, chosen.size()));
+      const double error = std::hypot(
+          check_.errors_of(*fast, chosen, *exact, chosen, next(0)).largest(), error_of_estimates);
+      if (error <= kSafety * options_.tolerance) {
+        passes(error, chosen.size());
         out_.refits = std::move(fast);
         return;
       }
-      if (!(error < 300. / degree / degree * options_.tolerance)) return;
+      if (!(error < 100. / degree / degree * options_.tolerance)) return;
     }
-  }
-
-  // The replicates whose estimates take the largest weights, and the first ones as a fair sample.
-  std::vector<Index> farthest_from(const Collocation& nodes) const {
-    const Index half = std::clamp<Index>(10'000 / problem_.survey.size(), 2, 12);
-    std::vector<std::pair<double, Index>> ranked;
-    for (Index b = 0; b < replicates_.size; ++b) {
-      ranked.emplace_back(b < half ? -1e300 : -nodes.weights(estimates_[b].x).lpNorm<1>(), b);
-    }
-    std::ranges::sort(ranked);
-    std::vector<Index> chosen;
-    for (Index i = 0; i < std::min(2 * half, replicates_.size); ++i)
-      chosen.push_back(ranked[i].second);
-    return chosen;
   }
 
   const Replicates& replicates_;
@@ -175,7 +197,12 @@ class Attempts {
 
 }  // namespace
 
-CheckedRefits refit(const Replicates& replicates, const BootstrapOptions& options, const Run& run) {
+bool lattice_is_quickest(const Problem& problem) {
+  return lattice_pays(problem) && problem.space.outer_axes() < 2 && problem.space.smooth();
+}
+
+CheckedRefits refit_each(const Replicates& replicates, const BootstrapOptions& options,
+                         const Run& run) {
   return Attempts(replicates, options, run).finish();
 }
 

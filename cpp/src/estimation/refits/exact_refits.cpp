@@ -45,6 +45,18 @@ class ExactRefits : public Refits {
 
 }  // namespace
 
+Estimate fitted_estimate(const SolvedSurvey& fitted) {
+  const ParameterSpace& space = fitted.problem.space;
+  const CovarianceParameters& parameters = fitted.covariance.parameters;
+  Estimate out{space.encode(parameters)};
+  if (space.profiled()) {
+    const CovarianceParameters shares = space.decode(out.x);
+    out.multiplier =
+        (parameters.partial_sill() + parameters.nugget) / (shares.partial_sill() + shares.nugget);
+  }
+  return out;
+}
+
 std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<Estimate> estimates,
                                      const Run& run, std::vector<Index> chosen) {
   return std::make_unique<ExactRefits>(replicates, std::move(estimates), std::move(chosen), run);

@@ -15,6 +15,9 @@ namespace resampcore::core {
 struct RefitPredictions {
   Matrix value, standard_error;
   Matrix lagrange{};  // may be empty unless asked for
+  // For each target, about how far an interval's end may be off, in standard errors. It is empty
+  // unless the refits have doubts.
+  Eigen::ArrayXd doubt{};
 };
 
 class Refits {
@@ -23,11 +26,16 @@ class Refits {
   virtual const std::vector<Estimate>& estimates() const = 0;
   // Whether each call of `predict` factorises the whole survey for each replicate.
   virtual bool factorises() const { return false; }
+  // Whether they serve only some targets. If not, they were checked once for all.
+  virtual bool has_doubts() const { return false; }
   // `fitted` kriges the targets for the survey itself. Outside a task, the work may be spread over
   // the run's workers.
   virtual RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& fitted,
                                    bool with_lagrange, const Run& run) const = 0;
 };
+
+// The fit itself, as a replicate's estimate.
+Estimate fitted_estimate(const SolvedSurvey& fitted);
 
 // Each of the chosen replicates under its own covariance. With none chosen, all of them.
 std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<Estimate> estimates,
@@ -35,6 +43,11 @@ std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<E
 
 // Every replicate under the fitted covariance, with no estimates.
 std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const Run& run);
+
+// Among very many sites, simulating each replicate's survey costs far more than the map does. The
+// estimates are then drawn from their normal limit, which is where a scoring step would put them.
+bool normal_limit_pays(const Problem& problem);
+std::unique_ptr<Refits> normal_limit_refits(const Replicates& replicates, const Run& run);
 
 // Both interpolate between a replicate's predictions at nodes: those of a collocation, or those of
 // the lattice around its estimate. Null if the nodes would not fit in memory.

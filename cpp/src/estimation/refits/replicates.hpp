@@ -19,6 +19,7 @@ class SharedCovariance {
   virtual ~SharedCovariance() = default;
   // `fitted` is the system that kriges these targets for the survey itself.
   virtual Predictions predict(const TargetBatch& targets, const KrigingSystem& fitted) const = 0;
+  virtual LogDeterminants log_determinants() const = 0;
 };
 
 class SolvedSurvey;

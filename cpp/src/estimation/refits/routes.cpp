@@ -15,43 +15,6 @@ namespace {
 using Values = std::vector<Criterion::Value>;
 using Estimation = std::function<std::vector<Estimate>(const Criterion&, Index count, const Run&)>;
 
-std::vector<Index> first_numbers(Index count) {
-  std::vector<Index> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), 0);
-  return numbers;
-}
-
-// Points spread as the replicates' estimates will be: normally around the fit, with the inverse of
-// the information, which is the mean curvature of the first replicates' deviances.
-std::vector<ParameterPoint> expected_estimates(const Replicates& replicates, Index count,
-                                               double widening, const Run& run) {
-  constexpr double kWidestDeviation = 3;
-  const ParameterSpace& space = replicates.fitted.problem.space;
-  const ParameterPoint centre = space.encode(replicates.fitted.covariance.parameters);
-  const std::vector<Index> first = first_numbers(std::min<Index>(replicates.size, 32));
-  const auto criterion = replicates.criterion({0, std::ssize(first)}, run.part(0, 0));
-  const Objective mean_deviance = [&](const ParameterPoint& x) {
-    double total = 0;
-    for (const auto& one : criterion->evaluate_many(x, first)) total += one.value;
-    return total / static_cast<double>(first.size());
-  };
-  std::vector<ParameterPoint> bend;
-  criterion->for_each(1, run,
-                      [&](Index) { bend = curvature(mean_deviance, centre, space.extent()); });
-
-  const auto normal = Ellipsoid::of_curvature(centre, bend, space.extent(), kWidestDeviation);
-  std::vector<ParameterPoint> cloud(count, centre);
-  for (Index i = 1; i < count; ++i) {
-    const ParameterPoint unit = halton(i, normal.axes.size());
-    cloud[i] = normal.at(Vector::NullaryExpr(
-        std::ssize(normal.axes), [&](Index k) { return widening * normal_quantile(unit[k]); }));
-    for (const int axis : normal.axes) {
-      cloud[i][axis] = std::clamp(cloud[i][axis], 0., space.extent()[axis]);
-    }
-  }
-  return cloud;
-}
-
 std::vector<Values> evaluate_at(const std::vector<ParameterPoint>& nodes,
                                 const Criterion& criterion, Index count, const Run& run) {
   const std::vector<Index> all = first_numbers(count);
@@ -62,14 +25,11 @@ std::vector<Values> evaluate_at(const std::vector<ParameterPoint>& nodes,
 }
 
 // Zero for a route without a polynomial.
-int degree_of(Route route) {
-  return route == Route::cubic ? 3 : route == Route::quintic ? 5 : route == Route::octic ? 8 : 0;
-}
+int degree_of(Route route) { return route == Route::cubic ? 3 : route == Route::quintic ? 5 : 0; }
 
 Estimation by_polynomial(const Replicates& replicates, int degree, const Run& run) {
   const ParameterPoint& extent = replicates.fitted.problem.space.extent();
-  const std::vector<ParameterPoint> cloud =
-      expected_estimates(replicates, 1000, degree > 5 ? 1.4 : 1, run);
+  const std::vector<ParameterPoint> cloud = expected_estimates(replicates, 1000, 1, run);
   ParameterPoint lower(extent.size()), upper(extent.size());
   for (const int axis : free_axes(extent)) {
     const auto [least, most] =
@@ -93,13 +53,20 @@ Estimation by_polynomial(const Replicates& replicates, int degree, const Run& ru
         return nodes.monomials(x).dot(terms);
       };
       const ParameterPoint x = minimize(polynomial, start, lower, upper, 1e-4).x;
-      const Vector weights = nodes.weights(x);
-      // The doubt is the distance from the centre, where the interpolant is best.
-      estimates[b] = {x, std::exp(weights.dot(log_multipliers)),
-                      deviances.allFinite() ? nodes.monomials(x).norm() : 1e300};
+      estimates[b] = {
+          x, deviances.allFinite() ? std::exp(nodes.weights(x).dot(log_multipliers)) : kNaN};
     });
     return estimates;
   };
+}
+
+// A gain g in deviance moves predictions by about sqrt(g / sites) standard errors.
+double least_gain_of(const Problem& problem) {
+  return 5e-5 * std::min<double>(problem.degrees_of_freedom(), 4000);
+}
+
+bool follows_gradient(const Problem& problem) {
+  return !problem.survey.has_neighbours() && problem.survey.size() > kFewSites;
 }
 
 struct Start {
@@ -108,8 +75,13 @@ struct Start {
 };
 
 // Replicates that start at one node share the factorisations of their first derivatives.
-void descend_from(const ParameterPoint& node, std::vector<Start>& starts, const Problem& problem,
-                  const Criterion& criterion, double least_gain) {
+void descend_together(const ParameterPoint& node, std::vector<Start>& starts,
+                      const Problem& problem, const Criterion& criterion) {
+  if (follows_gradient(problem)) {
+    for (Start& start : starts)
+      start.found = descend_from(problem, criterion, start.replicate, node);
+    return;
+  }
   std::vector<Index> group;
   for (const Start& start : starts) group.push_back(start.replicate);
   std::map<ParameterPoint, Values> shared;
@@ -123,25 +95,30 @@ void descend_from(const ParameterPoint& node, std::vector<Start>& starts, const 
       if (values.empty()) values = criterion.evaluate_many(x, group);
       return values[j].value;
     };
-    starts[j].found = descend(alone, at_node, node, problem.space.extent(), least_gain);
+    starts[j].found =
+        descend(alone, at_node, node, problem.space.extent(), least_gain_of(problem) / 5);
   }
 }
 
-// Each replicate starts at its best node, and at one nearly as good that may be in another valley.
+// Each replicate starts at its best node, and at those nearly as good that may be in other valleys.
+// Fewer sites leave more valleys, and make a start cheaper.
 std::vector<std::vector<Start>> starts_by_node(const std::vector<ParameterPoint>& nodes,
-                                               const std::vector<Values>& values, Index count) {
-  constexpr double kNearlyAsGood = 2, kApart = 6;
+                                               const std::vector<Values>& values, Index count,
+                                               Index sites) {
+  constexpr double kApart = 6;
+  const double nearly_as_good = sites <= kFewSites ? 4 : 2;
+  const int most_starts = sites <= kFewSites ? 5 : 2;
   std::vector<std::vector<Start>> starts(nodes.size());
   for (Index b = 0; b < count; ++b) {
     const auto deviance = [&](Index k) { return values[k][b].value; };
     std::vector<Index> rivals = first_numbers(std::ssize(nodes));
-    const Index best = std::ranges::min(rivals, {}, deviance);
-    if (!std::isfinite(deviance(best))) continue;
-    starts[best].push_back({b});
-    std::erase_if(rivals, [&](Index k) {
-      return deviance(k) > deviance(best) + kNearlyAsGood || within(kApart, nodes[k], nodes[best]);
-    });
-    if (!rivals.empty()) starts[std::ranges::min(rivals, {}, deviance)].push_back({b});
+    const double least = deviance(std::ranges::min(rivals, {}, deviance));
+    std::erase_if(rivals, [&](Index k) { return !(deviance(k) - least <= nearly_as_good); });
+    for (int taken = 0; taken < most_starts && !rivals.empty(); ++taken) {
+      const Index best = std::ranges::min(rivals, {}, deviance);
+      starts[best].push_back({b});
+      std::erase_if(rivals, [&](Index k) { return within(kApart, nodes[k], nodes[best]); });
+    }
   }
   return starts;
 }
@@ -162,17 +139,14 @@ std::vector<ParameterPoint> starting_nodes(const Replicates& replicates, const R
   return nodes;
 }
 
-Estimation by_descent(const Replicates& replicates, bool careful, const Run& run) {
+Estimation by_descent(const Replicates& replicates, const Run& run) {
   const Problem& problem = replicates.fitted.problem;
-  // A gain g in deviance moves predictions by about sqrt(g / sites) standard errors.
-  const double least_gain = 1e-5 * std::min<double>(problem.degrees_of_freedom(), 1000);
   return [=, &problem, nodes = starting_nodes(replicates, run)](const Criterion& criterion,
                                                                 Index count, const Run& part) {
-    auto starts =
-        starts_by_node(nodes, evaluate_at(nodes, criterion, count, part.part(0, 0.1)), count);
-    criterion.for_each(std::ssize(nodes), part.part(0.1, 0.95), [&](Index k) {
-      descend_from(nodes[k], starts[k], problem, criterion, least_gain);
-    });
+    auto starts = starts_by_node(nodes, evaluate_at(nodes, criterion, count, part.part(0, 0.1)),
+                                 count, problem.survey.size());
+    criterion.for_each(std::ssize(nodes), part.part(0.1, 0.95),
+                       [&](Index k) { descend_together(nodes[k], starts[k], problem, criterion); });
     std::vector<const Descent*> best(count);
     for (const std::vector<Start>& group : starts) {
       for (const auto& [b, found] : group) {
@@ -183,10 +157,10 @@ Estimation by_descent(const Replicates& replicates, bool careful, const Run& run
     criterion.for_each(count, part.part(0.95, 1), [&](Index b) {
       if (!best[b]) return;
       // Many steps mean a curved valley, in which updated derivatives stop short.
-      const ParameterPoint x = careful || best[b]->steps > 6
+      const ParameterPoint x = !follows_gradient(problem) && best[b]->steps > 6
                                    ? polish(problem, criterion, b, best[b]->x, 0.01).x
                                    : best[b]->x;
-      estimates[b] = {x, criterion.evaluate(x, b).multiplier, static_cast<double>(best[b]->steps)};
+      estimates[b] = {x, criterion.evaluate(x, b).multiplier};
     });
     return estimates;
   };
@@ -194,13 +168,56 @@ Estimation by_descent(const Replicates& replicates, bool careful, const Run& run
 
 }  // namespace
 
+std::vector<Index> first_numbers(Index count) {
+  std::vector<Index> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
+
+std::vector<ParameterPoint> expected_estimates(const Replicates& replicates, Index count,
+                                               double widening, const Run& run) {
+  constexpr double kWidestDeviation = 3;
+  const ParameterSpace& space = replicates.fitted.problem.space;
+  const ParameterPoint centre = space.encode(replicates.fitted.covariance.parameters);
+  const std::vector<Index> first = first_numbers(
+      std::min<Index>(replicates.size, replicates.fitted.problem.survey.size() > 20'000 ? 8 : 32));
+  const auto criterion = replicates.criterion({0, std::ssize(first)}, run.part(0, 0));
+  const Objective mean_deviance = [&](const ParameterPoint& x) {
+    double total = 0;
+    for (const auto& one : criterion->evaluate_many(x, first)) total += one.value;
+    return total / static_cast<double>(first.size());
+  };
+  std::vector<ParameterPoint> bend;
+  criterion->for_each(1, run,
+                      [&](Index) { bend = curvature(mean_deviance, centre, space.extent()); });
+
+  const auto normal = Ellipsoid::of_curvature(centre, bend, space.extent(), kWidestDeviation);
+  std::vector<ParameterPoint> cloud(count, centre);
+  for (Index i = 1; i < count; ++i) {
+    const ParameterPoint unit = halton(i, normal.axes.size());
+    cloud[i] = normal.at(Vector::NullaryExpr(
+        std::ssize(normal.axes), [&](Index k) { return widening * normal_quantile(unit[k]); }));
+    for (const int axis : normal.axes) {
+      cloud[i][axis] = std::clamp(cloud[i][axis], 0., space.extent()[axis]);
+    }
+  }
+  return cloud;
+}
+
+Descent descend_from(const Problem& problem, const Criterion& criterion, Index sample,
+                     const ParameterPoint& start) {
+  return follow_gradient(criterion.with_derivatives(sample), start, problem.space.origin(),
+                         problem.space.extent(), 0, least_gain_of(problem));
+}
+
 bool is_worth_trying(Route route, const Problem& problem) {
   if (route == Route::exact) return true;
   if (problem.model.estimator == Estimator::wls) return false;  // whose exact search is cheap
-  if (route == Route::cubic) return problem.survey.size() >= 1000;
-  const int degree = degree_of(route);
-  return degree == 0 || (problem.survey.size() >= 400 &&
-                         Collocation::terms(problem.space.extent(), degree) <= 252);
+  // The whole search shares the nodes of its lattice, which among few sites makes it as quick.
+  if (route == Route::descent) return problem.space.wide() || problem.survey.size() > kFewSites;
+  return problem.survey.size() >= 400 &&
+         (route == Route::cubic ||
+          Collocation::terms(problem.space.extent(), degree_of(route)) <= 252);
 }
 
 std::vector<Estimate> estimate_by(Route route, const Replicates& replicates, Range range,
@@ -211,7 +228,7 @@ std::vector<Estimate> estimate_by(Route route, const Replicates& replicates, Ran
   if (const int degree = degree_of(route); degree > 0) {
     estimation = by_polynomial(replicates, degree, run.part(0, 0.05));
   } else if (route != Route::exact) {
-    estimation = by_descent(replicates, route == Route::careful_descent, run.part(0, 0.05));
+    estimation = by_descent(replicates, run.part(0, 0.05));
   }
   std::vector<Estimate> estimates;
   const Batches groups(range.count, replicates.capacity());
@@ -230,7 +247,7 @@ EstimateRows as_estimate_rows(const std::vector<Estimate>& estimates) {
   EstimateRows rows;
   for (const Estimate& estimate : estimates) {
     rows.insert(rows.end(), estimate.x.begin(), estimate.x.end());
-    rows.insert(rows.end(), {estimate.multiplier, estimate.doubt});
+    rows.push_back(estimate.multiplier);
   }
   return rows;
 }
@@ -239,14 +256,14 @@ std::vector<Estimate> estimate_all(Route route, const Replicates& replicates,
                                    const BootstrapOptions& options, const Run& run) {
   if (!options.delegate) return estimate_by(route, replicates, {0, replicates.size}, run);
   const EstimateRows rows = options.delegate(static_cast<int>(route));
-  const Index axes = std::ssize(replicates.fitted.problem.space.extent()), row_length = axes + 2;
+  const Index axes = std::ssize(replicates.fitted.problem.space.extent()), row_length = axes + 1;
   if (std::ssize(rows) != replicates.size * row_length) {
     throw InputError("the delegate must return the estimate of every replicate");
   }
   std::vector<Estimate> estimates(replicates.size);
   for (Index b = 0; b < replicates.size; ++b) {
     const double* row = &rows[b * row_length];
-    estimates[b] = {{row, row + axes}, row[axes], row[axes + 1]};
+    estimates[b] = {{row, row + axes}, row[axes]};
   }
   return estimates;
 }

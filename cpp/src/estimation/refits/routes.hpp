@@ -12,12 +12,21 @@ enum class Route {
   // Minimise a polynomial through the likelihood at nodes that all replicates share.
   cubic,
   quintic,
-  octic,  // over a wider cloud too
   // Take the first scoring step from the best of many shared nodes, and go on alone.
   descent,
-  careful_descent,  // and end with Newton's method
-  exact,            // the search that fits the survey itself
+  exact,  // the search that fits the survey itself
 };
+
+std::vector<Index> first_numbers(Index count);
+
+// Points spread as the replicates' estimates will be: normally around the fit, with the inverse of
+// the information, which is the mean curvature of the first replicates' deviances.
+std::vector<ParameterPoint> expected_estimates(const Replicates& replicates, Index count,
+                                               double widening, const Run& run);
+
+// One sample's local minimum, as exactly as predictions need it. Only on the dense path.
+Descent descend_from(const Problem& problem, const Criterion& criterion, Index sample,
+                     const ParameterPoint& start);
 
 bool is_worth_trying(Route route, const Problem& problem);
 std::vector<Estimate> estimate_by(Route route, const Replicates& replicates, Range range,

@@ -4,6 +4,8 @@
 #include <limits>
 #include <numeric>
 
+#include "estimation/refits/effects.hpp"
+
 namespace resampcore::core {
 namespace {
 
@@ -40,18 +42,20 @@ SelfCheck::SelfCheck(const Replicates& replicates) : replicates_(replicates) {
   }
 }
 
-std::vector<Index> SelfCheck::most_doubtful(const std::vector<Estimate>& estimates) const {
-  const Index count = std::ssize(estimates), sites = replicates_.fitted.problem.survey.size();
-  std::vector<Index> order(count);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](Index b) { return estimates[b].x[0]; });
-  if (count > 2) {
-    std::swap(order[1], order.back());
-    std::ranges::sort(order.begin() + 2, order.end(), {},
-                      [&](Index b) { return std::pair(-estimates[b].doubt, b); });
-  }
-  order.resize(std::min(count, std::clamp<Index>(1500 / sites, sites > 20'000 ? 4 : 5, 16)));
-  return order;
+Index SelfCheck::affordable() const {
+  const Index sites = replicates_.fitted.problem.survey.size();
+  return std::clamp<Index>(1500 / sites, sites > 20'000 ? 4 : 6, 16);
+}
+
+std::vector<Index> SelfCheck::sample_of(const std::vector<Estimate>& estimates, Index count) const {
+  const auto [shortest, longest] =
+      std::ranges::minmax_element(estimates, {}, [](const Estimate& one) { return one.x[0]; });
+  std::vector<Index> chosen;
+  if (count < std::ssize(estimates))
+    chosen = {shortest - estimates.begin(), longest - estimates.begin()};
+  for (Index b = 0; std::ssize(chosen) < std::min(count, std::ssize(estimates)); ++b)
+    chosen.push_back(b);
+  return chosen;
 }
 
 std::unique_ptr<Refits> SelfCheck::polished(const std::vector<Estimate>& estimates,
@@ -69,36 +73,68 @@ std::unique_ptr<Refits> SelfCheck::polished(const std::vector<Estimate>& estimat
   return exact_refits(replicates_, std::move(exact), run.part(0.9, 1), chosen);
 }
 
-double SelfCheck::discrepancy(const Refits& fast, const Refits& exact,
-                              const std::vector<Index>& columns, const Run& run) const {
+std::unique_ptr<Refits> SelfCheck::searched(const std::vector<Estimate>& estimates,
+                                            const std::vector<Index>& chosen,
+                                            const Run& run) const {
+  std::vector<Estimate> exact(chosen.size());
+  run.part(0, 0.9).for_each(std::ssize(chosen), [&](Index j) {
+    const auto criterion = replicates_.criterion({chosen[j], 1}, run);
+    exact[j] = estimate_exactly(replicates_.fitted.problem, *criterion, 1, run)[0];
+    if (exact[j].has_failed()) exact[j] = estimates[chosen[j]];
+  });
+  return exact_refits(replicates_, std::move(exact), run.part(0.9, 1), chosen);
+}
+
+void SelfCheck::for_probes(const SolvedSurvey::Task& task) const {
   std::vector<const Neighbourhood*> around(neighbourhoods_.size());
   for (std::size_t i = 0; i < around.size(); ++i) around[i] = &neighbourhoods_[i];
-  const Targets probes{kProbes, coordinates_, trend_, {}, false, around};
-  double largest = 0;
-  replicates_.fitted.for_systems(
-      probes, {0, kProbes}, [&](Range, const TargetBatch& batch, const KrigingSystem& fitted) {
-        const RefitPredictions truth = exact.predict(batch, fitted, false, run.part(0, 0));
-        RefitPredictions found;
-        Eigen::ArrayXd fitted_error;
-        run.serial([&] {
-          found = fast.predict(batch, fitted, false, run);
-          fitted_error = fitted.solver().weights(batch).variance.sqrt();
-        });
-        if (!found.value.allFinite() || !found.standard_error.allFinite()) {
-          largest = std::numeric_limits<double>::infinity();
-        }
-        for (Index j = 0; j < std::ssize(columns); ++j) {
-          // A replicate's own standard error can be zero, when it finds no signal under the noise.
-          const auto error = truth.standard_error.col(j).array();
-          const Eigen::ArrayXd apart =
-              (found.value.col(columns[j]) - truth.value.col(j))
-                  .array()
-                  .abs()
-                  .max((found.standard_error.col(columns[j]).array() - error).abs());
-          largest = std::max(largest, (apart / (error.max(fitted_error / 10) + 1e-6)).maxCoeff());
-        }
-      });
-  return largest;
+  replicates_.fitted.for_systems({kProbes, coordinates_, trend_, {}, false, around}, {0, kProbes},
+                                 task);
+}
+
+SelfCheck::Errors SelfCheck::errors_of(const Refits& fast, const std::vector<Index>& columns,
+                                       const Refits& exact, const std::vector<Index>& chosen,
+                                       const Run& run) const {
+  // The share of all replicates that each of the two extreme ones stands for.
+  constexpr double kExtremeShare = 0.02;
+  const Index extremes = std::ssize(chosen) < replicates_.size ? 2 : 0,
+              fair = std::ssize(chosen) - extremes;
+  Errors out;
+  for_probes([&](Range, const TargetBatch& batch, const KrigingSystem& fitted) {
+    const RefitPredictions truth = exact.predict(batch, fitted, false, run.part(0, 0));
+    run.serial([&] {
+      const RefitPredictions found = fast.predict(batch, fitted, false, run);
+      const TargetLaws laws(replicates_, batch, fitted, fitted.solver().weights(batch),
+                            std::ranges::max(chosen) + 1);
+      const Matrix means = laws.mean(Eigen::all, chosen), error = truth.value - means;
+      const Eigen::ArrayXd mspe = mspe_of(error, laws.variance);
+      const Eigen::ArrayXXd effects = Effects(error, truth.standard_error, mspe).total();
+      const Eigen::ArrayXXd apart = Effects(found.value(Eigen::all, columns) - means,
+                                            found.standard_error(Eigen::all, columns), mspe)
+                                        .total() -
+                                    effects;
+      const Eigen::ArrayXd errors = apart.rightCols(fair).rowwise().mean().abs() +
+                                    row_deviations(apart.rightCols(fair)) / std::sqrt(fair) +
+                                    kExtremeShare * apart.leftCols(extremes).abs().rowwise().sum();
+      const bool is_sound =
+          found.value.allFinite() && found.standard_error.allFinite() && errors.allFinite();
+      for (const double one : errors) out.of_ends.push_back(is_sound ? one : kInfinity);
+      std::ranges::copy(row_deviations(effects.rightCols(fair)),
+                        std::back_inserter(out.variations));
+    });
+  });
+  return out;
+}
+
+std::optional<double> SelfCheck::typical_doubt(const Refits& refits, const Run& run) const {
+  if (!refits.has_doubts()) return std::nullopt;
+  Numbers doubts;
+  for_probes([&](Range, const TargetBatch& batch, const KrigingSystem& fitted) {
+    for (const double doubt : refits.predict(batch, fitted, false, run).doubt)
+      doubts.push_back(std::isnan(doubt) ? kInfinity : doubt);
+  });
+  std::ranges::sort(doubts);
+  return doubts[doubts.size() / 2];
 }
 
 }  // namespace resampcore::core

@@ -1,0 +1,58 @@
+#include "estimation/refits/ladder.hpp"
+
+#include "estimation/refits/self_check.hpp"
+
+namespace resampcore::core {
+namespace {
+
+CheckedRefits scored(std::unique_ptr<ScoringRefits> refits) {
+  const RefitReport report{.checked = static_cast<std::size_t>(refits->twins())};
+  return {std::move(refits), report};
+}
+
+}  // namespace
+
+RefitLadder::RefitLadder(const Replicates& replicates, const BootstrapOptions& options,
+                         const Run& run)
+    : replicates_(replicates), options_(options), first_(quickest(run)) {
+  const SelfCheck check(replicates);
+  while (const std::optional<double> doubt = check.typical_doubt(*first_.refits, run.part(0, 0))) {
+    first_.report.check_error = *doubt;
+    if (*doubt <= options.tolerance) break;
+    // Where the step fails even a typical target, the likelihood has other valleys, which more
+    // twins would miss too. They are then only for surveys whose replicates are too dear to refit.
+    constexpr Index kMostCheapSites = 400;
+    first_ = replicates.fitted.problem.survey.size() <= kMostCheapSites
+                 ? refit_each(replicates, options, run.part(0.3, 1))
+                 : above(first_, run.part(0.3, 1));
+  }
+  options_.delegate = {};  // it serves only during this call
+}
+
+CheckedRefits RefitLadder::quickest(const Run& run) const {
+  if (options_.refit == Refit::none) return {fixed_refits(replicates_, run), {}};
+  const Problem& problem = replicates_.fitted.problem;
+  if (options_.refit == Refit::automatic && !options_.needs_estimates) {
+    if (normal_limit_pays(problem)) return {normal_limit_refits(replicates_, run.part(0, 0.3)), {}};
+    if (!lattice_is_quickest(problem) && ScoringRefits::pays(replicates_))
+      return scored(std::make_unique<ScoringRefits>(replicates_, run.part(0, 0.3)));
+  }
+  return refit_each(replicates_, options_, run);
+}
+
+CheckedRefits RefitLadder::above(const CheckedRefits& rung, const Run& run) const {
+  if (const auto* scoring = dynamic_cast<const ScoringRefits*>(rung.refits.get())) {
+    if (auto more = scoring->with_more_twins(run.part(0, 0))) return scored(std::move(more));
+  }
+  return refit_each(replicates_, options_, run);
+}
+
+const CheckedRefits& RefitLadder::rung(std::size_t number, const Run& run) const {
+  if (number == 0) return first_;
+  const std::scoped_lock lock(climbing_);
+  while (higher_.size() < number)
+    higher_.push_back(above(higher_.empty() ? first_ : higher_.back(), run));
+  return higher_[number - 1];
+}
+
+}  // namespace resampcore::core
