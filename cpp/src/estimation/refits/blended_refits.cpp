@@ -14,12 +14,21 @@ using Nodes = std::vector<std::unique_ptr<SharedCovariance>>;
 class BlendedRefits : public Refits {
  public:
   // `weights` is nodes x replicates.
-  BlendedRefits(Nodes nodes, Matrix weights, std::vector<Estimate> estimates)
+  BlendedRefits(const Replicates& replicates, Nodes nodes, Matrix weights,
+                std::vector<Estimate> estimates)
       : nodes_(std::move(nodes)),
         weights_(std::move(weights)),
         estimates_(std::move(estimates)),
         multipliers_(Eigen::ArrayXd::Ones(weights_.cols())) {
     for (Index b = 0; b < std::ssize(estimates_); ++b) multipliers_[b] = estimates_[b].multiplier;
+    // Along the ridge of a likelihood the nodes' variances change by large factors, which no
+    // polynomial follows. It does follow their logs, for which the determinants stand.
+    const Vector logs = Vector::NullaryExpr(weights_.rows(), [&](Index k) {
+      return nodes_[k]->log_determinants().of_covariance /
+             real(replicates.fitted.problem.survey.size());
+    });
+    units_ = (logs.array() - logs[0]).exp();
+    multipliers_ *= (product({weights_, true}, {logs}).array() - logs[0]).exp();
   }
 
   const std::vector<Estimate>& estimates() const override { return estimates_; }
@@ -36,8 +45,8 @@ class BlendedRefits : public Refits {
       } else {
         out.value += at_node.value * weights_.row(k).asDiagonal();
       }
-      variances.col(k) = at_node.variance;
-      lagranges.col(k) = at_node.lagrange;
+      variances.col(k) = at_node.variance / units_[k];
+      lagranges.col(k) = at_node.lagrange / units_[k];
     }
     // A polynomial can undershoot to below zero next to a variance that is nearly zero.
     const Vector floor = variances.rowwise().minCoeff() / 2;
@@ -58,7 +67,7 @@ class BlendedRefits : public Refits {
   Nodes nodes_;
   Matrix weights_;
   std::vector<Estimate> estimates_;
-  Eigen::ArrayXd multipliers_;
+  Eigen::ArrayXd multipliers_, units_;  // of each replicate, and of each node
 };
 
 // The normal limit is right to the first order in a replicate's effect, so its error is of the
@@ -102,8 +111,8 @@ std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const Run& ru
   Nodes node(1);
   run.serial(
       [&] { node[0] = replicates.under(replicates.fitted.covariance, {0, replicates.size}, run); });
-  return std::make_unique<BlendedRefits>(std::move(node), Matrix::Ones(1, replicates.size),
-                                         std::vector<Estimate>());
+  return std::make_unique<BlendedRefits>(replicates, std::move(node),
+                                         Matrix::Ones(1, replicates.size), std::vector<Estimate>());
 }
 
 std::unique_ptr<Refits> blended_refits(const Replicates& replicates,
@@ -112,8 +121,8 @@ std::unique_ptr<Refits> blended_refits(const Replicates& replicates,
   const Index count = std::ssize(collocation.nodes()), n = replicates.fitted.problem.survey.size();
   if (replicates.samples() && count * n * (n + replicates.size) > kMostDoubles) return nullptr;
   Matrix weights = weights_at(estimates, collocation);
-  return std::make_unique<BlendedRefits>(at_nodes(replicates, collocation, run), std::move(weights),
-                                         std::move(estimates));
+  return std::make_unique<BlendedRefits>(replicates, at_nodes(replicates, collocation, run),
+                                         std::move(weights), std::move(estimates));
 }
 
 bool normal_limit_pays(const Problem& problem) {
@@ -143,7 +152,7 @@ std::unique_ptr<Refits> normal_limit_refits(const Replicates& replicates, const 
     for (Index b = 0; b < replicates.size; ++b)
       estimates[b].multiplier = std::exp(weights.col(b).dot(logs));
   }
-  return std::make_unique<NormalLimitRefits>(std::move(nodes), std::move(weights),
+  return std::make_unique<NormalLimitRefits>(replicates, std::move(nodes), std::move(weights),
                                              std::move(estimates));
 }
 

@@ -16,13 +16,18 @@ constexpr double kSafety = 0.75;  // of the tolerance, as only some replicates a
 // their outer percentiles.
 constexpr double kEstimateTolerance = 0.1;
 
-// With two outer axes the nodes outnumber the factorisations that few sites need anyway. With very
-// many sites, a tridiagonal form costs more than a polynomial's nodes do.
+// With two outer axes the nodes outnumber the factorisations that few sites need anyway.
 bool lattice_pays(const Problem& problem) {
   if (problem.space.wide()) return false;
-  if (problem.space.smooth() && DenseSolver::spreads(problem.survey)) return false;
   return problem.space.outer_axes() < 2 ||
          (!problem.space.has_free_shape() && problem.survey.size() > kFewSites);
+}
+
+// With very many sites, a tridiagonal form costs more than a polynomial's nodes do. But estimates
+// by least squares spread too widely for any polynomial.
+bool polynomial_comes_first(const Problem& problem) {
+  return problem.space.smooth() && DenseSolver::spreads(problem.survey) &&
+         problem.model.estimator != Estimator::wls;
 }
 
 class Attempts {
@@ -38,13 +43,14 @@ class Attempts {
     const bool fast = options_.refit == Refit::automatic;
     const bool least_squares = problem_.model.estimator == Estimator::wls;
     if (least_squares) take(estimate_all(Route::exact, replicates_, options_, next(0.3)));
-    if (fast && lattice_pays(problem_)) {
-      on_lattice();
-    } else if (fast && !least_squares) {
-      off_lattice();
-    } else if (fast) {
-      blend(0);
+    if (fast && (!lattice_pays(problem_) || polynomial_comes_first(problem_))) {
+      if (least_squares) {
+        blend(0);
+      } else {
+        off_lattice();
+      }
     }
+    if (fast && !out_.refits && lattice_pays(problem_)) on_lattice();
     if (!out_.refits) {
       if (!least_squares) take(estimate_all(Route::exact, replicates_, options_, next(0.95)));
       out_.report.exact = true;
@@ -93,8 +99,13 @@ class Attempts {
 
   void on_lattice() {
     const ParameterSpace& space = problem_.space;
-    for (const double density : {1, 2}) {
-      NodeStore nodes(problem_, Lattice(lattice_part(space.extent()), density, std::sqrt(density)));
+    // Where a node is dear and no search needs the lattice, far fewer are tried first.
+    const bool starts_coarse =
+        problem_.model.estimator == Estimator::wls && DenseSolver::spreads(problem_.survey);
+    for (const double density : {0.3, 1., 2.}) {
+      if (density < 1 && !starts_coarse) continue;
+      const double inner_density = std::sqrt(std::max(density, 1.));
+      NodeStore nodes(problem_, Lattice(lattice_part(space.extent()), density, inner_density));
       if (nodes.lattice().nodes() > kMostLatticeNodes) return;
       if (problem_.model.estimator != Estimator::wls) {
         take(estimate_on_lattice(problem_, *replicates_.criterion({0, replicates_.size}, run_),
@@ -198,7 +209,8 @@ class Attempts {
 }  // namespace
 
 bool lattice_is_quickest(const Problem& problem) {
-  return lattice_pays(problem) && problem.space.outer_axes() < 2 && problem.space.smooth();
+  return lattice_pays(problem) && !polynomial_comes_first(problem) &&
+         problem.space.outer_axes() < 2 && problem.space.smooth();
 }
 
 CheckedRefits refit_each(const Replicates& replicates, const BootstrapOptions& options,
