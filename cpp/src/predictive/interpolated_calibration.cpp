@@ -11,7 +11,9 @@ namespace {
 constexpr Index kMonomials = 31, kNearProbes = 10;
 constexpr double kRidge = 1e-6;      // for features that do not vary, or vary together
 constexpr double kLeastUnit = 0.01;  // below it a feature's variation means nothing
-constexpr double kMostLeverage = 1;  // as that of a probe which alone decides its own fit
+// A point with more leverage than any probe can have lies beyond their range. The cubics' error
+// grows there as the root of the leverage, so those that fit very well reach further.
+constexpr double kMostLeverage = 100, kMisfitOfNoReach = 0.2;
 constexpr double kMostMisfit = 0.8;  // of the allowance, of which the refits may take some
 
 // The law is symmetric, so it has a score and a slope at each knot from the middle on.
@@ -160,23 +162,25 @@ void InterpolatedCalibration::judge_probes(const Numbers& misfits, const Numbers
     std::ranges::partial_sort(near, near.begin() + kNearProbes, {},
                               [&](std::size_t k) { return std::pair(distances[k], k); });
     near.resize(kNearProbes);
-    const bool fits =
-        std::ranges::all_of(near, [&](std::size_t k) { return misfits[k] <= kMostMisfit; });
+    const double misfit = std::ranges::max(rows_of(misfits, near));
     const Numbers near_doubts = rows_of(doubts, near);
     Verdict verdict = Verdict::surer_refits;
     if (median(near_doubts) <= 1) verdict = Verdict::in_full;
-    if (fits && mean(near_doubts) <= 1) verdict = Verdict::interpolated;
+    if (misfit <= kMostMisfit && mean(near_doubts) <= 1) verdict = Verdict::interpolated;
     verdicts_.push_back(verdict);
+    most_leverages_.push_back(clip(square(kMisfitOfNoReach / (misfit + 1e-9)), {1, kMostLeverage}));
     is_unanimous_ = is_unanimous_ && verdicts_.back() == verdicts_[0];
   }
 }
 
 InterpolatedCalibration::Verdict InterpolatedCalibration::verdict_near(
-    const Eigen::RowVectorXd& standard) const {
-  if (is_unanimous_) return verdicts_[0];
+    const Eigen::RowVectorXd& standard, double leverage) const {
+  if (!(leverage <= kMostLeverage)) return Verdict::in_full;
+  if (is_unanimous_ && leverage <= 1) return verdicts_[0];
   const auto apart = [&](Index k) { return (probes_.col(k).array() - standard[k]).square(); };
   const Eigen::ArrayXd distances = apart(0) + apart(1) + apart(2) + apart(3) + apart(4);
-  return verdicts_[std::ranges::find(distances, distances.minCoeff()) - distances.begin()];
+  const Index nearest = std::ranges::find(distances, distances.minCoeff()) - distances.begin();
+  return leverage <= most_leverages_[nearest] ? verdicts_[nearest] : Verdict::in_full;
 }
 
 std::vector<InterpolatedCalibration::Verdict> InterpolatedCalibration::apply(
@@ -192,8 +196,7 @@ std::vector<InterpolatedCalibration::Verdict> InterpolatedCalibration::apply(
     whiten_rows(gram_factor_, design);
     const Vector leverages = design.rowwise().squaredNorm();
     for (Index k = 0; k < batch.count; ++k) {
-      if (!(leverages[k] <= kMostLeverage)) continue;
-      Verdict& verdict = verdicts[batch.first + k] = verdict_near(standard.row(k));
+      Verdict& verdict = verdicts[batch.first + k] = verdict_near(standard.row(k), leverages[k]);
       if (verdict == Verdict::interpolated) write_outputs(outputs.row(k), rows[k], out);
     }
   });

@@ -32,11 +32,12 @@ class InterpolatedCalibration {
   Numbers fit(const FullCalibration& probes, const Numbers& allowances);
   void judge_probes(const Numbers& misfits, const Numbers& doubts);
   Matrix standardised(const Matrix& features) const;
-  Verdict verdict_near(const Eigen::RowVectorXd& standard) const;
+  Verdict verdict_near(const Eigen::RowVectorXd& standard, double leverage) const;
 
   Eigen::RowVectorXd centre_, unit_;
   Matrix probes_;  // their standardised features
   std::vector<Verdict> verdicts_;
+  Numbers most_leverages_;  // up to which each probe vouches for the points near it
   bool is_unanimous_ = true;
   Matrix gram_factor_;   // of the probes' monomials
   Matrix coefficients_;  // monomials x outputs; empty if there were too few probes to fit

@@ -87,22 +87,25 @@ Matrix krige_with_features(const SolvedSurvey& fitted, const Targets& points,
   const double spacing = fitted.problem.survey.sites.spacing();
   const auto count = static_cast<Index>(points.count);
   Matrix features(count, kFeatures);
-  run.for_batches(Batches(count, kPointsABatch), [&](Range batch) {
-    fitted.for_systems(
-        points, batch, [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
-          const KrigingWeights weights = fitted.predict_into(some, system, rows.first, plugin);
-          const Matrix& sites = system.survey().sites.coordinates();
-          Eigen::ArrayXXd distances(rows.count, 4), logs(rows.count, kFeatures - 1);
-          kernels().four_nearest_distances(some.coordinates().data(), rows.count, sites.cols(),
-                                           sites.data(), sites.rows(), distances.data());
-          logs.col(0) = weights.variance.sqrt() + 1e-100;
-          logs.rightCols(3) = (distances(Eigen::all, {0, 1, 3}) / spacing + 0.05).min(1e100);
-          kernels().log(logs.data(), logs.size(), logs.data());
-          const auto is_usable = distances.col(0) > kOnSite * spacing && weights.variance > 0;
-          const auto trend_share = 1 - weights.known_mean_variance / weights.variance;
-          features.middleRows(rows.first, rows.count) << logs, is_usable.select(trend_share, kNaN);
-        });
-  });
+  // Even the probes alone make two batches, so that a second thread has work.
+  run.for_batches(
+      Batches(count, std::clamp<Index>((count + 1) / 2, 8, kPointsABatch)), [&](Range batch) {
+        fitted.for_systems(
+            points, batch, [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
+              const KrigingWeights weights = fitted.predict_into(some, system, rows.first, plugin);
+              const Matrix& sites = system.survey().sites.coordinates();
+              Eigen::ArrayXXd distances(rows.count, 4), logs(rows.count, kFeatures - 1);
+              kernels().four_nearest_distances(some.coordinates().data(), rows.count, sites.cols(),
+                                               sites.data(), sites.rows(), distances.data());
+              logs.col(0) = weights.variance.sqrt() + 1e-100;
+              logs.rightCols(3) = (distances(Eigen::all, {0, 1, 3}) / spacing + 0.05).min(1e100);
+              kernels().log(logs.data(), logs.size(), logs.data());
+              const auto is_usable = distances.col(0) > kOnSite * spacing && weights.variance > 0;
+              const auto trend_share = 1 - weights.known_mean_variance / weights.variance;
+              features.middleRows(rows.first, rows.count) << logs,
+                  is_usable.select(trend_share, kNaN);
+            });
+      });
   return features;
 }
 

@@ -101,9 +101,16 @@ SelfCheck::Errors SelfCheck::errors_of(const Refits& fast, const std::vector<Ind
               fair = std::ssize(chosen) - extremes;
   Errors out;
   for_probes([&](Range, const TargetBatch& batch, const KrigingSystem& fitted) {
-    const RefitPredictions truth = exact.predict(batch, fitted, false, run.part(0, 0));
+    RefitPredictions truth, found;
+    // The exact refits of a large survey keep all the workers busy, and those of a small one only
+    // one.
+    const bool is_large = DenseSolver::spreads(replicates_.fitted.problem.survey);
+    if (is_large) truth = exact.predict(batch, fitted, false, run.part(0, 0));
+    run.part(0, 0).for_each(is_large ? 1 : 2, [&](Index task) {
+      if (task == 0) found = fast.predict(batch, fitted, false, run);
+      if (task == 1) truth = exact.predict(batch, fitted, false, run);
+    });
     run.serial([&] {
-      const RefitPredictions found = fast.predict(batch, fitted, false, run);
       const TargetLaws laws(replicates_, batch, fitted, fitted.solver().weights(batch),
                             std::ranges::max(chosen) + 1);
       const Matrix means = laws.mean(Eigen::all, chosen), error = truth.value - means;
