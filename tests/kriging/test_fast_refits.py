@@ -106,7 +106,6 @@ ELLIPSE = replace(EXPONENTIAL, scale=0.3, anisotropy=rc.Anisotropy(azimuth=30, r
     [
         (rc.Kriging(rc.Stable()), EXPONENTIAL),
         (rc.Kriging(rc.Matern(nugget=0.1)), FAMILIES[3][1]),
-        (rc.Kriging(rc.Exponential(anisotropy=rc.Anisotropy())), ELLIPSE),
         (rc.Kriging(rc.Exponential(anisotropy=ELLIPSE.anisotropy)), ELLIPSE),
         (rc.Kriging(rc.Exponential(anisotropy=rc.Anisotropy(azimuth=30)), estimator="ml"), ELLIPSE),
         (rc.Kriging(rc.Exponential(anisotropy=ELLIPSE.anisotropy), estimator="wls"), ELLIPSE),
@@ -118,6 +117,16 @@ ELLIPSE = replace(EXPONENTIAL, scale=0.3, anisotropy=rc.Anisotropy(azimuth=30, r
 )
 def test_models_beyond_the_lattice(model, truth):
     assert_twins_agree(model.fit(*oracle.field(truth, 70, seed=3)))
+
+
+@pytest.mark.filterwarnings("ignore:a ratio of the anisotropy is at its lower bound")
+def test_a_free_anisotropy_takes_the_whole_search_only_among_few_sites():
+    """There its likelihood has valleys that a descent does not find."""
+    model = rc.Kriging(rc.Exponential(anisotropy=rc.Anisotropy()))
+    for count, failed_routes in ((20, 0), (70, 1)):
+        report = calibrated(model.fit(*oracle.field(ELLIPSE, count, 3)), TARGETS, options(100))[0]
+        assert (report.exact, report.refinements) == (True, failed_routes)
+    assert_twins_agree(model.fit(*oracle.field(ELLIPSE, 150, seed=3)))
 
 
 @pytest.mark.parametrize("neighbors", [None, 6])

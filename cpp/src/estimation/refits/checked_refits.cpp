@@ -89,12 +89,16 @@ class Attempts {
 
   // The route after this one is far dearer, so a probe may also take its Monte Carlo error.
   bool passes_by_allowance(const SelfCheck::Errors& errors, std::size_t checked) {
+    // Among few sites, a replicate that ended in another valley is the sign of a bias. Among more,
+    // such replicates are rare and err both ways, and one of them should not condemn the route.
+    constexpr Index kMostBiasedSites = 100;
+    const bool is_lenient =
+        problem_.survey.size() > kMostBiasedSites && checked >= kSearchedReplicates;
+    const Numbers& of_ends = is_lenient ? errors.expected : errors.of_ends;
     bool passed = true;
-    for (std::size_t i = 0; i < errors.of_ends.size(); ++i) {
-      passed &= errors.of_ends[i] <=
-                allowance(options_.tolerance, errors.variations[i], replicates_.size);
-    }
-    return record(errors.largest(), checked, passed);
+    for (std::size_t i = 0; i < of_ends.size(); ++i)
+      passed &= of_ends[i] <= allowance(options_.tolerance, errors.variations[i], replicates_.size);
+    return record(std::ranges::max(of_ends), checked, passed);
   }
 
   void on_lattice() {

@@ -120,12 +120,17 @@ SelfCheck::Errors SelfCheck::errors_of(const Refits& fast, const std::vector<Ind
                                             found.standard_error(Eigen::all, columns), mspe)
                                         .total() -
                                     effects;
-      const Eigen::ArrayXd errors = apart.rightCols(fair).rowwise().mean().abs() +
-                                    row_deviations(apart.rightCols(fair)) / std::sqrt(fair) +
+      const Eigen::ArrayXd bias = apart.rightCols(fair).rowwise().mean().abs(),
+                           scatter = row_deviations(apart.rightCols(fair));
+      const Eigen::ArrayXd errors = bias + scatter / std::sqrt(fair) +
                                     kExtremeShare * apart.leftCols(extremes).abs().rowwise().sum();
+      const Eigen::ArrayXd squares = (bias.square() - scatter.square() / real(fair)).max(0.) +
+                                     scatter.square() / real(replicates_.size);
       const bool is_sound =
           found.value.allFinite() && found.standard_error.allFinite() && errors.allFinite();
       for (const double one : errors) out.of_ends.push_back(is_sound ? one : kInfinity);
+      for (const double one : squares)
+        out.expected.push_back(is_sound ? std::sqrt(one) : kInfinity);
       std::ranges::copy(row_deviations(effects.rightCols(fair)),
                         std::back_inserter(out.variations));
     });

@@ -23,10 +23,11 @@ class SelfCheck {
   std::unique_ptr<Refits> searched(const std::vector<Estimate>& estimates,
                                    const std::vector<Index>& chosen, const Run& run) const;
 
-  // For each probe, in standard errors: about how far an interval's end is off, and the deviation
-  // of the replicates' effects.
+  // For each probe, in standard errors.
   struct Errors {
-    Numbers of_ends, variations;
+    Numbers of_ends;     // how far an interval's end may be off
+    Numbers expected;    // the root of an unbiased estimate of that error's square
+    Numbers variations;  // the deviation of the replicates' effects
     double largest() const { return std::ranges::max(of_ends); }
   };
   // `exact` has the `chosen` replicates, which are the `columns` of `fast`.
