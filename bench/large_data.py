@@ -1,10 +1,10 @@
-"""The neighbour path against GPBoost, its growth with the sites, and anisotropic refits."""
+"""Large surveys against GPBoost, and how time and memory grow with the sites."""
 
 import argparse
 import resource
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -113,30 +113,8 @@ def rainfall(folder: Path) -> Row:
     return [f"{own:.1f}", f"{peer:.1f}", f"{own / peer:.2f}"]
 
 
-def refits() -> Iterator[Row]:
-    rng, meuse = np.random.default_rng(0), rc.datasets.meuse()
-    points = rng.random((100, 2))
-    field = study.exponential_field(points * [1, 2.5], 0.3, rng) + 0.3 * rng.standard_normal(100)
-    surveys = {
-        "100 random sites": (points, field),
-        "Meuse": (meuse[["x", "y"]].to_numpy(), np.log(meuse["zinc"])),
-    }
-    for name, (sites, values) in surveys.items():
-        fit = rc.Kriging(rc.Exponential(anisotropy=rc.Anisotropy())).fit(sites, values)
-        (fast, quick), (exact, slow) = (
-            timed(
-                lambda r=refit, f=fit, t=(sites[:50] + sites[1:51]) / 2: f.predict(
-                    t, refit=r, rng=0
-                )
-            )
-            for refit in ("auto", "exact")
-        )
-        apart = np.abs((fast.interval.high - exact.interval.high) / exact.standard_error).max()
-        yield [name, f"{quick:.1f}", f"{slow:.1f}", f"{slow / quick:.0f}", f"{apart:.4f}"]
-
-
 def main() -> None:
-    parts = ["satellite", "growth", "rainfall", "refits"]
+    parts = ["satellite", "growth", "rainfall"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path(), help="the folder of the two CSV files")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
@@ -156,10 +134,6 @@ def main() -> None:
     if "rainfall" in options.only:
         study.print_table(
             "Rainfall", ["calibrated s", "GPBoost fit s", "ratio"], [rainfall(options.data)]
-        )
-    if "refits" in options.only:
-        study.print_table(
-            "Refits", ["survey", "auto s", "exact s", "ratio", "largest difference"], refits()
         )
 
 

@@ -78,23 +78,24 @@ def real_cases(folder: Path) -> Iterator[Case]:
         yield Case(f"{name} {variable}", covariance, sites, values)
 
 
-def results(case: Case, fit: Any, refit: str, seed: int) -> study.Floats:
+def results(case: Case, fit: Any, refit: str, seed: int, count: int) -> study.Floats:
     """The intervals' upper ends, and the standard errors."""
-    found = fit.predict(
-        case.targets(), refit=refit, n_resamples=case.n_resamples, rng=seed, progress=False
-    )
+    found = fit.predict(case.targets(), refit=refit, n_resamples=count, rng=seed, progress=False)
     return np.array([found.interval[1], found.standard_error])
 
 
 def compare(case: Case) -> tuple[study.Floats, study.Floats]:
     """Each target's gap, and its tolerance."""
     fit = rc.Kriging(COVARIANCES[case.covariance]).fit(case.sites, case.values, progress=False)
-    exact = results(case, fit, "exact", 0)
-    gaps = np.abs(results(case, fit, "auto", 0) - exact) / exact[1]
+    exact = results(case, fit, "exact", 0, case.n_resamples)
+    gaps = np.abs(results(case, fit, "auto", 0, case.n_resamples) - exact) / exact[1]
     tolerances = np.full_like(gaps, TOLERANCE)
     if gaps.max() > TOLERANCE:
-        others = [results(case, fit, "auto", 1 + seed) for seed in range(OTHER_SEEDS)]
-        tolerances = np.maximum(tolerances, np.std(others, axis=0, ddof=1) / exact[1])
+        # The error falls with the root of the replicates, so shorter runs show it.
+        count = min(case.n_resamples, 99)
+        others = [results(case, fit, "auto", 1 + seed, count) for seed in range(OTHER_SEEDS)]
+        monte_carlo = np.std(others, axis=0, ddof=1) * np.sqrt(count / case.n_resamples)
+        tolerances = np.maximum(tolerances, monte_carlo / exact[1])
     worst = (gaps / tolerances).argmax(axis=0), np.arange(TARGETS)
     return gaps[worst], tolerances[worst]
 

@@ -6,25 +6,20 @@ into docs/speed.md.
 
 import argparse
 import time
-import timeit
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from study import replace_section, table_lines
-from threadpoolctl import threadpool_limits
 
-import resampcore as rc
-from resampcore._bench import data
 from resampcore._bench.groups import GROUPS, Group
-from resampcore._bench.jobs import RESAMPLES, Job
+from resampcore._bench.jobs import Job
 from resampcore._bench.timing import Timings
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "speed.md"
 THREADS, ROUNDS = 2, 3
-SCALE_STEP, NODES_OF_A_REPLICATE = 0.33, 4  # of the lattice of an exponential covariance
+ONE_SIZE = {"families", "switch"}  # their survey has no ten times as many sites
 
 
 def duration(seconds: float) -> str:
@@ -50,7 +45,8 @@ def once(job: Job) -> float:
 
 def usual_rows(group: Group) -> Iterator[list[str]]:
     results = timed(group, group.default, [1, THREADS])
-    larger = [duration(once(each.ours)) for each in group.comparisons(10 * group.default)]
+    tenfold = [] if group.name in ONE_SIZE else group.comparisons(10 * group.default)
+    larger = [duration(once(each.ours)) for each in tenfold]
     for k, (one, two) in enumerate(zip(results[::2], results[1::2], strict=True)):
         times = [duration(each["resampcore"]["median"]) for each in (one, two)]
         own = [one["work"], *times, larger[k] if k < len(larger) else ""]
@@ -66,25 +62,6 @@ def small_rows() -> Iterator[list[str]]:
         yield [result["work"], seconds, peer["name"], factor(peer["ratio"])]
 
 
-def rate_rows() -> Iterator[list[str]]:
-    """Of the map's matrix products: a rotation at each node, and each replicate's predictions."""
-    (sites, values), cells = data.survey(data.JURA_SITES), data.jura_cells()
-    fit = rc.Kriging().fit(sites, values)
-    scales = fit.parameter_intervals(confidence_level=0.998, method="percentile", rng=0).loc[
-        "scale"
-    ]
-    nodes = np.log(scales["high"] / scales["low"]) // SCALE_STEP + NODES_OF_A_REPLICATE
-    n, m = len(sites), len(cells)
-    work = 2 * n * m * (nodes * n + NODES_OF_A_REPLICATE * RESAMPLES)
-    square = np.random.default_rng(0).standard_normal((2000, 2000))
-    for threads in (1, THREADS):
-        with threadpool_limits(threads):
-            product = min(timeit.repeat(lambda: square @ square, number=1, repeat=ROUNDS))
-        own = timeit.Timer(lambda t=threads: fit.predict(cells, rng=0, workers=t, progress=False))
-        rates = work / min(own.repeat(ROUNDS, 1)) / 1e9, 2 * len(square) ** 3 / product / 1e9
-        yield [str(threads), *(f"{rate:.0f}" for rate in rates), f"{rates[0] / rates[1]:.0%}"]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="replace the tables in the manual")
@@ -96,7 +73,6 @@ def main() -> None:
             (row for group in GROUPS.values() for row in usual_rows(group)),
         ),
         "small": (["Work", "One thread", "Beside", "Times faster"], small_rows()),
-        "rate": (["Threads", "The map, GFlop/s", "A square product", "Share"], rate_rows()),
     }
     for name, (header, rows) in tables.items():
         lines = []

@@ -159,9 +159,9 @@ def _checks(
         )
     if prediction.resampling and prediction.resampling.refit == "fast":
         words.append(
-            "The model was fitted again to simulated surveys, by a quick method. Where that was "
-            f"checked, it was within {prediction.resampling.check_error:.1g} standard errors of "
-            "the exact one."
+            "The model was fitted again to simulated surveys, by a quick method. Its own check "
+            f"puts the intervals within about {prediction.resampling.check_error:.1g} standard "
+            "errors of the exact method's."
         )
     picture = _image(figure, "Cross-validation, calibration and the variogram")
     return [*(_tag("p", each) for each in words), picture]

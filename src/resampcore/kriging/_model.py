@@ -240,9 +240,10 @@ class KrigingFit(Shown):
             mean. ``"none"`` transforms the prediction back as it is, which gives a point's median;
             ``"delta"``, ``"additive"`` and ``"multiplicative"`` are Rister's corrections of that.
         refit
-            ``"auto"`` interpolates the refits, checks them to 0.02 standard errors and otherwise
-            falls back on ``"exact"``, a full optimisation for each replicate. ``"none"`` keeps the
-            fitted covariance, for which the plug-in interval is the calibrated one.
+            ``"exact"`` is a full optimisation for each replicate. ``"auto"`` takes the quickest
+            method whose results agree with that to 0.02 standard errors, or to their own Monte
+            Carlo error where it is larger. ``"none"`` keeps the fitted covariance, for which the
+            plug-in interval is the calibrated one.
         n_resamples
             The number of replicates.
         rng

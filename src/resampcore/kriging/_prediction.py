@@ -45,7 +45,8 @@ class Resampling:
         ``"fast"`` for quicker refits that passed their self-check, ``"exact"``, or
         ``"none"`` if the replicates kept the fitted covariance.
     check_error
-        The self-check's largest difference from exact refits, in standard errors; NaN if none ran.
+        How far the self-check puts an interval's end from that of exact refits, in standard
+        errors; NaN if none ran.
     n_at_bound
         Replicates whose scale, shape or ratio is at an end of its range. They count in full.
     """
