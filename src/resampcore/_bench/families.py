@@ -5,32 +5,17 @@ from collections.abc import Iterator
 from resampcore._bench import data
 from resampcore._bench.jobs import RESAMPLES, Comparison, Job
 from resampcore._checks._inputs import Floats
-from resampcore.covariance import (
-    Anisotropy,
-    Cauchy,
-    Covariance,
-    Cubic,
-    Exponential,
-    Gaussian,
-    Matern,
-    SeparableExponential,
-    Spherical,
-    Stable,
-)
+from resampcore.covariance import Anisotropy, Covariance, Exponential, Gaussian, Matern
+from resampcore.covariance._base import FAMILIES
 from resampcore.kriging import Kriging
 
 TARGETS = 100
 _COVARIANCES = {
-    "spherical": Spherical(),
-    "Gaussian": Gaussian(),
-    "cubic": Cubic(),
-    "Cauchy": Cauchy(),
-    "Matérn 3/2": Matern(smoothness=1.5),
-    "separable": SeparableExponential(),
+    # A family's shape is free too, where it has one.
+    **{name: family() for name, family in FAMILIES.items() if family is not Exponential},
+    "matern 3/2": Matern(smoothness=1.5),
     "anisotropic": Exponential(anisotropy=Anisotropy()),
-    "Matérn of free smoothness": Matern(),
-    "stable of free exponent": Stable(),
-    "exponential + Gaussian": Exponential() + Gaussian(),
+    "exponential + gaussian": Exponential() + Gaussian(),
 }
 
 
