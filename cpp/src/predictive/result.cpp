@@ -25,7 +25,7 @@ ChunkResult ChunkResult::joined(std::span<const ChunkResult> parts) {
   for (const ChunkResult& part : parts.subspan(1)) {
     Summaries::for_columns(append, out.summaries, part.summaries);
     std::visit(
-        [&]<class Kind>(Kind& law) { Kind::for_columns(append, law, std::get<Kind>(part.law)); },
+        [&]<class Kind>(Kind& all) { Kind::for_columns(append, all, std::get<Kind>(part.law)); },
         out.law);
     out.tally += part.tally;
   }
