@@ -77,7 +77,7 @@ class CellErrors {
     within_ = (1 - covariance.diagonal().array()).max(0.0).sqrt();
 
     // The jitter keeps the matrix of smooth errors positive definite.
-    for (double jitter = 1e-8; jitter < 1; jitter *= 100) {
+    for (const double jitter : {1e-8, 1e-6, 1e-4, 1e-2}) {
       factor_ = covariance + jitter * Matrix::Identity(count, count);
       if (cholesky(factor_)) break;
     }

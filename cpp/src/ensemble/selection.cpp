@@ -118,9 +118,10 @@ std::vector<Candidate> round_candidates(const WarpedSurvey& survey, double verti
   const double extent = extent_of(survey.observations().points);
   const double shortest = std::min(kShortestUsualScale * extent, survey.layout().sites.spacing());
   std::vector<Candidate> out;
-  for (double scale = kLongestScale * extent; scale >= shortest && out.size() < kMostScales;
-       scale /= kScaleStep) {
+  double scale = kLongestScale * extent;
+  while (scale >= shortest && out.size() < kMostScales) {
     out.push_back({.scale = scale, .vertical_ratio = vertical_ratio});
+    scale /= kScaleStep;
   }
   return out;
 }
@@ -172,9 +173,9 @@ double choose_vertical_ratio(const WarpedSurvey& survey, const Run& run) {
   const double least = std::min(1 / square(kScaleStep), aspect / kScaleStep);
   std::vector<Candidate> candidates;
   double ratio = 1;
-  for (std::size_t step = 0; step < kMostVerticalRatios && ratio >= least;
-       ++step, ratio /= kScaleStep) {
+  for (std::size_t step = 0; step < kMostVerticalRatios && ratio >= least; ++step) {
     std::ranges::copy(round_candidates(survey, ratio), std::back_inserter(candidates));
+    ratio /= kScaleStep;
   }
   return most_probable(try_all(survey, candidates, run), 1)[0].candidate.vertical_ratio;
 }
