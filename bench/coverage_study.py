@@ -11,6 +11,7 @@ import os
 import sys
 import time
 import warnings
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from threadpoolctl import threadpool_limits
 
 import resampcore as rc
 from resampcore.kriging._bootstrap import Plan
+from resampcore.kriging._kriging_job import KrigingJob
 
 BENCH = Path(__file__).resolve().parent
 PARTS = 10  # of a scenario's data sets, each stored when it is done
@@ -54,17 +56,39 @@ def judge(method: Method, truths: list[Floats], scenario: Scenario) -> Floats:
     return out
 
 
+class SharedEstimates(dict[int, Floats]):
+    """The replicates' estimates by each route, made when a job first asks for them."""
+
+    def __init__(self, job: KrigingJob, run: Any) -> None:
+        self.job, self.run = job, run
+
+    def __bool__(self) -> bool:
+        return True  # a job does not ask an empty store
+
+    def __missing__(self, route: int) -> Floats:
+        self[route] = self.job._estimate((route, range(self.job.plan.n_resamples)), self.run)
+        return self[route]
+
+
 def share_refits() -> None:
     """Lets the levels of one data set share their refits, which they would only repeat."""
-    refit, last = Plan.run, {}
+    refit, prepare = Plan.run, KrigingJob._prepare
+    last: dict[tuple[Plan, object], Any] = {}
 
-    def shared(plan: Plan, fit: object, *others: Any) -> Any:
+    def kept(plan: Plan, fit: object, make: Callable[[], Any]) -> Any:
         if (plan, fit) not in last:
             last.clear()
-            last[plan, fit] = refit(plan, fit, *others)
+            last[plan, fit] = make()
         return last[plan, fit]
 
-    Plan.run = shared
+    def refit_once(plan: Plan, fit: object, *others: Any) -> Any:
+        return kept(plan, fit, lambda: refit(plan, fit, *others))
+
+    def prepare_with_shared_estimates(job: KrigingJob, run: Any, notes: Any) -> Any:
+        job.estimates = kept(job.plan, job.fit.core, lambda: SharedEstimates(job, run))
+        return prepare(job, run, notes)
+
+    Plan.run, KrigingJob._prepare = refit_once, prepare_with_shared_estimates
 
 
 def run_part(group: str, number: int, seed: int, data_sets: range, path: Path) -> float:
