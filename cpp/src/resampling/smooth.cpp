@@ -2,6 +2,7 @@
 // P[end] - P[start]. A replicate's blocks are independent, so with J the Jacobian of g at its means
 // m, its variance is the sum over blocks of (J (total - size * m))^2 / n^2 (Götze and Künsch 1996).
 
+#include <functional>
 #include <optional>
 
 #include "base/numbers.hpp"
@@ -21,14 +22,27 @@ Index rows_of(const SmoothStatistic& statistic, std::span<const double> table) {
   return static_cast<Index>(table.size() / statistic.features());
 }
 
+// Of a function of the entries. A few rows at a time stay in the cache, and a sum in a register.
+Numbers column_sums(std::span<const double> table, std::size_t width, const auto& function) {
+  Numbers sums(width);
+  const std::size_t stretch = 64 * width;
+  for (std::size_t first = 0; first < table.size(); first += stretch) {
+    const std::size_t end = std::min(first + stretch, table.size());
+    for (std::size_t j = 0; j < width; ++j) {
+      double total = sums[j];
+      for (std::size_t entry = first + j; entry < end; entry += width)
+        total += function(table[entry]);
+      sums[j] = total;
+    }
+  }
+  return sums;
+}
+
 class Linearisation {
  public:
   Linearisation(const SmoothStatistic& statistic, std::span<const double> features)
-      : statistic_(statistic), steps_(statistic.features()) {
-    for (std::size_t first = 0; first < features.size(); first += steps_.size()) {
-      for (std::size_t j = 0; j < steps_.size(); ++j)
-        steps_[j] += features[first + j] * features[first + j];
-    }
+      : statistic_(statistic),
+        steps_(column_sums(features, statistic.features(), [](double x) { return x * x; })) {
     const auto rows = static_cast<double>(rows_of(statistic, features));
     for (double& step : steps_) step = kStep * (step > 0 ? std::sqrt(step / rows) : 1);
   }
@@ -229,16 +243,19 @@ Numbers evaluate(const SmoothStatistic& statistic, std::span<const double> means
 Numbers influence(const SmoothStatistic& statistic, std::span<const double> features,
                   const Run& run) {
   const Index rows = rows_of(statistic, features);
-  Numbers means(statistic.features()), out(rows * statistic.outputs()), jacobian;
-  for (std::size_t first = 0; first < features.size(); first += means.size()) {
-    for (std::size_t j = 0; j < means.size(); ++j) means[j] += features[first + j];
-  }
+  const std::size_t outputs = statistic.outputs();
+  Numbers means = column_sums(features, statistic.features(), std::identity());
+  Numbers out(rows * outputs), jacobian;
   for (double& total : means) total /= static_cast<double>(rows);
   run.serial([&] { jacobian = Linearisation(statistic, features).jacobian(means); });
   run.for_batches(Batches(rows, 4096), [&](Range batch) {
-    for (Index i = batch.first; i < batch.end(); ++i) {
-      project(jacobian, &features[i * means.size()], 1, means, row_of(out, i, statistic.outputs()));
+    if (means.size() == 1 && outputs == 1) {  // a mean, for which `project` is mostly overhead
+      for (Index i = batch.first; i < batch.end(); ++i)
+        out[i] = jacobian[0] * (features[i] - means[0]);
+      return;
     }
+    for (Index i = batch.first; i < batch.end(); ++i)
+      project(jacobian, &features[i * means.size()], 1, means, row_of(out, i, outputs));
   });
   return out;
 }
