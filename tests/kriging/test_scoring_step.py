@@ -7,6 +7,7 @@ import oracle
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import minimize
+from scipy.stats import norm
 
 import resampcore as rc
 from resampcore.kriging import _bootstrap
@@ -50,6 +51,17 @@ def test_the_step_gives_the_intervals_of_exact_refits(model, truth, options):
     shares = gaps(fast, exact).max(axis=0) / np.maximum(0.02, monte_carlo)
     assert (shares > 1).sum() <= 2
     assert shares.max() < 1.5
+
+
+def test_the_step_serves_targets_whose_error_is_mostly_the_trends():
+    fit = rc.Kriging(rc.Spherical(), trend="linear").fit(*oracle.field(SPHERICAL, 320, seed=0))
+    fast, exact = (
+        fit.predict(20 * TARGETS - 10, n_resamples=99, rng=0, refit=refit)
+        for refit in ("auto", "exact")
+    )
+    # An end is then a sample quantile of 99 normal errors, and the targets share those errors.
+    monte_carlo = np.sqrt(0.95 * 0.05 / 99) / (2 * norm.pdf(1.96))
+    assert np.sqrt(np.mean(gaps(fast, exact)[:2] ** 2)) < monte_carlo
 
 
 @pytest.fixture(scope="module")

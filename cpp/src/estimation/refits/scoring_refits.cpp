@@ -109,9 +109,12 @@ RefitPredictions ScoringRefits::corrected_step(const TargetBatch& targets,
   };
   const Effects exact(of_twins.value - laws.mean.leftCols(twins()), of_twins.standard_error, mspe),
       fast = effects_of_first(twins());
+  // The trend's error needs no step, so it gives no cause for doubt.
+  const Index sample = std::min(replicates_.size, kEffectSample);
+  const Eigen::ArrayXXd of_trend =
+      step_->trend_errors(weights, sample).array().square().colwise() / mspe;
   const Array imagined =
-      kImaginedShare *
-      row_deviations(effects_of_first(std::min(replicates_.size, kEffectSample)).total());
+      kImaginedShare * row_deviations(effects_of_first(sample).total() - of_trend);
   const Array mean_square = ((exact.total() - fast.total()).square().rowwise().sum() +
                              kImaginedTwins * imagined.square()) /
                             (real(twins()) + kImaginedTwins);

@@ -144,6 +144,13 @@ void ScoringStep::take_steps(const Matrix& information, const Matrix& scores, co
   });
 }
 
+Matrix ScoringStep::trend_errors(const KrigingWeights& weights, Index count) const {
+  if (replicates_.conditional) return Matrix::Zero(weights.variance.size(), count);
+  const Matrix coefficients = product({system_.solver().basis(), true},
+                                      {replicates_.innovations(upper_.cols()).leftCols(count)});
+  return product({weights.mismatch}, {coefficients});
+}
+
 RefitPredictions ScoringStep::predict(const TargetBatch& targets,
                                       const KrigingWeights& weights) const {
   constexpr double kLeastShare = 0.1;  // of the fitted variance, below which no parabola is trusted

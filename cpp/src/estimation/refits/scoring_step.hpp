@@ -27,6 +27,8 @@ class ScoringStep {
   const std::vector<Estimate>& estimates() const { return estimates_; }
   // `weights` are the system's for these targets.
   RefitPredictions predict(const TargetBatch& targets, const KrigingWeights& weights) const;
+  // Of the first replicates' errors, the part that the trend's estimate has before any step.
+  Matrix trend_errors(const KrigingWeights& weights, Index count) const;
 
  private:
   struct Direction {
