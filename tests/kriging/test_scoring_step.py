@@ -59,6 +59,7 @@ def test_the_step_serves_targets_whose_error_is_mostly_the_trends():
         fit.predict(20 * TARGETS - 10, n_resamples=99, rng=0, refit=refit)
         for refit in ("auto", "exact")
     )
+    assert fast.resampling.refit == "fast"
     # An end is then a sample quantile of 99 normal errors, and the targets share those errors.
     monte_carlo = np.sqrt(0.95 * 0.05 / 99) / (2 * norm.pdf(1.96))
     assert np.sqrt(np.mean(gaps(fast, exact)[:2] ** 2)) < monte_carlo
