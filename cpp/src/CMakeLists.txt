@@ -73,6 +73,7 @@ add_library(resampcore STATIC
   estimation/refits/exact_refits.cpp
   estimation/refits/ladder.cpp
   estimation/refits/lattice_refits.cpp
+  estimation/refits/node_refits.cpp
   estimation/refits/routes.cpp
   estimation/refits/scoring_refits.cpp
   estimation/refits/scoring_step.cpp

@@ -73,10 +73,8 @@ class DenseReplicates : public Replicates {
 
   std::unique_ptr<SharedCovariance> under(const SampleCovariance& covariance, Range range,
                                           const Run& run) const override {
-    const Survey& survey = fitted.problem.survey;
-    return std::make_unique<DenseCovariance>(survey, factorised(survey, covariance, run),
-                                             samples_->middleRows(range.first, range.count),
-                                             conditional, run);
+    return dense_covariance(fitted.problem.survey, covariance,
+                            samples_->middleRows(range.first, range.count), conditional, run);
   }
 
  private:
@@ -166,6 +164,14 @@ class DenseSurvey : public SolvedSurvey {
 };
 
 }  // namespace
+
+std::unique_ptr<SharedCovariance> dense_covariance(const Survey& survey,
+                                                   const SampleCovariance& covariance,
+                                                   ConstMatrixView samples, bool conditional,
+                                                   const Run& run) {
+  return std::make_unique<DenseCovariance>(survey, factorised(survey, covariance, run), samples,
+                                           conditional, run);
+}
 
 std::shared_ptr<const SolvedSurvey> solve_densely(const Observations& data,
                                                   const KrigingModel& model,

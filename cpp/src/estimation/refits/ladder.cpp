@@ -1,5 +1,6 @@
 #include "estimation/refits/ladder.hpp"
 
+#include "estimation/refits/node_refits.hpp"
 #include "estimation/refits/self_check.hpp"
 
 namespace resampcore::core {
@@ -8,6 +9,15 @@ namespace {
 CheckedRefits scored(std::unique_ptr<ScoringRefits> refits) {
   const RefitReport report{.checked = static_cast<std::size_t>(refits->twins())};
   return {std::move(refits), report};
+}
+
+// The replicates of nested structures lie in so many valleys that a step and its twins can all be
+// wrong together. They take a step only where the nodes are dear.
+bool needs_more_than_a_step(const Replicates& replicates) {
+  constexpr Index kMostSites = 700;
+  const Problem& problem = replicates.fitted.problem;
+  return nodes_pay(replicates) && problem.model.covariance.structures.size() > 1 &&
+         problem.survey.size() <= kMostSites;
 }
 
 }  // namespace
@@ -23,7 +33,7 @@ RefitLadder::RefitLadder(const Replicates& replicates, const BootstrapOptions& o
     // twins would miss too. They are then only for surveys whose replicates are too dear to refit.
     constexpr Index kMostCheapSites = 400;
     first_ = replicates.fitted.problem.survey.size() <= kMostCheapSites
-                 ? refit_each(replicates, options, run.part(0.3, 1))
+                 ? without_a_step(run.part(0.3, 1))
                  : above(first_, run.part(0.3, 1));
   }
   options_.delegate = {};  // it serves only during this call
@@ -34,6 +44,7 @@ CheckedRefits RefitLadder::quickest(const Run& run) const {
   const Problem& problem = replicates_.fitted.problem;
   if (options_.refit == Refit::automatic && !options_.needs_estimates) {
     if (normal_limit_pays(problem)) return {normal_limit_refits(replicates_, run.part(0, 0.3)), {}};
+    if (needs_more_than_a_step(replicates_)) return without_a_step(run);
     if (!lattice_is_quickest(problem) && ScoringRefits::pays(replicates_))
       return scored(std::make_unique<ScoringRefits>(replicates_, run.part(0, 0.3)));
   }
@@ -41,10 +52,19 @@ CheckedRefits RefitLadder::quickest(const Run& run) const {
 }
 
 CheckedRefits RefitLadder::above(const CheckedRefits& rung, const Run& run) const {
-  if (const auto* scoring = dynamic_cast<const ScoringRefits*>(rung.refits.get())) {
+  constexpr Index kTwinsWorthTheNodes = 64;
+  const auto* scoring = dynamic_cast<const ScoringRefits*>(rung.refits.get());
+  if (scoring && (scoring->twins() < kTwinsWorthTheNodes || !nodes_pay(replicates_))) {
     if (auto more = scoring->with_more_twins(run.part(0, 0))) return scored(std::move(more));
   }
-  return refit_each(replicates_, options_, run);
+  return without_a_step(run);
+}
+
+CheckedRefits RefitLadder::without_a_step(const Run& run) const {
+  if (!nodes_pay(replicates_)) return refit_each(replicates_, options_, run);
+  if (auto found = refit_at_nodes(replicates_, options_.tolerance, run.part(0, 0.6)))
+    return *std::move(found);
+  return refit_each(replicates_, options_, run.part(0.6, 1));
 }
 
 const CheckedRefits& RefitLadder::rung(std::size_t number, const Run& run) const {

@@ -24,6 +24,7 @@ class RefitLadder {
  private:
   CheckedRefits quickest(const Run& run) const;
   CheckedRefits above(const CheckedRefits& rung, const Run& run) const;
+  CheckedRefits without_a_step(const Run& run) const;
 
   const Replicates& replicates_;
   BootstrapOptions options_;

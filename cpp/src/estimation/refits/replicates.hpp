@@ -22,6 +22,13 @@ class SharedCovariance {
   virtual LogDeterminants log_determinants() const = 0;
 };
 
+// The same for any samples on the dense path, one a row. If they are `conditional`, the survey's
+// own values are kriged for each.
+std::unique_ptr<SharedCovariance> dense_covariance(const Survey& survey,
+                                                   const SampleCovariance& covariance,
+                                                   ConstMatrixView samples, bool conditional,
+                                                   const Run& run);
+
 class SolvedSurvey;
 
 class Replicates {

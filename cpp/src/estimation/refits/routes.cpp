@@ -129,8 +129,8 @@ std::vector<ParameterPoint> starting_nodes(const Replicates& replicates, const R
   std::vector<ParameterPoint> nodes =
       expected_estimates(replicates, 1 + 12 * axes * axes, 1.2, run.part(0, 0));
   std::ranges::copy(scan_points(space.box(), 30 * axes), std::back_inserter(nodes));
-  if (space.has_free_shape() || replicates.fitted.covariance.parameters.structures.size() > 1) {
-    // Their likelihoods have curved valleys, which no normal cloud follows.
+  if (has_several_valleys(replicates)) {
+    // No normal cloud follows them.
     const Range scouts{0, std::min<Index>(replicates.size / 10 + 1, 32)};
     for (const Estimate& one : estimate_by(Route::exact, replicates, scouts, run)) {
       nodes.push_back(one.x);
@@ -172,6 +172,11 @@ std::vector<Index> first_numbers(Index count) {
   std::vector<Index> numbers(count);
   std::iota(numbers.begin(), numbers.end(), 0);
   return numbers;
+}
+
+bool has_several_valleys(const Replicates& replicates) {
+  return replicates.fitted.problem.space.has_free_shape() ||
+         replicates.fitted.covariance.parameters.structures.size() > 1;
 }
 
 std::vector<ParameterPoint> expected_estimates(const Replicates& replicates, Index count,

@@ -1,0 +1,185 @@
+#include "estimation/refits/node_refits.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "estimation/refits/routes.hpp"
+#include "estimation/refits/self_check.hpp"
+
+namespace resampcore::core {
+namespace {
+
+// Among fewer sites the estimates spread too widely for so few nodes.
+constexpr Index kFewestSites = 100;
+constexpr Index kDescents = 160, kScannedPerAxis = 3;
+// In each round some descents explore, and the others are those of the next replicates in turn.
+constexpr Index kRound = 8, kExploring = 5;
+// A node serves many replicates, so it need not be the exact minimum of one.
+constexpr double kLeastGain = 1;
+
+class Nodes {
+ public:
+  // The first are the fit, and a scan of the whole space.
+  Nodes(const Replicates& replicates, const Run& run)
+      : space_(replicates.fitted.problem.space),
+        criterion_(replicates.criterion({0, replicates.size}, run.part(0, 0))),
+        all_(first_numbers(replicates.size)),
+        best_(replicates.size, 0),
+        has_explored_(replicates.size) {
+    std::vector<ParameterPoint> points =
+        scan_points(space_.box(), kScannedPerAxis * std::ssize(free_axes(space_.extent())));
+    points.insert(points.begin(), fitted_estimate(replicates.fitted).x);
+    add(points, run);
+  }
+
+  void add_descents(Index count, const Run& run) {
+    for (Index done = 0; done < count; done += kRound) {
+      const Run part = run.share({done, kRound}, count);
+      std::vector<Start> starts = exploring_starts();
+      for (; std::ssize(starts) < kRound; ++next_in_turn_)
+        starts.push_back({next_in_turn_, best_[next_in_turn_]});
+      std::vector<ParameterPoint> ends(kRound);
+      criterion_->for_each(kRound, part.part(0, 0.7), [&](Index j) {
+        const auto deviance = criterion_->with_derivatives(starts[j].replicate);
+        const ParameterPoint& start = nodes_[starts[j].node].x;
+        ends[j] =
+            follow_gradient(deviance, start, space_.origin(), space_.extent(), 0, kLeastGain).x;
+      });
+      add(ends, part.part(0.7, 1));
+    }
+  }
+
+  std::vector<Estimate> estimates() const {
+    std::vector<Estimate> out;
+    for (const Index b : all_)
+      out.push_back({nodes_[best_[b]].x, nodes_[best_[b]].values[b].multiplier});
+    return out;
+  }
+
+ private:
+  struct Node {
+    ParameterPoint x;
+    std::vector<Criterion::Value> values;  // of each replicate
+    bool was_start = false;
+  };
+  struct Start {
+    Index replicate, node;
+  };
+
+  double deviance(Index node, Index replicate) const {
+    return nodes_[node].values[replicate].value;
+  }
+
+  void add(const std::vector<ParameterPoint>& points, const Run& run) {
+    const Index first = std::ssize(nodes_);
+    nodes_.resize(first + points.size());
+    criterion_->for_each(std::ssize(points), run, [&](Index k) {
+      nodes_[first + k] = {points[k], criterion_->evaluate_many(points[k], all_)};
+    });
+    for (Index k = first; k < std::ssize(nodes_); ++k) {
+      for (const Index b : all_) {
+        if (deviance(k, b) < deviance(best_[b], b)) best_[b] = k;
+      }
+    }
+  }
+
+  // The replicate that is most drawn to a node has its minimum beyond that node, as seen from the
+  // fit. Its descent so leads outwards, to the rare valleys that decide the intervals near a site.
+  std::vector<Start> exploring_starts() {
+    constexpr double kTieBreak = 1e-3;
+    std::vector<MinimumAt<Start>> drawn;
+    for (Index k = 0; k < std::ssize(nodes_); ++k) {
+      if (nodes_[k].was_start) continue;
+      MinimumAt<Start> most{{}, kInfinity};
+      for (const Index b : all_) {
+        const double behind_best = deviance(k, b) - deviance(best_[b], b),
+                     ahead_of_fit = deviance(0, b) - deviance(k, b),
+                     lag = behind_best - kTieBreak * ahead_of_fit;
+        if (lag < most.value && !has_explored_[b]) most = {{b, k}, lag};
+      }
+      if (most.value < kInfinity) drawn.push_back(most);
+    }
+    std::ranges::stable_sort(drawn, {}, &MinimumAt<Start>::value);
+    std::vector<Start> starts;
+    for (const auto& [start, lag] : drawn) {
+      if (std::ssize(starts) == kExploring || has_explored_[start.replicate]) continue;
+      has_explored_[start.replicate] = nodes_[start.node].was_start = true;
+      starts.push_back(start);
+    }
+    return starts;
+  }
+
+  const ParameterSpace& space_;
+  std::unique_ptr<const Criterion> criterion_;
+  std::vector<Index> all_, best_;  // the replicates, and the best node of each
+  std::vector<bool> has_explored_;
+  std::vector<Node> nodes_;
+  Index next_in_turn_ = 0;
+};
+
+// The replicates at one node share its factorisation.
+class NodeRefits : public Refits {
+ public:
+  NodeRefits(const Replicates& replicates, std::vector<Estimate> estimates)
+      : replicates_(replicates), estimates_(std::move(estimates)) {
+    std::map<ParameterPoint, std::vector<Index>> by_node;
+    for (Index b = 0; b < replicates.size; ++b) by_node[estimates_[b].x].push_back(b);
+    for (auto& [node, group] : by_node) groups_.push_back(std::move(group));
+  }
+
+  const std::vector<Estimate>& estimates() const override { return estimates_; }
+  bool factorises() const override { return true; }
+
+  RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& fitted, bool,
+                           const Run& run) const override {
+    const Problem& problem = replicates_.fitted.problem;
+    const Matrix empty(targets.size(), replicates_.size);
+    RefitPredictions out{empty, empty, empty};
+    run.for_each(std::ssize(groups_), [&](Index k) {
+      const std::vector<Index>& group = groups_[k];
+      const Matrix samples = (*replicates_.samples())(group, Eigen::all);
+      const auto found =
+          dense_covariance(problem.survey, problem.covariance_at(estimates_[group[0]].x), samples,
+                           replicates_.conditional, run)
+              ->predict(targets, fitted);
+      out.value(Eigen::all, group) = found.value;
+      for (const Index b : group) {
+        out.standard_error.col(b) = (estimates_[b].multiplier * found.variance).sqrt();
+        out.lagrange.col(b) = estimates_[b].multiplier * found.lagrange;
+      }
+    });
+    return out;
+  }
+
+ private:
+  const Replicates& replicates_;
+  std::vector<Estimate> estimates_;
+  std::vector<std::vector<Index>> groups_;
+};
+
+}  // namespace
+
+bool nodes_pay(const Replicates& replicates) {
+  const Problem& problem = replicates.fitted.problem;
+  return replicates.fitted.whole_system() != nullptr && problem.model.estimator != Estimator::wls &&
+         problem.space.wide() && has_several_valleys(replicates) &&
+         problem.survey.size() >= kFewestSites && replicates.size > kDescents &&
+         replicates.size <= replicates.capacity();
+}
+
+std::optional<CheckedRefits> refit_at_nodes(const Replicates& replicates, double tolerance,
+                                            const Run& run) {
+  Nodes nodes(replicates, run.part(0, 0.02));
+  nodes.add_descents(kDescents / 2, run.part(0.02, 0.5));
+  const NodeRefits halfway(replicates, nodes.estimates());
+  nodes.add_descents(kDescents / 2, run.part(0.5, 1));
+  auto refits = std::make_unique<NodeRefits>(replicates, nodes.estimates());
+
+  const std::vector<Index> all = first_numbers(replicates.size);
+  const double error =
+      median(SelfCheck(replicates).errors_of(halfway, all, *refits, all, run.part(1, 1)).expected);
+  if (!(error <= tolerance)) return std::nullopt;
+  return CheckedRefits{std::move(refits), {.checked = kDescents, .check_error = error}};
+}
+
+}  // namespace resampcore::core
