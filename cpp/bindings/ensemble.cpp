@@ -70,7 +70,7 @@ auto to_fields(const Ensemble& ensemble, const Array& tables, const Array& error
 
 // The values, the trend's basis and the known errors of the survey under an error model.
 py::tuple survey_under(const Ensemble& ensemble, const ErrorModel& errors) {
-  const Observations& data = ensemble.observations_of(errors);
+  const Observations data = ensemble.observations_of(errors);
   const auto copy = [](Column column) { return Numbers(column.begin(), column.end()); };
   return py::make_tuple(to_array(copy(data.values)), to_table(copy(data.trend), data.terms()),
                         to_array(copy(data.error_variance)));

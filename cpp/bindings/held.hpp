@@ -13,10 +13,11 @@ struct HeldObservations {
   std::optional<Approximation> approximation;
   Integers neighbours;
   bool on_globe;
+  Array sides;
 
   Observations spans() const {
     return {table_of(points), view(values),  view(trend),      view(error_variance),
-            known_mean,       approximation, view(neighbours), on_globe};
+            known_mean,       approximation, view(neighbours), on_globe, view(sides)};
   }
 };
 

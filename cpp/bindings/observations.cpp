@@ -58,7 +58,7 @@ struct Arranger {
 };
 
 // `listed` is called with some rows' numbers, and lists them for a message.
-py::tuple arrange_rows(const Array& points, const Array& values, const Array& error_variance,
+py::tuple arrange_rows(const Array& points, const Array& values, const Array& error_variance, const Array& sides,
                        const Array& design, const py::object& listed,
                        const std::vector<std::string>& terms, const Arranger& arranger, int workers,
                        Progress progress) {
@@ -66,7 +66,7 @@ py::tuple arrange_rows(const Array& points, const Array& values, const Array& er
                   [&](const Indices& some) {
                     const py::gil_scoped_acquire gil;
                     return listed(to_indices(some)).cast<std::string>();
-                  }};
+                  }, view(sides)};
   Notes notes;
   Arrangement found = without_gil(
       workers, progress, [&](const Run& run) { return arranger.arrange(rows, terms, run, notes); });
@@ -95,7 +95,7 @@ void bind_observations(py::module_& module) {
           }));
   py::class_<HeldObservations>(module, "Observations")
       .def(py::init<Array, Array, Array, Array, double, std::optional<Approximation>, Integers,
-                    bool>());
+                    bool, Array>());
 
   py::class_<Arranger>(module, "Arranger")
       .def(py::init<KrigingModel, Ends, NeighbourChoice>())

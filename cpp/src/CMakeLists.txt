@@ -42,6 +42,8 @@ add_library(resampcore STATIC
   ensemble/ensemble.cpp
   ensemble/estimates.cpp
   ensemble/families.cpp
+  ensemble/imputation.cpp
+  ensemble/imputation_errors.cpp
   ensemble/neighbour_candidate.cpp
   ensemble/selection.cpp
   ensemble/slopes.cpp
@@ -54,6 +56,12 @@ add_library(resampcore STATIC
   ensemble/warps.cpp
   estimation/arrange.cpp
   estimation/cautions.cpp
+  estimation/censoring/cavities.cpp
+  estimation/censoring/marginal.cpp
+  estimation/censoring/power.cpp
+  estimation/censoring/propagation.cpp
+  estimation/censoring/search.cpp
+  estimation/censoring/truncation.cpp
   estimation/dense_survey.cpp
   estimation/estimates.cpp
   estimation/gaussian_fit.cpp
@@ -67,6 +75,7 @@ add_library(resampcore STATIC
   estimation/power.cpp
   estimation/problem.cpp
   estimation/refits/blended_refits.cpp
+  estimation/refits/censored_refits.cpp
   estimation/refits/checked_refits.cpp
   estimation/refits/draws.cpp
   estimation/refits/effects.cpp
@@ -118,6 +127,7 @@ add_library(resampcore STATIC
   linalg/tridiagonal.cpp
   observations/approximation.cpp
   observations/checks.cpp
+  observations/site_limits.cpp
   observations/survey.cpp
   observations/trend.cpp
   optimize/box_quadratic.cpp

@@ -140,6 +140,7 @@ def arrange(
     points: _Floats,
     values: _Floats,
     error_variance: _Floats,
+    sides: _Floats,
     design: _Floats,
     listed: Callable[[NDArray[np.intp]], str],
     terms: Sequence[str],
@@ -160,6 +161,7 @@ class Observations:
         approximation: Approximation | None,
         neighbours: _Numbers,
         on_globe: bool,
+        sides: _Floats,
         /,
     ) -> None: ...
 
@@ -180,6 +182,8 @@ class CovarianceEstimate:
     parameters: CovarianceParameters
 
 class GaussianFit:
+    values: _Floats
+    error_variance: _Floats
     coefficients: _Floats
     coefficient_covariance: _Floats
     log_likelihood: float
@@ -357,6 +361,7 @@ class SurveyFit:
     def log_likelihood(self) -> float: ...
     def note_jitter(self) -> _Told: ...
     def note_held_level(self) -> _Told: ...
+    def limits_at(self, points: _Floats, /) -> _Floats: ...
     def power_changes(self, targets: Targets, workers: int, /) -> _Floats: ...
     def power_drift(self, values: _Floats, changes: _Floats, offsets: _Floats, /) -> _Floats: ...
     def note_unsupported(self, centres: _Floats, margins: _Floats, trends: _Floats, /) -> _Told: ...

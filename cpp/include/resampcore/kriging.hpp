@@ -18,6 +18,9 @@ struct FitOptions {
   std::vector<double> error_variance{};
   int workers = kAllCores;
   Progress progress{};
+  // For each site, whether its value is only a limit that the sample is below, as a non-detect's
+  // is, or above. Either may be empty.
+  std::vector<bool> below{}, above{};
 };
 
 struct PredictOptions {

@@ -34,10 +34,10 @@ class GivenSurvey {
 
  private:
   Design design_;
-  Numbers errors_;
+  Numbers errors_, sides_;
   Rows rows_;
   Arrangement arrangement_;
-  Table points_, kept_values_, kept_errors_, basis_;
+  Table points_, kept_values_, kept_errors_, kept_sides_, basis_;
 };
 
 }  // namespace resampcore::core

@@ -36,9 +36,9 @@ Table rows_in(const Numbers& tables, Range rows) {
   return {part_of(tables, {rows.first * kWidth, rows.count * kWidth}), kWidth};
 }
 
-double mean_over(Table tables, Column shares) {
+double mean_over(Table tables, Column shares, const Ends& bounds) {
   return sum_of(shares.size(),
-                [&](std::size_t i) { return shares[i] * table_mean(tables.row(i)); });
+                [&](std::size_t i) { return shares[i] * table_mean(within_bounds(tables.row(i), bounds)); });
 }
 
 // One block, on its coarse cells.
@@ -120,15 +120,15 @@ class FieldSampler {
   // The table of the block's average, from those of its cells, and moved to have this mean.
   Numbers table(const Area& area, Table cells, double mean, const FixedSample& sample,
                 const Run& run) const {
+    const Ends bounds = ensemble_.estimates().bounds();
     Vector gains(cells.rows());
     for (Index i = 0; i < gains.size(); ++i)
-      gains[i] = area.shares[i] * table_deviation(cells.row(i));
+      gains[i] = area.shares[i] * table_deviation(within_bounds(cells.row(i), bounds));
     gains /= or_one(gains.maxCoeff());
     std::vector<CellErrors> errors;
     for (std::size_t k = 0; k < models_.size(); ++k)
       errors.emplace_back(ensemble_, models_[k], fits_[k], area, gains, run);
 
-    const Ends bounds = ensemble_.estimates().bounds();
     const NormalRule& rule = normal_rule(kCoarseNodes);
     Numbers averages(sample.grid.size());
     for (Index b = 0; b < sample.grid.size(); ++b) {
@@ -182,7 +182,7 @@ AreaAverages::Result AreaAverages::of(const BlockParts& blocks, const Run& run) 
   run.part(0.4, 1).for_each(static_cast<Index>(count), [&](Index k) {
     const Area area{coarse.targets(coarse.rows(k)), coarse.shares(k), whole.rules()[k]};
     const auto fill = [&](const FieldSampler& sampler, Numbers EnsembleTables::* kind) {
-      const double mean = mean_over(rows_in(of_fine.*kind, fine.rows(k)), fine.shares(k));
+      const double mean = mean_over(rows_in(of_fine.*kind, fine.rows(k)), fine.shares(k), ensemble_.estimates().bounds());
       const Numbers table =
           sampler.table(area, rows_in(of_coarse.*kind, coarse.rows(k)), mean, sample, quiet);
       std::ranges::copy(table, &(out.tables.*kind)[k * kTableWidth]);

@@ -13,14 +13,14 @@ namespace resampcore::core {
 // exp(-(log_determinant + freedom * log(squares)) / 2).
 struct Evidence {
   Vector log_determinants;  // for each nugget; NaN if its covariance is not positive definite
-  Matrix squares;           // members x nuggets
+  Matrix squares;           // the survey's rows x nuggets
   double freedom;
 };
 
 // Each matrix has a row a target or site, and a column a nugget.
 struct KrigedMembers {
   Matrix variance;
-  std::vector<Matrix> values;  // of each member
+  std::vector<Matrix> values;  // of each of the survey's rows
 };
 
 // The survey must outlive it.

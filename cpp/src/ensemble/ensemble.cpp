@@ -7,6 +7,7 @@
 #include "ensemble/spread.hpp"
 #include "ensemble/tails.hpp"
 #include "ensemble/warps.hpp"
+#include "observations/site_limits.hpp"
 
 namespace resampcore::core {
 namespace {
@@ -16,24 +17,18 @@ MemberGroup with_weight(MemberGroup group) {
   return group;
 }
 
-std::vector<Transformation> warps_of(const MemberGroup& group) {
-  std::vector<Transformation> out;
-  std::ranges::transform(group.members, std::back_inserter(out), warp_of);
-  return out;
-}
-
 // The members of a group that have weight.
 struct ActiveGroup {
   ActiveGroup(const Observations& data, bool measurement_error, const MemberGroup& whole,
-              const Run& run)
+              const Imputation& imputation, const Run& run)
       : group(with_weight(whole)),
-        survey(data, group.family, warps_of(group), measurement_error),
-        solved(survey, group, run),
-        student(student_quantiles(survey.freedom())) {}
+        solved(data, group, measurement_error, imputation, run),
+        survey(solved.survey()),
+        student(student_quantiles(survey.information_share() * survey.freedom())) {}
 
   MemberGroup group;
-  WarpedSurvey survey;
   SolvedGroup solved;
+  const WarpedSurvey& survey;
   Numbers student;
 };
 
@@ -74,12 +69,19 @@ struct Ensemble::Parts {
              neighbours,
              given.on_globe} {
     estimates.check(values.size());
+    table_bounds = estimates.table_bounds(values);
     if (data.terms() == 0 || sorted.size() < 2)
       throw InputError("an ensemble needs a trend, and values that vary");
+    if (!measurement_error && !estimates.imputation.empty()) {
+      const Numbers sides = estimates.imputation.sides_of(values.size());
+      Observations censored = data;
+      censored.sides = sides;
+      site_limits = SiteLimits(censored);
+    }
     run.part(0, 0).serial([&] { spread.emplace(data.points, estimates.vertical_ratio); });
     for (Index k = 0; k < std::ssize(estimates.groups); ++k) {
       if (estimates.groups[k].weight() == 0) continue;
-      groups.emplace_back(data, measurement_error, estimates.groups[k],
+      groups.emplace_back(data, measurement_error, estimates.groups[k], estimates.imputation,
                           run.share({k, 1}, std::ssize(estimates.groups)));
       for (const Member& member : groups.back().group.members) {
         if (best && member.weight <= best->weight) continue;
@@ -106,10 +108,10 @@ struct Ensemble::Parts {
         });
         add_weighted(member.weight,
                      member_tables(member, moments[m].mixture, spreads, groups[g].student,
-                                   estimates.bounds()),
+                                   table_bounds),
                      averaged);
         if (&member == best)
-          add_weighted(1, plugin_tables(member, moments[m].plugin, estimates.bounds()), plugin);
+          add_weighted(1, plugin_tables(member, moments[m].plugin, table_bounds), plugin);
       }
     }
     tidy(averaged);
@@ -119,7 +121,7 @@ struct Ensemble::Parts {
   // Undoes the rounding of the warps and the weights, at a bound and at a datum.
   void tidy(std::span<double> tables) const {
     const double slack = 1e-12 * largest_size(std::array{sorted.front(), sorted.back()});
-    for (double& quantile : tables) quantile = clip(quantile, estimates.bounds());
+    for (double& quantile : tables) quantile = clip(quantile, table_bounds);
     for (std::size_t first = 0; first < tables.size(); first += kTableWidth) {
       const std::span row = tables.subspan(first, kTableWidth);
       if (row.front() != row.back()) continue;
@@ -132,6 +134,30 @@ struct Ensemble::Parts {
     }
   }
 
+  void keep_to_limits(Range rows, Table places, EnsembleTables& out) const {
+    for (Index i = 0; i < rows.count && !site_limits.empty(); ++i) {
+      const Ends ends = site_limits.at(places.row(i));
+      for (Numbers* tables : {&out.averaged, &out.plugin}) {
+        for (double& quantile : std::span(*tables).subspan((rows.first + i) * kTableWidth, kTableWidth))
+          quantile = clip(quantile, ends);
+      }
+    }
+  }
+
+  // The known errors under a component, with those that make up for the censored values.
+  Numbers errors_under(std::size_t g, std::size_t component) const {
+    const Observations& warped = groups[g].survey.observations();
+    Numbers out = copy_of(warped.error_variance);
+    const Imputation& imputation = estimates.imputation;
+    if (imputation.empty()) return out;
+    out.resize(values.size());
+    const double unit =
+        variance(warped.values) / groups[g].group.members[0].variance_factors[component];
+    for (std::size_t k = 0; k < imputation.sites.size(); ++k)
+      out[imputation.site(k)] += unit * imputation.noise_shares[k];
+    return out;
+  }
+
   ErrorModel error_model(std::size_t g, std::size_t component) const {
     const MemberGroup& group = groups[g].group;
     const Candidate& candidate = group.candidates[component / group.nugget_shares.size()];
@@ -142,17 +168,19 @@ struct Ensemble::Parts {
                     {}},
                    parameters_of(group.family, candidate, share),
                    g,
-                   1};
+                   1, errors_under(g, component)};
     out.model.covariance.nugget = out.parameters.nugget;
     return out;
   }
 
   EnsembleEstimates estimates;
   Numbers values;
+  Ends table_bounds{};
   Ends extremes;  // of the values before any wild one was pulled in
   Numbers sorted, trend, error_variance;
   std::vector<int> neighbours;
   Observations data;  // a view of those
+  SiteLimits site_limits;
   std::optional<LocalSpread> spread;
   std::deque<ActiveGroup> groups;
   const Member* best = nullptr;
@@ -196,6 +224,7 @@ EnsembleTables Ensemble::at(const Targets& points, const Run& run, Column error_
       return found;
     };
     parts_->tabulate_rows(rows, surroundings, moments_of, out);
+    if (!points.off_sites) parts_->keep_to_limits(rows, places, out);
   });
   return out;
 }
@@ -250,8 +279,9 @@ ErrorModel Ensemble::plugin_error_model() const {
   return out;
 }
 
-const Observations& Ensemble::observations_of(const ErrorModel& errors) const {
-  return parts_->groups.at(errors.group).survey.observations();
+Observations Ensemble::observations_of(const ErrorModel& errors) const {
+  const Observations& warped = parts_->groups.at(errors.group).survey.observations();
+  return warped.as_measured(warped.values, errors.error_variance);
 }
 
 Numbers Ensemble::trend_of(const ErrorModel& errors, Table points, Column basis) const {

@@ -18,6 +18,7 @@ struct ErrorModel {
   CovarianceParameters parameters;
   std::size_t group;  // among those with weight
   std::size_t picks;  // of kErrorPicks
+  Numbers error_variance;  // of the sites, on its scale; may be empty
 };
 inline constexpr std::size_t kErrorPicks = 12;
 
@@ -43,8 +44,8 @@ class Ensemble {
   std::vector<ErrorModel> error_models() const;
   // That of the plug-in tables.
   ErrorModel plugin_error_model() const;
-  // The survey with such a model's trend, and its known errors on the model's scale.
-  const Observations& observations_of(const ErrorModel& errors) const;
+  // The survey with such a model's trend, and its errors. It views both objects.
+  Observations observations_of(const ErrorModel& errors) const;
   // That trend at some points, from the basis of the user's.
   Numbers trend_of(const ErrorModel& errors, Table points, Column basis) const;
 

@@ -9,6 +9,7 @@ namespace {
 
 // Far above what training gives, and low enough that a damaged file cannot exhaust the memory.
 constexpr std::size_t kMostGroups = 12, kMostMembers = 6, kMostCandidates = 8, kMostNuggets = 32;
+constexpr std::size_t kMostCompletions = 256;
 
 void expect(bool holds, const char* what) {
   if (!holds) throw InputError(text("the ensemble's ", what, " are not valid"));
@@ -42,7 +43,36 @@ void check_member(const Member& member, std::size_t components, std::size_t site
          "tails");
 }
 
+void check_imputation(const Imputation& imputation, std::size_t sites) {
+  const std::size_t count = imputation.sites.size(), draws = imputation.draws();
+  const auto is_site = [&](double row) { return row >= 0 && row < real(sites) && row == std::floor(row); };
+  expect(std::ranges::all_of(imputation.sites, is_site) && count < sites &&
+             distinct(imputation.sites).size() == count && imputation.sides.size() == count &&
+             std::ranges::all_of(imputation.sides, [](double side) { return square(side) == 1; }),
+         "censored sites");
+  expect(imputation.completions.size() == count * draws &&
+             (count == 0 || (draws >= kLeastCompletions && draws <= kMostCompletions)) &&
+             std::isfinite(sum(imputation.completions)) && imputation.noise_shares.size() == count &&
+             std::ranges::all_of(imputation.noise_shares, is_size),
+         "completions");
+}
+
 }  // namespace
+
+Numbers Imputation::sides_of(std::size_t count) const {
+  Numbers out(count);
+  for (std::size_t k = 0; k < sites.size(); ++k) out[site(k)] = sides[k];
+  return out;
+}
+
+Ends EnsembleEstimates::table_bounds(Column values) const {
+  Ends out = bounds();
+  for (std::size_t k = 0; k < imputation.sites.size(); ++k) {
+    const double side = imputation.sides[k];
+    if (values[imputation.site(k)] == bounds()[side > 0]) out[side > 0] = side * kInfinity;
+  }
+  return out;
+}
 
 double MemberGroup::weight() const {
   return sum_of(members.size(), [&](std::size_t i) { return members[i].weight; });
@@ -54,6 +84,7 @@ void EnsembleEstimates::check(std::size_t sites) const {
   expect(is_positive(vertical_ratio) && shared_freedom >= 1 && shared_freedom < kInfinity,
          "parameters");
   expect(scores.coverage.size() == kScoredLevels.size(), "scores");
+  check_imputation(imputation, sites);
   double total_weight = 0;
   for (const MemberGroup& group : groups) {
     expect(group.family == kTwoScales || group.family == kSloping, "families");

@@ -89,6 +89,33 @@ struct MemberGroup {
 // exponential one, with a slope in the coordinates added to the trend.
 inline constexpr const char *kTwoScales = "two scales", *kSloping = "exponential with a slope";
 
+// What stands for the censored values. It is empty if there are none.
+struct Imputation {
+  Numbers sites, sides;  // the survey's rows, and their sides as in Observations
+  // A row a site, of values that the sites may have together, on the data's scale.
+  Numbers completions;
+  // The error variance of each one's stand-in, over the variance of all the values.
+  Numbers noise_shares;
+
+  bool empty() const { return sites.empty(); }
+  std::size_t draws() const { return empty() ? 0 : completions.size() / sites.size(); }
+  std::size_t site(std::size_t k) const { return static_cast<std::size_t>(sites[k]); }
+  // Those of all of a survey's rows.
+  Numbers sides_of(std::size_t count) const;
+  // The share of a survey's information that is left. A limit says about half of what a value does.
+  double information_share(std::size_t count) const {
+    return 1 - real(sites.size()) / real(2 * count);
+  }
+
+  static void for_fields(const auto& visit, auto& imputation) {
+    visit("sites", imputation.sites);
+    visit("sides", imputation.sides);
+    visit("completions", imputation.completions);
+    visit("noise_shares", imputation.noise_shares);
+  }
+};
+inline constexpr std::size_t kLeastCompletions = 32;
+
 struct EnsembleEstimates {
   std::vector<MemberGroup> groups;
   double lower_bound = -kInfinity, upper_bound = kInfinity;  // given or assumed
@@ -97,8 +124,12 @@ struct EnsembleEstimates {
   // The degrees of freedom of the variance that all of a field's errors share.
   double shared_freedom = 0;
   Scores scores{};
+  Imputation imputation{};
 
   Ends bounds() const { return {lower_bound, upper_bound}; }
+  // The same, but open where some of the survey's values are censored at the bound. A table then
+  // goes on beyond it, and so tells the chance of a value at the bound.
+  Ends table_bounds(Column values) const;
   // Throws unless they could be those of a survey of so many sites, as a damaged file's may not.
   void check(std::size_t sites) const;
 
@@ -111,6 +142,7 @@ struct EnsembleEstimates {
     visit("vertical_ratio", estimates.vertical_ratio);
     visit("shared_freedom", estimates.shared_freedom);
     visit("scores", estimates.scores);
+    visit("imputation", estimates.imputation);
   }
 };
 

@@ -3,7 +3,6 @@
 
 #include "ensemble/candidate_system.hpp"
 #include "ensemble/families.hpp"
-#include "geometry/ordering.hpp"
 #include "linalg/factor.hpp"
 #include "solver/dense_solver.hpp"
 #include "solver/neighbour_solver.hpp"
@@ -70,7 +69,7 @@ class NeighbourCandidate : public CandidateSystem {
 
   KrigedMembers leave_one_out(const Run& run) const override {
     const Layout& layout = survey_.layout();
-    const NeighbourTable others = nearest_others(run.part(0, 0.5));
+    const NeighbourTable others = nearest_others(survey_.observations().points, metric_, layout.neighbours.rows(), run.part(0, 0.5));
     const NeighbourField field{layout.sites.coordinates(), others,
                                covariance_.kernel(others.size() * others.rows()),
                                covariance_.white_noise(), layout.error_variance};
@@ -90,16 +89,6 @@ class NeighbourCandidate : public CandidateSystem {
     KrigedMembers out{std::move(variance), {}};
     for (const auto column : values.colwise()) out.values.emplace_back(column);
     return out;
-  }
-
-  NeighbourTable nearest_others(const Run& run) const {
-    const Table given = survey_.observations().points;
-    const Table sites(untied({in_metric(given, metric_), given.columns()}), given.columns());
-    const Index count = survey_.layout().neighbours.rows();
-    const std::vector<int> nearest = nearest_rows(sites, sites, count + 1, run);
-    // Once they are untied, each site is its own nearest.
-    return Eigen::Map<const NeighbourTable>(nearest.data(), count + 1, survey_.layout().size())
-        .bottomRows(count);
   }
 
   const WarpedSurvey& survey_;
@@ -135,7 +124,7 @@ Evidence neighbour_evidence(const WarpedSurvey& survey, const Candidate& candida
     out.log_determinants[s] = found->log_determinants.of_covariance;
     out.squares.col(s) = found->squares;
     const double deviance =
-        out.log_determinants[s] + out.freedom * found->squares.array().log().mean();
+        out.log_determinants[s] + out.freedom * survey.expected_squares(found->squares).array().log().mean();
     if (deviance < least_deviance) std::tie(best, least_deviance) = std::pair(s, deviance);
   };
   for (Index s = 1; s < nuggets; s += kNuggetStride) try_nugget(s);

@@ -43,12 +43,12 @@ Tried weigh(const WarpedSurvey& survey, const Candidate& candidate, double exten
                                 ? neighbour_evidence(survey, candidate, shares, run)
                                 : dense_evidence(survey, candidate, shares);
   const double mean_scale = candidate.scale * std::sqrt(candidate.ratio);
-  Tried out{candidate, Matrix(evidence.squares.rows(), shares.size()),
-            evidence.squares / evidence.freedom};
+  const Matrix squares = survey.expected_squares(evidence.squares);
+  Tried out{candidate, Matrix(squares.rows(), shares.size()), squares / evidence.freedom};
   for (Index s = 0; s < std::ssize(shares); ++s) {
-    for (Index member = 0; member < evidence.squares.rows(); ++member) {
+    for (Index member = 0; member < squares.rows(); ++member) {
       const double deviance =
-          evidence.log_determinants[s] + evidence.freedom * std::log(evidence.squares(member, s));
+          survey.information_share() * (evidence.log_determinants[s] + evidence.freedom * std::log(squares(member, s)));
       const bool is_sound = std::isfinite(deviance);
       out.log_posterior(member, s) =
           is_sound ? log_prior(mean_scale / extent, shares[s]) - deviance / 2 : -kInfinity;
@@ -152,7 +152,7 @@ MemberGroup at_best_nugget(const WarpedSurvey& survey, const Tried& tried) {
 MemberGroup at_all_nuggets(const WarpedSurvey& survey, const std::vector<Tried>& tried) {
   MemberGroup out{survey.family(), {}, nugget_ladder()};
   for (const Tried& one : tried) out.candidates.push_back(one.candidate);
-  for (Index member = 0; member < survey.residuals().rows(); ++member) {
+  for (Index member = 0; member < survey.members(); ++member) {
     Numbers factors;
     for (const Tried& one : tried) {
       for (const double factor : one.variance_factors.row(member)) factors.push_back(factor);

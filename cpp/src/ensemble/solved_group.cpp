@@ -1,5 +1,7 @@
 #include "ensemble/solved_group.hpp"
 
+#include "ensemble/warps.hpp"
+
 namespace resampcore::core {
 namespace {
 
@@ -58,16 +60,21 @@ std::size_t mode_of(Column probabilities) {
 
 }  // namespace
 
-SolvedGroup::SolvedGroup(const WarpedSurvey& survey, const MemberGroup& group, const Run& run)
-    : survey_(survey), group_(group), systems_(group.candidates.size()) {
-  if (survey.layout().has_neighbours()) {
+SolvedGroup::SolvedGroup(const Observations& data, const MemberGroup& group, bool measurement_error,
+                         const Imputation& imputation, const Run& run)
+    : survey_(data, group.family, warps_of(group), measurement_error, imputation),
+      group_(group),
+      systems_(group.candidates.size()) {
+  if (survey_.layout().has_neighbours()) {
     if (group.components() > 1) throw InputError("with neighbours, a member has one covariance");
-    systems_[0] = neighbour_system(survey, group.candidates[0], group.nugget_shares[0], run);
-    return;
+    systems_[0] = neighbour_system(survey_, group.candidates[0], group.nugget_shares[0], run);
+  } else {
+    run.for_each(std::ssize(systems_), [&](Index k) {
+      systems_[k] = dense_system(survey_, group.candidates[k], group.nugget_shares);
+    });
   }
-  run.for_each(std::ssize(systems_), [&](Index k) {
-    systems_[k] = dense_system(survey, group.candidates[k], group.nugget_shares);
-  });
+  if (!imputation.empty())
+    imputation_errors_.emplace(data, group, measurement_error, imputation, run.part(1, 1));
 }
 
 std::vector<MemberMoments> SolvedGroup::at(const Targets& points) const {
@@ -91,6 +98,7 @@ std::vector<MemberMoments> SolvedGroup::at(const Targets& points) const {
       target.add_to(out[m], mode);
     }
   }
+  if (imputation_errors_) imputation_errors_->widen(targets, out);
   return out;
 }
 
@@ -117,6 +125,7 @@ std::vector<MemberMoments> SolvedGroup::leave_one_out(const Run& run) const {
       site.add_to(out[m], mode_of(site.probabilities));
     }
   });
+  if (imputation_errors_) imputation_errors_->correct_left_out(out, run.part(1, 1));
   return out;
 }
 

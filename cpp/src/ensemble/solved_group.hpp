@@ -1,19 +1,16 @@
 #pragma once
 
-#include "ensemble/candidate_system.hpp"
-#include "ensemble/tables.hpp"
+#include "ensemble/imputation_errors.hpp"
 
 namespace resampcore::core {
 
-struct MemberMoments {
-  Moments mixture;  // over its components, which thereby holds the error of the fitted covariance
-  Moments plugin;   // under its most probable component alone
-};
-
-// A group of members, ready to predict. The survey and the group must outlive it.
+// A group of members, ready to predict. The group, the imputation and what `data` views must outlive it.
 class SolvedGroup {
  public:
-  SolvedGroup(const WarpedSurvey& survey, const MemberGroup& group, const Run& run);
+  SolvedGroup(const Observations& data, const MemberGroup& group, bool measurement_error,
+              const Imputation& imputation, const Run& run);
+
+  const WarpedSurvey& survey() const { return survey_; }
 
   // For each member. The points have the user's trend.
   std::vector<MemberMoments> at(const Targets& points) const;
@@ -22,9 +19,10 @@ class SolvedGroup {
   std::vector<MemberMoments> leave_one_out(const Run& run) const;
 
  private:
-  const WarpedSurvey& survey_;
+  WarpedSurvey survey_;
   const MemberGroup& group_;
   std::vector<std::unique_ptr<CandidateSystem>> systems_;
+  std::optional<ImputationErrors> imputation_errors_;
 };
 
 // Whether the others can estimate the trend at a site, from its row of the orthonormal basis.

@@ -52,6 +52,10 @@ void add_weighted(double weight, Column tables, std::span<double> total) {
   for (std::size_t k = 0; k < tables.size(); ++k) total[k] += weight * tables[k];
 }
 
+Numbers within_bounds(Column tables, const Ends& bounds) {
+  return mapped(tables, [&](double quantile) { return clip(quantile, bounds); });
+}
+
 // About the median, so that a certain value stays what it is.
 double table_mean(Column row) {
   const Numbers& masses = knot_masses();
@@ -93,10 +97,12 @@ Verdicts verdicts_on(Table tables, Column truths, const Level& level, const Ends
   Verdicts out;
   for (std::size_t i = 0; i < truths.size(); ++i) {
     const Column row = tables.row(i);
-    out.value.push_back(table_mean(row));
+    const Numbers bounded = within_bounds(row, bounds);
+    const double truth = clip(truths[i], bounds);
+    out.value.push_back(table_mean(bounded));
     out.low.push_back(clip(table_quantile(row, -end), bounds));
     out.high.push_back(clip(table_quantile(row, end), bounds));
-    out.crps.push_back(table_crps(row, truths[i]));
+    out.crps.push_back(table_crps(bounded, truth));
     const double rank = (probability_below(row, truths[i]) + probability_up_to(row, truths[i])) / 2;
     out.probit.push_back(
         std::isnan(row[0]) ? kNaN : normal_quantile(clip(rank, {kLeastTail, 1 - kLeastTail})));
@@ -104,7 +110,7 @@ Verdicts verdicts_on(Table tables, Column truths, const Level& level, const Ends
   return out;
 }
 
-Scores scores_of(Table tables, Column truths) {
+Scores scores_of(Table tables, Column truths, const Ends& bounds) {
   const auto average = [&](const auto& of_site) {
     return sum_of(truths.size(), [&](std::size_t i) { return of_site(tables.row(i), truths[i]); }) /
            real(truths.size());
@@ -116,8 +122,9 @@ Scores scores_of(Table tables, Column truths) {
     });
   };
   const double mean_square =
-      average([](Column row, double truth) { return square(truth - table_mean(row)); });
-  return {average(table_crps), std::sqrt(mean_square), mapped(kScoredLevels, coverage)};
+      average([&](Column row, double truth) { return square(clip(truth, bounds) - table_mean(within_bounds(row, bounds))); });
+  const double crps = average([&](Column row, double truth) { return table_crps(within_bounds(row, bounds), clip(truth, bounds)); });
+  return {crps, std::sqrt(mean_square), mapped(kScoredLevels, coverage)};
 }
 
 }  // namespace resampcore::core

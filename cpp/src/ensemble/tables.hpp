@@ -18,6 +18,11 @@ struct Moments {
   Numbers centre, deviation;
 };
 
+struct MemberMoments {
+  Moments mixture;  // over its components, which thereby holds the error of the fitted covariance
+  Moments plugin;   // under its most probable component alone
+};
+
 // The quantiles of a member that has been trained. Up to the typical leave-one-out deviation, its
 // errors have the tails and the local spread of the residuals. What a target's deviation has beyond
 // that, as far from the sites, no residual has tested, and it keeps the model's own `student`
@@ -29,6 +34,9 @@ Numbers plugin_tables(const Member& member, const Moments& moments, const Ends& 
 
 // total += weight * tables
 void add_weighted(double weight, Column tables, std::span<double> total);
+
+// A table's quantiles may go on beyond a bound. Its moments and its scores need them cut off.
+Numbers within_bounds(Column tables, const Ends& bounds);
 
 double table_mean(Column row);
 double table_deviation(Column row);
@@ -50,7 +58,8 @@ double probability_below(Column row, double threshold);
 
 // The continuous ranked probability score, as twice the mean pinball loss of the quantiles.
 double table_crps(Column row, double truth);
-Scores scores_of(Table tables, Column truths);
+// The truths may lie beyond the bounds, as the tables may. Only the coverage is then judged there.
+Scores scores_of(Table tables, Column truths, const Ends& bounds);
 
 // What a cross-validation reports of each site.
 struct Verdicts {

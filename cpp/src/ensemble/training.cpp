@@ -2,11 +2,13 @@
 
 #include "ensemble/cautions.hpp"
 #include "ensemble/families.hpp"
+#include "ensemble/imputation.hpp"
 #include "ensemble/selection.hpp"
 #include "ensemble/solved_group.hpp"
 #include "ensemble/spread.hpp"
 #include "ensemble/tails.hpp"
 #include "ensemble/warps.hpp"
+#include "estimation/cautions.hpp"
 
 namespace resampcore::core {
 namespace {
@@ -20,10 +22,20 @@ constexpr double kLeastWeight = 0.005;  // a member below it is not worth its ti
 // An error in the variance, in the skew or in the tails moves a skewed field's mean everywhere at
 // once. The fields' one shared factor stands for all three, as if each were as uncertain.
 constexpr double kSharedUnknowns = 3;
+// So many completions of a censored survey weigh its covariances, and show its local spread.
+constexpr std::size_t kWeighingDraws = 12;
+
+// The values, with one of its completions at each censored site.
+Numbers completed(Column values, const Imputation& imputation, std::size_t draw) {
+  Numbers out(values.begin(), values.end());
+  for (std::size_t k = 0; k < imputation.sites.size(); ++k)
+    out[imputation.site(k)] = imputation.completions[k * imputation.draws() + draw];
+  return out;
+}
 
 // The sites by which the members are judged.
 struct Jury {
-  Jury(const Observations& data, double vertical_ratio, const Run& run) {
+  Jury(const Observations& data, const EnsembleEstimates& estimates, const Run& run) : bounds(estimates.bounds()) {
     const Table basis(data.trend, data.terms());
     Indices eligible;
     for (std::size_t i = 0; i < basis.rows(); ++i) {
@@ -31,9 +43,9 @@ struct Jury {
     }
     for (const std::size_t k : evenly_chosen(eligible.size(), kMostScoredSites))
       sites.push_back(eligible[k]);
-    truths = of(data.values);
+    truths = of(completed(data.values, estimates.imputation, 0));
     std::optional<LocalSpread> spread;
-    run.serial([&] { spread.emplace(data.points, vertical_ratio); });
+    run.serial([&] { spread.emplace(data.points, estimates.vertical_ratio); });
     surroundings.resize(sites.size());
     run.for_each(std::ssize(sites), [&](Index k) {
       surroundings[k] = spread->around(data.points.row(sites[k]), static_cast<int>(sites[k]));
@@ -41,9 +53,11 @@ struct Jury {
   }
 
   Numbers of(Column column) const { return rows_of(column, sites); }
+  Scores scores_of(Column tables) const { return core::scores_of({tables, kTableWidth}, truths, bounds); }
 
   Indices sites;
-  Numbers truths;
+  Numbers truths;  // a censored site is judged by one of its completions
+  Ends bounds;
   std::vector<LocalSpread::Shares> surroundings;
 };
 
@@ -53,19 +67,31 @@ struct Record {
   double kurtosis;  // of its standardised residuals
 };
 
-// Gives the member its residual sizes, its tails and its scores.
-Record calibrate(Member& member, Column values, const Moments& left_out, const Jury& jury,
-                 double freedom, const Ends& bounds) {
-  const Numbers warped = warp_of(member).forward({values.begin(), values.end()});
+// Of each site from its leave-one-out prediction, standardised.
+Numbers residuals_from(const Moments& left_out, const Numbers& warped, double freedom) {
   // A value that holds nearly all the variance is endlessly far out for the others. The deviations
   // hold it already, so its residual is cut off at twice what it could be in a fit that has it.
   const double largest = 2 * std::sqrt(freedom);
-  const Numbers residuals = tabulate(warped.size(), [&](std::size_t i) {
+  return tabulate(warped.size(), [&](std::size_t i) {
     return clip((warped[i] - left_out.centre[i]) / left_out.deviation[i], {-largest, largest});
   });
-  const double mean_size = mean(mapped(residuals, [](double r) { return std::abs(r); }));
+}
+
+// Gives the member its residual sizes, its tails and its scores.
+Record calibrate(Member& member, Column values, const Moments& left_out, const Jury& jury,
+                 const WarpedSurvey& survey, const EnsembleEstimates& estimates) {
+  const Imputation& imputation = estimates.imputation;
+  const auto residuals_in = [&](std::size_t draw) {
+    return residuals_from(left_out, warp_of(member).forward(completed(values, imputation, draw)),
+                          survey.freedom());
+  };
+  const Numbers residuals = residuals_in(0);
+  Numbers sizes = mapped(residuals, [](double r) { return std::abs(r); });
+  for (std::size_t draw = 1; draw < std::min(imputation.draws(), kWeighingDraws); ++draw)
+    add_weighted(1, mapped(residuals_in(draw), [](double r) { return std::abs(r); }), sizes);
+  const double mean_size = mean(sizes);
   member.residual_sizes =
-      mapped(residuals, [&](double r) { return std::isnan(r) ? 1 : std::abs(r) / mean_size; });
+      mapped(sizes, [&](double size) { return std::isnan(size) ? 1 : size / mean_size; });
 
   const Moments moments{jury.of(left_out.centre), jury.of(left_out.deviation)};
   const Numbers spreads = tabulate(jury.sites.size(), [&](std::size_t k) {
@@ -79,9 +105,9 @@ Record calibrate(Member& member, Column values, const Moments& left_out, const J
   member.typical_deviation = median(moments.deviation);
 
   const Numbers squares = mapped(judged, square);
-  Record record{member_tables(member, moments, spreads, student_quantiles(freedom), bounds),
+  Record record{member_tables(member, moments, spreads, student_quantiles(survey.information_share() * survey.freedom()), estimates.table_bounds(values)),
                 mean(mapped(squares, square)) / square(mean(squares))};
-  member.scores = scores_of({record.tables, kTableWidth}, jury.truths);
+  member.scores = jury.scores_of(record.tables);
   return record;
 }
 
@@ -94,12 +120,22 @@ class Trainer {
     estimates_.upper_bound = model.upper_bound;
     estimates_.least_value = std::ranges::min(data.values);
     estimates_.greatest_value = std::ranges::max(data.values);
-    if (data.points.columns() == 3 && !data.on_globe) {
+    const bool is_in_space = data.points.columns() == 3 && !data.on_globe;
+    if (is_in_space) {
       const WarpedSurvey survey(data, kTwoScales, std::span(warps_).last(1),
-                                model.measurement_error);
-      estimates_.vertical_ratio = choose_vertical_ratio(survey, run);
+                                model.measurement_error, estimates_.imputation);
+      estimates_.vertical_ratio = choose_vertical_ratio(survey, run.part(0, 0.7));
     }
-    jury_.emplace(data, estimates_.vertical_ratio, run.part(1, 1));
+    const Numbers sides = sides_with_piles(data, estimates_.bounds(), notes);
+    Observations censored = data;
+    censored.sides = sides;
+    if (censored.is_censored()) {
+      const Marginal marginal(data.values, sides, estimates_.lower_bound);
+      estimates_.imputation = impute(censored, marginal, estimates_.vertical_ratio,
+                                     run.part(is_in_space ? 0.7 : 0, 1));
+      warps_ = warps_for(marginal.filled);
+    }
+    jury_.emplace(data, estimates_, run.part(1, 1));
   }
 
   void add_family(const std::string& family, const Run& run) {
@@ -134,11 +170,11 @@ class Trainer {
         kurtosis += member.weight * records_[k++].kurtosis;
       }
     }
-    for (double& quantile : tables) quantile = clip(quantile, estimates_.bounds());
-    estimates_.scores = scores_of({tables, kTableWidth}, jury_->truths);
+    estimates_.scores =
+        jury_->scores_of(within_bounds(tables, estimates_.table_bounds(data_.values)));
     // A variance from n values has the relative variance (kurtosis - 1) / n, as one with these
     // degrees of freedom has.
-    const double freedom = 2 * real(data_.values.size()) / std::max(kurtosis - 1, 2.0);
+    const double freedom = 2 * real(data_.values.size()) * estimates_.imputation.information_share(data_.values.size()) / std::max(kurtosis - 1, 2.0);
     estimates_.shared_freedom = clip(freedom / kSharedUnknowns, {4, 1000});
     return std::move(estimates_);
   }
@@ -172,17 +208,21 @@ class Trainer {
   }
 
   void add_group(const std::string& family, std::span<const Transformation> warps, const Run& run) {
-    const WarpedSurvey survey(data_, family, warps, model_.measurement_error);
+    const Imputation& imputation = estimates_.imputation;
+    const WarpedSurvey survey(data_, family, warps, model_.measurement_error, imputation,
+                              kWeighingDraws);
     MemberGroup group = select_candidates(survey, estimates_.vertical_ratio, run.part(0, 0.7));
+    for (std::size_t m = 0; m < warps.size(); ++m) {
+      group.members[m].warp = warps[m].warp->name;
+      group.members[m].constants = warps[m].constants;
+    }
     const auto left_out =
-        SolvedGroup(survey, group, run.part(0.7, 0.8)).leave_one_out(run.part(0.8, 1));
+        SolvedGroup(data_, group, model_.measurement_error, imputation, run.part(0.7, 0.8))
+            .leave_one_out(run.part(0.8, 1));
     std::vector<Record> records(warps.size());
     run.part(1, 1).for_each(std::ssize(warps), [&](Index m) {
-      Member& member = group.members[m];
-      member.warp = warps[m].warp->name;
-      member.constants = warps[m].constants;
-      records[m] = calibrate(member, data_.values, left_out[m].mixture, *jury_, survey.freedom(),
-                             estimates_.bounds());
+      records[m] = calibrate(group.members[m], data_.values, left_out[m].mixture, *jury_, survey,
+                             estimates_);
     });
     std::vector<Member> sound;
     for (std::size_t m = 0; m < warps.size(); ++m) {
@@ -202,9 +242,9 @@ class Trainer {
     std::vector<Numbers> losses;
     double least_mean = kInfinity;
     for (const Record& record : records_) {
-      const Table tables(record.tables, kTableWidth);
+      const Table tables(within_bounds(record.tables, jury_->bounds), kTableWidth);
       losses.push_back(tabulate(tables.rows(), [&](std::size_t k) {
-        return table_crps(tables.row(k), jury_->truths[k]);
+        return table_crps(tables.row(k), clip(jury_->truths[k], jury_->bounds));
       }));
       least_mean = std::min(least_mean, mean(losses.back()));
     }
@@ -249,7 +289,8 @@ EnsembleEstimates train_ensemble(const Observations& data, const EnsembleModel& 
   const Numbers values = mapped(data.values, [&](double value) { return clip(value, range); });
   const Observations tamed = data.with_values(values);
   if (data.approximation) notes.add(data.approximation->description());
-  const double start = data.points.columns() == 3 && !data.on_globe ? 0.4 : 0;
+  note_censoring(data, notes);
+  const double start = (data.points.columns() == 3 && !data.on_globe) || data.is_censored() ? 0.4 : 0;
   Trainer trainer(tamed, model, run.part(0, start), notes);
   const Run rest = run.part(start, 1);
   trainer.add_family(kTwoScales, rest.part(0, 0.7));

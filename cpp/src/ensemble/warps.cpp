@@ -108,4 +108,10 @@ Transformation warp_of(const Member& member) {
   return {*found, {.constants = member.constants}};
 }
 
+std::vector<Transformation> warps_of(const MemberGroup& group) {
+  std::vector<Transformation> out;
+  std::ranges::transform(group.members, std::back_inserter(out), warp_of);
+  return out;
+}
+
 }  // namespace resampcore::core

@@ -16,5 +16,6 @@ Numbers warped_errors(const Transformation& warp, Column values, Column variance
 
 // Throws if the member names no such warp.
 Transformation warp_of(const Member& member);
+std::vector<Transformation> warps_of(const MemberGroup& group);
 
 }  // namespace resampcore::core

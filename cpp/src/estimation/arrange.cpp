@@ -4,6 +4,26 @@
 #include "solver/neighbourhoods.hpp"
 
 namespace resampcore::core {
+namespace {
+
+void check_censoring(const Rows& rows, const Arrangement& kept, const KrigingModel& model) {
+  const std::size_t free = count_free(model.covariance);
+  if (model.estimator == Estimator::wls && free > 0) {
+    throw InputError(
+        "a variogram has no use for censored values; estimate by the likelihood, with "
+        "estimator=\"reml\"");
+  }
+  const Numbers basis =
+      rows.design.empty()
+          ? Numbers()
+          : kept.trend.at({rows_of(rows.design, kept.rows), rows.design.columns()});
+  if (const auto objection = objection_to_censoring(rows_of(rows.values, kept.rows),
+                                                    rows_of(rows.sides, kept.rows), basis, free)) {
+    throw InputError(*objection);
+  }
+}
+
+}  // namespace
 
 Arrangement arrange(const Rows& rows, const std::vector<std::string>& terms,
                     const KrigingModel& model, const Ends& bounds, const NeighbourChoice& choice,
@@ -18,6 +38,7 @@ Arrangement arrange(const Rows& rows, const std::vector<std::string>& terms,
   check_sites(points, terms.size(), free);
   if (!terms.empty())
     out.trend = TrendBasis::of({rows_of(rows.design, out.rows), terms.size()}, terms);
+  if (largest_size(rows.sides) > 0) check_censoring(rows, out, model);
   if (!model.measurement_error) check_bounds(rows, bounds);
   if (!out.approximation) return out;
 

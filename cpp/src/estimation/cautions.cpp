@@ -44,6 +44,20 @@ void note_bounds(const CovarianceSpec& given, const CovarianceEstimate& estimate
   }
 }
 
+void note_censoring(const Observations& data, Notes& notes) {
+  for (const double side : {-1, 1}) {
+    Numbers limits;
+    for (std::size_t row = 0; row < data.sides.size(); ++row) {
+      if (data.sides[row] == side) limits.push_back(data.values[row]);
+    }
+    if (limits.empty()) continue;
+    const auto [least, most] = std::ranges::minmax(limits);
+    notes.add(grouped(limits.size()), " of the ", grouped(data.values.size()),
+              " values are censored: they are known only to be ", side < 0 ? "below " : "above ",
+              least == most ? text(least) : text("limits from ", least, " to ", most));
+  }
+}
+
 void note_skew(const Observations& data, Notes& notes) {
   const Numbers residuals = centred(residuals_of(data.values, data.trend));
   const double spread = deviation(residuals), least = std::ranges::min(data.values);

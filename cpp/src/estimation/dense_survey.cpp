@@ -173,7 +173,7 @@ std::unique_ptr<SharedCovariance> dense_covariance(const Survey& survey,
                                            conditional, run);
 }
 
-std::shared_ptr<const SolvedSurvey> solve_densely(const Observations& data,
+std::shared_ptr<SolvedSurvey> solve_densely(const Observations& data,
                                                   const KrigingModel& model,
                                                   const CovarianceParameters& parameters,
                                                   const Run& run) {

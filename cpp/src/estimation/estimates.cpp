@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "estimation/cautions.hpp"
+#include "estimation/censoring/marginal.hpp"
+#include "estimation/censoring/power.hpp"
 #include "observations/trend.hpp"
 
 namespace resampcore::core {
@@ -54,13 +56,14 @@ PowerEstimate checked_power(const Transformation& transform, const std::string& 
                           ", whose meaning changes with it; ", cure));
   }
   check_variation(observed, observed.values[0]);
-  if (distinct(values_of(observed)).size() < 3 || observed.values.size() < observed.terms() + 5) {
+  const Numbers measured = observed.measured_values();
+  if (distinct(measured).size() < 3 || measured.size() < observed.terms() + 5) {
     throw InputError(
         "estimating the power needs three distinct values, and five more sites than trend "
         "coefficients; " +
         cure);
   }
-  return estimate_power(transform, observed, model, run);
+  return (observed.is_censored() ? estimate_censored_power : estimate_power)(transform, observed, model, run);
 }
 
 bool keeps_digits(Column y) {
@@ -77,7 +80,8 @@ double settle(Transformation& transform, const Observations& observed, const Kri
     if (range_of(z) == 0)
       throw InputError(text("the values are constant (all ", z[0], "), so ", transform.name(),
                             " has nothing to learn from"));
-    transform.constants = transform.warp->learn(z);
+    transform.constants = transform.warp->learn(
+        observed.is_censored() ? Marginal(z, observed.sides, natural_floor(z)).filled : z);
   }
   double power_error = 0;
   if (transform.has_power() && !transform.power) {
@@ -99,10 +103,12 @@ double settle(Transformation& transform, const Observations& observed, const Kri
     }
   }
   check_inverse(transform, z);
-  if (const auto count = std::ranges::count(z, transform.support().value_or(kUnbounded)[0])) {
+  const double end = transform.support().value_or(kUnbounded)[0];
+  if (const auto count = std::ranges::count(observed.measured_values(), end)) {
     notes.add(count,
               " value(s) at the end of the transform's support are taken as measured, not as "
-              "censored; they make the log likelihood unfit for comparing transforms");
+              "censored; they make the log likelihood unfit for comparing transforms. For a chance "
+              "of such values, as of no rain, mark them with below=");
   }
   if (largest_size(observed.error_variance) > 0) {
     notes.add("error_variance is taken on the transformed scale, as the covariance is");
@@ -133,6 +139,7 @@ Estimates estimate_survey(const Observations& observed, const KrigingModel& mode
                           std::optional<Transformation> transform, const Run& run, Notes& notes) {
   Estimates out{std::move(transform), 0, {}, false};
   if (observed.approximation) notes.add(observed.approximation->description());
+  note_censoring(observed, notes);
   Numbers values = values_of(observed);
   if (out.transform) {
     out.power_standard_error = settle(*out.transform, observed, model, run.part(0, 0), notes);

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "estimation/censoring/propagation.hpp"
 #include "estimation/solved_survey.hpp"
 #include "linalg/factor.hpp"
 #include "resampcore/errors.hpp"
@@ -9,9 +10,27 @@
 namespace resampcore::core {
 
 GaussianFit::GaussianFit(const Observations& data, const KrigingModel& model,
-                         const CovarianceParameters& parameters, const Run& run)
-    : solved_((data.approximation ? solve_by_neighbours : solve_densely)(data, model, parameters,
-                                                                         run)) {}
+                         const CovarianceParameters& parameters, const Run& run) {
+  std::shared_ptr<const StandIns> stand_ins;
+  if (data.is_censored()) stand_ins = std::make_shared<StandIns>(data, model, parameters, run);
+  const auto solved = (data.approximation ? solve_by_neighbours : solve_densely)(
+      stand_ins ? data.as_measured(stand_ins->values, stand_ins->error_variance) : data, model,
+      parameters, run);
+  solved->stand_ins = std::move(stand_ins);
+  solved_ = solved;
+}
+
+Numbers GaussianFit::values() const {
+  const Vector& values = solved_->problem.survey.values;
+  return {values.begin(), values.end()};
+}
+
+Numbers GaussianFit::error_variance() const {
+  const Survey& survey = solved_->problem.survey;
+  if (!survey.has_known_errors()) return Numbers(survey.size());
+  return mapped(entries(survey.error_variance),
+                [&](double variance) { return square(survey.unit) * variance; });
+}
 
 std::vector<double> GaussianFit::coefficients() const {
   const Survey& survey = solved_->problem.survey;
@@ -30,10 +49,10 @@ std::vector<double> GaussianFit::coefficient_covariance() const {
 double GaussianFit::log_likelihood() const {
   const Problem& problem = solved_->problem;
   const double unit = problem.survey.unit;
-  return -(problem.deviance_of_covariance(solved_->regression.log_determinants) +
+  const double deviance = problem.deviance_of_covariance(solved_->regression.log_determinants) +
            solved_->regression.squares[0] +
-           problem.degrees_of_freedom() * std::log(2 * std::numbers::pi * unit * unit)) /
-         2;
+           problem.degrees_of_freedom() * std::log(2 * std::numbers::pi * unit * unit);
+  return -deviance / 2 + (solved_->stand_ins ? solved_->stand_ins->added_log_likelihood : 0);
 }
 
 double GaussianFit::jitter() const {

@@ -40,6 +40,10 @@ class GaussianFit {
   GaussianFit(const Observations& data, const KrigingModel& model,
               const CovarianceParameters& parameters, const Run& run);
 
+  // What it kriges at the sites: the data, with a stand-in for each that is censored.
+  Numbers values() const;
+  Numbers error_variance() const;
+
   std::vector<double> coefficients() const;
   std::vector<double> coefficient_covariance() const;
   double log_likelihood() const;  // restricted for REML, otherwise the full one

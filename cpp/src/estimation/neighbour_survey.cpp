@@ -246,7 +246,7 @@ class NeighbourSurvey : public SolvedSurvey {
 
 }  // namespace
 
-std::shared_ptr<const SolvedSurvey> solve_by_neighbours(const Observations& data,
+std::shared_ptr<SolvedSurvey> solve_by_neighbours(const Observations& data,
                                                         const KrigingModel& model,
                                                         const CovarianceParameters& parameters,
                                                         const Run& run) {

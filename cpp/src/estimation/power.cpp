@@ -41,8 +41,13 @@ Ends searched_powers(const Transformation& transform) {
   return transform.warp->searched_powers.value_or(Ends{});
 }
 
+double power_error_of(double information, const Ends& range) {
+  return 1 / std::sqrt(std::max(information, 12 / square(range[1] - range[0])));
+}
+
 PowerEstimate estimate_power(const Transformation& transform, const Observations& observed,
-                             KrigingModel model, const Run& run) {
+                             const KrigingModel& given, const Run& run) {
+  KrigingModel model = given;
   if (model.estimator == Estimator::wls) model.estimator = Estimator::reml;
   const Transformation middle = centred_on(transform, observed.values);
   const Numbers z(observed.values.begin(), observed.values.end());
@@ -70,8 +75,7 @@ PowerEstimate estimate_power(const Transformation& transform, const Observations
   const double step = 0.05;
   const double information =
       (deviance(power + step) - 2 * deviance(power) + deviance(power - step)) / square(step) / 2;
-  // Where the data say nothing, the power is still no more spread than its range.
-  return {power, 1 / std::sqrt(std::max(information, 12 / square(range[1] - range[0])))};
+  return {power, power_error_of(information, range)};
 }
 
 }  // namespace resampcore::core

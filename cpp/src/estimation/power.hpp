@@ -15,9 +15,12 @@ struct PowerEstimate {
   double power, standard_error;
 };
 
+// Where the data say nothing, the power is still no more spread than its range.
+double power_error_of(double information, const Ends& range);
+
 // The likelihood is maximised in the power and in the correlations by turns. The two are nearly
 // orthogonal, and with the variance profiled out a trial power needs no new factorisation.
 PowerEstimate estimate_power(const Transformation& transform, const Observations& observed,
-                             KrigingModel model, const Run& run);
+                             const KrigingModel& given, const Run& run);
 
 }  // namespace resampcore::core

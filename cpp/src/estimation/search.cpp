@@ -16,10 +16,10 @@ constexpr double kSmoothSpread = 5, kRuggedSpread = 12;
 
 // The best of the candidates within a margin of the first, once each is polished on the criterion.
 ParameterPoint best_polished(const Problem& problem, const Criterion& criterion, Index sample,
-                             const std::vector<Candidate>& minima, double margin,
+                             const std::vector<LatticeMinimum>& minima, double margin,
                              double tolerance) {
   std::optional<MinimumAt<ParameterPoint>> best;
-  for (const Candidate& candidate : minima) {
+  for (const LatticeMinimum& candidate : minima) {
     if (best && candidate.value - minima[0].value > margin) break;
     const auto polished =
         polish(problem, criterion, sample, parameter_point(candidate.x), tolerance);
@@ -60,7 +60,7 @@ std::vector<Estimate> search_kinked(const Problem& problem, const Criterion& cri
   NodeStore nodes(problem, Lattice(lattice_part(problem.space.extent()), kDensity, 1));
   std::vector<Estimate> estimates =
       search_in_groups(problem, criterion, samples, nodes, kCandidateMargin, std::nullopt, 1,
-                       run.part(0, 0.4), [](Index, const std::vector<Candidate>& minima) {
+                       run.part(0, 0.4), [](Index, const std::vector<LatticeMinimum>& minima) {
                          return Estimate{parameter_point(minima[0].x)};
                        });
   const auto finish = [&](Index b) {
@@ -99,7 +99,7 @@ std::vector<Estimate> estimate_exactly(const Problem& problem, const Criterion& 
   // Least squares has no natural unit for a margin, and is cheap enough to polish every minimum.
   const double slack = !likelihood ? 1e100 : density < 1 ? 3 : 1;
 
-  const auto finish = [&](Index sample, const std::vector<Candidate>& minima) {
+  const auto finish = [&](Index sample, const std::vector<LatticeMinimum>& minima) {
     const ParameterPoint x =
         best_polished(problem, criterion, sample, minima, slack * kPolishMargin, kExactTolerance);
     return Estimate{x, criterion.evaluate(x, sample).multiplier};
@@ -117,7 +117,7 @@ std::vector<Estimate> estimate_on_lattice(const Problem& problem, const Criterio
     pruning = {start, space.smooth() && space.profiled() ? kSmoothSpread : kRuggedSpread,
                space.smooth() ? 1 : space.scale_fold() / 3};
   }
-  const auto finish = [&](Index sample, const std::vector<Candidate>& minima) {
+  const auto finish = [&](Index sample, const std::vector<LatticeMinimum>& minima) {
     const ParameterPoint x = parameter_point(minima[0].x);
     return Estimate{minima[0].is_settled ? x : polish(problem, criterion, sample, x, 0.1).x};
   };

@@ -38,17 +38,19 @@ class SolvedSurvey {
   SampleCovariance covariance;  // with a jitter only if it is numerically singular without
   Regression regression{};      // of the survey's own values
   TrendEstimate trend;
+  // Null unless some values are censored. The problem's survey then has these in their place.
+  std::shared_ptr<const struct StandIns> stand_ins;
 
  protected:
   // Sets those two, once the solver is ready.
   void summarise(std::optional<Regression> found);
 };
 
-std::shared_ptr<const SolvedSurvey> solve_densely(const Observations& data,
+std::shared_ptr<SolvedSurvey> solve_densely(const Observations& data,
                                                   const KrigingModel& model,
                                                   const CovarianceParameters& parameters,
                                                   const Run& run);
-std::shared_ptr<const SolvedSurvey> solve_by_neighbours(const Observations& data,
+std::shared_ptr<SolvedSurvey> solve_by_neighbours(const Observations& data,
                                                         const KrigingModel& model,
                                                         const CovarianceParameters& parameters,
                                                         const Run& run);

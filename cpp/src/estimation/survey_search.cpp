@@ -1,5 +1,6 @@
 // The search for the covariance of the survey itself.
 
+#include "estimation/censoring/search.hpp"
 #include "estimation/search.hpp"
 #include "geometry/ordering.hpp"
 #include "resampcore/errors.hpp"
@@ -62,6 +63,7 @@ Estimate best_estimate(const Observations& data, const Problem& problem, const R
 
 CovarianceEstimate estimate_covariance(const Observations& data, const KrigingModel& model,
                                        const Run& run) {
+  if (data.is_censored()) return estimate_censored(data, model, run);
   std::optional<Problem> prepared;
   run.part(0, 0).serial([&] { prepared.emplace(data, model); });
   const Problem& problem = prepared.value();

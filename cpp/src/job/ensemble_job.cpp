@@ -29,14 +29,16 @@ ChunkResult EnsembleJob::summarise(const TargetChunk& chunk, EnsembleTables tabl
   const auto quantiles_at = [&](const Table& rows, double probit) {
     return column(rows, [&](Column row) { return table_quantile(row, probit); });
   };
+  const Ends bounds = ensemble_->estimates().bounds();
+  const Table bounded(within_bounds(averaged, bounds), kTableWidth);
   ChunkResult out;
   Summaries& found = out.summaries;
-  found.value = means.empty() ? column(averaged, table_mean) : std::move(means);
+  found.value = means.empty() ? column(bounded, table_mean) : std::move(means);
   found.median = quantiles_at(averaged, 0);
-  found.standard_error = column(averaged, table_deviation);
+  found.standard_error = column(bounded, table_deviation);
   found.low = quantiles_at(averaged, -end);
   found.high = quantiles_at(averaged, end);
-  found.plugin_standard_error = column(plugin, table_deviation);
+  found.plugin_standard_error = column({within_bounds(plugin, bounds), kTableWidth}, table_deviation);
   found.plugin_low = quantiles_at(plugin, -end);
   found.plugin_high = quantiles_at(plugin, end);
   found.plugin_coverage = tabulate(averaged.rows(), [&](std::size_t i) {

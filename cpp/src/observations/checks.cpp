@@ -2,7 +2,35 @@
 
 #include <numeric>
 
+#include "linalg/factor.hpp"
+#include "observations/observations.hpp"
+
 namespace resampcore::core {
+namespace {
+
+bool is_censored(const Rows& rows, std::size_t row) {
+  return !rows.sides.empty() && rows.sides[row] != 0;
+}
+
+// Without a nugget, the samples at one site have one value, which must keep to all their limits.
+void check_limits_at_repeats(const Rows& rows, const Indices& without_error) {
+  std::vector<Ends> ranges;
+  for (const std::size_t row : without_error) {
+    ranges.push_back({rows.sides[row] < 0 ? -kInfinity : rows.values[row],
+                      rows.sides[row] > 0 ? kInfinity : rows.values[row]});
+  }
+  for (const auto [k, first] :
+       shared_places({rows_of(rows.points, without_error), rows.points.columns()})) {
+    Ends& range = ranges[first];
+    range = {std::max(range[0], ranges[k][0]), std::min(range[1], ranges[k][1])};
+    if (range[0] <= range[1]) continue;
+    throw InputError(text("rows ", rows.listed({without_error[first], without_error[k]}),
+                          " are at one site but no one value fits them both, which a nugget of 0 "
+                          "rules out; estimate the nugget"));
+  }
+}
+
+}  // namespace
 
 std::vector<SharedPlace> shared_places(Table points) {
   // The first coordinate settles nearly every comparison, so it is sorted along with the rows.
@@ -31,6 +59,9 @@ Indices without_repeats(const Rows& rows, std::optional<double> nugget, Notes& n
   if (nugget > 0) return kept;
   Indices exact = kept;
   std::erase_if(exact, [&](std::size_t row) { return rows.error_variance[row] > 0; });
+  if (nugget && largest_size(rows.sides) > 0) check_limits_at_repeats(rows, exact);
+  // Two samples below one limit are not equal, and say nothing against a nugget.
+  std::erase_if(exact, [&](std::size_t row) { return is_censored(rows, row); });
   std::vector<SharedPlace> shared =
       shared_places({rows_of(rows.points, exact), rows.points.columns()});
   if (shared.empty()) return kept;
@@ -67,9 +98,12 @@ Indices without_repeats(const Rows& rows, std::optional<double> nugget, Notes& n
   return kept;
 }
 
+std::size_t fewest_sites(std::size_t terms, std::size_t free_parameters) {
+  return std::max<std::size_t>(1, terms + free_parameters + (free_parameters > 0 ? 1 : 0));
+}
+
 void check_sites(Table points, std::size_t terms, std::size_t free_parameters) {
-  const std::size_t needed =
-      std::max<std::size_t>(1, terms + free_parameters + (free_parameters > 0 ? 1 : 0));
+  const std::size_t needed = fewest_sites(terms, free_parameters);
   if (points.rows() < needed) {
     throw InputError(text("too few sites: ", terms, " trend coefficient(s) and ", free_parameters,
                           " covariance parameter(s) need at least ", needed, ", but there are ",
@@ -79,6 +113,34 @@ void check_sites(Table points, std::size_t terms, std::size_t free_parameters) {
   if (free_parameters > 0 && largest_size(tabulate(points.columns(), extent)) < kSmallestSpread) {
     throw InputError("all the sites are at one place, so no covariance can be estimated");
   }
+}
+
+std::optional<std::string> objection_to_censoring(Column values, Column sides, Column basis,
+                                                  std::size_t free_parameters) {
+  const Indices measured = measured_rows(sides, values.size());
+  const std::size_t terms = basis.size() / values.size(),
+                    needed = fewest_sites(terms, free_parameters);
+  if (measured.empty()) {
+    return text("all ", values.size(),
+                " values are censored, so they set no level for a map; all that they say is that "
+                "each sample is beyond its limit");
+  }
+  if (measured.size() < needed) {
+    return text("only ", measured.size(), " of the ", values.size(),
+                " values are not censored, and the model needs at least ", needed,
+                "; give the covariance, or simplify the trend");
+  }
+  if (free_parameters > 0 && range_of(rows_of(values, measured)) == 0) {
+    return text("the values that are not censored are all ", values[measured[0]],
+                ", so no covariance can be estimated");
+  }
+  if (terms == 0) return std::nullopt;
+  const Matrix rows = as_rows(rows_of({basis, terms}, measured), std::ssize(measured),
+                              static_cast<Index>(terms));
+  Matrix gram = product({rows, true}, {rows});
+  if (cholesky(gram) && gram.diagonal().minCoeff() > 1e-6) return std::nullopt;
+  return "the values that are not censored cannot estimate the trend, as when all those of one "
+         "category are censored; merge that category with another, or simplify the trend";
 }
 
 void check_bounds(const Rows& rows, const Ends& bounds) {

@@ -16,6 +16,7 @@ struct Rows {
   Table design;  // the trend's columns; empty for a known mean
   // Some of the rows, as a message lists them to the user.
   std::function<std::string(const Indices&)> listed;
+  Column sides{};  // as in Observations
 };
 
 struct SharedPlace {
@@ -28,8 +29,15 @@ std::vector<SharedPlace> shared_places(Table points);
 // unequal ones refused. `nugget` is empty if it is to be estimated.
 Indices without_repeats(const Rows& rows, std::optional<double> nugget, Notes& notes);
 
+// With which so many trend coefficients and covariance parameters can be estimated.
+std::size_t fewest_sites(std::size_t terms, std::size_t free_parameters);
 // Throws unless there are enough sites, and more than one place, for what is to be estimated.
 void check_sites(Table points, std::size_t terms, std::size_t free_parameters);
+
+// Why the values that are not censored cannot carry the fit, if they cannot. Limits alone would let
+// an estimate run off without end. `basis` is the trend's, and orthonormal.
+std::optional<std::string> objection_to_censoring(Column values, Column sides, Column basis,
+                                                  std::size_t free_parameters);
 
 // Only a measurement with an error can lie outside the quantity's limits.
 void check_bounds(const Rows& rows, const Ends& bounds);

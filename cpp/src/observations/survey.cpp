@@ -13,6 +13,7 @@ Matrix checked_coordinates(const Observations& data) {
   if (n == 0 || data.points.rows() != n || data.trend.size() % n != 0 ||
       data.trend.size() > n * n ||
       (!data.error_variance.empty() && data.error_variance.size() != n) ||
+      (!data.sides.empty() && data.sides.size() != n) ||
       data.approximation.has_value() == data.neighbours.empty()) {
     throw InputError("the coordinates, values, trend, error variances and neighbours do not match");
   }

@@ -48,7 +48,7 @@ class Search {
         wanted_(replicates.count),
         minima_(replicates.count) {}
 
-  std::vector<std::vector<Candidate>> solve(const Run& run) {
+  std::vector<std::vector<LatticeMinimum>> solve(const Run& run) {
     const std::vector<int> first = first_nodes();
     std::fill(wanted_.begin(), wanted_.end(), first);
     // The number of waves is not known beforehand; each reports a share of what is left.
@@ -140,17 +140,17 @@ class Search {
     }
     if (pruning_) spread(b, best);
     if (!wanted_[b].empty()) return;
-    std::vector<Candidate>& minima = minima_[b];
+    std::vector<LatticeMinimum>& minima = minima_[b];
     minima.clear();
     for (const Cell& cell : candidates(b, best)) minima.push_back(polish(b, cell));
     std::ranges::stable_sort(minima, {}, &Minimum::value);
     for (auto kept = minima.begin(); kept != minima.end(); ++kept) {
-      const auto repeats = [&](const Candidate& other) {
+      const auto repeats = [&](const LatticeMinimum& other) {
         return distance(other.x, kept->x) < kSamePlace || other.value - kept->value < kSameValue;
       };
       minima.erase(std::remove_if(kept + 1, minima.end(), repeats), minima.end());
     }
-    for (Candidate& minimum : minima) minimum.x = lattice_.point(minimum.x);
+    for (LatticeMinimum& minimum : minima) minimum.x = lattice_.point(minimum.x);
   }
 
   void spread(Index b, double best) {
@@ -248,7 +248,7 @@ class Search {
   }
 
   // Polishes from a cell, and moves on while the minimum lies nearer to another.
-  Candidate polish(Index b, Cell centre) {
+  LatticeMinimum polish(Index b, Cell centre) {
     Minimum minimum{positions_of(centre), values(lattice_.node_of(centre), b)[centre[kInner]]};
     Cell previous = centre;
     for (int move = 0; move < kMostMoves; ++move) {
@@ -281,12 +281,12 @@ class Search {
   std::vector<Matrix> values_;  // for each node: inner x replicates
   Matrix profile_;              // nodes x replicates; NaN where not tabulated
   std::vector<std::vector<int>> wanted_;
-  std::vector<std::vector<Candidate>> minima_;
+  std::vector<std::vector<LatticeMinimum>> minima_;
 };
 
 }  // namespace
 
-std::vector<std::vector<Candidate>> search_lattice(const Lattice& lattice, CriterionTable& table,
+std::vector<std::vector<LatticeMinimum>> search_lattice(const Lattice& lattice, CriterionTable& table,
                                                    Range replicates, double candidate_margin,
                                                    const std::optional<Pruning>& pruning,
                                                    const Run& run) {

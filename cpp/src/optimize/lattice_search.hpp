@@ -31,13 +31,13 @@ struct Pruning {
 };
 
 // A local minimum of the interpolant.
-struct Candidate : Minimum {
+struct LatticeMinimum : Minimum {
   bool is_settled;  // false if the polynomial around it would reach a singular covariance
 };
 
 // For each replicate its distinct local minima, the lowest first; none if no value was finite.
 // Without pruning, every node is tabulated.
-std::vector<std::vector<Candidate>> search_lattice(const Lattice& lattice, CriterionTable& table,
+std::vector<std::vector<LatticeMinimum>> search_lattice(const Lattice& lattice, CriterionTable& table,
                                                    Range replicates, double candidate_margin,
                                                    const std::optional<Pruning>& pruning,
                                                    const Run& run);

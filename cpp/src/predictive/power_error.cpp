@@ -14,15 +14,16 @@ PowerError::PowerError(const Transformation& transform, double standard_error,
     : transform_(transform),
       middle_(centred_on(transform, observed.values)),
       standard_error_(standard_error),
-      freedom_(real(observed.values.size() - observed.terms())) {
+      freedom_(real(observed.measured_values().size() - observed.terms())) {
   const Numbers z(observed.values.begin(), observed.values.end());
-  const Numbers y = transform.forward(z), changes = change(z);
+  // A censored value's stand-in moves with its limit.
+  const Numbers y = system.values(), changes = change(z);
   const auto squares = [&](double step) {
     return system.residual_squares(
         tabulate(y.size(), [&](std::size_t i) { return y[i] + step * changes[i]; }), run);
   };
   growth_ = std::log(squares(kStep) / squares(-kStep)) / (4 * kStep);
-  changes_.emplace(observed.with_values(changes), model, parameters, run);
+  changes_.emplace(observed.as_measured(changes, system.error_variance()), model, parameters, run);
 }
 
 // The derivative of the transformed value in the power, but for a shift and a rescaling. Those move

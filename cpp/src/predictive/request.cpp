@@ -18,6 +18,11 @@ bool draws_its_target(KrigingMethod method) {
 }  // namespace
 
 void check_bootstrap(const SurveyFit& fit, const BootstrapOptions& bootstrap, bool averages) {
+  if (bootstrap.draw == Draw::semiparametric && fit.is_censored()) {
+    throw InputError(
+        "the semiparametric bootstrap resamples the sites' residuals, which censored values do not "
+        "have; use bootstrap=\"parametric\"");
+  }
   if (bootstrap.draw == Draw::semiparametric && fit.sites < kFewestResiduals) {
     throw InputError(
         text("the semiparametric bootstrap resamples the sites' residuals, and needs at least ",

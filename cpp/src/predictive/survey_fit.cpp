@@ -5,12 +5,13 @@
 namespace resampcore::core {
 namespace {
 
-// Values that are as good as data for judging a prediction: a known mean, and the spread of a given
-// covariance where the sites are too few to show it.
+// Values that are as good as data for judging a prediction: the stand-ins of censored ones, a
+// known mean, and the spread of a given covariance where the sites are too few to show it.
 Numbers vouched_for(const Observations& data, const KrigingModel& model,
                     const CovarianceParameters& parameters) {
   constexpr std::size_t kFewSites = 10;
   Numbers out;
+  if (data.is_censored()) out.assign(data.values.begin(), data.values.end());
   if (data.terms() == 0) out.push_back(data.known_mean);
   if (data.values.size() < kFewSites && count_free(model.covariance) == 0) {
     const double spread = std::sqrt(parameters.partial_sill() + parameters.nugget);
@@ -26,13 +27,15 @@ SurveyFit::SurveyFit(const Observations& observed, const KrigingModel& given,
     : model(given),
       parameters(estimate.parameters),
       scale(estimate.transform, bounds, observed.values),
-      values(scale.to_gaussian({observed.values.begin(), observed.values.end()})),
-      gaussian(observed.with_values(values), model, parameters, run),
-      support(scale, values, vouched_for(observed.with_values(values), model, parameters)),
+      gaussian(observed.with_values(scale.to_gaussian({observed.values.begin(), observed.values.end()})), model, parameters, run),
+      values(gaussian.values()),
+      support(scale, scale.to_gaussian({observed.values.begin(), observed.values.end()}), vouched_for(observed.with_values(values), model, parameters)),
       known_mean(observed.known_mean),
       sites(observed.values.size()),
       approximation(observed.approximation),
-      found_no_correlation(estimate.found_no_correlation) {
+      found_no_correlation(estimate.found_no_correlation),
+      measured(observed.measured_values()) {
+  if (!model.measurement_error) site_limits = SiteLimits(observed);
   const LeastSquaresTrend trend(mapped(values, [&](double y) { return y - known_mean; }),
                                 observed.trend);
   least_squares_coefficients = trend.coefficients;
@@ -47,7 +50,10 @@ double SurveyFit::log_likelihood() const {
   // A restricted likelihood is the density of n - p contrasts, so only that share of the Jacobian
   // keeps it the same when the transform is rescaled.
   const double lost = model.estimator == Estimator::reml ? real(gaussian.coefficients().size()) : 0;
-  return gaussian.log_likelihood() + (1 - lost / real(sites)) * scale.log_jacobian();
+  const double log_jacobian = is_censored()
+                                  ? Scale(scale.transform(), scale.bounds(), measured).log_jacobian()
+                                  : scale.log_jacobian();
+  return gaussian.log_likelihood() + (1 - lost / real(measured.size())) * log_jacobian;
 }
 
 void SurveyFit::note_jitter(Notes& notes) const {

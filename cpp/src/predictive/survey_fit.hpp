@@ -1,6 +1,7 @@
 #pragma once
 
 #include "estimation/estimates.hpp"
+#include "observations/site_limits.hpp"
 #include "predictive/power_error.hpp"
 #include "predictive/support.hpp"
 
@@ -15,6 +16,7 @@ struct SurveyFit {
   double variance(const CovarianceParameters& under) const {
     return under.partial_sill() + (model.measurement_error ? 0 : under.nugget);
   }
+  bool is_censored() const { return measured.size() < sites; }
   // With the transform's Jacobian.
   double log_likelihood() const;
   void note_jitter(Notes& notes) const;
@@ -22,8 +24,8 @@ struct SurveyFit {
   KrigingModel model;
   CovarianceParameters parameters;
   Scale scale;
-  Numbers values;  // on the Gaussian scale
   GaussianFit gaussian;
+  Numbers values;  // those that it kriges, on the Gaussian scale
   // Of the ordinary least-squares trend, which needs no covariance.
   Numbers least_squares_coefficients;
   double residual_variance;
@@ -33,6 +35,8 @@ struct SurveyFit {
   std::size_t sites;
   std::optional<Approximation> approximation;
   bool found_no_correlation;
+  Numbers measured;  // the data that are not censored
+  SiteLimits site_limits;
 };
 
 }  // namespace resampcore::core

@@ -46,6 +46,16 @@ Numbers in_metric(Table points, const std::optional<AnisotropySpec>& metric) {
   return metric ? stretched(points, *metric) : Numbers(points.begin(), points.end());
 }
 
+NeighbourTable nearest_others(Table sites, const std::optional<AnisotropySpec>& metric, Index count,
+                              const Run& run) {
+  const Table places(untied({in_metric(sites, metric), sites.columns()}), sites.columns());
+  const std::vector<int> nearest = nearest_rows(places, places, count + 1, run);
+  // Once they are untied, each site is its own nearest.
+  return Eigen::Map<const NeighbourTable>(nearest.data(), count + 1,
+                                          static_cast<Index>(sites.rows()))
+      .bottomRows(count);
+}
+
 NeighbourFinder::NeighbourFinder(Table sites, const Approximation& approximation,
                                  const std::optional<AnisotropySpec>& metric, bool on_globe)
     : approximation_(approximation),

@@ -3,6 +3,7 @@
 // Which sites krige which target, on the neighbour path.
 
 #include "geometry/kd_tree.hpp"
+#include "geometry/sites.hpp"
 #include "observations/approximation.hpp"
 #include "solver/targets.hpp"
 
@@ -13,6 +14,10 @@ namespace resampcore::core {
 std::optional<AnisotropySpec> neighbour_metric(const CovarianceSpec& model,
                                                const Approximation& approximation);
 Numbers in_metric(Table points, const std::optional<AnisotropySpec>& metric);
+
+// Each site's nearest among all the others.
+NeighbourTable nearest_others(Table sites, const std::optional<AnisotropySpec>& metric, Index count,
+                              const Run& run);
 
 class NeighbourFinder {
  public:

@@ -12,6 +12,14 @@ TrendEstimate Regression::trend() const {
   return estimate;
 }
 
+std::unique_ptr<Solver> solver_of(const Layout& layout, const SampleCovariance& covariance,
+                                  const Run& run) {
+  if (layout.has_neighbours()) return std::make_unique<NeighbourSolver>(layout, covariance);
+  auto solver = DenseSolver::factorise(layout, covariance, run);
+  if (!solver) throw_not_positive_definite();
+  return std::make_unique<DenseSolver>(*std::move(solver));
+}
+
 std::optional<Regression> regress(const Layout& layout, const SampleCovariance& covariance,
                                   const Matrix& samples, const Run& run) {
   if (layout.has_neighbours()) return NeighbourSolver(layout, covariance).regress(samples, run);

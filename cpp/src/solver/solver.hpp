@@ -73,7 +73,10 @@ class Solver {
   virtual Colouring colouring(const Run& run) const = 0;
 };
 
-// By the solver that the layout calls for.
+// The one that the layout calls for. A dense one throws if C is not positive definite.
+std::unique_ptr<Solver> solver_of(const Layout& layout, const SampleCovariance& covariance,
+                                  const Run& run);
+// By such a solver.
 std::optional<Regression> regress(const Layout& layout, const SampleCovariance& covariance,
                                   const Matrix& samples, const Run& run);
 

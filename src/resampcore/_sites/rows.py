@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,20 +24,63 @@ class Rows:
     values: Floats
     error_variance: Floats
     covariates: pd.DataFrame | None
+    sides: Floats  # -1 where the value is a limit that the sample is below, +1 above, and else 0
 
     def __getitem__(self, keep: NDArray[np.bool_] | NDArray[np.intp]) -> "Rows":
         covariates = None if self.covariates is None else self.covariates.iloc[keep]
         arrays = self.coordinates[keep], self.values[keep], self.error_variance[keep]
-        return Rows(self.labels[keep], *arrays, covariates)
+        return Rows(self.labels[keep], *arrays, covariates, self.sides[keep])
 
 
-def read_rows(sites: _inputs.Points, values: Any, covariates: Any, error_variance: Any) -> Rows:
+class Censoring(NamedTuple):
+    """The user's two masks, either of which may be None."""
+
+    below: Any = None
+    above: Any = None
+
+
+def _mask(name: str, given: Any, labels: pd.Index, is_needed: NDArray[np.bool_]) -> Floats:
+    """As zeros and ones. It may be missing only in rows where it is not needed."""
+    advice = "it marks with True each value that is only a limit, and that value is the limit"
+    try:
+        marks = _inputs.floats(name, given)
+    except InputError:
+        raise InputError(f"{name} must be True or False for each site; {advice}") from None
+    if marks.ndim == 0:
+        raise InputError(f"{name} must have one entry for each site, not be {given!r}; {advice}")
+    marks = _inputs.vector(name, marks)
+    _inputs.require_length(name, len(marks), len(labels), "coords")
+    if (odd := is_needed & ~np.isin(marks, [0, 1])).any():
+        raise InputError(
+            f"{name} is neither True nor False in row {listing(labels[odd])}; {advice}"
+        )
+    return np.asarray(marks == 1, float)
+
+
+def _sides(censoring: Censoring, labels: pd.Index, values: Floats) -> Floats:
+    below, above = (
+        np.zeros(len(labels)) if given is None else _mask(name, given, labels, ~np.isnan(values))
+        for name, given in censoring._asdict().items()
+    )
+    if (both := below * above > 0).any():
+        raise InputError(f"row {listing(labels[both])} is marked both below and above its limit")
+    if (unknown := (below + above > 0) & np.isnan(values)).any():
+        # To drop such rows would take away just the lowest values, or the highest.
+        raise InputError(
+            f"row {listing(labels[unknown])} is censored but has no value; give its limit there"
+        )
+    return above - below
+
+
+def read_rows(
+    sites: _inputs.Points, values: Any, covariates: Any, error_variance: Any, censoring: Censoring
+) -> Rows:
     count = len(sites.array)
     indices = [
         sites.index,
         _inputs.index_of(values),
         covariate_index(covariates),
-        _inputs.index_of(error_variance),
+        *map(_inputs.index_of, (error_variance, *censoring)),
     ]
     index = next((index for index in indices if index is not None), None)
 
@@ -58,7 +101,8 @@ def read_rows(sites: _inputs.Points, values: Any, covariates: Any, error_varianc
     labels = pd.RangeIndex(count) if index is None else index
     if (errors < 0).any():
         raise InputError(f"error_variance is negative in row {listing(labels[errors < 0])}")
-    return Rows(labels, sites.array, observed, errors, table)
+    masks = Censoring(*(aligned(name, mask) for name, mask in censoring._asdict().items()))
+    return Rows(labels, sites.array, observed, errors, table, _sides(masks, labels, observed))
 
 
 def _drop_incomplete(rows: Rows, also: NDArray[np.bool_], most: int, notes: _Notes) -> Rows:

@@ -63,7 +63,7 @@ def needs_far_data(fit: FitState) -> bool:
     covariance, sites = fit.covariance, fit.survey.places()
     if not covariance.partial_sill:
         return False
-    if fit.model.measurement_error or fit.survey.error_variance.any():
+    if fit.model.measurement_error or fit.gaussian.error_variance.any():
         return True
     # Over twice the lag, a rough field's variogram doubles, and a smooth one's quadruples.
     lags = 1e-3 * np.ptp(sites, axis=0).max() * np.eye(sites.shape[1])
@@ -124,12 +124,16 @@ class SequentialFields:
         fields = np.zeros((len(self._places), trends.shape[1]))
         if covariance.partial_sill:
             fields[: len(used)] = -survey.basis[used] @ trends
-            fields[: len(used), 0] += survey.values[used] - survey.known_mean
+            fields[: len(used), 0] += model.gaussian.values[used] - survey.known_mean
             fields[len(used) :, 1:] = innovations
             if anchors := len(self._anchors.rows):
                 drawn = self._at_anchors(model, innovations[:anchors], trends, run)
                 fields[len(used) : len(used) + anchors] = drawn
-            noise = survey.error_variance[used] + (covariance.nugget or 0) + model.gaussian.jitter
+            noise = (
+                model.gaussian.error_variance[used]
+                + (covariance.nugget or 0)
+                + model.gaussian.jitter
+            )
             _core.simulate_sequentially(
                 self._places,
                 np.append(noise, np.zeros(anchors)),

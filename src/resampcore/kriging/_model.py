@@ -16,6 +16,7 @@ from resampcore._checks import _inputs
 from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore._sites.places import review_places
+from resampcore._sites.rows import Censoring
 from resampcore._support._notebook import Shown
 from resampcore.blocks import Block
 from resampcore.covariance import Covariance
@@ -90,6 +91,8 @@ class Kriging(Specification):
         *,
         covariates: Any = None,
         error_variance: ArrayLike | None = None,
+        below: ArrayLike | None = None,
+        above: ArrayLike | None = None,
         workers: int | None = None,
         progress: _engine.Progress = None,
     ) -> "KrigingFit":
@@ -110,6 +113,9 @@ class Kriging(Specification):
         error_variance
             The known variance of each value's measurement error, or one for all. It adds to the
             nugget at the sites, and is never part of what is predicted.
+        below, above
+            True for each value that is only a limit: a non-detect is `below` the limit that stands
+            in `values`, and a reading off the scale is `above` it. Each may have its own limit.
         workers, progress
             As in `KrigingFit.predict`.
         """
@@ -118,7 +124,14 @@ class Kriging(Specification):
         review_places(coords, sites, values, self.trend, notes)
         with _engine.running("Fitting", workers, progress) as run:
             survey = read_survey(
-                model, sites, values, covariates, error_variance, run.part(0, 0.1), notes
+                model,
+                sites,
+                values,
+                covariates,
+                error_variance,
+                Censoring(below, above),
+                run.part(0, 0.1),
+                notes,
             )
             return KrigingFit._of(fit_survey(model, survey, run.part(0.1, 1), notes))
 

@@ -30,19 +30,24 @@ class Predictive:
     """Holds the core's law as arrays, which can be pickled."""
 
     law: str  # its kind, which says what columns it has
-    columns: Columns
+    columns: Columns  # with `limits` if some targets may be samples that are censored
     scale: Scale
     level: Level
 
     def exceedance(self, thresholds: Floats) -> Floats:
-        return _core.exceedance(
+        found = _core.exceedance(
             self.law, self.columns, self.scale.core, self.level.core, thresholds
         )
+        if "limits" not in self.columns:
+            return found
+        least, greatest = self.columns["limits"].T
+        return np.select([thresholds < least, thresholds >= greatest], [1.0, 0.0], found)
 
     def quantile(self, probabilities: Floats) -> Floats:
-        return _core.quantile(
+        found = _core.quantile(
             self.law, self.columns, self.scale.core, self.level.core, probabilities
         )
+        return np.clip(found, *self.columns["limits"].T) if "limits" in self.columns else found
 
     def as_normal(self) -> tuple[Floats, Floats]:
         """The means and deviations of normal laws with the same intervals on the Gaussian scale."""

@@ -39,6 +39,12 @@ def check_domain(survey: Survey, transform: Transform) -> None:
         signs = "negative" if isinstance(transform, Sqrt) else "zero or negative"
         what = signs if function.support == [0, np.inf] else "out of range"
         name = repr(transform) if isinstance(transform, Logit) else type(transform).__name__
+        if (limits := outside[survey.sides[outside] != 0]).size:
+            raise InputError(
+                f"the limit of the censored row {listing(survey.labels[limits])} is "
+                f"{survey.observed[limits[0]]:g}, which {name} cannot take; a non-detect's value "
+                "must be its detection limit. For true zeros use AutoKriging, or a shift"
+            )
         raise InputError(
             f"{len(outside)} of the {len(survey.observed)} values are {what} (row "
             f"{listing(survey.labels[outside])}), which {name} cannot take; {transform._cure}"

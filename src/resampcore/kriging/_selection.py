@@ -15,6 +15,7 @@ from resampcore._checks import _inputs
 from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore._sites.places import review_places
+from resampcore._sites.rows import Censoring
 from resampcore._sites.trend import as_covariates
 from resampcore._support._notebook import Shown
 from resampcore.covariance import Anisotropy, Covariance, Exponential, Matern, Spherical
@@ -135,6 +136,8 @@ def select(
     geographic: bool = False,
     neighbors: int | str | None = "auto",
     error_variance: ArrayLike | None = None,
+    below: ArrayLike | None = None,
+    above: ArrayLike | None = None,
     workers: int | None = None,
     progress: _engine.Progress = None,
 ) -> Selection:
@@ -175,7 +178,16 @@ def select(
     base = for_sites(base, sites, notes)
     review_places(coords, sites, values, base.trend, notes)
     with _engine.running("Comparing", workers, progress) as run:
-        survey = read_survey(base, sites, values, covariates, error_variance, run.part(0, 0), notes)
+        survey = read_survey(
+            base,
+            sites,
+            values,
+            covariates,
+            error_variance,
+            Censoring(below, above),
+            run.part(0, 0),
+            notes,
+        )
         families = _usual_covariances(survey) if covariances is None else covariances
         scales = _usual_transforms(survey, bounds_of(base)) if transforms is None else transforms
         models = [

@@ -116,6 +116,7 @@ class Drawer:
         # Without a fitted nugget the two errors are equal, but a replicate's must not move a datum.
         is_datum = (self._error == 0) & (not fit.model.measurement_error)
         self._on_sites = np.flatnonzero(conditional & (is_datum | (self._error != error_beside)))
+        self._limits_on_sites = fit.core.limits_at(targets.places[self._on_sites])
         self._place_of = np.unique(self.chunk.places, axis=0, return_inverse=True)[1].ravel()
         count, approximation = len(self._value), fit.survey.approximation
         self.is_exact = count <= MOST_EXACT_TARGETS and not (conditional and approximation)
@@ -160,7 +161,7 @@ class Drawer:
         survey = self._fit.survey
         given = survey.covariance
         fixed = given.nugget or any(s.partial_sill for s in given._structures)
-        if model.gaussian is self._fit.gaussian or fixed or survey.error_variance.any():
+        if model.gaussian is self._fit.gaussian or fixed or self._fit.gaussian.error_variance.any():
             return np.ones(len(streams))
         sites, terms = survey.basis.shape
         freedom = sites - terms - (self._power_changes is not None)
@@ -198,6 +199,7 @@ class Drawer:
         fields = fit.core.scale.capped(fields)
         if fit.transform and len(data := on_sites[self._error[on_sites] == 0]):
             fields[data] = fit.core.scale.datum_near(fields[data])
+        fields[on_sites] = np.clip(fields[on_sites], *np.hsplit(self._limits_on_sites, 2))
         return fields
 
     def standardised_errors(self, streams: list[np.random.Generator], run: Run) -> Floats:

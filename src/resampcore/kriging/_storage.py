@@ -108,7 +108,7 @@ def save(fit: FitState, path: str | os.PathLike[str]) -> None:
     transformed = np.empty(0)
     if _transform_record(fit.transform) == {"kind": "own"}:
         transformed = fit.scale.core.to_gaussian(survey.source.values)
-    document = header(_version(fit)) | {
+    document = header(_version(fit), survey) | {
         "model": {name: getattr(model, name) for name in _SETTINGS}
         | {
             "covariance": _covariance_record(model.covariance),

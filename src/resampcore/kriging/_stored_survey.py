@@ -17,12 +17,14 @@ from resampcore.errors import InputError, _Notes
 from resampcore.kriging._settings import Settings
 from resampcore.kriging._survey import Survey, survey_of
 
-FORMAT, NEWEST_VERSION = "resampcore kriging fit", 2
+FORMAT, NEWEST_VERSION = "resampcore kriging fit", 3
 
 Record = dict[str, Any]
 
 
-def header(version: int) -> Record:
+def header(version: int, survey: Survey) -> Record:
+    """`version` is the oldest that holds the model. Before 3, limits would be read as values."""
+    version = 3 if survey.source.sides.any() else version
     return {"format": FORMAT, "version": version, "written_by": f"resampcore {__version__}"}
 
 
@@ -45,7 +47,7 @@ def _rows_record(rows: Rows) -> Record:
         "error_variance": rows.error_variance,
         "labels": _labels_record(rows.labels),
         "covariates": [[name, archive.from_column(column)] for name, column in table.items()],
-    }
+    } | ({"sides": rows.sides} if rows.sides.any() else {})
 
 
 def _rows_of(record: Record) -> Rows:
@@ -58,7 +60,10 @@ def _rows_of(record: Record) -> Rows:
         _inputs.vector("values", record["values"]),
         _inputs.vector("error_variance", record["error_variance"], _inputs.LARGEST_MAGNITUDE**2),
         table if record["covariates"] else None,
+        _inputs.vector("sides", record.get("sides", np.zeros(len(labels)))),
     )
+    if len(rows.sides) != len(labels) or not np.isin(rows.sides, [-1, 0, 1]).all():
+        raise ValueError("its marks of censored values are not valid")
     numbers = np.column_stack([rows.coordinates, rows.values, np.sqrt(rows.error_variance.clip(0))])
     if np.isnan(numbers).any() or len(labels) != len(numbers) or rows.error_variance.min() < 0:
         raise ValueError("its data are incomplete")

@@ -14,7 +14,7 @@ from resampcore._checks._inputs import Floats, listing
 from resampcore._checks._legend import Legend
 from resampcore._runtime._engine import Run
 from resampcore._sites.globe import Globe, check_degrees
-from resampcore._sites.rows import Rows, columns_of, complete_rows, read_rows
+from resampcore._sites.rows import Censoring, Rows, columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
 from resampcore._sites.wild import warn_of_wild_sites
 from resampcore.covariance import Covariance
@@ -36,6 +36,7 @@ class Survey:
     observed: Floats
     values: Floats  # the same after any transform
     error_variance: Floats
+    sides: Floats  # as in Rows
     trend: Trend
     basis: Floats  # of the trend, at the sites
     known_mean: float
@@ -68,6 +69,7 @@ class Survey:
             self.approximation,
             self.neighbours,
             self.globe is not None,
+            self.sides,
         )
 
 
@@ -77,13 +79,14 @@ def read_survey(
     values: Any,
     covariates: Any,
     error_variance: Any,
+    censoring: Censoring,
     run: Run,
     notes: _Notes,
 ) -> Survey:
     if model.geographic:
         check_degrees("coords", sites.array, sites.names)
     axes = sites.names or _inputs.default_names(sites.array.shape[1])
-    given = read_rows(sites, values, covariates, error_variance)
+    given = read_rows(sites, values, covariates, error_variance, censoring)
     complete = complete_rows(given, model.trend, axes, _core.MOST_SITES, notes)
     n_dropped = len(given.values) - len(complete.values)
     survey = survey_of(model, complete, sites.names, n_dropped, run, notes)
@@ -116,6 +119,7 @@ def survey_of(
         globe.places(source.coordinates) if globe else source.coordinates,
         source.values,
         source.error_variance,
+        source.sides,
         design,
         lambda some: listing(source.labels[some]),
         columns.names,
@@ -136,6 +140,7 @@ def survey_of(
         observed=source.values[rows],
         values=source.values[rows],
         error_variance=source.error_variance[rows],
+        sides=source.sides[rows],
         trend=trend,
         basis=trend.basis(design[rows]),
         known_mean=0.0 if isinstance(model.trend, str) else model.trend,

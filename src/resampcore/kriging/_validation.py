@@ -21,6 +21,7 @@ from resampcore._support._notebook import Shown
 from resampcore.errors import FitError, InputError, _Notes
 from resampcore.intervals import Interval
 from resampcore.kriging._bootstrap import Plan
+from resampcore.kriging._censored import Held
 from resampcore.kriging._folds import Numbers, folds_of
 from resampcore.kriging._kriging_job import KrigingJob
 from resampcore.kriging._predictive import Columns
@@ -44,6 +45,9 @@ class CrossValidation(Shown):
     ----------
     observed, fold
         Each site's datum, and the number of the fold that it was left out with.
+    censored
+        Whether the datum is only a limit. The scores and the standardised residual then take it to
+        lie where its prediction would put it beyond the limit, which leaves the coverage fair.
     value, interval
         The conditional mean of the datum, and its interval. Both include its measurement error.
     standardized_residual
@@ -60,6 +64,7 @@ class CrossValidation(Shown):
     """
 
     observed: Floats
+    censored: NDArray[np.bool_]
     value: Floats
     interval: Interval
     standardized_residual: Floats
@@ -74,15 +79,18 @@ class CrossValidation(Shown):
     notes: tuple[str, ...]
     _labels: pd.Index
     _label: str  # of the values
+    _truth: Floats  # each datum, or what stands for one that is censored
 
     @property
     def residual(self) -> Floats:
-        """Each datum less its prediction."""
-        return self.observed - self.value
+        """Each datum, or what stands for a censored one, less its prediction."""
+        return self._truth - self.value
 
     def to_frame(self) -> pd.DataFrame:
         """One row a site, with the index that the data had."""
-        names = "residual", "standardized_residual", "fold"
+        names = ["residual", "standardized_residual", "fold"] + ["censored"] * bool(
+            self.censored.any()
+        )
         columns = {"observed": self.observed, "value": self.value, **self.interval._asdict()}
         return pd.DataFrame(columns | {name: getattr(self, name) for name in names}, self._labels)
 
@@ -119,18 +127,21 @@ def _crps(scale: Scale, centre: Floats, deviation: Floats, observed: Floats, z: 
 
 
 def _on_data_scale(
-    scale: Scale, centre: Floats, deviation: Floats, observed: Floats, level: Level
+    scale: Scale, centre: Floats, deviation: Floats, held: Held, level: Level
 ) -> Columns:
     """Of data that are normal on the transformed scale."""
     with np.errstate(all="ignore"):
-        z = (scale.to_gaussian(observed) - centre) / deviation
+        z = held.probits((scale.to_gaussian(held.observed) - centre) / deviation)
+    observed = np.where(
+        held.sides == 0, held.observed, scale.within_limits(scale.to_data(centre + z * deviation))
+    )
     low, high = (
         scale.to_data(centre + end * deviation) for end in ndtri([level.tail, 1 - level.tail])
     )
     mean = scale.mean(centre, deviation)
     ends = {"value": mean, "low": low, "high": high}
     crps = _crps(scale, centre, deviation, observed, z)
-    gaussian = {"centre": centre, "deviation": deviation, "z": z, "crps": crps}
+    gaussian = {"centre": centre, "deviation": deviation, "z": z, "crps": crps, "truth": observed}
     return {name: scale.within_limits(end) for name, end in ends.items()} | gaussian
 
 
@@ -141,8 +152,13 @@ def _noise(fit: FitState, error_variance: Floats) -> Floats:
 
 def _under_one_fit(fit: FitState, folds: Numbers, level: Level, run: Run) -> Columns:
     error, deviation = fit.gaussian.held_out(folds, run.workers, run.report)
-    centre = fit.survey.values - error
-    return _on_data_scale(fit.core.scale, centre, deviation, fit.survey.observed, level)
+    # That is the error of a censored value's stand-in, which has a noise of its own.
+    noise = np.where(
+        fit.survey.sides == 0, 0, fit.gaussian.error_variance - fit.survey.error_variance
+    )
+    deviation = np.where(noise > 0, np.sqrt(np.maximum(deviation**2 - noise, 0)), deviation)
+    held = Held.of(fit.survey, fit.survey.sides)
+    return _on_data_scale(fit.core.scale, fit.gaussian.values - error, deviation, held, level)
 
 
 def held_out_targets(fit: Fit, held: Rows) -> Targets:
@@ -161,7 +177,9 @@ def _one_fold_refitted(
     predictive = job.predict(held_out_targets(fit, held), run.part(0.2, 1), quiet)._predictive
     centre, error = predictive.as_normal()
     deviation = np.sqrt(error**2 + _noise(fit, held.error_variance))
-    return _on_data_scale(fit.core.scale, centre, deviation, held.values, level)
+    return _on_data_scale(
+        fit.core.scale, centre, deviation, Held.of(whole.survey, whole.survey.sides)[inside], level
+    )
 
 
 def fold_by_fold(
@@ -241,14 +259,16 @@ def scored(
             f"without its fold the trend cannot be estimated, so row {listing(labels[~known])} is "
             "NaN, and left out of the scores"
         )
-    covers, scores = level.scored(low, high, observed)
+    truth = columns["truth"]
+    covers, scores = level.scored(low, high, truth)
     return CrossValidation(
         observed=observed,
+        censored=read_only(survey.sides[order] != 0),
         value=columns["value"],
         interval=Interval(low, high),
         standardized_residual=columns["z"],
         fold=read_only(folds[order]),
-        rmse=float(np.sqrt(np.mean((observed - columns["value"])[known] ** 2))),
+        rmse=float(np.sqrt(np.mean((truth - columns["value"])[known] ** 2))),
         coverage=float(covers[known].mean()),
         interval_score=float(scores[known].mean()),
         crps=float(columns["crps"][known].mean()),
@@ -258,4 +278,5 @@ def scored(
         notes=notes.messages,
         _labels=labels,
         _label=survey.legend.label,
+        _truth=truth,
     )

@@ -13,7 +13,7 @@ from resampcore._core import MOST_CELLS, Places
 from resampcore._runtime import _engine
 from resampcore._sites.globe import Globe, check_degrees, is_on_globe
 from resampcore._sites.places import review_places
-from resampcore._sites.rows import columns_of, complete_rows, read_rows
+from resampcore._sites.rows import Censoring, columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
 from resampcore._sites.wild import warn_of_wild_sites
 from resampcore.errors import InputError, _Notes
@@ -48,7 +48,7 @@ def _residuals(
             f'trend must be "constant", "linear", "quadratic" or a formula, not {trend!r}'
         )
     axes = sites.names or _inputs.default_names(sites.array.shape[1])
-    given = read_rows(sites, values, covariates, None)
+    given = read_rows(sites, values, covariates, None, Censoring())
     if geographic:
         check_degrees("coords", sites.array, sites.names)
     rows = complete_rows(given, trend, axes, MOST_CELLS, notes)

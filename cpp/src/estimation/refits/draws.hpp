@@ -10,8 +10,8 @@ namespace resampcore::core {
 
 class Innovations {
  public:
-  // A replicate has an independent stream for each.
-  enum Purpose { sites, targets, neighbourhoods };
+  // A replicate has an independent stream for each. That of `fields` is drawn in Python.
+  enum Purpose { sites, targets, neighbourhoods, fields, censored };
 
   explicit Innovations(const RandomKey& key) : key_(key) {}  // Gaussian ones
   Innovations(const RandomKey& key, const Vector& whitened_residuals);

@@ -1,3 +1,5 @@
+#include <map>
+
 #include "estimation/refits/refits.hpp"
 
 namespace resampcore::core {
@@ -43,6 +45,45 @@ class ExactRefits : public Refits {
   std::vector<std::unique_ptr<SharedCovariance>> kept_;
 };
 
+class GroupedRefits : public Refits {
+ public:
+  GroupedRefits(const Replicates& replicates, std::vector<Estimate> estimates)
+      : replicates_(replicates), estimates_(std::move(estimates)) {
+    std::map<ParameterPoint, std::vector<Index>> by_node;
+    for (Index b = 0; b < replicates.size; ++b) by_node[estimates_[b].x].push_back(b);
+    for (auto& [node, group] : by_node) groups_.push_back(std::move(group));
+  }
+
+  const std::vector<Estimate>& estimates() const override { return estimates_; }
+  bool factorises() const override { return true; }
+
+  RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& fitted, bool,
+                           const Run& run) const override {
+    const Problem& problem = replicates_.fitted.problem;
+    const Matrix empty(targets.size(), replicates_.size);
+    RefitPredictions out{empty, empty, empty};
+    run.for_each(std::ssize(groups_), [&](Index k) {
+      const std::vector<Index>& group = groups_[k];
+      const Matrix samples = (*replicates_.samples())(group, Eigen::all);
+      const auto found =
+          dense_covariance(problem.survey, problem.covariance_at(estimates_[group[0]].x), samples,
+                           replicates_.conditional, run)
+              ->predict(targets, fitted);
+      out.value(Eigen::all, group) = found.value;
+      for (const Index b : group) {
+        out.standard_error.col(b) = (estimates_[b].multiplier * found.variance).sqrt();
+        out.lagrange.col(b) = estimates_[b].multiplier * found.lagrange;
+      }
+    });
+    return out;
+  }
+
+ private:
+  const Replicates& replicates_;
+  std::vector<Estimate> estimates_;
+  std::vector<std::vector<Index>> groups_;
+};
+
 }  // namespace
 
 Estimate fitted_estimate(const SolvedSurvey& fitted) {
@@ -60,6 +101,11 @@ Estimate fitted_estimate(const SolvedSurvey& fitted) {
 std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<Estimate> estimates,
                                      const Run& run, std::vector<Index> chosen) {
   return std::make_unique<ExactRefits>(replicates, std::move(estimates), std::move(chosen), run);
+}
+
+std::unique_ptr<Refits> grouped_refits(const Replicates& replicates,
+                                       std::vector<Estimate> estimates) {
+  return std::make_unique<GroupedRefits>(replicates, std::move(estimates));
 }
 
 }  // namespace resampcore::core

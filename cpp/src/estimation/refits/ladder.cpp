@@ -1,5 +1,6 @@
 #include "estimation/refits/ladder.hpp"
 
+#include "estimation/refits/censored_refits.hpp"
 #include "estimation/refits/node_refits.hpp"
 #include "estimation/refits/self_check.hpp"
 
@@ -41,6 +42,7 @@ RefitLadder::RefitLadder(const Replicates& replicates, const BootstrapOptions& o
 
 CheckedRefits RefitLadder::quickest(const Run& run) const {
   if (options_.refit == Refit::none) return {fixed_refits(replicates_, run), {}};
+  if (censors_replicates(replicates_, options_)) return refit_censored(replicates_, options_, run);
   const Problem& problem = replicates_.fitted.problem;
   if (options_.refit == Refit::automatic && !options_.needs_estimates) {
     if (normal_limit_pays(problem)) return {normal_limit_refits(replicates_, run.part(0, 0.3)), {}};

@@ -1,7 +1,6 @@
 #include "estimation/refits/node_refits.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include "estimation/refits/routes.hpp"
 #include "estimation/refits/self_check.hpp"
@@ -117,46 +116,6 @@ class Nodes {
   Index next_in_turn_ = 0;
 };
 
-// The replicates at one node share its factorisation.
-class NodeRefits : public Refits {
- public:
-  NodeRefits(const Replicates& replicates, std::vector<Estimate> estimates)
-      : replicates_(replicates), estimates_(std::move(estimates)) {
-    std::map<ParameterPoint, std::vector<Index>> by_node;
-    for (Index b = 0; b < replicates.size; ++b) by_node[estimates_[b].x].push_back(b);
-    for (auto& [node, group] : by_node) groups_.push_back(std::move(group));
-  }
-
-  const std::vector<Estimate>& estimates() const override { return estimates_; }
-  bool factorises() const override { return true; }
-
-  RefitPredictions predict(const TargetBatch& targets, const KrigingSystem& fitted, bool,
-                           const Run& run) const override {
-    const Problem& problem = replicates_.fitted.problem;
-    const Matrix empty(targets.size(), replicates_.size);
-    RefitPredictions out{empty, empty, empty};
-    run.for_each(std::ssize(groups_), [&](Index k) {
-      const std::vector<Index>& group = groups_[k];
-      const Matrix samples = (*replicates_.samples())(group, Eigen::all);
-      const auto found =
-          dense_covariance(problem.survey, problem.covariance_at(estimates_[group[0]].x), samples,
-                           replicates_.conditional, run)
-              ->predict(targets, fitted);
-      out.value(Eigen::all, group) = found.value;
-      for (const Index b : group) {
-        out.standard_error.col(b) = (estimates_[b].multiplier * found.variance).sqrt();
-        out.lagrange.col(b) = estimates_[b].multiplier * found.lagrange;
-      }
-    });
-    return out;
-  }
-
- private:
-  const Replicates& replicates_;
-  std::vector<Estimate> estimates_;
-  std::vector<std::vector<Index>> groups_;
-};
-
 }  // namespace
 
 bool nodes_pay(const Replicates& replicates) {
@@ -171,13 +130,13 @@ std::optional<CheckedRefits> refit_at_nodes(const Replicates& replicates, double
                                             const Run& run) {
   Nodes nodes(replicates, run.part(0, 0.02));
   nodes.add_descents(kDescents / 2, run.part(0.02, 0.5));
-  const NodeRefits halfway(replicates, nodes.estimates());
+  const auto halfway = grouped_refits(replicates, nodes.estimates());
   nodes.add_descents(kDescents / 2, run.part(0.5, 1));
-  auto refits = std::make_unique<NodeRefits>(replicates, nodes.estimates());
+  auto refits = grouped_refits(replicates, nodes.estimates());
 
   const std::vector<Index> all = first_numbers(replicates.size);
   const double error =
-      median(SelfCheck(replicates).errors_of(halfway, all, *refits, all, run.part(1, 1)).expected);
+      median(SelfCheck(replicates).errors_of(*halfway, all, *refits, all, run.part(1, 1)).expected);
   if (!(error <= tolerance)) return std::nullopt;
   return CheckedRefits{std::move(refits), {.checked = kDescents, .check_error = error}};
 }

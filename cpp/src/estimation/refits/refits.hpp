@@ -41,6 +41,10 @@ Estimate fitted_estimate(const SolvedSurvey& fitted);
 std::unique_ptr<Refits> exact_refits(const Replicates& replicates, std::vector<Estimate> estimates,
                                      const Run& run, std::vector<Index> chosen = {});
 
+// The same for all replicates on the dense path, where those with one estimate share its factor.
+std::unique_ptr<Refits> grouped_refits(const Replicates& replicates,
+                                       std::vector<Estimate> estimates);
+
 // Every replicate under the fitted covariance, with no estimates.
 std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const Run& run);
 

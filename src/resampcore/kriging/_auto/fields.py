@@ -33,6 +33,7 @@ def _drawer(
             values=values,
             basis=basis,
             error_variance=error_variance,
+            sides=np.zeros(len(values)),
         ),
         covariance=covariance,
         scale=Scale(None, (-np.inf, np.inf), values),

@@ -16,6 +16,7 @@ from resampcore._checks import _inputs
 from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore._sites.places import review_places
+from resampcore._sites.rows import Censoring
 from resampcore._support._notebook import Shown
 from resampcore.blocks import Block
 from resampcore.errors import _Notes
@@ -75,19 +76,30 @@ class AutoKriging(AutoSettings):
         *,
         covariates: Any = None,
         error_variance: ArrayLike | None = None,
+        below: ArrayLike | None = None,
+        above: ArrayLike | None = None,
         workers: int | None = None,
         progress: _engine.Progress = None,
     ) -> "AutoKrigingFit":
         """Learn the ensemble from eight or more sites. Nothing in it is random.
 
         The arguments are those of `Kriging.fit`, and `error_variance` is on the data's scale.
+        Values that are piled at a bound, as the zeros of rain are, need no `below` or `above`: they
+        are taken as censored there, so that ``exceedance(0)`` is the chance of rain.
         """
         notes, sites = _Notes(), _inputs.points("coords", coords)
         model = for_sites(self, sites, notes)
         review_places(coords, sites, values, self.trend, notes)
         with _engine.running("Fitting", workers, progress) as run:
             survey = read_survey(
-                model, sites, values, covariates, error_variance, run.part(0, 0.1), notes
+                model,
+                sites,
+                values,
+                covariates,
+                error_variance,
+                Censoring(below, above),
+                run.part(0, 0.1),
+                notes,
             )
             state = train(model, survey, run.part(0.1, 0.9), notes)
             state.factorised(run.part(0.9, 1))

@@ -5,7 +5,10 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from resampcore import _core
+from resampcore._checks._inputs import Floats
 from resampcore._runtime import _engine
 from resampcore.covariance import Anisotropy, Covariance, Exponential, Nested
 from resampcore.covariance._base import FAMILIES
@@ -81,6 +84,13 @@ class EnsembleState:
     def scale(self) -> Scale:
         bounds = self.estimates["lower_bound"], self.estimates["upper_bound"]
         return Scale(None, bounds, self.survey.observed)
+
+    @property
+    def sides(self) -> Floats:
+        """Those of the survey, and of the values that are piled at a bound."""
+        imputation, sides = self.estimates["imputation"], np.zeros(len(self.survey.observed))
+        sides[imputation["sites"].astype(int)] = imputation["sides"]
+        return sides
 
     def covariance_of(self, errors: _core.ErrorModel) -> Covariance:
         """On the scale of one of the members, and only up to a factor."""

@@ -16,17 +16,20 @@ from resampcore.kriging._stored_survey import (
     stored_survey,
 )
 
-_VERSION = 2
 _OPEN_BOUNDS = {"lower_bound": -np.inf, "upper_bound": np.inf}  # JSON has null for them
+_NO_IMPUTATION = dict.fromkeys(["sites", "sides", "completions", "noise_shares"], np.empty(0))
 
 
 def save(fit: EnsembleState, path: str | os.PathLike[str]) -> None:
     open_bounds = {name: None for name, end in _OPEN_BOUNDS.items() if fit.estimates[name] == end}
-    document = header(_VERSION) | {
+    ensemble, is_imputed = fit.estimates | open_bounds, fit.sides.any()
+    if not is_imputed:
+        del ensemble["imputation"]
+    document = header(3 if is_imputed else 2, fit.survey) | {
         "model": dataclasses.asdict(fit.model),
         "data": data_record(fit.survey),
         "fit": {
-            "ensemble": fit.estimates | open_bounds,
+            "ensemble": ensemble,
             "approximation": approximation_record(fit.survey),
             "notes": fit.notes,
         },
@@ -39,11 +42,11 @@ def fit_of(document: Record, kind: type[AutoSettings], run: Run) -> EnsembleStat
     fit = EnsembleState(
         model=model,
         survey=stored_survey(document, model, run),
-        estimates=stored
+        estimates={"imputation": _NO_IMPUTATION}
+        | stored
         | {name: end for name, end in _OPEN_BOUNDS.items() if stored[name] is None},
         notes=tuple(map(str, document["fit"]["notes"])),
     )
-    fit.factorised(
-        run
-    )  # which checks the estimates, while a fault can still be put down to the file
+    # This checks the estimates, while a fault can still be put down to the file.
+    fit.factorised(run)
     return fit

@@ -1,0 +1,42 @@
+"""A censored Gaussian survey by brute force: integrals and draws of the truncated normal."""
+
+import numpy as np
+from scipy.stats import multivariate_normal
+
+# The variance of the trend's coefficients, which stands for a flat prior.
+VAGUE = 1e6
+
+
+def _given_measured(covariance, values, sides):
+    """The mean and the covariance of all rows given the measured ones. Further rows are targets."""
+    measured = np.flatnonzero(sides == 0)
+    weights = np.linalg.solve(covariance[np.ix_(measured, measured)], covariance[measured]).T
+    return weights @ values[measured], covariance - weights @ covariance[measured]
+
+
+def log_likelihood(covariance, values, sides):
+    """Of a field with a mean of zero."""
+    measured, censored = sides == 0, sides != 0
+    density = multivariate_normal(cov=covariance[np.ix_(measured, measured)])
+    mean, left = _given_measured(covariance, values, sides)
+    signs = -sides[censored]
+    flipped = np.outer(signs, signs) * left[np.ix_(censored, censored)]
+    law = multivariate_normal(cov=flipped, seed=0, abseps=1e-12, releps=1e-4, maxpts=100_000)
+    beyond = law.cdf(signs * (values - mean)[censored])
+    return density.logpdf(values[measured]) + np.log(beyond)
+
+
+def restricted_log_likelihood(covariance, design, values, sides):
+    """With the trend's coefficients integrated out, in an orthonormal basis."""
+    basis = np.linalg.qr(design)[0]
+    vague = log_likelihood(covariance + VAGUE * basis @ basis.T, values, sides)
+    return vague + basis.shape[1] * np.log(2 * np.pi * VAGUE) / 2
+
+
+def draws(covariance, values, sides, count=400_000):
+    """Of the sites and then the targets, by rejection. The covariance has rows for both."""
+    mean, left = _given_measured(covariance, values, sides)
+    roots, vectors = np.linalg.eigh(left)
+    normals = np.random.default_rng(0).standard_normal((count, len(mean)))
+    fields = mean + normals * np.sqrt(roots.clip(0)) @ vectors.T
+    return fields[(sides * (fields[:, : len(values)] - values) >= 0).all(axis=1)]
