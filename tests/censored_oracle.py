@@ -33,10 +33,14 @@ def restricted_log_likelihood(covariance, design, values, sides):
     return vague + basis.shape[1] * np.log(2 * np.pi * VAGUE) / 2
 
 
-def draws(covariance, values, sides, count=400_000):
-    """Of the sites and then the targets, by rejection. The covariance has rows for both."""
+def draws(covariance, values, sides, count):
+    """Of the targets, which follow the sites in the covariance, by rejection at the limits."""
     mean, left = _given_measured(covariance, values, sides)
-    roots, vectors = np.linalg.eigh(left)
-    normals = np.random.default_rng(0).standard_normal((count, len(mean)))
-    fields = mean + normals * np.sqrt(roots.clip(0)) @ vectors.T
-    return fields[(sides * (fields[:, : len(values)] - values) >= 0).all(axis=1)]
+    rng, censored = np.random.default_rng(0), np.flatnonzero(sides)
+    rows = np.r_[censored, len(values) : len(mean)]
+    factor, first = np.linalg.cholesky(left[np.ix_(rows, rows)]), len(censored)
+    normals = rng.standard_normal((count, first))
+    beyond = mean[censored] + normals @ factor[:first, :first].T - values[censored]
+    normals = normals[(sides[censored] * beyond > 0).all(axis=1)]
+    normals = np.hstack([normals, rng.standard_normal((len(normals), len(rows) - first))])
+    return (mean[rows] + normals @ factor.T)[:, first:]

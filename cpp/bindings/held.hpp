@@ -16,8 +16,8 @@ struct HeldObservations {
   Array sides;
 
   Observations spans() const {
-    return {table_of(points), view(values),  view(trend),      view(error_variance),
-            known_mean,       approximation, view(neighbours), on_globe, view(sides)};
+    return {table_of(points), view(values),     view(trend), view(error_variance), known_mean,
+            approximation,    view(neighbours), on_globe,    view(sides)};
   }
 };
 

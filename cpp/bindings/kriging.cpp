@@ -37,8 +37,10 @@ void bind_fit(py::module_& module) {
           return GaussianFit(data.spans(), model, parameters, run);
         });
       }))
-      .def_property_readonly("values", [](const GaussianFit& fit) { return to_array(fit.values()); })
-      .def_property_readonly("error_variance", [](const GaussianFit& fit) { return to_array(fit.error_variance()); })
+      .def_property_readonly("values",
+                             [](const GaussianFit& fit) { return to_array(fit.values()); })
+      .def_property_readonly("error_variance",
+                             [](const GaussianFit& fit) { return to_array(fit.error_variance()); })
       .def_property_readonly("coefficients",
                              [](const GaussianFit& fit) { return to_array(fit.coefficients()); })
       .def_property_readonly("coefficient_covariance",

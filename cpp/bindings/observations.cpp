@@ -58,15 +58,19 @@ struct Arranger {
 };
 
 // `listed` is called with some rows' numbers, and lists them for a message.
-py::tuple arrange_rows(const Array& points, const Array& values, const Array& error_variance, const Array& sides,
-                       const Array& design, const py::object& listed,
+py::tuple arrange_rows(const Array& points, const Array& values, const Array& error_variance,
+                       const Array& sides, const Array& design, const py::object& listed,
                        const std::vector<std::string>& terms, const Arranger& arranger, int workers,
                        Progress progress) {
-  const Rows rows{table_of(points), view(values), view(error_variance), table_of(design),
+  const Rows rows{table_of(points),
+                  view(values),
+                  view(error_variance),
+                  table_of(design),
                   [&](const Indices& some) {
                     const py::gil_scoped_acquire gil;
                     return listed(to_indices(some)).cast<std::string>();
-                  }, view(sides)};
+                  },
+                  view(sides)};
   Notes notes;
   Arrangement found = without_gil(
       workers, progress, [&](const Run& run) { return arranger.arrange(rows, terms, run, notes); });

@@ -45,6 +45,7 @@ add_library(resampcore STATIC
   ensemble/imputation.cpp
   ensemble/imputation_errors.cpp
   ensemble/neighbour_candidate.cpp
+  ensemble/piles.cpp
   ensemble/selection.cpp
   ensemble/slopes.cpp
   ensemble/solved_group.cpp

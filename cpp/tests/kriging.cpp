@@ -12,6 +12,18 @@ TEST_CASE("on independent values the calibrated interval is Student's") {
   CHECK(found.exceedance(found.interval.high)[0] == close_to(0.025, 0.03));
 }
 
+TEST_CASE("a value below a limit is a truncated normal one") {
+  // A standard normal variable below zero has the mean -sqrt(2 / pi). The other site is far away.
+  const rc::Kriging model{rc::exponential({.partial_sill = 1, .scale = 1, .nugget = 0}),
+                          rc::KnownMean{0}};
+  const auto fit = model.fit(Numbers{0, 1000}, Numbers{0, 0}, {.below = {true, false}});
+  CHECK(fit.log_likelihood == close_to(std::log(0.5 * 0.3989423)));
+  const auto found = fit.predict(Numbers{0, 1});
+  CHECK(found.value[1] == close_to(-0.7978846 * std::exp(-1), 1e-4));
+  CHECK(found.interval.high[0] == 0);
+  CHECK_THROWS_AS(model.fit(Numbers{0, 1000}, Numbers{0, 0}, {.below = {true}}), rc::InputError);
+}
+
 TEST_CASE("without a nugget, equal rows are merged") {
   const rc::Kriging model{rc::exponential({.nugget = 0})};
   const auto plain = model.fit(Numbers{0, 1, 2, 4, 7}, Numbers{1, 2, 4, 3, 6});

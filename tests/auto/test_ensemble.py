@@ -29,7 +29,7 @@ def zinc():
     [
         (2, ZINC, (0, np.inf)),
         (2, -ZINC, (-np.inf, -100)),
-        (2, np.maximum(ZINC - 300, 0).round(-2), (0, np.inf)),
+        (2, np.maximum(ZINC, 300).round(-2), (0, np.inf)),
         (1, np.log(ZINC), (-np.inf, np.inf)),
     ],
     ids=["skewed", "mirrored", "tied", "on a line"],

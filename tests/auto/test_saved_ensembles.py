@@ -23,6 +23,14 @@ FITS = {
     "normal_scores": lambda: rc.Kriging(transform="normalscores").fit(*DATA),
     "cubic": lambda: rc.Kriging(rc.Cubic(), transform="log").fit(*DATA),
 }
+BELOW = MEUSE["zinc"] < 250
+CENSORED_FITS = {
+    "censored": lambda: rc.Kriging(transform="log").fit(
+        DATA[0], DATA[1].clip(250, 1000), below=BELOW, above=DATA[1] > 1000
+    ),
+    "imputed": lambda: rc.AutoKriging().fit(DATA[0], DATA[1].clip(250), below=BELOW),
+    "zeros": lambda: rc.AutoKriging().fit(DATA[0], (DATA[1] - 250).clip(0)),
+}
 
 
 def answers(fit):
@@ -55,6 +63,15 @@ def test_files_of_format_2_predict_what_they_did(name):
     assert_allclose(answers(rc.load(FOLDER / f"{name}.rc")), expected, 1e-7)
 
 
+@pytest.mark.parametrize("name", CENSORED_FITS)
+def test_limits_need_format_3_whose_files_predict_what_they_did(name, tmp_path):
+    (fit := CENSORED_FITS[name]()).save(tmp_path / "fit.rc")
+    assert version_of(tmp_path / "fit.rc") == 3
+    assert_array_equal(answers(pickle.loads(pickle.dumps(fit))), answers(fit))
+    expected = json.loads((FOLDER.with_name("3") / "expected.json").read_text())[name]
+    assert_allclose(answers(rc.load(FOLDER.with_name("3") / f"{name}.rc")), expected, 1e-6)
+
+
 def leaves(item):
     """Each container in the document, with each of its keys."""
     for key in list(item) if isinstance(item, dict) else range(min(len(item), 1)):
@@ -63,9 +80,13 @@ def leaves(item):
             yield from leaves(item[key])
 
 
-def test_any_damage_to_the_estimates_is_refused_or_harmless(tmp_path):
-    with archive.reading(FOLDER / "ensemble_with_options.rc", FORMAT, 2) as document:
-        places = list(leaves(document["fit"]["ensemble"]))
+@pytest.mark.parametrize(
+    ("name", "part"), [("2/ensemble_with_options", None), ("3/zeros", "imputation")]
+)
+def test_any_damage_to_the_estimates_is_refused_or_harmless(name, part, tmp_path):
+    with archive.reading(FOLDER.parent / f"{name}.rc", FORMAT, 3) as document:
+        estimates = document["fit"]["ensemble"]
+        places = list(leaves(estimates[part] if part else estimates))
     refused = 0
     for container, key in places:
         sound = container[key]

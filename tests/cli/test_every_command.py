@@ -78,9 +78,13 @@ def test_an_ambiguous_cell_names_its_line_and_the_option(job, cell, cure, same):
         )
 
     code, out, err = job(content=with_cell(str(cell)))
-    assert (code, out) == (2, "")
-    assert f"line 6: '{cell}' in column 'v'" in err
-    assert cure in err
+    if (job.name, cell) == ("map", "<0.2"):
+        assert code == 0
+        assert "known only to be below 0.2" in err
+    else:
+        assert (code, out) == (2, "")
+        assert f"line 6: '{cell}' in column 'v'" in err
+        assert cure in err
     assert job(cure, with_cell(str(cell)))[:2] == job(content=with_cell(same))[:2]
 
 

@@ -139,6 +139,7 @@ def test_the_advice_on_a_code_spares_the_same_number_in_other_columns():
         *["<0.1 (U)", "<0.1 (ND)", "<0.1 B", "<0.1 mg/kg", "<0.1ppm", "< 0.1 µg/L [U] H"],
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*which biases the result")
 def test_non_detects_follow_below_limit(cell):
     cells = [0.75, cell, 1.25, 0.5]
     with pytest.raises(rc.InputError, match=r"line 3.*detection limit; below_limit='half'"):
@@ -146,6 +147,7 @@ def test_non_detects_follow_below_limit(cell):
     assert column_of(cells, below_limit="half").tolist() == [0.75, 0.05, 1.25, 0.5]
 
 
+@pytest.mark.filterwarnings("ignore:.*which biases the result")
 def test_a_limit_in_another_unit_is_refused():
     cells = [0.75, "<0.1 mg/kg", 1.25]
     assert column_of(cells, "Cd (ppm)", below_limit="limit")[1] == 0.1
@@ -155,6 +157,7 @@ def test_a_limit_in_another_unit_is_refused():
 
 
 @pytest.mark.parametrize("word", ["BDL", "ND", "<LOD", "<DL", "not detected", "trace"])
+@pytest.mark.filterwarnings("ignore:.*which biases the result")
 def test_a_non_detect_without_a_limit_gets_none_that_is_made_up(word):
     for stated in ([], ["<0.2", "<0.4"]):
         with pytest.raises(rc.InputError, match="limit that it does not state"):

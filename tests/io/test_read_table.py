@@ -134,6 +134,7 @@ def test_numbers_are_rounded_as_python_rounds_them():
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*which biases the result")
 def test_what_is_ambiguous_names_the_line_and_the_option(cells, cause, option, expected):
     content = "a;b\n" + "".join(f"1;{cell}\n" for cell in cells)
     with pytest.raises(rc.InputError, match=f"{cause}.* {next(iter(option))}="):

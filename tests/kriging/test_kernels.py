@@ -103,7 +103,15 @@ def test_the_core_fits_and_kriges_in_five_coordinates(neighbours):
         None,
     )
     data = _core.Observations(
-        sites[rows], values[rows], basis.at(ones), errors, 0, approximation, links, False, np.zeros(60)
+        sites[rows],
+        values[rows],
+        basis.at(ones),
+        errors,
+        0,
+        approximation,
+        links,
+        False,
+        np.zeros(60),
     )
     parameters = _core.estimate_survey(data, model, None, 1, None)[0].parameters
     fit, fitted = _core.GaussianFit(data, model, parameters, 1), family._completed(parameters)

@@ -179,8 +179,8 @@ def test_bad_requests_name_their_cause(fit):
     with pytest.raises(rc.InputError, match="at points"):
         fit.simulate(rc.Block.rectangle(0, 0, 1, 1))
     fields = fit.simulate([[0.5, 0.5], [np.nan, 0]], n_resamples=39, parameter_uncertainty=False)
-    with pytest.raises(rc.InputError, match="one number"):
-        fields.estimate(np.sort)
+    with pytest.raises(rc.InputError, match="array of real numbers"):
+        fields.estimate(lambda field: [0, [1, 2]])
     with pytest.raises(rc.InputError, match="missing targets"):
         fields.estimate(np.mean)
     with pytest.warns(rc.ResampcoreWarning, match="too few"):

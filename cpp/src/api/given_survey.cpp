@@ -47,8 +47,12 @@ GivenSurvey::GivenSurvey(Table coords, Table values, std::optional<Trend> polyno
     : design_(polynomial, checked_sites(coords, values, neighbors), options.covariates),
       errors_(error_variances(options.error_variance, values.size())),
       sides_(sides_of(options, values.size())),
-      rows_{coords, values, errors_, design_.at(coords, options.covariates),
-            [](const Indices& rows) { return listing(rows); }, sides_} {}
+      rows_{coords,
+            values,
+            errors_,
+            design_.at(coords, options.covariates),
+            [](const Indices& rows) { return listing(rows); },
+            sides_} {}
 
 Observations GivenSurvey::arranged(Arrangement arrangement, double known_mean) {
   arrangement_ = std::move(arrangement);
@@ -66,7 +70,9 @@ Observations GivenSurvey::arranged(Arrangement arrangement, double known_mean) {
           kept_errors_,
           known_mean,
           arrangement_.approximation,
-          arrangement_.neighbours, false, kept_sides_};
+          arrangement_.neighbours,
+          false,
+          kept_sides_};
 }
 
 }  // namespace resampcore::core

@@ -37,8 +37,9 @@ Table rows_in(const Numbers& tables, Range rows) {
 }
 
 double mean_over(Table tables, Column shares, const Ends& bounds) {
-  return sum_of(shares.size(),
-                [&](std::size_t i) { return shares[i] * table_mean(within_bounds(tables.row(i), bounds)); });
+  return sum_of(shares.size(), [&](std::size_t i) {
+    return shares[i] * table_mean(within_bounds(tables.row(i), bounds));
+  });
 }
 
 // One block, on its coarse cells.
@@ -182,7 +183,8 @@ AreaAverages::Result AreaAverages::of(const BlockParts& blocks, const Run& run) 
   run.part(0.4, 1).for_each(static_cast<Index>(count), [&](Index k) {
     const Area area{coarse.targets(coarse.rows(k)), coarse.shares(k), whole.rules()[k]};
     const auto fill = [&](const FieldSampler& sampler, Numbers EnsembleTables::* kind) {
-      const double mean = mean_over(rows_in(of_fine.*kind, fine.rows(k)), fine.shares(k), ensemble_.estimates().bounds());
+      const double mean = mean_over(rows_in(of_fine.*kind, fine.rows(k)), fine.shares(k),
+                                    ensemble_.estimates().bounds());
       const Numbers table =
           sampler.table(area, rows_in(of_coarse.*kind, coarse.rows(k)), mean, sample, quiet);
       std::ranges::copy(table, &(out.tables.*kind)[k * kTableWidth]);

@@ -1,6 +1,8 @@
 #include "ensemble/cautions.hpp"
 
+#include "ensemble/imputation.hpp"
 #include "estimation/estimates.hpp"
+#include "observations/checks.hpp"
 #include "observations/trend.hpp"
 
 namespace resampcore::core {
@@ -29,6 +31,12 @@ void check_ensemble_values(const Observations& data) {
     throw InputError(
         "the trend needs an intercept, because the members krige on scales of their own, on "
         "which no mean is known; for a known mean use Kriging");
+  }
+  if (data.is_censored()) {
+    if (const auto objection =
+            objection_to_censoring(data.values, data.sides, data.trend, kImputingParameters)) {
+      throw InputError(*objection);
+    }
   }
   check_variation(data, data.values[0]);
 }

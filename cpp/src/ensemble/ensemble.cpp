@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "ensemble/families.hpp"
+#include "ensemble/piles.hpp"
 #include "ensemble/solved_group.hpp"
 #include "ensemble/spread.hpp"
 #include "ensemble/tails.hpp"
@@ -106,14 +107,15 @@ struct Ensemble::Parts {
         const Numbers spreads = tabulate(surroundings.size(), [&](std::size_t i) {
           return surroundings[i].of(member.residual_sizes);
         });
-        add_weighted(member.weight,
-                     member_tables(member, moments[m].mixture, spreads, groups[g].student,
-                                   table_bounds),
-                     averaged);
+        add_weighted(
+            member.weight,
+            member_tables(member, moments[m].mixture, spreads, groups[g].student, table_bounds),
+            averaged);
         if (&member == best)
           add_weighted(1, plugin_tables(member, moments[m].plugin, table_bounds), plugin);
       }
     }
+    shift_at_piles(averaged, estimates.bounds(), estimates.imputation.pile_shifts());
     tidy(averaged);
     tidy(plugin);
   }
@@ -138,7 +140,8 @@ struct Ensemble::Parts {
     for (Index i = 0; i < rows.count && !site_limits.empty(); ++i) {
       const Ends ends = site_limits.at(places.row(i));
       for (Numbers* tables : {&out.averaged, &out.plugin}) {
-        for (double& quantile : std::span(*tables).subspan((rows.first + i) * kTableWidth, kTableWidth))
+        for (double& quantile :
+             std::span(*tables).subspan((rows.first + i) * kTableWidth, kTableWidth))
           quantile = clip(quantile, ends);
       }
     }
@@ -168,7 +171,8 @@ struct Ensemble::Parts {
                     {}},
                    parameters_of(group.family, candidate, share),
                    g,
-                   1, errors_under(g, component)};
+                   1,
+                   errors_under(g, component)};
     out.model.covariance.nugget = out.parameters.nugget;
     return out;
   }

@@ -16,8 +16,8 @@ struct EnsembleTables {
 struct ErrorModel {
   KrigingModel model;
   CovarianceParameters parameters;
-  std::size_t group;  // among those with weight
-  std::size_t picks;  // of kErrorPicks
+  std::size_t group;       // among those with weight
+  std::size_t picks;       // of kErrorPicks
   Numbers error_variance;  // of the sites, on its scale; may be empty
 };
 inline constexpr std::size_t kErrorPicks = 12;

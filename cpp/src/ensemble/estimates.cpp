@@ -9,7 +9,7 @@ namespace {
 
 // Far above what training gives, and low enough that a damaged file cannot exhaust the memory.
 constexpr std::size_t kMostGroups = 12, kMostMembers = 6, kMostCandidates = 8, kMostNuggets = 32;
-constexpr std::size_t kMostCompletions = 256;
+constexpr std::size_t kLeastCompletions = 16, kMostCompletions = 256;
 
 void expect(bool holds, const char* what) {
   if (!holds) throw InputError(text("the ensemble's ", what, " are not valid"));
@@ -45,16 +45,23 @@ void check_member(const Member& member, std::size_t components, std::size_t site
 
 void check_imputation(const Imputation& imputation, std::size_t sites) {
   const std::size_t count = imputation.sites.size(), draws = imputation.draws();
-  const auto is_site = [&](double row) { return row >= 0 && row < real(sites) && row == std::floor(row); };
+  const auto is_site = [&](double row) {
+    return row >= 0 && row < real(sites) && row == std::floor(row);
+  };
   expect(std::ranges::all_of(imputation.sites, is_site) && count < sites &&
              distinct(imputation.sites).size() == count && imputation.sides.size() == count &&
-             std::ranges::all_of(imputation.sides, [](double side) { return square(side) == 1; }),
+             std::ranges::all_of(
+                 imputation.sides, [](double side) { return square(side) == 1; }),
          "censored sites");
   expect(imputation.completions.size() == count * draws &&
              (count == 0 || (draws >= kLeastCompletions && draws <= kMostCompletions)) &&
-             std::isfinite(sum(imputation.completions)) && imputation.noise_shares.size() == count &&
+             std::isfinite(sum(imputation.completions)) &&
+             imputation.noise_shares.size() == count &&
              std::ranges::all_of(imputation.noise_shares, is_size),
          "completions");
+  expect(std::abs(imputation.lower_shift) <= kLargestPileShift &&
+             std::abs(imputation.upper_shift) <= kLargestPileShift,
+         "shifts");
 }
 
 }  // namespace

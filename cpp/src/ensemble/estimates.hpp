@@ -96,25 +96,29 @@ struct Imputation {
   Numbers completions;
   // The error variance of each one's stand-in, over the variance of all the values.
   Numbers noise_shares;
+  // Added to the probit of a table at the lower bound and at the upper one, if values are piled
+  // there.
+  double lower_shift = 0, upper_shift = 0;
 
+  Ends pile_shifts() const { return {lower_shift, upper_shift}; }
   bool empty() const { return sites.empty(); }
   std::size_t draws() const { return empty() ? 0 : completions.size() / sites.size(); }
   std::size_t site(std::size_t k) const { return static_cast<std::size_t>(sites[k]); }
   // Those of all of a survey's rows.
   Numbers sides_of(std::size_t count) const;
-  // The share of a survey's information that is left. A limit says about half of what a value does.
-  double information_share(std::size_t count) const {
-    return 1 - real(sites.size()) / real(2 * count);
-  }
+  // The share of a survey's values that are measured. They alone tell of its variance.
+  double information_share(std::size_t count) const { return 1 - real(sites.size()) / real(count); }
 
   static void for_fields(const auto& visit, auto& imputation) {
     visit("sites", imputation.sites);
     visit("sides", imputation.sides);
     visit("completions", imputation.completions);
     visit("noise_shares", imputation.noise_shares);
+    visit("lower_shift", imputation.lower_shift);
+    visit("upper_shift", imputation.upper_shift);
   }
 };
-inline constexpr std::size_t kLeastCompletions = 32;
+inline constexpr double kLargestPileShift = 1.5;  // up to which a shifted table still rises
 
 struct EnsembleEstimates {
   std::vector<MemberGroup> groups;

@@ -2,16 +2,12 @@
 
 #include <numeric>
 
+#include "base/distributions.hpp"
 #include "estimation/censoring/search.hpp"
 #include "estimation/solved_survey.hpp"
-#include "observations/checks.hpp"
 
 namespace resampcore::core {
 namespace {
-
-constexpr std::size_t kImputingParameters = 3;  // a sill, a scale and a nugget
-// Fewer values at a bound are no pile, and fewer away from it say too little of a covariance.
-constexpr double kLeastPile = 2, kLeastShareOfPile = 0.02;
 
 // The values as normal scores of their logs, which beyond the limits are lognormal.
 class ImputingScale {
@@ -42,7 +38,8 @@ Indices rows_by_place(const Observations& data) {
   if (data.approximation) return rows;
   std::ranges::sort(rows, [&](std::size_t a, std::size_t b) {
     const Column first = data.points.row(a), second = data.points.row(b);
-    if (!std::ranges::equal(first, second)) return std::ranges::lexicographical_compare(first, second);
+    if (!std::ranges::equal(first, second))
+      return std::ranges::lexicographical_compare(first, second);
     return std::pair(data.values[a], data.sides[a]) < std::pair(data.values[b], data.sides[b]);
   });
   return rows;
@@ -51,59 +48,43 @@ Indices rows_by_place(const Observations& data) {
 // Under the likelier of a rough covariance and a smooth one.
 std::shared_ptr<const StandIns> fitted_stand_ins(const Observations& scores, double vertical_ratio,
                                                  const Run& run) {
+  constexpr std::size_t kMostSitesOfTwoFits = 80;
   const AnisotropySpec axes{.vertical_ratio = vertical_ratio};
-  std::vector<StructureSpec> structures{{.family = family_named("exponential"), .anisotropy = axes}};
+  std::vector<StructureSpec> structures{
+      {.family = family_named("exponential"), .anisotropy = axes}};
   // Among many sites the nugget makes up for the family, and a second fit would be dear.
-  if (scores.values.size() <= kManySites)
+  if (scores.values.size() <= kMostSitesOfTwoFits)
     structures.push_back({.family = family_named("matern"), .shapes = {1.5}, .anisotropy = axes});
   std::optional<GaussianFit> best;
   for (Index k = 0; k < std::ssize(structures); ++k) {
     const Run part = run.share({k, 1}, std::ssize(structures));
     const KrigingModel model{.covariance = {{structures[k]}}, .edges = {}};
-    const GaussianFit fit(scores, model, estimate_censored(scores, model, part).parameters,
+    const GaussianFit fit(scores, model,
+                          estimate_censored(scores, model, {.is_rough = true}, part).parameters,
                           part.part(1, 1));
     if (!best || fit.log_likelihood() > best->log_likelihood()) best = fit;
   }
   return best.value().solved()->stand_ins;
 }
 
-}  // namespace
-
-Numbers sides_with_piles(const Observations& data, const Ends& bounds, Notes& notes) {
-  const std::size_t count = data.values.size();
-  Numbers sides(data.sides.begin(), data.sides.end());
-  sides.resize(count);
-  for (const double side : {-1, 1}) {
-    const double bound = bounds[side > 0];
-    Numbers with_pile = sides;
-    double pile = 0;
-    for (std::size_t row = 0; row < count; ++row) {
-      if (data.values[row] != bound || sides[row] != 0) continue;
-      with_pile[row] = side;
-      ++pile;
-    }
-    if (pile < std::max(kLeastPile, kLeastShareOfPile * real(count))) continue;
-    const std::string piled =
-        text(grouped(static_cast<std::size_t>(pile)), " of the ", grouped(count),
-             " values are at the bound of ", bound);
-    if (const auto objection =
-            objection_to_censoring(data.values, with_pile, data.trend, kImputingParameters)) {
-      notes.add(piled, ", but the chance of such a value is rough, because the others are too few ",
-                "or too alike for a model of it");
-      continue;
-    }
-    notes.add(piled, ", so each target has a chance of being exactly that");
-    sides = std::move(with_pile);
-  }
-  return sides;
+// For each completion, a factor on how far its values lie beyond their limits. It stands for the
+// error of the imputing model's deviation, which only the measured values show.
+Eigen::ArrayXd stretches_of(Index draws, std::size_t measured) {
+  return Eigen::ArrayXd::NullaryExpr(draws, [&](Index draw) {
+    const double share = std::fmod(0.5 + real(draw) * std::numbers::phi, 1);
+    return std::exp(normal_quantile(clip(share, {0.01, 0.99})) / std::sqrt(real(measured)));
+  });
 }
+
+}  // namespace
 
 Imputation impute(const Observations& data, const Marginal& marginal, double vertical_ratio,
                   const Run& run) {
   const ImputingScale scale(marginal);
   const Indices rows = rows_by_place(data);
   const Numbers values = rows_of(data.values, rows), scores = scale.forward(values);
-  const Numbers trend = rows_of({data.trend, data.terms()}, rows), sides = rows_of(data.sides, rows);
+  const Numbers trend = rows_of({data.trend, data.terms()}, rows),
+                sides = rows_of(data.sides, rows);
   const Numbers errors = data.error_variance.empty()
                              ? Numbers()
                              : scale.error_variances(values, rows_of(data.error_variance, rows));
@@ -115,16 +96,17 @@ Imputation impute(const Observations& data, const Marginal& marginal, double ver
 
   const Propagation& propagation = *stand_ins->propagation;
   const Survey& plain = propagation.plain();
-  const Index draws = data.approximation ? kLeastCompletions : 2 * kLeastCompletions;
-  Matrix completions = propagation.completions(draws, run.part(0.9, 1));
+  Matrix completions = propagation.completions(data.approximation ? 2 : 4, run.part(0.9, 1));
+  const Eigen::ArrayXd stretches = stretches_of(completions.rows(), data.measured_values().size());
   Imputation out;
   for (Index k = 0; k < completions.cols(); ++k) {
     const int site = propagation.sites()[k];
     auto column = completions.col(k).array();
-    column = scores[site] + plain.unit * (column - plain.residuals[site]);
+    column = scores[site] + plain.unit * stretches * (column - plain.residuals[site]);
     out.sites.push_back(real(rows[site]));
     out.sides.push_back(sides[site]);
-    out.noise_shares.push_back(stand_ins->error_variance[site] - (errors.empty() ? 0 : errors[site]));
+    out.noise_shares.push_back(stand_ins->error_variance[site] -
+                               (errors.empty() ? 0 : errors[site]));
   }
   out.completions = scale.inverse({completions.data(), completions.data() + completions.size()});
   return out;

@@ -4,7 +4,6 @@
 // undo. So its censored values are imputed: one model completes the survey many times over, and
 // each member kriges the mean of those completions, and adds the variance between them.
 
-#include "base/notes.hpp"
 #include "engine/run.hpp"
 #include "ensemble/estimates.hpp"
 #include "estimation/censoring/marginal.hpp"
@@ -12,9 +11,7 @@
 
 namespace resampcore::core {
 
-// The survey's sides, with those of the values that are piled at a bound added. Such values, as the
-// zeros of rain, stand for a field that goes on beyond the bound.
-Numbers sides_with_piles(const Observations& data, const Ends& bounds, Notes& notes);
+inline constexpr std::size_t kImputingParameters = 3;  // a sill, a scale and a nugget
 
 // `vertical_ratio` is as in a Candidate.
 Imputation impute(const Observations& data, const Marginal& marginal, double vertical_ratio,

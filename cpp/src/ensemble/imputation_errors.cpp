@@ -64,9 +64,9 @@ void ImputationErrors::correct_left_out(std::vector<MemberMoments>& members, con
     const Vector expected = values_in(m);
     for (Index i = 0; i < layout.size(); ++i) {
       const double variance = real(draws.count) * variance_factors_[m] * kriged.variance(i, 0);
-      const double share = sides[i] == 0
-                               ? std::max(1 - of_errors[i] / variance, kLeastShareOfMeasured)
-                               : clip(of_both[i] / or_one(of_values[i]), {kLeastShareOfCensored, 1});
+      const double share =
+          sides[i] == 0 ? std::max(1 - of_errors[i] / variance, kLeastShareOfMeasured)
+                        : clip(of_both[i] / or_one(of_values[i]), {kLeastShareOfCensored, 1});
       for (Moments* moments : {&members[m].mixture, &members[m].plugin}) {
         moments->centre[i] = expected[i] - (expected[i] - moments->centre[i]) / share;
         moments->deviation[i] /= std::sqrt(share);

@@ -69,7 +69,8 @@ class NeighbourCandidate : public CandidateSystem {
 
   KrigedMembers leave_one_out(const Run& run) const override {
     const Layout& layout = survey_.layout();
-    const NeighbourTable others = nearest_others(survey_.observations().points, metric_, layout.neighbours.rows(), run.part(0, 0.5));
+    const NeighbourTable others = nearest_others(survey_.observations().points, metric_,
+                                                 layout.neighbours.rows(), run.part(0, 0.5));
     const NeighbourField field{layout.sites.coordinates(), others,
                                covariance_.kernel(others.size() * others.rows()),
                                covariance_.white_noise(), layout.error_variance};
@@ -124,7 +125,8 @@ Evidence neighbour_evidence(const WarpedSurvey& survey, const Candidate& candida
     out.log_determinants[s] = found->log_determinants.of_covariance;
     out.squares.col(s) = found->squares;
     const double deviance =
-        out.log_determinants[s] + out.freedom * survey.expected_squares(found->squares).array().log().mean();
+        out.log_determinants[s] +
+        out.freedom * survey.expected_squares(found->squares).array().log().mean();
     if (deviance < least_deviance) std::tie(best, least_deviance) = std::pair(s, deviance);
   };
   for (Index s = 1; s < nuggets; s += kNuggetStride) try_nugget(s);

@@ -48,7 +48,8 @@ Tried weigh(const WarpedSurvey& survey, const Candidate& candidate, double exten
   for (Index s = 0; s < std::ssize(shares); ++s) {
     for (Index member = 0; member < squares.rows(); ++member) {
       const double deviance =
-          survey.information_share() * (evidence.log_determinants[s] + evidence.freedom * std::log(squares(member, s)));
+          survey.information_share() *
+          (evidence.log_determinants[s] + evidence.freedom * std::log(squares(member, s)));
       const bool is_sound = std::isfinite(deviance);
       out.log_posterior(member, s) =
           is_sound ? log_prior(mean_scale / extent, shares[s]) - deviance / 2 : -kInfinity;

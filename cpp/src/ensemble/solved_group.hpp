@@ -4,7 +4,8 @@
 
 namespace resampcore::core {
 
-// A group of members, ready to predict. The group, the imputation and what `data` views must outlive it.
+// A group of members, ready to predict. The group, the imputation and what `data` views must
+// outlive it.
 class SolvedGroup {
  public:
   SolvedGroup(const Observations& data, const MemberGroup& group, bool measurement_error,

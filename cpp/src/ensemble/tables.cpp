@@ -121,9 +121,12 @@ Scores scores_of(Table tables, Column truths, const Ends& bounds) {
       return table_quantile(row, -end) <= truth && truth <= table_quantile(row, end);
     });
   };
-  const double mean_square =
-      average([&](Column row, double truth) { return square(clip(truth, bounds) - table_mean(within_bounds(row, bounds))); });
-  const double crps = average([&](Column row, double truth) { return table_crps(within_bounds(row, bounds), clip(truth, bounds)); });
+  const double mean_square = average([&](Column row, double truth) {
+    return square(clip(truth, bounds) - table_mean(within_bounds(row, bounds)));
+  });
+  const double crps = average([&](Column row, double truth) {
+    return table_crps(within_bounds(row, bounds), clip(truth, bounds));
+  });
   return {crps, std::sqrt(mean_square), mapped(kScoredLevels, coverage)};
 }
 

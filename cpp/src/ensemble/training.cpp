@@ -3,6 +3,7 @@
 #include "ensemble/cautions.hpp"
 #include "ensemble/families.hpp"
 #include "ensemble/imputation.hpp"
+#include "ensemble/piles.hpp"
 #include "ensemble/selection.hpp"
 #include "ensemble/solved_group.hpp"
 #include "ensemble/spread.hpp"
@@ -22,20 +23,31 @@ constexpr double kLeastWeight = 0.005;  // a member below it is not worth its ti
 // An error in the variance, in the skew or in the tails moves a skewed field's mean everywhere at
 // once. The fields' one shared factor stands for all three, as if each were as uncertain.
 constexpr double kSharedUnknowns = 3;
-// So many completions of a censored survey weigh its covariances, and show its local spread.
-constexpr std::size_t kWeighingDraws = 12;
+// One set of a censored survey's completions weighs its covariances, and a few quantiles of each
+// site's show the local spread.
+constexpr std::size_t kWeighingDraws = 16;
+constexpr int kSizingQuantiles = 4;
 
-// The values, with one of its completions at each censored site.
-Numbers completed(Column values, const Imputation& imputation, std::size_t draw) {
+// The values, with a quantile of its completions at each censored site. Those quantiles are evenly
+// spread over the sites, and `shift` moves them all on by a share of the way round.
+Numbers completed(Column values, const Imputation& imputation, double shift = 0) {
   Numbers out(values.begin(), values.end());
-  for (std::size_t k = 0; k < imputation.sites.size(); ++k)
-    out[imputation.site(k)] = imputation.completions[k * imputation.draws() + draw];
+  const std::size_t draws = imputation.draws();
+  for (std::size_t k = 0; k < imputation.sites.size(); ++k) {
+    const Column row = Column(imputation.completions).subspan(k * draws, draws);
+    const double share = std::fmod(0.5 + shift + real(k) * std::numbers::phi, 1);
+    Numbers sorted(row.begin(), row.end());
+    const auto chosen = sorted.begin() + static_cast<Index>(share * real(draws));
+    std::ranges::nth_element(sorted, chosen);
+    out[imputation.site(k)] = *chosen;
+  }
   return out;
 }
 
 // The sites by which the members are judged.
 struct Jury {
-  Jury(const Observations& data, const EnsembleEstimates& estimates, const Run& run) : bounds(estimates.bounds()) {
+  Jury(const Observations& data, const EnsembleEstimates& estimates, const Run& run)
+      : bounds(estimates.bounds()) {
     const Table basis(data.trend, data.terms());
     Indices eligible;
     for (std::size_t i = 0; i < basis.rows(); ++i) {
@@ -43,7 +55,7 @@ struct Jury {
     }
     for (const std::size_t k : evenly_chosen(eligible.size(), kMostScoredSites))
       sites.push_back(eligible[k]);
-    truths = of(completed(data.values, estimates.imputation, 0));
+    truths = of(completed(data.values, estimates.imputation));
     std::optional<LocalSpread> spread;
     run.serial([&] { spread.emplace(data.points, estimates.vertical_ratio); });
     surroundings.resize(sites.size());
@@ -53,7 +65,9 @@ struct Jury {
   }
 
   Numbers of(Column column) const { return rows_of(column, sites); }
-  Scores scores_of(Column tables) const { return core::scores_of({tables, kTableWidth}, truths, bounds); }
+  Scores scores_of(Column tables) const {
+    return core::scores_of({tables, kTableWidth}, truths, bounds);
+  }
 
   Indices sites;
   Numbers truths;  // a censored site is judged by one of its completions
@@ -81,14 +95,16 @@ Numbers residuals_from(const Moments& left_out, const Numbers& warped, double fr
 Record calibrate(Member& member, Column values, const Moments& left_out, const Jury& jury,
                  const WarpedSurvey& survey, const EnsembleEstimates& estimates) {
   const Imputation& imputation = estimates.imputation;
-  const auto residuals_in = [&](std::size_t draw) {
-    return residuals_from(left_out, warp_of(member).forward(completed(values, imputation, draw)),
+  const auto residuals_in = [&](double shift) {
+    return residuals_from(left_out, warp_of(member).forward(completed(values, imputation, shift)),
                           survey.freedom());
   };
   const Numbers residuals = residuals_in(0);
   Numbers sizes = mapped(residuals, [](double r) { return std::abs(r); });
-  for (std::size_t draw = 1; draw < std::min(imputation.draws(), kWeighingDraws); ++draw)
-    add_weighted(1, mapped(residuals_in(draw), [](double r) { return std::abs(r); }), sizes);
+  for (int k = 1; k < kSizingQuantiles && !imputation.empty(); ++k)
+    add_weighted(
+        1, mapped(residuals_in(real(k) / kSizingQuantiles), [](double r) { return std::abs(r); }),
+        sizes);
   const double mean_size = mean(sizes);
   member.residual_sizes =
       mapped(sizes, [&](double size) { return std::isnan(size) ? 1 : size / mean_size; });
@@ -100,12 +116,18 @@ Record calibrate(Member& member, Column values, const Moments& left_out, const J
   const Numbers judged = jury.of(residuals);
   const Tails tails =
       fit_tails(tabulate(judged.size(), [&](std::size_t k) { return judged[k] / spreads[k]; }));
-  member.tail_quantiles = tails.quantiles;
+  // The completions' residuals agree with the fit by design, so they vouch for none of its
+  // variance.
+  const Numbers student = student_quantiles(survey.information_share() * survey.freedom()),
+                if_measured = student_quantiles(survey.freedom());
+  member.tail_quantiles = tabulate(kTableWidth, [&](std::size_t k) {
+    return tails.quantiles[k] * (student[k] / or_one(if_measured[k]));
+  });
   member.tail_freedom = tails.freedom;
   member.typical_deviation = median(moments.deviation);
 
   const Numbers squares = mapped(judged, square);
-  Record record{member_tables(member, moments, spreads, student_quantiles(survey.information_share() * survey.freedom()), estimates.table_bounds(values)),
+  Record record{member_tables(member, moments, spreads, student, estimates.table_bounds(values)),
                 mean(mapped(squares, square)) / square(mean(squares))};
   member.scores = jury.scores_of(record.tables);
   return record;
@@ -131,8 +153,8 @@ class Trainer {
     censored.sides = sides;
     if (censored.is_censored()) {
       const Marginal marginal(data.values, sides, estimates_.lower_bound);
-      estimates_.imputation = impute(censored, marginal, estimates_.vertical_ratio,
-                                     run.part(is_in_space ? 0.7 : 0, 1));
+      estimates_.imputation =
+          impute(censored, marginal, estimates_.vertical_ratio, run.part(is_in_space ? 0.7 : 0, 1));
       warps_ = warps_for(marginal.filled);
     }
     jury_.emplace(data, estimates_, run.part(1, 1));
@@ -170,11 +192,17 @@ class Trainer {
         kurtosis += member.weight * records_[k++].kurtosis;
       }
     }
-    estimates_.scores =
-        jury_->scores_of(within_bounds(tables, estimates_.table_bounds(data_.values)));
+    const Ends bounds = estimates_.bounds(), table_bounds = estimates_.table_bounds(data_.values);
+    const Ends shifts = fit_pile_shifts({tables, kTableWidth}, jury_->truths, bounds, table_bounds);
+    estimates_.imputation.lower_shift = shifts[0];
+    estimates_.imputation.upper_shift = shifts[1];
+    shift_at_piles(tables, bounds, shifts);
+    estimates_.scores = jury_->scores_of(within_bounds(tables, table_bounds));
     // A variance from n values has the relative variance (kurtosis - 1) / n, as one with these
     // degrees of freedom has.
-    const double freedom = 2 * real(data_.values.size()) * estimates_.imputation.information_share(data_.values.size()) / std::max(kurtosis - 1, 2.0);
+    const double freedom = 2 * real(data_.values.size()) *
+                           estimates_.imputation.information_share(data_.values.size()) /
+                           std::max(kurtosis - 1, 2.0);
     estimates_.shared_freedom = clip(freedom / kSharedUnknowns, {4, 1000});
     return std::move(estimates_);
   }
@@ -290,7 +318,8 @@ EnsembleEstimates train_ensemble(const Observations& data, const EnsembleModel& 
   const Observations tamed = data.with_values(values);
   if (data.approximation) notes.add(data.approximation->description());
   note_censoring(data, notes);
-  const double start = (data.points.columns() == 3 && !data.on_globe) || data.is_censored() ? 0.4 : 0;
+  const double start =
+      (data.points.columns() == 3 && !data.on_globe) || data.is_censored() ? 0.4 : 0;
   Trainer trainer(tamed, model, run.part(0, start), notes);
   const Run rest = run.part(start, 1);
   trainer.add_family(kTwoScales, rest.part(0, 0.7));

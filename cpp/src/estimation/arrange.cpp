@@ -14,9 +14,8 @@ void check_censoring(const Rows& rows, const Arrangement& kept, const KrigingMod
         "estimator=\"reml\"");
   }
   const Numbers basis =
-      rows.design.empty()
-          ? Numbers()
-          : kept.trend.at({rows_of(rows.design, kept.rows), rows.design.columns()});
+      rows.design.empty() ? Numbers()
+                          : kept.trend.at({rows_of(rows.design, kept.rows), rows.design.columns()});
   if (const auto objection = objection_to_censoring(rows_of(rows.values, kept.rows),
                                                     rows_of(rows.sides, kept.rows), basis, free)) {
     throw InputError(*objection);

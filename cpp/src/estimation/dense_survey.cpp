@@ -173,10 +173,9 @@ std::unique_ptr<SharedCovariance> dense_covariance(const Survey& survey,
                                            conditional, run);
 }
 
-std::shared_ptr<SolvedSurvey> solve_densely(const Observations& data,
-                                                  const KrigingModel& model,
-                                                  const CovarianceParameters& parameters,
-                                                  const Run& run) {
+std::shared_ptr<SolvedSurvey> solve_densely(const Observations& data, const KrigingModel& model,
+                                            const CovarianceParameters& parameters,
+                                            const Run& run) {
   std::shared_ptr<DenseSurvey> solved;
   run.part(0, 0).serial([&] { solved = std::make_shared<DenseSurvey>(data, model, parameters); });
   // A task keeps subnormal numbers from slowing a factorisation that does not spread itself.

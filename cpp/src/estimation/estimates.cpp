@@ -63,7 +63,8 @@ PowerEstimate checked_power(const Transformation& transform, const std::string& 
         "coefficients; " +
         cure);
   }
-  return (observed.is_censored() ? estimate_censored_power : estimate_power)(transform, observed, model, run);
+  return (observed.is_censored() ? estimate_censored_power : estimate_power)(transform, observed,
+                                                                             model, run);
 }
 
 bool keeps_digits(Column y) {

@@ -49,9 +49,10 @@ std::vector<double> GaussianFit::coefficient_covariance() const {
 double GaussianFit::log_likelihood() const {
   const Problem& problem = solved_->problem;
   const double unit = problem.survey.unit;
-  const double deviance = problem.deviance_of_covariance(solved_->regression.log_determinants) +
-           solved_->regression.squares[0] +
-           problem.degrees_of_freedom() * std::log(2 * std::numbers::pi * unit * unit);
+  const double deviance =
+      problem.deviance_of_covariance(solved_->regression.log_determinants) +
+      solved_->regression.squares[0] +
+      problem.degrees_of_freedom() * std::log(2 * std::numbers::pi * unit * unit);
   return -deviance / 2 + (solved_->stand_ins ? solved_->stand_ins->added_log_likelihood : 0);
 }
 

@@ -247,9 +247,9 @@ class NeighbourSurvey : public SolvedSurvey {
 }  // namespace
 
 std::shared_ptr<SolvedSurvey> solve_by_neighbours(const Observations& data,
-                                                        const KrigingModel& model,
-                                                        const CovarianceParameters& parameters,
-                                                        const Run& run) {
+                                                  const KrigingModel& model,
+                                                  const CovarianceParameters& parameters,
+                                                  const Run& run) {
   std::shared_ptr<NeighbourSurvey> solved;
   run.part(0, 0).serial(
       [&] { solved = std::make_shared<NeighbourSurvey>(data, model, parameters); });

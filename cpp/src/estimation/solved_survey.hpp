@@ -46,14 +46,12 @@ class SolvedSurvey {
   void summarise(std::optional<Regression> found);
 };
 
-std::shared_ptr<SolvedSurvey> solve_densely(const Observations& data,
+std::shared_ptr<SolvedSurvey> solve_densely(const Observations& data, const KrigingModel& model,
+                                            const CovarianceParameters& parameters, const Run& run);
+std::shared_ptr<SolvedSurvey> solve_by_neighbours(const Observations& data,
                                                   const KrigingModel& model,
                                                   const CovarianceParameters& parameters,
                                                   const Run& run);
-std::shared_ptr<SolvedSurvey> solve_by_neighbours(const Observations& data,
-                                                        const KrigingModel& model,
-                                                        const CovarianceParameters& parameters,
-                                                        const Run& run);
 
 inline PluginPrediction plugin_columns(std::size_t count) {
   const std::vector<double> column(count);

@@ -63,7 +63,7 @@ Estimate best_estimate(const Observations& data, const Problem& problem, const R
 
 CovarianceEstimate estimate_covariance(const Observations& data, const KrigingModel& model,
                                        const Run& run) {
-  if (data.is_censored()) return estimate_censored(data, model, run);
+  if (data.is_censored()) return estimate_censored(data, model, {}, run);
   std::optional<Problem> prepared;
   run.part(0, 0).serial([&] { prepared.emplace(data, model); });
   const Problem& problem = prepared.value();

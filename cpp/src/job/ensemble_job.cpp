@@ -38,7 +38,8 @@ ChunkResult EnsembleJob::summarise(const TargetChunk& chunk, EnsembleTables tabl
   found.standard_error = column(bounded, table_deviation);
   found.low = quantiles_at(averaged, -end);
   found.high = quantiles_at(averaged, end);
-  found.plugin_standard_error = column({within_bounds(plugin, bounds), kTableWidth}, table_deviation);
+  found.plugin_standard_error =
+      column({within_bounds(plugin, bounds), kTableWidth}, table_deviation);
   found.plugin_low = quantiles_at(plugin, -end);
   found.plugin_high = quantiles_at(plugin, end);
   found.plugin_coverage = tabulate(averaged.rows(), [&](std::size_t i) {

@@ -13,8 +13,8 @@ constexpr std::size_t kCellsOfABlock = 256;
 void keep_to_limits(const SiteLimits& limits, Table points, Summaries& found) {
   for (std::size_t i = 0; i < points.rows() && !limits.empty(); ++i) {
     const Ends ends = limits.at(points.row(i));
-    for (Numbers* column : {&found.value, &found.median, &found.low, &found.high,
-                            &found.plugin_low, &found.plugin_high}) {
+    for (Numbers* column : {&found.value, &found.median, &found.low, &found.high, &found.plugin_low,
+                            &found.plugin_high}) {
       (*column)[i] = clip((*column)[i], ends);
     }
   }
@@ -68,7 +68,8 @@ ChunkResult KrigingJob::predict(const TargetChunk& chunk, const Run& run) const 
   }
   settle(chunk, fit_->support, found);
   if (!chunk.off_sites && !chunk.points.empty())
-    keep_to_limits(fit_->site_limits, {chunk.points, chunk.points.size() / chunk.count}, found.summaries);
+    keep_to_limits(fit_->site_limits, {chunk.points, chunk.points.size() / chunk.count},
+                   found.summaries);
   return found;
 }
 

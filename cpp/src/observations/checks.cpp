@@ -128,15 +128,15 @@ std::optional<std::string> objection_to_censoring(Column values, Column sides, C
   if (measured.size() < needed) {
     return text("only ", measured.size(), " of the ", values.size(),
                 " values are not censored, and the model needs at least ", needed,
-                "; give the covariance, or simplify the trend");
+                "; simplify the trend, or use Kriging with a covariance that is known");
   }
   if (free_parameters > 0 && range_of(rows_of(values, measured)) == 0) {
     return text("the values that are not censored are all ", values[measured[0]],
                 ", so no covariance can be estimated");
   }
   if (terms == 0) return std::nullopt;
-  const Matrix rows = as_rows(rows_of({basis, terms}, measured), std::ssize(measured),
-                              static_cast<Index>(terms));
+  const Matrix rows =
+      as_rows(rows_of({basis, terms}, measured), std::ssize(measured), static_cast<Index>(terms));
   Matrix gram = product({rows, true}, {rows});
   if (cholesky(gram) && gram.diagonal().minCoeff() > 1e-6) return std::nullopt;
   return "the values that are not censored cannot estimate the trend, as when all those of one "

@@ -286,10 +286,11 @@ class Search {
 
 }  // namespace
 
-std::vector<std::vector<LatticeMinimum>> search_lattice(const Lattice& lattice, CriterionTable& table,
-                                                   Range replicates, double candidate_margin,
-                                                   const std::optional<Pruning>& pruning,
-                                                   const Run& run) {
+std::vector<std::vector<LatticeMinimum>> search_lattice(const Lattice& lattice,
+                                                        CriterionTable& table, Range replicates,
+                                                        double candidate_margin,
+                                                        const std::optional<Pruning>& pruning,
+                                                        const Run& run) {
   return Search(lattice, table, replicates, candidate_margin, pruning).solve(run);
 }
 

@@ -37,9 +37,10 @@ struct LatticeMinimum : Minimum {
 
 // For each replicate its distinct local minima, the lowest first; none if no value was finite.
 // Without pruning, every node is tabulated.
-std::vector<std::vector<LatticeMinimum>> search_lattice(const Lattice& lattice, CriterionTable& table,
-                                                   Range replicates, double candidate_margin,
-                                                   const std::optional<Pruning>& pruning,
-                                                   const Run& run);
+std::vector<std::vector<LatticeMinimum>> search_lattice(const Lattice& lattice,
+                                                        CriterionTable& table, Range replicates,
+                                                        double candidate_margin,
+                                                        const std::optional<Pruning>& pruning,
+                                                        const Run& run);
 
 }  // namespace resampcore::core

@@ -27,9 +27,12 @@ SurveyFit::SurveyFit(const Observations& observed, const KrigingModel& given,
     : model(given),
       parameters(estimate.parameters),
       scale(estimate.transform, bounds, observed.values),
-      gaussian(observed.with_values(scale.to_gaussian({observed.values.begin(), observed.values.end()})), model, parameters, run),
+      gaussian(
+          observed.with_values(scale.to_gaussian({observed.values.begin(), observed.values.end()})),
+          model, parameters, run),
       values(gaussian.values()),
-      support(scale, scale.to_gaussian({observed.values.begin(), observed.values.end()}), vouched_for(observed.with_values(values), model, parameters)),
+      support(scale, scale.to_gaussian({observed.values.begin(), observed.values.end()}),
+              vouched_for(observed.with_values(values), model, parameters)),
       known_mean(observed.known_mean),
       sites(observed.values.size()),
       approximation(observed.approximation),
@@ -50,9 +53,9 @@ double SurveyFit::log_likelihood() const {
   // A restricted likelihood is the density of n - p contrasts, so only that share of the Jacobian
   // keeps it the same when the transform is rescaled.
   const double lost = model.estimator == Estimator::reml ? real(gaussian.coefficients().size()) : 0;
-  const double log_jacobian = is_censored()
-                                  ? Scale(scale.transform(), scale.bounds(), measured).log_jacobian()
-                                  : scale.log_jacobian();
+  const double log_jacobian =
+      is_censored() ? Scale(scale.transform(), scale.bounds(), measured).log_jacobian()
+                    : scale.log_jacobian();
   return gaussian.log_likelihood() + (1 - lost / real(measured.size())) * log_jacobian;
 }
 

@@ -5,7 +5,7 @@ import dataclasses
 import json
 import secrets
 import sys
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 from warnings import WarningMessage
@@ -31,10 +31,10 @@ _Result = TypeVar("_Result")
 
 _STREAM = write.STANDARD_OUTPUT  # which also names standard input
 _INPUTS = ["file", "at", "blocks", "mask", "covariates"]
-_TABLES = ["out", "curve", "rates"]
+_TABLES = ["out", "curve", "rates", "suggested"]
 _OWN_EXTENSIONS = dict.fromkeys(["map", "krige", "demo"], gis.EXTENSIONS) | {"bench": [".json"]}
 _OTHER_OUTPUTS = {"plot": canvas.EXTENSIONS, "report": [".html", ".htm"], "save": [".rc"]}
-_FILE_OPTIONS = dataclasses.fields(Dialect)[:-1]
+_FILE_OPTIONS = [field for field in dataclasses.fields(Dialect) if field.name != "from_shell"]
 _ROWS_ON_A_SCREEN = 40
 
 
@@ -81,7 +81,8 @@ class Job:
             if resolved.count(path.resolve()) > 1:
                 raise InputError(f"two outputs are both called {path}; give each its own name")
             if path != _STREAM or name not in _TABLES:
-                write.check_output(path, _OTHER_OUTPUTS.get(name, tables), sources)
+                kinds = _OTHER_OUTPUTS.get(name, tables if name == "out" else write.EXTENSIONS)
+                write.check_output(path, kinds, sources)
         if {"plot", "report"} & set(outputs):
             canvas.require()
 
@@ -90,6 +91,8 @@ class Job:
         given = {field.name: getattr(self.options, field.name, None) for field in _FILE_OPTIONS}
         given["missing"] = tuple(self.options.missing or ())
         given["missing_in"] = tuple(self.options.missing_in or ())
+        if self.options.command == "map":
+            given["below_limit"] = given["below_limit"] or "censored"
         if path is not self.options.file:
             given["sheet"] = given["header"] = None
         dialect = Dialect(**given, from_shell=True)  # type: ignore[arg-type]
@@ -121,12 +124,16 @@ class Job:
         self.notes.messages += getattr(result, "notes", ())
         return result
 
-    def show_table(self, name: str, title: str, table: pd.DataFrame) -> None:
-        tell(f"{title}\n{table.to_string(float_format='{:.4g}'.format)}")
+    def show_table(
+        self, name: str, title: str, table: pd.DataFrame, exact: Sequence[Hashable] = ()
+    ) -> None:
+        """The `exact` columns keep their digits, as coordinates must."""
+        formats = dict.fromkeys(map(str, exact), "{:.10g}".format)
+        tell(f"{title}\n{table.to_string(float_format='{:.4g}'.format, formatters=formats)}")
         for note in table.attrs.get("notes", ()):
             if note not in self.notes.messages and note not in self.warnings:
                 tell(f"  note: {note}")
-                self.notes.add(note)
+                self.notes.messages += (note,)
         self.summary.setdefault(name, []).extend(write.records(table.reset_index()))
 
     def wrote(self, path: Path) -> None:

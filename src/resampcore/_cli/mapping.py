@@ -5,25 +5,29 @@ import dataclasses
 from collections.abc import Callable
 from typing import TypeVar
 
-import numpy as np
 import pandas as pd
 
-from resampcore._checks._inputs import number, whole_number
-from resampcore._cli import maps
+from resampcore._checks._inputs import whole_number
+from resampcore._cli import decisions, maps
 from resampcore._cli.job import Job
 from resampcore._cli.model import check_no_model
 from resampcore._cli.sites import Sites
 from resampcore._cli.targets import Setting, Targets, read_targets
-from resampcore._cli.terminal import tell
 from resampcore._geography import _crs
 from resampcore._geography._column_names import name_and_unit
 from resampcore._io import archive, gis, write
 from resampcore._io.layer import Layer
-from resampcore._plot.canvas import percent
 from resampcore._plot.maps import check_dimension
 from resampcore.errors import InputError
 from resampcore.geometry import Grid
-from resampcore.kriging import AutoKrigingFit, CrossValidation, KrigingFit, Prediction, load
+from resampcore.kriging import (
+    AutoKrigingFit,
+    CrossValidation,
+    KrigingFit,
+    Prediction,
+    Simulation,
+    load,
+)
 from resampcore.kriging._settings import Settings
 
 _SCORES = ["rmse", "coverage", "interval_score", "crps"]
@@ -73,6 +77,7 @@ def _saved(job: Job, kind: type[_Fit]) -> tuple[Setting, _Fit]:
 def _check(job: Job, setting: Setting, targets: Targets) -> None:
     options, has_blocks = job.options, isinstance(targets.where, list)
     dimension = setting.sites.shape[1]
+    decisions.check_options(job, targets)
     if options.plot or options.report:
         check_dimension(dimension)
     if options.simulate is not None and has_blocks:
@@ -101,8 +106,6 @@ def fit_and_targets(
     It is made last, so that a mistake in the targets does not wait for it.
     """
     options = job.options
-    if options.threshold is not None:
-        number("--threshold", options.threshold)
     if options.simulate is not None:
         whole_number("--simulate", options.simulate, 1)
     if options.file.suffix.lower() == ".rc" or archive.is_archive(options.file):
@@ -118,7 +121,7 @@ def fit_and_targets(
         )
         _check(job, setting, targets := read_targets(job, setting))
         errors = sites.table.numbers(options.error_variance) if options.error_variance else None
-        known = {"covariates": sites.covariates, "error_variance": errors}
+        known = {"covariates": sites.covariates, "error_variance": errors, **sites.censoring}
         fit = fit_to(model, sites.coords, sites.values, **known, **job.running)
     maps.show_fit(job, fit)
     if options.save:
@@ -130,7 +133,7 @@ def fit_and_targets(
 def show_prediction(job: Job, prediction: Prediction, targets: Targets) -> None:
     job.show(prediction)
     if targets.truth is not None:
-        maps.show_scores(job, prediction, targets.truth)
+        maps.show_scores(job, prediction, targets.points, targets.truth)
 
 
 def _cross_validate(job: Job, fit: KrigingFit | AutoKrigingFit) -> CrossValidation:
@@ -142,23 +145,14 @@ def _cross_validate(job: Job, fit: KrigingFit | AutoKrigingFit) -> CrossValidati
     return check
 
 
-def _with_fields(
-    job: Job, fit: KrigingFit | AutoKrigingFit, targets: Targets, layer: Layer
-) -> Layer:
-    options = job.options
-    given = {"covariates": targets.covariates, "n_resamples": options.simulate, "rng": job.seed}
-    fields = job.show(fit.simulate(targets.where, **given, **job.running))  # type: ignore[arg-type]
-    if options.threshold is not None and len(fields) > 1:
-        share = fields.estimate(
-            lambda field: float(np.mean(field[~np.isnan(field)] > options.threshold)),
-            confidence_level=options.confidence_level,
-        )
-        low, high = map(float, share.interval)
-        job.summary["share_above_threshold"] = {"value": share.value, "low": low, "high": high}
-        tell(
-            f"Share of the targets above {options.threshold:g}: {share.value:.3f}, with the "
-            f"{percent(options.confidence_level)} interval {low:.3f} to {high:.3f}"
-        )
+def _simulate(job: Job, fit: KrigingFit | AutoKrigingFit, targets: Targets) -> Simulation | None:
+    if (count := job.options.simulate) is None:
+        return None
+    given = {"covariates": targets.covariates, "n_resamples": count, "rng": job.seed}
+    return job.show(fit.simulate(targets.where, **given, **job.running))  # type: ignore[arg-type]
+
+
+def _with_fields(layer: Layer, fields: Simulation) -> Layer:
     names = [f"field_{k + 1}" for k in range(len(fields))]
     drawn = pd.DataFrame(fields.values.T, layer.columns.index, names)
     return dataclasses.replace(layer, columns=pd.concat([layer.columns, drawn], axis=1))
@@ -178,13 +172,22 @@ def write_outputs(
     if validates or (options.report and sites > terms + 1):
         check = _cross_validate(job, fit)
 
-    layer = maps.layer_of(prediction, options.with_plugin, options.threshold)
-    if options.simulate is not None:
-        layer = _with_fields(job, fit, targets, layer)
-    job.write_results(layer := targets.labelled(layer))
+    layer = decisions.with_decisions(
+        job, prediction, maps.layer_of(prediction, options.with_plugin)
+    )
+    if fields := _simulate(job, fit, targets):
+        layer = _with_fields(layer, fields)
+    decisions.show_parcels(job, layer := targets.labelled(layer))
+    areas = decisions.show_areas(job, fit, targets, fields)
+    suggested = decisions.show_suggestions(job, fit, targets)
+    job.write_results(layer)
     if options.plot:
-        job.write_picture(maps.picture(prediction, options.threshold, check if validates else None))
+        threshold = decisions.first_threshold(job)
+        job.write_picture(
+            maps.picture(prediction, threshold, check if validates else None, suggested)
+        )
     if options.report:
         from resampcore._cli.report import page
 
-        job.write_bytes(page(job, fit, prediction, layer, parameters, check), options.report)
+        content = page(job, fit, prediction, layer, parameters, check, areas, suggested)
+        job.write_bytes(content, options.report)

@@ -4,6 +4,8 @@ import dataclasses
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
 
 from resampcore._checks._inputs import Floats
 from resampcore._checks._level import Level
@@ -11,8 +13,11 @@ from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
 from resampcore._io import write
 from resampcore._io.layer import Layer
+from resampcore._io.numbers import Measurements
 from resampcore._plot import canvas
+from resampcore._plot.maps import mark_new_sites
 from resampcore.kriging import AutoKrigingFit, CrossValidation, KrigingFit, Prediction
+from resampcore.kriging._censored import Held
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,8 +62,21 @@ def record_scores(job: Job, prediction: Prediction, truth: Floats) -> dict[str, 
     return found
 
 
-def show_scores(job: Job, prediction: Prediction, truth: Floats) -> None:
-    if not (found := record_scores(job, prediction, truth)):
+def _with_limits_imputed(prediction: Prediction, points: Floats, truth: Measurements) -> Floats:
+    """As in a cross-validation."""
+    if not truth.sides.any():
+        return truth.values
+    z = Held.of(points, truth.values, truth.sides).probits(
+        -ndtri(prediction.exceedance(truth.values))
+    )
+    imputed = prediction.quantile(np.nan_to_num(ndtr(z), nan=0.5).clip(1e-15, 1 - 1e-15))
+    return np.where(truth.sides == 0, truth.values, imputed)
+
+
+def show_scores(job: Job, prediction: Prediction, points: Floats, truth: Measurements) -> None:
+    if not (
+        found := record_scores(job, prediction, _with_limits_imputed(prediction, points, truth))
+    ):
         return
     summary = job.summary["scores"]
     tell(f"Scores at {summary['n_sites']} test sites: RMSE {summary['rmse']:.4g}")
@@ -70,16 +88,17 @@ def show_scores(job: Job, prediction: Prediction, truth: Floats) -> None:
         tell(row + two_sided * f"{scores['width']:>10.4g}{scores['interval_score']:>16.4g}")
 
 
-def layer_of(
-    prediction: Prediction, with_plugin: bool = False, threshold: float | None = None
-) -> Layer:
-    layer = prediction._layer(threshold)
+def layer_of(prediction: Prediction, with_plugin: bool = False) -> Layer:
+    layer = prediction._layer()
     kept = [name for name in layer.columns if with_plugin or "plugin" not in str(name)]
     return dataclasses.replace(layer, columns=layer.columns[kept])
 
 
 def picture(
-    prediction: Prediction, threshold: float | None = None, check: CrossValidation | None = None
+    prediction: Prediction,
+    threshold: float | None = None,
+    check: CrossValidation | None = None,
+    suggested: pd.DataFrame | None = None,
 ) -> "Figure":
     spread = {"two-sided": "width", "less": "high", "greater": "low"}[prediction.alternative]
     is_map = len(prediction._locations.axes) > 1
@@ -91,4 +110,6 @@ def picture(
             check.plot(ax, what=kind)
         else:
             prediction.plot(ax, what=kind, threshold=threshold if kind == "exceedance" else None)
+    if suggested is not None and is_map:
+        mark_new_sites(panels[len(kinds) - 1], suggested.iloc[:, :2].to_numpy())
     return figure

@@ -15,7 +15,7 @@ _CHOSEN_BY_AUTO = ["covariance", "nested", "anisotropy", *_ELLIPSE, "partial_sil
 _CHOSEN_BY_AUTO += ["nugget", *FAMILY_OF_SHAPE, "edges", "estimator"]
 _SETTLED_BY_A_FIT = [*_CHOSEN_BY_AUTO, "auto", "trend", "measurement_error", "neighbors", "coords"]
 _SETTLED_BY_A_FIT += ["transform", "power", "shift", "min", "max", "error_variance", "value"]
-_SETTLED_BY_A_FIT += ["geographic", "planar", "unit", "sheet"]
+_SETTLED_BY_A_FIT += ["geographic", "planar", "unit", "sheet", "qualifier"]
 _DEFAULTS = {"estimator": "reml", "trend": "constant", "neighbors": "auto"}
 
 

@@ -66,7 +66,7 @@ def _column_and_code(text: str) -> tuple[str, str]:
     return column, code
 
 
-def _add_file_options(parser: argparse.ArgumentParser) -> None:
+def _add_file_options(parser: argparse.ArgumentParser, can_censor: bool = False) -> None:
     add = parser.add_argument_group("how the file is written").add_argument
     add("--missing", action="append", metavar="CODE", help="a further code for a missing value")
     add(
@@ -79,7 +79,10 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--keep-flagged", action="store_true", help="take 39.5*, 0.3 J and >100 as their numbers")
     add("--no-codes", action="store_true", help="take -9999 and its like as numbers")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if in doubt")
-    add("--below-limit", choices=["half", "limit", "zero", "missing"], help="what <0.2 or ND is")
+    rules = ["censored"] * can_censor + ["half", "limit", "zero", "missing"]
+    default = " (map's default: censored, which fits it as a limit)" * can_censor
+    add("--below-limit", choices=rules, help=f"what <0.2 or ND is{default}")
+    parser.set_defaults(can_censor=can_censor)
     add("--separator", type=_separator, metavar="MARK", help="such as ';', tab or space")
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
@@ -102,6 +105,14 @@ def _trend(text: str) -> float | str:
         return text
 
 
+def _numbers(text: str) -> tuple[float, ...]:
+    """The parser has joined them with blanks."""
+    try:
+        return tuple(dict.fromkeys(map(float, text.split() or [text])))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
 def _mask(text: str) -> Path | str:
     return text if text == "hull" else Path(text)
 
@@ -113,8 +124,9 @@ def _add_survey_and_targets(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("data").add_argument
     _add_site_options(add)
     add("--error-variance", metavar="COLUMN", help="each value's known error variance")
+    add("--qualifier", metavar="COLUMN", help="marks non-detects, as with U (default: by name)")
     _add_distance_options(parser)
-    _add_file_options(parser)
+    _add_file_options(parser, can_censor=True)
 
     group = parser.add_argument_group("targets")
     add = group.add_mutually_exclusive_group().add_argument
@@ -145,8 +157,17 @@ def _add_map_outputs(parser: argparse.ArgumentParser) -> None:
     add("--report", type=Path, metavar="FILE", help=".html: the map, the model and its checks")
     add("--simulate", type=int, metavar="N", help="add so many fields that honour the data")
     add("--save", type=Path, metavar="FILE", help=".rc: the fit, for resampcore.load")
-    add("--threshold", type=float, metavar="NUMBER", help="add the probability of exceeding it")
     add("--with-plugin", action="store_true", help="add the plug-in interval and its coverage")
+    add = parser.add_argument_group("decisions").add_argument
+    add(
+        "--threshold",
+        type=_numbers,
+        metavar="NUMBER ...",
+        help="add the probability of exceeding each, and for --blocks their upper limits",
+    )
+    add("--area", action="store_true", help="estimate the area above each threshold")
+    add("--suggest", type=int, metavar="N", help="choose so many targets to sample next")
+    add("--suggested", type=Path, metavar="FILE", help="write those sites, as a table")
 
 
 def add_map_options(parser: argparse.ArgumentParser) -> None:

@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,20 @@ from resampcore._cli.terminal import complain
 from resampcore._support._installed import cmake_directory
 from resampcore._support._version import __version__
 
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def _with_thresholds_joined(arguments: Sequence[str] | None) -> list[str] | None:
+    """An option of several words would swallow a FILE after it, so this joins only numbers."""
+    joined: list[str] = []
+    for word in arguments or ():
+        follows_threshold = joined and joined[-1].partition("=")[0] == "--threshold"
+        if follows_threshold and _NUMBER.fullmatch(word) and not Path(word).is_file():
+            joined[-1] += f" {word}" if "=" in joined[-1] else f"={word}"
+        else:
+            joined.append(word)
+    return None if arguments is None else joined
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -19,7 +34,7 @@ class _Parser(argparse.ArgumentParser):
         sys.exit(2)
 
     def parse_known_args(self, args: Sequence[str] | None = None, namespace: Any = None) -> Any:  # type: ignore[override]
-        found, unknown = super().parse_known_args(args, namespace)
+        found, unknown = super().parse_known_args(_with_thresholds_joined(args), namespace)
         if unknown:
             word = unknown[0].partition("=")[0]
             close = difflib.get_close_matches(word, self._option_string_actions, 1)

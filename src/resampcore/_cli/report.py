@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from scipy.stats import binomtest
 
-from resampcore._cli import maps
+from resampcore._cli import decisions, maps
 from resampcore._cli.job import Job
 from resampcore._io.layer import Layer
 from resampcore._plot import canvas
@@ -69,7 +69,9 @@ def _table(table: pd.DataFrame) -> str:
     return "<table>" + "".join(f"<tr>{row}</tr>" for row in (head, *rows)) + "</table>"
 
 
-def _map(job: Job, prediction: Prediction, layer: Layer) -> list[str]:
+def _map(
+    job: Job, prediction: Prediction, layer: Layer, suggested: pd.DataFrame | None
+) -> list[str]:
     level, table = canvas.percent(prediction.confidence_level), layer.to_table()
     words = f"Each {'block' if layer.blocks else 'place'} has a {level} interval."
     if prediction.method == "ensemble":
@@ -85,9 +87,21 @@ def _map(job: Job, prediction: Prediction, layer: Layer) -> list[str]:
         )
     else:
         words += " It takes the model as true, and so may be too short."
-    figure = maps.picture(prediction, job.options.threshold)
+    figure = maps.picture(prediction, decisions.first_threshold(job), suggested=suggested)
     parts = [_tag("p", words), _image(figure, f"The prediction of {layer.legend.name}")]
     return parts + [_table(table.iloc[:, :20])] * (len(table) <= _MOST_ROWS)
+
+
+def _decisions(job: Job, areas: pd.DataFrame | None, suggested: pd.DataFrame | None) -> list[str]:
+    parts = []
+    if areas is not None:
+        parts += [_tag("p", f"{decisions.area_title(job, areas)}."), _table(areas.reset_index())]
+    if suggested is not None:
+        digits = dict.fromkeys(suggested.columns[: list(suggested).index("gain")], "{:.10g}".format)
+        shown = suggested.assign(**{str(n): suggested[n].map(how) for n, how in digits.items()})
+        title = decisions.suggestion_title(job, suggested)
+        parts += [_tag("p", f"{title}."), _table(shown.reset_index())]
+    return parts
 
 
 def _model(fit: KrigingFit | AutoKrigingFit, parameters: pd.DataFrame | None) -> list[str]:
@@ -99,8 +113,10 @@ def _model(fit: KrigingFit | AutoKrigingFit, parameters: pd.DataFrame | None) ->
 
 
 def _draw_variogram(job: Job, fit: KrigingFit | AutoKrigingFit, ax: object) -> None:
-    """Of the residuals on the model's scale. Too few sites leave the panel out."""
+    """Of the residuals on the model's scale. Too few sites, or censored ones, leave it out."""
     survey, step = fit._state.survey, -(-fit.n_sites // _MOST_SITES_FOR_VARIOGRAM)
+    if survey.sides.any():
+        raise InputError("limits have no variogram")
     residuals = survey.values - survey.basis @ (survey.basis.T @ survey.values)
     transform, covariance = (
         (fit.transform, fit.covariance) if isinstance(fit, KrigingFit) else (None, None)
@@ -174,6 +190,8 @@ def page(
     layer: Layer,
     parameters: pd.DataFrame | None,
     check: CrossValidation | None,
+    areas: pd.DataFrame | None,
+    suggested: pd.DataFrame | None,
 ) -> bytes:
     options, title = job.options, f"Kriging of {layer.legend.label}"
     command = [
@@ -184,7 +202,8 @@ def page(
     sections = {
         "Warnings": [_list(job.warnings, "warnings") if job.warnings else _tag("p", "None.")],
         "Notes": [_list(job.remarks)] * bool(job.remarks),
-        "Map": _map(job, prediction, layer),
+        "Map": _map(job, prediction, layer, suggested),
+        "Decisions": _decisions(job, areas, suggested),
         "Model": _model(fit, parameters),
         "Checks": _checks(job, fit, prediction, check),
         "To repeat this": [

@@ -5,14 +5,18 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from resampcore._checks._inputs import listing
+from resampcore._checks._inputs import Indices, listing
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
 from resampcore._geography import _crs
 from resampcore._geography._column_names import is_depth
 from resampcore._io import coordinates, left_out
+from resampcore._io.non_detects import read_measurements, takes_numbers_for_limits
+from resampcore._io.numbers import Measurements
 from resampcore._io.table import Table
 from resampcore._sites.places import LEFT_OUT
 from resampcore._sites.trend import DEGREES
@@ -114,6 +118,18 @@ def _how_to_add(job: Job, table: Table, axes: list[str], names: list[str], geogr
     return f"pass {shlex.join(option)}, or {select}"
 
 
+def _without_equal_non_detects(job: Job, coords: pd.DataFrame, found: Measurements) -> Indices:
+    """The rows to keep. Numbers that stand for one limit at one site would deny any nugget."""
+    rows = pd.DataFrame(np.column_stack([coords, found.values, found.sides]))
+    is_copy = (rows.duplicated() & rows.notna().all(axis=1)).to_numpy() & (found.sides < 0)
+    if is_copy.any():
+        job.notes.add(
+            f"line {listing(coords.index[is_copy])} repeats a non-detect at the same site, and is "
+            "left out, because their equal numbers would pull the nugget to zero"
+        )
+    return np.flatnonzero(~is_copy)
+
+
 @dataclass(frozen=True)
 class Sites:
     table: Table
@@ -121,6 +137,7 @@ class Sites:
     values: "pd.Series[float]"
     covariates: pd.DataFrame | None
     geographic: bool
+    censoring: dict[str, NDArray[np.bool_]]  # the masks of a fit; empty if no value is a limit
 
     @classmethod
     def of(cls, job: Job) -> "Sites":
@@ -139,9 +156,21 @@ class Sites:
             )
             tell(f"Coordinates: {listing(axes)} (--coords chooses others)")
         names, words = covariate_names(options.trend, table, axes)
-        used = [*axes, *names, getattr(options, "error_variance", None) or ""]
+        used = [
+            *axes,
+            *names,
+            *(getattr(options, n, "") or "" for n in ("error_variance", "qualifier")),
+        ]
         value, coords = _value_name(table, options.value, used), frame(table, axes)
-        values = pd.Series(table.numbers(value), table.lines, name=value)
+        found = read_measurements(table, value, getattr(options, "qualifier", None), True)
+        if takes_numbers_for_limits(table) and len(
+            kept := _without_equal_non_detects(job, coords, found)
+        ) < len(table):
+            table, coords = table.subset(kept), coords.iloc[kept]
+            found = Measurements(found.values[kept], found.sides[kept])
+        values = pd.Series(found.values, table.lines, name=value)
+        is_kept = table.dialect.below_limit == "censored" and found.sides.any()
+        censoring = {"below": found.sides < 0, "above": found.sides > 0} if is_kept else {}
         if values.isna().all():
             problem = f"the column {value!r} of {table.path} is empty"
             if table.row_word == "row":
@@ -163,4 +192,5 @@ class Sites:
                 + _how_to_add(job, table, axes, unused, geographic)
             )
             coords.attrs[LEFT_OUT] = []  # so that the fit does not say the same in Python's terms
-        return cls(table, coords, values, frame(table, names, words) if names else None, geographic)
+        covariates = frame(table, names, words) if names else None
+        return cls(table, coords, values, covariates, geographic, censoring)

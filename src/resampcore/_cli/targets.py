@@ -16,6 +16,8 @@ from resampcore._geography import _crs
 from resampcore._geography._column_names import depth_limits, name_and_unit, possible_depth_limits
 from resampcore._io import coordinates, outlines
 from resampcore._io.layer import Layer
+from resampcore._io.non_detects import read_measurements, takes_numbers_for_limits
+from resampcore._io.numbers import Measurements
 from resampcore._io.table import Table
 from resampcore._sites.globe import could_be_degrees
 from resampcore.blocks import Block, _check_flat
@@ -61,7 +63,7 @@ class Targets:
     crs: str | None
     covariates: pd.DataFrame | None = None
     labels: pd.DataFrame | None = None  # the file's columns that go to the output
-    truth: Floats | None = None
+    truth: Measurements | None = None
 
     @property
     def n_rows(self) -> int:
@@ -140,11 +142,14 @@ def _covariates(table: Table, setting: Setting) -> pd.DataFrame | None:
     return frame(table, setting.covariates, setting.words) if setting.covariates else None
 
 
-def _truth(table: Table, value: str) -> Floats | None:
+def _truth(table: Table, value: str) -> Measurements | None:
     """Its name may lack the survey's unit, but not have another."""
     bare = name_and_unit(value)[0].casefold()
     name = table.find(value) or next((n for n in table.names if n.casefold() == bare), None)
-    return table.numbers(name) if name else None
+    if not name:
+        return None
+    found = read_measurements(table, name, None, True)
+    return Measurements(found.values, found.sides * (not takes_numbers_for_limits(table)))
 
 
 def _points(job: Job, setting: Setting) -> Targets:

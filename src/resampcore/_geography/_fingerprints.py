@@ -1,4 +1,4 @@
-"""Tells whether a column still holds the numbers that `read_table` gave a unit or a CRS.
+"""Tells whether a column still holds the numbers that `read_table` gave a unit, a CRS or limits.
 
 pandas copies a table's ``attrs`` to whatever is computed from it, so ``table[["x", "y"]] / 1000``
 would claim the CRS of metres. A fingerprint is a sample of a column's values that is chosen by
@@ -55,10 +55,18 @@ def _lowest(hashes: NDArray[np.uint32]) -> NDArray[np.uint32]:
     return (few if len(few) >= _SAMPLE else np.sort(pd.unique(hashes)))[:_SAMPLE]
 
 
-def take(table: pd.DataFrame, attrs: Mapping[Any, Any]) -> Fingerprints:
-    """Of the columns of numbers to which `attrs` give a unit or a CRS.
+def _limits(values: NDArray[np.float64], sides: NDArray[np.float64]) -> dict[str, Any]:
+    below, measured, above = (set(values[sides == side].tolist()) for side in (-1, 0, 1))
+    are_apart = len(below | measured | above) == len(below) + len(measured) + len(above)
+    return {"below": sorted(below), "above": sorted(above), "are_apart": are_apart}
 
-    They are not yet the table's, because pandas would copy them for each column.
+
+def take(
+    table: pd.DataFrame, attrs: Mapping[Any, Any], sides: Mapping[str, NDArray[np.float64]]
+) -> Fingerprints:
+    """Of the columns of numbers to which `attrs` give a unit or a CRS, or that have `sides`.
+
+    The attrs are not yet the table's, because pandas would copy them for each column.
     """
     found = Fingerprints()
     # pandas 2 caches each column that is looked up, and the user would get it without the attrs.
@@ -66,7 +74,7 @@ def take(table: pd.DataFrame, attrs: Mapping[Any, Any]) -> Fingerprints:
     for name in table.columns:
         unit, crs = attrs["units"].get(name), attrs["crs"] if name in attrs["coordinates"] else None
         if (
-            (unit or crs)
+            (unit or crs or name in sides)
             and table[name].dtype.kind in "iuf"
             and len(values := _numbers(table[name]))
         ):
@@ -76,10 +84,12 @@ def take(table: pd.DataFrame, attrs: Mapping[Any, Any]) -> Fingerprints:
                 "range": [float(values.min()), float(values.max())],
                 "hashes": _lowest(_hashes(values)).astype(">u4").tobytes().hex(),
             }
+            if name in sides:
+                found[name]["limits"] = _limits(table[name].to_numpy(), sides[name])
     return found
 
 
-def _agrees(column: "pd.Series[Any]", fingerprint: dict[str, Any]) -> bool:
+def _agrees(column: "pd.Series[Any]", fingerprint: dict[str, Any], wholly: bool = False) -> bool:
     known = np.frombuffer(bytes.fromhex(fingerprint["hashes"]), ">u4")
     if len(values := _numbers(column)) == 0:
         return True
@@ -90,6 +100,8 @@ def _agrees(column: "pd.Series[Any]", fingerprint: dict[str, Any]) -> bool:
     shared = np.count_nonzero(np.isin(hashes, known))
     # A lattice that is shifted by one step keeps most of its values, but not its range.
     (low, high), least, most = fingerprint["range"], values.min(), values.max()
+    if wholly:
+        return bool(low <= least and most <= high and shared == len(hashes))
     are_selected = low <= least and most <= high and shared >= _SHARE * len(hashes)
     are_extended = least <= low and high <= most and shared >= _SHARE * len(known)
     return bool(are_selected or are_extended)
@@ -106,3 +118,12 @@ def is_outdated(data: "pd.DataFrame | pd.Series[Any]", name: object, kind: str, 
         return False
     column = data if isinstance(data, pd.Series) else data[name]
     return isinstance(column, pd.Series) and not _agrees(column, fingerprint)
+
+
+def limits_of(column: Any) -> tuple[dict[str, Any], bool] | None:
+    """Those that the column was read with, and whether it still holds only the numbers of then."""
+    fingerprints = column.attrs.get(KEY) if isinstance(column, pd.Series) else None
+    fingerprint = fingerprints.get(column.name) if isinstance(fingerprints, dict) else None
+    if not fingerprint or "limits" not in fingerprint:
+        return None
+    return fingerprint["limits"], _agrees(column, fingerprint, wholly=True)

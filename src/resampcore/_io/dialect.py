@@ -37,6 +37,7 @@ class Dialect:
     sheet: str | int | None = None
     header: bool | None = None
     from_shell: bool = False
+    can_censor: bool = True  # whether the reader has a use for values that are only limits
 
     def __post_init__(self) -> None:
         flag("no_codes", self.no_codes)
@@ -48,7 +49,7 @@ class Dialect:
         if self.decimal is not None:
             choice("decimal", self.decimal, [".", ","])
         if self.below_limit is not None:
-            choice("below_limit", self.below_limit, list(SHARE_OF_LIMIT))
+            choice("below_limit", self.below_limit, ["censored", *SHARE_OF_LIMIT])
         if self.separator is not None and not re.fullmatch(r"[\t !$-/:-@^|~]", self.separator):
             raise InputError(f"the separator must be a mark such as ';', not {self.separator!r}")
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore._checks._inputs import listing
+from resampcore._checks._inputs import Floats, listing
 from resampcore._geography import _crs, _fingerprints
 from resampcore._geography._column_names import is_label
 from resampcore._io import coordinates, left_out
@@ -16,7 +16,8 @@ from resampcore._io.angles import angle_of
 from resampcore._io.dialect import Dialect
 from resampcore._io.header import is_spoilt
 from resampcore._io.marks import Mark, marked
-from resampcore._io.numbers import Spelling, holds_a_number
+from resampcore._io.non_detects import read_measurements
+from resampcore._io.numbers import Measurements, Spelling, holds_a_number
 from resampcore._io.read import Source, open_table
 from resampcore._io.table import Table
 from resampcore._sites.places import DOWN_HOLES, LEFT_OUT
@@ -74,17 +75,20 @@ def _dates_or_labels(table: Table, place: int) -> Any:
         return cells
 
 
-def _column(table: Table, place: int, as_text: bool, is_asked_for: bool) -> Any:
+def _column(
+    table: Table, place: int, as_text: bool, is_asked_for: bool, qualifier: str | None
+) -> Any:
+    """Its cells, or `Measurements` if some are kept as limits."""
     spellings = table.spellings(place)
     if as_text:
         written = table.written(place)
         return np.where(written == "", None, written)  # type: ignore[call-overload]
     if table.is_dates(place):
         return _dates_or_labels(table, place)
-    if spellings.max() == Spelling.LABEL or table.is_text(place):
+    if not qualifier and (spellings.max() == Spelling.LABEL or table.is_text(place)):
         return table.text(place)
     try:
-        values = table.numbers(place)
+        found = read_measurements(table, place, qualifier)
     except InputError as error:
         name = table.names[place]
         # A column that may not be needed should not stop the others from being read.
@@ -98,8 +102,28 @@ def _column(table: Table, place: int, as_text: bool, is_asked_for: bool) -> Any:
                 "the others in columns="
             ) from None
         return table.text(place)
+    if found.sides.any():
+        return found if table.dialect.below_limit == "censored" else found.values
+    values = found.values
     is_whole = (spellings == Spelling.WHOLE).all() and not np.isnan(values).any()
     return values.astype(np.int64) if is_whole else values
+
+
+def _add_marks(frame: pd.DataFrame, name: str, sides: Floats, notes: _Notes) -> None:
+    """Puts the columns that say which values are limits after the column of the values."""
+    for word, marks in (("above", sides > 0), ("below", sides < 0)):
+        if not marks.any():
+            continue
+        label = f"{name}_{word}"
+        if label in frame:  # as in a table that was saved after it had been read
+            if (frame[label].astype(str).str.casefold().isin(["true", "1"]) != marks).any():
+                raise InputError(f"the file has another column {label!r} already; rename it")
+            del frame[label]
+        frame.insert(list(frame.columns).index(name) + 1, label, marks)
+        notes.add(
+            f"{marks.sum()} value(s) of {name!r} are limits that the samples are {word}, which the "
+            f"column {label!r} marks"
+        )
 
 
 def _attrs(table: Table, frame: pd.DataFrame) -> dict[Hashable | None, Any]:
@@ -150,6 +174,7 @@ def read_table(
     no_codes: bool = False,
     keep_flagged: bool = False,
     below_limit: str | None = None,
+    qualifiers: Mapping[str, str] | None = None,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
@@ -179,8 +204,13 @@ def read_table(
     keep_flagged
         Whether ``39.5*``, ``0.3 J`` and ``>100`` are taken as their numbers.
     below_limit
-        What ``<0.2``, ``0.2 U`` or ``BDL`` stands for: ``"half"`` of the limit, the ``"limit"``,
-        ``"zero"`` or ``"missing"``.
+        What becomes of ``<0.2``, ``0.2 U`` or ``BDL``. ``"censored"`` keeps the limit, and marks
+        the row in a new column, such as ``Cd_below``, for the ``below=`` of a fit; ``>100`` goes
+        into ``Cd_above``. Or it stands for ``"half"`` of the limit, the ``"limit"``, ``"zero"`` or
+        ``"missing"``.
+    qualifiers
+        For a column of results, the one that marks its non-detects, as in ``{"Cd": "lab code"}``.
+        One with a usual name, such as ``Cd_qualifier``, is found without this.
     decimal, separator, encoding, date_format
         Such as ``","``, ``";"``, ``"cp1250"`` and ``"%d/%m/%Y"``, if the file leaves them open.
     sheet
@@ -233,8 +263,15 @@ def read_table(
         for k, name in enumerate(table.names)
         if name or table.spellings(k).any()
     ]
+    if not isinstance(qualifiers, Mapping | None):
+        raise InputError('qualifiers must name a column for each, as in {"Cd": "lab code"}')
+    marks = {table.place(name): table.require(q) for name, q in (qualifiers or {}).items()}
+    cells = {
+        k: _column(table, k, table.names[k] in texts, bool(chosen), marks.get(k)) for k in places
+    }
+    censored = {k: found for k, found in cells.items() if isinstance(found, Measurements)}
     frame = pd.DataFrame(
-        {k: _column(table, k, table.names[k] in texts, bool(chosen)) for k in places},
+        cells | {k: found.values for k, found in censored.items()},
         pd.RangeIndex(len(table)),
         copy=False,
     )
@@ -244,12 +281,15 @@ def read_table(
             notes.add(
                 f"the name {name!r} is repeated, so the later ones are {listing(numbered[1:])}"
             )
+    sides = {table.names[k] or f"Unnamed: {k}": found.sides for k, found in censored.items()}
+    for name, of_rows in sides.items():
+        _add_marks(frame, name, of_rows, notes)
     attrs = _attrs(table, frame)
     if not chosen and table.repeats:  # the first of each keeps its name, as in pandas
         first = {numbered[0]: name for name, numbered in table.repeats.items()}
         frame.columns = pd.Index([first.get(name, name) for name in frame.columns])
         attrs["units"] = {first.get(name, name): unit for name, unit in table.units.items()}
-    if fingerprints := _fingerprints.take(frame, attrs):
+    if fingerprints := _fingerprints.take(frame, attrs, sides):
         attrs[_fingerprints.KEY] = fingerprints
     frame.attrs = attrs
     if table.blocks:

@@ -122,7 +122,7 @@ class Layer:
             for name, (standard, own) in zip(axes, described, strict=False):
                 dataset[name].attrs |= {"standard_name": standard} | ({"units": own} if own else {})
         for name in self.columns:
-            if legend.unit and name not in ("plugin_coverage", "exceedance"):
+            if legend.unit and not str(name).startswith(("plugin_coverage", "exceedance")):
                 dataset[name].attrs["units"] = legend.unit
             if legend.crs:
                 dataset[name].attrs["grid_mapping"] = "spatial_ref"

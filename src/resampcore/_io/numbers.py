@@ -29,6 +29,7 @@ _STATES_A_SIZE = re.compile(
     r"\d|[<>≤≥∞]|\b(inf(inity)?|below|above|under|over|less|more|low|high|detect\w*|limit)\b",
     re.IGNORECASE,
 )
+_MOST_SUBSTITUTED = 0.1  # of a column's values, without a warning
 _OTHER = {".": ",", ",": "."}
 
 
@@ -74,6 +75,15 @@ def _read(texts: list[str]) -> tuple[Floats, Spellings]:
     return _core.Cells.of([[text, "."] for text in texts]).numbers(np.arange(len(texts)), 0, [], 1)
 
 
+@dataclass(frozen=True)
+class Measurements:
+    values: Floats
+    sides: Floats  # -1 where a cell is below a limit, +1 where it is above one, and else 0
+
+
+Amendment = Callable[[Measurements], Measurements]
+
+
 @dataclass
 class Column:
     """The cells as the core has read them, on their way to certain numbers."""
@@ -88,22 +98,33 @@ class Column:
     usual_mark: Callable[[Spellings], str | None]  # what the rest of the file suggests
     missing_option: Callable[[int], str | None]  # that drops a row's cell; None if that is unsafe
     dialect: Dialect
+    takes_limits: bool  # as a column of results does, and one of coordinates does not
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def settled(self) -> Floats:
+    @property
+    def _rule(self) -> str | None:
+        rule = self.dialect.below_limit
+        return None if rule == "censored" and not self.takes_limits else rule
+
+    def settled(self, amend: Amendment | None) -> Measurements:
+        """`amend` may mark further rows, and give the limits that rows lack."""
         dialect = self.dialect
         self._read_angles()
-        below, unstated, grouping = self._read_words()
+        sides, unstated, grouping = self._read_words()
         if (self.spellings >= Spelling.POINT).any():
             self._apply_mark(dialect.decimal or _OTHER.get(grouping or ""))
-        if below or unstated:
-            self._replace_non_detects(below, unstated)
         if codes := [code for code in dialect.missing if is_number(code)]:
-            self.values[np.isin(self.values, _read(codes)[0])] = np.nan
+            self.values[np.isin(self.values, _read(codes)[0]) & (sides == 0)] = np.nan
+        self.values[unstated] = np.nan
+        if amend:
+            amended = amend(Measurements(self.values, sides))
+            self.values, sides = amended.values, amended.sides
+        if sides.any():
+            self._apply_rule(sides)
         if not dialect.no_codes:
-            self._check_for_codes(below + unstated)
-        return self.values
+            self._check_for_codes(np.flatnonzero(sides))
+        return Measurements(self.values, sides)
 
     def _read_angles(self) -> None:
         """Converts minutes, seconds and hemispheres, if the column holds positions."""
@@ -125,13 +146,13 @@ class Column:
             f"{len(found)} value(s) of {self.name!r} were converted to decimal degrees"
         )
 
-    def _read_words(self) -> tuple[list[int], list[int], str | None]:
+    def _read_words(self) -> tuple[Floats, list[int], str | None]:
         """Reads the words that hold a number.
 
-        Returns the rows below a stated limit, those below an unstated one, and any thousands mark.
+        Returns each row's side of its limit, the rows that state no limit, and any thousands mark.
         """
         rows, grouping, flagged = np.flatnonzero(self.spellings == Spelling.WORD), None, 0
-        below: list[int] = []
+        sides = np.zeros(len(self.values))
         unstated: list[int] = []
         words = self.texts(rows).tolist()
         marks: dict[str, Marked] = {}  # a laboratory repeats a few limits many times
@@ -140,8 +161,12 @@ class Column:
             if not (is_number(word) or _GROUPED.fullmatch(word)):
                 found = marks[word] = marks.get(word) or self._mark_of(row, word)
                 if found.mark is Mark.BELOW:
-                    (below if found.number else unstated).append(row)
-                flagged += found.mark is not Mark.BELOW
+                    sides[row] = -1
+                elif found.mark is Mark.ABOVE and self._rule == "censored":
+                    sides[row] = 1
+                else:
+                    flagged += 1
+                unstated += [row] * (not found.number)
                 word = found.number or "0"
             if not is_number(word) and (grouped := _GROUPED.fullmatch(word)):
                 grouping = grouping or (grouped[1] if grouped[1] in _OTHER else None)
@@ -152,7 +177,7 @@ class Column:
             raise self.refuse(row, "is not a number; correct it")
         if flagged:
             self.notes.append(f"{flagged} flagged value(s) of {self.name!r} are kept as they stand")
-        return below, unstated, grouping
+        return sides, unstated, grouping
 
     def _mark_of(self, row: int, word: str) -> Marked:
         """The word's mark, if an option says what to do with it; or else an error.
@@ -174,7 +199,7 @@ class Column:
                 "correct it",
             )
         if found.mark is Mark.BELOW:
-            if self.dialect.below_limit:
+            if self._rule:
                 self._check_unit(row, found.unit)
                 return found
             if not found.number:
@@ -182,22 +207,36 @@ class Column:
             raise self.refuse(
                 row,
                 f"is not a number, but below a detection limit; {option('below_limit', 'half')} "
-                "takes half of the limit (or choose limit, or zero)",
+                "takes half of the limit (or choose limit, or zero)" + self._censoring_advice,
             )
         if not found.number:
-            raise self.refuse(row, "is above a limit that it does not state; write a number for it")
-        if self.dialect.keep_flagged:
+            raise self._unstated_upper_limit(row)
+        if self.dialect.keep_flagged or (found.mark is Mark.ABOVE and self._rule == "censored"):
             return found
-        keep = option("keep_flagged", True)
         if found.mark is Mark.ABOVE:
-            raise self.refuse(
-                row,
-                f"is not a number, but above a limit; write a number for it, or pass {keep} to "
-                "take the limit, which understates it",
-            )
+            raise self._above_a_limit(row)
+        keep = option("keep_flagged", True)
         raise self.refuse(
             row, f"is a number with a flag; if the flag does not change it, {keep} keeps the number"
         )
+
+    @property
+    def _censoring_advice(self) -> str:
+        if not self.dialect.can_censor or self.dialect.below_limit == "censored":
+            return ""
+        option = self.dialect.option("below_limit", "censored")
+        return f". For a map, {option} is better: it keeps the limit as a limit"
+
+    def _above_a_limit(self, row: int) -> InputError:
+        return self.refuse(
+            row,
+            "is not a number, but above a limit; write a number for it, or pass "
+            f"{self.dialect.option('keep_flagged', True)} to take the limit, which understates it"
+            + self._censoring_advice,
+        )
+
+    def _unstated_upper_limit(self, row: int) -> InputError:
+        return self.refuse(row, "is above a limit that it does not state; write a number for it")
 
     def _check_unit(self, row: int, unit: str) -> None:
         """A limit's unit must be the column's, or if that has none, that of the other limits."""
@@ -211,28 +250,49 @@ class Column:
 
     def _unstated_limit(self, row: int) -> InputError:
         option = self.dialect.option
+        then = "" if self._rule else f", and pass {option('below_limit', 'half')}"
         return self.refuse(
             row,
             "is not a number, but below a detection limit that it does not state; write the limit, "
-            f"as in <0.1, and pass {option('below_limit', 'half')}, or take it as 0 with "
+            f"as in <0.1{then}, or take it as 0 with "
             f"{option('below_limit', 'zero')}. If nothing was measured, write NA",
         )
 
-    def _replace_non_detects(self, below: list[int], unstated: list[int]) -> None:
-        rule = str(self.dialect.below_limit)
-        if unstated and SHARE_OF_LIMIT[rule] > 0:
-            if len(limits := np.unique(self.values[below])) != 1:
-                raise self._unstated_limit(unstated[0])
-            self.values[unstated] = limits[0]
-            self.warnings.append(
-                f"{len(unstated)} non-detect(s) of {self.name!r} state no limit, so they were "
-                f"given {limits[0]:g}, the only one that the column states"
-            )
-        self.values[below + unstated] *= SHARE_OF_LIMIT[rule]
-        count = len(below) + len(unstated)
-        self.notes.append(f"{count} value(s) of {self.name!r} below a limit are taken as: {rule}")
+    def _fill_in_limits(self, sides: Floats) -> None:
+        """Of the non-detects that state none."""
+        if len(unstated := np.flatnonzero((sides != 0) & np.isnan(self.values))) == 0:
+            return
+        if (above := unstated[sides[unstated] > 0]).size:
+            raise self._unstated_upper_limit(above[0])
+        if len(limits := np.unique(self.values[(sides < 0) & ~np.isnan(self.values)])) != 1:
+            raise self._unstated_limit(unstated[0])
+        self.values[unstated] = limits[0]
+        self.warnings.append(
+            f"{len(unstated)} non-detect(s) of {self.name!r} state no limit, so they were "
+            f"given {limits[0]:g}, the only one that the column states"
+        )
 
-    def _check_for_codes(self, non_detects: list[int]) -> None:
+    def _apply_rule(self, sides: Floats) -> None:
+        rule, below = str(self._rule), sides < 0
+        if rule not in ("zero", "missing"):
+            self._fill_in_limits(sides)
+        if rule == "censored":
+            return
+        if (sides > 0).any() and not self.dialect.keep_flagged:
+            raise self._above_a_limit(int((sides > 0).argmax()))
+        count, total = int(below.sum()), int((below | ~np.isnan(self.values)).sum())
+        self.values[below] = np.nan_to_num(self.values[below]) * SHARE_OF_LIMIT[rule]
+        taken = f"{count} value(s) of {self.name!r} below a limit are taken as: {rule}"
+        if count > _MOST_SUBSTITUTED * total:
+            cure = f"; {self.dialect.option('below_limit', 'censored')} fits them as limits"
+            self.warnings.append(
+                f"{taken}. They are {count / total:.0%} of the values, which biases the result and "
+                f"its intervals{cure * self.dialect.can_censor}"
+            )
+        elif count:
+            self.notes.append(taken)
+
+    def _check_for_codes(self, non_detects: Rows) -> None:
         """Refuses a code for a missing value, and warns of a number that may be one."""
         suspects = suspected_codes(self.values, piles_too=not self.repeats_by_design)
         if not suspects.values:

@@ -17,7 +17,9 @@ from resampcore._geography._column_names import is_coordinate, is_label, name_an
 from resampcore._io.codes import suspected_codes
 from resampcore._io.dialect import Dialect, is_number
 from resampcore._io.numbers import (
+    Amendment,
     Column,
+    Measurements,
     Rows,
     Spelling,
     Spellings,
@@ -224,6 +226,16 @@ class Table:
         return found.take(codes, fill_value=np.nan)
 
     def numbers(self, name: str | int) -> Floats:
+        """Of a column in which a limit can only be replaced by a number."""
+        return self._settled(name, False, None).values
+
+    def measurements(self, name: str | int, amend: Amendment | None = None) -> Measurements:
+        """Of one that may keep its limits, as far as its own cells tell."""
+        return self._settled(name, True, amend)
+
+    def _settled(
+        self, name: str | int, takes_limits: bool, amend: Amendment | None
+    ) -> Measurements:
         place = self.place(name)
         label = self.names[place] or place + 1
 
@@ -245,8 +257,9 @@ class Table:
             usual_mark=self._mark_elsewhere,
             missing_option=functools.partial(self._missing_option, place),
             dialect=self._dialect_of(place),
+            takes_limits=takes_limits,
         )
-        numbers = column.settled()
+        numbers = column.settled(amend)
         for messages, tell in ((column.notes, self.notes.add), (column.warnings, self.notes.warn)):
             for message in messages:
                 if message not in self.notes.messages:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from resampcore._checks._inputs import Floats
 from resampcore._plot.canvas import BLUE, GREY, ORANGE, draw_band, labelled, percent
@@ -21,18 +22,22 @@ def draw_held_out(
     interval: tuple[Floats, Floats],
     level: float,
     label: str,
+    censored: NDArray[np.bool_],
 ) -> "Axes":
     inside = (interval[0] <= observed) & (observed <= interval[1])
     many = len(observed) > _MOST_BARS
     if not many:
         ax.vlines(value, *interval, color=GREY, lw=0.5, alpha=0.3)
     for rows, marker, colour, name in (
-        (inside, ".", BLUE, "in"),
-        (~inside, "x", ORANGE, "outside"),
+        (inside & ~censored, ".", BLUE, "in"),
+        (~inside & ~censored, "x", ORANGE, "outside"),
     ):
         text = f"{rows.sum():,} {name} their {percent(level)} interval"
         size = 1 if many else 5
         ax.plot(value[rows], observed[rows], marker, c=colour, ms=size, label=text, rasterized=many)
+    if censored.any():
+        text = f"{censored.sum():,} censored, at their limit"
+        ax.plot(value[censored], observed[censored], "v", c=GREY, mfc="none", ms=size, label=text)
     middle = float(np.nanmean(value))
     ax.axline((middle, middle), slope=1, color="black", lw=0.8)
     return labelled(ax, f"predicted {label}", f"observed {label}", "Cross-validation")

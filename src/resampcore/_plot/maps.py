@@ -101,6 +101,14 @@ def draw_map(
     return labelled(ax, names[0], names[1], title)
 
 
+def mark_new_sites(ax: "Axes", sites: Floats) -> None:
+    """With their numbers, on a map that is drawn already."""
+    for number, (x, y) in enumerate(sites, 1):
+        circle = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": "black", "lw": 0.6}
+        ax.text(x, y, str(number), size=6.5, ha="center", va="center", bbox=circle, zorder=5)
+    ax.set_title(f"{ax.get_title()}\nand where to sample next, in order", **LITERAL)
+
+
 def draw_profile(
     ax: "Axes", layer: Layer, level: str, data: tuple[Floats, Floats] | None
 ) -> "Axes":

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from resampcore._checks import _inputs
 from resampcore._checks._inputs import Floats, listing
+from resampcore._geography import _fingerprints
 from resampcore._sites.globe import Globe
 from resampcore._sites.trend import DEGREES, Columns, Polynomial, as_covariates, covariate_index
 from resampcore.errors import InputError, _Notes
@@ -37,6 +38,27 @@ class Censoring(NamedTuple):
 
     below: Any = None
     above: Any = None
+
+    def or_as_read(self, values: Any, notes: _Notes) -> "Censoring":
+        """If there are none, those of a column that `read_table` has kept the limits of."""
+        found = _fingerprints.limits_of(values)
+        if found is None or any(mask is not None for mask in self):
+            return self
+        limits, is_unchanged = found
+        words = [word for word in self._fields if limits[word]]
+        cure = ", ".join(f"{word}=table[{f'{values.name}_{word}'!r}]" for word in words)
+        if not is_unchanged:
+            notes.warn(
+                f"{values.name!r} was read with limits in place of some values, and has changed "
+                f"since, so all are taken as measured; if some are still limits, pass {cure}"
+            )
+            return self
+        if not limits["are_apart"]:
+            raise InputError(
+                f"{values.name!r} holds limits, and measured values that equal them; tell them "
+                f"apart with {cure}"
+            )
+        return Censoring(*(values.isin(limits[word]) for word in self._fields))
 
 
 def _mask(name: str, given: Any, labels: pd.Index, is_needed: NDArray[np.bool_]) -> Floats:

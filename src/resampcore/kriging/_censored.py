@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from resampcore._checks._inputs import Floats
-from resampcore.kriging._survey import Survey
 
 _GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
 _LEAST_TAIL = 1e-15
@@ -26,13 +25,13 @@ class Held:
     shares: Floats  # of its prediction beyond the limit, that lie beyond each censored value
 
     @classmethod
-    def of(cls, survey: Survey, sides: Floats) -> "Held":
+    def of(cls, coordinates: Floats, observed: Floats, sides: Floats) -> "Held":
         """The shares are evenly spread, and go by place so that the rows' order does not matter."""
         censored = np.flatnonzero(sides)
-        order = np.lexsort((survey.observed[censored], *survey.coordinates[censored].T))
+        order = np.lexsort((observed[censored], *coordinates[censored].T))
         shares = np.ones(len(sides))
         shares[censored[order]] = (0.5 + _GOLDEN_RATIO * np.arange(len(order))) % 1
-        return cls(survey.observed, sides, shares)
+        return cls(observed, sides, shares)
 
     def __getitem__(self, rows: NDArray[np.bool_]) -> "Held":
         return Held(self.observed[rows], self.sides[rows], self.shares[rows])

@@ -22,7 +22,7 @@ from resampcore.blocks import Block
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid
-from resampcore.kriging import _cautions, _parameters, _simulate, _storage, _validation
+from resampcore.kriging import _cautions, _parameters, _simulate, _storage, _suggest, _validation
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._job import predict
 from resampcore.kriging._kriging_job import CORRECTIONS, METHODS, KrigingJob
@@ -452,6 +452,54 @@ class KrigingFit(Shown):
         with _engine.running("Simulating", workers, progress) as run:
             return _simulate.simulate(
                 self._state, where, bool(conditional), bool(parameter_uncertainty), plan, run, notes
+            )
+
+    def suggest_sites(
+        self,
+        candidates: ArrayLike | Grid,
+        count: int,
+        *,
+        threshold: float | None = None,
+        covariates: Any = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> pd.DataFrame:
+        """Choose where to sample next, one site after another. Nothing in it is random.
+
+        The candidates also stand for the map. Each new site is the one that is expected to cut its
+        mean squared error most, on the data's scale, given the sites before it. The covariance is
+        taken as known. Options that are not listed are those of `predict`.
+
+        Parameters
+        ----------
+        candidates
+            Points, or a `Grid`.
+        count
+            The number of sites, up to 500.
+        threshold
+            If given, the sites are to cut the share of the map that is put on the wrong side of it.
+
+        Returns
+        -------
+        DataFrame
+            The sites in order, under their labels or row numbers among the candidates. Beside the
+            coordinates it has each one's ``gain``, and what is ``remaining`` after it. Its
+            ``attrs`` hold the ``criterion``, its value ``before`` any new site, and the ``notes``.
+        """
+        fit = self._state
+        where, count = _suggest.checked_candidates(fit.targets(candidates, covariates), count)
+        job = KrigingJob(
+            fit, "plugin", Level(0.95, "two-sided"), "auto", fit.plan("parametric", "none", 1, 0)
+        )
+        with _engine.running("Choosing", workers, progress) as run:
+            prediction = predict(job, where, run.part(0, 0.2), _Notes())
+            return _suggest.suggest_sites(
+                where,
+                prediction,
+                lambda points: [_suggest.ErrorModel(1, fit, points)],
+                count,
+                threshold,
+                run.part(0.2, 1),
             )
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -118,6 +118,17 @@ class Prediction(Shown):
         """Passed as ``rng``, it repeats the result; None if nothing was random."""
         return self.resampling.seed if self.resampling else None
 
+    @property
+    def upper_limit(self) -> Floats:
+        """The number that each target stays below with the probability `confidence_level`.
+
+        It is one-sided, whatever the `interval` is. For a block it is the upper confidence limit of
+        the mean, which a parcel is judged by.
+        """
+        if self.alternative == "less":
+            return self.interval.high
+        return self.quantile(self.confidence_level)
+
     def __len__(self) -> int:
         return len(self.value)
 

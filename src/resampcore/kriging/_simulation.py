@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from resampcore._checks._inputs import Floats, floats, read_only, whole_number
+from resampcore._checks._inputs import Floats, floats, listing, read_only, whole_number
 from resampcore._checks._level import Level, quantiles
 from resampcore._plot import canvas, maps
 from resampcore._support._notebook import Shown
@@ -49,40 +50,73 @@ class Simulation(Shown):
 
     def estimate(
         self,
-        function: Callable[[Floats], float],
+        function: Callable[[Floats], ArrayLike],
         *,
         confidence_level: float = 0.95,
         alternative: str = "two-sided",
     ) -> Estimate:
-        """The mean, standard deviation and interval of a number that a function makes of a field.
+        """The mean, standard deviation and interval of what a function makes of a field.
 
-        The share of the map above 0.8 is ``estimate(lambda field: (field > 0.8).mean())``.
+        The share of the map above 0.8 is ``estimate(lambda field: (field > 0.8).mean())``. If the
+        function returns an array, the results have its shape, and each entry has its own interval.
         """
         level = Level(confidence_level, alternative)
         level.check_replicates(len(self), _Notes())
         if not callable(function):
             raise InputError(f"estimate takes a function of a field, not {function!r}")
-        draws = floats("the function's result", [function(row.copy()) for row in self.values])
-        if draws.ndim != 1:
-            raise InputError(
-                f"the function must return one number, not the shape {draws.shape[1:]}; for "
-                "several, call estimate for each"
-            )
-        if failed := int(np.isnan(draws).sum()):
+        results = [floats("the function's result", function(row.copy())) for row in self.values]
+        if len(shapes := {result.shape for result in results}) > 1:
+            raise InputError(f"the function must return one shape, not {listing(sorted(shapes))}")
+        draws = np.array(results)
+        columns = draws.reshape(len(draws), -1)
+        if failed := int(np.isnan(columns).any(axis=1).sum()):
             raise InputError(
                 f"the function is NaN on {failed} of {len(draws)} fields"
                 + bool(np.isnan(self.values[0]).any()) * ", which are NaN at missing targets"
             )
-        low, high = quantiles(draws[:, None], np.array([level.tail, 1 - level.tail]))[0]
+        ends = quantiles(columns, np.array([level.tail, 1 - level.tail]))
+        low, high = (end.reshape(draws.shape[1:]) for end in ends.T)
+        value, error = draws.mean(axis=0), draws.std(axis=0, ddof=len(draws) > 1)
         return Estimate(
-            value=float(draws.mean()),
+            value=value if value.ndim else float(value),
             interval=Interval(
-                np.array(-np.inf if alternative == "less" else low)[()],
-                np.array(np.inf if alternative == "greater" else high)[()],
+                np.where(alternative == "less", -np.inf, low)[()],
+                np.where(alternative == "greater", np.inf, high)[()],
             ),
-            standard_error=float(draws.std(ddof=len(draws) > 1)),
+            standard_error=error if error.ndim else float(error),
             bootstrap_distribution=read_only(draws),
         )
+
+    def area_above(self, thresholds: ArrayLike, *, confidence_level: float = 0.95) -> pd.DataFrame:
+        """How much of the map is above each of the thresholds, with intervals.
+
+        Returns
+        -------
+        DataFrame
+            One row a threshold, with the ``share`` of the map, ``share_low`` and ``share_high``.
+            On a `Grid` of two axes each target stands for its cell, and there are an ``area``,
+            ``area_low`` and ``area_high`` too: in the square of the coordinates' unit, or for
+            degrees in square kilometres. Its ``attrs`` hold that ``unit``, if it is known.
+        """
+        limits = np.atleast_1d(floats("thresholds", thresholds))
+        if limits.ndim > 1 or len(limits) == 0 or np.isnan(limits).any():
+            raise InputError("thresholds must be one number, or a list of them")
+        if not (known := ~np.isnan(self.values[0])).any():
+            raise InputError("the fields have no target that is not NaN")
+        areas, unit = self._locations.cell_areas()
+        weights = np.ones(known.sum()) if areas is None else areas[known]
+        found = self.estimate(
+            lambda field: (field[known] > limits[:, None]) @ weights / weights.sum(),
+            confidence_level=confidence_level,
+        )
+        shares = {"": found.value, "_low": found.interval.low, "_high": found.interval.high}
+        totals = {"share": 1} | ({} if areas is None else {"area": weights.sum()})
+        table = pd.DataFrame(
+            {name + end: total * shares[end] for name, total in totals.items() for end in shares},
+            pd.Index(limits, name="threshold"),
+        )
+        table.attrs = {"unit": unit}
+        return table
 
     def exceedance(self, threshold: ArrayLike) -> Floats:
         """The share of the fields that exceed `threshold`, one number or one a target, at each."""

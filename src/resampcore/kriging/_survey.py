@@ -86,7 +86,9 @@ def read_survey(
     if model.geographic:
         check_degrees("coords", sites.array, sites.names)
     axes = sites.names or _inputs.default_names(sites.array.shape[1])
-    given = read_rows(sites, values, covariates, error_variance, censoring)
+    given = read_rows(
+        sites, values, covariates, error_variance, censoring.or_as_read(values, notes)
+    )
     complete = complete_rows(given, model.trend, axes, _core.MOST_SITES, notes)
     n_dropped = len(given.values) - len(complete.values)
     survey = survey_of(model, complete, sites.names, n_dropped, run, notes)

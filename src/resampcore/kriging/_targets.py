@@ -14,6 +14,7 @@ from resampcore._checks import _frames, _inputs
 from resampcore._checks._inputs import Floats, Indices, listing
 from resampcore._checks._legend import Legend
 from resampcore._geography import _crs, _shapes
+from resampcore._geography._column_names import name_and_unit
 from resampcore._io.layer import Layer
 from resampcore._sites.globe import check_degrees, could_be_degrees
 from resampcore._sites.trend import as_covariates
@@ -23,6 +24,8 @@ from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid, _check_target_count
 from resampcore.kriging._scale import Scale
 from resampcore.kriging._survey import Survey
+
+_KM_A_DEGREE = 111.195  # along a great circle
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,18 @@ class Locations:
     @property
     def n_masked(self) -> int:
         return 0 if self.mask is None else int((~self.mask).sum())
+
+    def cell_areas(self) -> tuple[Floats | None, str | None]:
+        """Those of a grid of two axes, and their unit if that is known."""
+        grid = self.source
+        if not isinstance(grid, Grid) or len(grid.axes) != 2 or min(grid.shape) < 2:
+            return None, None
+        areas = np.outer(*(np.abs(np.gradient(axis)) for axis in grid.axes[::-1])).ravel()
+        if self.legend.in_degrees:
+            latitudes = self.coordinates(slice(0, len(grid)))[:, 1]
+            return areas * _KM_A_DEGREE**2 * np.cos(np.radians(latitudes)), "km²"
+        unit = self.legend.axis_unit or name_and_unit(str(self.axes[0]))[1]
+        return areas, unit and f"{unit}²"
 
     def one_or_each(self, name: str, given: Any) -> Floats:
         """An argument that is one number, or one for each target."""

@@ -99,7 +99,7 @@ class CrossValidation(Shown):
         if choice("what", what, ["predictions", "calibration"]) == "calibration":
             return checks.draw_calibration(canvas.axes_of(ax), self.standardized_residual)
         held_out = self.observed, self.value, self.interval, self.confidence_level
-        return checks.draw_held_out(canvas.axes_of(ax), *held_out, self._label)
+        return checks.draw_held_out(canvas.axes_of(ax), *held_out, self._label, self.censored)
 
     def __repr__(self) -> str:
         z = self.standardized_residual
@@ -157,7 +157,7 @@ def _under_one_fit(fit: FitState, folds: Numbers, level: Level, run: Run) -> Col
         fit.survey.sides == 0, 0, fit.gaussian.error_variance - fit.survey.error_variance
     )
     deviation = np.where(noise > 0, np.sqrt(np.maximum(deviation**2 - noise, 0)), deviation)
-    held = Held.of(fit.survey, fit.survey.sides)
+    held = Held.of(fit.survey.coordinates, fit.survey.observed, fit.survey.sides)
     return _on_data_scale(fit.core.scale, fit.gaussian.values - error, deviation, held, level)
 
 
@@ -178,7 +178,11 @@ def _one_fold_refitted(
     centre, error = predictive.as_normal()
     deviation = np.sqrt(error**2 + _noise(fit, held.error_variance))
     return _on_data_scale(
-        fit.core.scale, centre, deviation, Held.of(whole.survey, whole.survey.sides)[inside], level
+        fit.core.scale,
+        centre,
+        deviation,
+        Held.of(whole.survey.coordinates, whole.survey.observed, whole.survey.sides)[inside],
+        level,
     )
 
 

@@ -25,8 +25,8 @@ class Cavities {
 };
 
 // `plain` has only the samples' own known errors. It and the sites must outlive the result. If the
-// cavities are not `restricted`, they take the trend's estimate as known, as a full likelihood does.
-// Null if the covariance is singular.
+// cavities are not `restricted`, they take the trend's estimate as known, as a full likelihood
+// does. Null if the covariance is singular.
 std::unique_ptr<Cavities> dense_cavities(const Survey& plain, std::span<const int> sites,
                                          const SampleCovariance& covariance, bool restricted,
                                          const Run& run);

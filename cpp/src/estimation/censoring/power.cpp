@@ -33,7 +33,7 @@ PowerEstimate estimate_censored_power(const Transformation& transform, const Obs
   const auto deviance = [&](double power) {
     const Numbers values = values_under(power);
     const Observations data = observed.with_values(values);
-    latest = estimate_censored(data, model, run, latest).parameters;
+    latest = estimate_censored(data, model, {.near = latest}, run).parameters;
     return -2 * GaussianFit(data, model, *latest, run).log_likelihood();
   };
 
@@ -46,7 +46,8 @@ PowerEstimate estimate_censored_power(const Transformation& transform, const Obs
                  above = deviance(centre + kStep);
     information = (below - 2 * at + above) / square(kStep) / 2;
     const double slope = (above - below) / (4 * kStep);
-    const double move = information > 0 ? -slope / information : std::copysign(kLongestMove, -slope);
+    const double move =
+        information > 0 ? -slope / information : std::copysign(kLongestMove, -slope);
     const double previous =
         std::exchange(power, clip(centre + clip(move, {-kLongestMove, kLongestMove}), range));
     if (std::abs(power - previous) < kStep) break;

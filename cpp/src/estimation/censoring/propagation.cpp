@@ -19,8 +19,8 @@ Vector known_errors(const Observations& data) {
 
 }  // namespace
 
-std::unique_ptr<const Problem> censored_problem(const Observations& data,
-                                                const KrigingModel& model, const Run& run) {
+std::unique_ptr<const Problem> censored_problem(const Observations& data, const KrigingModel& model,
+                                                const Run& run) {
   std::unique_ptr<const Problem> problem;
   run.part(0, 0).serial([&] {
     const IndependentFit independent(data.values, data.sides, data.trend, data.known_mean);
@@ -50,9 +50,9 @@ Propagation::Propagation(const Problem& problem, const Observations& data, const
   plain_.error_variance = known_errors(data) / square(plain_.unit);
   start_stand_ins(data.sides);
   if (!data.approximation) return;
-  others_ = nearest_others(data.points,
-                           neighbour_metric(problem.model.covariance, *data.approximation),
-                           plain_.neighbours.rows(), run.part(0, 0));
+  others_ =
+      nearest_others(data.points, neighbour_metric(problem.model.covariance, *data.approximation),
+                     plain_.neighbours.rows(), run.part(0, 0));
 }
 
 Propagation::Propagation(const Propagation& survey, Vector residuals, Column sides)
@@ -123,7 +123,6 @@ bool Propagation::settle(const SampleCovariance& covariance, double tolerance, c
     if (!found || !found->means.allFinite() || !(found->variances.array() > 0).all()) return false;
     cavities_ = *std::move(found);
     const double left = mismatch();
-    if (getenv("SWEEPS") && (left <= tolerance || sweep == kMostSweeps)) fprintf(stderr, "%d ", sweep);
     if (left <= tolerance || sweep == kMostSweeps) return true;
     share = left > previous ? std::max(share / 2, kLeastShare) : std::min(1.1 * share, 1.);
     previous = left;
@@ -140,17 +139,20 @@ double Propagation::added_deviance() const {
   });
 }
 
-// The normal approximation ranks the draws, and each site's own truncated law gives their values.
-// So every site has evenly spread ones, however few there are.
-Matrix Propagation::completions(Index draws, const Run& run) const {
-  Matrix out = finder_->joint_errors(survey_, draws, run);
+// The normal approximation ranks the draws of a set, and each site's own truncated law gives their
+// values. So those are evenly spread in each set, and more finely in all sets together.
+Matrix Propagation::completions(Index sets, const Run& run) const {
+  Matrix out = finder_->joint_errors(survey_, sets * kCompletionsASet, run);
   run.for_batches(Batches(out.cols(), 256), [&](Range batch) {
     for (Index k = batch.first; k < batch.end(); ++k) {
-      std::vector<int> order = numbers_in({0, draws});
-      std::ranges::sort(order, {}, [&](int draw) { return -sides_[k] * out(draw, k); });
       const Truncation law = truncation(k);
-      for (Index rank = 0; rank < draws; ++rank)
-        out(order[rank], k) = law.beyond((real(rank) + 0.5) / real(draws));
+      for (Index set = 0; set < sets; ++set) {
+        std::vector<int> order = numbers_in({set * kCompletionsASet, kCompletionsASet});
+        std::ranges::sort(order, {}, [&](int draw) { return -sides_[k] * out(draw, k); });
+        const double offset = (real((set + k) % sets) + 0.5) / real(sets);
+        for (Index rank = 0; rank < kCompletionsASet; ++rank)
+          out(order[rank], k) = law.beyond((real(rank) + offset) / kCompletionsASet);
+      }
     }
   });
   return out;

@@ -18,6 +18,8 @@ namespace resampcore::core {
 // the order of its square.
 inline constexpr double kRoughPropagation = 3e-3, kExactPropagation = 1e-5;
 
+inline constexpr Index kCompletionsASet = 16;
+
 class Propagation {
  public:
   // The problem must come from `censored_problem`, and outlive it.
@@ -38,9 +40,9 @@ class Propagation {
   // The rest hold for the covariance that was last settled.
   // What the censored samples add to the deviance of the survey with its stand-ins.
   double added_deviance() const;
-  // Draws x censored sites, in standard form. They keep to their limits, and are the same on every
-  // call.
-  Matrix completions(Index draws, const Run& run) const;
+  // Draws x censored sites, in standard form. They keep to their limits, are the same on every
+  // call, and come in so many sets.
+  Matrix completions(Index sets, const Run& run) const;
   Truncation truncation(Index k) const;
 
  private:
@@ -63,8 +65,8 @@ class Propagation {
 
 // The problem of a censored survey. Its units and its parameters' ranges are set by the stand-ins
 // that the samples would have if they were independent.
-std::unique_ptr<const Problem> censored_problem(const Observations& data,
-                                                const KrigingModel& model, const Run& run);
+std::unique_ptr<const Problem> censored_problem(const Observations& data, const KrigingModel& model,
+                                                const Run& run);
 
 // A survey's stand-ins under one covariance, in the user's units.
 struct StandIns {

@@ -39,9 +39,10 @@ LocalMinimum descend_densely(const Problem& problem, Propagation& propagation,
 
 // The neighbours' likelihood has no gradient, so the stand-ins and the parameters move by turns.
 LocalMinimum descend_by_turns(const Problem& problem, Propagation& propagation,
-                              const ParameterPoint& start, const Run& run) {
+                              const ParameterPoint& start, double least_gain, const Run& run) {
   constexpr int kMostTurns = 8;
-  constexpr double kShortStep = 0.1, kSweepTolerance = 0.03;
+  constexpr double kSweepTolerance = 0.03;
+  const double short_step = clip(10 * std::sqrt(least_gain), {0.1, 1});
   const Objective deviance = [&](const ParameterPoint& x) {
     return gaussian_deviance(problem, propagation.survey(), x, run);
   };
@@ -51,7 +52,7 @@ LocalMinimum descend_by_turns(const Problem& problem, Propagation& propagation,
     const ParameterPoint previous = best.x;
     best = minimize(deviance, previous, problem.space.origin(), problem.space.extent(), 1);
     best.value += propagation.added_deviance();
-    if (within(kShortStep, previous, best.x)) break;
+    if (within(short_step, previous, best.x)) break;
   }
   return best;
 }
@@ -76,7 +77,8 @@ std::vector<ParameterPoint> rival_starts(const Problem& problem, const Survey& s
   const double centre = gaussian_deviance(problem, survey, best, run);
   std::vector<LocalMinimum> scanned;
   const Index axes = std::ssize(free_axes(problem.space.extent()));
-  for (const ParameterPoint& x : scan_points(problem.space.box(), 12 * axes)) scanned.push_back({x});
+  for (const ParameterPoint& x : scan_points(problem.space.box(), 12 * axes))
+    scanned.push_back({x});
   run.for_each(std::ssize(scanned), [&](Index k) {
     scanned[k].value = gaussian_deviance(problem, survey, scanned[k].x, run);
   });
@@ -97,13 +99,13 @@ std::vector<ParameterPoint> rival_starts(const Problem& problem, const Survey& s
 LocalMinimum descend_censored(const Problem& problem, Propagation& propagation,
                               const ParameterPoint& start, double least_gain, const Run& run) {
   return problem.survey.has_neighbours()
-             ? descend_by_turns(problem, propagation, start, run.part(0, 0))
+             ? descend_by_turns(problem, propagation, start, least_gain, run.part(0, 0))
              : descend_densely(problem, propagation, start, least_gain, run.part(0, 0));
 }
 
 CovarianceEstimate estimate_censored(const Observations& data, const KrigingModel& model,
-                                     const Run& run,
-                                     const std::optional<CovarianceParameters>& near) {
+                                     const CensoredSearch& search, const Run& run) {
+  const auto& [near, is_rough] = search;
   constexpr double kRoughGain = 1e-2, kExactGain = 1e-6;
   const auto prepared = censored_problem(data, model, run);
   const Problem& problem = *prepared;
@@ -114,15 +116,15 @@ CovarianceEstimate estimate_censored(const Observations& data, const KrigingMode
   const auto descend = [&](const ParameterPoint& x, double least_gain) {
     return descend_censored(problem, propagation, x, least_gain, run);
   };
-  LocalMinimum best = descend(
-      problem.space.encode(with_variances_times(start, 1 / square(problem.survey.unit))),
-      kRoughGain);
+  LocalMinimum best =
+      descend(problem.space.encode(with_variances_times(start, 1 / square(problem.survey.unit))),
+              kRoughGain);
   // Among many sites, the rough estimate's own global search has found the valley.
-  if (!near && problem.survey.size() <= kManySites) {
+  if (!near && !is_rough && problem.survey.size() <= kManySites) {
     for (const auto& x : rival_starts(problem, propagation.survey(), best.x, run.part(0.6, 0.8)))
       best = std::ranges::min(best, descend(x, kRoughGain), {}, &LocalMinimum::value);
   }
-  if (!problem.survey.has_neighbours()) best = descend(best.x, kExactGain);
+  if (!is_rough) best = descend(best.x, kExactGain);
   check_estimate(std::isfinite(best.value) ? Estimate{best.x} : Estimate::failure(problem));
   return problem.to_user(best.x, 1);
 }

@@ -13,9 +13,13 @@ MinimumAt<ParameterPoint> descend_censored(const Problem& problem, Propagation& 
                                            const ParameterPoint& start, double least_gain,
                                            const Run& run);
 
-// A global search, or a local one from the parameters `near`, which are in the user's units.
+struct CensoredSearch {
+  // If given, in the user's units, only their valley is searched.
+  std::optional<CovarianceParameters> near{};
+  bool is_rough = false;  // it may then stop a small part of a standard error short
+};
+
 CovarianceEstimate estimate_censored(const Observations& data, const KrigingModel& model,
-                                     const Run& run,
-                                     const std::optional<CovarianceParameters>& near = {});
+                                     const CensoredSearch& search, const Run& run);
 
 }  // namespace resampcore::core

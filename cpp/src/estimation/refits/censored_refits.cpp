@@ -36,8 +36,8 @@ class CensoredDraws {
     Numbers sides(plain.size());
     for (Index site = 0; site < plain.size(); ++site) {
       for (const double side : {-1, 1}) {
-        const double limit =
-            plain.residuals[site] + (limit_at(site, side, stream) - plain.values[site]) / plain.unit;
+        const double limit = plain.residuals[site] +
+                             (limit_at(site, side, stream) - plain.values[site]) / plain.unit;
         if (side * (residuals[site] - limit) <= 0) continue;
         residuals[site] = limit;
         sides[site] = side;
@@ -58,8 +58,9 @@ class CensoredDraws {
     if (own != censored.end() && *own == site && propagation_.side(own - censored.begin()) == side)
       return value;
     const Numbers& limits = limits_[side > 0];
-    const Column allowed = side < 0 ? Column(limits.begin(), std::ranges::upper_bound(limits, value))
-                                    : Column(std::ranges::lower_bound(limits, value), limits.end());
+    const Column allowed = side < 0
+                               ? Column(limits.begin(), std::ranges::upper_bound(limits, value))
+                               : Column(std::ranges::lower_bound(limits, value), limits.end());
     if (allowed.empty()) return side * kInfinity;
     return allowed[stream.below(static_cast<std::uint32_t>(allowed.size()))];
   }
@@ -83,7 +84,8 @@ Index distinct_estimates(const Replicates& replicates, const BootstrapOptions& o
 
 bool censors_replicates(const Replicates& replicates, const BootstrapOptions& options) {
   return replicates.fitted.stand_ins &&
-         (options.refit == Refit::exact || replicates.fitted.problem.survey.size() < kSitesOfAScoringStep);
+         (options.refit == Refit::exact ||
+          replicates.fitted.problem.survey.size() < kSitesOfAScoringStep);
 }
 
 CheckedRefits refit_censored(const Replicates& replicates, const BootstrapOptions& options,

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,13 +16,14 @@ from resampcore.kriging._scale import Scale
 from resampcore.kriging._simulation import Simulation
 from resampcore.kriging._specification import Specification
 from resampcore.kriging._state import FitState
+from resampcore.kriging._suggest import ErrorModel
 from resampcore.kriging._targets import Chunk, Targets
 
 
-def _drawer(
-    fit: EnsembleState, errors: _core.ErrorModel, points: Chunk, run: Run
-) -> _simulate.Drawer:
-    """That of a single model, which has this covariance and trend."""
+def _single_model(
+    fit: EnsembleState, errors: _core.ErrorModel, points: Chunk
+) -> tuple[FitState, Chunk]:
+    """That which has this covariance and trend, and the points with its trend."""
     values, basis, error_variance = fit.core.survey_under(errors)
     covariance = fit.covariance_of(errors)
     single = FitState(
@@ -44,7 +46,15 @@ def _drawer(
         notes=(),
     )
     trend = fit.core.trend_under(errors, points.places, points.basis)
-    return _simulate.Drawer(single, dataclasses.replace(points, basis=trend), True, False, run)
+    return single, dataclasses.replace(points, basis=trend)
+
+
+def error_models(fit: EnsembleState, points: Chunk) -> Iterator[ErrorModel]:
+    """Those among which the fields take turns."""
+    models = fit.core.error_models()
+    total = sum(errors.picks for errors in models)
+    for errors in models:
+        yield ErrorModel(errors.picks / total, *_single_model(fit, errors, points))
 
 
 def _draw(
@@ -74,7 +84,9 @@ def simulate(
     told = _Notes(quiet=True)
     for number in np.unique(model_of_field):
         part = run.part(0.1, 1).part(number / len(models), (number + 1) / len(models))
-        drawer = _drawer(fit, models[number], points, part.part(0, 0.3))
+        drawer = _simulate.Drawer(
+            *_single_model(fit, models[number], points), True, False, part.part(0, 0.3)
+        )
         fields = np.flatnonzero(model_of_field == number).tolist()
         draw = functools.partial(_draw, fit, drawer, tables)
         _simulate.fill_fields(values, fields, points.rows, draw, seed, part.part(0.3, 1))

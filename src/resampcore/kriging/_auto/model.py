@@ -3,6 +3,7 @@
 The two classes share a module because each names the other.
 """
 
+import functools
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from resampcore._support._notebook import Shown
 from resampcore.blocks import Block
 from resampcore.errors import _Notes
 from resampcore.geometry import Grid, _check_target_count
-from resampcore.kriging import _cautions
+from resampcore.kriging import _cautions, _suggest
 from resampcore.kriging._auto import fields, storage, summary, validation
 from resampcore.kriging._auto.job import EnsembleJob
 from resampcore.kriging._auto.state import AutoSettings, EnsembleState, train
@@ -235,6 +236,28 @@ class AutoKrigingFit(Shown):
         _cautions.warn_if_transposed(targets, where, notes)
         with _engine.running("Simulating", workers, progress) as run:
             return fields.simulate(self._state, where, plan.n_resamples, plan.seed, run, notes)
+
+    def suggest_sites(
+        self,
+        candidates: ArrayLike | Grid,
+        count: int,
+        *,
+        threshold: float | None = None,
+        covariates: Any = None,
+        workers: int | None = None,
+        progress: _engine.Progress = None,
+    ) -> pd.DataFrame:
+        """Choose where to sample next, as `KrigingFit.suggest_sites` does."""
+        fit = self._state
+        with _engine.running("Choosing", workers, progress) as run:
+            fit.factorised(run.part(0, 0))
+            where, count = _suggest.checked_candidates(fit.targets(candidates, covariates), count)
+            job = EnsembleJob(fit, "ensemble", Level(0.95, "two-sided"))
+            prediction = predict(job, where, run.part(0, 0.2), _Notes())
+            models_at = functools.partial(fields.error_models, fit)
+            return _suggest.suggest_sites(
+                where, prediction, models_at, count, threshold, run.part(0.2, 1)
+            )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fit with its data, whole or not at all, for `load` to read."""

@@ -17,7 +17,11 @@ from resampcore.kriging._stored_survey import (
 )
 
 _OPEN_BOUNDS = {"lower_bound": -np.inf, "upper_bound": np.inf}  # JSON has null for them
-_NO_IMPUTATION = dict.fromkeys(["sites", "sides", "completions", "noise_shares"], np.empty(0))
+_NO_IMPUTATION = {
+    **{name: np.empty(0) for name in ("sites", "sides", "completions", "noise_shares")},
+    "lower_shift": 0.0,
+    "upper_shift": 0.0,
+}
 
 
 def save(fit: EnsembleState, path: str | os.PathLike[str]) -> None:

@@ -43,7 +43,12 @@ def _one_fold(whole: EnsembleState, level: Level, inside: NDArray[np.bool_], run
     tables = ensemble.tables(
         points.core(), held.error_variance, run.workers, run.part(0.9, 1).report
     )
-    return _judged(fit, tables, Held.of(whole.survey, whole.sides)[inside], level)
+    return _judged(
+        fit,
+        tables,
+        Held.of(whole.survey.coordinates, whole.survey.observed, whole.sides)[inside],
+        level,
+    )
 
 
 def cross_validate(
@@ -52,7 +57,9 @@ def cross_validate(
     numbers, is_random = folds_of(folds, block_size, fit.survey, seed)
     if folds is None and block_size is None:
         method, tables = "leave-one-out", fit.core.leave_one_out(run.workers, run.report)
-        columns = _judged(fit, tables, Held.of(fit.survey, fit.sides), level)
+        columns = _judged(
+            fit, tables, Held.of(fit.survey.coordinates, fit.survey.observed, fit.sides), level
+        )
     else:
         method, predict = "refitted", functools.partial(_one_fold, fit, level)
         columns = _validation.fold_by_fold(fit.survey, numbers, predict, run)

@@ -1,0 +1,133 @@
+"""What `map` and `krige` work out for a decision: parcels, areas, and where to sample next."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+
+from resampcore._checks._inputs import listing, number, whole_number
+from resampcore._cli.job import Job
+from resampcore._cli.targets import Targets
+from resampcore._io.layer import Layer
+from resampcore._plot.canvas import percent
+from resampcore.errors import InputError
+from resampcore.geometry import Grid
+from resampcore.kriging import AutoKrigingFit, KrigingFit, Prediction, Simulation
+
+_AREA_FIELDS, _CELLS_IN_BLOCKS, _MOST_PARCELS_SHOWN = 399, 2500, 40
+
+
+def check_options(job: Job, targets: Targets) -> None:
+    options = job.options
+    for threshold in options.threshold or ():
+        number("--threshold", threshold)
+    if options.area and not options.threshold:
+        raise InputError("--area needs one or more values in --threshold")
+    if options.suggest is not None:
+        whole_number("--suggest", options.suggest, 1)
+    elif options.suggested:
+        raise InputError("--suggested names the file of the sites of --suggest N")
+    needs_points = ["--area"] * options.area + ["--suggest"] * bool(options.suggest)
+    if needs_points and isinstance(targets.where, list) and targets.covariates is not None:
+        raise InputError(
+            f"{listing(needs_points)} needs the covariates at points; give those with --at"
+        )
+
+
+def first_threshold(job: Job) -> float | None:
+    """It is the one that is drawn, and that new sites are to settle."""
+    return job.options.threshold[0] if job.options.threshold else None
+
+
+def with_decisions(job: Job, prediction: Prediction, layer: Layer) -> Layer:
+    """Adds the chance of being above each threshold, and the upper limits of parcels."""
+    thresholds, columns = job.options.threshold or (), {}
+    for threshold in thresholds:
+        name = "exceedance" if len(thresholds) == 1 else f"exceedance_{threshold:.12g}"
+        columns[name] = prediction.exceedance(threshold)
+    if layer.blocks and (thresholds or prediction.alternative == "less"):
+        columns["upper_limit"] = prediction.upper_limit
+    return dataclasses.replace(layer, columns=layer.columns.assign(**columns))
+
+
+def show_parcels(job: Job, layer: Layer) -> None:
+    if "upper_limit" not in layer.columns or len(layer.columns) > _MOST_PARCELS_SHOWN:
+        return
+    chances = [name for name in layer.columns if str(name).startswith("exceedance")]
+    names = ["mean", f"{percent(job.options.confidence_level)} upper limit"]
+    names += [f"chance above {threshold:g}" for threshold in job.options.threshold or ()]
+    table = layer.columns[["value", "upper_limit", *chances]].set_axis(names, axis=1)
+    table = table.round(dict.fromkeys(names[2:], 3))
+    has_names = layer.labels is not None and layer.labels.columns[0] != "xmin"
+    labels = layer.labels.iloc[:, 0] if layer.labels is not None and has_names else None
+    index = pd.Index(np.arange(len(table)) + 1 if labels is None else labels, name="parcel")
+    job.show_table("parcels", "Parcels", table.set_axis(index))
+
+
+def _points(fit: KrigingFit | AutoKrigingFit, targets: Targets) -> pd.DataFrame | Grid:
+    """The targets, or for blocks a grid over them."""
+    if not isinstance(targets.where, list):
+        return targets.where
+    corners = np.reshape([block.bounds for block in targets.where], (-1, 2))
+    filled = sum(block.area for block in targets.where) / np.ptp(corners, axis=0).prod()
+    cells = int(min(_CELLS_IN_BLOCKS / min(filled, 1), 250_000))
+    grid = Grid.covering(corners, cells=cells, mask=targets.where, geographic=fit.model.geographic)
+    if min(grid.shape) < 3 or grid.axes[0][-1] > corners[:, 0].max() + 1:  # across the date line
+        return grid
+    # Its points are taken as the corners of the cells, which then do not reach beyond the blocks.
+    return Grid(*((axis[1:] + axis[:-1]) / 2 for axis in grid.axes), mask=targets.where)
+
+
+def show_areas(
+    job: Job, fit: KrigingFit | AutoKrigingFit, targets: Targets, fields: Simulation | None
+) -> pd.DataFrame | None:
+    """From the fields of --simulate, or else for --area from fields of their own."""
+    options = job.options
+    if options.area and (fields is None or len(fields) < _AREA_FIELDS):
+        given = {"covariates": targets.covariates, "n_resamples": _AREA_FIELDS, "rng": job.seed}
+        fields = fit.simulate(_points(fit, targets), **given, **job.running)  # type: ignore[arg-type]
+        job.notes.messages += fields.notes
+    if fields is None or len(fields) == 1 or not options.threshold:
+        return None
+    table = fields.area_above(options.threshold, confidence_level=options.confidence_level)
+    value, low, high = table.iloc[0][["share", "share_low", "share_high"]]
+    job.summary["share_above_threshold"] = {"value": value, "low": low, "high": high}
+    job.show_table("areas", area_title(job, table), table)
+    return table
+
+
+def area_title(job: Job, table: pd.DataFrame) -> str:
+    what = "Share of the targets" if "area" not in table else "Share of the map, and area"
+    unit = f" in {table.attrs['unit']}" if table.attrs["unit"] else ""
+    level = percent(job.options.confidence_level)
+    return f"{what}{unit} above each threshold, with {level} intervals"
+
+
+def show_suggestions(
+    job: Job, fit: KrigingFit | AutoKrigingFit, targets: Targets
+) -> pd.DataFrame | None:
+    options = job.options
+    if options.suggest is None:
+        return None
+    candidates = _points(fit, targets)
+    given = {"threshold": first_threshold(job), "covariates": targets.covariates}
+    table = fit.suggest_sites(candidates, options.suggest, **given, **job.running)  # type: ignore[arg-type]
+    if options.keep and targets.labels is not None and isinstance(candidates, pd.DataFrame):
+        labels = targets.labels.set_axis(candidates.index).loc[table.index]
+        for name, column in labels.items():
+            table[f"target_{name}" if name in table else name] = column
+    table.index = pd.RangeIndex(1, len(table) + 1, name="order")
+    job.show_table(
+        "suggested_sites", suggestion_title(job, table), table, exact=fit._state.survey.axes
+    )
+    if options.suggested:
+        job.write_table(table.reset_index(), options.suggested)
+    return table
+
+
+def suggestion_title(job: Job, table: pd.DataFrame) -> str:
+    threshold = first_threshold(job)
+    what = "the map's mean squared error"
+    if threshold is not None:
+        what = f"the share of the map on the wrong side of {threshold:g}"
+    return f"Where to sample next, to cut {what} (now {table.attrs['before']:.3g})"
