@@ -63,6 +63,7 @@ nav:
   - other-tools.md
   - Kriging:
       - auto-kriging.md
+      - contaminated-site.md
       - kriging.md
       - skewed-data.md
       - blocks.md
@@ -84,6 +85,7 @@ nav:
       - compiled-statistics.md
   - Methods:
       - methods-ensemble.md
+      - methods-censoring.md
       - methods.md
       - methods-series.md
       - methods-tiles.md

@@ -1,4 +1,4 @@
-"""Non-detects and zeros: what the intervals cover and score, beside substitution, and what they cost.
+"""Non-detects and zeros: what intervals cover and score beside substitution, and their cost.
 
 FOLDER holds data/dioxin.csv, and surveys/ with its scorer score.py, which draws the training sites.
 Substitution takes half of each limit.

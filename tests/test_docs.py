@@ -6,6 +6,7 @@ import json
 import re
 import runpy
 import shlex
+import shutil
 from collections import Counter
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from resampcore._cli import main
 from resampcore._cli.parser import build_parser
 
 ROOT, PACKAGE = Path(__file__).parents[1], Path(rc.__file__).parent
+SITE = ROOT / "examples" / "site"
 PAGES = {
     page.name: page.read_text("utf-8")
     for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
@@ -61,6 +63,7 @@ def test_docstring_examples(module):
 def test_the_manuals_snippets_run(page):
     if "import numba" in PAGES[page]:
         pytest.importorskip("numba")
+    shutil.copytree(SITE, Path(), dirs_exist_ok=True)
     names = {}
     for snippet in snippets("python", page):
         exec(snippet, names)
@@ -108,7 +111,9 @@ def inputs():
 
 
 def write_input(path, tables):
-    if path.suffix == ".geojson":
+    if (SITE / path).exists():
+        shutil.copy(SITE / path, path)
+    elif path.suffix == ".geojson":
         polygon = {"type": "Polygon", "coordinates": [[[2, 2], [3, 2], [3, 3], [2, 2]]]}
         plot = {"type": "Feature", "properties": {}, "geometry": polygon}
         path.write_text(json.dumps({"type": "FeatureCollection", "features": [plot]}))
@@ -124,7 +129,7 @@ def test_the_manuals_commands_run(command, inputs, capsys):
     if words[0] in ("demo", "bench"):  # they take long, and cli/ runs them
         build_parser().parse_args(words)
         return
-    outputs = re.findall(r"--(?:out|plot|report|save|curve|rates) (\S+)", command)
+    outputs = re.findall(r"--(?:out|plot|report|save|curve|rates|suggested) (\S+)", command)
     for name in set(re.findall(r"\w+\.[a-z]+", command)) - set(outputs):
         write_input(Path(name), inputs)
     small_grid = ["--grid", "100"] * any(name.startswith("map.") for name in outputs)

@@ -128,6 +128,10 @@ void bind_ensemble(py::module_& module) {
                              [&](const Run& run) { return ensemble.leave_one_out(run).averaged; }),
                  kTableWidth);
            })
+      .def("limits_at",
+           [](const Ensemble& ensemble, const Array& points) {
+             return limits_at(ensemble.site_limits(), points);
+           })
       .def("judge", &judge)
       .def("to_fields", &to_fields)
       .def("error_models", &Ensemble::error_models)

@@ -1,9 +1,11 @@
 #pragma once
 
-// These keep alive the arrays that the core's spans point into.
+// What the bindings of both kinds of fit share. The held types keep alive the arrays that the
+// core's spans point into.
 
 #include "convert.hpp"
 #include "estimation/gaussian_fit.hpp"
+#include "observations/site_limits.hpp"
 
 namespace resampcore::core::bindings {
 
@@ -30,5 +32,14 @@ struct HeldTargets {
         static_cast<std::size_t>(trend.shape(0)), view(coordinates), view(trend), {}, off_sites};
   }
 };
+
+// A row a point: the least and the greatest value that it can have.
+inline auto limits_at(const SiteLimits& limits, const Array& points) {
+  const Table places = table_of(points);
+  Numbers ends;
+  for (std::size_t i = 0; i < places.rows(); ++i)
+    std::ranges::copy(limits.at(places.row(i)), std::back_inserter(ends));
+  return to_table(std::move(ends), 2);
+}
 
 }  // namespace resampcore::core::bindings

@@ -41,15 +41,6 @@ auto power_drift(const SurveyFit& fit, const Array& values, const Array& changes
   return to_array(fit.power_error.value().drift(view(values), view(changes), view(offsets)));
 }
 
-// A row a point: the least and the greatest value that it can have.
-auto limits_at(const SurveyFit& fit, const Array& points) {
-  const Table places = table_of(points);
-  Numbers ends;
-  for (std::size_t i = 0; i < places.rows(); ++i)
-    std::ranges::copy(fit.site_limits.at(places.row(i)), std::back_inserter(ends));
-  return to_table(std::move(ends), 2);
-}
-
 template <class Kind>
 Law law_from(const py::dict& columns) {
   Kind law;
@@ -128,7 +119,8 @@ void bind_predictive(py::module_& module) {
            [](const SurveyFit& fit) {
              return notes_of([&](Notes& notes) { note_held_level(fit, notes); });
            })
-      .def("limits_at", &limits_at)
+      .def("limits_at", [](const SurveyFit& fit,
+                           const Array& points) { return limits_at(fit.site_limits, points); })
       .def("power_changes", &power_changes)
       .def("power_drift", &power_drift)
       .def("note_unsupported", &note_unsupported)

@@ -57,8 +57,9 @@ def test_the_chance_of_rain_is_that_of_the_true_model(neighbors):
     assert drawn.values.min() == 0
 
 
-def test_a_dry_gauge_stays_dry():
-    [(sites, latent, *_)] = fields(1, 40, 0)
+@pytest.mark.parametrize("count", [40, 150])
+def test_a_dry_gauge_stays_dry(count):
+    [(sites, latent, *_)] = fields(1, count, 0)
     rain = np.maximum(latent - np.median(latent), 0)
     found = rc.AutoKriging().fit(sites, rain).predict(sites)
     assert_allclose([found.value, *found.interval], [rain] * 3, atol=1e-12)
@@ -92,3 +93,10 @@ def test_closed_form_validation_does_not_flatter_imputed_neighbours():
     measured = field > limit
     errors = [np.abs(each.residual[measured]).mean() for each in (closed, refitted)]
     assert errors[0] == pytest.approx(errors[1], rel=0.15)
+
+
+def test_a_raised_limit_is_no_wild_value():
+    [(sites, logs, *_)] = fields(1, 30, 0)
+    fit = rc.AutoKriging().fit(sites, [5000, *np.exp(logs[1:])], below=np.arange(30) == 0)
+    assert "far from all the others" not in str(fit)
+    assert fit.predict(sites[0] + 0.001).interval.high < 3 * np.exp(logs.max())

@@ -87,7 +87,8 @@ def test_suggestions_are_the_librarys_with_the_candidates_names(run):
     candidates = SHEET[["sample", *AXES]].assign(**{AXES[0]: SHEET[AXES[0]] + 10})
     candidates.to_csv("spots.csv", index=False)
     run(
-        "map lab_results.csv --at spots.csv --keep sample --threshold 2 --suggest 3 --suggested next.csv --report site.html"
+        "map lab_results.csv --at spots.csv --keep sample --threshold 2 --suggest 3 "
+        "--suggested next.csv --report site.html"
     )
     fit = rc.AutoKriging().fit(SHEET[AXES], VALUES, below=BELOW)
     wanted, found = fit.suggest_sites(candidates[AXES], 3, threshold=2), pd.read_csv("next.csv")

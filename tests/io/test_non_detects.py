@@ -31,6 +31,11 @@ def sheet(**columns):
         },
         {"Cd": [0.7, "ND", 1.2, "ND", 3], "Cd_DL": [0.5, 0.5, 0.2, 0.2, 0.2]},
         {"Cd": VALUES, "Cd_below": BELOW},
+        {"Cd": VALUES, "Data Qualifier": ["", "LT", "", "<0.2", ""]},
+        {"Cd": VALUES, "CdQual": ["", "UL", "", "n.n.", ""]},
+        {"Cd": VALUES, "censored": ["none", "left", "none", "left", "none"]},
+        {"Cd": VALUES, "lab_qualifier": list("=U==="), "validator_qualifier": list("===U=")},
+        {"Cd": [0.7, -9999, 1.2, -0.2, 3], "censored": BELOW, "LOD": [0.5, 0.5, 0.2, 0.2, 0.2]},
     ],
     ids=lambda columns: " ".join(columns),
 )
@@ -54,7 +59,7 @@ def test_a_qualifier_is_never_passed_over_in_silence():
     assert "but they are taken as measured" in table_of(content).attrs["notes"][0]
     with pytest.warns(rc.ResampcoreWarning, match="They are 40% of the values"):
         assert_array_equal(table_of(content, below_limit="half")["value"], [0.7, 0.25, 1.2, 0.1, 3])
-    with pytest.warns(rc.ResampcoreWarning, match="qualifier 'R' are taken as measured"):
+    with pytest.warns(rc.ResampcoreWarning, match="'R' in 'Cd_flag' are taken as measured"):
         table_of(sheet(Cd=VALUES, Cd_flag=["R", "U", "", "", ""]), below_limit="censored")
     with pytest.raises(rc.InputError, match="says yes or no, but not to what"):
         table_of(sheet(Cd=VALUES, ok=BELOW), below_limit="censored", qualifiers={"Cd": "ok"})
@@ -85,3 +90,33 @@ def test_a_fit_does_not_take_limits_that_were_read_for_values():
     tied = table_of(sheet(Cd=["0.5", "<0.5", "1.2", "<0.2", "3"]), below_limit="censored")
     with pytest.raises(rc.InputError, match="measured values that equal them"):
         MODEL.fit(tied["x"], tied["Cd"])
+
+
+def test_a_saved_table_keeps_its_marks():
+    content = sheet(**{"Cd (mg/kg)": ["0.7", "<0.5", ">100", "1", "3"]})
+    first = table_of(content, below_limit="censored")
+    pd.testing.assert_frame_equal(
+        table_of(first.to_csv(index=False), below_limit="censored"), first
+    )
+
+
+def test_a_qualifier_that_may_be_another_columns_is_not_used():
+    content = sheet(Cd=VALUES, Pb=VALUES, qualifier=["", "U", "", "U", ""])
+    with pytest.warns(rc.ResampcoreWarning, match="does not say of which column"):
+        assert list(table_of(content, below_limit="censored")) == ["x", "Cd", "Pb", "qualifier"]
+    weather = sheet(tmax=VALUES, flag=["T", "U", "", "E", ""])
+    assert "tmax_below" not in table_of(weather, below_limit="censored")
+    coded = sheet(Cd=VALUES, censored=BELOW)
+    assert "Cd_below" not in table_of(coded, below_limit="censored", qualifiers={"Cd": "none"})
+
+
+def test_limits_that_cannot_be_right_are_refused_or_doubted():
+    for columns, message in [
+        ({"Cd": [0.7, -9999, 1.2, 0.2, 3], "censored": BELOW}, "line 3.*has the limit -9999"),
+        ({"Cd (mg/kg)": [1, "ND", 2, 3, 4], "LOD (ug/kg)": [500] * 5}, "are in ug/kg, but"),
+        ({"Cd": [1, "ND", 2, 3, 4], "RL": [30, 31, 32, 33, 34]}, "limit that it does not state"),
+    ]:
+        with pytest.raises(rc.InputError, match=message):
+            table_of(sheet(**columns), below_limit="censored")
+    with pytest.warns(rc.ResampcoreWarning, match="but they are the largest"):
+        table_of(sheet(Cd=[1, 3, 2, 3, 0.5], censored=BELOW), below_limit="censored")

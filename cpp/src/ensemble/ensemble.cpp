@@ -8,7 +8,6 @@
 #include "ensemble/spread.hpp"
 #include "ensemble/tails.hpp"
 #include "ensemble/warps.hpp"
-#include "observations/site_limits.hpp"
 
 namespace resampcore::core {
 namespace {
@@ -139,10 +138,11 @@ struct Ensemble::Parts {
   void keep_to_limits(Range rows, Table places, EnsembleTables& out) const {
     for (Index i = 0; i < rows.count && !site_limits.empty(); ++i) {
       const Ends ends = site_limits.at(places.row(i));
+      if (ends == kUnbounded) continue;
       for (Numbers* tables : {&out.averaged, &out.plugin}) {
         for (double& quantile :
              std::span(*tables).subspan((rows.first + i) * kTableWidth, kTableWidth))
-          quantile = clip(quantile, ends);
+          quantile = clip(clip(quantile, estimates.bounds()), ends);
       }
     }
   }
@@ -198,6 +198,7 @@ Ensemble::Ensemble(const Observations& data, bool measurement_error, EnsembleEst
       support_(scale_, data.values, {}) {}
 
 const EnsembleEstimates& Ensemble::estimates() const { return parts_->estimates; }
+const SiteLimits& Ensemble::site_limits() const { return parts_->site_limits; }
 const Observations& Ensemble::observations() const { return parts_->data; }
 
 EnsembleTables Ensemble::at(const Targets& points, const Run& run, Column error_variance) const {

@@ -2,6 +2,7 @@
 
 #include "ensemble/estimates.hpp"
 #include "estimation/gaussian_fit.hpp"
+#include "observations/site_limits.hpp"
 #include "predictive/support.hpp"
 
 namespace resampcore::core {
@@ -30,6 +31,7 @@ class Ensemble {
 
   const EnsembleEstimates& estimates() const;
   const Observations& observations() const;
+  const SiteLimits& site_limits() const;
   // It has no transform, and only keeps results within the bounds.
   const Scale& scale() const { return scale_; }
   const SupportCheck& support() const { return support_; }

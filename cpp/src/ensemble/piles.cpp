@@ -10,7 +10,9 @@ namespace resampcore::core {
 namespace {
 
 constexpr double kLeastPile = 2, kLeastShareOfPile = 0.02;
-constexpr double kPriorShift = 0.35;  // its standard deviation
+// The prior deviation of a shift, per share of the sites in the pile. A small pile lies in the tail
+// of every warp, where they bend little.
+constexpr double kPriorShift = 0.7;
 
 // Beyond the table's own probits it means little.
 double probit_of(Column row, double bound) {
@@ -53,12 +55,14 @@ Ends fit_pile_shifts(Table tables, Column truths, const Ends& bounds, const Ends
     const Numbers probits = tabulate(truths.size(), [&](std::size_t i) {
       return clip(probit_of(tables.row(i), bounds[end]), {-4, 4});
     });
+    const double below =
+        mean(mapped(truths, [&](double truth) -> double { return truth < bounds[end]; }));
+    const double prior = kPriorShift * std::max(end == 0 ? below : 1 - below, kLeastShareOfPile);
     const auto deviance = [&](double shift) {
-      return square(shift / kPriorShift) -
-             2 * sum_of(truths.size(), [&](std::size_t i) {
-               const double sign = truths[i] < bounds[end] ? 1 : -1;
-               return std::log(normal_cdf(sign * (probits[i] + shift)));
-             });
+      return square(shift / prior) - 2 * sum_of(truths.size(), [&](std::size_t i) {
+                                       const double sign = truths[i] < bounds[end] ? 1 : -1;
+                                       return std::log(normal_cdf(sign * (probits[i] + shift)));
+                                     });
     };
     shifts[end] = brent_minimum(deviance, -kLargestPileShift, kLargestPileShift, 1e-8);
   }

@@ -313,7 +313,11 @@ Arrangement arrange_for_ensemble(const Rows& rows, const std::vector<std::string
 EnsembleEstimates train_ensemble(const Observations& data, const EnsembleModel& model,
                                  const Run& run, Notes& notes) {
   check_ensemble_values(data);
-  const Ends range = tame_range(data.values, notes);
+  // A limit may lie far from the measured values, and is no wild value for that.
+  const Numbers measured = data.measured_values();
+  Ends range = tame_range(measured, notes);
+  if (range[0] == std::ranges::min(measured)) range[0] = -kInfinity;
+  if (range[1] == std::ranges::max(measured)) range[1] = kInfinity;
   const Numbers values = mapped(data.values, [&](double value) { return clip(value, range); });
   const Observations tamed = data.with_values(values);
   if (data.approximation) notes.add(data.approximation->description());

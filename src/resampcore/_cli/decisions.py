@@ -99,8 +99,9 @@ def show_areas(
 def area_title(job: Job, table: pd.DataFrame) -> str:
     what = "Share of the targets" if "area" not in table else "Share of the map, and area"
     unit = f" in {table.attrs['unit']}" if table.attrs["unit"] else ""
+    whole = f"; the map has {table.attrs['total']:,.6g}" if "area" in table else ""
     level = percent(job.options.confidence_level)
-    return f"{what}{unit} above each threshold, with {level} intervals"
+    return f"{what}{unit} above each threshold, with {level} intervals{whole}"
 
 
 def show_suggestions(

@@ -76,7 +76,11 @@ def _add_file_options(parser: argparse.ArgumentParser, can_censor: bool = False)
         metavar="COLUMN=CODE",
         help="the same, for one column alone",
     )
-    add("--keep-flagged", action="store_true", help="take 39.5*, 0.3 J and >100 as their numbers")
+    add(
+        "--keep-flagged",
+        action="store_true",
+        help="take 39.5*, 0.3 J and, unless censored, >100 as their numbers",
+    )
     add("--no-codes", action="store_true", help="take -9999 and its like as numbers")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if in doubt")
     rules = ["censored"] * can_censor + ["half", "limit", "zero", "missing"]
@@ -124,7 +128,7 @@ def _add_survey_and_targets(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("data").add_argument
     _add_site_options(add)
     add("--error-variance", metavar="COLUMN", help="each value's known error variance")
-    add("--qualifier", metavar="COLUMN", help="marks non-detects, as with U (default: by name)")
+    add("--qualifier", metavar="COLUMN", help="marks non-detects, or none (default: by name)")
     _add_distance_options(parser)
     _add_file_options(parser, can_censor=True)
 

@@ -15,6 +15,7 @@ from resampcore._cli.terminal import tell
 from resampcore._geography import _crs
 from resampcore._geography._column_names import is_depth
 from resampcore._io import coordinates, left_out
+from resampcore._io.companions import is_companion
 from resampcore._io.non_detects import read_measurements, takes_numbers_for_limits
 from resampcore._io.numbers import Measurements
 from resampcore._io.table import Table
@@ -62,6 +63,7 @@ def _value_name(table: Table, given: str | None, used: Sequence[str]) -> str:
     if given:
         return table.require(given)
     names = [name for name in table.numeric_names() if name not in used]
+    names = [name for name in names if not is_companion(name, names[:100])] or names
     if len(names) != 1:
         raise InputError(
             f"name the column with --value; {table.path} has {listing(names or table.names, 20)}"
@@ -162,7 +164,7 @@ class Sites:
             *(getattr(options, n, "") or "" for n in ("error_variance", "qualifier")),
         ]
         value, coords = _value_name(table, options.value, used), frame(table, axes)
-        found = read_measurements(table, value, getattr(options, "qualifier", None), True)
+        found = read_measurements(table, value, getattr(options, "qualifier", None))
         if takes_numbers_for_limits(table) and len(
             kept := _without_equal_non_detects(job, coords, found)
         ) < len(table):

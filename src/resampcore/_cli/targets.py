@@ -148,7 +148,7 @@ def _truth(table: Table, value: str) -> Measurements | None:
     name = table.find(value) or next((n for n in table.names if n.casefold() == bare), None)
     if not name:
         return None
-    found = read_measurements(table, name, None, True)
+    found = read_measurements(table, name)
     return Measurements(found.values, found.sides * (not takes_numbers_for_limits(table)))
 
 

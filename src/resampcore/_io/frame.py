@@ -210,7 +210,8 @@ def read_table(
         ``"missing"``.
     qualifiers
         For a column of results, the one that marks its non-detects, as in ``{"Cd": "lab code"}``.
-        One with a usual name, such as ``Cd_qualifier``, is found without this.
+        One with a usual name, such as ``Cd_qualifier``, is found without this, unless it is
+        ``"none"``.
     decimal, separator, encoding, date_format
         Such as ``","``, ``";"``, ``"cp1250"`` and ``"%d/%m/%Y"``, if the file leaves them open.
     sheet
@@ -265,7 +266,7 @@ def read_table(
     ]
     if not isinstance(qualifiers, Mapping | None):
         raise InputError('qualifiers must name a column for each, as in {"Cd": "lab code"}')
-    marks = {table.place(name): table.require(q) for name, q in (qualifiers or {}).items()}
+    marks = {table.place(name): q for name, q in (qualifiers or {}).items()}
     cells = {
         k: _column(table, k, table.names[k] in texts, bool(chosen), marks.get(k)) for k in places
     }

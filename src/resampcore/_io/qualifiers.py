@@ -1,55 +1,25 @@
-"""Non-detects that a laboratory marks in a column beside the results, and their limits."""
+"""Non-detects that a laboratory marks in a column beside the results."""
 
+import functools
 import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from resampcore._checks._inputs import Floats, listing
-from resampcore._geography._column_names import name_and_unit
-from resampcore._io.marks import Mark, marked
+from resampcore._io import companions
+from resampcore._io.companions import has_role
+from resampcore._io.marks import Mark, is_clearly_marked, marked
 from resampcore._io.numbers import Measurements
 from resampcore._io.table import Table
 from resampcore.errors import InputError
 
-_CODES = r"(lab |result |interpreted |final |validator )?(qual(ifier)?s?|flags?|prefix|sign)"
-_CODES += r"|remark( code| cd)?|result detection condition( text)?"
-_IS_NON_DETECT = r"(is )?(cens(ored)?|non ?detect(ed)?|nd|bdl|below( limit| dl| lod)?)( flag)?"
-_IS_DETECT = r"(is )?detect(ed)?( flag)?"
-_LIMITS = (
-    r"(reporting |method |sample )?(detection|reporting|quantitation) limit|[mr]?dl|rl|lo[dqr]|pql"
-)
-_RESULTS = r"(lab |report )?(result|value|conc(entration)?)( value| numeric)?"
-_YES, _NO = {"1", "1.0", "y", "yes", "t", "true"}, {"0", "0.0", "n", "no", "f", "false"}
-_NON_DETECT_CODE = re.compile(r"(.*[ ,;/])?[JB]?U[JB*]?([ ,;/].*)?")
-_MEASURED_CODES = {"", "=", "-", "J", "D", "detected", "detect"}
-
-
-def _words(name: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", name_and_unit(name)[0].casefold()))
-
-
-def _companion(table: Table, value: str, pattern: str, stands_alone: bool) -> str | None:
-    """The column that is named for the value and a role, or else, if allowed, for the role."""
-    own = re.escape(_words(value))
-    forms = [f"{own} (?:{pattern})|(?:{pattern}) {own}", *[pattern] * stands_alone]
-    for form in forms:
-        if found := [n for n in table.names if n != value and re.fullmatch(form, _words(n))]:
-            return found[0]
-    return None
-
-
-def _is_the_result(table: Table, value: str) -> bool:
-    """Whether a column that is named for its role alone can only belong to this one."""
-    results = [name for name in table.names if re.fullmatch(_RESULTS, _words(name))]
-    return results == [value]
-
-
-def _side_of_code(code: str) -> float:
-    found = marked(code)
-    if found and found.mark is not Mark.FLAG and not found.number:
-        return -1 if found.mark is Mark.BELOW else 1
-    return -1 if _NON_DETECT_CODE.fullmatch(code.upper()) else 0
+_YES, _NO = ["1", "1.0", "y", "yes", "t", "true"], ["0", "0.0", "n", "no", "f", "false"]
+_MEASURED = ["", "na", "=", "-", "j", "d", "none", "detected", "detect"]
+_SIDES = dict.fromkeys(_MEASURED, 0) | dict.fromkeys(["lt", "n.n.", "left", "-1"], -1)
+_SIDES |= dict.fromkeys(["gt", "right"], 1)
+_UNDETECTED = re.compile(r"(.*[ ,;/])?[jb]?u[jbl*\d]?([ ,;/].*)?")
 
 
 @dataclass(frozen=True)
@@ -57,83 +27,87 @@ class Qualifier:
     table: Table
     value: str
     name: str
+    is_given: bool = False  # by the user, and not found by its name
 
-    @classmethod
-    def of(cls, table: Table, value: str, given: str | None, is_alone: bool) -> "Qualifier | None":
-        """That which is `given`, or else named as one. The value `is_alone` if no other is read."""
-        if given:
-            return cls(table, value, table.require(given))
-        stands_alone = is_alone or _is_the_result(table, value)
-        for pattern, alone in [
-            (f"{_IS_NON_DETECT}|{_IS_DETECT}", stands_alone),
-            (_CODES, stands_alone),
-            ("q|d", False),
-        ]:
-            if name := _companion(table, value, pattern, alone):
-                found = cls(table, value, name)
-                if found._is_readable and found.sides().any():
-                    return found
-        return None
+    def _is(self, role: str) -> bool:
+        return has_role(self.name, self.value, role)
 
-    @property
-    def _codes(self) -> list[str]:
-        return [cell.strip() for cell in self.table.written(self.name)]
-
-    @property
-    def _is_yes_or_no(self) -> bool:
-        codes = {code.casefold() for code in self._codes} - {"", "na"}
-        return bool(codes) and codes <= _YES | _NO
-
-    @property
-    def _yes_means(self) -> str | None:
-        role = f" {_words(self.name)} ".replace(f" {_words(self.value)} ", " ", 1).strip()
-        if re.fullmatch(_IS_NON_DETECT, role):
-            return "non-detect"
+    @functools.cached_property
+    def _answers(self) -> dict[str, int]:
+        """The sides that yes and no stand for, if its name asks a question."""
         # ProUCL's column D_x is 1 for a detected x.
-        return "detect" if re.fullmatch(f"{_IS_DETECT}|d", role) else None
+        for role, yes, no in [
+            (companions.IS_NON_DETECT, -1, 0),
+            (f"{companions.IS_DETECT}|d", 0, -1),
+            (companions.IS_ABOVE, 1, 0),
+        ]:
+            if self._is(role):
+                return dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
+        return {}
+
+    def _side_of(self, code: str) -> float:
+        """NaN if the code is unknown."""
+        folded = code.strip().casefold()
+        if folded in (known := _SIDES | self._answers):
+            return known[folded]
+        if folded[0] in "<>":
+            return -1 if folded[0] == "<" else 1
+        if (found := marked(code)) and not found.number and is_clearly_marked(code):
+            return -1 if found.mark is Mark.BELOW else 1
+        # Outside a laboratory, a flag U can as well be "unverified".
+        is_a_laboratorys = self.is_given or not re.fullmatch("flags?", self.name.casefold())
+        return -1 if is_a_laboratorys and _UNDETECTED.fullmatch(folded) else np.nan
+
+    @functools.cached_property
+    def _codes(self) -> tuple[Floats, list[str]]:
+        """Each row's side, and the codes that are unknown."""
+        numbers, codes = pd.factorize(self.table.written(self.name))
+        sides = np.array([self._side_of(code) for code in codes], float)
+        return np.nan_to_num(sides)[numbers], sorted(codes[np.isnan(sides)])
 
     @property
-    def _is_readable(self) -> bool:
-        return not self._is_yes_or_no or self._yes_means is not None
-
     def sides(self) -> Floats:
         """-1 in the rows that it marks as below a limit, +1 above, and else 0."""
-        if not self._is_readable:
+        return self._codes[0]
+
+    def applied(self, cells: Measurements) -> Measurements:
+        """With its marks added to those of the cells."""
+        notes, (sides, unknown) = self.table.notes, self._codes
+        if self.is_given and unknown and {code.casefold() for code in unknown} <= {*_YES, *_NO}:
             raise InputError(
                 f"{self.name!r} of {self.table.path} says yes or no, but not to what; rename it "
                 "to censored, or to detected"
             )
-        codes = self._codes
-        if self._is_yes_or_no:
-            non_detects = _YES if self._yes_means == "non-detect" else _NO
-            return np.array([-(code.casefold() in non_detects) for code in codes], float)
-        of_code = {code: _side_of_code(code) for code in set(codes)}
-        return np.array([of_code[code] for code in codes], float)
-
-    def applied(self, cells: Measurements) -> Measurements:
-        """With its marks added to those of the cells."""
-        table, sides = self.table, self.sides()
-        others = {
-            code for code, side in zip(self._codes, sides, strict=True) if side == 0
-        } - _MEASURED_CODES
-        table.notes.add(
-            f"the column {self.name!r} marks {np.count_nonzero(sides)} value(s) of {self.value!r} "
-            "as beyond a limit"
-        )
-        if others and not self._is_yes_or_no:
-            table.notes.warn(
-                f"values of {self.value!r} with the qualifier {listing(sorted(others))} are taken "
-                "as measured; drop any row that the laboratory rejects"
+        if sides.any():
+            notes.add(
+                f"the column {self.name!r} marks {np.count_nonzero(sides)} value(s) of "
+                f"{self.value!r} as beyond a limit"
+            )
+        if unknown:
+            notes.warn(
+                f"values of {self.value!r} with {listing(unknown)} in {self.name!r} are taken as "
+                "measured; write < there for a non-detect, and drop any row that is rejected"
+            )
+        marked_low, others = cells.values[sides < 0], cells.values[sides == 0]
+        if (
+            self._answers
+            and marked_low.size
+            and others.size
+            and marked_low.min() >= np.nanmax(others)
+        ):
+            notes.warn(
+                f"{self.name!r} is taken to mark values below a limit, but they are the largest of "
+                f"{self.value!r}; if they are above it, write > in that column"
             )
         return Measurements(cells.values, np.where(cells.sides == 0, sides, cells.sides))
 
 
-def with_stated_limits(table: Table, value: str, found: Measurements) -> Measurements:
-    """A non-detect without a number, or with a zero, takes its limit from a column of limits."""
-    lacking = (found.sides < 0) & (np.isnan(found.values) | (found.values == 0))
-    if not (lacking.any() and (name := _companion(table, value, _LIMITS, True))):
-        return found
-    stated = table.numbers(name)
-    lacking &= ~np.isnan(stated)
-    table.notes.add(f"{lacking.sum()} non-detect(s) of {value!r} take their limit from {name!r}")
-    return Measurements(np.where(lacking, stated, found.values), found.sides)
+def qualifiers_of(table: Table, value: str) -> tuple[list[Qualifier], list[Qualifier]]:
+    """Those that are named as the value's, and those that may as well be another column's."""
+    roles = [companions.QUALIFIER, companions.FLAG, companions.IS_NON_DETECT, companions.IS_DETECT]
+    found = companions.companions(table, value, "|".join(roles), f"q|d|{companions.IS_ABOVE}")
+    certain, doubtful = ([Qualifier(table, value, name) for name in names] for names in found)
+    # A flag that marks no limit is about something else, and so is a q or a d.
+    asks = f"{companions.QUALIFIER}|{companions.IS_NON_DETECT}|{companions.IS_DETECT}"
+    certain = [each for each in certain if each.sides.any() or has_role(each.name, value, asks)]
+    return certain, [each for each in doubtful if each.sides.any()]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -62,6 +63,7 @@ class Table:
     axes: tuple[str, ...] = ()  # the columns that hold a geometry's coordinates
     blocks: tuple[Block, ...] = ()
     crs: str | None = None
+    _names_like: dict[str, list[str]] = field(default_factory=dict)
     _scans: dict[int, Spellings] = field(default_factory=dict)
     _unclaimed: dict[int, Floats] = field(default_factory=dict)  # their values, until `numbers`
 
@@ -113,6 +115,11 @@ class Table:
                 f"{listing(found)}, or rename one"
             )
         return found[0] if found else None
+
+    def names_like(self, pattern: str) -> list[str]:
+        if pattern not in self._names_like:
+            self._names_like[pattern] = list(filter(re.compile(pattern).search, self.names))
+        return self._names_like[pattern]
 
     def require(self, name: str) -> str:
         found = self.find(name)

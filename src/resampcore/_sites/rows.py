@@ -40,17 +40,20 @@ class Censoring(NamedTuple):
     above: Any = None
 
     def or_as_read(self, values: Any, notes: _Notes) -> "Censoring":
-        """If there are none, those of a column that `read_table` has kept the limits of."""
-        found = _fingerprints.limits_of(values)
-        if found is None or any(mask is not None for mask in self):
+        """With any that is missing taken from a column whose limits `read_table` has kept."""
+        if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+            values = values.iloc[:, 0]
+        if (found := _fingerprints.limits_of(values)) is None:
             return self
         limits, is_unchanged = found
-        words = [word for word in self._fields if limits[word]]
+        words = [word for word, mask in self._asdict().items() if limits[word] and mask is None]
+        if not words:
+            return self
         cure = ", ".join(f"{word}=table[{f'{values.name}_{word}'!r}]" for word in words)
         if not is_unchanged:
             notes.warn(
                 f"{values.name!r} was read with limits in place of some values, and has changed "
-                f"since, so all are taken as measured; if some are still limits, pass {cure}"
+                f"since, so they are taken as measured; if some are still limits, pass {cure}"
             )
             return self
         if not limits["are_apart"]:
@@ -58,7 +61,8 @@ class Censoring(NamedTuple):
                 f"{values.name!r} holds limits, and measured values that equal them; tell them "
                 f"apart with {cure}"
             )
-        return Censoring(*(values.isin(limits[word]) for word in self._fields))
+        kind = values.dtype if values.dtype == np.float32 else float
+        return self._replace(**{word: values.isin(np.array(limits[word], kind)) for word in words})
 
 
 def _mask(name: str, given: Any, labels: pd.Index, is_needed: NDArray[np.bool_]) -> Floats:

@@ -57,8 +57,12 @@ class Job(abc.ABC, Generic[_Fit]):
             if not self.core.is_prepared:
                 self._prepare(run, _Notes(quiet=True))
         trend = functools.partial(self.blocks.basis_in_blocks, chunk.rows) if self.blocks else None
-        found = self.core.predict(chunk.core(), chunk.quadratures, trend, run.workers, run.report)
-        return chunk.rows, *found
+        law, columns, tally = self.core.predict(
+            chunk.core(), chunk.quadratures, trend, run.workers, run.report
+        )
+        if self.fit.sides.any() and not (self.blocks or chunk.off_sites):
+            columns["limits"] = self.fit.limits_at(chunk.places).ravel()
+        return chunk.rows, law, columns, tally
 
     def _stream(
         self,

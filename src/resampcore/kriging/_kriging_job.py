@@ -14,7 +14,6 @@ from resampcore.kriging import _cautions
 from resampcore.kriging._bootstrap import Plan
 from resampcore.kriging._job import Job
 from resampcore.kriging._prediction import Resampling
-from resampcore.kriging._predictive import Columns
 from resampcore.kriging._state import FitState
 from resampcore.kriging._targets import Chunk, Targets
 
@@ -42,12 +41,6 @@ class KrigingJob(Job[FitState]):
     @property
     def _predictor(self) -> str | None:
         return None if self.core.correction is None else self.core.correction.name
-
-    def _krige(self, chunk: Chunk, run: Run) -> tuple[Indices, str, Columns, _core.Tally]:
-        rows, law, columns, tally = super()._krige(chunk, run)
-        if self.fit.survey.sides.any() and not (self.blocks or chunk.off_sites):
-            columns["limits"] = self.fit.core.limits_at(chunk.places).ravel()
-        return rows, law, columns, tally
 
     def _estimate(self, task: tuple[int, range], run: Run) -> Floats:
         route, batch = task

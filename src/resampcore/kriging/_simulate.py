@@ -116,7 +116,7 @@ class Drawer:
         # Without a fitted nugget the two errors are equal, but a replicate's must not move a datum.
         is_datum = (self._error == 0) & (not fit.model.measurement_error)
         self._on_sites = np.flatnonzero(conditional & (is_datum | (self._error != error_beside)))
-        self._limits_on_sites = fit.core.limits_at(targets.places[self._on_sites])
+        self._limits_on_sites = fit.limits_at(targets.places[self._on_sites])
         self._place_of = np.unique(self.chunk.places, axis=0, return_inverse=True)[1].ravel()
         count, approximation = len(self._value), fit.survey.approximation
         self.is_exact = count <= MOST_EXACT_TARGETS and not (conditional and approximation)

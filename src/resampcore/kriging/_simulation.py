@@ -96,7 +96,8 @@ class Simulation(Shown):
             One row a threshold, with the ``share`` of the map, ``share_low`` and ``share_high``.
             On a `Grid` of two axes each target stands for its cell, and there are an ``area``,
             ``area_low`` and ``area_high`` too: in the square of the coordinates' unit, or for
-            degrees in square kilometres. Its ``attrs`` hold that ``unit``, if it is known.
+            degrees in square kilometres. Its ``attrs`` hold that ``unit``, if it is known, and the
+            map's ``total`` area.
         """
         limits = np.atleast_1d(floats("thresholds", thresholds))
         if limits.ndim > 1 or len(limits) == 0 or np.isnan(limits).any():
@@ -115,7 +116,7 @@ class Simulation(Shown):
             {name + end: total * shares[end] for name, total in totals.items() for end in shares},
             pd.Index(limits, name="threshold"),
         )
-        table.attrs = {"unit": unit}
+        table.attrs = {"unit": unit, "total": None if areas is None else float(weights.sum())}
         return table
 
     def exceedance(self, threshold: ArrayLike) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from resampcore import _core
+from resampcore._checks._inputs import Floats
 from resampcore._runtime import _engine
 from resampcore.covariance import Covariance
 from resampcore.errors import _Notes
@@ -64,6 +65,13 @@ class FitState:
         data = self.survey.observations(self.survey.values)
         model = core_model(self.model, self.survey.covariance)
         return _core.GaussianFit(data, model, covariance._core_parameters(), workers)
+
+    @property
+    def sides(self) -> Floats:
+        return self.survey.sides
+
+    def limits_at(self, places: Floats) -> Floats:
+        return self.core.limits_at(places)
 
     def targets(self, targets: Any, covariates: Any) -> Targets:
         return prepare_targets(targets, covariates, self.survey, self.covariance)

@@ -91,6 +91,11 @@ def simulate(
         draw = functools.partial(_draw, fit, drawer, tables)
         _simulate.fill_fields(values, fields, points.rows, draw, seed, part.part(0.3, 1))
         drawer.note_approximations(told)
+    if fit.sides.any():
+        limits = fit.limits_at(points.places)
+        on_sites = np.isfinite(limits).any(axis=1)
+        rows = points.rows[on_sites]
+        values[:, rows] = np.clip(values[:, rows], *limits[on_sites].T)
     for message in dict.fromkeys(told.messages):  # each once, however many models it holds for
         (notes.warn if message in told.warnings else notes.add)(message)
     return _simulate.as_simulation(values, targets, points.rows, True, True, seed, notes)

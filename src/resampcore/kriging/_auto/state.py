@@ -92,6 +92,9 @@ class EnsembleState:
         sides[imputation["sites"].astype(int)] = imputation["sides"]
         return sides
 
+    def limits_at(self, places: Floats) -> Floats:
+        return self.core.limits_at(places)
+
     def covariance_of(self, errors: _core.ErrorModel) -> Covariance:
         """On the scale of one of the members, and only up to a factor."""
         dimension = 3 if self.survey.globe else self.survey.coordinates.shape[1]
