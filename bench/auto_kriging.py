@@ -1,7 +1,8 @@
 """AutoKriging on real surveys and on Gaussian fields: its scores, and what each part of it buys.
 
 FOLDER holds data/sic97.csv, and surveys/ with its scorer score.py, which draws the training sites
-and has automap's scores on them. The parts are switched off in the NumPy twin of the tests.
+and has automap's scores on them. The parts are switched off in the NumPy twin of the tests, which
+takes zeros as measured.
 """
 
 import argparse
@@ -26,6 +27,7 @@ oracle = importlib.import_module("ensemble_oracle")
 
 PROBABILITIES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 WITHOUT: dict[str, dict[str, Any]] = {
+    "nothing": {},
     "averaging: the best member alone": {"averages_members": False},
     "weights: equal ones": {"weighs_members": False},
     "the values as they are": {"warps": ("log", "normalscores")},

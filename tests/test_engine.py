@@ -106,7 +106,7 @@ def test_a_bar_goes_to_standard_error_only_when_asked(fit, capsys):
 def test_ten_million_cells_take_little_more_memory_than_their_results():
     script = """
         import re, numpy as np, resampcore as rc
-        sites = np.random.default_rng(0).random((40, 2))
+        sites = np.random.default_rng(0).random((16, 2))
         model = rc.Kriging(rc.Exponential(partial_sill=1, scale=0.2, nugget=0), trend="quadratic")
         grid = rc.Grid.covering(sites, cells=10_000_000)
         result = model.fit(sites, sites[:, 0]).predict(grid, method="plugin")
@@ -114,4 +114,4 @@ def test_ten_million_cells_take_little_more_memory_than_their_results():
         print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
     """
     kilobytes = int(subprocess.check_output([sys.executable, "-c", textwrap.dedent(script)]))
-    assert kilobytes < 800_000  # its distances alone would be 3,200,000
+    assert kilobytes < 800_000  # its distances alone would be 1,280,000

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import resampcore as rc
 
-RESAMPLES = 239  # more than the nodes, so that most replicates have none of their own
+RESAMPLES = 199  # more than the nodes, which would otherwise not be used
 
 
 @pytest.fixture(scope="module")

@@ -41,16 +41,23 @@ def gaps(found, wanted):
 )
 def test_the_step_gives_the_intervals_of_exact_refits(model, truth, options):
     fit = model.fit(*oracle.field(truth, 320, seed=0))
-    fast, exact, *others = (
-        fit.predict(TARGETS, n_resamples=99, rng=seed, refit=refit, **options)
-        for refit, seed in [("auto", 0), ("exact", 0), *(("auto", k) for k in range(1, 6))]
-    )
+
+    def predict(refit, seed):
+        return fit.predict(TARGETS, n_resamples=99, rng=seed, refit=refit, **options)
+
+    fast = predict("auto", 0)
     assert fast.resampling.refit == "fast"
-    monte_carlo = np.std([each.interval.high / each.standard_error for each in others], 0, ddof=1)
-    # The twins are a sample, so about one target in a hundred ends a little beyond the tolerance.
-    shares = gaps(fast, exact).max(axis=0) / np.maximum(0.02, monte_carlo)
-    assert (shares > 1).sum() <= 2
-    assert shares.max() < 1.5
+    apart = gaps(fast, predict("exact", 0)).max(axis=0)
+
+    def are_within(tolerances):
+        """The twins are a sample, so about one target in a hundred ends a little beyond."""
+        return (apart > tolerances).sum() <= 2 and (apart < 1.5 * tolerances).all()
+
+    def monte_carlo_error():
+        others = [predict("auto", seed) for seed in range(1, 6)]
+        return np.std([each.interval.high / each.standard_error for each in others], 0, ddof=1)
+
+    assert are_within(0.02) or are_within(np.maximum(0.02, monte_carlo_error()))
 
 
 def test_the_step_serves_targets_whose_error_is_mostly_the_trends():

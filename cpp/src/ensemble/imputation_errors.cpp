@@ -39,7 +39,7 @@ void ImputationErrors::widen(const Targets& points, std::vector<MemberMoments>& 
 }
 
 // Let a site have the variance v given complete neighbours, and e be its error in a completion. Its
-// error and its variance then both grow by one factor (Louis 1982). For a measured value that is
+// error and its variance then both grow by one factor. For a measured value that is
 // v / (v - var e). For a censored value z it is var z / cov(z, e).
 void ImputationErrors::correct_left_out(std::vector<MemberMoments>& members, const Run& run) const {
   // The few completions know a larger factor too badly.

@@ -52,7 +52,7 @@ def _squared_errors(prediction: Prediction, rows: Indices) -> Floats:
 
 
 def _misclassified(prediction: Prediction, rows: Indices, threshold: float) -> Floats:
-    """The same for the chance of being put on the wrong side (Chevalier et al. 2014)."""
+    """The same for the chance of being put on the wrong side."""
     probits = ndtri(prediction.exceedance(threshold)[rows]).clip(-8, 8)
     slopes = np.sqrt(1 - _CORRELATIONS**2) / np.maximum(_CORRELATIONS, 1e-12)
     grid = np.linspace(0, 8, 401)

@@ -1,6 +1,6 @@
 #pragma once
 
-// Expectation propagation (Minka 2001). Each censored sample gets a stand-in: a measurement with a
+// Expectation propagation. Each censored sample gets a stand-in: a measurement with a
 // known error, which gives it the mean and the variance that its limit gives it. The survey with
 // its stand-ins is Gaussian, so all of kriging applies to it.
 //

@@ -29,7 +29,7 @@ class Truncation {
   double lost_share_;  // of the variance
 };
 
-// Values that are taken as independent about their trend, with one variance (Tobin 1958).
+// Values that are taken as independent about their trend, with one variance: the Tobit model.
 struct IndependentFit {
   // `basis` is orthonormal, with a row a site.
   IndependentFit(Column values, Column sides, Column basis, double known_mean = 0);
