@@ -45,10 +45,13 @@ def test_the_chance_of_rain_is_that_of_the_true_model(neighbors):
     true = (
         rc.Kriging(TRUTH).fit(sites, np.maximum(latent, dry), below=latent < dry).predict(targets)
     )
-    wanted, found = norm.sf(dry, true.value, true.standard_error), fit.predict(targets)
+    wanted, found = (
+        norm.sf(dry, true.value, true.standard_error),
+        fit.predict(targets, confidence_level=0.9),
+    )
     assert np.abs(found.exceedance(0) - wanted).mean() < 0.05
     assert "150 of the 300 values are at the bound of 0" in str(fit)
-    surely_dry = found.exceedance(0) < 0.02
+    surely_dry = found.exceedance(0) < 0.05
     assert surely_dry.any()
     assert_array_equal(np.array(found.interval)[:, surely_dry], 0)
     assert (found.value >= 0).all()

@@ -15,6 +15,8 @@ IndependentFit normal_after(const Transformation& log, Column values, Column sid
 }
 
 // That under which the values are most likely, among starts at several distances below the least.
+// A start still nearer would spread the field so widely below a pile that, far from the sites, the
+// upper limits would be several times the largest value.
 Transformation likeliest_log(Column values, Column sides) {
   const double least = std::ranges::min(values);
   Numbers heights = mapped(values, [&](double x) { return x - least; });
@@ -26,7 +28,7 @@ Transformation likeliest_log(Column values, Column sides) {
     });
     return normal_after(log_from(start), values, sides).log_likelihood + log_jacobian;
   };
-  const Numbers starts = mapped(evenly_scaled(1.0 / 16, 16, 9),
+  const Numbers starts = mapped(evenly_scaled(0.25, 16, 7),
                                 [&](double distance) { return least - distance * typical; });
   return log_from(std::ranges::max(starts, {}, log_likelihood));
 }
