@@ -7,17 +7,19 @@ from numpy.testing import assert_allclose
 
 import resampcore as rc
 
-RESAMPLES = 199  # more than the nodes, which would otherwise not be used
+RESAMPLES = 179  # more than the nodes, which would otherwise not be used
 
 
 @pytest.fixture(scope="module")
 def nested():
     """A fit, and targets of which half are close to a site."""
     truth = rc.Exponential(partial_sill=0.8, scale=0.2, nugget=0.2)
-    sites, values = oracle.field(truth, 100, seed=0)
+    sites, values = oracle.field(truth, 300, seed=0)
     rng = np.random.default_rng(1)
     targets = np.vstack([sites[:20] + 0.01 * rng.standard_normal((20, 2)), rng.random((20, 2))])
-    return rc.Kriging(rc.Exponential() + rc.Gaussian()).fit(sites, values), targets
+    # The short structure vies with the nugget. Free scales would make exact refits too dear.
+    model = rc.Kriging(rc.Exponential(scale=0.2) + rc.Gaussian(scale=0.02))
+    return model.fit(sites, values), targets
 
 
 def test_nodes_give_the_intervals_of_exact_refits(nested):

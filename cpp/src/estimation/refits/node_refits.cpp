@@ -9,7 +9,7 @@ namespace resampcore::core {
 namespace {
 
 // Among fewer sites the estimates spread too widely for so few nodes.
-constexpr Index kFewestSites = 100;
+constexpr Index kFewestSites = 300;
 constexpr Index kDescents = 160, kScannedPerAxis = 3;
 // In each round some descents explore, and the others are those of the next replicates in turn.
 constexpr Index kRound = 8, kExploring = 5;
