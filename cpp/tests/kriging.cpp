@@ -17,7 +17,7 @@ TEST_CASE("a value below a limit is a truncated normal one") {
   const rc::Kriging model{rc::exponential({.partial_sill = 1, .scale = 1, .nugget = 0}),
                           rc::KnownMean{0}};
   const auto fit = model.fit(Numbers{0, 1000}, Numbers{0, 0}, {.below = {true, false}});
-  CHECK(fit.log_likelihood == close_to(std::log(0.5 * 0.3989423)));
+  CHECK(fit.log_likelihood == close_to(std::log(0.5 * 0.3989422804014327)));
   const auto found = fit.predict(Numbers{0, 1});
   CHECK(found.value[1] == close_to(-0.7978846 * std::exp(-1), 1e-4));
   CHECK(found.interval.high[0] == 0);
