@@ -21,7 +21,9 @@ def log_likelihood(covariance, values, sides):
     mean, left = _given_measured(covariance, values, sides)
     signs = -sides[censored]
     flipped = np.outer(signs, signs) * left[np.ix_(censored, censored)]
-    law = multivariate_normal(cov=flipped, seed=0, abseps=1e-12, releps=1e-4, maxpts=100_000)
+    law = multivariate_normal(cov=flipped, seed=0)
+    # SciPy 1.11 does not take these as arguments.
+    law.abseps, law.releps, law.maxpts = 1e-12, 1e-4, 100_000
     beyond = law.cdf(signs * (values - mean)[censored])
     return density.logpdf(values[measured]) + np.log(beyond)
 
