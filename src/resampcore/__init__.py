@@ -50,6 +50,7 @@ __all__ = [
     "NormalScores",
     "Prediction",
     "Quantile",
+    "Raster",
     "Regression",
     "ResampcoreWarning",
     "Roughness",
@@ -77,6 +78,7 @@ __all__ = [
     "from_pykrige",
     "get_include",
     "load",
+    "read_raster",
     "read_table",
     "roughness",
     "select",
@@ -88,6 +90,7 @@ __all__ = [
 if TYPE_CHECKING:
     from resampcore import datasets
     from resampcore._io import read_table
+    from resampcore._rasters import Raster, read_raster
     from resampcore._roughness import Roughness, roughness
     from resampcore._runtime._config import show_config
     from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
@@ -145,7 +148,8 @@ if TYPE_CHECKING:
     from resampcore.variography import Variogram, VariogramBands, variogram
 else:
     _HOMES = ["intervals", "covariance", "geometry", "blocks", "transforms", "resampling"]
-    _HOMES += ["kriging", "variography", "_roughness", "_shoreline", "_io", "_runtime._config"]
+    _HOMES += ["kriging", "variography", "_roughness", "_shoreline", "_io", "_rasters"]
+    _HOMES += ["_runtime._config"]
 
     # Imported on first use, so that the command line's help does not wait for pandas and SciPy.
     def __getattr__(name: str) -> Any:

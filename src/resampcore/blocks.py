@@ -13,13 +13,16 @@ from numpy.typing import ArrayLike
 
 from resampcore import _core
 from resampcore._checks._inputs import Floats, floats, index_of, listing, number, read_only
-from resampcore._geography import _polygon, _shapes
+from resampcore._geography import _crs, _polygon, _shapes
 from resampcore._geography._column_names import depth_limits, names_axis, possible_depth_limits
+from resampcore._geography._reprojection import Reprojection
 from resampcore.errors import InputError, _Notes
 
 __all__ = ["Block"]
 
 _Weight = Callable[..., ArrayLike]
+
+_PIECES_A_SIDE = 16  # of a block's bounding box, into which an edge is cut to be reprojected
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -130,6 +133,40 @@ class Block:
             f"Block(x {left:.6g} to {right:.6g}, y {bottom:.6g} to {top:.6g}, "
             f"area {self.area:.6g}{weighted})"
         )
+
+
+def _reprojected_edges(block: Block, reprojection: Reprojection) -> Floats:
+    """A long edge is bent in the other system, so it is carried over in pieces."""
+    if not reprojection:
+        return block._edges
+    return np.vstack([_polygon.edges_of(ring) for ring in _reprojected_rings(block, reprojection)])
+
+
+def _reprojected_rings(block: Block, reprojection: Reprojection) -> list[Floats]:
+    longest = np.ptp(block._edges[:, :2], axis=0).max() / _PIECES_A_SIDE
+    rings = np.split(block._edges, np.cumsum(block._ring_sizes)[:-1])
+    moved = [reprojection(_polygon.subdivided(ring, longest)[:, :2]) for ring in rings]
+    if _crs.in_degrees(reprojection.target):  # in one piece across the date line
+        return [ring - np.round((ring[:, :1] - moved[0][0, 0]) / 360) * [360, 0] for ring in moved]
+    return moved
+
+
+def _weight_in(source: Reprojection, weight: _Weight, points: Floats) -> Floats:
+    return _weights(weight, source(points))
+
+
+def _reprojected(block: Block, reprojection: Reprojection) -> Block:
+    if not reprojection:
+        return block
+    rings = _reprojected_rings(block, reprojection)
+    if np.isnan(np.vstack(rings)).any():
+        raise InputError(
+            f"{block!r} has no place in {_crs.shown(str(reprojection.target))}; is its CRS right?"
+        )
+    are_holes = [_core.signed_area(_polygon.edges_of(ring)) < 0 for ring in block._rings()]
+    edges, ring_sizes = _core.edges_of(list(zip(rings, are_holes, strict=True)))
+    weight = block.weight and functools.partial(_weight_in, reprojection.inverse, block.weight)
+    return Block._of(edges, weight, ring_sizes)
 
 
 def _is_area(target: Any) -> bool:

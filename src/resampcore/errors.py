@@ -2,7 +2,9 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 __all__ = ["FitError", "InputError", "ResampcoreWarning"]
@@ -18,6 +20,20 @@ class FitError(RuntimeError):
 
 class ResampcoreWarning(UserWarning):
     """Something that bears on a result. The result's ``notes`` repeat it."""
+
+
+_HELD: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
+
+
+@contextmanager
+def _holding_warnings() -> Iterator[list[str]]:
+    """Gathers our warnings instead of issuing them. Unlike ``catch_warnings``, it suits threads."""
+    held: list[str] = []
+    token = _HELD.set(held)
+    try:
+        yield held
+    finally:
+        _HELD.reset(token)
 
 
 class _Notes:
@@ -42,6 +58,8 @@ class _Notes:
         self.warnings += (message,)
         if self._quiet:
             return
+        if (held := _HELD.get()) is not None:
+            return held.append(message)
         level = 1
         frame: FrameType | None = sys._getframe()
         while frame and frame.f_globals.get("__name__", "").startswith("resampcore."):

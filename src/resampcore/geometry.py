@@ -1,9 +1,10 @@
 """Regular grids of targets."""
 
+import copy
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,12 @@ from resampcore._checks._inputs import (
 from resampcore._core import share_cells
 from resampcore._geography import _crs, _polygon, _shapes
 from resampcore._geography._column_names import are_longitude_and_latitude
+from resampcore._geography._reprojection import Reprojection
+from resampcore._rasters.arrays import as_raster
+from resampcore._rasters.frame import Frame
+from resampcore._rasters.raster import Raster
 from resampcore._sites.globe import Globe, check_degrees, could_be_degrees
-from resampcore.blocks import Block, _blocks_in
+from resampcore.blocks import Block, _blocks_in, _reprojected
 from resampcore.errors import InputError, _Notes
 
 __all__ = ["Grid"]
@@ -50,16 +55,23 @@ def _hull(sites: Floats) -> Block:
 
 
 def _areas(
-    mask: Any, crs: str | None, names: Sequence[Hashable] | None
+    mask: Any, crs: str | None, names: Sequence[Hashable] | None, notes: _Notes
 ) -> tuple[tuple[Block, ...], str | None]:
+    """In the grid's system, which they give it if it has none."""
+    own = _shapes.crs_of(mask)
+    onto_grid = Reprojection.between(own, crs)
+    onto_grid.tell("the mask", "the grid", notes)
+    return tuple(_reprojected(area, onto_grid) for area in _polygons(mask, names)), crs or own
+
+
+def _polygons(mask: Any, names: Sequence[Hashable] | None) -> tuple[Block, ...]:
     """`names` are those of the grid's axes, to which a table of vertices is matched."""
-    crs = _crs.common(crs, _shapes.crs_of(mask), "the mask", "convert it with .to_crs()")
     if not (isinstance(mask, dict) and "coordinates" in mask) and (blocks := _blocks_in(mask)[0]):
-        return blocks, crs
+        return blocks
     if isinstance(mask, pd.DataFrame) and mask.shape[1] == 2:
         orders = [list(names or ())[:2], mask.attrs.get("coordinates") or []]
         mask = next((mask[order] for order in orders if {*order} == {*mask.columns}), mask)
-    return (Block.polygon(mask),), crs
+    return (Block.polygon(mask),)
 
 
 def _crosses_a_seam(degrees: Floats) -> bool:
@@ -147,7 +159,8 @@ class Grid:
     mask
         Polygons, or an image of the grid that is True inside. Results outside it are NaN.
     crs
-        The reference system, such as ``"EPSG:28992"``, which must be that of the data.
+        The reference system, such as ``"EPSG:28992"``. If the data have another, the cells' centres
+        are reprojected to be kriged, and the results stay on the grid.
 
     Examples
     --------
@@ -159,6 +172,11 @@ class Grid:
     names: tuple[Hashable, ...] | None
     mask: NDArray[np.bool_] | None
     crs: str | None
+
+    # Defaults of what only some grids have, which are no fields because the constructor lacks them.
+    _frame: ClassVar[Frame | None] = None  # of the raster that it is like
+    _outlines: ClassVar[tuple[Block, ...]] = ()  # of its mask, for pictures
+    _notes: ClassVar[tuple[str, ...]] = ()  # for the results on it
 
     def __init__(
         self,
@@ -188,7 +206,8 @@ class Grid:
         elif len(self.axes) == 1:
             raise InputError("a polygon masks a grid of two or three axes, not of one")
         else:
-            areas, vars(self)["crs"] = _areas(mask, self.crs, self.names)
+            areas, crs = _areas(mask, self.crs, self.names, notes := _Notes())
+            vars(self).update(crs=crs, _outlines=areas, _notes=notes.messages)
             mask = np.broadcast_to(_inside(areas, self.axes), self.shape)
         if not mask.any():
             raise InputError("the mask holds no cell's centre; check its place, or use more cells")
@@ -224,10 +243,11 @@ class Grid:
         if len(complete) == 0:
             raise InputError("coords has no complete row for a grid to cover")
         areas: tuple[Block, ...] = ()
-        if isinstance(mask, str):
+        notes, is_hull = _Notes(), isinstance(mask, str)
+        if is_hull:
             choice("mask, if not a polygon,", mask, ["hull"])
         elif mask is not None and complete.shape[1] > 1:
-            areas, crs = _areas(mask, crs, sites.names)
+            areas, crs = _areas(mask, crs, sites.names, notes)
         if geographic is None:
             geographic = _spans_the_date_line(sites, areas, crs)
         elif flag("geographic", geographic):
@@ -235,13 +255,73 @@ class Grid:
         if geographic:
             complete = (globe := Globe.of(complete)).unwrapped(complete)
             areas = tuple(_unwrapped(area, globe) for area in areas)
-        if isinstance(mask, str) and complete.shape[1] > 1:
+        if is_hull and complete.shape[1] > 1:
             areas = (_hull(complete[:, :2]),)
         low, high = complete.min(axis=0), complete.max(axis=0)
         if areas:
             mask, corners = areas, np.reshape([area.bounds for area in areas], (-1, 2))
             low[:2], high[:2] = corners.min(axis=0), corners.max(axis=0)
-        return cls(*_even_axes(low, high, cells, cell_size), names=sites.names, mask=mask, crs=crs)
+        grid = cls(*_even_axes(low, high, cells, cell_size), names=sites.names, mask=mask, crs=crs)
+        vars(grid).update(_outlines=() if is_hull else areas, _notes=notes.messages)
+        return grid
+
+    @classmethod
+    def like(cls, raster: Any, *, mask: Any = None) -> "Grid":
+        """The grid of a raster, in its order of rows, with its cells without data masked.
+
+        A GeoTIFF of a prediction on it has exactly the raster's cells and CRS.
+
+        Parameters
+        ----------
+        raster
+            From `read_raster`, or an ``xarray.DataArray``.
+        mask
+            Polygons, or an image that is True inside, which mask it further.
+        """
+        raster = as_raster(raster, "the raster")
+        if (size := raster._frame.size) > _MOST_TARGETS:
+            raise InputError(
+                f"{raster._origin} has {size:,} cells, more than the limit of {_MOST_TARGETS:,} "
+                "targets in memory; resampcore map --like writes such a map window by window, and "
+                "also takes a saved fit"
+            )
+        notes, (rows, columns) = _Notes(), map(range, raster.shape)
+        if mask is None or (isinstance(mask, np.ndarray) and mask.dtype == bool):
+            grid = cls._on(raster, rows, columns, ())
+            if mask is not None:
+                inside = np.asarray(cls(*grid.axes, mask=mask).mask)
+                grid = grid._with(
+                    mask=read_only(inside & (True if grid.mask is None else grid.mask))
+                )
+        else:
+            areas, crs = _areas(mask, raster.crs, None, notes)
+            grid = cls._on(raster, rows, columns, areas)._with(crs=crs, _notes=notes.messages)
+        if grid.mask is not None and not grid.mask.any():
+            raise InputError(f"{raster._origin} has no data" + (mask is not None) * " in the mask")
+        return grid
+
+    @classmethod
+    def _on(cls, raster: Raster, rows: range, columns: range, areas: Sequence[Block]) -> "Grid":
+        """Some of a raster's cells, within any `areas`. All of them may be masked."""
+        if raster._frame.is_rotated:
+            raise InputError(
+                f"{raster._origin} is rotated, but a grid runs along the axes; it serves as a "
+                "covariate, or straighten it with gdalwarp"
+            )
+        frame = raster._frame.part(rows, columns)
+        grid, mask = cls(*frame.axes), raster._has_data(rows, columns)
+        if areas:
+            x, y = grid.axes
+            turns = (-360, 0, 360) if frame.in_degrees else (0,)  # longitudes may run from 0 to 360
+            mask &= np.any([_inside(tuple(areas), (x + turn, y)) for turn in turns], axis=0)
+        vars(grid).update(crs=frame.crs, _frame=frame, _outlines=tuple(areas))
+        vars(grid)["mask"] = None if mask.all() else read_only(mask)
+        return grid
+
+    def _with(self, **attributes: Any) -> "Grid":
+        grid = copy.copy(self)
+        vars(grid).update(attributes)
+        return grid
 
     @property
     def shape(self) -> tuple[int, ...]:

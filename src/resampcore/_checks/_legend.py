@@ -37,4 +37,4 @@ class Legend:
 
     @property
     def in_degrees(self) -> bool:
-        return bool(self.crs and _crs.is_geographic(self.crs))
+        return _crs.in_degrees(self.crs)

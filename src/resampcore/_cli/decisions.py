@@ -1,6 +1,7 @@
 """What `map` and `krige` work out for a decision: parcels, areas, and where to sample next."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,6 @@ from resampcore._cli.targets import Targets
 from resampcore._io.layer import Layer
 from resampcore._plot.canvas import percent
 from resampcore.errors import InputError
-from resampcore.geometry import Grid
 from resampcore.kriging import AutoKrigingFit, KrigingFit, Prediction, Simulation
 
 _AREA_FIELDS, _CELLS_IN_BLOCKS, _MOST_PARCELS_SHOWN = 399, 2500, 40
@@ -28,9 +28,10 @@ def check_options(job: Job, targets: Targets) -> None:
     elif options.suggested:
         raise InputError("--suggested names the file of the sites of --suggest N")
     needs_points = ["--area"] * options.area + ["--suggest"] * bool(options.suggest)
-    if needs_points and isinstance(targets.where, list) and targets.covariates is not None:
+    if needs_points and targets.has_blocks and targets.columns is not None:
         raise InputError(
-            f"{listing(needs_points)} needs the covariates at points; give those with --at"
+            f"{listing(needs_points)} needs the covariates at points; give those with --at or "
+            "--covariate"
         )
 
 
@@ -50,6 +51,10 @@ def with_decisions(job: Job, prediction: Prediction, layer: Layer) -> Layer:
     return dataclasses.replace(layer, columns=layer.columns.assign(**columns))
 
 
+def parcel_names(layer: Layer) -> list[str]:
+    return layer.block_names() or [str(k + 1) for k in range(len(layer.blocks))]
+
+
 def show_parcels(job: Job, layer: Layer) -> None:
     if "upper_limit" not in layer.columns or len(layer.columns) > _MOST_PARCELS_SHOWN:
         return
@@ -58,24 +63,8 @@ def show_parcels(job: Job, layer: Layer) -> None:
     names += [f"chance above {threshold:g}" for threshold in job.options.threshold or ()]
     table = layer.columns[["value", "upper_limit", *chances]].set_axis(names, axis=1)
     table = table.round(dict.fromkeys(names[2:], 3))
-    has_names = layer.labels is not None and layer.labels.columns[0] != "xmin"
-    labels = layer.labels.iloc[:, 0] if layer.labels is not None and has_names else None
-    index = pd.Index(np.arange(len(table)) + 1 if labels is None else labels, name="parcel")
+    index = pd.Index(layer.block_names() or np.arange(len(table)) + 1, name="parcel")
     job.show_table("parcels", "Parcels", table.set_axis(index))
-
-
-def _points(fit: KrigingFit | AutoKrigingFit, targets: Targets) -> pd.DataFrame | Grid:
-    """The targets, or for blocks a grid over them."""
-    if not isinstance(targets.where, list):
-        return targets.where
-    corners = np.reshape([block.bounds for block in targets.where], (-1, 2))
-    filled = sum(block.area for block in targets.where) / np.ptp(corners, axis=0).prod()
-    cells = int(min(_CELLS_IN_BLOCKS / min(filled, 1), 250_000))
-    grid = Grid.covering(corners, cells=cells, mask=targets.where, geographic=fit.model.geographic)
-    if min(grid.shape) < 3 or grid.axes[0][-1] > corners[:, 0].max() + 1:  # across the date line
-        return grid
-    # Its points are taken as the corners of the cells, which then do not reach beyond the blocks.
-    return Grid(*((axis[1:] + axis[:-1]) / 2 for axis in grid.axes), mask=targets.where)
 
 
 def show_areas(
@@ -84,8 +73,13 @@ def show_areas(
     """From the fields of --simulate, or else for --area from fields of their own."""
     options = job.options
     if options.area and (fields is None or len(fields) < _AREA_FIELDS):
-        given = {"covariates": targets.covariates, "n_resamples": _AREA_FIELDS, "rng": job.seed}
-        fields = fit.simulate(_points(fit, targets), **given, **job.running)  # type: ignore[arg-type]
+        points = targets.points_within(fit.model.geographic, _CELLS_IN_BLOCKS)
+        given: dict[str, Any] = {
+            "covariates": targets.covariates,
+            "n_resamples": _AREA_FIELDS,
+            "rng": job.seed,
+        }
+        fields = fit.simulate(points, **given, **job.running)
         job.notes.messages += fields.notes
     if fields is None or len(fields) == 1 or not options.threshold:
         return None
@@ -110,18 +104,17 @@ def show_suggestions(
     options = job.options
     if options.suggest is None:
         return None
-    candidates = _points(fit, targets)
-    given = {"threshold": first_threshold(job), "covariates": targets.covariates}
-    table = fit.suggest_sites(candidates, options.suggest, **given, **job.running)  # type: ignore[arg-type]
+    candidates = targets.points_within(fit.model.geographic, _CELLS_IN_BLOCKS)
+    given: dict[str, Any] = {"threshold": first_threshold(job), "covariates": targets.covariates}
+    table = fit.suggest_sites(candidates, options.suggest, **given, **job.running)
     if options.keep and targets.labels is not None and isinstance(candidates, pd.DataFrame):
         labels = targets.labels.set_axis(candidates.index).loc[table.index]
         for name, column in labels.items():
             table[f"target_{name}" if name in table else name] = column
     table.index = pd.RangeIndex(1, len(table) + 1, name="order")
-    job.show_table(
-        "suggested_sites", suggestion_title(job, table), table, exact=fit._state.survey.axes
-    )
-    if options.suggested:
+    axes = list(table.columns[: len(fit._state.survey.axes)])
+    job.show_table("suggested_sites", suggestion_title(job, table), table, exact=axes)
+    if options.suggested and not job.has_many_maps:
         job.write_table(table.reset_index(), options.suggested)
     return table
 

@@ -13,6 +13,7 @@ from resampcore._cli import maps
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
 from resampcore._io.write import STANDARD_OUTPUT
+from resampcore._plot.layout import picture
 from resampcore._support import _extras
 from resampcore.kriging import AutoKriging, AutoKrigingFit, Kriging, Prediction
 
@@ -73,8 +74,8 @@ def run(job: Job) -> None:
     began = time.perf_counter()
     prediction = job.show(fit.predict(datasets.jura_grid(), **job.running))
     tell(f"  took {time.perf_counter() - began:.1f} s\n")
-    job.write_results(maps.layer_of(prediction))
+    job.write_results(layer := maps.layer_of(prediction))
     if options.plot:
-        job.write_picture(maps.picture(prediction))
+        job.write_picture(picture(maps.panels_of(prediction, layer)))
     elif not can_draw:
         tell(f"A picture of the map needs matplotlib; {_extras.install_command('plot')}")

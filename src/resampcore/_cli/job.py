@@ -1,11 +1,13 @@
 """One run of a command: the files that it reads and writes, and what it has to tell."""
 
 import argparse
+import copy
 import dataclasses
 import json
 import secrets
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 from warnings import WarningMessage
@@ -13,6 +15,7 @@ from warnings import WarningMessage
 import pandas as pd
 
 from resampcore._checks._inputs import listing, whole_number
+from resampcore._cli.sources import covariate_files, split_source
 from resampcore._cli.terminal import complain, tell
 from resampcore._io import gis, write
 from resampcore._io.dialect import Dialect
@@ -20,6 +23,9 @@ from resampcore._io.layer import Layer
 from resampcore._io.read import open_table
 from resampcore._io.table import Table
 from resampcore._plot import canvas
+from resampcore._rasters.frame import Frame
+from resampcore._runtime._cluster import client_of
+from resampcore._runtime._engine import Run
 from resampcore._support._files import replacing
 from resampcore._support._version import __version__
 from resampcore.errors import InputError, ResampcoreWarning, _Notes
@@ -30,11 +36,12 @@ if TYPE_CHECKING:
 _Result = TypeVar("_Result")
 
 _STREAM = write.STANDARD_OUTPUT  # which also names standard input
-_INPUTS = ["file", "at", "blocks", "mask", "covariates"]
+_INPUTS = ["file", "at", "blocks", "mask", "covariates", "like"]
 _TABLES = ["out", "curve", "rates", "suggested"]
 _OWN_EXTENSIONS = dict.fromkeys(["map", "krige", "demo"], gis.EXTENSIONS) | {"bench": [".json"]}
 _OTHER_OUTPUTS = {"plot": canvas.EXTENSIONS, "report": [".html", ".htm"], "save": [".rc"]}
-_FILE_OPTIONS = [field for field in dataclasses.fields(Dialect) if field.name != "from_shell"]
+_NO_OPTIONS = ["from_shell", "layer", "geometry"]
+_FILE_OPTIONS = [field for field in dataclasses.fields(Dialect) if field.name not in _NO_OPTIONS]
 _ROWS_ON_A_SCREEN = 40
 
 
@@ -57,8 +64,40 @@ class Job:
             "progress": False if options.quiet else None,
         }
         self.summary: dict[str, Any] = {}  # for --json
+        self.held_warnings: list[str] = []  # that were not issued, and so not caught
+        self.client: Any = None  # of the Dask cluster, while it is connected
         self._files: list[str] = []
         self._check_files()
+
+    def template_for_many(self) -> "Job":
+        """With nothing that it has told, so that it can be sent to a cluster."""
+        job = copy.copy(self)
+        job.notes, job.summary, job.client = _ToldNotes(), {}, None
+        job._caught, job.held_warnings, job._files = [], [], []
+        return job
+
+    def for_one_of_many(self, run: Run) -> "Job":
+        job = self.template_for_many()
+        job.running = {"workers": run.workers, "progress": run.report}
+        return job
+
+    @property
+    def has_many_maps(self) -> bool:
+        return bool(self.options.by) or len(self.options.value or ()) > 1
+
+    @property
+    def validates(self) -> bool:
+        return self.options.cross_validate is not None or self.options.fold_size is not None
+
+    @contextmanager
+    def connected(self) -> Iterator[None]:
+        """To the cluster of --scheduler, if there is one."""
+        with ExitStack() as stack:
+            if self.options.scheduler:
+                self.client = stack.enter_context(client_of(self.options.scheduler))
+                if not self.client.nthreads():
+                    complain(f"resampcore: waiting for a worker to join {self.options.scheduler}")
+            yield
 
     def _given(self, names: Sequence[str]) -> dict[str, Path]:
         paths = {name: getattr(self.options, name, None) for name in names}
@@ -74,7 +113,8 @@ class Job:
         if streamed and "out" not in outputs:
             raise InputError(f"{streamed[0]} needs --out FILE, or both would go to standard output")
         # A file that the shell redirects is an input too.
-        sources = [Path("/dev/stdin") if path == _STREAM else path for path in inputs.values()]
+        named = [*inputs.values(), *covariate_files(self.options).values()]
+        sources = [Path("/dev/stdin") if p == _STREAM else split_source(p)[0] for p in named]
         resolved = [path.resolve() for path in outputs.values()]
         tables = _OWN_EXTENSIONS.get(self.options.command, write.EXTENSIONS)
         for name, path in outputs.items():
@@ -86,8 +126,13 @@ class Job:
         if {"plot", "report"} & set(outputs):
             canvas.require()
 
-    def read(self, path: Path, wanted: Sequence[str | None] = ()) -> Table:
-        """The file options hold for every file, but a sheet and a header are the first's."""
+    def read(
+        self, path: Path, wanted: Sequence[str | None] = (), geometry: str | None = None
+    ) -> Table:
+        """The file options hold for every file, but a sheet and a header are the first's.
+
+        Of several layers, it takes the one that is named, or else the only one of that `geometry`.
+        """
         given = {field.name: getattr(self.options, field.name, None) for field in _FILE_OPTIONS}
         given["missing"] = tuple(self.options.missing or ())
         given["missing_in"] = tuple(self.options.missing_in or ())
@@ -95,7 +140,8 @@ class Job:
             given["below_limit"] = given["below_limit"] or "censored"
         if path is not self.options.file:
             given["sheet"] = given["header"] = None
-        dialect = Dialect(**given, from_shell=True)  # type: ignore[arg-type]
+        path, layer = split_source(path)
+        dialect = Dialect(**given, layer=layer, geometry=geometry, from_shell=True)  # type: ignore[arg-type]
         table = open_table(path, [name for name in wanted if name], dialect, self.notes)
         if others := [name for name, _ in dialect.missing_in if not table.find(name)]:
             self.notes.add(
@@ -112,7 +158,7 @@ class Job:
     @property
     def warnings(self) -> list[str]:
         own = (each for each in self._caught if each.category is ResampcoreWarning)
-        return list(dict.fromkeys(str(each.message) for each in own))
+        return list(dict.fromkeys([*(str(each.message) for each in own), *self.held_warnings]))
 
     @property
     def remarks(self) -> list[str]:
@@ -145,24 +191,39 @@ class Job:
         write.write_table(table, path)
         self.wrote(path)
 
-    def write_results(self, results: pd.DataFrame | Layer) -> None:
+    @property
+    def writes_results(self) -> bool:
         """Without --out they go to standard output, unless a picture is all that is wanted."""
-        out = self.options.out
-        if isinstance(results, Layer):
-            if out and gis.is_spatial(out):
-                gis.write_layer(results, out, warn_of_no_crs=False)  # the command has
-                return self.wrote(out)
-            results = results.to_table()
-        if out:
-            self.write_table(results, out)
+        return bool(self.options.out or self.options.json or not self._given(["plot", "report"]))
+
+    def _write_tables(self, tables: Iterable[pd.DataFrame], n_rows: int) -> None:
+        if self.options.out:
+            write.write_tables(tables, self.options.out)
+            self.wrote(self.options.out)
         elif self.options.json:
-            self.summary["results"] = write.records(results)
-        elif self._given(["plot", "report"]):
+            self.summary["results"] = [row for table in tables for row in write.records(table)]
+        elif not self.writes_results:
             return
-        elif sys.stdout.isatty() and len(results) > _ROWS_ON_A_SCREEN:
+        elif sys.stdout.isatty() and n_rows > _ROWS_ON_A_SCREEN:
             tell("To keep the results, pass --out FILE.csv, or --out - to print them")
         else:
-            self.write_table(results, _STREAM)
+            write.write_tables(tables, _STREAM)
+
+    def write_maps(
+        self, parts: Iterable[gis.Part], n_rows: int, groups: pd.Index | None, frame: Frame | None
+    ) -> None:
+        """The parts are made as they are written, and not at all if nothing is."""
+        if (out := self.options.out) and gis.is_spatial(out):
+            gis.write_stack(parts, out, groups, frame)
+            return self.wrote(out)
+        self._write_tables(gis.tables_of(parts, groups, places=True), n_rows)
+
+    def write_results(self, results: pd.DataFrame | Layer) -> None:
+        if isinstance(results, Layer):
+            return self.write_maps(
+                [gis.Part(results)], len(results.points[results.shown]), None, None
+            )
+        self._write_tables([results], len(results))
 
     def write_bytes(self, content: bytes, path: Path) -> None:
         with replacing(path) as scratch:

@@ -1,15 +1,17 @@
 """``resampcore krige``"""
 
-import functools
 from typing import Any
+
+import pandas as pd
 
 from resampcore._cli import mapping
 from resampcore._cli.job import Job
 from resampcore._cli.model import build_model
+from resampcore._cli.one_map import Method
 from resampcore._io import write
-from resampcore.kriging import Kriging, KrigingFit, select
+from resampcore.kriging import Kriging, KrigingFit, Prediction, select
 
-_PREDICTING = ["correction", "alternative", "method", "bootstrap", "refit"]
+_PREDICTING = ["correction", "method", "bootstrap", "refit", "n_resamples"]
 
 
 def _fit(job: Job, model: Kriging, *data: Any, **options: Any) -> KrigingFit:
@@ -22,16 +24,18 @@ def _fit(job: Job, model: Kriging, *data: Any, **options: Any) -> KrigingFit:
     return chosen.best
 
 
+def _predicting(job: Job) -> dict[str, Any]:
+    return {name: getattr(job.options, name) for name in _PREDICTING} | {"rng": job.seed}
+
+
+def _parameters(job: Job, fit: KrigingFit, prediction: Prediction) -> pd.DataFrame | None:
+    is_reported = job.options.report and prediction.resampling and not job.has_many_maps
+    if not (job.options.parameter_intervals or is_reported):
+        return None
+    parameters = fit.parameter_intervals(**job.resampling)
+    job.show_table("parameter_intervals", "Parameters", parameters)
+    return parameters
+
+
 def run(job: Job) -> None:
-    options = job.options
-    fit, targets = mapping.fit_and_targets(
-        job, KrigingFit, build_model, functools.partial(_fit, job)
-    )
-    given = {name: getattr(options, name) for name in _PREDICTING} | job.resampling
-    prediction = fit.predict(targets.where, covariates=targets.covariates, **given)
-    mapping.show_prediction(job, prediction, targets)
-    parameters = None
-    if options.parameter_intervals or (options.report and prediction.resampling):
-        parameters = fit.parameter_intervals(**job.resampling)
-        job.show_table("parameter_intervals", "Parameters", parameters)
-    mapping.write_outputs(job, fit, prediction, targets, parameters)
+    mapping.run(job, Method(KrigingFit, build_model, _fit, _predicting, _parameters))

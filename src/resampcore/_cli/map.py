@@ -1,19 +1,26 @@
 """``resampcore map``"""
 
+from typing import Any
+
 from resampcore._cli import mapping
 from resampcore._cli.job import Job
 from resampcore._cli.model import build_ensemble
-from resampcore.kriging import AutoKriging, AutoKrigingFit
+from resampcore._cli.one_map import Method
+from resampcore.kriging import AutoKriging, AutoKrigingFit, Prediction
+
+
+def _fit(job: Job, model: AutoKriging, *data: Any, **options: Any) -> AutoKrigingFit:
+    return model.fit(*data, **options)
+
+
+def _predicting(job: Job) -> dict[str, Any]:
+    """An ensemble has no options of its own."""
+    return {}
+
+
+def _parameters(job: Job, fit: AutoKrigingFit, prediction: Prediction) -> None:
+    """It has no single set of them."""
 
 
 def run(job: Job) -> None:
-    fit, targets = mapping.fit_and_targets(job, AutoKrigingFit, build_ensemble, AutoKriging.fit)
-    prediction = fit.predict(
-        targets.where,
-        covariates=targets.covariates,
-        confidence_level=job.options.confidence_level,
-        alternative=job.options.alternative,
-        **job.running,
-    )
-    mapping.show_prediction(job, prediction, targets)
-    mapping.write_outputs(job, fit, prediction, targets)
+    mapping.run(job, Method(AutoKrigingFit, build_ensemble, _fit, _predicting, _parameters))

@@ -1,65 +1,59 @@
 """The steps that ``resampcore map`` and ``resampcore krige`` share, from file to outputs."""
 
-import argparse
 import dataclasses
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
-from resampcore._checks._inputs import whole_number
-from resampcore._cli import decisions, maps
+from resampcore._checks._inputs import listing, whole_number
+from resampcore._cli import decisions, many_maps, maps
 from resampcore._cli.job import Job
 from resampcore._cli.model import check_no_model
+from resampcore._cli.one_map import Fit, Method, make_map, strips_of
+from resampcore._cli.rasters import Rasters
 from resampcore._cli.sites import Sites
-from resampcore._cli.targets import Setting, Targets, read_targets
+from resampcore._cli.target_files import Setting, read_targets
+from resampcore._cli.targets import Targets
 from resampcore._geography import _crs
 from resampcore._geography._column_names import name_and_unit
-from resampcore._io import archive, gis, write
-from resampcore._io.layer import Layer
+from resampcore._io import archive, gis
+from resampcore._plot.layout import picture
 from resampcore._plot.maps import check_dimension
 from resampcore.errors import InputError
 from resampcore.geometry import Grid
-from resampcore.kriging import (
-    AutoKrigingFit,
-    CrossValidation,
-    KrigingFit,
-    Prediction,
-    Simulation,
-    load,
-)
-from resampcore.kriging._settings import Settings
-
-_SCORES = ["rmse", "coverage", "interval_score", "crps"]
-
-_Fit = TypeVar("_Fit", KrigingFit, AutoKrigingFit)
-_Model = TypeVar("_Model", bound=Settings)
+from resampcore.kriging import KrigingFit, load
 
 
 def _setting(
     sites: pd.DataFrame,
     covariates: pd.DataFrame | None,
-    model: Settings,
-    value: str,
+    rasters: Rasters,
+    geographic: bool,
+    values: list[str],
     crs: str | None,
     axis_unit: str | None,
 ) -> Setting:
     columns = {} if covariates is None else dict(covariates.items())
+    if unused := [name for name in rasters.covariates if name not in columns]:
+        raise InputError(f"the trend does not use {listing(unused)}, which --covariate gives")
+    columns = {name: column for name, column in columns.items() if name not in rasters.covariates}
     words = [name for name, column in columns.items() if column.dtype.kind not in "iuf"]
     return Setting(
         sites=sites,
-        geographic=model.geographic,
-        crs=crs or (_crs.WGS84 if model.geographic else None),
+        geographic=geographic,
+        crs=crs or (_crs.WGS84 if geographic else None),
         axis_unit=axis_unit or name_and_unit(str(sites.columns[0]))[1],
-        value=value,
+        values=values,
         covariates=list(map(str, columns)),
         words=list(map(str, words)),
+        rasters=rasters,
     )
 
 
-def _saved(job: Job, kind: type[_Fit]) -> tuple[Setting, _Fit]:
+def _saved(job: Job, kind: type[Fit], rasters: Rasters) -> tuple[Setting, Fit]:
     check_no_model(job.options)
-    fit = load(job.options.file)
+    fit: Any = load(job.options.file)
     if not isinstance(fit, kind):
         other = "krige" if isinstance(fit, KrigingFit) else "map"
         raise InputError(f"{job.options.file} is a fit for resampcore {other}; use that command")
@@ -68,126 +62,90 @@ def _saved(job: Job, kind: type[_Fit]) -> tuple[Setting, _Fit]:
     crs = _crs.common(legend.crs, _crs.text_of(job.options.crs), "--crs", "leave it out")
     if crs and not legend.crs and _crs.is_geographic(crs):
         job.notes.warn("--crs is in degrees, but the saved fit took its coordinates as planar")
+    elif crs != legend.crs:  # so that targets in another system can be reprojected
+        placed = dataclasses.replace(survey, legend=dataclasses.replace(legend, crs=crs))
+        fit = fit._of(dataclasses.replace(fit._state, survey=placed))  # type: ignore[arg-type]
     covariates = survey.source.covariates
     if covariates is not None:
         covariates = covariates[list(survey.trend.columns.covariates)]
-    return _setting(coords, covariates, fit.model, legend.name, crs, legend.axis_unit), fit
+    geographic, unit = fit.model.geographic, legend.axis_unit
+    return _setting(coords, covariates, rasters, geographic, [legend.name], crs, unit), fit
 
 
-def _check(job: Job, setting: Setting, targets: Targets) -> None:
-    options, has_blocks = job.options, isinstance(targets.where, list)
-    dimension = setting.sites.shape[1]
+def _setting_of(surveys: Sequence[Sites], rasters: Rasters) -> Setting:
+    """One grid covers the sites of all the maps."""
+    first, names = surveys[0], [str(sites.values.name) for sites in surveys]
+    sampled = pd.concat([sites.coords[sites.values.notna()] for sites in surveys])
+    crs = first.coords.attrs["crs"]
+    unit = first.coords.attrs["units"].get(first.coords.columns[0])
+    return _setting(sampled, first.covariates, rasters, first.geographic, names, crs, unit)
+
+
+def _checked_targets(job: Job, setting: Setting, n_groups: int) -> Targets:
+    options, targets, dimension = job.options, read_targets(job, setting), setting.sites.shape[1]
     decisions.check_options(job, targets)
     if options.plot or options.report:
         check_dimension(dimension)
-    if options.simulate is not None and has_blocks:
+    if options.simulate is not None and targets.has_blocks:
         raise InputError("--simulate draws fields at points, not over --blocks")
-    if options.out:
-        gis.check_layer(options.out, targets.n_rows, dimension)
-        is_even = isinstance(targets.where, Grid) and dimension == 2  # as it was made here
-        if gis.is_raster(options.out) and not is_even:
-            gis.raster_for(options.out, targets.points, has_blocks)
-        if gis.is_spatial(options.out) and not targets.crs:
-            cure = "leave out --planar" if options.crs else "name the sites' with --crs"
-            if gis.is_raster(options.out):
-                job.notes.add(f"{options.out} gets no CRS; {cure}, to place it")
-            else:
-                job.notes.warn(f"{options.out} {gis.NO_CRS}; {cure}, to place it")
+    if not (out := options.out):
+        return targets
+    gis.check_layer(out, targets.n_rows * n_groups, dimension)
+    if job.has_many_maps:
+        gis.check_stack(out, targets.n_rows * n_groups)
+    is_even = isinstance(targets.where, Grid) and dimension == 2  # as it was made here
+    if gis.is_geotiff(out) and not is_even:
+        gis.lattice_for(out, targets.points, targets.has_blocks)
+    if gis.is_spatial(out) and not targets.crs:
+        cure = "leave out --planar" if options.crs else "name the sites' with --crs"
+        if out.suffix.lower() == ".geojson":
+            job.notes.warn(f"{out} {gis.NO_CRS}; {cure}, to place it")
+        else:
+            job.notes.add(f"{out} gets no CRS; {cure}, to place it")
+    return targets
 
 
-def fit_and_targets(
-    job: Job,
-    kind: type[_Fit],
-    build: Callable[[argparse.Namespace], _Model],
-    fit_to: Callable[..., _Fit],
-) -> tuple[_Fit, Targets]:
-    """The fit is a saved one, or else `fit_to(model, coords, values, **options)`.
-
-    It is made last, so that a mistake in the targets does not wait for it.
-    """
+def _map_one(job: Job, method: Method, fit: Fit, targets: Targets) -> None:
     options = job.options
-    if options.simulate is not None:
-        whole_number("--simulate", options.simulate, 1)
-    if options.file.suffix.lower() == ".rc" or archive.is_archive(options.file):
-        setting, fit = _saved(job, kind)
-        _check(job, setting, targets := read_targets(job, setting))
-    else:
-        model, sites = build(options), Sites.of(job)
-        model = dataclasses.replace(model, geographic=sites.geographic)
-        value, crs = str(sites.values.name), sites.coords.attrs["crs"]
-        unit = sites.table.unit(str(sites.coords.columns[0]))
-        setting = _setting(
-            sites.coords[sites.values.notna()], sites.covariates, model, value, crs, unit
-        )
-        _check(job, setting, targets := read_targets(job, setting))
-        errors = sites.table.numbers(options.error_variance) if options.error_variance else None
-        known = {"covariates": sites.covariates, "error_variance": errors, **sites.censoring}
-        fit = fit_to(model, sites.coords, sites.values, **known, **job.running)
     maps.show_fit(job, fit)
     if options.save:
         fit.save(options.save)
         job.wrote(options.save)
-    return fit, targets
-
-
-def show_prediction(job: Job, prediction: Prediction, targets: Targets) -> None:
-    job.show(prediction)
-    if targets.truth is not None:
-        maps.show_scores(job, prediction, targets.points, targets.truth)
-
-
-def _cross_validate(job: Job, fit: KrigingFit | AutoKrigingFit) -> CrossValidation:
-    folds, level = job.options.cross_validate or None, job.options.confidence_level
-    given = {"block_size": job.options.fold_size, "confidence_level": level, "rng": job.seed}
-    check = job.show(fit.cross_validate(folds, **given, **job.running))
-    job.summary["cross_validation"] = {name: write.plain(getattr(check, name)) for name in _SCORES}
-    job.summary["cross_validation"]["method"] = check.method
-    return check
-
-
-def _simulate(job: Job, fit: KrigingFit | AutoKrigingFit, targets: Targets) -> Simulation | None:
-    if (count := job.options.simulate) is None:
-        return None
-    given = {"covariates": targets.covariates, "n_resamples": count, "rng": job.seed}
-    return job.show(fit.simulate(targets.where, **given, **job.running))  # type: ignore[arg-type]
-
-
-def _with_fields(layer: Layer, fields: Simulation) -> Layer:
-    names = [f"field_{k + 1}" for k in range(len(fields))]
-    drawn = pd.DataFrame(fields.values.T, layer.columns.index, names)
-    return dataclasses.replace(layer, columns=pd.concat([layer.columns, drawn], axis=1))
-
-
-def write_outputs(
-    job: Job,
-    fit: KrigingFit | AutoKrigingFit,
-    prediction: Prediction,
-    targets: Targets,
-    parameters: pd.DataFrame | None = None,
-) -> None:
-    """Also makes the checks and the fields that they hold."""
-    options, check = job.options, None
-    validates = options.cross_validate is not None or options.fold_size is not None
-    sites, terms = fit._state.survey.basis.shape
-    if validates or (options.report and sites > terms + 1):
-        check = _cross_validate(job, fit)
-
-    layer = decisions.with_decisions(
-        job, prediction, maps.layer_of(prediction, options.with_plugin)
-    )
-    if fields := _simulate(job, fit, targets):
-        layer = _with_fields(layer, fields)
-    decisions.show_parcels(job, layer := targets.labelled(layer))
-    areas = decisions.show_areas(job, fit, targets, fields)
-    suggested = decisions.show_suggestions(job, fit, targets)
-    job.write_results(layer)
+    found = make_map(job, method, fit, targets)
+    if (windows := targets.windows) is None:
+        job.write_results(found.layer)
+    else:
+        strips = zip(strips_of(job, method, fit, targets, windows), windows.first_rows, strict=True)
+        parts = (gis.Part(layer, 0, row) for layer, row in strips)
+        job.write_maps(parts, targets.n_rows, None, windows.raster._frame)
     if options.plot:
-        threshold = decisions.first_threshold(job)
-        job.write_picture(
-            maps.picture(prediction, threshold, check if validates else None, suggested)
-        )
+        checks = maps.check_panels(found.check) if found.check and job.validates else []
+        job.write_picture(picture(found.panels(options), checks))
     if options.report:
-        from resampcore._cli.report import page
+        from resampcore._cli.report import page_of_one
 
-        content = page(job, fit, prediction, layer, parameters, check, areas, suggested)
-        job.write_bytes(content, options.report)
+        job.write_bytes(page_of_one(job, found), options.report)
+
+
+def run(job: Job, method: Method) -> None:
+    """The fit is made last, so that a mistake in the targets does not wait for it."""
+    options = job.options
+    if options.simulate is not None:
+        whole_number("--simulate", options.simulate, 1)
+    rasters = Rasters.of(job)
+    if options.file.suffix.lower() == ".rc" or archive.is_archive(options.file):
+        setting, fit = _saved(job, method.kind, rasters)
+        targets = _checked_targets(job, setting, 1)
+        with job.connected():
+            return _map_one(job, method, fit, targets)
+    if job.has_many_maps and options.save:
+        raise InputError("--save keeps one fit; leave it out, or map one column without --by")
+    model, (surveys, groups) = method.build(options), Sites.all_of(job, rasters)
+    model = dataclasses.replace(model, geographic=surveys[0].geographic)
+    targets = _checked_targets(
+        job, _setting_of(surveys, rasters), 1 if groups is None else len(groups)
+    )
+    with job.connected():
+        if job.has_many_maps:
+            return many_maps.run(job, method, model, surveys, groups, targets)
+        _map_one(job, method, method.fitted(job, model, surveys[0]), targets)

@@ -1,6 +1,8 @@
 """What `demo`, `map` and `krige` make of a prediction: its scores, its layer and its picture."""
 
 import dataclasses
+import functools
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,12 +17,16 @@ from resampcore._io import write
 from resampcore._io.layer import Layer
 from resampcore._io.numbers import Measurements
 from resampcore._plot import canvas
+from resampcore._plot.colours import ColourScale
+from resampcore._plot.layout import Panel
 from resampcore._plot.maps import mark_new_sites
 from resampcore.kriging import AutoKrigingFit, CrossValidation, KrigingFit, Prediction
 from resampcore.kriging._censored import Held
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
+
+CHECK_INCHES = 2.8
 
 
 def _findings(fit: KrigingFit | AutoKrigingFit) -> dict[str, object]:
@@ -94,22 +100,57 @@ def layer_of(prediction: Prediction, with_plugin: bool = False) -> Layer:
     return dataclasses.replace(layer, columns=layer.columns[kept])
 
 
-def picture(
+def panels_of(
     prediction: Prediction,
+    layer: Layer,
     threshold: float | None = None,
-    check: CrossValidation | None = None,
     suggested: pd.DataFrame | None = None,
-) -> "Figure":
-    spread = {"two-sided": "width", "less": "high", "greater": "low"}[prediction.alternative]
-    is_map = len(prediction._locations.axes) > 1
-    kinds = ["value", *[spread] * is_map, *["exceedance"] * (threshold is not None)]
-    checks = ["predictions", "calibration"] * bool(check)
-    figure, panels = canvas.panels(len(kinds + checks))
-    for ax, kind in zip(panels, kinds + checks, strict=True):
-        if check and kind in checks:
-            check.plot(ax, what=kind)
-        else:
-            prediction.plot(ax, what=kind, threshold=threshold if kind == "exceedance" else None)
+    surface: Prediction | None = None,
+) -> list[Panel]:
+    """The value, its uncertainty and any chance; for blocks, after the `surface` within them."""
+    is_map, panels, scale = len(layer.axes) > 1, [], None
+    if surface is not None:
+        scale = _common_scale([surface, prediction])
+        within = dataclasses.replace(surface._layer(), legend=layer.legend)
+        panels.append(surface._panel(within, "value", scale=scale))
+    panels.append(prediction._panel(layer, "value", scale=scale))
+    if is_map:
+        spread = {"two-sided": "width", "less": "high", "greater": "low"}[prediction.alternative]
+        panels.append(prediction._panel(layer, spread))
+    if threshold is not None:
+        panels.append(prediction._panel(layer, "exceedance", threshold))
     if suggested is not None and is_map:
-        mark_new_sites(panels[len(kinds) - 1], suggested.iloc[:, :2].to_numpy())
-    return figure
+        draw_last, sites = panels[-1].draw, suggested.iloc[:, :2].to_numpy()
+
+        def draw_with_sites(ax: "Axes") -> None:
+            draw_last(ax)
+            mark_new_sites(ax, sites)
+
+        panels[-1] = dataclasses.replace(panels[-1], draw=draw_with_sites)
+    return panels
+
+
+def _common_scale(predictions: Collection[Prediction]) -> ColourScale:
+    mapped, measured = zip(*((each.value, each._sites.values) for each in predictions), strict=True)
+    return ColourScale.of("viridis", np.concatenate(mapped), np.concatenate(measured))
+
+
+def panels_of_many(predictions: Mapping[str, Prediction], has_one_quantity: bool) -> list[Panel]:
+    """The value of each, on one colour scale if they are of one quantity."""
+    scale = _common_scale(predictions.values()) if has_one_quantity and predictions else None
+    panels = [
+        prediction._panel(prediction._layer(), "value", title=name, scale=scale)
+        for name, prediction in predictions.items()
+    ]
+    return [panel if panel.is_wide else dataclasses.replace(panel, side=2.9) for panel in panels]
+
+
+def check_panels(check: CrossValidation) -> list[Panel]:
+    words = {
+        "predictions": "Each sample against its prediction from the others",
+        "calibration": "The share of the samples inside their intervals, at each level",
+    }
+    return [
+        Panel(functools.partial(check.plot, what=what), text, side=CHECK_INCHES)
+        for what, text in words.items()
+    ]

@@ -3,6 +3,7 @@
 import argparse
 
 from resampcore._cli.options import FAMILY_OF_SHAPE
+from resampcore._cli.rasters import trend_of
 from resampcore.covariance import Anisotropy, Covariance
 from resampcore.covariance._base import FAMILIES
 from resampcore.errors import InputError
@@ -15,7 +16,7 @@ _CHOSEN_BY_AUTO = ["covariance", "nested", "anisotropy", *_ELLIPSE, "partial_sil
 _CHOSEN_BY_AUTO += ["nugget", *FAMILY_OF_SHAPE, "edges", "estimator"]
 _SETTLED_BY_A_FIT = [*_CHOSEN_BY_AUTO, "auto", "trend", "measurement_error", "neighbors", "coords"]
 _SETTLED_BY_A_FIT += ["transform", "power", "shift", "min", "max", "error_variance", "value"]
-_SETTLED_BY_A_FIT += ["geographic", "planar", "unit", "sheet", "qualifier"]
+_SETTLED_BY_A_FIT += ["geographic", "planar", "unit", "sheet", "qualifier", "by"]
 _DEFAULTS = {"estimator": "reml", "trend": "constant", "neighbors": "auto"}
 
 
@@ -76,7 +77,7 @@ def _bounds(options: argparse.Namespace) -> Bounds | None:
 def build_ensemble(options: argparse.Namespace) -> AutoKriging:
     """A planar one, as in `build_model`."""
     return AutoKriging(
-        trend=options.trend,
+        trend=str(trend_of(options)),
         bounds=_bounds(options),
         measurement_error=options.measurement_error,
         neighbors=options.neighbors,
@@ -89,7 +90,7 @@ def build_model(options: argparse.Namespace) -> Kriging:
     bounds = _bounds(options)
     return Kriging(
         _covariance(options),
-        trend=options.trend,
+        trend=trend_of(options),
         transform=_transform(options),
         estimator=options.estimator,
         bounds=bounds,

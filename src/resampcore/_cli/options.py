@@ -31,9 +31,12 @@ def _add_telling_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print summary and results as JSON")
 
 
-def _add_file(parser: argparse.ArgumentParser, layout: str) -> None:
-    formats = "CSV, text, .xlsx, Geo-EAS or GeoJSON, or - for standard input"
-    parser.add_argument("file", type=Path, metavar="FILE", help=f"{layout}: {formats}")
+def _add_file(parser: argparse.ArgumentParser, layout: str) -> argparse.Action:
+    formats = (
+        "CSV, text, .xlsx, Geo-EAS, GeoJSON, GeoPackage (or FILE:LAYER), Shapefile or Parquet, "
+        "or - for standard input"
+    )
+    return parser.add_argument("file", type=Path, metavar="FILE", help=f"{layout}: {formats}")
 
 
 def _add_output_options(add: Callable[..., object], formats: str = "") -> None:
@@ -42,8 +45,8 @@ def _add_output_options(add: Callable[..., object], formats: str = "") -> None:
     add("--unit", metavar="TEXT", help="of the values, for labels (default: the file's)")
 
 
-def _add_site_options(add: Callable[..., object]) -> None:
-    add("--value", metavar="COLUMN", help="(default: the only other one of numbers)")
+def _add_site_options(add: Callable[..., object], values: str | None = None) -> None:
+    add("--value", nargs=values, metavar="COLUMN", help="(default: the only other one of numbers)")
     add("--coords", nargs="+", metavar="COLUMN", help="one to three (default: found by name)")
     add("--crs", metavar="CRS", help="of the coordinates, such as EPSG:28992")
 
@@ -122,11 +125,21 @@ def _mask(text: str) -> Path | str:
 
 
 def _add_survey_and_targets(parser: argparse.ArgumentParser) -> None:
-    _add_file(parser, "a saved fit (.rc), or one row a site")
+    # The parser looks for it at the end of --value and --covariate too, which would swallow it.
+    _add_file(parser, "a saved fit (.rc), or one row a site").required = False
     add_run_options(parser, None)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to work on")
 
     add = parser.add_argument_group("data").add_argument
-    _add_site_options(add)
+    _add_site_options(add, values="+")
+    add("--by", metavar="COLUMN", help="make a map for each of its dates or other entries")
+    add(
+        "--covariate",
+        nargs="+",
+        action="extend",
+        metavar="NAME=FILE",
+        help="a raster, or FILE:BAND, for the trend; without --trend it enters linearly",
+    )
     add("--error-variance", metavar="COLUMN", help="each value's known error variance")
     add("--qualifier", metavar="COLUMN", help="marks non-detects, or none (default: by name)")
     _add_distance_options(parser)
@@ -137,6 +150,9 @@ def _add_survey_and_targets(parser: argparse.ArgumentParser) -> None:
     add("--at", type=Path, metavar="FILE", help="points; scored if it has the value column")
     add("--grid", type=int, metavar="CELLS", help="in all (default 10000)")
     add("--cell-size", type=float, metavar="SIDE", help="of a grid, in the coordinates' unit")
+    add(
+        "--like", type=Path, metavar="FILE", help="the cells of a GeoTIFF, ESRI grid or netCDF file"
+    )
     add("--blocks", type=Path, metavar="FILE", help="polygons, or xmin, ymin, xmax, ymax")
     add = group.add_argument
     add("--mask", type=_mask, metavar="FILE", help="the grid's polygons, or hull for the sites'")
@@ -157,8 +173,9 @@ def _add_validation_options(add: Callable[..., object]) -> None:
 
 def _add_map_outputs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
-    _add_output_options(add, ".geojson, .tif, ")
+    _add_output_options(add, ".geojson, .gpkg, .tif, .nc, ")
     add("--report", type=Path, metavar="FILE", help=".html: the map, the model and its checks")
+    add("--title", metavar="TEXT", help="of the report")
     add("--simulate", type=int, metavar="N", help="add so many fields that honour the data")
     add("--save", type=Path, metavar="FILE", help=".rc: the fit, for resampcore.load")
     add("--with-plugin", action="store_true", help="add the plug-in interval and its coverage")

@@ -39,7 +39,16 @@ class _Parser(argparse.ArgumentParser):
             word = unknown[0].partition("=")[0]
             close = difflib.get_close_matches(word, self._option_string_actions, 1)
             self.error(f"{word} is not an option" + "".join(f"; did you mean {c}?" for c in close))
+        if "covariate" in found and found.file is None:
+            found.file = self._swallowed_file(found)
         return found, unknown
+
+    def _swallowed_file(self, found: argparse.Namespace) -> Path:
+        """FILE may follow an option that takes several words, as in ``--value Cd soil.csv``."""
+        lists = [words for words in (found.value, found.covariate) if words and len(words) > 1]
+        if not lists:
+            self.error("the following arguments are required: FILE")
+        return Path(max(lists, key=lambda words: Path(words[-1]).is_file()).pop())
 
 
 class _ShowCMakeDirectory(argparse.Action):

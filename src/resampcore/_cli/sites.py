@@ -3,27 +3,31 @@
 import re
 import shlex
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from resampcore._checks._inputs import Indices, listing
+from resampcore._checks._inputs import Floats, Indices, listing
 from resampcore._cli.job import Job
+from resampcore._cli.rasters import Rasters
 from resampcore._cli.terminal import tell
 from resampcore._geography import _crs
-from resampcore._geography._column_names import is_depth
+from resampcore._geography._column_names import is_depth, name_and_unit
 from resampcore._io import coordinates, left_out
 from resampcore._io.companions import is_companion
 from resampcore._io.non_detects import read_measurements, takes_numbers_for_limits
-from resampcore._io.numbers import Measurements
+from resampcore._io.numbers import Measurements, Spelling
 from resampcore._io.table import Table
 from resampcore._sites.places import LEFT_OUT
+from resampcore._sites.rasters import sample_at_sites, shared_crs
 from resampcore._sites.trend import DEGREES
-from resampcore.errors import InputError
+from resampcore.errors import InputError, _Notes
 
-REPROJECT = "reproject one of them, as with ogr2ogr -t_srs"
+_MOST_GROUPS, _FEW_CODES = 100_000, 12
 
 
 def coordinate_names(table: Table, prefer_degrees: bool) -> list[str]:
@@ -38,17 +42,19 @@ def coordinate_names(table: Table, prefer_degrees: bool) -> list[str]:
 
 
 def covariate_names(
-    trend: str | float, table: Table, axes: Sequence[str]
+    trend: str | float, table: Table, axes: Sequence[str], rasters: Sequence[str]
 ) -> tuple[list[str], list[str]]:
-    """Those that the trend uses, and those of them that are categories, to be kept as written."""
+    """The columns that the trend uses, and those that are categories, to be kept as written."""
     if not isinstance(trend, str) or trend in DEGREES:
         return [], []
     from resampcore._sites.formula import is_category, variables
 
     words = re.findall(r"(?<=`)[^`]+(?=`)|[^\W\d][\w.]*+(?!\s*\()", trend)
     respelt = [word for word in words if word not in table.names and table.find(word)]
-    names = variables(trend, [*dict.fromkeys([*table.names, *respelt])])
-    names = [name for name in names if name not in axes]
+    names = variables(trend, [*dict.fromkeys([*table.names, *respelt, *rasters])])
+    if unused := [name for name in rasters if name not in names]:
+        raise InputError(f"the trend does not use {listing(unused)}, which --covariate gives")
+    names = [name for name in names if name not in (*axes, *rasters)]
     return names, [name for name in names if is_category(name, trend) or table.is_text(name)]
 
 
@@ -106,6 +112,8 @@ def _left_out(
 def _how_to_add(job: Job, table: Table, axes: list[str], names: list[str], geographic: bool) -> str:
     """Advice on the depths or times that were left out."""
     select = "keep only the rows of one depth or time"
+    if "by" in job.options and not job.options.by:
+        select += f", or map each with {shlex.join(['--by', names[0]])}"
     numeric = [name for name in names if not table.is_text(name)]
     if len(axes) == 3:
         return select
@@ -120,9 +128,11 @@ def _how_to_add(job: Job, table: Table, axes: list[str], names: list[str], geogr
     return f"pass {shlex.join(option)}, or {select}"
 
 
-def _without_equal_non_detects(job: Job, coords: pd.DataFrame, found: Measurements) -> Indices:
+def _without_equal_non_detects(
+    job: Job, coords: pd.DataFrame, found: Measurements, group: Indices
+) -> Indices:
     """The rows to keep. Numbers that stand for one limit at one site would deny any nugget."""
-    rows = pd.DataFrame(np.column_stack([coords, found.values, found.sides]))
+    rows = pd.DataFrame(np.column_stack([coords, found.values, found.sides, group]))
     is_copy = (rows.duplicated() & rows.notna().all(axis=1)).to_numpy() & (found.sides < 0)
     if is_copy.any():
         job.notes.add(
@@ -132,67 +142,173 @@ def _without_equal_non_detects(job: Job, coords: pd.DataFrame, found: Measuremen
     return np.flatnonzero(~is_copy)
 
 
+def _groups(job: Job, table: Table, name: str) -> tuple[Indices, pd.Index]:
+    """The number of each row's group, or -1, and their labels. Dates and numbers are sorted."""
+    cells: Any = table.text(name)
+    if table.is_dates(name):
+        cells = table.dates(name, keep_zones=True).tz_localize(None)
+    elif not np.isin(table.spellings(name), [Spelling.WORD, Spelling.LABEL]).any():
+        with suppress(InputError):
+            cells = pd.Series(table.numbers(name)).convert_dtypes()
+    numbers, labels = pd.factorize(cells, sort=cells.dtype != object)
+    if not 0 < len(labels) <= _MOST_GROUPS:
+        raise InputError(
+            f"--by {name} gives {len(labels):,} groups; it takes 1 to {_MOST_GROUPS:,}"
+        )
+    if (unknown := numbers < 0).any():
+        job.notes.warn(
+            f"{unknown.sum():,} row(s) without a {name!r} are left out ({table.row_word} "
+            f"{listing(table.lines[unknown])})"
+        )
+    return numbers, pd.Index(labels.tolist(), name=name)
+
+
+def _axes(job: Job, table: Table) -> list[str]:
+    options, given = job.options, _crs.text_of(job.options.crs)
+    axes = [table.require(name) for name in options.coords or []]
+    if coordinates.are_swapped(table, axes):
+        axes[:2] = axes[1::-1]
+        tell(f"Coordinates: {listing(axes)}, as east comes before north")
+    if not axes:
+        axes = coordinate_names(table, options.geographic or _crs.in_degrees(given))
+        tell(f"Coordinates: {listing(axes)} (--coords chooses others)")
+    return axes
+
+
+def _placed(job: Job, table: Table, axes: list[str], rasters: Rasters) -> tuple[pd.DataFrame, bool]:
+    """The coordinates with their units and CRS, and whether they are geographic."""
+    coords, file_crs = frame(table, axes), table.crs if tuple(axes[:2]) == table.axes else None
+    crs = _crs.common(file_crs, _crs.text_of(job.options.crs), "--crs", "leave it out")
+    geographic = _are_degrees(job, table, coords, crs)
+    if not (crs or geographic):
+        notes = _Notes(quiet=True) if job.options.planar else job.notes
+        crs = shared_crs(coords.to_numpy(), rasters.systems, notes)
+    coords.attrs = {"units": dict(table.units), "coordinates": axes, "crs": crs}
+    left_out.warn_of_split_degrees(table, axes, coords.to_numpy())
+    return coords, geographic
+
+
+def _sampled(
+    job: Job, table: Table, coords: pd.DataFrame, geographic: bool, rasters: Rasters
+) -> pd.DataFrame:
+    crs = coords.attrs["crs"] or (_crs.WGS84 if geographic else None)
+    columns = sample_at_sites(rasters.covariates, coords.to_numpy(), coords.index, crs, job.notes)
+    sampled = pd.DataFrame(columns, coords.index)
+    for name, column in sampled.items():
+        origin = rasters.covariates[name]._origin
+        if name in table.names:
+            job.notes.add(
+                f"{name!r} is read from {origin}, and not from its column in {table.path}"
+            )
+        has_few = column.nunique() <= min(_FEW_CODES, len(column) / 4)
+        if job.options.trend == "constant" and column.dtype.kind == "i" and has_few:
+            job.notes.warn(
+                f"{name!r} enters linearly, but {origin} has only a few whole numbers at the "
+                f"sites; if they are categories, write C({name}) in --trend"
+            )
+    return sampled
+
+
+def _review_places(job: Job, table: Table, sites: "Sites", covariates: list[str]) -> None:
+    """Of many groups, the largest stands for all."""
+    rows = np.flatnonzero(sites.group == np.bincount(sites.group[sites.group >= 0]).argmax())
+    some = table if len(rows) == len(table) else table.subset(rows)
+    unused, place = _left_out(some, sites.coords.iloc[rows], str(sites.values.name), covariates)
+    if unused:
+        job.notes.warn(
+            f"rows of {table.path} that share {place} differ in {listing(unused)}, which is "
+            "left out, so they are taken as repeated samples there; "
+            + _how_to_add(job, table, list(sites.coords.columns), unused, sites.geographic)
+        )
+        sites.coords.attrs[LEFT_OUT] = []  # so that the fit does not say the same in Python's terms
+
+
 @dataclass(frozen=True)
 class Sites:
-    table: Table
+    """The rows of a file with one of its columns of values. They are indexed by their lines."""
+
     coords: pd.DataFrame  # with their units and CRS, as `read_table` records them
     values: "pd.Series[float]"
     covariates: pd.DataFrame | None
+    error_variance: Floats | None
     geographic: bool
     censoring: dict[str, NDArray[np.bool_]]  # the masks of a fit; empty if no value is a limit
+    group: Indices  # of each row; -1 for none
+
+    @property
+    def unit(self) -> str | None:
+        name = str(self.values.name)
+        return self.values.attrs["units"][name] or name_and_unit(name)[1]
+
+    @property
+    def has_limits(self) -> bool:
+        return any(mask.any() for mask in self.censoring.values())
+
+    def rows_of_groups(self, count: int) -> list[Indices]:
+        order = np.argsort(self.group, kind="stable")
+        starts = np.searchsorted(self.group[order], np.arange(count + 1))
+        return np.split(order, starts)[1:-1]
+
+    def subset(self, rows: Indices) -> "Sites":
+        return Sites(
+            self.coords.iloc[rows],
+            self.values.iloc[rows],
+            None if self.covariates is None else self.covariates.iloc[rows],
+            None if self.error_variance is None else self.error_variance[rows],
+            self.geographic,
+            {word: mask[rows] for word, mask in self.censoring.items()},
+            self.group[rows],
+        )
 
     @classmethod
     def of(cls, job: Job) -> "Sites":
+        """For a command that takes one column, and no rasters."""
+        return cls._read(job, Rasters({}, None), [job.options.value], None)[0][0]
+
+    @classmethod
+    def all_of(cls, job: Job, rasters: Rasters) -> tuple[list["Sites"], pd.Index | None]:
+        """Those of each column of --value, and the labels of the groups of --by."""
+        return cls._read(job, rasters, job.options.value or [None], job.options.by)
+
+    @classmethod
+    def _read(
+        cls, job: Job, rasters: Rasters, given: Sequence[str | None], by: str | None
+    ) -> tuple[list["Sites"], pd.Index | None]:
         options = job.options
-        table = job.read(options.file, [options.value, *(options.coords or [])])
-        if options.value:
-            table.require(options.value)
-        axes = [table.require(name) for name in options.coords or []]
-        if coordinates.are_swapped(table, axes):
-            axes[:2] = axes[1::-1]
-            tell(f"Coordinates: {listing(axes)}, as east comes before north")
-        given = _crs.text_of(options.crs)
-        if not axes:
-            axes = coordinate_names(
-                table, options.geographic or bool(given and _crs.is_geographic(given))
-            )
-            tell(f"Coordinates: {listing(axes)} (--coords chooses others)")
-        names, words = covariate_names(options.trend, table, axes)
-        used = [
-            *axes,
-            *names,
-            *(getattr(options, n, "") or "" for n in ("error_variance", "qualifier")),
-        ]
-        value, coords = _value_name(table, options.value, used), frame(table, axes)
-        found = read_measurements(table, value, getattr(options, "qualifier", None))
-        if takes_numbers_for_limits(table) and len(
-            kept := _without_equal_non_detects(job, coords, found)
-        ) < len(table):
-            table, coords = table.subset(kept), coords.iloc[kept]
-            found = Measurements(found.values[kept], found.sides[kept])
-        values = pd.Series(found.values, table.lines, name=value)
-        is_kept = table.dialect.below_limit == "censored" and found.sides.any()
-        censoring = {"below": found.sides < 0, "above": found.sides > 0} if is_kept else {}
-        if values.isna().all():
-            problem = f"the column {value!r} of {table.path} is empty"
+        table = job.read(options.file, [*given, by, *(options.coords or [])], "points")
+        named, by = [name and table.require(name) for name in given], by and table.require(by)
+        errors, qualifier = (getattr(options, n, None) for n in ("error_variance", "qualifier"))
+        if len(named) > 1 and (errors or qualifier not in (None, "none")):
+            option = "--error-variance" if errors else "--qualifier"
+            raise InputError(f"{option} belongs to one column of --value; map each in its own call")
+        axes = _axes(job, table)
+        columns, words = covariate_names(
+            options.trend, table, axes, [*map(str, rasters.covariates)]
+        )
+        used = [*axes, *columns, errors or "", qualifier or "", by or ""]
+        names = list(dict.fromkeys(_value_name(table, name, used) for name in named))
+        measured = [read_measurements(table, name, qualifier) for name in names]
+        if all(np.isnan(found.values).all() for found in measured):
+            problem = f"the column {names[0]!r} of {table.path} is empty"
             if table.row_word == "row":
                 problem += "; if it has formulas, open and save the workbook"
             raise InputError(problem)
-        values.attrs = {"units": {value: options.unit or table.unit(value)}}
-
-        file_crs = table.crs if tuple(axes[:2]) == table.axes else None
-        crs = _crs.common(file_crs, given, "--crs", "leave it out")
-        geographic = _are_degrees(job, table, coords, crs)
-        crs = None if crs and options.planar and _crs.is_geographic(crs) else crs
-        coords.attrs = {"units": dict(table.units), "coordinates": axes, "crs": crs}
-        left_out.warn_of_split_degrees(table, axes, coords.to_numpy())
-        unused, place = _left_out(table, coords, value, names)
-        if unused:
-            job.notes.warn(
-                f"rows of {table.path} that share {place} differ in {listing(unused)}, which is "
-                "left out, so they are taken as repeated samples there; "
-                + _how_to_add(job, table, axes, unused, geographic)
-            )
-            coords.attrs[LEFT_OUT] = []  # so that the fit does not say the same in Python's terms
-        covariates = frame(table, names, words) if names else None
-        return cls(table, coords, values, covariates, geographic, censoring)
+        group, labels = _groups(job, table, by) if by else (np.zeros(len(table), np.intp), None)
+        coords, geographic = _placed(job, table, axes, rasters)
+        parts = [frame(table, columns, words), _sampled(job, table, coords, geographic, rasters)]
+        covariates = pd.concat(parts, axis=1) if columns or rasters.covariates else None
+        if options.planar and _crs.in_degrees(coords.attrs["crs"]):
+            coords.attrs["crs"] = None
+        error_variance, surveys = table.numbers(errors) if errors else None, []
+        for name, found in zip(names, measured, strict=True):
+            values = pd.Series(found.values, table.lines, name=name)
+            values.attrs = {"units": {name: options.unit or table.unit(name)}}
+            is_kept = table.dialect.below_limit == "censored" and found.sides.any()
+            censoring = {"below": found.sides < 0, "above": found.sides > 0} if is_kept else {}
+            sites = cls(coords, values, covariates, error_variance, geographic, censoring, group)
+            if name == names[0]:
+                _review_places(job, table, sites, columns)
+            if takes_numbers_for_limits(table):
+                sites = sites.subset(_without_equal_non_detects(job, coords, found, group))
+            surveys.append(sites)
+        return surveys, labels

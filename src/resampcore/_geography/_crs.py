@@ -43,6 +43,15 @@ def text_of(crs: Any) -> str | None:
     return f"EPSG:{number}" if number else str(system.to_wkt())
 
 
+def of_file(crs: Any) -> str | None:
+    """GDAL makes one up for a file that has none, and a local grid has no place on the globe."""
+    if not crs:
+        return None
+    system = parsed(crs.to_wkt() if hasattr(crs, "to_wkt") else str(crs))
+    is_unplaced = system.is_engineering or system.name.startswith("Undefined")
+    return None if is_unplaced else text_of(crs)
+
+
 def is_geographic(crs: str) -> bool:
     """In degrees; other angles are an error. Without pyproj, only WGS 84 is known to be."""
     if crs == WGS84 or not (find_spec("pyproj") and parsed(crs).is_geographic):
@@ -54,6 +63,10 @@ def is_geographic(crs: str) -> bool:
             "data, as with .to_crs(4326)"
         )
     return True
+
+
+def in_degrees(crs: str | None) -> bool:
+    return bool(crs and is_geographic(crs))
 
 
 def unit_of(crs: str | None) -> str | None:
@@ -84,10 +97,20 @@ def _are_same(one: Any, other: Any) -> bool:
     return False
 
 
-def common(own: str | None, other: str | None, what: str, cure: str) -> str | None:
-    """That of the sites and of `what`. Either may have none, and is then taken to be the same."""
-    if not (own and other) or own == other:
-        return own or other
-    if find_spec("pyproj") and _are_same(parsed(own), parsed(other)):
-        return own
-    raise InputError(f"the CRS of {what} is {shown(other)}, but the sites' is {shown(own)}; {cure}")
+@functools.lru_cache
+def differ(one: str | None, other: str | None) -> bool:
+    """What has no CRS is taken to share the other's."""
+    if not (one and other) or one == other:
+        return False
+    return not (find_spec("pyproj") and _are_same(parsed(one), parsed(other)))
+
+
+def common(
+    own: str | None, other: str | None, what: str, cure: str, whose: str = "the sites'"
+) -> str | None:
+    """Of two that are to be the same: the sites', and that of `what`."""
+    if own and other and differ(own, other):
+        raise InputError(
+            f"the CRS of {what} is {shown(other)}, but {whose} is {shown(own)}; {cure}"
+        )
+    return own or other

@@ -36,6 +36,8 @@ class Dialect:
     date_format: str | None = None
     sheet: str | int | None = None
     header: bool | None = None
+    layer: str | None = None
+    geometry: str | None = None  # "points" or "polygons", by which a layer may be chosen
     from_shell: bool = False
     can_censor: bool = True  # whether the reader has a use for values that are only limits
 
@@ -43,7 +45,7 @@ class Dialect:
         flag("no_codes", self.no_codes)
         flag("keep_flagged", self.keep_flagged)
         flag("header", self.header or False)
-        for name in ("encoding", "separator", "date_format"):
+        for name in ("encoding", "separator", "date_format", "layer"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be text, not {getattr(self, name)!r}")
         if self.decimal is not None:

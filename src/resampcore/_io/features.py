@@ -3,11 +3,10 @@
 import json
 from typing import Any
 
-import numpy as np
-
 from resampcore._geography import _crs
 from resampcore._io import typed
 from resampcore._io.dialect import Dialect
+from resampcore._io.geometries import table_of_features
 from resampcore._io.table import Table
 from resampcore.blocks import Block
 from resampcore.errors import InputError, _Notes
@@ -62,7 +61,8 @@ def _crs_of(document: Any, path: str) -> str | None:
 
 
 def table_of(text: bytes, path: str, dialect: Dialect, notes: _Notes) -> Table:
-    document, places, properties = _document(text, path), [], []
+    document, properties = _document(text, path), []
+    places: list[Any] = []
     for number, feature in enumerate(_features(document, path), 1):
         try:
             places.append(_place(feature.get("geometry")))
@@ -74,36 +74,11 @@ def table_of(text: bytes, path: str, dialect: Dialect, notes: _Notes) -> Table:
             raise InputError(f"{path}, feature {number}: {error}") from None
         except (AttributeError, LookupError, TypeError):
             raise InputError(f"{path}, feature {number}: not laid out as GeoJSON is") from None
-    if not places:
-        raise InputError(f"{path} has no features")
-    blocks = tuple(place for place in places if isinstance(place, Block))
-    if 0 < len(blocks) < len(places):
-        other = next(k for k, place in enumerate(places, 1) if not isinstance(place, Block))
+    is_block = [isinstance(place, Block) for place in places]
+    if any(is_block) and not all(is_block):
+        other = is_block.index(False) + 1
         raise InputError(f"{path}, feature {other}: it is no polygon, but others are")
-
-    points = [place if isinstance(place, list) else [] for place in places]
     keys = list(dict.fromkeys(key for own in properties for key in own))
     typed.check_size(path, len(keys) * len(places))
-    axes = list("xyz"[: max(map(len, points))])
-    if {key.casefold() for key in keys} & set(axes):
-        axes = [f"geometry_{axis}" for axis in axes]
-    # The closing mark keeps a feature that has nothing else.
-    rows = [
-        [*point, *[None] * (len(axes) - len(point)), *map(own.get, keys), "."]
-        for point, own in zip(points, properties, strict=True)
-    ]
-    cells, is_typed = typed.cells_of(rows, path)
-    return Table(
-        path=path,
-        names=axes + keys,
-        cells=cells,
-        rows=np.arange(len(rows)),
-        dialect=dialect,
-        notes=notes,
-        row_word="feature",
-        usual_mark=".",
-        is_typed=is_typed,
-        axes=tuple(axes[:2]),
-        blocks=blocks,
-        crs=_crs_of(document, path),
-    )
+    columns = {key: [own.get(key) for own in properties] for key in keys}
+    return table_of_features(places, columns, path, dialect, notes, crs=_crs_of(document, path))

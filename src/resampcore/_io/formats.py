@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from resampcore.errors import InputError
 
 _RASTER = "make a table of it with gdal_translate -of XYZ"
-_VECTOR = "convert it with ogr2ogr -f GeoJSON"
+_COVARIATE = f"it serves as a covariate or as the map's grid, or {_RASTER}"
+_VECTOR = "convert it with ogr2ogr -f GPKG"
 _EXPORT = "export its table as CSV"
 _UNPACK = "unpack it first"
 _PICTURE = "it holds no table of numbers"
@@ -14,23 +15,20 @@ _CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 
 # A header may begin with the same letters, so these count only if a control byte follows soon.
 _BINARY = [
-    (rb"SQLite format 3\0.{52}GP", "a GeoPackage", _VECTOR),
-    (rb"SQLite format 3\0", "an SQLite database, such as a GeoPackage", f"{_EXPORT}, or {_VECTOR}"),
-    (rb"\0\0\x27\x0a", "a Shapefile", _VECTOR),
+    (rb"SQLite format 3\0", "an SQLite database that is no GeoPackage", f"{_EXPORT}, or {_VECTOR}"),
     (rb"fgb\x03", "a FlatGeobuf file", _VECTOR),
     (
         rb"[\x03\x30\x83\x8b].[\x01-\x0c][\x01-\x1f].{8}\0\0",
         "a dBASE table, such as the attributes of a Shapefile",
-        _VECTOR,
+        f"name the .shp file, or {_EXPORT}",
     ),
-    (rb"II[*+]\0|MM\0[*+]", "a TIFF or GeoTIFF raster", _RASTER),
+    (rb"II[*+]\0|MM\0[*+]", "a TIFF or GeoTIFF raster", _COVARIATE),
     (rb"DSBB|DSRB", "a Surfer grid", _RASTER),
     (rb"EHFA_HEADER_TAG", "an Erdas Imagine raster", _RASTER),
     (rb"GRIB", "a GRIB file", _RASTER),
     (rb"CDF[\x01\x02\x05]", "a netCDF file", f"{_EXPORT}, as with xarray"),
     (rb"\x89HDF\r\n|\x0e\x03\x13\x01", "an HDF or netCDF-4 file", f"{_EXPORT}, as with xarray"),
     (rb"LASF", "a LAS point cloud", "export its points as CSV"),
-    (rb"PAR1", "a Parquet file", f"{_EXPORT}, as with pandas"),
     (rb"ARROW1|FEA1", "an Arrow or Feather file", f"{_EXPORT}, as with pandas"),
     (rb"\x93NUMPY", "a NumPy array", "write it as text with numpy.savetxt"),
     (rb"\x80[\x02-\x05][\x95c\]}(]", "a Python pickle", _EXPORT),
@@ -54,7 +52,7 @@ _PROLOGUE = rb"(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?"
 _UNMISTAKABLE = [
     (rb"\xd0\xcf\x11\xe0", "an old or encrypted workbook", "save it as plain .xlsx or CSV"),
     (rb"%PDF-\d", "a PDF document", "copy its table into a CSV file"),
-    (rb"(?i:ncols\s+\d+\s+nrows\s)", "an ESRI grid", _RASTER),
+    (rb"(?i:ncols\s+\d+\s+nrows\s)", "an ESRI grid", _COVARIATE),
     (rb"DSAA\s+\d+\s+\d+\s", "a Surfer grid", _RASTER),
     (rb"north:\s*\S+\s+south:\s*\S+\s+east:\s*\S+\s+west:\s*\S+\s+rows:", "a GRASS grid", _RASTER),
     (_PROLOGUE + rb"<kml\b", "a KML file", _VECTOR),
@@ -64,7 +62,6 @@ _UNMISTAKABLE = [
     (rb"(?:PROJ|GEOG)CR?S\[", "the WKT of a reference system", "name the file of the data"),
 ]
 _ZIP_MEMBERS = [
-    (r".*\.shp", "a zip archive of a Shapefile", f"unpack it, and {_VECTOR}"),
     (r".*\.gdb/.*", "a zip archive of a geodatabase", f"unpack it, and {_VECTOR}"),
     (r".*\.kml", "a KMZ file", _VECTOR),
     (r"resampcore\.json", "a saved fit", "resampcore.load and resampcore krige open it"),

@@ -180,11 +180,13 @@ def read_table(
     encoding: str | None = None,
     date_format: str | None = None,
     sheet: str | int | None = None,
+    layer: str | None = None,
     header: bool | None = None,
     crs: Any = None,
 ) -> pd.DataFrame:
-    """Read delimited text, an Excel workbook, a Geo-EAS file or GeoJSON, as people save them.
+    """Read delimited text, an Excel workbook, a Geo-EAS file or a GIS layer, as people save them.
 
+    A layer is a GeoPackage, a Shapefile, which may be zipped, a Parquet file or GeoJSON.
     What can be read in two ways is an `InputError`, which names the line and the option for it.
 
     Parameters
@@ -216,6 +218,8 @@ def read_table(
         Such as ``","``, ``";"``, ``"cp1250"`` and ``"%d/%m/%Y"``, if the file leaves them open.
     sheet
         A workbook's, by name or counted from 1; by default the first that holds a table.
+    layer
+        Of a GeoPackage or a zip archive of Shapefiles, if it has several.
     header
         Whether the table's first row has names, which is in doubt if they are numbers.
     crs
@@ -250,6 +254,7 @@ def read_table(
         below_limit=below_limit,
         date_format=date_format,
         sheet=sheet,
+        layer=layer,
         header=header,
     )
     notes, chosen = _Notes(), _listed(columns)

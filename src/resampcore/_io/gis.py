@@ -1,181 +1,176 @@
-"""Writes layers for a GIS."""
+"""Writes one map, or a stack of them, in the format that the file's name asks for.
 
-import itertools
-import json
-import os
+A stack has a map for each group, such as a date: rows of a table, bands of a GeoTIFF, or a
+dimension of a netCDF file. Its maps come one after another, each whole or in strips of rows, and
+only the formats that cannot be written in parts keep them in memory.
+"""
+
+import dataclasses
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from resampcore._checks import _dates
 from resampcore._checks._inputs import Floats
-from resampcore._geography import _crs
-from resampcore._io import write
-from resampcore._io.layer import Layer
-from resampcore._io.raster import Raster
+from resampcore._io import geojson, geopackage, geotiff, netcdf, write
+from resampcore._io.lattice import Lattice
+from resampcore._io.layer import Layer, cf_coordinates
+from resampcore._rasters.frame import Frame
 from resampcore._support import _extras
-from resampcore._support._files import replacing
-from resampcore.blocks import Block
 from resampcore.errors import InputError, _Notes
 
-_RASTERS = [".tif", ".tiff"]
-EXTENSIONS = [*write.EXTENSIONS, ".geojson", *_RASTERS]
+_GEOTIFF = [".tif", ".tiff"]
+_PACKAGES = {".gpkg": ["pyogrio", "shapely"], ".nc": ["xarray", "netCDF4"]}
+_PACKAGES |= {ending: ["rasterio"] for ending in _GEOTIFF}
+EXTENSIONS = [*write.EXTENSIONS, ".geojson", ".gpkg", *_GEOTIFF, ".nc"]
 NO_CRS = "gets no CRS, so other programs will take its coordinates as longitude and latitude"
-# GDAL keeps a raster's overviews, statistics and mask in files with these further endings.
-_SIDECARS = [".ovr", ".aux.xml", ".aux", ".msk", ".ovr.aux.xml", ".msk.ovr", ".msk.aux.xml"]
+_WRITTEN_IN_PARTS = ["", ".csv", ".tsv", *_GEOTIFF, ".nc"]  # the first is standard output
+_MOST_GATHERED_ROWS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Part:
+    layer: Layer
+    group: int = 0
+    first_row: int = 0  # of the whole raster, if the layer is a strip of it
 
 
 def is_spatial(path: Path) -> bool:
     return path.suffix.lower() in EXTENSIONS[len(write.EXTENSIONS) :]
 
 
-def is_raster(path: Path) -> bool:
-    return path.suffix.lower() in _RASTERS
+def is_geotiff(path: Path) -> bool:
+    return path.suffix.lower() in _GEOTIFF
+
+
+def is_written_in_parts(path: Path) -> bool:
+    return path.suffix.lower() in _WRITTEN_IN_PARTS
 
 
 def check_layer(path: Path, rows: int, dimension: int) -> None:
     """Finds out before the work is done that its result has no place in this format."""
     write.check_rows(path, rows)
-    if is_spatial(path) and dimension == 1:
+    suffix = path.suffix.lower()
+    if is_spatial(path) and dimension == 1 and suffix != ".nc":
         raise InputError(f"{path} needs two coordinates, but the data have one; write a CSV file")
-    if is_raster(path):
-        _extras.need("rasterio", "geo", f"writing {path}")
+    for package in _PACKAGES.get(suffix, ()):
+        _extras.need(package, "geo", f"writing {path}")
+    if suffix == ".gpkg":
+        geopackage.check_replaceable(path)
 
 
-def raster_for(path: Path, points: Floats, has_blocks: bool) -> Raster:
-    if has_blocks or (raster := Raster.of(points)) is None:
+def check_stack(path: Path, rows: int) -> None:
+    """The same for many maps, with so many rows in all."""
+    if not is_written_in_parts(path) and rows > _MOST_GATHERED_ROWS:
         raise InputError(
-            f"{path} needs points on an evenly spaced grid in the plane; write a .geojson file"
+            f"{rows:,} rows are more than the limit of {_MOST_GATHERED_ROWS:,} for {path}; write a "
+            ".tif, .nc or .csv file"
         )
-    return raster
 
 
-def _flavor_for(crs: str | None) -> str:
-    """Of GeoTIFF's keys. GDAL puts a CRS that they cannot hold in a second file, without a word."""
-    from rasterio.io import MemoryFile
-    from rasterio.transform import Affine
-
-    if crs is None:
-        return "standard"
-    cell = {"width": 1, "height": 1, "count": 1, "dtype": "uint8", "transform": Affine.scale(2)}
-    for flavor in ("standard", "esri_pe"):
-        with MemoryFile() as memory:
-            memory.open(driver="GTiff", crs=crs, geotiff_keys_flavor=flavor, **cell).close()
-            with MemoryFile(memory.read()) as alone, alone.open() as file:
-                if file.crs:
-                    return flavor
-    raise InputError(f"a GeoTIFF cannot hold the CRS {_crs.shown(crs)}; write a .geojson file")
+def lattice_for(path: Path, points: Floats, has_blocks: bool) -> Lattice:
+    if has_blocks or (lattice := Lattice.of(points)) is None:
+        raise InputError(
+            f"{path} needs points on an evenly spaced grid in the plane; write a .geojson or "
+            ".gpkg file"
+        )
+    return lattice
 
 
-def _geotiff(layer: Layer, raster: Raster) -> bytes:
-    from rasterio.io import MemoryFile
-    from rasterio.transform import Affine
-
-    bands = layer.columns
-    west, south, east, north = raster.bounds
-    width, height = len(raster.x), len(raster.y)
-    profile = {"width": width, "height": height, "count": bands.shape[1], "dtype": "float64"}
-    placing = Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
-    with MemoryFile() as memory:
-        with memory.open(
-            driver="GTiff",
-            crs=layer.legend.crs,
-            transform=placing,
-            nodata=np.nan,
-            compress="deflate",
-            interleave="band",
-            bigtiff="if_safer",
-            geotiff_keys_flavor=_flavor_for(layer.legend.crs),
-            **profile,
-        ) as file:
-            for band, (name, values) in enumerate(bands.items(), 1):
-                file.write(raster.image(values.to_numpy(float))[::-1], band)
-                file.set_band_description(band, str(name))
-        return bytes(memory.read())
+def _frame_of(layer: Layer) -> Frame | None:
+    """That of the raster which its grid is like, unless the data have north before east."""
+    grid = layer.grid
+    return grid._frame if grid is not None and grid.names == layer.axes else None
 
 
-def _turned(rings: list[Any]) -> list[Any]:
-    """With its middle within 180 degrees of Greenwich."""
-    longitudes = [x for x, _ in rings[0]]
-    turns = round((min(longitudes) + max(longitudes)) / 720)
-    return [[[x - 360 * turns, y] for x, y in ring] for ring in rings]
+def group_names(groups: pd.Index) -> list[str]:
+    return [_dates.shown(group) for group in groups]
 
 
-def _cut(rings: list[Any]) -> list[Any]:
-    """Its pieces on either side of the date line, as RFC 7946 recommends in section 3.1.9."""
-    if all(abs(x) <= 180 for x, _ in rings[0]):
-        return [rings]
-    try:
-        geometry = _extras.need("shapely.geometry", "geo", "cutting a polygon at the date line")
-    except _extras.MissingExtra as error:
-        _Notes().warn(f"a longitude beyond 180 degrees is written as it is: {error}")
-        return [rings]
-    whole = geometry.Polygon(rings[0], rings[1:])
-    sides = (whole & geometry.box(west, -360, west + 360, 360) for west in (-540, -180, 180))
-    return [
-        _turned(geometry.mapping(geometry.polygon.orient(piece))["coordinates"])
-        for side in sides
-        for piece in getattr(side, "geoms", [side])
-        if piece.area > 0  # an edge along the line also touches the other side
-    ]
+def _write_geotiff(
+    first: Layer, parts: Iterable[Part], path: Path, groups: pd.Index | None, frame: Frame | None
+) -> None:
+    lattice = None
+    if frame is None:
+        lattice = lattice_for(path, first.points, bool(first.blocks))
+        frame = lattice.frame
+    frame, names = dataclasses.replace(frame, crs=first.legend.crs), list(map(str, first.columns))
+    prefixes = [""] if groups is None else [f"{name}_" for name in group_names(groups)]
+    bands = [prefix + name for prefix in prefixes for name in names]
+    if len(bands) > geotiff.MOST_BANDS:
+        raise InputError(f"{len(bands):,} bands are more than {path} can hold; write a .nc file")
+    with geotiff.writing(path, frame, bands, [*map(first.unit_of, names)] * len(prefixes)) as put:
+        for part in parts:
+            columns = np.ascontiguousarray(part.layer.columns.to_numpy(float).T)
+            if lattice:
+                images = np.array([lattice.image(column)[::-1] for column in columns])
+            else:
+                images = columns.reshape(len(names), -1, frame.shape[1])
+            put(part.group * len(names), part.first_row, images)
 
 
-def _outline(block: Block, in_degrees: bool) -> dict[str, Any]:
-    geometry = block.__geo_interface__
-    if not in_degrees:
-        return geometry
-    parts = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
-    pieces = [piece for rings in parts for piece in _cut(_turned(rings))]
-    if len(pieces) == 1:
-        return {"type": "Polygon", "coordinates": pieces[0]}
-    return {"type": "MultiPolygon", "coordinates": pieces}
-
-
-def _geojson(layer: Layer) -> bytes:
-    points = layer.points[layer.shown]
-    if in_degrees := layer.legend.in_degrees:
-        points = points - (np.abs(points[:, :1]) > 180) * np.round(points[:, :1] / 360) * [360, 0]
-    geometries: list[Any] = [_outline(block, in_degrees) for block in layer.blocks] or [
-        None if np.isnan(sum(point)) else {"type": "Point", "coordinates": point}
-        for point in points.tolist()
-    ]
-    document: dict[str, Any] = {"type": "FeatureCollection"}
-    # Only WGS 84 is standard, but GDAL still reads and writes this member for all others.
-    if (crs := layer.legend.crs) and crs != _crs.WGS84:
-        name = "urn:ogc:def:crs:EPSG::" + crs[5:] if crs.startswith("EPSG:") else crs
-        document["crs"] = {"type": "name", "properties": {"name": name}}
-    document["features"] = [
-        {"type": "Feature", "geometry": geometry, "properties": row}
-        for geometry, row in zip(geometries, write.records(layer.attributes()), strict=True)
-    ]
-    return json.dumps(document, allow_nan=False).encode()
-
-
-def _remove_sidecars(path: Path) -> None:
-    """They describe the raster that was there before, and a GIS would show that when zoomed out."""
-    endings = _SIDECARS + [ending.upper() for ending in _SIDECARS]
-    for raster, ending in itertools.product({path, path.resolve()}, endings):
-        sidecar = raster.with_name(raster.name + ending)
-        try:
-            if os.path.isfile(sidecar):
-                sidecar.unlink()
-        except OSError as error:
-            _Notes().warn(f"{sidecar} shows the old map, but cannot be removed: {error.strerror}")
-
-
-def write_layer(layer: Layer, path: Path, warn_of_no_crs: bool = True) -> None:
-    check_layer(path, len(layer.points[layer.shown]), len(layer.axes))
-    if not is_spatial(path):
-        return write.write_table(layer.to_table(), path)
-    if is_raster(path):
-        content = _geotiff(layer, raster_for(path, layer.points, bool(layer.blocks)))
+def _write_netcdf(
+    first: Layer, parts: Iterable[Part], path: Path, groups: pd.Index | None, frame: Frame | None
+) -> None:
+    is_scattered = first.grid is None and not first.blocks and first.labels is None
+    lattice = Lattice.of(first.points) if is_scattered else None
+    axes = frame.axes if frame else (lattice.x, lattice.y) if lattice else None
+    if axes:
+        coordinates = cf_coordinates(dict(zip(first.axis_names, axes, strict=True)), first.legend)
+        dims = first.axis_names[::-1]
     else:
-        content = _geojson(layer)
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)
-    if is_raster(path):
-        _remove_sidecars(path)
-    elif warn_of_no_crs and not layer.legend.crs:
+        coordinates, dims = first.coordinates_and_dims()
+    if groups is not None:
+        taken = {*coordinates.coords, *first.columns}
+        dims = [f"{groups.name}_group" if groups.name in taken else groups.name, *dims]
+        values = groups.to_numpy() if groups.dtype.kind in "iufM" else groups.to_numpy(object)
+        coordinates = coordinates.assign_coords({dims[0]: values})
+    variables = {str(name): first.cf_attributes(name) for name in first.columns}
+    with netcdf.writing(path, coordinates, dims, variables) as put:
+        for part in parts:
+            for name, column in part.layer.columns.items():
+                values = column.to_numpy(float)
+                image = lattice.image(values) if lattice else part.layer.shaped(values)
+                rows = slice(part.first_row, part.first_row + len(image))
+                put(str(name), (*[part.group] * (groups is not None), rows), image)
+
+
+def tables_of(parts: Iterable[Part], groups: pd.Index | None, places: bool) -> Iterator[Any]:
+    """With a column for the group, and unless the format has geometries, with the `places`."""
+    for part in parts:
+        table = part.layer.to_table() if places else part.layer.attributes()
+        if groups is not None:
+            name = f"{groups.name}_group" if groups.name in table else groups.name
+            table.insert(0, name, groups[part.group])
+        yield table
+
+
+def write_stack(
+    parts: Iterable[Part], path: Path, groups: pd.Index | None = None, frame: Frame | None = None
+) -> None:
+    """`frame` is that of the whole raster, if the parts are strips of it."""
+    parts = iter(parts)
+    first = (head := next(parts)).layer
+    parts, suffix, frame = chain([head], parts), path.suffix.lower(), frame or _frame_of(first)
+    if is_geotiff(path):
+        return _write_geotiff(first, parts, path, groups, frame)
+    if suffix == ".nc":
+        return _write_netcdf(first, parts, path, groups, frame)
+    if not is_spatial(path):
+        return write.write_tables(tables_of(parts, groups, places=True), path)
+    table = pd.concat(tables_of(parts, groups, places=False), ignore_index=True)
+    (geopackage if suffix == ".gpkg" else geojson).write(first, table, path)
+
+
+def write_layer(layer: Layer, path: Path) -> None:
+    check_layer(path, len(layer.points[layer.shown]), len(layer.axes))
+    write_stack([Part(layer)], path)
+    if path.suffix.lower() == ".geojson" and not layer.legend.crs:
         _Notes().warn(
             f"{path} {NO_CRS}; to place it, give the sites or the targets a CRS, as with the "
             "option crs of read_table or of Grid"

@@ -1,7 +1,7 @@
 """Results with their places, in the shapes that maps and GIS formats need."""
 
 import dataclasses
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from resampcore._support import _extras
 from resampcore.blocks import Block
 from resampcore.geometry import Grid
 
+CORNERS = ["xmin", "ymin", "xmax", "ymax"]  # the columns of a table of rectangles
 _UDUNITS = {"US survey foot": "US_survey_foot"}  # in which a blank multiplies
 _CF_AXES = {  # the standard names and units of x and y
     "projected": [("projection_x_coordinate", ""), ("projection_y_coordinate", "")],
@@ -33,6 +34,7 @@ class Layer:
     grid: Grid | None = None  # with a name for each axis
     blocks: tuple[Block, ...] = ()
     labels: pd.DataFrame | None = None  # what names each row, from the user's file
+    units: Mapping[Hashable, str | None] | None = None  # if the columns are of several quantities
 
     @property
     def shown(self) -> NDArray[np.bool_] | slice:
@@ -45,7 +47,7 @@ class Layer:
         return f"{axis}_coordinate" if axis in self.columns else axis
 
     def _places(self) -> pd.DataFrame:
-        return pd.DataFrame(self.points, self.columns.index, [*map(self._free_name, self.axes)])
+        return pd.DataFrame(self.points, self.columns.index, self.axis_names)
 
     def to_frame(self) -> pd.DataFrame:
         return pd.concat([self._places(), self.columns], axis=1)
@@ -65,6 +67,15 @@ class Layer:
                 lambda cell: cell if isinstance(cell, int | float) else str(cell), "ignore"
             )
         )
+
+    def block_names(self) -> list[str]:
+        """From the first label that tells them all apart, with words before numbers; or none."""
+        if not self.blocks or self.labels is None:
+            return []
+        labels = [column for name, column in self.labels.items() if name not in CORNERS]
+        labels.sort(key=lambda column: column.astype(str).str.isdigit().all())
+        distinct = (column for column in labels if column.is_unique and column.dtype.kind != "f")
+        return next((column.astype(str).tolist() for column in distinct), [])
 
     def attributes(self, places: pd.DataFrame | None = None) -> pd.DataFrame:
         """The labels and results of the rows that are shown."""
@@ -90,41 +101,69 @@ class Layer:
             self.columns[self.shown], geometry=geometry, crs=self.legend.crs
         )
 
-    def to_xarray(self) -> Any:
-        xarray = _extras.need("xarray", "geo", "a Dataset")
-        names = [self._free_name(axis) for axis in self.axes]
-        coords: dict[Hashable, Any]
-        if self.grid is None:
-            dims, shape = ["target"], (len(self.points),)
-            coords = {name: ("target", c) for name, c in zip(names, self.points.T, strict=True)}
-            coords["target"] = self.columns.index.to_flat_index().rename("target")
-        else:
-            own = [self._free_name(name) for name in self.grid.names or ()]
-            dims, shape = own[::-1], self.grid.shape  # type: ignore[assignment]
-            coords = dict(zip(own, self.grid.axes, strict=True))
-        variables = {name: (dims, c.to_numpy().reshape(shape)) for name, c in self.columns.items()}
-        dataset = xarray.Dataset(variables, coords, {"title": self.legend.name})
-        if self.grid is not None:
-            dataset = dataset.transpose(*names[::-1])  # GDAL takes the last dimension for x
-        self._describe(dataset, names)
-        return dataset
+    def unit_of(self, column: Hashable) -> str | None:
+        if self.units is not None:
+            return self.units[column]
+        is_share = str(column).startswith(("plugin_coverage", "exceedance"))
+        return None if is_share else self.legend.unit
 
-    def _describe(self, dataset: Any, axes: list[Hashable]) -> None:
-        """By the CF conventions, from which GDAL and rioxarray find the axes and the CRS."""
-        legend, unit = self.legend, self.legend.axis_unit
-        mapping = _crs.parsed(legend.crs).to_cf() if legend.crs else {}
-        unit = _UDUNITS.get(unit or "", unit)
-        for name, letter in zip(axes, "XYZ", strict=False):
-            dataset[name].attrs = {"axis": letter} | ({"units": unit} if unit else {})
-        if legend.crs:
-            kind = "degrees" if legend.in_degrees else "projected"
-            described = _CF_AXES.get(mapping.get("grid_mapping_name", ""), _CF_AXES[kind])
-            for name, (standard, own) in zip(axes, described, strict=False):
-                dataset[name].attrs |= {"standard_name": standard} | ({"units": own} if own else {})
-        for name in self.columns:
-            if legend.unit and not str(name).startswith(("plugin_coverage", "exceedance")):
-                dataset[name].attrs["units"] = legend.unit
-            if legend.crs:
-                dataset[name].attrs["grid_mapping"] = "spatial_ref"
-        if legend.crs:
-            dataset.coords["spatial_ref"] = ((), 0, mapping)
+    def cf_attributes(self, column: Hashable) -> dict[str, str]:
+        found = {"units": self.unit_of(column), "grid_mapping": self.legend.crs and "spatial_ref"}
+        return {name: text for name, text in found.items() if text}
+
+    @property
+    def axis_names(self) -> list[Hashable]:
+        return [self._free_name(axis) for axis in self.axes]
+
+    def coordinates_and_dims(self) -> tuple[Any, list[Hashable]]:
+        """A Dataset without variables, and the dimensions that those are to have."""
+        if self.grid is not None:
+            given = dict(zip(self.grid.names or (), self.grid.axes, strict=True))
+            axes = {self._free_name(axis): given[axis] for axis in self.axes}
+            return cf_coordinates(axes, self.legend), self.axis_names[::-1]  # GDAL wants x last
+        places = zip(self.axis_names, self.points.T, strict=True)
+        dataset = cf_coordinates({name: ("target", along) for name, along in places}, self.legend)
+        if self.labels is None:
+            labels: dict[Hashable, Any] = {
+                "target": self.columns.index.to_flat_index().rename("target")
+            }
+        else:
+            labels = {"target": np.arange(len(self.points))}
+            for name, column in self.labels.items():
+                cells = column if column.dtype.kind in "iuf" else column.fillna("").map(str)
+                labels["label" if name == "target" else name] = "target", np.array(cells.tolist())
+        return dataset.assign_coords(labels), ["target"]
+
+    def shaped(self, values: Floats) -> Floats:
+        """A column along those dimensions."""
+        if self.grid is None:
+            return values
+        own = list(self.grid.names or ())[::-1]
+        return values.reshape(self.grid.shape).transpose([own.index(a) for a in self.axes[::-1]])
+
+    def to_xarray(self) -> Any:
+        dataset, dims = self.coordinates_and_dims()
+        variables = {
+            name: (dims, self.shaped(column.to_numpy()), self.cf_attributes(name))
+            for name, column in self.columns.items()
+        }
+        return dataset.assign(variables)
+
+
+def cf_coordinates(axes: Mapping[Hashable, Any], legend: Legend) -> Any:
+    """A Dataset with these, described so that GDAL and rioxarray find the axes and the CRS."""
+    xarray = _extras.need("xarray", "geo", "a Dataset")
+    dataset = xarray.Dataset(
+        coords=dict(reversed(list(axes.items()))), attrs={"title": legend.name}
+    )
+    unit = _UDUNITS.get(legend.axis_unit or "", legend.axis_unit)
+    for name, letter in zip(axes, "XYZ", strict=False):
+        dataset[name].attrs = {"axis": letter} | ({"units": unit} if unit else {})
+    if legend.crs:
+        mapping = _crs.parsed(legend.crs).to_cf()
+        kind = "degrees" if legend.in_degrees else "projected"
+        described = _CF_AXES.get(mapping.get("grid_mapping_name", ""), _CF_AXES[kind])
+        for name, (standard, own) in zip(axes, described, strict=False):
+            dataset[name].attrs |= {"standard_name": standard} | ({"units": own} if own else {})
+        dataset.coords["spatial_ref"] = ((), 0, mapping)
+    return dataset

@@ -127,12 +127,14 @@ def warn_of_split_degrees(table: Table, axes: Sequence[str], points: Floats) -> 
 
 
 def tell_of_no_crs(table: Table, points: Floats, cure: str) -> None:
-    """For GeoJSON without a `crs` member, which many programs write for planar data too."""
-    start = f"{table.path} names no CRS, which in GeoJSON means longitude and latitude"
+    """For a layer. Many programs write GeoJSON without a `crs` member for planar data too."""
+    start = f"{table.path} {table.why_no_crs}"
     if len(points := points[~np.isnan(points).any(axis=1)]) == 0:
         return
     if not could_be_degrees(points):
-        return table.notes.add(f"{start}; but its numbers are too large, so they are planar")
+        return table.notes.add(
+            f"{start}; its numbers are too large for degrees, so they are planar"
+        )
     # A local grid starts near its origin. Degrees do so only in the Gulf of Guinea.
     low, span = points.min(axis=0), np.ptp(points, axis=0)
     is_local = ((low >= 0) & (low <= np.maximum(span / 4, _OPEN_SEA))).all()

@@ -63,6 +63,7 @@ class Table:
     axes: tuple[str, ...] = ()  # the columns that hold a geometry's coordinates
     blocks: tuple[Block, ...] = ()
     crs: str | None = None
+    why_no_crs: str = "names no CRS, which in GeoJSON means longitude and latitude"
     _names_like: dict[str, list[str]] = field(default_factory=dict)
     _scans: dict[int, Spellings] = field(default_factory=dict)
     _unclaimed: dict[int, Floats] = field(default_factory=dict)  # their values, until `numbers`

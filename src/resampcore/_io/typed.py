@@ -17,7 +17,7 @@ def check_size(path: str, cells: int) -> None:
         raise InputError(f"{path} has more than the limit of {MOST_CELLS:,} cells; save it as CSV")
 
 
-def _as_text(cell: object) -> str:
+def as_text(cell: object) -> str:
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(cell, dict | list):
@@ -31,4 +31,4 @@ def cells_of(rows: list[list[object]], path: str) -> tuple[_core.Cells, NDArray[
     check_size(path, width * len(rows))
     rows = [row + [None] * (width - len(row)) for row in rows]
     is_typed = np.array([[type(cell) in (int, float) for cell in row] for row in rows])
-    return _core.Cells.of([list(map(_as_text, row)) for row in rows]), is_typed
+    return _core.Cells.of([list(map(as_text, row)) for row in rows]), is_typed

@@ -6,7 +6,7 @@ import math
 import operator
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
@@ -116,23 +116,29 @@ def _write_workbook(table: pd.DataFrame, path: Path) -> None:
     path.write_bytes(content.getvalue())
 
 
-def _write_text(table: pd.DataFrame, target: Path | TextIO, separator: str) -> None:
-    header = [str(_as_text(str(name))) for name in table]
-    columns = [c if c.dtype.kind in "iufM" else c.map(_as_text) for _, c in table.items()]
-    pd.concat(columns, axis=1).to_csv(
-        target, index=False, header=header, sep=separator, lineterminator="\n"
-    )
+def _write_text(tables: Iterable[pd.DataFrame], target: TextIO, separator: str) -> None:
+    for number, table in enumerate(tables):
+        header = [str(_as_text(str(name))) for name in table] if number == 0 else False
+        columns = [c if c.dtype.kind in "iufM" else c.map(_as_text) for _, c in table.items()]
+        pd.concat(columns, axis=1).to_csv(
+            target, index=False, header=header, sep=separator, lineterminator="\n"
+        )
+
+
+def write_tables(tables: Iterable[pd.DataFrame], path: Path) -> None:
+    """One below the other, under the first one's header. Text is written as they come."""
+    if path == STANDARD_OUTPUT:
+        return _write_text(tables, standard_output(), ",")
+    if (suffix := path.suffix.lower()) not in (".xlsx", ".json"):
+        with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+            return _write_text(tables, file, "\t" if suffix == ".tsv" else ",")
+    check_rows(path, len(table := pd.concat(tables)))
+    with replacing(path) as scratch:
+        if suffix == ".xlsx":
+            _write_workbook(table, scratch)
+        else:
+            scratch.write_text(json.dumps(records(table), allow_nan=False))
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    if path == STANDARD_OUTPUT:
-        return _write_text(table, standard_output(), ",")
-    check_rows(path, len(table))
-    with replacing(path) as scratch:
-        match path.suffix.lower():
-            case ".xlsx":
-                _write_workbook(table, scratch)
-            case ".json":
-                scratch.write_text(json.dumps(records(table), allow_nan=False))
-            case suffix:
-                _write_text(table, scratch, "\t" if suffix == ".tsv" else ",")
+    write_tables([table], path)

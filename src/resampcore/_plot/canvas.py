@@ -1,6 +1,7 @@
 """Figures and labels. All text may be the user's, so none is read as a formula."""
 
 import io
+import math
 import warnings
 from typing import TYPE_CHECKING, Any
 
@@ -45,15 +46,21 @@ def panels(count: int, size: tuple[float, float] = (5.5, 4.4)) -> tuple["Figure"
     return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 
-def rendered(figure: "Figure", extension: str = ".png") -> bytes:
+def rendered(figure: "Figure", extension: str = ".png", dpi: int = 130) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it shows as a box
-        figure.savefig(content := io.BytesIO(), format=extension[1:].lower(), dpi=130)
+        figure.savefig(content := io.BytesIO(), format=extension[1:].lower(), dpi=dpi)
     return content.getvalue()
 
 
 def percent(level: float) -> str:
     return f"{100 * level:g}%"
+
+
+def round_down(number: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(number))
+    return max(digit * power for digit in (1, 2, 5) if digit * power <= number * (1 + 1e-9))
 
 
 def draw_band(ax: "Axes", x: Any, low: Any, high: Any, label: str, colour: str = BLUE) -> None:

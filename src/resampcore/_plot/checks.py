@@ -1,4 +1,4 @@
-"""Cross-validation, calibration and bootstrap distributions."""
+"""Cross-validation, calibration, and the distributions of data and of replicates."""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from resampcore._checks._inputs import Floats
 from resampcore._plot.canvas import BLUE, GREY, ORANGE, draw_band, labelled, percent
+from resampcore._plot.colours import ColourScale, is_skewed
 from resampcore.errors import InputError
 
 if TYPE_CHECKING:
@@ -75,3 +76,36 @@ def draw_distribution(
     beyond = len(finite) - len(shown)
     counted = "replicates" + bool(beyond) * f" ({beyond} more lie far out)"
     return labelled(ax, label, counted, "Bootstrap distribution")
+
+
+def draw_histogram(ax: "Axes", values: Floats, sides: Floats, label: str) -> "Axes":
+    """Of a survey, on a log axis if that suits it. Censored values stand at their limits."""
+    from matplotlib.ticker import MaxNLocator
+
+    low, high = values.min(), values.max()
+    on_log = is_skewed(values) and bool(0 < 10 * low < high)
+    count = int(np.clip(1.5 * len(values) ** 0.5, 6, 30))
+    edges = np.geomspace(low, high, count + 1) if on_log else np.histogram_bin_edges(values, count)
+    kinds = [
+        (0, BLUE, "measured"),
+        (-1, "#BBBBBB", "non-detects"),
+        (1, ORANGE, "above their limit"),
+    ]
+    present = [(values[sides == side], *rest) for side, *rest in kinds if (sides == side).any()]
+    groups, colours, names = zip(*present, strict=True)
+    ax.hist(
+        groups,
+        edges.tolist(),
+        stacked=True,
+        color=colours,
+        label=names if sides.any() else None,
+        ec="white",
+        lw=0.5,
+    )
+    if on_log:
+        ticks = ColourScale("viridis", low, high, "log").ticks(9) or {}
+        ax.set_xscale("log")
+        ax.set_xticks(list(ticks), list(ticks.values()))
+        ax.minorticks_off()
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=6))
+    return labelled(ax, label + on_log * ", log scale", "samples", "Distribution of the samples")

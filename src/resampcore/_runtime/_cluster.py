@@ -7,14 +7,17 @@ import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 from typing import Any, TypeVar
 
+from resampcore._support import _extras
 from resampcore.errors import InputError
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 _BATCHES_A_THREAD = 3  # so that a slow or lost worker holds up little
+_SECONDS_TO_CONNECT = 10
 
 
 class _Parcel:
@@ -29,6 +32,18 @@ class _Parcel:
 
 def _call(function: _Parcel, shared: _Parcel, item: _Parcel) -> Any:
     return function.content(shared.content, item.content)
+
+
+@contextmanager
+def client_of(address: str) -> Iterator[Any]:
+    """Of the scheduler at that address."""
+    distributed = _extras.need("distributed", "dask", "a Dask cluster")
+    try:
+        client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
+    with closing(client):
+        yield client
 
 
 class Cluster:

@@ -15,6 +15,7 @@ from resampcore._geography._column_names import are_longitude_and_latitude, is_l
 from resampcore.errors import InputError, _Notes
 
 EARTH_RADIUS = 6371.0088  # km: the mean radius of WGS 84
+KM_A_DEGREE = 111.195  # along a great circle
 _SWAP = "the longitude comes first and the latitude second; are the columns swapped?"
 
 

@@ -1,6 +1,6 @@
 """The mean of the field: its columns, and the orthonormal basis of them that the core works in."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -8,7 +8,7 @@ import pandas as pd
 
 from resampcore import _core
 from resampcore._checks import _frames
-from resampcore._checks._inputs import Floats, aligned, index_of
+from resampcore._checks._inputs import Floats, aligned, index_of, listing
 from resampcore._sites.globe import Globe
 from resampcore.errors import InputError
 
@@ -24,6 +24,10 @@ class Columns(Protocol):
     @property
     def covariates(self) -> tuple[str, ...]:
         """The variables that it needs, besides the coordinates."""
+
+    @property
+    def categories(self) -> Mapping[Hashable, list[Any]]:
+        """Those of the data, for each variable that the trend takes as one of categories."""
 
     @property
     def uses_coordinates(self) -> bool: ...
@@ -60,6 +64,10 @@ class Polynomial:
         return cls(core, tuple(map(name, core.monomials)), globe)
 
     @property
+    def categories(self) -> Mapping[Hashable, list[Any]]:
+        return {}
+
+    @property
     def uses_coordinates(self) -> bool:
         return len(self.names) > 1
 
@@ -90,6 +98,14 @@ class Trend:
 
     def basis(self, design: Floats) -> Floats:
         return self.core.at(design).reshape(design.shape)
+
+
+def linear_formula(names: Sequence[Hashable]) -> str:
+    """The trend in which each of these covariates enters as it is."""
+    if odd := [name for name in names if not isinstance(name, str) or "`" in name]:
+        raise InputError(f"the covariate {listing(odd)} needs a plain name, for the trend")
+    terms = (name if name.isidentifier() else f"`{name}`" for name in map(str, names))
+    return " + ".join(terms) or "constant"
 
 
 def covariate_index(data: Any) -> pd.Index | None:

@@ -51,5 +51,11 @@ def flattened(fit: _Fit, where: Targets) -> tuple[_Fit, Targets]:
     globe = fit.survey.globe
     assert globe
     flat = dataclasses.replace(fit, survey=_flat_survey(fit.survey))
-    covariates = None if where.covariates is None else where.covariates.reset_index(drop=True)
-    return flat, flat.targets([_flat_block(block, globe) for block in where.blocks], covariates)
+    blocks = tuple(_flat_block(block, globe) for block in where.blocks)
+    return flat, dataclasses.replace(
+        where,
+        survey=flat.survey,
+        covariance=flat.target_covariance,
+        blocks=blocks,
+        flattened_from=globe,
+    )

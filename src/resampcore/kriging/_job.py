@@ -5,7 +5,7 @@ import dataclasses
 import functools
 import itertools
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Self, TypeVar
 
@@ -15,7 +15,9 @@ from resampcore import _core
 from resampcore._checks._inputs import Indices
 from resampcore._checks._level import Level
 from resampcore._runtime._engine import Run
+from resampcore._sites.target_covariates import Findings
 from resampcore.errors import _Notes
+from resampcore.geometry import Grid
 from resampcore.intervals import Interval
 from resampcore.kriging import _cautions, _flat
 from resampcore.kriging._prediction import Prediction, Resampling
@@ -56,7 +58,7 @@ class Job(abc.ABC, Generic[_Fit]):
         with vars(self).setdefault("_lock", threading.Lock()):
             if not self.core.is_prepared:
                 self._prepare(run, _Notes(quiet=True))
-        trend = functools.partial(self.blocks.basis_in_blocks, chunk.rows) if self.blocks else None
+        trend = functools.partial(self.blocks.basis_in_cells, chunk) if self.blocks else None
         law, columns, tally = self.core.predict(
             chunk.core(), chunk.quadratures, trend, run.workers, run.report
         )
@@ -83,15 +85,31 @@ class Job(abc.ABC, Generic[_Fit]):
 
     def predict(self, targets: Targets, run: Run, notes: _Notes) -> Prediction:
         """The targets that are left out are NaN."""
-        resampling, parts = self._stream(type(self)._krige, targets, run, notes)
-        gatherer, total = Gatherer(len(targets)), _core.Tally()
-        for rows, law, some, tally in parts:
-            gatherer.add(rows, law, some)
-            total.add(tally)
+        [prediction] = self.predict_parts([(targets, run)], notes)
+        return dataclasses.replace(prediction, notes=notes.messages)
+
+    def predict_parts(
+        self, parts: Iterable[tuple[Targets, Run]], notes: _Notes
+    ) -> Iterator[Prediction]:
+        """Of the parts of one map, of which there is at least one. The notes come at the end."""
+        total, findings, n_missing, resampling = _core.Tally(), Findings(), 0, None
+        for targets, run in parts:
+            refits, chunks = self._stream(type(self)._krige, targets, run, notes)
+            resampling, gatherer = resampling or refits, Gatherer(len(targets))
+            for rows, law, some, tally in chunks:
+                gatherer.add(rows, law, some)
+                total.add(tally)
+            prediction = self._assembled(targets, gatherer, resampling)
+            findings.add(targets.findings)
+            n_missing += int(np.isnan(prediction.value).sum()) - targets.locations.n_masked
+            yield prediction
         notes.extend(self.core.finish(total))
+        targets.tell(findings, n_missing, notes)
+
+    def _assembled(
+        self, targets: Targets, gatherer: Gatherer, resampling: Resampling | None
+    ) -> Prediction:
         columns = gatherer.finished()
-        if missing := int(np.isnan(columns["value"]).sum()) - targets.locations.n_masked:
-            notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
         approximation = targets.survey.approximation
         return Prediction(
             value=columns["value"],
@@ -107,21 +125,32 @@ class Job(abc.ABC, Generic[_Fit]):
             alternative=self.level.alternative,
             resampling=resampling,
             neighbors=approximation.predictors if approximation else None,
-            notes=notes.messages,
+            notes=(),
             _locations=targets.locations,
-            _data=(targets.survey.on_the_map, targets.survey.observed),
+            _sites=targets.locations.sites_of(targets.survey),
             _predictive=Predictive(gatherer.law, columns, self.fit.scale, self.level),
         )
 
 
 def predict(job: Job[Any], targets: Targets, run: Run, notes: _Notes) -> Prediction:
     """Blocks on the globe are kriged on a projection, and reported in degrees again."""
-    survey, locations = targets.survey, targets.locations
+    _cautions.warn_if_far(targets, notes)
+    sites = targets.locations.sites_of(targets.survey)
     if targets.blocks:
-        if survey.globe:
+        if targets.survey.globe:
             job.fit, targets = _flat.flattened(job.fit, targets)
         job.blocks = targets
-    _cautions.warn_if_far(targets, notes)
     notes.extend(job.core.review())
-    data = survey.on_the_map, survey.observed
-    return dataclasses.replace(job.predict(targets, run, notes), _locations=locations, _data=data)
+    return dataclasses.replace(job.predict(targets, run, notes), _sites=sites)
+
+
+def predict_windows(
+    job: Job[Any], windows: Sequence[Grid], covariates: Any, run: Run, notes: _Notes
+) -> Iterator[Prediction]:
+    """For a map that does not fit in memory. Each window is made only when its turn comes."""
+    notes.extend(job.core.review())
+    parts = (
+        (job.fit.targets(window, covariates), run.part(k / len(windows), (k + 1) / len(windows)))
+        for k, window in enumerate(windows)
+    )
+    return job.predict_parts(parts, notes)

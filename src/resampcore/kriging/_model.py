@@ -16,6 +16,7 @@ from resampcore._checks import _inputs
 from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore._sites.places import review_places
+from resampcore._sites.rasters import with_rasters_sampled
 from resampcore._sites.rows import Censoring
 from resampcore._support._notebook import Shown
 from resampcore.blocks import Block
@@ -109,7 +110,8 @@ class Kriging(Specification):
         values
             One for each site.
         covariates
-            A DataFrame, or a dict of arrays, with the variables of the trend's formula.
+            A DataFrame, or a dict of arrays, with the variables of the trend's formula. In a dict,
+            any may be a `Raster` or an ``xarray.DataArray``; a site gets the value of its cell.
         error_variance
             The known variance of each value's measurement error, or one for all. It adds to the
             nugget at the sites, and is never part of what is predicted.
@@ -120,6 +122,7 @@ class Kriging(Specification):
             As in `KrigingFit.predict`.
         """
         notes, sites = _Notes(), _inputs.points("coords", coords)
+        sites, covariates = with_rasters_sampled(sites, covariates, self.geographic, notes)
         model = for_sites(self, sites, notes)
         review_places(coords, sites, values, self.trend, notes)
         with _engine.running("Fitting", workers, progress) as run:
@@ -231,10 +234,12 @@ class KrigingFit(Shown):
         ----------
         targets
             Points, one a row, or a `Grid`. A DataFrame's columns are matched by name. Or a `Block`,
-            or a list, dict or Series of them. Or a GeoDataFrame of points or of polygons.
+            or a list, dict or Series of them. Or a GeoDataFrame of points or of polygons. If
+            their CRS is not the sites', they are reprojected, and the results stay in their own.
         covariates
             The trend's variables at the targets, unless `targets` is a DataFrame that holds them.
-            A block takes one row, which stands for the whole of it.
+            A block takes one row, which stands for the whole of it. A raster is read at each
+            point, and averaged over each block; targets without its data are NaN.
         confidence_level
             The probability that an interval is to cover.
         alternative
@@ -281,18 +286,30 @@ class KrigingFit(Shown):
         De Oliveira and Kone, Prediction intervals for integrals of some types of non-Gaussian
         random fields: a semiparametric bootstrap approach.
         """
-        _inputs.choice("method", method, METHODS)
         level, notes = Level(confidence_level, alternative), _Notes()
+        job = self._job(level, notes, method, bootstrap, correction, refit, n_resamples, rng)
+        where = self._state.targets(targets, covariates)
+        _cautions.warn_if_transposed(targets, where, notes)
+        with _engine.running("Kriging", workers, progress, client) as run:
+            return predict(job, where, run, notes)
+
+    def _job(
+        self,
+        level: Level,
+        notes: _Notes,
+        method: str,
+        bootstrap: str,
+        correction: str,
+        refit: str,
+        n_resamples: int,
+        rng: _engine.Seed,
+    ) -> KrigingJob:
+        _inputs.choice("method", method, METHODS)
         plan = self._state.plan(bootstrap, refit, n_resamples, rng)
         _inputs.choice("correction", correction, ["auto", *CORRECTIONS])
         if method == "plugin" and (bootstrap != "parametric" or refit == "exact"):
             notes.add("the plug-in method resamples nothing, so bootstrap and refit have no effect")
-        where = self._state.targets(targets, covariates)
-        _cautions.warn_if_transposed(targets, where, notes)
-        with _engine.running("Kriging", workers, progress, client) as run:
-            return predict(
-                KrigingJob(self._state, method, level, correction, plan), where, run, notes
-            )
+        return KrigingJob(self._state, method, level, correction, plan)
 
     def mspe(
         self,
@@ -327,6 +344,7 @@ class KrigingFit(Shown):
             )
         _cautions.warn_if_transposed(targets, where, notes)
         _cautions.warn_if_far(where, notes)
+        where.tell(where.findings, 0, notes)
         level = Level(0.5, "two-sided")
         plan = dataclasses.replace(plan, needs_estimates=True)
         plan.check_size(self._state.core, level, notes)
@@ -486,20 +504,17 @@ class KrigingFit(Shown):
             coordinates it has each one's ``gain``, and what is ``remaining`` after it. Its
             ``attrs`` hold the ``criterion``, its value ``before`` any new site, and the ``notes``.
         """
-        fit = self._state
-        where, count = _suggest.checked_candidates(fit.targets(candidates, covariates), count)
-        job = KrigingJob(
-            fit, "plugin", Level(0.95, "two-sided"), "auto", fit.plan("parametric", "none", 1, 0)
-        )
+        fit, plan = self._state, self._state.plan("parametric", "none", 1, 0)
+        job = KrigingJob(fit, "plugin", Level(0.95, "two-sided"), "auto", plan)
         with _engine.running("Choosing", workers, progress) as run:
-            prediction = predict(job, where, run.part(0, 0.2), _Notes())
             return _suggest.suggest_sites(
-                where,
-                prediction,
+                job,
                 lambda points: [_suggest.ErrorModel(1, fit, points)],
+                candidates,
+                covariates,
                 count,
                 threshold,
-                run.part(0.2, 1),
+                run,
             )
 
     def save(self, path: str | os.PathLike[str]) -> None:

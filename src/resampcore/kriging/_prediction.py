@@ -1,6 +1,7 @@
 """The result of a prediction."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -12,16 +13,22 @@ from resampcore._checks._inputs import Floats, choice, flag, number
 from resampcore._io import gis, write
 from resampcore._io.layer import Layer
 from resampcore._plot import canvas, maps
+from resampcore._plot.colours import ColourScale
+from resampcore._plot.layout import Panel, drawn_on
+from resampcore._plot.sites import ShownSites
 from resampcore._support._files import path_of
 from resampcore._support._notebook import Shown
-from resampcore.errors import InputError
+from resampcore.blocks import Block
+from resampcore.errors import InputError, _Notes
+from resampcore.geometry import _areas
 from resampcore.intervals import Interval
+from resampcore.kriging._locations import Locations
 from resampcore.kriging._predictive import Predictive
-from resampcore.kriging._targets import Locations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_PICTURES = ["value", "width", "standard_error", "low", "high", "exceedance"]
 _PREDICTORS = {
     "mean": "the conditional mean",
     "none": "back-transformed without correction",
@@ -110,7 +117,7 @@ class Prediction(Shown):
     neighbors: int | None
     notes: tuple[str, ...]
     _locations: Locations = field(repr=False)
-    _data: tuple[Floats, Floats] = field(repr=False)  # the sites, and their values
+    _sites: ShownSites = field(repr=False)
     _predictive: Predictive = field(repr=False)
 
     @property
@@ -180,7 +187,7 @@ class Prediction(Shown):
         return self._layer().to_xarray()
 
     def to_file(self, path: str | os.PathLike[str], *, threshold: ArrayLike | None = None) -> None:
-        """Write a .csv, .tsv, .xlsx, .json, .geojson or .tif file, whole or not at all.
+        """Write a .csv, .tsv, .xlsx, .json, .geojson, .gpkg, .tif or .nc file, whole or not at all.
 
         A `threshold` adds the column, or band, ``exceedance``. The targets' index is written too,
         if it has a name or holds more than row numbers.
@@ -195,8 +202,12 @@ class Prediction(Shown):
         what: str | None = None,
         threshold: float | None = None,
         sites: bool = True,
+        outlines: Any = None,
     ) -> "Axes":
         """Draw a map, or for one coordinate a profile with its band.
+
+        Skewed values get a log or a square-root colour scale. A site that is over eight times as
+        long as it is broad is stretched across, as its axis then says.
 
         Parameters
         ----------
@@ -204,41 +215,64 @@ class Prediction(Shown):
             ``"value"``, ``"width"`` (of the interval), ``"standard_error"``, ``"low"``, ``"high"``
             or ``"exceedance"``. By default the value, or with a `threshold` the exceedance.
         sites
-            Whether to show where the data are.
+            Whether to show the data: on a map of values in its colours, and limits as triangles.
+        outlines
+            Polygons to draw, in any form that blocks take. By default those of the grid's mask.
         """
-        level, legend = canvas.percent(self.confidence_level), self._locations.legend
-        limit = 0 if threshold is None else number("threshold", threshold)
+        what = choice("what", what or ("value" if threshold is None else "exceedance"), _PICTURES)
+        if (what == "exceedance") == (threshold is None):
+            raise InputError('what="exceedance" and a threshold go together')
+        maps.check_dimension(len(self._locations.axes))
+        limit = None if threshold is None else number("threshold", threshold)
+        layer = self._layer().with_its_index()
+        crs, axes = layer.legend.crs, layer.axes
+        drawn = () if outlines is None else _areas(outlines, crs, axes, _Notes())[0]
+        return drawn_on(ax, self._panel(layer, what, limit, flag("sites", sites), drawn))
+
+    def _panel(
+        self,
+        layer: Layer,
+        what: str,
+        threshold: float | None = None,
+        sites: bool = True,
+        outlines: Sequence[Block] = (),
+        title: str | None = None,
+        scale: ColourScale | None = None,
+    ) -> Panel:
+        """`layer` gives the places and the names of these targets."""
+        level, legend, columns = (
+            canvas.percent(self.confidence_level),
+            layer.legend,
+            self._columns(threshold),
+        )
+        data = self._sites if sites else None
+        if what == "value" and len(layer.axes) == 1:
+            return maps.profile_panel(layer, level, data, title or "")
+        limit = f"{threshold or 0:g} {legend.unit or ''}".strip()
         titles = {
-            "value": "Prediction",
+            "value": "Mean of each parcel" if layer.blocks else "Prediction",
             "width": f"Width of the {level} interval",
             "standard_error": "Standard error",
             "low": f"Lower {level} limit",
             "high": f"Upper {level} limit",
-            "exceedance": f"Chance that {legend.name} exceeds {limit:g} {legend.unit or ''}",
+            "exceedance": f"Chance that {legend.name} exceeds {limit}",
         }
-        what = choice("what", what or ("value" if threshold is None else "exceedance"), [*titles])
-        if (what == "exceedance") == (threshold is None):
-            raise InputError('what="exceedance" and a threshold go together')
-        maps.check_dimension(len(self._locations.axes))
-        layer, data = self._layer(threshold), self._data if flag("sites", sites) else None
-        colours = np.ptp(self.interval, axis=0) if what == "width" else layer.columns[what]
+        title = title or titles[what]
+        colours = np.ptp(self.interval, axis=0) if what == "width" else columns[what]
         if (endless := np.isinf(colours)).any():
-            if what in {"less": ("width", "low"), "greater": ("width", "high")}.get(
-                self.alternative, ()
-            ):
+            open_ends = {"less": ("width", "low"), "greater": ("width", "high")}
+            if what in open_ends.get(self.alternative, ()):
                 raise InputError(f"a one-sided interval has no finite {what}; plot its other end")
             colours = np.where(endless, np.nan, colours)  # past the pole of a transform
-            titles[what] += f"\n(blank where infinite: {endless.sum():,})"
-        if what == "value" and len(layer.axes) == 1:
-            return maps.draw_profile(canvas.axes_of(ax), layer, level, data)
-        style: dict[str, Any] = {
-            "cmap": "cividis" if what in ("width", "standard_error") else "viridis"
-        }
-        label = legend.label
+            title += f"\n(blank where infinite: {endless.sum():,})"
+        label, is_value = legend.label, what == "value"
         if what == "exceedance":
-            label, style = "probability", {"cmap": "magma_r", "vmin": 0, "vmax": 1}
-        shown = np.asarray(colours), titles[what].strip(), label, data[0] if data else None
-        return maps.draw_map(canvas.axes_of(ax), layer, *shown, **style)
+            label, scale = "probability", ColourScale("magma_r", 0, 1)
+        palette = "cividis" if what in ("width", "standard_error") else "viridis"
+        scale = scale or ColourScale.of(
+            palette, colours, data.values if data and is_value else None
+        )
+        return maps.map_panel(layer, colours, title, label, scale, data, is_value, outlines)
 
     def _preview(self) -> pd.DataFrame:
         rows = np.flatnonzero(~np.isnan(self.value))[:5]

@@ -15,8 +15,9 @@ from resampcore._checks import _inputs
 from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore._sites.places import review_places
+from resampcore._sites.rasters import with_rasters_sampled
 from resampcore._sites.rows import Censoring
-from resampcore._sites.trend import as_covariates
+from resampcore._sites.trend import as_covariates, linear_formula
 from resampcore._support._notebook import Shown
 from resampcore.covariance import Anisotropy, Covariance, Exponential, Matern, Spherical
 from resampcore.errors import FitError, InputError, _Notes
@@ -89,11 +90,7 @@ def _usual_transforms(survey: Survey, limits: tuple[float, float]) -> list[Trans
 
 def _formula_of(covariates: Any) -> str:
     table = as_covariates(covariates, None, "the other arguments")
-    if table is None or table.shape[1] == 0:
-        return "constant"
-    if odd := [name for name in table.columns if not isinstance(name, str) or "`" in name]:
-        raise InputError(f"the covariate {_inputs.listing(odd)} needs a plain name, for the trend")
-    return " + ".join(name if name.isidentifier() else f"`{name}`" for name in table.columns)
+    return linear_formula([] if table is None else list(table.columns))
 
 
 def _candidates(name: str, given: Any) -> list[Any]:
@@ -167,6 +164,8 @@ def select(
     >>> chosen.best.transform
     Log()
     """
+    notes, sites = _Notes(), _inputs.points("coords", coords)
+    sites, covariates = with_rasters_sampled(sites, covariates, geographic, notes)
     base = Kriging(
         trend=_formula_of(covariates) if trend is None else trend,
         bounds=bounds,
@@ -174,7 +173,6 @@ def select(
         geographic=geographic,
         neighbors=neighbors,
     )
-    notes, sites = _Notes(), _inputs.points("coords", coords)
     base = for_sites(base, sites, notes)
     review_places(coords, sites, values, base.trend, notes)
     with _engine.running("Comparing", workers, progress) as run:

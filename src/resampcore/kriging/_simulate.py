@@ -279,8 +279,7 @@ def as_simulation(
     notes: _Notes,
 ) -> Simulation:
     """`rows` are the targets that were drawn."""
-    if missing := len(targets) - len(rows) - targets.locations.n_masked:
-        notes.add(f"{missing} target(s) with a missing coordinate or covariate are NaN")
+    targets.tell(targets.findings, len(targets) - len(rows) - targets.locations.n_masked, notes)
     return Simulation(
         values=read_only(values),
         conditional=conditional,
@@ -288,7 +287,7 @@ def as_simulation(
         seed=seed,
         notes=notes.messages,
         _locations=targets.locations,
-        _sites=targets.survey.on_the_map,
+        _sites=targets.locations.sites_of(targets.survey),
     )
 
 

@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike
 
 from resampcore._checks._inputs import Floats, floats, listing, read_only, whole_number
 from resampcore._checks._level import Level, quantiles
-from resampcore._plot import canvas, maps
+from resampcore._plot import maps
+from resampcore._plot.colours import ColourScale
+from resampcore._plot.layout import drawn_on
+from resampcore._plot.sites import ShownSites
 from resampcore._support._notebook import Shown
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Estimate, Interval
-from resampcore.kriging._targets import Locations
+from resampcore.kriging._locations import Locations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +46,7 @@ class Simulation(Shown):
     seed: int
     notes: tuple[str, ...]
     _locations: Locations
-    _sites: Floats
+    _sites: ShownSites
 
     def __len__(self) -> int:
         return len(self.values)
@@ -129,9 +132,10 @@ class Simulation(Shown):
         """Draw one of the fields."""
         if whole_number("field", field, 0) >= len(self):
             raise InputError(f"field counts from 0 to {len(self) - 1}, and cannot be {field}")
-        layer = self._locations.layer({"value": self.values[field]})
-        texts, sites = (f"Simulated field {field}", layer.legend.label), self._sites
-        return maps.draw_map(canvas.axes_of(ax), layer, self.values[field], *texts, sites)
+        layer, sites = self._locations.layer({"value": (values := self.values[field])}), self._sites
+        scale = ColourScale.of("viridis", values, sites.values if self.conditional else None)
+        shown = values, f"Simulated field {field}", layer.legend.label, scale
+        return drawn_on(ax, maps.map_panel(layer, *shown, sites, self.conditional))
 
     def __repr__(self) -> str:
         count, targets = self.values.shape

@@ -73,6 +73,10 @@ class FitState:
     def limits_at(self, places: Floats) -> Floats:
         return self.core.limits_at(places)
 
+    @property
+    def target_covariance(self) -> Covariance:
+        return self.covariance
+
     def targets(self, targets: Any, covariates: Any) -> Targets:
         return prepare_targets(targets, covariates, self.survey, self.covariance)
 

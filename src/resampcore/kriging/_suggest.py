@@ -9,7 +9,7 @@ share alone.
 import dataclasses
 import math
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,8 @@ from resampcore._checks import _inputs
 from resampcore._checks._inputs import Floats, Indices
 from resampcore._runtime._engine import Run
 from resampcore.errors import InputError, _Notes
+from resampcore.kriging._cautions import warn_if_transposed
+from resampcore.kriging._job import Job, predict
 from resampcore.kriging._prediction import Prediction
 from resampcore.kriging._simulate import complete_targets
 from resampcore.kriging._specification import core_model
@@ -146,7 +148,7 @@ def _greedy(
     return chosen, totals
 
 
-def checked_candidates(candidates: Targets, count: object) -> tuple[Targets, int]:
+def _checked_candidates(candidates: Targets, count: object) -> tuple[Targets, int]:
     """A candidate on a site stands for a new sample there."""
     wanted = _inputs.whole_number("the number of sites", count, 1)
     if candidates.blocks:
@@ -164,15 +166,22 @@ def checked_candidates(candidates: Targets, count: object) -> tuple[Targets, int
 
 
 def suggest_sites(
-    candidates: Targets,
-    prediction: Prediction,
+    job: Job[Any],
     models_at: Callable[[Chunk], Iterable[ErrorModel]],
+    given: Any,
+    covariates: Any,
     count: int,
     threshold: float | None,
     run: Run,
 ) -> pd.DataFrame:
-    """`prediction` is that of the candidates."""
-    points, notes = complete_targets(candidates), _Notes()
+    """`given` are the candidates, as the user has them, and `job` predicts them."""
+    (candidates, count), notes = (
+        _checked_candidates(job.fit.targets(given, covariates), count),
+        _Notes(),
+    )
+    warn_if_transposed(given, candidates, notes)
+    prediction, run = predict(job, candidates, run.part(0, 0.2), _Notes()), run.part(0.2, 1)
+    points = complete_targets(candidates)
     if count > len(points.rows):
         raise InputError(f"{count} sites are wanted, but there are {len(points.rows)} candidates")
     if threshold is None:

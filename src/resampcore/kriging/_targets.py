@@ -2,93 +2,30 @@
 
 import functools
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from resampcore import _core
 from resampcore._checks import _frames, _inputs
 from resampcore._checks._inputs import Floats, Indices, listing
-from resampcore._checks._legend import Legend
-from resampcore._geography import _crs, _shapes
-from resampcore._geography._column_names import name_and_unit
-from resampcore._io.layer import Layer
-from resampcore._sites.globe import check_degrees, could_be_degrees
+from resampcore._rasters.raster import Raster
+from resampcore._sites.globe import Globe, check_degrees
+from resampcore._sites.rasters import PlacedRaster, split_covariates
+from resampcore._sites.target_covariates import Findings, TargetCovariates
 from resampcore._sites.trend import as_covariates
-from resampcore.blocks import Block, _blocks_in, _check_flat
+from resampcore.blocks import Block, _reprojected
 from resampcore.covariance import Covariance
 from resampcore.errors import InputError, _Notes
-from resampcore.geometry import Grid, _check_target_count
+from resampcore.kriging._locations import Locations, locate
+from resampcore.kriging._raster_trend import BlockTrend, block_trend
 from resampcore.kriging._scale import Scale
 from resampcore.kriging._survey import Survey
 
-_KM_A_DEGREE = 111.195  # along a great circle
-
-
-@dataclass(frozen=True)
-class Locations:
-    """Where a prediction is. A grid's points are made when needed, not kept."""
-
-    source: Floats | Grid
-    order: tuple[int, ...]  # the source's column for each of the survey's axes
-    axes: tuple[Hashable, ...]
-    index: pd.Index | None
-    legend: Legend = field(default_factory=Legend)
-    blocks: tuple[Block, ...] = ()
-
-    def coordinates(self, rows: slice) -> Floats:
-        block = self.source._points(rows) if isinstance(self.source, Grid) else self.source[rows]
-        return block[:, self.order]
-
-    @property
-    def mask(self) -> NDArray[np.bool_] | None:
-        image = self.source.mask if isinstance(self.source, Grid) else None
-        return None if image is None else image.ravel()
-
-    @property
-    def n_masked(self) -> int:
-        return 0 if self.mask is None else int((~self.mask).sum())
-
-    def cell_areas(self) -> tuple[Floats | None, str | None]:
-        """Those of a grid of two axes, and their unit if that is known."""
-        grid = self.source
-        if not isinstance(grid, Grid) or len(grid.axes) != 2 or min(grid.shape) < 2:
-            return None, None
-        areas = np.outer(*(np.abs(np.gradient(axis)) for axis in grid.axes[::-1])).ravel()
-        if self.legend.in_degrees:
-            latitudes = self.coordinates(slice(0, len(grid)))[:, 1]
-            return areas * _KM_A_DEGREE**2 * np.cos(np.radians(latitudes)), "km²"
-        unit = self.legend.axis_unit or name_and_unit(str(self.axes[0]))[1]
-        return areas, unit and f"{unit}²"
-
-    def one_or_each(self, name: str, given: Any) -> Floats:
-        """An argument that is one number, or one for each target."""
-        numbers = _inputs.floats(
-            name, _inputs.aligned(name, given, self.index, "the targets"), np.inf
-        )
-        if numbers.shape not in ((), (len(self.source),)):
-            raise InputError(
-                f"{name} must be one number, or one for each of the {len(self.source)} targets, "
-                f"but its shape is {numbers.shape}"
-            )
-        return numbers
-
-    def layer(self, columns: Mapping[str, Floats]) -> Layer:
-        grid = self.source if isinstance(self.source, Grid) else None
-        if grid is not None:
-            names = [self.axes[self.order.index(k)] for k in range(len(self.axes))]
-            grid = Grid(*grid.axes, names=names, mask=grid.mask)
-        return Layer(
-            columns=pd.DataFrame(columns, self.index),
-            points=self.coordinates(slice(0, len(self.source))),
-            axes=self.axes,
-            legend=self.legend,
-            grid=grid,
-            blocks=self.blocks,
-        )
+_POINTS_A_READ = 2**20
+_MOST_BLOCKS_ON_RASTERS = 256  # in a chunk, which holds the patches of each
 
 
 @dataclass(frozen=True)
@@ -101,6 +38,7 @@ class Chunk:
     share: tuple[float, float] = (0, 1)  # of all targets, before and after it
     quadratures: tuple[_core.Quadrature, ...] = ()
     off_sites: bool = False  # such as a block's cells: one on a site is not that site's datum
+    trends: tuple[BlockTrend, ...] = ()  # of the blocks, if it varies within them with a raster
 
     def core(self) -> _core.Targets:
         return _core.Targets(self.places, self.basis, self.off_sites)
@@ -112,14 +50,29 @@ class Targets:
     covariates: pd.DataFrame | None
     survey: Survey
     covariance: Covariance
+    blocks: tuple[Block, ...] = ()  # in the plane in which they are kriged
+    of_covariates: TargetCovariates | None = None
     off_sites: bool = False
+    flattened_from: Globe | None = None  # if that plane is a projection of the sites' globe
 
     def __len__(self) -> int:
         return len(self.locations.source)
 
+    def coordinates(self, rows: slice) -> Floats:
+        """In the sites' system."""
+        return self.locations.onto_sites(self.locations.coordinates(rows))
+
     @property
-    def blocks(self) -> tuple[Block, ...]:
-        return self.locations.blocks
+    def findings(self) -> Findings:
+        """For blocks they are complete only once the chunks have been made."""
+        return self.of_covariates.findings if self.of_covariates else Findings()
+
+    def tell(self, findings: Findings, n_missing: int, notes: _Notes) -> None:
+        """The counts are those of the whole map, of which these targets may be a part."""
+        self.locations.tell(notes)
+        findings.tell(self.locations.onto_sites, notes)
+        if n_missing:
+            notes.add(f"{n_missing} target(s) with a missing coordinate or covariate are NaN")
 
     def _basis(self, coordinates: Floats, rows: slice | Indices) -> Floats:
         covariates = None if self.covariates is None else self.covariates.iloc[rows]
@@ -134,7 +87,7 @@ class Targets:
         total = max(len(self), 1)  # no targets give one empty chunk
         for start in range(0, total, size):
             rows = slice(start, min(start + size, len(self)))
-            coordinates = self.locations.coordinates(rows)
+            coordinates = self.coordinates(rows)
             if self.survey.globe:
                 check_degrees("targets", coordinates)
             basis = self._basis(coordinates, rows)
@@ -148,6 +101,7 @@ class Targets:
     def _block_chunks(self, size: int) -> Iterator[Chunk]:
         waiting: list[_core.Quadrature] = []
         raster_cells = 0
+        size = min(size, _MOST_BLOCKS_ON_RASTERS) if self.findings.rasters else size
         fitted = self.covariance._core_spec(), self.covariance._core_parameters()
         for stop, block in enumerate(self.blocks, 1):
             waiting.append(block._quadrature(*fitted, self.survey.coordinates))
@@ -160,20 +114,46 @@ class Targets:
                 yield self._block_chunk(np.arange(stop - len(waiting), stop), waiting)
                 waiting, raster_cells = [], 0
 
+    def _raster_trend(self, row: int) -> BlockTrend | None:
+        onto_sites, trend = self.locations.onto_sites, self.survey.trend
+
+        def basis_at(points: Floats, sampled: pd.DataFrame) -> Floats:
+            assert self.covariates is not None
+            own = self.covariates.iloc[np.full(len(points), row)].reset_index(drop=True)
+            table = pd.concat([own, sampled], axis=1)
+            return trend.basis(trend.columns.at(onto_sites(points), table))
+
+        assert self.of_covariates
+        if (found := block_trend(self.locations.blocks[row], self.of_covariates, basis_at)) is None:
+            return None
+        points, globe = onto_sites(found.points), self.flattened_from
+        return replace(found, points=globe.projected(points) if globe else points)
+
     def _block_chunk(self, rows: Indices, quadratures: list[_core.Quadrature]) -> Chunk:
-        if self.survey.trend.columns.uses_coordinates:
-            in_blocks = functools.partial(self.basis_in_blocks, rows)
+        trends: list[BlockTrend | None] = []
+        if self.findings.rasters:
+            trends, unknown = list(map(self._raster_trend, rows)), np.nan * self.survey.basis[0]
+            basis = np.array([each.mean if each else unknown for each in trends])
+        elif self.survey.trend.columns.uses_coordinates:
+            in_blocks = functools.partial(self._basis_in_blocks, rows)
             basis = _core.average_trend(quadratures, in_blocks).reshape(len(rows), -1)
         else:
-            basis = self._basis(self.locations.coordinates(slice(rows[0], rows[-1] + 1)), rows)
+            basis = self._basis(self.coordinates(slice(rows[0], rows[-1] + 1)), rows)
         keep = np.flatnonzero(~np.isnan(basis.sum(axis=1)))
         share = rows[0] / len(self), (rows[-1] + 1) / len(self)
-        kept = tuple(quadratures[i] for i in keep)
-        return Chunk(rows[keep], np.empty(0), basis[keep], share, kept)
+        kept, known = tuple(quadratures[i] for i in keep), tuple(filter(None, trends))
+        return Chunk(rows[keep], np.empty(0), basis[keep], share, kept, trends=known)
 
-    def basis_in_blocks(self, rows: Indices, points: Floats, owners: Indices) -> Floats:
-        """At points, each of which lies in the block of `rows` that `owners` picks."""
+    def _basis_in_blocks(self, rows: Indices, points: Floats, owners: Indices) -> Floats:
         return self._basis(points, rows[owners])
+
+    def basis_in_cells(self, chunk: Chunk, centres: Floats, owners: Indices) -> Floats:
+        """In the cells of the chunk's blocks. `owners` has the block of each, in rising order."""
+        if not chunk.trends:
+            return self._basis_in_blocks(chunk.rows, centres, owners)
+        of_each = np.split(centres, np.flatnonzero(np.diff(owners)) + 1)
+        pairs = zip(np.unique(owners), of_each, strict=True)
+        return np.vstack([chunk.trends[owner].in_cells(cells) for owner, cells in pairs])
 
 
 class Fit(Protocol):
@@ -187,100 +167,66 @@ class Fit(Protocol):
     def scale(self) -> Scale: ...
     @property
     def sides(self) -> Floats: ...
+    @property
+    def target_covariance(self) -> Covariance:
+        """By which the quadrature of a block is chosen."""
+
     def limits_at(self, places: Floats) -> Floats:
         """A row a point: the least and the greatest value that a sample there allows."""
 
     def targets(self, targets: Any, covariates: Any) -> Targets: ...
 
 
-def _order_by_name(names: tuple[Hashable, ...], wanted: tuple[Hashable, ...]) -> tuple[int, ...]:
-    if missing := [name for name in wanted if name not in names]:
+def _rasters_at(
+    locations: Locations, covariates: TargetCovariates, table: pd.DataFrame
+) -> pd.DataFrame:
+    """The table with a column for each raster. Masked cells are not read."""
+    parts, count = [], len(locations.source)
+    for start in range(0, max(count, 1), _POINTS_A_READ):
+        rows = slice(start, min(start + _POINTS_A_READ, count))
+        points = locations.coordinates(rows)
+        if locations.mask is not None:
+            points[~locations.mask[rows]] = np.nan
+        parts.append(pd.DataFrame(covariates.at(points)))
+    return pd.concat([table, pd.concat(parts, ignore_index=True)], axis=1)
+
+
+def _covariates_of(
+    given: Any, locations: Locations, rasters: Mapping[Hashable, Raster], survey: Survey
+) -> tuple[pd.DataFrame, TargetCovariates]:
+    """`given` are those that are no rasters. For blocks, the table leaves the rasters out."""
+    columns, count = survey.trend.columns, len(locations.source)
+    table = as_covariates(given, locations.index, "targets")
+    table = pd.DataFrame(index=range(count)) if table is None else table
+    if missing := [name for name in columns.covariates if name not in {*table, *rasters}]:
         raise InputError(
-            f"targets has no column {listing(missing)}; its columns are {listing(names, 12)}. "
-            "Rename them as in the data, or pass an array to match them by position"
+            f"the trend needs {listing(missing)} at the targets; pass it in covariates="
         )
-    return tuple(names.index(name) for name in wanted)
-
-
-def _locate(targets: Any, survey: Survey) -> Locations:
-    dimension = survey.coordinates.shape[1]
-    order, index = tuple(range(dimension)), _inputs.index_of(targets)
-    if (geometry := _shapes.geometry_of(targets)) is not None:
-        targets = _shapes.coordinates_of("targets", geometry)
-    source: Floats | Grid
-    if isinstance(targets, Grid):
-        source, found = targets, len(targets.axes)
-        if survey.names and targets.names:
-            order = _order_by_name(targets.names, survey.names)
-    else:
-        if isinstance(targets, pd.Series) and dimension > 1:
-            targets = targets.to_frame().T  # one row of a table
-            index = targets.index
-        if {*survey.axes} <= {*(_frames.polars_names(targets) or ())}:
-            targets = targets[list(survey.axes)]
-        names = _inputs.column_names(targets)
-        named = names and (survey.names or {*survey.axes} <= {*names})
-        if isinstance(targets, pd.DataFrame) and names and named:
-            _order_by_name(names, survey.axes)
-            targets = targets[list(survey.axes)]
-        source = _inputs.floats("targets", targets)
-        if source.ndim < 2 and (dimension == 1 or source.size in (0, dimension)):
-            source = source.reshape(-1, dimension)
-        found = source.shape[1] if source.ndim == 2 else -1
-        _check_target_count(source.size // dimension)
-    if found != dimension:
-        is_transposed = isinstance(source, np.ndarray) and source.shape[:1] == (dimension,)
-        raise InputError(
-            f"the data have {dimension} coordinate(s), so targets needs one row a point and "
-            f"{dimension} column(s), but it has "
-            + (f"{found} axes" if isinstance(source, Grid) else f"the shape {source.shape}")
-            + ("; join one array a coordinate with np.column_stack" if is_transposed else "")
-        )
-    return Locations(source, order, survey.axes, index)
-
-
-def _locate_blocks(blocks: tuple[Block, ...], index: pd.Index | None, survey: Survey) -> Locations:
-    if len(survey.axes) != 2:
-        raise InputError(
-            f"a block has two dimensions, but the data have {len(survey.axes)} coordinate(s); "
-            "predict at points instead"
-        )
-    centroids = np.array([block.centroid for block in blocks])
-    return Locations(centroids, (0, 1), survey.axes, index, blocks=blocks)
+    _inputs.require_length("covariates", len(table), count, "targets")
+    table = table.loc[:, ~table.columns.isin(list(rasters))].reset_index(drop=True)
+    crs, sites_crs = locations.legend.crs, survey.legend.crs
+    placed = {name: PlacedRaster.of(raster, crs, sites_crs) for name, raster in rasters.items()}
+    assert survey.source.covariates is not None
+    covariates = TargetCovariates.of(columns, survey.source.covariates, placed)
+    if rasters and not locations.blocks:
+        table = _rasters_at(locations, covariates, table)
+    covariates.compare_with_sites(table if locations.mask is None else table[locations.mask])
+    return table, covariates
 
 
 def prepare_targets(
     targets: Any, covariates: Any, survey: Survey, covariance: Covariance
 ) -> Targets:
-    crs = targets.crs if isinstance(targets, Grid) else _shapes.crs_of(targets)
-    crs = _crs.common(survey.legend.crs, crs, "the targets", "convert them with .to_crs()")
-    if (
-        crs
-        and not survey.legend.crs
-        and _crs.is_geographic(crs)
-        and not could_be_degrees(survey.coordinates)
-    ):
-        raise InputError(
-            f"the targets are in degrees ({_crs.shown(crs)}), but the sites are projected; convert "
-            "the targets with .to_crs()"
-        )
-    blocks, index = _blocks_in(targets)
-    if blocks and isinstance(targets, pd.DataFrame):
-        _check_flat({*targets.columns} - {*survey.trend.columns.covariates}, "targets", _Notes())
-    locations = _locate_blocks(blocks, index, survey) if blocks else _locate(targets, survey)
-    locations = replace(locations, legend=replace(survey.legend, crs=crs))
     needed = survey.trend.columns.covariates
+    if covariates is not None and not needed:
+        raise InputError("covariates were given, but the fitted trend does not use any")
+    rasters, others = split_covariates(covariates)
+    rasters = {name: raster for name, raster in rasters.items() if name in needed}
+    locations = locate(targets, survey, [raster.crs for raster in rasters.values()])
+    blocks = tuple(_reprojected(block, locations.onto_sites) for block in locations.blocks)
     if not needed:
-        if covariates is not None:
-            raise InputError("covariates were given, but the fitted trend does not use any")
-        return Targets(locations, None, survey, covariance)
-    if covariates is None and (isinstance(targets, pd.DataFrame) or _frames.polars_names(targets)):
-        covariates = targets
-    table = as_covariates(covariates, locations.index, "targets")
-    missing = [name for name in needed if table is None or name not in table.columns]
-    if table is None or missing:
-        raise InputError(
-            f"the trend needs {listing(missing)} at the targets; pass it in covariates="
-        )
-    _inputs.require_length("covariates", len(table), len(locations.source), "targets")
-    return Targets(locations, table, survey, covariance)
+        return Targets(locations, None, survey, covariance, blocks)
+    if others is None and (isinstance(targets, pd.DataFrame) or _frames.polars_names(targets)):
+        others = targets
+    table, found = _covariates_of(others, locations, rasters, survey)
+    return Targets(locations, table, survey, covariance, blocks, found)

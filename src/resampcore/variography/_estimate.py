@@ -13,6 +13,7 @@ from resampcore._core import MOST_CELLS, Places
 from resampcore._runtime import _engine
 from resampcore._sites.globe import Globe, check_degrees, is_on_globe
 from resampcore._sites.places import review_places
+from resampcore._sites.rasters import with_rasters_sampled
 from resampcore._sites.rows import Censoring, columns_of, complete_rows, read_rows
 from resampcore._sites.trend import Trend
 from resampcore._sites.wild import warn_of_wild_sites
@@ -183,6 +184,7 @@ def variogram(
             else:
                 sites = _inputs.points("coords", coords)
                 review_places(coords, sites, values, trend, notes)
+            sites, covariates = with_rasters_sampled(sites, covariates, bool(geographic), notes)
             geographic = is_on_globe(sites, bool(geographic), notes)
             legend = Legend.of(sites, values, geographic)
             coordinates, observed, basis = _residuals(

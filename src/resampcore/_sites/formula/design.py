@@ -1,7 +1,7 @@
 """A formula's columns: fixed on the data, and computed the same way at the targets."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -139,27 +139,35 @@ class Formula:
                     "the covariate beforehand"
                 )
 
-    def _match_categories(self, table: pd.DataFrame) -> None:
-        """formulaic tells a category by its type in each table, and pandas tells 1 from True."""
+    def _categorical(self) -> Iterator[tuple[str, list[Any], bool]]:
+        """Each variable with categories, the data's, and whether it stands without ``C()``."""
         for factor, (_, state) in self.spec.encoder_state.items():
             for name in self.used:
-                bare = factor in (name, f"Q({name!r})")
-                if not (bare or is_category(name, factor)) or "categories" not in state:
-                    continue
-                column, known = table[name], state["categories"]
-                rows, found = pd.factorize(column)
-                codes = {category: code for code, category in enumerate(known)}
-                if unseen := [each for each in found if each not in codes]:
-                    raise InputError(
-                        f"{name!r} has the category {listing(unseen)}, which the data did not "
-                        f"have (they have {listing(known, 12)}); recode it, or mark it as missing"
-                    )
-                matched = pd.Categorical.from_codes(
-                    np.array([codes[each] for each in found])[rows],
-                    pd.Index(known),
-                    ordered=getattr(column.dtype, "ordered", False),
+                is_bare = factor in (name, f"Q({name!r})")
+                if (is_bare or is_category(name, factor)) and "categories" in state:
+                    yield name, state["categories"], is_bare
+
+    @property
+    def categories(self) -> Mapping[Hashable, list[Any]]:
+        return {name: list(known) for name, known, _ in self._categorical()}
+
+    def _match_categories(self, table: pd.DataFrame) -> None:
+        """formulaic tells a category by its type in each table, and pandas tells 1 from True."""
+        for name, known, is_bare in self._categorical():
+            column = table[name]
+            rows, found = pd.factorize(column)
+            codes = {category: code for code, category in enumerate(known)}
+            if unseen := [each for each in found if each not in codes]:
+                raise InputError(
+                    f"{name!r} has the category {listing(unseen)}, which the data did not "
+                    f"have (they have {listing(known, 12)}); recode it, or mark it as missing"
                 )
-                table[name] = matched if bare or column.dtype == "category" else np.asarray(matched)
+            matched = pd.Categorical.from_codes(
+                np.array([codes[each] for each in found])[rows],
+                pd.Index(known),
+                ordered=getattr(column.dtype, "ordered", False),
+            )
+            table[name] = matched if is_bare or column.dtype == "category" else np.asarray(matched)
 
     def user_coefficients(self) -> Floats:
         return np.eye(len(self.names))

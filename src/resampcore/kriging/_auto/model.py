@@ -17,6 +17,7 @@ from resampcore._checks import _inputs
 from resampcore._checks._level import Level
 from resampcore._runtime import _engine
 from resampcore._sites.places import review_places
+from resampcore._sites.rasters import with_rasters_sampled
 from resampcore._sites.rows import Censoring
 from resampcore._support._notebook import Shown
 from resampcore.blocks import Block
@@ -89,6 +90,7 @@ class AutoKriging(AutoSettings):
         are taken as censored there, so that ``exceedance(0)`` is the chance of rain.
         """
         notes, sites = _Notes(), _inputs.points("coords", coords)
+        sites, covariates = with_rasters_sampled(sites, covariates, self.geographic, notes)
         model = for_sites(self, sites, notes)
         review_places(coords, sites, values, self.trend, notes)
         with _engine.running("Fitting", workers, progress) as run:
@@ -195,7 +197,7 @@ class AutoKrigingFit(Shown):
             where = self._state.targets(targets, covariates)
             _check_target_count(len(where), _MOST_TARGETS)
             _cautions.warn_if_transposed(targets, where, notes)
-            return predict(EnsembleJob(self._state, "ensemble", level), where, run, notes)
+            return predict(self._job(level, notes), where, run, notes)
 
     def cross_validate(
         self,
@@ -248,16 +250,16 @@ class AutoKrigingFit(Shown):
         progress: _engine.Progress = None,
     ) -> pd.DataFrame:
         """Choose where to sample next, as `KrigingFit.suggest_sites` does."""
-        fit = self._state
+        job = self._job(Level(0.95, "two-sided"), _Notes())
+        models_at = functools.partial(fields.error_models, self._state)
         with _engine.running("Choosing", workers, progress) as run:
-            fit.factorised(run.part(0, 0))
-            where, count = _suggest.checked_candidates(fit.targets(candidates, covariates), count)
-            job = EnsembleJob(fit, "ensemble", Level(0.95, "two-sided"))
-            prediction = predict(job, where, run.part(0, 0.2), _Notes())
-            models_at = functools.partial(fields.error_models, fit)
+            self._state.factorised(run.part(0, 0))
             return _suggest.suggest_sites(
-                where, prediction, models_at, count, threshold, run.part(0.2, 1)
+                job, models_at, candidates, covariates, count, threshold, run
             )
+
+    def _job(self, level: Level, notes: _Notes) -> EnsembleJob:
+        return EnsembleJob(self._state, "ensemble", level)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fit with its data, whole or not at all, for `load` to read."""

@@ -103,9 +103,12 @@ class EnsembleState:
         covariance: Covariance = Nested(*parts) if len(parts) > 1 else parts[0]
         return covariance._in(dimension)._completed(errors.parameters)
 
+    @property
+    def target_covariance(self) -> Covariance:
+        return self.covariance_of(self.core.plugin_error_model())
+
     def targets(self, targets: Any, covariates: Any) -> Targets:
-        covariance = self.covariance_of(self.core.plugin_error_model())
-        return prepare_targets(targets, covariates, self.survey, covariance)
+        return prepare_targets(targets, covariates, self.survey, self.target_covariance)
 
 
 def train(model: AutoSettings, survey: Survey, run: _engine.Run, notes: _Notes) -> EnsembleState:

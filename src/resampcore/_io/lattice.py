@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from resampcore._checks._inputs import Floats
+from resampcore._rasters.frame import Frame
 
 _MOST_CELLS_A_POINT = 10  # of a lattice that points lie on
 
@@ -29,7 +30,7 @@ def _even_steps(values: Floats) -> tuple[Floats, NDArray[np.intp]] | None:
 
 
 @dataclass(frozen=True)
-class Raster:
+class Lattice:
     """An evenly spaced lattice in the plane, with rising axes."""
 
     x: Floats
@@ -37,7 +38,7 @@ class Raster:
     cells: NDArray[np.intp]  # of the points
 
     @classmethod
-    def of(cls, points: Floats) -> "Raster | None":
+    def of(cls, points: Floats) -> "Lattice | None":
         if points.shape[1] != 2 or len(points) == 0 or np.isnan(points).any():
             return None
         along_x, along_y = map(_even_steps, points.T)
@@ -55,6 +56,13 @@ class Raster:
         steps = [np.ptp(axis) / max(len(axis) - 1, 1) for axis in (self.x, self.y)]
         dx, dy = (step or max(steps) or 1 for step in steps)
         return self.x[0] - dx / 2, self.y[0] - dy / 2, self.x[-1] + dx / 2, self.y[-1] + dy / 2
+
+    @property
+    def frame(self) -> Frame:
+        """With north up, so that its rows run the other way."""
+        (west, south, east, north), width, height = self.bounds, len(self.x), len(self.y)
+        matrix = np.array([[(east - west) / width, 0, west], [0, (south - north) / height, north]])
+        return Frame(matrix, (height, width))
 
     def image(self, values: Floats) -> Floats:
         """Its rows run south to north."""
