@@ -21,7 +21,8 @@ pybind11_add_module(_core NO_EXTRAS
   transforms.cpp
   variogram.cpp
   ../src/text/cells.cpp
-  ../src/text/numbers.cpp)
+  ../src/text/numbers.cpp
+  ../src/text/rows.cpp)
 target_include_directories(_core PRIVATE ../src)
 # As one translation unit, pybind11's headers are compiled once.
 set_target_properties(_core PROPERTIES

@@ -5,6 +5,7 @@
 #include "convert.hpp"
 #include "text/cells.hpp"
 #include "text/numbers.hpp"
+#include "text/rows.hpp"
 
 namespace resampcore::core::bindings {
 namespace {
@@ -77,6 +78,20 @@ py::tuple numbers(const Cells& cells, const RowNumbers& rows, Index column,
   return py::make_tuple(values, spellings);
 }
 
+std::vector<std::string> text_rows(const std::vector<Array>& numbers,
+                                   std::vector<std::vector<std::string>> words, char separator,
+                                   int workers) {
+  std::vector<WrittenColumn> columns;
+  for (std::size_t k = 0; k < numbers.size(); ++k) {
+    if (numbers[k].size() != numbers.front().size())
+      throw std::invalid_argument("the columns differ in length");
+    const auto length = static_cast<std::size_t>(numbers[k].size());
+    columns.push_back({{numbers[k].data(), length}, std::move(words.at(k))});
+  }
+  return without_gil(workers, py::none(),
+                     [&](const Run& run) { return joined_rows(columns, separator, run); });
+}
+
 }  // namespace
 
 void bind_text(py::module_& module) {
@@ -86,6 +101,8 @@ void bind_text(py::module_& module) {
     return without_gil(workers, py::none(),
                        [&](const Run& run) { return is_plain_text(text, run); });
   });
+
+  module.def("text_rows", &text_rows);
 
   py::class_<Cells>(module, "Cells")
       .def_static(

@@ -1,6 +1,6 @@
 """The table of a GIS layer, from its columns and its geometries."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from resampcore._support import _extras
 from resampcore.blocks import Block
 from resampcore.errors import InputError, _Notes
 
-Places = list[list[object]] | list[Block]  # each point's coordinates, or each polygon
+Places = Sequence[list[Any] | Block]  # each point's coordinates, or each polygon
 
 _MISSING, _POINT, _POLYGON, _MULTIPOINT, _MULTIPOLYGON = -1, 0, 3, 4, 6  # shapely's type numbers
 

@@ -68,7 +68,7 @@ def _check_complete(path: Path) -> None:
 
 @contextmanager
 def writing(
-    path: Path, frame: Frame, bands: Sequence[str], units: Sequence[str | None]
+    path: Path, frame: Frame, bands: Sequence[str], units: Sequence[str | None], has_gaps: bool
 ) -> Iterator[Callable[[int, int, Floats], None]]:
     """Gives a function of the first band, the first row, and images of bands x rows x columns."""
     import rasterio
@@ -83,8 +83,8 @@ def writing(
         "crs": frame.crs,
         "transform": rasterio.Affine(*frame.matrix.ravel()),
         "nodata": np.nan,
-        "compress": "deflate",
-        "zlevel": 1,  # the digits of predictions hardly shrink, and areas without data do anyway
+        # The digits of predictions shrink by under a tenth, and that takes as long as to krige them.
+        **({"compress": "deflate", "zlevel": 1} if is_small or has_gaps else {}),
         "interleave": "band",
         "blockysize": min(max(_CELLS_A_BLOCK // width, 1), height),
         "bigtiff": "if_safer",

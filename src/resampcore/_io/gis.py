@@ -104,7 +104,11 @@ def _write_geotiff(
     bands = [prefix + name for prefix in prefixes for name in names]
     if len(bands) > geotiff.MOST_BANDS:
         raise InputError(f"{len(bands):,} bands are more than {path} can hold; write a .nc file")
-    with geotiff.writing(path, frame, bands, [*map(first.unit_of, names)] * len(prefixes)) as put:
+    units = [*map(first.unit_of, names)] * len(prefixes)
+    has_gaps = bool(lattice and len(lattice.cells) < frame.size) or first.columns.isna().any(
+        axis=None
+    )
+    with geotiff.writing(path, frame, bands, units, bool(has_gaps)) as put:
         for part in parts:
             columns = np.ascontiguousarray(part.layer.columns.to_numpy(float).T)
             if lattice:

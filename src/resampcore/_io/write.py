@@ -11,10 +11,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
 import pandas as pd
 
+from resampcore import _core
 from resampcore._checks import _dates
 from resampcore._checks._inputs import listing
+from resampcore._runtime._engine import available_cores
 from resampcore._support import _extras
 from resampcore._support._files import replacing
 from resampcore._support._text import visible
@@ -23,6 +26,7 @@ from resampcore.errors import InputError
 STANDARD_OUTPUT = Path("-")
 EXTENSIONS = [".csv", ".tsv", ".xlsx", ".json"]
 _MOST_SHEET_ROWS = 2**20 - 1
+_FEWEST_ROWS_FOR_THE_CORE, _ROWS_AT_ONCE = 500, 2**16
 
 
 def check_output(path: Path, extensions: Sequence[str], inputs: Sequence[Path] = ()) -> None:
@@ -116,13 +120,38 @@ def _write_workbook(table: pd.DataFrame, path: Path) -> None:
     path.write_bytes(content.getvalue())
 
 
+def _quoted(text: str, separator: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if {*text} & {separator, '"', "\n"} else text
+
+
+def _numbers_and_words(column: "pd.Series[Any]", separator: str) -> tuple[Any, list[str]]:
+    """As the core takes a column: its floats, or the places of its cells among their texts."""
+    if column.dtype == np.float64:
+        return column.to_numpy(), []
+    places, distinct = pd.factorize(column)
+    texts = distinct.astype(str) if column.dtype.kind in "iufM" else map(_as_text, distinct)
+    return np.where(places < 0, np.nan, places), [_quoted(str(t), separator) for t in texts]
+
+
 def _write_text(tables: Iterable[pd.DataFrame], target: TextIO, separator: str) -> None:
+    """pandas takes longer to write a large map than we take to krige it, so the core does that."""
     for number, table in enumerate(tables):
         header = [str(_as_text(str(name))) for name in table] if number == 0 else False
-        columns = [c if c.dtype.kind in "iufM" else c.map(_as_text) for _, c in table.items()]
-        pd.concat(columns, axis=1).to_csv(
-            target, index=False, header=header, sep=separator, lineterminator="\n"
+        is_large = len(table) >= _FEWEST_ROWS_FOR_THE_CORE and table.shape[1] > 1
+        some = table[:0] if is_large else table
+        columns = [c if c.dtype.kind in "iufM" else c.map(_as_text) for _, c in some.items()]
+        if header or not is_large:
+            pd.concat(columns, axis=1).to_csv(
+                target, index=False, header=header, sep=separator, lineterminator="\n"
+            )
+        if not is_large:
+            continue
+        numbers, words = zip(
+            *(_numbers_and_words(c, separator) for _, c in table.items()), strict=True
         )
+        for first in range(0, len(table), _ROWS_AT_ONCE):
+            rows = [column[first : first + _ROWS_AT_ONCE] for column in numbers]
+            target.writelines(_core.text_rows(rows, list(words), separator, available_cores()))
 
 
 def write_tables(tables: Iterable[pd.DataFrame], path: Path) -> None:

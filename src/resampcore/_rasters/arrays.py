@@ -20,6 +20,7 @@ _WORDS = {
     "x": {"x", "lon", "long", "longitude", "east", "easting", "e", "projection_x_coordinate"},
     "y": {"y", "lat", "latitude", "north", "northing", "n", "projection_y_coordinate"},
 }
+_HUGE = 1e30
 _UNEVENNESS = 0.05  # of a cell, which allows for float32 coordinates and Gaussian latitudes
 
 
@@ -103,7 +104,11 @@ def decoded(stored: Any, codes: list[float], scale: float, offset: float) -> Flo
     values = stored.astype(float)
     with np.errstate(over="ignore"):
         rounded = np.array(codes, stored.dtype if stored.dtype.kind == "f" else float)
-    values[np.isin(stored, rounded) | np.isinf(values)] = np.nan
+    for code in rounded:
+        # A file's code may have fewer digits than its cells, as -3.40282e38 for the least float32.
+        is_code = np.isclose(values, code, 1e-5) if abs(code) > _HUGE else stored == code
+        values[is_code] = np.nan
+    values[np.isinf(values)] = np.nan
     return np.asarray(values * scale + offset if (scale, offset) != (1, 0) else values)
 
 

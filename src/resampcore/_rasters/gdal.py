@@ -83,7 +83,7 @@ class _BandReader:
             file, *masks = self._files
             stored = file.read(self.band, window=window)
             values = decoded(stored, self.codes, self.scale, self.offset)
-            if rasterio.enums.MaskFlags.all_valid not in file.mask_flag_enums[self.band - 1]:
+            if rasterio.enums.MaskFlags.per_dataset in file.mask_flag_enums[self.band - 1]:
                 values[file.read_masks(self.band, window=window) == 0] = np.nan
             for mask in masks:
                 values[mask.read(min(self.band, mask.count), window=window) == 0] = np.nan

@@ -37,7 +37,7 @@ class Locations:
 
     def coordinates(self, rows: slice) -> Floats:
         block = self.source._points(rows) if isinstance(self.source, Grid) else self.source[rows]
-        return block[:, self.order]
+        return np.take(block, self.order, axis=1)
 
     @property
     def mask(self) -> NDArray[np.bool_] | None:

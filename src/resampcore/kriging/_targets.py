@@ -91,12 +91,15 @@ class Targets:
             if self.survey.globe:
                 check_degrees("targets", coordinates)
             basis = self._basis(coordinates, rows)
-            complete = ~np.isnan(coordinates.sum(axis=1) + basis.sum(axis=1))
+            complete = ~np.isnan(sum([*coordinates.T, *basis.T]))  # quicker than along short rows
             mask = self.locations.mask
             keep = np.flatnonzero(complete if mask is None else complete & mask[rows])
             share = rows.start / total, rows.stop / total
-            places = self.survey.places(coordinates[keep])
-            yield Chunk(start + keep, places, basis[keep], share, (), self.off_sites)
+            if len(keep) < len(basis):
+                coordinates, basis = coordinates[keep], basis[keep]
+            yield Chunk(
+                start + keep, self.survey.places(coordinates), basis, share, (), self.off_sites
+            )
 
     def _block_chunks(self, size: int) -> Iterator[Chunk]:
         waiting: list[_core.Quadrature] = []

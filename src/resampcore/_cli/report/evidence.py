@@ -191,7 +191,7 @@ def model_section(job: Job, found: Map) -> list[str]:
         parts.append(
             tag(
                 "p",
-                "A value that is only a limit enters the fit as that, and is replaced by no number.",
+                "A non-detect, or any other limit, enters the fit as a limit and not as a value.",
             )
         )
     return parts

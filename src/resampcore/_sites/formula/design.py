@@ -102,7 +102,8 @@ class Formula:
         design = np.full((len(table), len(self.names)), np.nan)
         if not complete.any():
             return design
-        table = _with_floats(table[complete].reset_index(drop=True).infer_objects(), self.numeric)
+        table = table if complete.all() else table[complete].reset_index(drop=True)
+        table = _with_floats(table.infer_objects(), self.numeric)
         table = with_types_of_data(table, self.times)
         self._match_categories(table)
         with explained(self.text):
@@ -119,7 +120,7 @@ class Formula:
                 f"the trend's term {self.names[column]!r} is {rows[row, column]} where {where}; "
                 "change the formula, or mark that covariate as missing"
             )
-        design[complete] = rows
+        design[slice(None) if complete.all() else complete] = rows
         return design
 
     def check_pointwise(self, coordinates: Floats, covariates: pd.DataFrame | None) -> None:
