@@ -121,8 +121,8 @@ def main() -> None:
         whole, _, printed = measured(*script, "--step", "plain")
     plain = float(printed or whole)
     print(
-        f"{options.command} to {options.out} ({size:,.0f} MB): {seconds:.1f} s in {megabytes:.0f} MB; "
-        f"plain {plain:.1f} s; ratio {seconds / plain:.2f}"
+        f"{options.command} to {options.out} ({size:,.0f} MB): {seconds:.1f} s in "
+        f"{megabytes:.0f} MB; plain {plain:.1f} s; ratio {seconds / plain:.2f}"
     )
 
 

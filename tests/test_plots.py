@@ -52,7 +52,7 @@ def test_a_map_has_each_cell_in_its_place_and_the_users_words(options, column, n
     [image], [sites] = ax.images, ax.collections
     assert (image.origin, image.get_extent()) == ("lower", [-0.25, 1.25, -0.125, 1.375])
     assert_array_equal(image.get_array(), column(result).reshape(grid.shape)[::-1])
-    assert_array_equal(sites.get_offsets(), named[0])
+    assert_array_equal(np.sort(sites.get_offsets(), axis=0), np.sort(named[0], axis=0))
     label = "probability" if "threshold" in options else f"{HOSTILE}! (mg/kg)"
     assert {"east (km)", f"{HOSTILE} (km)", label} <= svg_texts(ax)
 

@@ -73,8 +73,10 @@ def python_surface():
                 yield from parameters(f"{name}.{member}", method)
 
 
-def usage(action):
-    return f"takes {1 if action.nargs is None else action.nargs}, by default {action.default}"
+def usages(action):
+    """An option that takes several words also takes one."""
+    counts = {None: [1], "+": [1, "+"]}.get(action.nargs, [action.nargs])
+    return [f"takes {count}, by default {action.default}" for count in counts]
 
 
 def flags(name, parser):
@@ -83,10 +85,10 @@ def flags(name, parser):
             for command, own in action.choices.items():
                 yield from flags(f"{name} {command}", own)
         elif not action.option_strings:
-            yield f"{name} {action.metavar or action.dest} {usage(action)}"
+            yield from (f"{name} {action.metavar or action.dest} {each}" for each in usages(action))
         for flag in set(action.option_strings) - {"-h", "--help"}:
             yield f"{name} {flag}"
-            yield f"{name} {flag} {usage(action)}"
+            yield from (f"{name} {flag} {each}" for each in usages(action))
             yield from (f"{name} {flag} {choice}" for choice in action.choices or ())
 
 

@@ -7,13 +7,15 @@ namespace {
 
 using Quadratures = std::vector<std::shared_ptr<Quadrature>>;
 
-// `trend` is called with points and the numbers of their blocks. It must outlive the result.
+// `trend` is called with points, the numbers of their blocks and their shares of those. It
+// must outlive the result.
 BlockParts parts_of(const Quadratures& blocks, const py::object& trend) {
-  return {{blocks.begin(), blocks.end()}, [&trend](Table points, const Indices& owners) {
+  return {{blocks.begin(), blocks.end()},
+          [&trend](Table points, const Indices& owners, const Numbers& shares) {
             const py::gil_scoped_acquire gil;
-            return to_numbers(
-                trend(to_table(Numbers(points.begin(), points.end()), 2), to_indices(owners))
-                    .cast<Array>());
+            return to_numbers(trend(to_table(Numbers(points.begin(), points.end()), 2),
+                                    to_indices(owners), to_array(shares))
+                                  .cast<Array>());
           }};
 }
 

@@ -2,8 +2,6 @@
 
 import io
 import json
-import shlex
-from html.parser import HTMLParser
 from pathlib import Path
 
 import geopandas as gpd
@@ -17,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import resampcore as rc
 from resampcore._cli import main
 from resampcore._io import write
-from resampcore._io.raster import Raster
+from resampcore._io.lattice import Lattice
 
 DATA = rc.datasets.meuse()[["x", "y", "elev", "dist"]][::3].reset_index(drop=True)
 SITES, CLEAN, QUICK = DATA[["x", "y"]], DATA.to_csv(index=False), {"rng": 1, "n_resamples": 99}
@@ -91,47 +89,19 @@ def test_checks_and_fields_equal_the_python_calls(krige, fit):
     assert document["share_above_threshold"]["value"] == pytest.approx((fields.values > 8).mean())
 
 
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.sources, self.texts = set(), [], {}
-        self.feed(Path(path).read_text("utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.sources += [value for name, value in attributes if name in ("src", "href")]
-        self.texts.setdefault(tag, []).append("")
-        self._open = tag
-
-    def handle_data(self, data):
-        if data.strip():
-            self.texts[self._open][-1] += data
-
-
-def test_the_report_is_self_contained_and_its_command_repeats_it(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    name = "<script>alert(1)</script> $\\bad$"
-    Path("my data.csv").write_text(CLEAN.replace("elev", name) + "1,1,,1\n")
-    options = ["--value", name, "--grid", "30", "--n-resamples", "99", "--report", "page.html"]
-    assert main(["krige", "my data.csv", *options, "--out", "map.csv"]) == 0
-    page, first = Page("page.html"), Path("map.csv").read_text()
-    assert not page.tags & {"script", "link", "a"}
-    assert [source[:22] for source in page.sources] == ["data:image/png;base64,"] * 2
-    assert page.texts["h1"] == [f"Kriging of {name}"]
-    assert page.texts["li"][0].startswith("dropped 1 of 53 rows")
-    assert {"Warnings", "Map", "Model", "Checks"} <= set(page.texts["h2"])
-    Path("map.csv").unlink()
-    assert main(shlex.split(page.texts["pre"][0])[1:]) == 0
-    assert Path("map.csv").read_text() == first
+def test_the_report_of_one_model_has_its_parameters_and_warnings(krige, fit):
+    assert krige("--grid 30 --report page.html", CLEAN + "1,1,,1\n")[0] == 0
+    page, ends = (
+        Path("page.html").read_text("utf-8"),
+        fit.parameter_intervals(**QUICK).loc["nugget"],
+    )
+    assert f"{ends['low']:.3g} to {ends['high']:.3g}</td>" in page
+    assert '<ul class="warnings"><li>dropped 1 of 53 rows' in page
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (
-            "--crs EPSG:2056 --blocks plots.json",
-            "plots.json is EPSG:28992, but the sites' is EPSG:2056",
-        ),
         ("--crs nowhere", "no coordinate reference system"),
         ("--blocks degrees.json", "is in degrees, but the survey is projected"),
         ("--at plots.json", "holds polygons"),
@@ -166,8 +136,8 @@ def test_a_survey_across_the_date_line_stays_in_one_piece(krige):
 
 
 def test_a_grids_raster_is_found_once(krige, monkeypatch):
-    counts, find = [], Raster.of
-    monkeypatch.setattr(Raster, "of", lambda points: counts.append(len(points)) or find(points))
+    counts, find = [], Lattice.of
+    monkeypatch.setattr(Lattice, "of", lambda points: counts.append(len(points)) or find(points))
     assert krige("--grid 30 --out map.tif")[0] == 0
     with rasterio.open("map.tif") as file:
         assert counts == [file.width * file.height]

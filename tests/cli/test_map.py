@@ -61,8 +61,8 @@ def test_blocks_fields_checks_and_the_report(run):
     assert run(f"{line} --out map.csv --report map.html")[0] == 0
     assert list(pd.read_csv("map.csv"))[-2:] == ["field_1", "field_2"]
     page = Path("map.html").read_text()
-    assert "learnt anew without each fold" in page
-    assert "normalscores" in page
+    assert "The model was learnt anew each time" in page
+    assert "normal scores" in page
 
 
 @pytest.mark.parametrize("options", ["--value zinc", "--value dist --auto"])

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 from saving import table_of
 
 import resampcore as rc
+from resampcore._geography import _crs
 from resampcore._sites.places import DOWN_HOLES
 
 RNG = np.random.default_rng(5)
@@ -227,9 +228,9 @@ def test_geojson_that_is_written_without_a_crs_is_warned_of(tmp_path):
 def test_a_system_equals_its_own_wkt(code, dialect):
     sites = gpd.GeoSeries.from_xy([1, 5], [1, 5], crs=code)
     mask = gpd.GeoSeries([shapely.box(0, 0, 6, 6)], crs=pyproj.CRS(code).to_wkt(dialect))
-    assert rc.Grid.covering(sites, mask=mask, cells=50).crs == f"EPSG:{code}"
-    with pytest.raises(rc.InputError, match="the CRS of the mask"):
-        rc.Grid.covering(sites.set_crs(31468, allow_override=True), mask=mask)
+    grid = rc.Grid.covering(sites, mask=mask, cells=50)
+    assert (grid.crs, grid._notes, grid.axes[0][-1]) == (f"EPSG:{code}", (), 6)
+    assert _crs.differ("EPSG:31468", _crs.text_of(mask.crs))
 
 
 @pytest.mark.parametrize("kind", [np.float32, np.float16, np.int16])

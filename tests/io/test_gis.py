@@ -48,13 +48,25 @@ def test_points_and_polygons_equal_arrays_and_blocks():
         assert result.index.equals(shapes.index)
 
 
-def test_a_mismatch_names_both_systems(fit, tmp_path):
+def test_targets_and_masks_in_another_system_are_reprojected(fit, tmp_path):
     fit.save(tmp_path / "fit.rc")
-    for targets in (SITES.to_crs(4326), PLOTS.to_crs(4326), rc.Grid([5], [51], crs=4326)):
-        with pytest.raises(rc.InputError, match=r"EPSG:4326.*EPSG:28992.*to_crs"):
-            rc.load(tmp_path / "fit.rc").predict(targets)
-    with pytest.raises(rc.InputError, match=r"mask is EPSG:3857"):
-        rc.Grid.covering(SITES, mask=PLOTS.to_crs(3857))
+    moved = SITES.set_geometry(SITES.translate(30, 0))
+    for targets in (moved, PLOTS):
+        found = rc.load(tmp_path / "fit.rc").predict(targets.to_crs(4326), method="plugin")
+        assert_allclose(found.interval, fit.predict(targets, method="plugin").interval, rtol=1e-4)
+        assert "reprojected the targets from EPSG:4326 to EPSG:28992" in found.notes[0]
+        assert found.to_geodataframe().geom_equals(targets.to_crs(4326)).all()
+    grid, same = (
+        rc.Grid.covering(SITES, mask=m, cells=(31, 31)) for m in (PLOTS.to_crs(3857), PLOTS)
+    )
+    assert_array_equal(grid.mask[1:-1, 1:-1], same.mask[1:-1, 1:-1])
+    assert "reprojected the mask from EPSG:3857" in fit.predict(grid, method="plugin").notes[0]
+    unknown_datum = PLOTS.to_crs("+proj=utm +zone=31 +ellps=intl")
+    with pytest.warns(rc.ResampcoreWarning, match="the shift between their datums is unknown"):
+        fit.predict(unknown_datum, method="plugin")
+
+
+def test_a_misused_crs_or_geometry_is_named():
     with pytest.raises(rc.InputError, match="EPSG:28992, is not in degrees"):
         rc.Kriging(geographic=True).fit(SITES, SITES["elev"])
     with pytest.raises(rc.InputError, match="row 'ring' is a Polygon"):

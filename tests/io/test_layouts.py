@@ -219,11 +219,11 @@ def test_another_format_is_named_for_what_it_is(content, kind):
     assert "encoding" not in str(error.value)
 
 
-def test_a_geopackage_is_named_for_what_it_is(tmp_path):
+def test_a_damaged_geopackage_is_named_for_what_it_is(tmp_path):
     database = sqlite3.connect(tmp_path / "sites.gpkg")
     database.executescript(f"PRAGMA application_id = {int.from_bytes(b'GPKG')}; CREATE TABLE t (a)")
     database.close()
-    with pytest.raises(rc.InputError, match=r"is a GeoPackage.*ogr2ogr"):
+    with pytest.raises(rc.InputError, match="is a damaged GeoPackage"):
         rc.read_table(tmp_path / "sites.gpkg")
 
 

@@ -6,9 +6,12 @@ import stat
 import subprocess
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import resampcore as rc
+from resampcore._io import write
 
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs modes, signals and limits")
 
@@ -41,7 +44,9 @@ def prediction(fit):
 
 @needs_posix
 @pytest.mark.parametrize("mode", [0o600, 0o640, 0o666])
-@pytest.mark.parametrize("name", ["map.csv", "map.xlsx", "map.tif", "map.geojson", "fit.rc"])
+@pytest.mark.parametrize(
+    "name", ["map.csv", "map.xlsx", "map.tif", "map.geojson", "map.gpkg", "map.nc", "fit.rc"]
+)
 def test_an_overwritten_file_keeps_its_mode(name, mode, fit, prediction, tmp_path):
     (path := tmp_path / name).touch()
     path.chmod(mode)
@@ -84,3 +89,37 @@ def test_a_broken_write_leaves_the_old_file_and_one_message(name, mishap, status
     assert (os.listdir(tmp_path), path.read_text(), done.returncode) == ([name], "old", status)
     [message] = done.stderr.splitlines()
     assert str(path) in message
+
+
+@pytest.mark.parametrize("name", ["table.csv", "table.tsv"])
+def test_the_core_writes_a_large_table_as_pandas_does(name, tmp_path, monkeypatch):
+    rng, count = np.random.default_rng(0), 5000
+    edges = [
+        0.0,
+        -0.0,
+        1e-4,
+        9.999e-5,
+        1e16,
+        9999999999999998.0,
+        5e-324,
+        np.inf,
+        -np.inf,
+        np.nan,
+        100,
+    ]
+    table = pd.DataFrame(
+        {
+            "=name": np.resize(["=1+1", 'a "b"', "c,d\te", "two\nlines", "", None, "Åsen"], count),
+            "date": pd.to_datetime(np.resize(["2020-01-02", None], count)),
+            "count": rng.integers(-9, 2**62, count),
+            "edges": np.resize(edges, count),
+            "bits": rng.integers(0, 2**63, count).view(float),
+            "usual": rng.standard_normal(count) * 10.0 ** rng.integers(-6, 18, count),
+            "none": None,
+        }
+    )
+    write.write_table(table, path := tmp_path / name)
+    found = path.read_text("utf-8")
+    monkeypatch.setattr(write, "_FEWEST_ROWS_FOR_THE_CORE", count + 1)
+    write.write_table(table, path)
+    assert found.splitlines() == path.read_text("utf-8").splitlines()

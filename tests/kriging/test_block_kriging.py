@@ -137,10 +137,10 @@ def test_a_block_depends_neither_on_units_nor_on_the_other_blocks(transform):
 def test_labels_and_covariates_follow_their_blocks():
     fit = rc.Kriging(TRUTH, trend="depth").fit(SITES, VALUES, covariates={"depth": SITES[:, 0]})
     blocks = {"a": BLOCKS[0], "b": BLOCKS[0], "c": BLOCKS[1]}
-    depths = pd.DataFrame({"depth": [np.nan, 3, 1]}, index=["c", "b", "a"])
+    depths = pd.DataFrame({"depth": [np.nan, 0.9, 0.4]}, index=["c", "b", "a"])
     for given in (blocks, pd.Series(blocks)):
         value = fit.predict(given, covariates=depths).to_frame()["value"]
-        assert value["b"] - value["a"] == pytest.approx(2 * fit.coefficients["depth"])
+        assert value["b"] - value["a"] == pytest.approx(0.5 * fit.coefficients["depth"])
         assert np.isnan(value["c"])
 
 

@@ -64,7 +64,7 @@ Prediction PredictionLoop::run(core::Job& job, const core::CovarianceSpec& model
     const Table places = some_rows(points_, first, size),
                 covariates = some_rows(covariates_, first, size);
     // One row of covariates stands for the whole of a block.
-    some.trend = [&](Table cells, const core::Indices& owners) {
+    some.trend = [&](Table cells, const core::Indices& owners, const Numbers&) {
       const Numbers of_cells = covariates.empty() ? Numbers() : core::rows_of(covariates, owners);
       return sites_.basis_at(cells, {of_cells, covariates.columns()});
     };

@@ -12,7 +12,7 @@ Numbers average_trend(const BlockParts& blocks) {
     owners.resize(shares.size(), block);
   }
   if (owners.empty()) return {};
-  const Numbers basis = blocks.trend({points, 2}, owners);
+  const Numbers basis = blocks.trend({points, 2}, owners, shares);
   const std::size_t terms = basis.size() / owners.size();
   Numbers averages(blocks.quadratures.size() * terms);
   for (std::size_t entry = 0; entry < basis.size(); ++entry) {

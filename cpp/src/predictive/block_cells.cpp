@@ -16,7 +16,7 @@ ChunkCells::ChunkCells(const Targets& blocks, const BlockParts& parts,
     shares_.insert(shares_.end(), shares.begin(), shares.end());
     neighbourhoods_.insert(neighbourhoods_.end(), shares.size(), blocks.neighbourhoods[k]);
   }
-  trend_ = parts.trend({points_, 2}, owners);
+  trend_ = parts.trend({points_, 2}, owners, shares_);
 }
 
 Targets ChunkCells::targets(Range rows) const {

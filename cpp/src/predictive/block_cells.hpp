@@ -9,7 +9,7 @@ namespace resampcore::core {
 // point.
 struct BlockParts {
   std::vector<std::shared_ptr<const Quadrature>> quadratures;
-  std::function<Numbers(Table points, const Indices& owners)> trend;
+  std::function<Numbers(Table points, const Indices& owners, const Numbers& shares)> trend;
 };
 
 // The cells of all the blocks of a chunk, each of which is kriged from its block's neighbours.

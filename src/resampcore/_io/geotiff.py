@@ -83,7 +83,7 @@ def writing(
         "crs": frame.crs,
         "transform": rasterio.Affine(*frame.matrix.ravel()),
         "nodata": np.nan,
-        # The digits of predictions shrink by under a tenth, and that takes as long as to krige them.
+        # The digits of predictions shrink by under a tenth, which takes as long as kriging them.
         **({"compress": "deflate", "zlevel": 1} if is_small or has_gaps else {}),
         "interleave": "band",
         "blockysize": min(max(_CELLS_A_BLOCK // width, 1), height),

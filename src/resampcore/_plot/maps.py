@@ -14,7 +14,7 @@ from resampcore._io.lattice import Lattice
 from resampcore._io.layer import Layer
 from resampcore._plot.canvas import BLUE, LITERAL, draw_band, labelled, require
 from resampcore._plot.colours import ColourScale
-from resampcore._plot.layout import TALL, WIDE, Panel
+from resampcore._plot.layout import WIDE, Panel
 from resampcore._plot.sites import MOST_SITES, ShownSites, draw_sites
 from resampcore._plot.view import View
 from resampcore._sites.globe import KM_A_DEGREE
@@ -25,6 +25,7 @@ from resampcore.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_LETTERS_AN_INCH = 11.5  # of a title
 _MOST_NAMES, _LONGEST_NAME = 60, 24
 _MOST_DEGREES_FOR_A_BAR = 30  # of latitude, over which one scale holds well enough
 
@@ -135,9 +136,13 @@ def _add_frame(ax: "Axes", layer: Layer, view: View, title: str, legend: list[An
         stretched = f",\nstretched {factor:g} times" if factor > 1 else ""
         text = with_unit(name, layer.legend.axis_unit) + stretched
         axis.set_label_text(visible(text), size=SMALL + 1, **LITERAL)
-    width = 70 if view.proportion > WIDE else 28 if view.proportion < TALL else 40
+    _set_title(ax, title)
+
+
+def _set_title(ax: "Axes", title: str) -> None:
+    width = int(ax.bbox.width / ax.figure.dpi * _LETTERS_AN_INCH) + 3
     lines = (
-        textwrap.fill(line, width, max_lines=3, placeholder="…")
+        textwrap.fill(line, width, max_lines=4, placeholder="…")
         for line in visible(title).split("\n")
     )
     ax.set_title("\n".join(lines), size=11, **LITERAL)
@@ -185,7 +190,7 @@ def mark_new_sites(ax: "Axes", sites: Floats) -> None:
     from resampcore._plot.furniture import add_labels
 
     add_labels(ax, sites, [str(k + 1) for k in range(len(sites))], circled=True)
-    ax.set_title(f"{ax.get_title()}\nand where to sample next", size=11, **LITERAL)
+    _set_title(ax, f"{ax.get_title()}\nand where to sample next")
 
 
 def _draw_line(layer: Layer, heights: Floats, title: str, label: str, ax: "Axes") -> None:

@@ -9,7 +9,6 @@ import numpy as np
 
 from resampcore._checks._inputs import Floats
 from resampcore._io.layer import Layer
-from resampcore._plot.canvas import round_down
 from resampcore._plot.sites import ShownSites
 from resampcore._sites.globe import Globe
 from resampcore.blocks import Block
@@ -56,7 +55,7 @@ class View:
             margin = np.where(high > low, 0, (max(width, height) or 1) / 8)
             return cls(placed, low - margin, high + margin, rise, 1, n_entries)
         length = max(width / height, height / width)
-        factor = round_down(length / _STRETCHED) if length > _LONGEST else 1
+        factor = float(f"{length / _STRETCHED:.1g}") if length > _LONGEST else 1
         stretch = factor if width > height else 1 / factor
         return cls(placed, low, high, rise * stretch, stretch, n_entries)
 

@@ -35,9 +35,15 @@ def _gdal(origin: str, **settings: str) -> Iterator[Any]:
     try:
         with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES, AAIGRID_DATATYPE="Float64", **settings):
             yield rasterio
-    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError) as error:
+    except (
+        rasterio.errors.RasterioError,
+        rasterio.errors.CRSError,
+        rasterio._err.CPLE_BaseError,  # GDAL's own, which rasterio passes on at times
+        UnicodeError,
+    ) as error:
+        reason = error.__cause__ or error
         raise InputError(
-            f"{origin} is damaged or incomplete ({error.__cause__ or error})"
+            f"{origin}, or a file beside it, is damaged or incomplete ({reason})"
         ) from None
 
 

@@ -19,6 +19,7 @@ from resampcore.errors import InputError, _Notes
 
 _USUAL_CODES = [-999, -9999, -99999, -32767, -32768]
 _HUGE = 1e30
+_BLUR_OF_REPROJECTING = 0.002  # metres, there and back
 
 
 def split_covariates(covariates: Any) -> tuple[dict[Hashable, Raster], Any]:
@@ -69,11 +70,16 @@ class PlacedRaster:
         """A raster without a CRS shares the sites', even where the targets have another."""
         return cls(raster, Reprojection.between(crs, raster.crs or sites_crs), crs)
 
-    def at(self, points: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    def at(self, points: Floats, are_sites: bool = False) -> tuple[Floats, NDArray[np.bool_]]:
         """The values, and whether each point lies inside the raster."""
         if points.shape[1] < 2:
             raise InputError("a raster needs two coordinates, but the data have one")
-        return self.raster._sampled(self.onto(points))
+        moved, frame = self.onto(points[:, :2]), self.raster._frame
+        if are_sites and self.onto and _crs.unit_of(self.onto.target) == "m":
+            # Sites with round coordinates often lie on a cell's edge, which reprojecting blurs.
+            steps = frame.matrix[:, :2] / np.linalg.norm(frame.matrix[:, :2], axis=0)
+            moved = moved + _BLUR_OF_REPROJECTING * steps.sum(axis=1)
+        return self.raster._sampled(moved)
 
     def tell(self, what: str, notes: _Notes, told: Reprojection | None = None) -> None:
         """Of how `what`, the points, were brought onto the raster, unless that has been `told`."""
@@ -151,7 +157,7 @@ def sample_at_sites(
     columns, has_place = {}, ~np.isnan(points).any(axis=1)
     for name, raster in rasters.items():
         placed = PlacedRaster.of(raster, crs, crs)
-        values, is_inside = placed.at(points)
+        values, is_inside = placed.at(points, are_sites=True)
         if has_place.any() and not is_inside.any():
             raise InputError(placed.why_all_outside("the sites", points))
         placed.tell("the sites", notes)

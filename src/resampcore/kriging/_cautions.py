@@ -20,7 +20,9 @@ _FAR = 10  # extents of the survey
 def warn_if_far(targets: Targets, notes: _Notes) -> None:
     """Swapped columns and mixed units put all the targets where the survey says nothing."""
     sites, count = targets.survey.on_the_map, len(targets)
-    points = targets.coordinates(slice(0, count, max(count // 1000, 1)))
+    rows = slice(0, count, max(count // 1000, 1))
+    centroids = [block.centroid for block in targets.blocks[rows]]
+    points = np.array(centroids) if centroids else targets.coordinates(rows)
     if len(points := points[~np.isnan(points).any(axis=1)]) == 0:
         return
     low, high = sites.min(axis=0), sites.max(axis=0)

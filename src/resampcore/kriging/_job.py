@@ -134,12 +134,12 @@ class Job(abc.ABC, Generic[_Fit]):
 
 def predict(job: Job[Any], targets: Targets, run: Run, notes: _Notes) -> Prediction:
     """Blocks on the globe are kriged on a projection, and reported in degrees again."""
-    _cautions.warn_if_far(targets, notes)
     sites = targets.locations.sites_of(targets.survey)
     if targets.blocks:
         if targets.survey.globe:
             job.fit, targets = _flat.flattened(job.fit, targets)
         job.blocks = targets
+    _cautions.warn_if_far(targets, notes)
     notes.extend(job.core.review())
     return dataclasses.replace(job.predict(targets, run, notes), _sites=sites)
 

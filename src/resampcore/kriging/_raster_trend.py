@@ -34,7 +34,7 @@ class BlockTrend:
     def mean(self) -> Floats:
         return np.asarray(self.shares @ self.basis)
 
-    def in_cells(self, centres: Floats) -> Floats:
+    def in_cells(self, centres: Floats, shares: Floats) -> Floats:
         """Its mean over each cell of a partition of the block: over the patches nearest to it."""
         from scipy.spatial import KDTree
 
@@ -42,7 +42,9 @@ class BlockTrend:
         totals = np.bincount(owners, self.shares, len(centres))
         sums = _sums(owners, self.shares[:, None] * self.basis, len(centres))
         nearest = self.basis[KDTree(self.points).query(centres)[1]]
-        return np.asarray(np.divide(sums, totals[:, None], out=nearest, where=totals[:, None] > 0))
+        means = np.divide(sums, totals[:, None], out=nearest, where=totals[:, None] > 0)
+        # Patches straddle the cells' borders, which must not move the mean of the whole.
+        return np.asarray(means + self.mean - shares @ means)
 
 
 def _sums(owners: Any, rows: Floats, count: int) -> Floats:

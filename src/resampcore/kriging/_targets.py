@@ -147,16 +147,19 @@ class Targets:
         kept, known = tuple(quadratures[i] for i in keep), tuple(filter(None, trends))
         return Chunk(rows[keep], np.empty(0), basis[keep], share, kept, trends=known)
 
-    def _basis_in_blocks(self, rows: Indices, points: Floats, owners: Indices) -> Floats:
+    def _basis_in_blocks(self, rows: Indices, points: Floats, owners: Indices, _: Floats) -> Floats:
         return self._basis(points, rows[owners])
 
-    def basis_in_cells(self, chunk: Chunk, centres: Floats, owners: Indices) -> Floats:
-        """In the cells of the chunk's blocks. `owners` has the block of each, in rising order."""
+    def basis_in_cells(
+        self, chunk: Chunk, centres: Floats, owners: Indices, shares: Floats
+    ) -> Floats:
+        """In the cells of the chunk's blocks. Each has its block, and its share of that."""
         if not chunk.trends:
-            return self._basis_in_blocks(chunk.rows, centres, owners)
-        of_each = np.split(centres, np.flatnonzero(np.diff(owners)) + 1)
-        pairs = zip(np.unique(owners), of_each, strict=True)
-        return np.vstack([chunk.trends[owner].in_cells(cells) for owner, cells in pairs])
+            return self._basis_in_blocks(chunk.rows, centres, owners, shares)
+        of_each = np.split(np.arange(len(owners)), np.flatnonzero(np.diff(owners)) + 1)
+        return np.vstack(
+            [chunk.trends[owners[c[0]]].in_cells(centres[c], shares[c]) for c in of_each]
+        )
 
 
 class Fit(Protocol):
