@@ -64,6 +64,7 @@ nav:
   - Kriging:
       - auto-kriging.md
       - contaminated-site.md
+      - rasters.md
       - kriging.md
       - skewed-data.md
       - blocks.md

@@ -13,7 +13,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 from matplotlib import pyplot
+from raster_files import write_raster
 from scipy.signal import lfilter
 
 import resampcore as rc
@@ -60,10 +62,12 @@ def test_docstring_examples(module):
 
 @pytest.mark.filterwarnings("ignore:the correlation fades more slowly")  # the Nile's does
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets("python", page)])
-def test_the_manuals_snippets_run(page):
+def test_the_manuals_snippets_run(page, inputs):
     if "import numba" in PAGES[page]:
         pytest.importorskip("numba")
     shutil.copytree(SITE, Path(), dirs_exist_ok=True)
+    for name in re.findall(r'rc.read_\w+\("(.*?)"', PAGES[page]):
+        write_input(Path(name), inputs)
     names = {}
     for snippet in snippets("python", page):
         exec(snippet, names)
@@ -89,7 +93,7 @@ def inputs():
     """The tables that the manual's commands read, by the stem of their file's name."""
     rng = np.random.default_rng(0)
     jura = rc.datasets.jura()
-    soil = pd.DataFrame({"E": jura["Xloc"], "N": jura["Yloc"], "Cd": jura["Cd"]})
+    soil = pd.DataFrame({"E": jura["Xloc"], "N": jura["Yloc"], "Cd": jura["Cd"], "Zn": jura["Zn"]})
     soil = soil.assign(rock=np.resize(["chalk", "marl"], len(soil)), id=soil.index)
     lines = 20 + lfilter([0.4], [1, -0.8], rng.standard_normal((200, 3)), axis=0)
     wide = pd.DataFrame(lines, columns=["a", "b", "c"])
@@ -99,6 +103,7 @@ def inputs():
         "soil": soil[:60],
         "sites": soil[60:70],
         "rain": soil[:25].rename(columns={"Cd": "mm"}),
+        "days": soil[:40].rename(columns={"Cd": "mm"}).assign(date=days[:2].repeat(20)),
         "flow": rc.datasets.nile().set_axis(["year", "flow"], axis=1),
         "runs": long.set_axis(["step", "run", "load"], axis=1),
         "widths": wide,
@@ -117,6 +122,11 @@ def write_input(path, tables):
         polygon = {"type": "Polygon", "coordinates": [[[2, 2], [3, 2], [3, 3], [2, 2]]]}
         plot = {"type": "Feature", "properties": {}, "geometry": polygon}
         path.write_text(json.dumps({"type": "FeatureCollection", "features": [plot]}))
+    elif path.suffix == ".tif":
+        heights = 400 + np.random.default_rng(0).integers(
+            0, 2 if "use" in path.stem else 99, (12, 12)
+        )
+        write_raster(path, heights, rasterio.Affine(0.5, 0, 0, 0, -0.5, 6), crs=None)
     elif path.suffix == ".xlsx":
         tables[path.stem].to_excel(path, index=False)
     else:
