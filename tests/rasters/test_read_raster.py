@@ -178,3 +178,12 @@ def test_the_cells_under_a_polygon_have_their_shares_of_its_area(transform, tmp_
     exact = shapely.area(shapely.polygons(centres[:, None] + corners) & ring) / ring.area
     assert_allclose(shares, exact, atol=1e-12)
     assert shares.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("north", [1, -1])
+@pytest.mark.parametrize("east", [1, -1])
+def test_a_point_on_an_edge_gets_one_cell_in_any_order_of_storage(east, north, tmp_path):
+    x, y = 7.05 + 0.1 * np.arange(30), 47.95 - 0.1 * np.arange(24)
+    xr.DataArray(HEIGHTS, {"lat": y, "lon": x})[::north, ::east].to_netcdf(tmp_path / "dem.nc")
+    corners = np.round(np.column_stack([x[:24] - 0.05, y + 0.05]), 1)
+    assert_array_equal(rc.read_raster(tmp_path / "dem.nc").sample(corners), HEIGHTS.diagonal())

@@ -26,6 +26,15 @@ class Frame:
     def is_rotated(self) -> bool:
         return bool(self.matrix[0, 1] or self.matrix[1, 0])
 
+    @property
+    def to_the_southeast(self) -> Floats:
+        """The signs of the steps (column, row) into the cell that owns a point on its edge.
+
+        It is the cell to the east and south, as in a usual GeoTIFF, in whichever order a file
+        stores its cells.
+        """
+        return np.ones(2) if self.is_rotated else np.sign(self.matrix.diagonal()) * [1, -1]
+
     @functools.cached_property
     def in_degrees(self) -> bool:
         return _crs.in_degrees(self.crs)

@@ -19,6 +19,7 @@ Reader = Callable[[slice, slice], Floats]  # of rows and columns; NaN where ther
 CELLS_A_READ = 2**22
 _TILE_SIDE = 2**10
 _MOST_CELLS_AT_ONCE = 250_000_000
+_ROUNDING = 1e-8  # of a cell; a point so near to its edge is on it
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ class Raster:
     def sample(self, coords: ArrayLike) -> Floats:
         """The value of the cell that holds each point; NaN outside, and where there are no data.
 
+        A point on the edge between two cells gets the one to its east or south.
         Points that have another CRS, as a GeoDataFrame may, are reprojected first.
         """
         points = _inputs.points("coords", coords)
@@ -89,9 +91,11 @@ class Raster:
     def _sampled(self, points: Floats) -> tuple[Floats, NDArray[np.bool_]]:
         """At points in its own system, with whether each lies inside."""
         (across, down), (height, width) = self._frame.positions(points[:, :2]).T, self.shape
-        is_inside = (across >= 0) & (across <= width) & (down >= 0) & (down <= height)
-        rows = np.minimum(down[is_inside].astype(np.intp), height - 1)
-        columns = np.minimum(across[is_inside].astype(np.intp), width - 1)
+        is_inside = (across >= -_ROUNDING) & (across <= width + _ROUNDING)
+        is_inside &= (down >= -_ROUNDING) & (down <= height + _ROUNDING)
+        east, south = _ROUNDING * self._frame.to_the_southeast
+        rows = np.minimum((down[is_inside] + south).astype(np.intp), height - 1)
+        columns = np.minimum((across[is_inside] + east).astype(np.intp), width - 1)
         values = np.full(len(points), np.nan)
         if len(rows):
             values[is_inside] = self._cells(rows, columns)

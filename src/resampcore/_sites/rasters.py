@@ -78,7 +78,7 @@ class PlacedRaster:
         if are_sites and self.onto and _crs.unit_of(self.onto.target) == "m":
             # Sites with round coordinates often lie on a cell's edge, which reprojecting blurs.
             steps = frame.matrix[:, :2] / np.linalg.norm(frame.matrix[:, :2], axis=0)
-            moved = moved + _BLUR_OF_REPROJECTING * steps.sum(axis=1)
+            moved = moved + _BLUR_OF_REPROJECTING * steps @ frame.to_the_southeast
         return self.raster._sampled(moved)
 
     def tell(self, what: str, notes: _Notes, told: Reprojection | None = None) -> None:
