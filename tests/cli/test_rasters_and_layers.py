@@ -174,3 +174,27 @@ def test_errors_name_the_cause(run, options, cause):
 )
 def test_the_file_may_follow_an_option_of_several_words(run, line):
     assert run(f"krige {MODEL} --grid 4 {line}")[0] == 0
+
+
+@pytest.fixture
+def fiji(run):
+    """The gauges, spread over three degrees on both sides of the date line."""
+    longitudes = (GAUGES["x"] - 690_000) / 1000 + 178.5
+    places = {"lon": (longitudes + 180) % 360 - 180, "lat": (GAUGES["y"] - 5_670_000) / 1000}
+    pd.DataFrame(places | {"rain": GAUGES["rain"]}).to_csv("fiji.csv", index=False)
+    return "krige fiji.csv --value rain --partial-sill 2 --scale 60 --nugget 0.3"
+
+
+def test_the_hull_on_a_global_raster_takes_the_short_way_across_the_date_line(run, fiji):
+    write_raster("globe.tif", np.ones((8, 360)), rasterio.Affine(1, 0, -180, 0, -1, -12), 4326)
+    table = pd.read_csv(io.StringIO(run(f"{fiji} --like globe.tif --mask hull")[1]))
+    assert {-179.5, 179.5} == {*table["lon"]}
+
+
+def test_sites_are_suggested_in_parcels_on_both_sides_of_the_date_line(run, fiji):
+    boxes = [shapely.box(179, -17, 179.9, -16), shapely.box(-179.9, -17, -179, -16)]
+    for order in (1, -1):
+        gpd.GeoDataFrame(geometry=boxes[::order], crs=4326).to_file("parcels.shp")
+        run(f"{fiji} --blocks parcels.shp --suggest 4 --suggested next.csv")
+        longitudes = pd.read_csv("next.csv")["lon"] % 360
+        assert longitudes.min() < 180 < longitudes.max()

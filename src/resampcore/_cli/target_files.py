@@ -23,7 +23,7 @@ from resampcore._io.non_detects import read_measurements, takes_numbers_for_limi
 from resampcore._io.numbers import Measurements
 from resampcore._io.table import Table
 from resampcore._rasters.raster import Raster
-from resampcore._sites.globe import could_be_degrees
+from resampcore._sites.globe import Globe, could_be_degrees
 from resampcore.blocks import Block, _check_flat, _reprojected
 from resampcore.errors import InputError
 from resampcore.geometry import _MOST_TARGETS, Grid, _hull
@@ -218,7 +218,8 @@ def _grid_like(job: Job, setting: Setting, raster: Raster) -> Targets:
         job.notes.add(f"{raster._origin} has no CRS, so it is taken to share the sites'")
     areas: list[Block] = []
     if options.mask == "hull":
-        areas = [_hull(Reprojection.between(setting.crs, crs)(setting.sites.dropna().to_numpy()))]
+        sites = Reprojection.between(setting.crs, crs)(setting.sites.dropna().to_numpy())
+        areas = [_hull(Globe.of(sites).unwrapped(sites) if _crs.in_degrees(crs) else sites)]
     elif options.mask:
         areas, crs = _mask(job, setting, crs)
     is_gathered = not gis.is_written_in_parts(options.out) if options.out else options.json

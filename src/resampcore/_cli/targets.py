@@ -14,6 +14,7 @@ from resampcore._geography import _crs
 from resampcore._io.layer import Layer
 from resampcore._io.numbers import Measurements
 from resampcore._rasters.raster import Raster
+from resampcore._sites.globe import Globe
 from resampcore.blocks import Block
 from resampcore.geometry import Grid
 
@@ -71,14 +72,14 @@ class Targets:
         if not isinstance(blocks := self.where, list):
             return self.for_a_fit
         corners = np.reshape([block.bounds for block in blocks], (-1, 2))
+        if in_degrees := _crs.in_degrees(self.crs) if self.is_reprojected else geographic:
+            corners = Globe.of(corners).unwrapped(corners)
         filled = sum(block.area for block in blocks) / np.ptp(corners, axis=0).prod()
         cells = int(min(cells_in_blocks / min(filled, 1), _MOST_CELLS_OVER_BLOCKS))
-        in_degrees = _crs.in_degrees(self.crs) if self.is_reprojected else geographic
         grid = Grid.covering(corners, cells=cells, mask=blocks, geographic=in_degrees)
-        crosses_date_line = grid.axes[0][-1] > corners[:, 0].max() + 1
-        if min(grid.shape) >= 3 and not crosses_date_line:
+        if min(grid.shape) >= 3:
             # Its points become the corners of the cells, which then do not reach beyond the blocks.
-            grid = Grid(*((axis[1:] + axis[:-1]) / 2 for axis in grid.axes), mask=blocks)
+            grid = Grid(*((axis[1:] + axis[:-1]) / 2 for axis in grid.axes), mask=grid._outlines)
         return grid._with(crs=self.crs) if self.is_reprojected else grid
 
     def labelled(self, layer: Layer) -> Layer:
