@@ -198,3 +198,23 @@ def test_sites_are_suggested_in_parcels_on_both_sides_of_the_date_line(run, fiji
         run(f"{fiji} --blocks parcels.shp --suggest 4 --suggested next.csv")
         longitudes = pd.read_csv("next.csv")["lon"] % 360
         assert longitudes.min() < 180 < longitudes.max()
+
+
+def test_a_geopackage_that_also_holds_a_raster_is_not_replaced(run):
+    write_raster("project.gpkg", HEIGHTS.astype("f4"), driver="GPKG")
+    SITES.to_file("project.gpkg", layer="gauges")
+    code, _, told = run(f"krige rain.csv --value rain {MODEL} --grid 4 --out project.gpkg")
+    assert code == 2
+    assert "holds the raster 'project', which would be lost" in told
+
+
+def test_a_full_disk_under_a_geopackage_is_one_message(run):
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, limits[1]))
+    try:
+        code, _, told = run(f"krige rain.csv --value rain {MODEL} --grid 4 --quiet --out map.gpkg")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (code, Path("map.gpkg").exists()) == (2, False)
+    assert told.endswith("File too large: 'map.gpkg'\n")

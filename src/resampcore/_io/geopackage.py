@@ -1,6 +1,6 @@
 """Writes a GeoPackage of points or polygons, through pyogrio."""
 
-import tempfile
+import io
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -24,7 +24,11 @@ def check_replaceable(path: Path) -> None:
             return
     if path.with_name(f"{path.name}-wal").exists():
         raise InputError(f"{path} is open in another program; close it, or choose another name")
-    layers = vector.layers_of_geopackage(path, str(path))[0]
+    layers, _, rasters = vector.layers_of_geopackage(path, str(path))
+    if rasters:
+        raise InputError(
+            f"{path} holds the raster {listing(rasters)}, which would be lost; choose another name"
+        )
     if len(layers) != 1:
         held = f"the layers {listing(layers)}" if layers else "other data than one layer"
         raise InputError(f"{path} holds {held}, which would be lost; choose another name")
@@ -62,11 +66,12 @@ def write(layer: Layer, table: pd.DataFrame, path: Path) -> None:
         for _, column in table.items()
     ]
     name = path.stem if not path.stem.lower().startswith(("gpkg", "sqlite")) else f"map_{path.stem}"
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+    with replacing(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
-        # GDAL makes the file anew, and so would drop the scratch file's permissions.
+        # On the disk GDAL makes the file anew, which drops the scratch file's permissions, and it
+        # does not tell why a write fails.
         write_features(
-            copy := Path(folder, "layer.gpkg"),
+            content := io.BytesIO(),
             np.tile(shapely.to_wkb(shapes), len(table) // max(len(shapes), 1)),
             columns,
             names,
@@ -78,5 +83,4 @@ def write(layer: Layer, table: pd.DataFrame, path: Path) -> None:
             dataset_options={"VERSION": "1.2"},  # an older GDAL warns of later ones
             layer_options={"FID": key, "GEOMETRY_NAME": geometry},
         )
-        with replacing(path) as scratch:
-            scratch.write_bytes(copy.read_bytes())
+        scratch.write_bytes(content.getbuffer())

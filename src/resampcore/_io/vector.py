@@ -26,6 +26,7 @@ from resampcore.errors import InputError, _Notes
 GEOPACKAGE = re.compile(rb"SQLite format 3\0.{52}GP", re.DOTALL)
 SHAPEFILE = re.compile(rb"\0\0\x27\x0a")
 _PARTS = [".shp", ".shx", ".dbf", ".prj", ".cpg"]
+_TABLES, _RASTERS = ("features", "attributes"), ("tiles", "2d-gridded-coverage")
 _MOST_UNPACKED_BYTES = 500_000_000
 _SHAPE_KINDS = {1: "POINT", 3: "LINESTRING", 5: "POLYGON", 8: "MULTIPOINT"}  # plus 10 or 20
 
@@ -87,8 +88,8 @@ def _table(
     )
 
 
-def layers_of_geopackage(file: Path, path: str) -> tuple[dict[str, str], set[str]]:
-    """The type of each layer's geometry, and the names that are queries and not stored tables."""
+def layers_of_geopackage(file: Path, path: str) -> tuple[dict[str, str], set[str], list[str]]:
+    """The type of each layer's geometry, the names that are queries, and those of any rasters."""
     try:
         with closing(sqlite3.connect(f"{file.absolute().as_uri()}?mode=ro", uri=True)) as database:
             computed = (
@@ -98,10 +99,9 @@ def layers_of_geopackage(file: Path, path: str) -> tuple[dict[str, str], set[str
             queries = {str(name).casefold() for (name,) in database.execute(computed)}
             if own := [name for name in queries if name.startswith("gpkg")]:
                 raise InputError(f"{path} has a query in place of its table {own[0]!r}")
-            stored = (
-                "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
-            )
-            kinds = {str(name): "" for (name,) in database.execute(stored)}
+            contents = dict(database.execute("SELECT table_name, data_type FROM gpkg_contents"))
+            kinds = {str(name): "" for name, kind in contents.items() if kind in _TABLES}
+            rasters = [str(name) for name, kind in contents.items() if kind in _RASTERS]
             kinds.pop("layer_styles", None)  # where QGIS keeps its colours
             if database.execute("PRAGMA table_info(gpkg_geometry_columns)").fetchall():
                 shapes = "SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"
@@ -110,7 +110,7 @@ def layers_of_geopackage(file: Path, path: str) -> tuple[dict[str, str], set[str
                 }
     except (sqlite3.Error, UnicodeError) as error:
         raise InputError(f"{path} is a damaged GeoPackage ({error})") from None
-    return kinds, queries
+    return kinds, queries, rasters
 
 
 def table_of_geopackage(
@@ -122,7 +122,7 @@ def table_of_geopackage(
         # While a GIS has the file open, its latest edits are in this journal.
         if source and (journal := source.with_name(f"{source.name}-wal")).is_file():
             shutil.copyfile(journal, f"{copy}-wal")
-        kinds, queries = layers_of_geopackage(copy, path)
+        kinds, queries, _ = layers_of_geopackage(copy, path)
         if (layer := _chosen(kinds, path, dialect, notes)).casefold() in queries:
             raise InputError(
                 f"the layer {layer!r} of {path} is a query, which is not run; export it as a layer"
