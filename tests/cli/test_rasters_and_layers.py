@@ -16,6 +16,7 @@ from raster_files import HEIGHTS, PLACE, UTM, ZONES, X, gauges, sampled_by_hand,
 
 import resampcore as rc
 from resampcore._cli import main, rasters, target_files
+from resampcore._cli.targets import Targets
 from resampcore._io import geotiff
 
 GAUGES = gauges()
@@ -191,13 +192,13 @@ def test_the_hull_on_a_global_raster_takes_the_short_way_across_the_date_line(ru
     assert {-179.5, 179.5} == {*table["lon"]}
 
 
-def test_sites_are_suggested_in_parcels_on_both_sides_of_the_date_line(run, fiji):
-    boxes = [shapely.box(179, -17, 179.9, -16), shapely.box(-179.9, -17, -179, -16)]
-    for order in (1, -1):
-        gpd.GeoDataFrame(geometry=boxes[::order], crs=4326).to_file("parcels.shp")
-        run(f"{fiji} --blocks parcels.shp --suggest 4 --suggested next.csv")
-        longitudes = pd.read_csv("next.csv")["lon"] % 360
-        assert longitudes.min() < 180 < longitudes.max()
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_points_within_parcels_lie_on_both_sides_of_the_date_line(order):
+    parcels = [rc.Block.rectangle(179, -17, 179.9, -16), rc.Block.rectangle(-179.9, -17, -179, -16)]
+    grid = Targets(where=parcels[::order], crs=None).points_within(True, 400)
+    longitudes = grid.points[grid.mask.ravel(), 0] % 360
+    assert len(longitudes) == pytest.approx(400, rel=0.2)
+    assert np.mean(longitudes > 180) == pytest.approx(0.5, abs=0.05)
 
 
 def test_a_geopackage_that_also_holds_a_raster_is_not_replaced(run):
