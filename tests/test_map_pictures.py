@@ -14,6 +14,7 @@ import resampcore as rc
 from resampcore._cli.maps import check_panels, panels_of
 from resampcore._plot.colours import ColourScale
 from resampcore._plot.layout import picture
+from resampcore._plot.view import View
 
 RNG = np.random.default_rng(0)
 UNIT_SQUARE, VALUES = RNG.random((40, 2)), np.exp(1.5 * RNG.standard_normal(40))
@@ -121,3 +122,38 @@ def test_any_site_fills_its_page_and_no_labels_overlap(width, height):
     drawn = figure.axes[0].transData.transform(sites) / figure.dpi
     assert np.ptp(drawn, axis=0).min() > 1.1  # inches
     assert any("stretched" in text for text, _ in texts) == (width != 900)
+
+
+def view_of(prediction):
+    return View.of(prediction._layer(), prediction._sites, ())
+
+
+def test_the_view_holds_coarse_cells_whole_and_a_few_targets_are_no_cells():
+    fit, sites = fit_on(900, 900)
+    view = view_of(fit.predict(rc.Grid.covering(sites, cells=16), method="plugin"))
+    assert_allclose([*view.low, *view.high], view.lattice.bounds)
+    for targets in (sites[:1], sites[:2], sites[:1] * np.nan):
+        view = view_of(fit.predict(targets, method="plugin"))
+        assert view.lattice is None
+        assert_allclose([view.low, view.high], [sites.min(), sites.max()])
+
+
+def test_sites_and_new_ones_are_on_the_map_whichever_way_longitudes_are_counted():
+    model = rc.Kriging(rc.Exponential(partial_sill=1, scale=90, nugget=0), geographic=True)
+    fit = model.fit(degrees := UNIT_SQUARE * 4 + [-182, 0], VALUES)
+    cells = np.arange(-179.5, 180), np.arange(0.5, 4)
+    view = view_of(fit.predict(rc.Grid(*cells)))
+    assert np.abs(view.of_sites(degrees)[:, 0]).max() <= 180 == view.high[0] == -view.low[0]
+    near = rc.Grid(*cells, mask=[rc.Block.rectangle(x, 0, x + 2, 4) for x in (-180, 178)])
+    result = fit.predict(near)
+    ax = pyplot.axes()
+    panels_of(result, result._layer(), None, pd.DataFrame([[179, 1], [-179, 1]]))[-1].draw(ax)
+    west, east = ax.get_xlim()
+    assert east - west < 5
+    assert [west < label.xy[0] < east for label in ax.texts] == [True, True]
+
+
+def test_a_colour_bar_suits_tiny_values_and_a_map_of_zeros():
+    usual, tiny = (ColourScale("viridis", 0, high, "square-root").ticks(14) for high in (1, 1e-14))
+    assert len(tiny) == len(usual)
+    assert ColourScale.of("viridis", np.zeros(3)).low == 0

@@ -124,7 +124,7 @@ def panels_of(
 
         def draw_with_sites(ax: "Axes") -> None:
             draw_last(ax)
-            mark_new_sites(ax, sites)
+            mark_new_sites(ax, sites, layer.legend.in_degrees)
 
         panels[-1] = dataclasses.replace(panels[-1], draw=draw_with_sites)
     return panels

@@ -34,8 +34,8 @@ class ColourScale:
         ends = [*(np.quantile(mapped, [0, 1]) if len(mapped) else ())]
         ends += [*(np.quantile(measured, [0.02, 0.98]) if len(measured) else ())]
         if not ends or min(ends) == max(ends):
-            middle = float(ends[0]) if ends else 0.5
-            return cls(palette, middle - (abs(middle) or 1) / 2, middle + (abs(middle) or 1) / 2)
+            middle = float(ends[0] if ends else 0) or 0.5  # a map of zeros needs nothing below them
+            return cls(palette, min(0, 2 * middle), max(0, 2 * middle))
         low, high, spacing = float(min(ends)), float(max(ends)), "linear"
         if is_skewed(np.append(measured.clip(low, high) if len(measured) else mapped, ends)):
             suits_log = (
@@ -74,7 +74,7 @@ class ColourScale:
                 float(t) for each in locators for t in each.tick_values(self.low, self.high)
             ]
             candidates = (
-                [tick for tick in candidates if float(f"{tick:.1g}") == round(tick, 12)]
+                [tick for tick in candidates if math.isclose(float(f"{tick:.1g}"), tick)]
                 if self.low < self.high / 3
                 else candidates
             )

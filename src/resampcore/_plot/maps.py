@@ -10,13 +10,12 @@ import numpy as np
 from resampcore._checks._inputs import Floats
 from resampcore._checks._legend import with_unit
 from resampcore._geography._column_names import name_and_unit
-from resampcore._io.lattice import Lattice
 from resampcore._io.layer import Layer
 from resampcore._plot.canvas import BLUE, LITERAL, draw_band, labelled, require
 from resampcore._plot.colours import ColourScale
 from resampcore._plot.layout import WIDE, Panel
 from resampcore._plot.sites import MOST_SITES, ShownSites, draw_sites
-from resampcore._plot.view import View
+from resampcore._plot.view import View, in_the_turn_of
 from resampcore._sites.globe import KM_A_DEGREE
 from resampcore._support._text import visible
 from resampcore.blocks import Block
@@ -61,10 +60,11 @@ def _draw_cells(
     ax: "Axes", layer: Layer, view: View, colours: Floats, style: dict[str, Any]
 ) -> Any:
     """An image where the points lie on a grid, whole or in part; otherwise squares."""
-    if lattice := Lattice.of(points := view.placed(layer.points)):
+    if lattice := view.lattice:
         west, south, east, north = lattice.bounds
         extent, image = (west, east, south, north), lattice.image(colours)
         return ax.imshow(image, origin="lower", extent=extent, interpolation="nearest", **style)
+    points = view.placed(layer.points)
     size = np.clip(20_000 / max(len(points), 1), 2, 40)
     x, y = points.T
     return ax.scatter(x, y, size, colours, marker="s", lw=0, rasterized=len(points) > 2000, **style)
@@ -175,7 +175,7 @@ def map_panel(
         draw_targets = _draw_blocks if layer.blocks else _draw_cells
         drawn = draw_targets(ax, layer, view, np.maximum(colours, least), style)
         if sites is not None:
-            shown = ShownSites(view.placed(sites.points), sites.values.clip(least), sites.sides)
+            shown = ShownSites(view.of_sites(sites.points), sites.values.clip(least), sites.sides)
             legend = draw_sites(ax, shown, style if colours_sites else None)
         _draw_outlines(ax, outlines, view)
         _add_frame(ax, layer, view, title, legend)
@@ -185,10 +185,12 @@ def map_panel(
     return Panel(draw, description, view.proportion)
 
 
-def mark_new_sites(ax: "Axes", sites: Floats) -> None:
+def mark_new_sites(ax: "Axes", sites: Floats, in_degrees: bool) -> None:
     """With their numbers, on a map that is drawn already."""
     from resampcore._plot.furniture import add_labels
 
+    if in_degrees:
+        sites = in_the_turn_of(ax.get_xlim(), sites)
     add_labels(ax, sites, [str(k + 1) for k in range(len(sites))], circled=True)
     _set_title(ax, f"{ax.get_title()}\nand where to sample next")
 
