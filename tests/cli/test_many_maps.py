@@ -161,3 +161,13 @@ def test_errors_leave_no_file(run, options, cause):
 
 def test_without_by_a_record_of_many_days_points_to_it(run):
     assert "map each with --by date" in run("map rain.csv --value rain --grid 4")[2]
+
+
+def test_the_columns_of_an_earlier_result_do_not_clash_with_the_new_ones(run):
+    earlier = {"rain_value": 1, "block_rain_value": 2, "value": 3}
+    corners = {"xmin": 691_000, "ymin": 5_653_000, "xmax": 691_500, "ymax": 5_653_500}
+    pd.DataFrame([earlier | corners]).to_csv("old.csv", index=False)
+    GAUGES.assign(snow=GAUGES["rain"] * 2).to_csv("day.csv", index=False)
+    names = run("krige day.csv --value rain snow --method plugin --blocks old.csv")[1].split()[0]
+    assert names.startswith("block_block_rain_value,block_rain_value,value,xmin")
+    assert names.split(",").count("rain_value") == 1

@@ -175,7 +175,11 @@ class _Batch:
                 units[f"{prefix}{name}"] = own.unit_of(name)
         title = ", ".join(str(sites.values.name) for sites in self.surveys)
         legend = dataclasses.replace(like.legend, name=title)
-        return dataclasses.replace(like, columns=pd.DataFrame(columns), units=units, legend=legend)
+        joined = dataclasses.replace(
+            like, columns=pd.DataFrame(columns), units=units, legend=legend
+        )
+        labels = self.recipe.targets.labels  # named anew, as they may clash with the new columns
+        return joined if like.labels is None or labels is None else joined.with_labels(labels)
 
     def _parts_of(self, group: int, outcomes: list[Outcome], model: Outcome) -> Iterator[gis.Part]:
         """`model` is a map that was made, which shows what the others are to look like."""

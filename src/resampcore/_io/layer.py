@@ -54,7 +54,12 @@ class Layer:
 
     def with_labels(self, labels: pd.DataFrame) -> "Layer":
         prefix, taken = "block" if self.blocks else "target", {*self.columns, *self.axes}
-        names = [f"{prefix}_{name}" if name in taken else name for name in labels]
+        names = []
+        for name in labels:
+            if name in taken:
+                while name in taken or name in labels:
+                    name = f"{prefix}_{name}"
+            names.append(name)
         return dataclasses.replace(self, labels=labels.set_axis(names, axis=1))
 
     def with_its_index(self) -> "Layer":
