@@ -171,3 +171,21 @@ def test_the_columns_of_an_earlier_result_do_not_clash_with_the_new_ones(run):
     names = run("krige day.csv --value rain snow --method plugin --blocks old.csv")[1].split()[0]
     assert names.startswith("block_block_rain_value,block_rain_value,value,xmin")
     assert names.split(",").count("rain_value") == 1
+
+
+def test_a_category_that_one_day_lacks_costs_it_only_those_targets(run):
+    zones = np.resize(["dune", "clay", "peat"], len(GAUGES))
+    days = [GAUGES.assign(rain=0.0), GAUGES[zones != "peat"], GAUGES]
+    record = pd.concat([day.assign(day=k, zone=pd.Series(zones)) for k, day in enumerate(days)])
+    record.to_csv("zones.csv", index=False)
+    GAUGES[["x", "y"]].assign(zone=zones)[:3].to_csv("at.csv", index=False)
+    _, out, told = run(
+        "krige zones.csv --value rain --by day --trend zone --at at.csv --method plugin"
+    )
+    assert np.flatnonzero(pd.read_csv(io.StringIO(out))["value"].isna()).tolist() == [5]
+    assert "day 1: no site has the category 'peat' of 'zone'" in told
+
+
+def test_days_that_are_all_dry_are_named_as_constant(run):
+    pd.concat([READINGS[0].assign(day=day) for day in (1, 2)]).to_csv("dry.csv", index=False)
+    assert "the values of each are constant" in run("map dry.csv --value rain --by day --grid 4")[2]

@@ -16,7 +16,7 @@ import pandas as pd
 from resampcore._checks._inputs import listing
 from resampcore._cli import maps
 from resampcore._cli.job import Job
-from resampcore._cli.one_map import Method, make_map, strips_of
+from resampcore._cli.one_map import Fit, Method, make_map, strips_of
 from resampcore._cli.outcomes import MOST_CHAPTERS, Outcome, table_of
 from resampcore._cli.sites import Sites
 from resampcore._cli.targets import Targets
@@ -50,6 +50,24 @@ class _Task:
     is_kept: bool  # whole, for a picture or a chapter of the report
 
 
+def _without_unseen(job: Job, fit: Fit, targets: Targets) -> Targets:
+    """A category that one map's sites lack costs it only those targets, as a raster's does."""
+    if targets.columns is None:
+        return targets
+    columns = targets.columns.copy()
+    for name, known in fit._state.survey.trend.columns.categories.items():
+        if (
+            name in columns
+            and (is_unseen := ~columns[name].isin(known) & columns[name].notna()).any()
+        ):
+            job.notes.warn(
+                f"no site has the category {listing(columns[name][is_unseen].unique())} of "
+                f"{name!r}, so its targets get no value"
+            )
+            columns[name] = columns[name].mask(is_unseen)
+    return dataclasses.replace(targets, columns=columns)
+
+
 def _attempt(recipe: _Recipe, task: _Task, run: _engine.Run) -> Outcome:
     """A map that cannot be made stops no other."""
     job, values = recipe.job.for_one_of_many(run), task.sites.values.dropna()
@@ -67,7 +85,7 @@ def _attempt(recipe: _Recipe, task: _Task, run: _engine.Run) -> Outcome:
     with silenced(), _holding_warnings() as job.held_warnings:
         try:
             maps.show_fit(job, fit := recipe.method.fitted(job, recipe.model, task.sites))
-            found = make_map(job, recipe.method, fit, recipe.targets)
+            found = make_map(job, recipe.method, fit, _without_unseen(job, fit, recipe.targets))
         except (InputError, FitError) as error:
             return dataclasses.replace(outcome, problem=str(error), error=type(error))
     job.running = recipe.job.running
@@ -160,6 +178,9 @@ class _Batch:
             names = [str(sites.values.name) for sites in self.surveys]
             bare = [name_and_unit(name)[0] for name in names]
             prefixes = [f"{name}_" for name in (bare if len({*bare}) == len(bare) else names)]
+        # A constant needs no covariates, so it has none of the gaps that they leave in other maps.
+        is_mapped = np.zeros(len(like.points), bool)
+        is_mapped[like.shown] = ~np.isnan(like.points[like.shown]).any(axis=1)
         columns, units = {}, dict[Hashable, str | None]()
         for prefix, sites, outcome, layer in zip(
             prefixes, self.surveys, outcomes, layers, strict=True
@@ -170,7 +191,7 @@ class _Batch:
             for name, column in like.columns.items():
                 if layer is None:
                     constant = outcome.constant if name in ("value", "median") else np.nan
-                    column = column.where(like.columns["value"].isna(), constant)
+                    column = pd.Series(np.where(is_mapped, constant, np.nan), column.index)
                 columns[f"{prefix}{name}"] = column if layer is None else layer.columns[name]
                 units[f"{prefix}{name}"] = own.unit_of(name)
         title = ", ".join(str(sites.values.name) for sites in self.surveys)
@@ -249,11 +270,11 @@ def _tell_outcomes(job: Job, outcomes: list[Outcome]) -> None:
 
 
 def _none_made(outcomes: list[Outcome]) -> Exception:
-    first = next((each for each in outcomes if each.error), outcomes[0])
-    names = listing([each.name for each in outcomes])
-    return (first.error or InputError)(
-        f"none of the maps ({names}) can be made; {first.name}: {first.problem}"
-    )
+    start = f"none of the maps ({listing([each.name for each in outcomes])}) can be made"
+    for each in outcomes:
+        if each.error:
+            return each.error(f"{start}; {each.name}: {each.problem}")
+    return InputError(f"{start}, as the values of each are constant")
 
 
 def run(
