@@ -189,3 +189,10 @@ def test_a_category_that_one_day_lacks_costs_it_only_those_targets(run):
 def test_days_that_are_all_dry_are_named_as_constant(run):
     pd.concat([READINGS[0].assign(day=day) for day in (1, 2)]).to_csv("dry.csv", index=False)
     assert "the values of each are constant" in run("map dry.csv --value rain --by day --grid 4")[2]
+
+
+def test_names_that_are_one_number_do_not_merge_unsaid(run):
+    fields = np.resize(["1.1", "1.10", "1.2"], len(GAUGES))
+    GAUGES.assign(field=fields).to_csv("fields.csv", index=False)
+    told = run("krige fields.csv --value rain --by field --grid 4 --method plugin")[2]
+    assert "'1.1', '1.10' are one group" in told

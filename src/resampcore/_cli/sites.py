@@ -155,6 +155,13 @@ def _groups(job: Job, table: Table, name: str) -> tuple[Indices, pd.Index]:
         raise InputError(
             f"--by {name} gives {len(labels):,} groups; it takes 1 to {_MOST_GROUPS:,}"
         )
+    if labels.dtype.kind in "iuf":
+        spelt = pd.Series(table.text(name)).groupby(numbers).unique().drop(-1, errors="ignore")
+        if mixed := [each for each in spelt if len(each) > 1]:
+            job.notes.warn(
+                f"{name!r} is read as numbers, so {listing(mixed[0])} are one group; if they are "
+                "different names, put a letter before each"
+            )
     if (unknown := numbers < 0).any():
         job.notes.warn(
             f"{unknown.sum():,} row(s) without a {name!r} are left out ({table.row_word} "
