@@ -177,3 +177,9 @@ def test_a_geopackage_is_written_with_the_targets_shapes_and_labels(targets, tmp
     SITES.to_file(path, layer="samples")
     with pytest.raises(rc.InputError, match=r"holds the layers .*'samples'.*would be lost"):
         result.to_file(path)
+
+
+def test_a_repaired_polygon_is_read_without_its_stray_line(tmp_path):
+    spiked = shapely.Polygon([(0, 0), (4, 0), (4, 4), (9, 9), (4, 4), (0, 4)])
+    PARCELS.set_geometry([shapely.make_valid(spiked), SHAPES[1]]).to_file(tmp_path / "a.gpkg")
+    assert [block.area for block in rc.read_table(tmp_path / "a.gpkg")["geometry"]] == [16, 3]

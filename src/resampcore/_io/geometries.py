@@ -15,7 +15,8 @@ from resampcore.errors import InputError, _Notes
 
 Places = Sequence[list[Any] | Block]  # each point's coordinates, or each polygon
 
-_MISSING, _POINT, _POLYGON, _MULTIPOINT, _MULTIPOLYGON = -1, 0, 3, 4, 6  # shapely's type numbers
+# shapely's numbers for the types
+_MISSING, _POINT, _POLYGON, _MULTIPOINT, _MULTIPOLYGON, _COLLECTION = -1, 0, 3, 4, 6, 7
 
 
 def table_of_features(
@@ -87,6 +88,11 @@ def places_of(binary_geometries: Any, path: str) -> Places:
                 f"{path}, feature {row + 1}: the geometry is damaged, as by a ring that is not "
                 "closed or has too few vertices; repair it, as with ogr2ogr -makevalid"
             )
+    # Clipping or repairing a polygon can leave stray lines and points, which have no area.
+    for row in np.flatnonzero(shapely.get_type_id(shapes) == _COLLECTION):
+        parts = shapely.get_parts(shapely.get_parts(shapes[row]))
+        if len(polygons := parts[shapely.get_type_id(parts) == _POLYGON]):
+            shapes[row] = shapely.multipolygons(polygons)
     kinds = np.where(shapely.is_empty(shapes), _MISSING, shapely.get_type_id(shapes))
     kinds[(kinds == _MULTIPOINT) & (shapely.get_num_geometries(shapes) == 1)] = _POINT
     has_polygons = np.isin(kinds, [_POLYGON, _MULTIPOLYGON]).any()
