@@ -219,3 +219,12 @@ def test_a_full_disk_under_a_geopackage_is_one_message(run):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (code, Path("map.gpkg").exists()) == (2, False)
     assert told.endswith("File too large: 'map.gpkg'\n")
+
+
+def test_a_raster_in_degrees_for_sites_without_a_crs_names_the_flag(run):
+    write_raster("degrees.tif", HEIGHTS, rasterio.Affine(0.01, 0, 5.6, 0, -0.01, 51.1), 4326)
+    assert "system with --crs" in run("map rain.csv --value rain --like degrees.tif")[2]
+
+
+def test_a_known_mean_with_a_covariate_is_called_so(run):
+    assert "5 is a known mean" in run("krige rain.csv --covariate a=dem.tif --trend 5")[2]

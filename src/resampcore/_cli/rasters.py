@@ -55,8 +55,13 @@ def trend_of(options: argparse.Namespace) -> str | float:
         return trend
     formula = linear_formula(names)
     if trend != "constant":
+        kind = (
+            f"{trend} is in the coordinates alone"
+            if isinstance(trend, str)
+            else f"{trend:g} is a known mean"
+        )
         raise InputError(
-            f"--trend {trend} is in the coordinates alone, and would not use {listing(names)}; "
+            f"--trend {kind}, and would not use {listing(names)}; "
             f"leave it out, or write a formula such as --trend 'x + y + {formula}'"
         )
     return formula

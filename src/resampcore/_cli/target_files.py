@@ -216,6 +216,15 @@ def _grid_like(job: Job, setting: Setting, raster: Raster) -> Targets:
         raise InputError(f"{raster._origin} has more than the limit of {MOST_CELLS:,} cells")
     if not raster.crs and raster not in setting.rasters.covariates.values():
         job.notes.add(f"{raster._origin} has no CRS, so it is taken to share the sites'")
+    if (
+        not setting.crs
+        and _crs.in_degrees(crs)
+        and not could_be_degrees(setting.sites.dropna().to_numpy())
+    ):
+        raise InputError(
+            f"{raster._origin} is in degrees, but the survey is projected; name the sites' system "
+            "with --crs"
+        )
     areas: list[Block] = []
     if options.mask == "hull":
         sites = Reprojection.between(setting.crs, crs)(setting.sites.dropna().to_numpy())

@@ -124,7 +124,7 @@ def from_array(
     if many := [name for name in array.dims if name not in plane and array.sizes[name] != 1]:
         raise InputError(
             f"{origin} has {array.sizes[many[0]]} layers along {many[0]!r}, but a raster has one; "
-            f"choose it with xarray, as in .isel({many[0]}=0)"
+            f"choose it with xarray, as in .isel({many[0]}=0), or write it to a file of its own"
         )
     if array.dtype.kind not in "biuf" or array.size == 0:
         raise InputError(f"{origin} holds no numbers; a raster gives categories as whole numbers")
