@@ -132,3 +132,18 @@ def test_the_summary_judges_the_coverage(scale, verdict):
 
     residuals = scale * ndtri(np.linspace(0, 1, 302)[1:-1])
     assert check_in_brief(residuals, 0.95).endswith(verdict)
+
+
+def test_the_report_of_one_target_on_a_line_says_only_what_it_shows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("resampcore._cli.report.markup.picture", lambda *_: "")  # to save time
+    pd.DataFrame({"x": np.arange(9), "lead": np.sin(np.arange(9))}).to_csv("line.csv", index=False)
+    Path("at.csv").write_text("x,name\n2.5,well\n,lost\n")
+    model = "--coords x --value lead --partial-sill 1 --scale 2 --nugget 0.1 --alternative less"
+    targets = "--at at.csv --keep name --threshold 9 --suggest 1"
+    assert main(f"krige line.csv {model} {targets} --report line.html".split()) == 0
+    page = Path("line.html").read_text(encoding="utf-8")
+    assert "The chance that lead is above 9 there is under 1%." in page
+    assert "The best place to sample next is listed under Decisions." in page
+    assert "The dashed line is" in page
+    assert ">nan<" not in page

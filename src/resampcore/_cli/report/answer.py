@@ -119,6 +119,9 @@ def _of_a_threshold(found: Map, threshold: float) -> str:
         percent(found.prediction.confidence_level),
     )
     counts = {side: int((sides == side).sum()) for side in ("above", "below", "undecided")}
+    if not found.layer.blocks and sum(counts.values()) == 1:
+        chance = np.clip(np.nanmax(found.prediction.exceedance(threshold)), 1e-9, 1 - 1e-9)
+        return f"The chance that {name} is above {limit} there is {share(chance)}."
     if not found.layer.blocks:
         above, below, open_ = (share(count / sum(counts.values())) for count in counts.values())
         where = "of the map" if found.layer.grid else "of the targets"
@@ -163,7 +166,12 @@ def sentences(found: Map, options: argparse.Namespace) -> list[str]:
         area = "" if found.areas is None else f" {_of_the_area(found, threshold)}"
         paragraphs.append(_of_a_threshold(found, threshold) + area)
     if found.suggested is not None:
-        paragraphs.append(
-            f"The {len(found.suggested)} best places to sample next are marked on the map."
+        count = len(found.suggested)
+        places = (
+            "best place to sample next is"
+            if count == 1
+            else f"{count} best places to sample next are"
         )
+        where = "marked on the map" if len(found.layer.axes) > 1 else "listed under Decisions"
+        paragraphs.append(f"The {places} {where}.")
     return paragraphs

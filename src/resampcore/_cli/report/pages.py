@@ -59,7 +59,10 @@ def _targets_table(job: Job, found: Map) -> list[str]:
         table = pd.DataFrame({"Parcel": decisions.parcel_names(layer)})
     else:
         table = layer.to_table().iloc[:, : -layer.columns.shape[1]].reset_index(drop=True)
-        table = table.map(lambda cell: f"{cell:.10g}" if isinstance(cell, float) else cell)
+        table = table.map(
+            lambda cell: f"{cell:.10g}" if isinstance(cell, float) else cell, "ignore"
+        )
+        table = table.astype(object).where(table.notna(), "")
     level, thresholds = percent(prediction.confidence_level), job.options.threshold or ()
     values, intervals = zip(
         *(answer.estimate(prediction, k) for k in range(len(table))), strict=True
@@ -117,6 +120,8 @@ def _decisions(job: Job, found: Map) -> list[str]:
 
 def _how_to_read(found: Map) -> str:
     layer, level = found.layer, percent(found.prediction.confidence_level)
+    if len(layer.axes) == 1 and found.prediction.alternative != "two-sided":
+        return f"The dashed line is the one-sided {level} limit of each place."
     if len(layer.axes) == 1:
         return f"The band is the {level} interval of each place."
     limits = " Triangles are samples that are known only to be beyond a limit."
