@@ -13,7 +13,7 @@ import rasterio
 import xarray as xr
 from distributed import LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
-from raster_files import UTM, gauges, write_raster
+from raster_files import HEIGHTS, UTM, gauges, write_raster
 
 import resampcore as rc
 from resampcore._cli import main
@@ -196,3 +196,13 @@ def test_names_that_are_one_number_do_not_merge_unsaid(run):
     GAUGES.assign(field=fields).to_csv("fields.csv", index=False)
     told = run("krige fields.csv --value rain --by field --grid 4 --method plugin")[2]
     assert "'1.1', '1.10' are one group" in told
+
+
+def test_a_dry_day_keeps_the_cells_without_data_of_a_covariate(run):
+    write_raster("dem.tif", np.where(HEIGHTS > 270, np.nan, HEIGHTS))
+    out = run(
+        "krige rain.csv --value rain --by date --grid 60 --covariate h=dem.tif --method plugin"
+    )[1]
+    dry, wet = pd.read_csv(io.StringIO(out))["value"].to_numpy().reshape(len(DAYS), -1)[:2]
+    assert np.isnan(wet).any()
+    assert_array_equal(dry, wet * 0)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from resampcore._checks._inputs import listing
 from resampcore._cli import maps
@@ -21,11 +22,13 @@ from resampcore._cli.outcomes import MOST_CHAPTERS, Outcome, table_of
 from resampcore._cli.sites import Sites
 from resampcore._cli.targets import Targets
 from resampcore._cli.terminal import silenced, tell
+from resampcore._geography import _crs
 from resampcore._geography._column_names import name_and_unit
 from resampcore._io import gis
 from resampcore._io.layer import Layer
 from resampcore._plot.layout import picture
 from resampcore._runtime import _engine
+from resampcore._sites.rasters import PlacedRaster
 from resampcore.errors import FitError, InputError, _holding_warnings
 
 _FEWEST_SITES_OF_A_CONSTANT = 8  # as many as an ensemble needs
@@ -171,6 +174,20 @@ class _Batch:
                 yield together
                 together = []
 
+    def _has_data(self, layer: Layer) -> NDArray[np.bool_]:
+        """Where a constant map has its value. `layer` may have further gaps, for its categories."""
+        targets, has_data = self.recipe.targets, np.zeros(len(layer.points), bool)
+        has_data[layer.shown] = ~np.isnan(layer.points[layer.shown]).any(axis=1)
+        if targets.columns is not None:
+            has_data &= targets.columns.notna().all(axis=1).to_numpy()
+        sites = self.surveys[0]
+        sites_crs = sites.coords.attrs["crs"] or (_crs.WGS84 if sites.geographic else None)
+        for raster in targets.rasters.values():
+            has_data &= ~np.isnan(
+                PlacedRaster.of(raster, targets.crs, sites_crs).at(layer.points)[0]
+            )
+        return has_data | layer.columns["value"].notna().to_numpy()
+
     def _joined(self, outcomes: list[Outcome], layers: list[Layer | None], like: Layer) -> Layer:
         """The columns of the values side by side. One without a map gets empty ones, `like` it."""
         prefixes = [""]
@@ -178,9 +195,6 @@ class _Batch:
             names = [str(sites.values.name) for sites in self.surveys]
             bare = [name_and_unit(name)[0] for name in names]
             prefixes = [f"{name}_" for name in (bare if len({*bare}) == len(bare) else names)]
-        # A constant needs no covariates, so it has none of the gaps that they leave in other maps.
-        is_mapped = np.zeros(len(like.points), bool)
-        is_mapped[like.shown] = ~np.isnan(like.points[like.shown]).any(axis=1)
         columns, units = {}, dict[Hashable, str | None]()
         for prefix, sites, outcome, layer in zip(
             prefixes, self.surveys, outcomes, layers, strict=True
@@ -188,10 +202,12 @@ class _Batch:
             own = dataclasses.replace(
                 like, legend=dataclasses.replace(like.legend, unit=sites.unit)
             )
+            is_mapped = not np.isnan(outcome.constant) and self._has_data(like)
             for name, column in like.columns.items():
                 if layer is None:
                     constant = outcome.constant if name in ("value", "median") else np.nan
-                    column = pd.Series(np.where(is_mapped, constant, np.nan), column.index)
+                    cells = np.where(is_mapped, constant, np.full(len(column), np.nan))
+                    column = pd.Series(cells, column.index)
                 columns[f"{prefix}{name}"] = column if layer is None else layer.columns[name]
                 units[f"{prefix}{name}"] = own.unit_of(name)
         title = ", ".join(str(sites.values.name) for sites in self.surveys)
