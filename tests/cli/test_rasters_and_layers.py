@@ -12,7 +12,7 @@ import rasterio
 import shapely
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
-from raster_files import HEIGHTS, PLACE, UTM, ZONES, X, gauges, sampled_by_hand, write_raster
+from raster_files import HEIGHTS, PLACE, UTM, ZONES, X, Y, gauges, sampled_by_hand, write_raster
 
 import resampcore as rc
 from resampcore._cli import main, rasters, target_files
@@ -228,3 +228,11 @@ def test_a_raster_in_degrees_for_sites_without_a_crs_names_the_flag(run):
 
 def test_a_known_mean_with_a_covariate_is_called_so(run):
     assert "5 is a known mean" in run("krige rain.csv --covariate a=dem.tif --trend 5")[2]
+
+
+def test_a_netcdf_variable_with_many_times_gives_its_grid_but_is_no_covariate(run):
+    axes = {"time": [1, 2], "y": Y[:3], "x": X[:4]}
+    xr.DataArray(np.ones((2, 3, 4)), axes, name="model").to_netcdf("days.nc")
+    line = f"krige rain.csv --value rain {MODEL} --like days.nc"
+    assert pd.read_csv(io.StringIO(run(line)[1]))["x"].tolist() == [*X[:4]] * 3
+    assert "has 2 layers along 'time'" in run(f"{line} --covariate model=days.nc")[2]

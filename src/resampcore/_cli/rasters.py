@@ -34,7 +34,15 @@ class Rasters:
         codes = [float(code.replace(",", ".")) for code in options.missing or () if is_number(code)]
         for source in dict.fromkeys(filter(None, [*files.values(), like])):
             path, band = split_source(source)
-            opened[source] = open_raster(path, band, f"as in {path}:NAME", None, np.array(codes))
+            # Of --like only the cells matter, which all the times of a variable share.
+            opened[source] = open_raster(
+                path,
+                band,
+                f"as in {path}:NAME",
+                None,
+                np.array(codes),
+                takes_first_layer=source not in files.values(),
+            )
         return cls(
             {name: opened[source] for name, source in files.items()}, opened[like] if like else None
         )

@@ -53,8 +53,15 @@ def _variable(dataset: Any, band: int | str | None, origin: str, how_to_choose: 
 
 
 def open_raster(
-    path: Path, band: int | str | None, how_to_choose: str, crs: str | None, missing: Any
+    path: Path,
+    band: int | str | None,
+    how_to_choose: str,
+    crs: str | None,
+    missing: Any,
+    *,
+    takes_first_layer: bool = False,
 ) -> Raster:
+    """With `takes_first_layer`, a netCDF variable may have further dimensions, such as a time."""
     kind, origin = _format_of(path), str(path)
     codes = tuple(np.ravel(floats("missing", () if missing is None else missing)).tolist())
     # As an absolute path of a file that exists, no library takes it for an address.
@@ -71,6 +78,9 @@ def open_raster(
                 mappings = {each.attrs.get("grid_mapping") for each in dataset.data_vars.values()}
                 described = dataset.set_coords(mappings & {*dataset.data_vars})
                 array = _variable(described, band, origin, how_to_choose)
+                if takes_first_layer:
+                    further = {*array.dims} - {*(arrays.plane_of(array) or ())}
+                    array = array.isel(dict.fromkeys(further, slice(1)))
                 raster = arrays.from_array(array, origin, crs, codes)
         except InputError:
             raise
