@@ -187,3 +187,8 @@ def test_a_point_on_an_edge_gets_one_cell_in_any_order_of_storage(east, north, t
     xr.DataArray(HEIGHTS, {"lat": y, "lon": x})[::north, ::east].to_netcdf(tmp_path / "dem.nc")
     corners = np.round(np.column_stack([x[:24] - 0.05, y + 0.05]), 1)
     assert_array_equal(rc.read_raster(tmp_path / "dem.nc").sample(corners), HEIGHTS.diagonal())
+
+
+def test_the_name_of_a_file_as_a_covariate_points_to_read_raster():
+    with pytest.raises(rc.InputError, match=r"pass rc\.read_raster\('dem\.tif'\)"):
+        rc.Kriging(trend="height").fit(POINTS, gauges()["rain"], covariates={"height": "dem.tif"})

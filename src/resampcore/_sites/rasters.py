@@ -1,6 +1,7 @@
 """Covariates that are rasters, and their values at the sites."""
 
 import dataclasses
+import os
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,7 @@ from resampcore.errors import InputError, _Notes
 
 _USUAL_CODES = [-999, -9999, -99999, -32767, -32768]
 _HUGE = 1e30
+_RASTER_ENDINGS = (".tif", ".tiff", ".asc", ".nc")
 _BLUR_OF_REPROJECTING = 0.002  # metres, there and back
 
 
@@ -30,6 +32,11 @@ def split_covariates(covariates: Any) -> tuple[dict[Hashable, Raster], Any]:
         covariates = {covariates.name: covariates}
     if not isinstance(covariates, Mapping):
         return {}, covariates
+    for name, each in covariates.items():
+        if isinstance(each, str | os.PathLike) and str(each).lower().endswith(_RASTER_ENDINGS):
+            raise InputError(
+                f"the covariate {name!r} is the name of a file; pass rc.read_raster({str(each)!r})"
+            )
     rasters = {
         name: arrays.as_raster(each, f"the covariate {name!r}")
         for name, each in covariates.items()
