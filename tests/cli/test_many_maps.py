@@ -13,7 +13,7 @@ import rasterio
 import xarray as xr
 from distributed import LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
-from raster_files import UTM, gauges, write_raster
+from raster_files import HEIGHTS, UTM, gauges, write_raster
 
 import resampcore as rc
 from resampcore._cli import main
@@ -161,3 +161,48 @@ def test_errors_leave_no_file(run, options, cause):
 
 def test_without_by_a_record_of_many_days_points_to_it(run):
     assert "map each with --by date" in run("map rain.csv --value rain --grid 4")[2]
+
+
+def test_the_columns_of_an_earlier_result_do_not_clash_with_the_new_ones(run):
+    earlier = {"rain_value": 1, "block_rain_value": 2, "value": 3}
+    corners = {"xmin": 691_000, "ymin": 5_653_000, "xmax": 691_500, "ymax": 5_653_500}
+    pd.DataFrame([earlier | corners]).to_csv("old.csv", index=False)
+    GAUGES.assign(snow=GAUGES["rain"] * 2).to_csv("day.csv", index=False)
+    names = run("krige day.csv --value rain snow --method plugin --blocks old.csv")[1].split()[0]
+    assert names.startswith("block_block_rain_value,block_rain_value,value,xmin")
+    assert names.split(",").count("rain_value") == 1
+
+
+def test_a_category_that_one_day_lacks_costs_it_only_those_targets(run):
+    zones = np.resize(["dune", "clay", "peat"], len(GAUGES))
+    days = [GAUGES.assign(rain=0.0), GAUGES[zones != "peat"], GAUGES]
+    record = pd.concat([day.assign(day=k, zone=pd.Series(zones)) for k, day in enumerate(days)])
+    record.to_csv("zones.csv", index=False)
+    GAUGES[["x", "y"]].assign(zone=zones)[:3].to_csv("at.csv", index=False)
+    _, out, told = run(
+        "krige zones.csv --value rain --by day --trend zone --at at.csv --method plugin"
+    )
+    assert np.flatnonzero(pd.read_csv(io.StringIO(out))["value"].isna()).tolist() == [5]
+    assert "day 1: no site has the category 'peat' of 'zone'" in told
+
+
+def test_days_that_are_all_dry_are_named_as_constant(run):
+    pd.concat([READINGS[0].assign(day=day) for day in (1, 2)]).to_csv("dry.csv", index=False)
+    assert "the values of each are constant" in run("map dry.csv --value rain --by day --grid 4")[2]
+
+
+def test_names_that_are_one_number_do_not_merge_unsaid(run):
+    fields = np.resize(["1.1", "1.10", "1.2"], len(GAUGES))
+    GAUGES.assign(field=fields).to_csv("fields.csv", index=False)
+    told = run("krige fields.csv --value rain --by field --grid 4 --method plugin")[2]
+    assert "'1.1', '1.10' are one group" in told
+
+
+def test_a_dry_day_keeps_the_cells_without_data_of_a_covariate(run):
+    write_raster("dem.tif", np.where(HEIGHTS > 270, np.nan, HEIGHTS))
+    out = run(
+        "krige rain.csv --value rain --by date --grid 60 --covariate h=dem.tif --method plugin"
+    )[1]
+    dry, wet = pd.read_csv(io.StringIO(out))["value"].to_numpy().reshape(len(DAYS), -1)[:2]
+    assert np.isnan(wet).any()
+    assert_array_equal(dry, wet * 0)

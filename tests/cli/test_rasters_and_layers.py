@@ -12,10 +12,11 @@ import rasterio
 import shapely
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
-from raster_files import HEIGHTS, PLACE, UTM, ZONES, X, gauges, sampled_by_hand, write_raster
+from raster_files import HEIGHTS, PLACE, UTM, ZONES, X, Y, gauges, sampled_by_hand, write_raster
 
 import resampcore as rc
 from resampcore._cli import main, rasters, target_files
+from resampcore._cli.targets import Targets
 from resampcore._io import geotiff
 
 GAUGES = gauges()
@@ -174,3 +175,64 @@ def test_errors_name_the_cause(run, options, cause):
 )
 def test_the_file_may_follow_an_option_of_several_words(run, line):
     assert run(f"krige {MODEL} --grid 4 {line}")[0] == 0
+
+
+@pytest.fixture
+def fiji(run):
+    """The gauges, spread over three degrees on both sides of the date line."""
+    longitudes = (GAUGES["x"] - 690_000) / 1000 + 178.5
+    places = {"lon": (longitudes + 180) % 360 - 180, "lat": (GAUGES["y"] - 5_670_000) / 1000}
+    pd.DataFrame(places | {"rain": GAUGES["rain"]}).to_csv("fiji.csv", index=False)
+    return "krige fiji.csv --value rain --partial-sill 2 --scale 60 --nugget 0.3"
+
+
+def test_the_hull_on_a_global_raster_takes_the_short_way_across_the_date_line(run, fiji):
+    write_raster("globe.tif", np.ones((8, 360)), rasterio.Affine(1, 0, -180, 0, -1, -12), 4326)
+    table = pd.read_csv(io.StringIO(run(f"{fiji} --like globe.tif --mask hull")[1]))
+    assert {-179.5, 179.5} == {*table["lon"]}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_points_within_parcels_lie_on_both_sides_of_the_date_line(order):
+    parcels = [rc.Block.rectangle(179, -17, 179.9, -16), rc.Block.rectangle(-179.9, -17, -179, -16)]
+    grid = Targets(where=parcels[::order], crs=None).points_within(True, 400)
+    longitudes = grid.points[grid.mask.ravel(), 0] % 360
+    assert len(longitudes) == pytest.approx(400, rel=0.2)
+    assert np.mean(longitudes > 180) == pytest.approx(0.5, abs=0.05)
+
+
+def test_a_geopackage_that_also_holds_a_raster_is_not_replaced(run):
+    write_raster("project.gpkg", HEIGHTS.astype("f4"), driver="GPKG")
+    SITES.to_file("project.gpkg", layer="gauges")
+    code, _, told = run(f"krige rain.csv --value rain {MODEL} --grid 4 --out project.gpkg")
+    assert code == 2
+    assert "holds the raster 'project', which would be lost" in told
+
+
+def test_a_full_disk_under_a_geopackage_is_one_message(run):
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, limits[1]))
+    try:
+        code, _, told = run(f"krige rain.csv --value rain {MODEL} --grid 4 --quiet --out map.gpkg")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (code, Path("map.gpkg").exists()) == (2, False)
+    assert told.endswith("File too large: 'map.gpkg'\n")
+
+
+def test_a_raster_in_degrees_for_sites_without_a_crs_names_the_flag(run):
+    write_raster("degrees.tif", HEIGHTS, rasterio.Affine(0.01, 0, 5.6, 0, -0.01, 51.1), 4326)
+    assert "system with --crs" in run("map rain.csv --value rain --like degrees.tif")[2]
+
+
+def test_a_known_mean_with_a_covariate_is_called_so(run):
+    assert "5 is a known mean" in run("krige rain.csv --covariate a=dem.tif --trend 5")[2]
+
+
+def test_a_netcdf_variable_with_many_times_gives_its_grid_but_is_no_covariate(run):
+    axes = {"time": [1, 2], "y": Y[:3], "x": X[:4]}
+    xr.DataArray(np.ones((2, 3, 4)), axes, name="model").to_netcdf("days.nc")
+    line = f"krige rain.csv --value rain {MODEL} --like days.nc"
+    assert pd.read_csv(io.StringIO(run(line)[1]))["x"].tolist() == [*X[:4]] * 3
+    assert "has 2 layers along 'time'" in run(f"{line} --covariate model=days.nc")[2]

@@ -12,20 +12,23 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from resampcore._checks._inputs import listing
 from resampcore._cli import maps
 from resampcore._cli.job import Job
-from resampcore._cli.one_map import Method, make_map, strips_of
+from resampcore._cli.one_map import Fit, Method, make_map, strips_of
 from resampcore._cli.outcomes import MOST_CHAPTERS, Outcome, table_of
 from resampcore._cli.sites import Sites
 from resampcore._cli.targets import Targets
 from resampcore._cli.terminal import silenced, tell
+from resampcore._geography import _crs
 from resampcore._geography._column_names import name_and_unit
 from resampcore._io import gis
 from resampcore._io.layer import Layer
 from resampcore._plot.layout import picture
 from resampcore._runtime import _engine
+from resampcore._sites.rasters import PlacedRaster
 from resampcore.errors import FitError, InputError, _holding_warnings
 
 _FEWEST_SITES_OF_A_CONSTANT = 8  # as many as an ensemble needs
@@ -50,6 +53,24 @@ class _Task:
     is_kept: bool  # whole, for a picture or a chapter of the report
 
 
+def _without_unseen(job: Job, fit: Fit, targets: Targets) -> Targets:
+    """A category that one map's sites lack costs it only those targets, as a raster's does."""
+    if targets.columns is None:
+        return targets
+    columns = targets.columns.copy()
+    for name, known in fit._state.survey.trend.columns.categories.items():
+        if (
+            name in columns
+            and (is_unseen := ~columns[name].isin(known) & columns[name].notna()).any()
+        ):
+            job.notes.warn(
+                f"no site has the category {listing(columns[name][is_unseen].unique())} of "
+                f"{name!r}, so its targets get no value"
+            )
+            columns[name] = columns[name].mask(is_unseen)
+    return dataclasses.replace(targets, columns=columns)
+
+
 def _attempt(recipe: _Recipe, task: _Task, run: _engine.Run) -> Outcome:
     """A map that cannot be made stops no other."""
     job, values = recipe.job.for_one_of_many(run), task.sites.values.dropna()
@@ -67,7 +88,7 @@ def _attempt(recipe: _Recipe, task: _Task, run: _engine.Run) -> Outcome:
     with silenced(), _holding_warnings() as job.held_warnings:
         try:
             maps.show_fit(job, fit := recipe.method.fitted(job, recipe.model, task.sites))
-            found = make_map(job, recipe.method, fit, recipe.targets)
+            found = make_map(job, recipe.method, fit, _without_unseen(job, fit, recipe.targets))
         except (InputError, FitError) as error:
             return dataclasses.replace(outcome, problem=str(error), error=type(error))
     job.running = recipe.job.running
@@ -153,6 +174,20 @@ class _Batch:
                 yield together
                 together = []
 
+    def _has_data(self, layer: Layer) -> NDArray[np.bool_]:
+        """Where a constant map has its value. `layer` may have further gaps, for its categories."""
+        targets, has_data = self.recipe.targets, np.zeros(len(layer.points), bool)
+        has_data[layer.shown] = ~np.isnan(layer.points[layer.shown]).any(axis=1)
+        if targets.columns is not None:
+            has_data &= targets.columns.notna().all(axis=1).to_numpy()
+        sites = self.surveys[0]
+        sites_crs = sites.coords.attrs["crs"] or (_crs.WGS84 if sites.geographic else None)
+        for raster in targets.rasters.values():
+            has_data &= ~np.isnan(
+                PlacedRaster.of(raster, targets.crs, sites_crs).at(layer.points)[0]
+            )
+        return has_data | layer.columns["value"].notna().to_numpy()
+
     def _joined(self, outcomes: list[Outcome], layers: list[Layer | None], like: Layer) -> Layer:
         """The columns of the values side by side. One without a map gets empty ones, `like` it."""
         prefixes = [""]
@@ -167,15 +202,21 @@ class _Batch:
             own = dataclasses.replace(
                 like, legend=dataclasses.replace(like.legend, unit=sites.unit)
             )
+            is_mapped = not np.isnan(outcome.constant) and self._has_data(like)
             for name, column in like.columns.items():
                 if layer is None:
                     constant = outcome.constant if name in ("value", "median") else np.nan
-                    column = column.where(like.columns["value"].isna(), constant)
+                    cells = np.where(is_mapped, constant, np.full(len(column), np.nan))
+                    column = pd.Series(cells, column.index)
                 columns[f"{prefix}{name}"] = column if layer is None else layer.columns[name]
                 units[f"{prefix}{name}"] = own.unit_of(name)
         title = ", ".join(str(sites.values.name) for sites in self.surveys)
         legend = dataclasses.replace(like.legend, name=title)
-        return dataclasses.replace(like, columns=pd.DataFrame(columns), units=units, legend=legend)
+        joined = dataclasses.replace(
+            like, columns=pd.DataFrame(columns), units=units, legend=legend
+        )
+        labels = self.recipe.targets.labels  # named anew, as they may clash with the new columns
+        return joined if like.labels is None or labels is None else joined.with_labels(labels)
 
     def _parts_of(self, group: int, outcomes: list[Outcome], model: Outcome) -> Iterator[gis.Part]:
         """`model` is a map that was made, which shows what the others are to look like."""
@@ -245,11 +286,11 @@ def _tell_outcomes(job: Job, outcomes: list[Outcome]) -> None:
 
 
 def _none_made(outcomes: list[Outcome]) -> Exception:
-    first = next((each for each in outcomes if each.error), outcomes[0])
-    names = listing([each.name for each in outcomes])
-    return (first.error or InputError)(
-        f"none of the maps ({names}) can be made; {first.name}: {first.problem}"
-    )
+    start = f"none of the maps ({listing([each.name for each in outcomes])}) can be made"
+    for each in outcomes:
+        if each.error:
+            return each.error(f"{start}; {each.name}: {each.problem}")
+    return InputError(f"{start}, as the values of each are constant")
 
 
 def run(

@@ -34,7 +34,15 @@ class Rasters:
         codes = [float(code.replace(",", ".")) for code in options.missing or () if is_number(code)]
         for source in dict.fromkeys(filter(None, [*files.values(), like])):
             path, band = split_source(source)
-            opened[source] = open_raster(path, band, f"as in {path}:NAME", None, np.array(codes))
+            # Of --like only the cells matter, which all the times of a variable share.
+            opened[source] = open_raster(
+                path,
+                band,
+                f"as in {path}:NAME",
+                None,
+                np.array(codes),
+                takes_first_layer=source not in files.values(),
+            )
         return cls(
             {name: opened[source] for name, source in files.items()}, opened[like] if like else None
         )
@@ -55,8 +63,13 @@ def trend_of(options: argparse.Namespace) -> str | float:
         return trend
     formula = linear_formula(names)
     if trend != "constant":
+        kind = (
+            f"{trend} is in the coordinates alone"
+            if isinstance(trend, str)
+            else f"{trend:g} is a known mean"
+        )
         raise InputError(
-            f"--trend {trend} is in the coordinates alone, and would not use {listing(names)}; "
+            f"--trend {kind}, and would not use {listing(names)}; "
             f"leave it out, or write a formula such as --trend 'x + y + {formula}'"
         )
     return formula

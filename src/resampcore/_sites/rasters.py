@@ -1,6 +1,7 @@
 """Covariates that are rasters, and their values at the sites."""
 
 import dataclasses
+import os
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,7 @@ from resampcore.errors import InputError, _Notes
 
 _USUAL_CODES = [-999, -9999, -99999, -32767, -32768]
 _HUGE = 1e30
+_RASTER_ENDINGS = (".tif", ".tiff", ".asc", ".nc")
 _BLUR_OF_REPROJECTING = 0.002  # metres, there and back
 
 
@@ -30,6 +32,11 @@ def split_covariates(covariates: Any) -> tuple[dict[Hashable, Raster], Any]:
         covariates = {covariates.name: covariates}
     if not isinstance(covariates, Mapping):
         return {}, covariates
+    for name, each in covariates.items():
+        if isinstance(each, str | os.PathLike) and str(each).lower().endswith(_RASTER_ENDINGS):
+            raise InputError(
+                f"the covariate {name!r} is the name of a file; pass rc.read_raster({str(each)!r})"
+            )
     rasters = {
         name: arrays.as_raster(each, f"the covariate {name!r}")
         for name, each in covariates.items()
@@ -78,7 +85,7 @@ class PlacedRaster:
         if are_sites and self.onto and _crs.unit_of(self.onto.target) == "m":
             # Sites with round coordinates often lie on a cell's edge, which reprojecting blurs.
             steps = frame.matrix[:, :2] / np.linalg.norm(frame.matrix[:, :2], axis=0)
-            moved = moved + _BLUR_OF_REPROJECTING * steps.sum(axis=1)
+            moved = moved + _BLUR_OF_REPROJECTING * steps @ frame.to_the_southeast
         return self.raster._sampled(moved)
 
     def tell(self, what: str, notes: _Notes, told: Reprojection | None = None) -> None:
