@@ -13,8 +13,9 @@ void describe_findings_to_numpy() {
   PYBIND11_CONSTINIT static py::gil_safe_call_once_and_store<bool> described;
   described.call_once_and_store_result([] {
     PYBIND11_NUMPY_DTYPE(Finding, estimate, low, high, bias, standard_error, widening, freedom,
-                         leading_share, levels_differ, has_long_memory, lacks_linear_part,
-                         is_extreme, follows_path, lacks_support, has_trend);
+                         tail_freedom, effective_size, transient_rows, leading_share, levels_differ,
+                         has_long_memory, lacks_linear_part, is_extreme, follows_path,
+                         lacks_support, has_trend);
     return true;
   });
 }
@@ -33,6 +34,23 @@ void bind_blocks(py::module_& module) {
       return (about_own_means ? pooled_block_length : block_length)(view(values), lengths, run);
     });
     return py::make_tuple(best.stationary, best.circular);
+  });
+  module.def("block_lengths", [](const Array& table, const Indices& lengths, int workers) {
+    const Table columns = table_of(table);
+    Numbers found(2 * columns.columns());
+    without_gil(workers, py::none(), [&](const Run& run) {
+      const auto find = [&](Index k) {
+        const BlockLength best = pooled_block_length(column_of(columns, k), lengths, run);
+        found[2 * k] = best.stationary;
+        found[2 * k + 1] = best.circular;
+      };
+      // A single column shares its own work among the threads.
+      if (columns.columns() == 1) return find(0);
+      run.for_batches(Batches(static_cast<Index>(columns.columns()), 16), [&](Range some) {
+        for (Index k = some.first; k < some.end(); ++k) find(k);
+      });
+    });
+    return to_table(std::move(found), 2);
   });
   module.def("chosen_length",
              [](BlockKind kind, double stationary, double circular, const Indices& lengths) {
@@ -145,30 +163,37 @@ void bind_intervals(py::module_& module) {
           [](const Resampler& resampler, const Array& replicates, const Array& estimate,
              const Array& limits, Maybe standard_errors, bool weighted, bool is_linear,
              Maybe influence, std::size_t batch, Maybe exposure,
-             const std::vector<OrderUse>& order_uses, Maybe jackknife, Maybe data, Method method,
+             const std::vector<OrderUse>& order_uses, Maybe jackknife, Maybe data,
+             const std::optional<Ends>& known_error, const Array& curve_tails, Method method,
              const Level& level, bool size_is_given, int workers, Progress progress) {
+            std::optional<LongRun> known;
+            if (known_error) known = LongRun{(*known_error)[0], (*known_error)[1], {}};
             const Evidence evidence{view(estimate),
                                     table_of(limits).row(0),
                                     table_of(limits).row(1),
                                     table_of(standard_errors),
                                     weighted,
                                     is_linear,
-                                    {table_of(influence), batch, {table_of(exposure), {}}},
+                                    {table_of(influence), batch, {table_of(exposure), {}}, known},
                                     table_of(jackknife),
                                     table_of(data),
                                     order_uses};
-            Numbers values = to_numbers(replicates);
+            Numbers values = to_numbers(replicates),
+                    curves(2 * curve_tails.size() * estimate.size());
             const auto findings = without_gil(workers, progress, [&](const Run& run) {
-              return summarise(values, evidence, resampler, {method, level, size_is_given}, run);
+              return summarise(values, evidence, resampler,
+                               {method, level, size_is_given, view(curve_tails)}, run, curves);
             });
             describe_findings_to_numpy();
-            return py::make_tuple(to_table(std::move(values), findings.size()), to_array(findings));
+            return py::make_tuple(to_table(std::move(values), findings.size()), to_array(findings),
+                                  to_array(curves));
           },
           py::kw_only(), py::arg("replicates"), py::arg("estimate"), py::arg("limits"),
           py::arg("standard_errors"), py::arg("weighted"), py::arg("is_linear"),
           py::arg("influence"), py::arg("batch"), py::arg("exposure"), py::arg("order_uses"),
-          py::arg("jackknife"), py::arg("data"), py::arg("method"), py::arg("level"),
-          py::arg("size_is_given"), py::arg("workers"), py::arg("progress"))
+          py::arg("jackknife"), py::arg("data"), py::arg("known_error"), py::arg("curve_tails"),
+          py::arg("method"), py::arg("level"), py::arg("size_is_given"), py::arg("workers"),
+          py::arg("progress"))
       .def("review", [](const Resampler& resampler, const Array& replicates,
                         const py::object& found, bool size_is_given) {
         describe_findings_to_numpy();

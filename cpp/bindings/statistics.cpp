@@ -2,6 +2,7 @@
 #include "intervals/resampler.hpp"
 #include "roughness/estimator.hpp"
 #include "shoreline/filter.hpp"
+#include "trend/trend.hpp"
 
 namespace resampcore::core::bindings {
 
@@ -22,6 +23,7 @@ void bind_statistics(py::module_& module) {
       .value("ratio", Moment::ratio)
       .value("variance", Moment::variance)
       .value("deviation", Moment::deviation)
+      .value("sharpe_ratio", Moment::sharpe_ratio)
       .value("correlation", Moment::correlation)
       .value("autocovariance", Moment::autocovariance)
       .value("autocorrelation", Moment::autocorrelation);
@@ -54,6 +56,7 @@ void bind_statistics(py::module_& module) {
       });
 
   module.def("moment_statistic", &moment_statistic);
+  module.def("means_statistic", &means_statistic);
   module.def("regression_statistic", [](std::size_t terms, const Array& map) {
     return regression_statistic(terms, view(map));
   });
@@ -61,6 +64,21 @@ void bind_statistics(py::module_& module) {
                                        std::optional<double> noise, const Array& sample_means) {
     return roughness_statistic({std::move(lags), std::move(weights), std::move(mean_shares), noise},
                                view(sample_means));
+  });
+
+  module.def("find_trends", [](const Array& series, const Array& times, const Array& season,
+                               bool is_sen, const Level& level, int workers, Progress progress) {
+    const TrendRequest request{view(times), table_of(season), is_sen, level};
+    const auto findings = without_gil(workers, progress, [&](const Run& run) {
+      return find_trends({view(series), times.size()}, request, run);
+    });
+    Numbers table;
+    for (const TrendFinding& f : findings) {
+      table.insert(table.end(),
+                   {f.slope, f.standard_error, f.low, f.high, f.p_value, f.freedom, f.centre,
+                    f.level, f.level_error, f.degree, f.may_wander, f.count});
+    }
+    return to_table(std::move(table), sizeof(TrendFinding) / sizeof(double));
   });
 
   module.def("filter_levels",

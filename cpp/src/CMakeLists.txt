@@ -106,6 +106,7 @@ add_library(resampcore STATIC
   intervals/influence_shape.cpp
   intervals/linear_part.cpp
   intervals/long_run.cpp
+  intervals/margins.cpp
   intervals/order_statistics.cpp
   intervals/pivot.cpp
   intervals/resampler.cpp
@@ -187,6 +188,9 @@ add_library(resampcore STATIC
   transforms/warps/normal_scores.cpp
   transforms/warps/sqrt.cpp
   transforms/warps/yeo_johnson.cpp
+  trend/noise.cpp
+  trend/pair_slopes.cpp
+  trend/trend.cpp
   variogram/cautions.cpp
   variogram/estimators.cpp
   variogram/median.cpp

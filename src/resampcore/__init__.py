@@ -68,11 +68,13 @@ __all__ = [
     "TaperedBlocks",
     "TorusTiles",
     "Transform",
+    "Trend",
     "Variogram",
     "VariogramBands",
     "YeoJohnson",
     "block_length",
     "bootstrap",
+    "compare",
     "datasets",
     "from_gstools",
     "from_pykrige",
@@ -84,6 +86,7 @@ __all__ = [
     "select",
     "show_config",
     "storm_covariates",
+    "trend",
     "variogram",
 ]
 
@@ -94,6 +97,7 @@ if TYPE_CHECKING:
     from resampcore._roughness import Roughness, roughness
     from resampcore._runtime._config import show_config
     from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
+    from resampcore._trend import Trend, trend
     from resampcore.blocks import Block
     from resampcore.covariance import (
         Anisotropy,
@@ -143,13 +147,14 @@ if TYPE_CHECKING:
         TorusTiles,
         block_length,
         bootstrap,
+        compare,
     )
     from resampcore.transforms import BoxCox, Log, Logit, NormalScores, Sqrt, Transform, YeoJohnson
     from resampcore.variography import Variogram, VariogramBands, variogram
 else:
     _HOMES = ["intervals", "covariance", "geometry", "blocks", "transforms", "resampling"]
     _HOMES += ["kriging", "variography", "_roughness", "_shoreline", "_io", "_rasters"]
-    _HOMES += ["_runtime._config"]
+    _HOMES += ["_trend", "_runtime._config"]
 
     # Imported on first use, so that the command line's help does not wait for pandas and SciPy.
     def __getattr__(name: str) -> Any:

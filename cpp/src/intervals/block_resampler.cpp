@@ -1,5 +1,6 @@
 #include "intervals/block_resampler.hpp"
 
+#include "intervals/influence_shape.hpp"
 #include "resampling/blocks.hpp"
 
 namespace resampcore::core {
@@ -108,6 +109,18 @@ Table BlockResampler::positions(std::size_t batch) const {
 
 LongRun BlockResampler::long_run(Column terms, std::size_t batch, const Support&) const {
   return core::long_run(terms, batch_counts(lengths_, batch));
+}
+
+std::size_t BlockResampler::transient(Column terms, std::size_t batch) const {
+  if (lengths_.size() == 1) return batch * length_of_transient(terms);
+  // Runs that start alike show it most clearly in their mean.
+  const Indices counts = batch_counts(lengths_, batch);
+  Numbers totals(std::ranges::min(counts));
+  for (std::size_t start = 0; const std::size_t count : counts) {
+    for (std::size_t i = 0; i < totals.size(); ++i) totals[i] += terms[start + i];
+    start += count;
+  }
+  return batch * length_of_transient(totals);
 }
 
 void BlockResampler::review(bool size_is_given, Notes& notes) const {

@@ -30,6 +30,11 @@ class BlockResampler : public Resampler {
   Numbers by_deletion(Column terms, std::size_t batch) const override;
   Table positions(std::size_t batch) const override;
   LongRun long_run(Column terms, std::size_t batch, const Support& support) const override;
+  std::size_t transient(Column terms, std::size_t batch) const override;
+  Pivot margins(const LongRun& error, double, const Run&) const override {
+    return skewed_student_margins(error);
+  }
+  bool has_closed_form_margins() const override { return true; }
   void review(bool size_is_given, Notes& notes) const override;
 
  private:

@@ -135,7 +135,13 @@ void review(std::span<const Finding> findings, const Resampler& resampler, bool 
         "the series may differ by more than their own variation explains, so the interval rests on "
         "the spread between them");
   }
-  if (any(has_few_parts)) {
+  double transient = 0;
+  for (const Finding& found : findings) transient = std::max(transient, found.transient_rows);
+  if (transient > 0) {
+    notes.warn("about the first ", grouped(rounded_up(transient)),
+               " rows stand apart from all the later ones, as in a simulation that has not settled "
+               "yet, which biases the estimate; drop at least so many");
+  } else if (any(has_few_parts)) {
     notes.warn(
         "the data hold hardly three independent parts, as with a trend or a random walk, so the "
         "interval may be far too short");

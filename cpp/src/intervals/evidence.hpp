@@ -18,6 +18,7 @@ struct IntervalRequest {
   Method method = Method::calibrated;
   Level level;
   bool size_is_given = false;  // then no interval is narrower than the blocks or tiles imply
+  Column curve_tails{};        // at which each output's limits are wanted too, for its p-values
 };
 
 // What is known of a statistic. The columns are its outputs.
@@ -40,10 +41,11 @@ struct Finding {
   bool is_extreme = false;    // as the least or the greatest value is
   bool follows_path = false;  // it rests on where rows lie, so it has no linear part
   bool has_trend = false;
+  double transient_rows = 0;   // at the start of a run, before it has settled
   bool lacks_support = false;  // a limit lies far outside the replicates or the data
   // From here on, NaN or false unless the method uses the influence.
   double widening = kNaN;  // of the standard error
-  double freedom = kNaN;
+  double freedom = kNaN, tail_freedom = kNaN, effective_size = kNaN;
   bool levels_differ = false, has_long_memory = false, lacks_linear_part = false;
 };
 

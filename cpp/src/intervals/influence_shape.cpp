@@ -62,6 +62,41 @@ bool has_more_levels_than(std::size_t count, Column x) {
   return false;
 }
 
+// The later windows of the same length are the yardstick, which needs no model of the dependence.
+std::size_t length_of_transient(Column terms) {
+  constexpr std::size_t kShortest = 4, kFewestWindows = 8;
+  constexpr double kApart = 2.5, kLeastShift = 0.5;  // of the mean, in its standard errors
+  const std::size_t count = terms.size(), settled = count / 3;
+  if (count < kShortest * kFewestWindows || count_exceptions(terms) < count) return 0;
+  const double level = mean(terms.subspan(settled)), unit = or_one(largest_size(terms));
+  Numbers sums(count + 1);
+  for (std::size_t i = 0; i < count; ++i) sums[i + 1] = sums[i] + (terms[i] - level) / unit;
+  for (std::size_t length = kShortest; length * kFewestWindows <= count; length *= 2) {
+    const auto window = [&](std::size_t first) { return sums[first + length] - sums[first]; };
+    double largest = 0, squares = 0, windows = 0;
+    for (std::size_t first = settled; first + length <= count; first += divided_up(length, 4)) {
+      largest = std::max(largest, std::abs(window(first)));
+      squares += square(window(first));
+      ++windows;
+    }
+    // Both halves of the first window must stand apart, or one outlier would do.
+    const double side = window(0) < 0 ? -1 : 1, half = sums[length / 2];
+    const bool is_apart = side * window(0) > kApart * largest &&
+                          std::min(side * half, side * (window(0) - half)) > largest / 2;
+    const double error_of_total = std::sqrt(squares / windows * real(count) / real(length));
+    if (!is_apart || side * window(0) < kLeastShift * error_of_total) continue;
+    // It has died away where the sum of the terms stops growing faster than chance lets it.
+    const double drift = 2 * error_of_total / real(count);
+    const auto excess = [&](std::size_t end) { return side * sums[end] - drift * real(end); };
+    std::size_t end = length;
+    for (std::size_t later = length; later <= settled; ++later) {
+      if (excess(later) > excess(end)) end = later;
+    }
+    return end;
+  }
+  return 0;
+}
+
 bool follow_a_trend(Column terms, Table positions) {
   constexpr std::size_t kFewestTermsAnAxis = 12, kMostTerms = 2000;
   constexpr double kMostOfTheVariance = 0.75;

@@ -22,6 +22,10 @@ std::size_t count_exceptions(Column terms);
 
 bool has_more_levels_than(std::size_t count, Column x);
 
+// How many of the first terms stand apart from all the later ones, enough to move their mean, as in
+// a simulation that starts far from its equilibrium. Zero if none do.
+std::size_t length_of_transient(Column terms);
+
 // Whether a parabola along each axis of the terms' `positions` explains most of their variance.
 // The degrees of freedom can miss that, as an autoregression predicts a smooth curve very well.
 bool follow_a_trend(Column terms, Table positions);

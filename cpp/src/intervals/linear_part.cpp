@@ -1,13 +1,11 @@
 #include "intervals/linear_part.hpp"
 
 #include "base/distributions.hpp"
-#include "intervals/block_resampler.hpp"
 
 namespace resampcore::core {
 namespace {
 
-constexpr double kTied = 0.2;        // of the replicates, on one value
-constexpr double kMostBlocks = 200;  // past this, Student's distribution is as good as normal
+constexpr double kTied = 0.2;  // of the replicates, on one value
 
 // A rising curve, continued straight past its knots. A jump is met halfway.
 double along(double x, Column xs, Column ys, double fallback_slope) {
@@ -42,7 +40,9 @@ LinearPart::LinearPart(const Influence& influence, std::size_t output, const Res
                       ? resampler.of_batches(influence.batch).mean_of(terms_, false, run_).values
                       : Numbers(known.begin(), known.end())),
       batch_(influence.batch),
-      long_run_(resampler.long_run(terms_, batch_, influence.support)) {
+      is_the_statistic_(!known.empty() || influence.known_error),
+      long_run_(influence.known_error ? *influence.known_error
+                                      : resampler.long_run(terms_, batch_, influence.support)) {
   // Tiles can all be empty.
   std::ranges::replace_if(replicates_, [](double value) { return std::isnan(value); }, 0);
   spread_ = deviation(replicates_);
@@ -51,6 +51,10 @@ LinearPart::LinearPart(const Influence& influence, std::size_t output, const Res
 
 bool LinearPart::is_usable() const {
   return long_run_.standard_error > 0 && spread_ > 1e-7 * long_run_.standard_error;
+}
+
+double LinearPart::effective_size() const {
+  return batch_ == 1 && is_usable() ? variance(terms_) / square(long_run_.standard_error) : kNaN;
 }
 
 Numbers LinearPart::relative_errors(Column own) const {
@@ -63,51 +67,35 @@ Numbers LinearPart::relative_errors(Column own) const {
   return relative(rows.standard_errors, deviation(rows.values));
 }
 
-// Of the standard error, from the estimate to the ends. They come from a bootstrap-t with one block
-// more than the error has degrees of freedom. That gives Student's tails, and the lean of a skewed
-// statistic too.
-Ends LinearPart::multiples(const Level& level) const {
-  const Numbers& terms = long_run_.terms;
-  const double blocks = std::min(std::max(long_run_.freedom, kFewestDegrees) + 1, kMostBlocks);
-  const BlockResampler few(BlockKind::circular, std::ceil(real(terms.size()) / blocks),
-                           {terms.size()}, resampler_.key(),
-                           std::max<std::size_t>(resampler_.count(), 999));
-  const SmoothReplicates means = few.mean_of(terms, true, run_);
-  // A few blocks can all be alike, and then a root has no bound.
-  const double most = std::max(std::abs(student_critical(level.tail(), kFewestDegrees)), 1.0);
-  const auto root = [&](std::size_t b) {
-    const double error = std::max(means.standard_errors[b], 1e-9 * spread_);
-    return std::clamp(-means.values[b] / error, -most, most);
-  };
-  return ends_of(tabulate(few.count(), root), level.tails());
-}
-
-Ends LinearPart::calibrated(const Numbers& errors, const Level& level) const {
+Pivot LinearPart::calibrated(const Numbers& errors) const {
   const double slope = deviation(errors) / spread_;
-  if (slope == 0) return {0, 0};
+  if (slope == 0) return [](const Level&) { return Ends{0, 0}; };
+  Pivot margins = resampler_.margins(long_run_, spread_, run_);
+  if (is_the_statistic_ && resampler_.has_closed_form_margins()) return margins;
   const double reach =
       std::clamp(-normal_quantile(std::min(10 / real(errors.size()), 0.5)), 1.0, 2.5);
   const Numbers knots = mapped(evenly_spaced(-reach, reach, 21), normal_cdf);
   const std::array sources{&replicates_, &errors};
   std::array<Numbers, 2> curves;
   run_.for_each(2, [&](Index k) { curves.at(k) = quantiles(*sources.at(k), knots); });
-  const Numbers &linear = curves[0], &statistic = curves[1];
-  const double centre = along(0, statistic, linear, 1 / slope);
+  const double centre = along(0, curves[1], curves[0], 1 / slope);
   // The first shift centres the replicates, and the second removes the bias. That one is limited,
   // since seams give replicates a bias that the estimate does not have.
   const double shift = centre + std::clamp(centre, -spread_ / 2, spread_ / 2);
-  Ends ends = multiples(level);
-  double outermost[] = {level.tail(), 1 - level.tail(), 0, 0};
-  for (std::size_t side = 0; side < 2; ++side) {
-    const double margin = long_run_.standard_error * ends[side];
-    ends[side] = along(shift + margin, linear, statistic, slope);
-    outermost[2 + side] = normal_cdf(margin / spread_);
-  }
-  if (!is_tied(errors, statistic)) return ends;
-  // On a step of the curve a shift means nothing, and can leave both ends on that step.
-  const auto [low, high] =
-      ends_of(errors, {std::ranges::min(outermost), std::ranges::max(outermost)});
-  return {std::min(ends[0], low), std::max(ends[1], high)};
+  return [&errors, margins = std::move(margins), curves, shift, slope, spread = spread_,
+          has_ties = is_tied(errors, curves[1])](const Level& level) -> Ends {
+    Ends ends = margins(level);
+    double outermost[] = {level.tail(), 1 - level.tail(), 0, 0};
+    for (std::size_t side = 0; side < 2; ++side) {
+      outermost[2 + side] = normal_cdf(ends[side] / spread);
+      ends[side] = along(shift + ends[side], curves[0], curves[1], slope);
+    }
+    if (!has_ties) return ends;
+    // On a step of the curve a shift means nothing, and can leave both ends on that step.
+    const auto [low, high] =
+        ends_of(errors, {std::ranges::min(outermost), std::ranges::max(outermost)});
+    return {std::min(ends[0], low), std::max(ends[1], high)};
+  };
 }
 
 }  // namespace resampcore::core

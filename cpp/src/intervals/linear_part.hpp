@@ -7,7 +7,8 @@
 // part, and then carried to the statistic along the curve that joins the quantiles of their
 // replicates.
 
-#include "base/level.hpp"
+#include <optional>
+
 #include "intervals/resampler.hpp"
 
 namespace resampcore::core {
@@ -17,6 +18,7 @@ struct Influence {
   Table terms;  // batches of rows x outputs
   std::size_t batch = 1;
   Support support;
+  std::optional<LongRun> known_error{};  // of a single output, if a model of the data gives it
 };
 
 // Of one output.
@@ -31,22 +33,25 @@ class LinearPart {
     long_run_.standard_error = std::max(long_run_.standard_error, least);
   }
 
+  void take_as_a_spread() { long_run_.is_of_a_spread = true; }
+
   const LongRun& long_run() const { return long_run_; }
   // It is not for a statistic at a bound, or for blocks that draw only one replicate.
   bool is_usable() const;
   double widening() const { return is_usable() ? long_run_.standard_error / spread_ : 1; }
   // Each replicate's own standard error, which `own` has if it is known, over their real spread.
   Numbers relative_errors(Column own) const;
-  // The ends less the estimate, from the statistic's replicates less the estimate.
-  Ends calibrated(const Numbers& errors, const Level& level) const;
+  // The number of independent rows that would give the same error; NaN for terms of batches.
+  double effective_size() const;
+  // `errors` are the statistic's replicates less the estimate, and must outlive the result.
+  Pivot calibrated(const Numbers& errors) const;
 
  private:
-  Ends multiples(const Level& level) const;
-
   const Resampler& resampler_;
   Run run_;
   Numbers terms_, replicates_;
   std::size_t batch_;
+  bool is_the_statistic_;  // and not only its linear part
   double spread_ = 0;
   LongRun long_run_;
 };

@@ -1,6 +1,7 @@
 #include "intervals/long_run.hpp"
 
 #include <limits>
+#include <numbers>
 #include <optional>
 #include <utility>
 
@@ -13,7 +14,12 @@ namespace {
 constexpr std::size_t kMostTerms = 1000, kMostOrders = 30, kFractionalLags = 100,
                       kFewestForMemory = 100;
 constexpr double kMostAlike = 10, kManySeries = 20;
-constexpr std::size_t kTermsAnOrder = 5;
+constexpr std::size_t kTermsAnOrder = 5, kFewestForSlowParts = 80;
+// A fit has few degrees of freedom just where it finds a strong dependence, and so a large error.
+// Heavier tails than these would only lengthen the intervals that are the longest already.
+constexpr double kFewestDegreesOfAFit = 4;
+// The slowest cosines are few, so they cap a fit's variance only at so many times their own.
+constexpr double kRoomAboveCosines = 1.3;
 
 struct Autoregression {
   double gain;           // a(1)
@@ -79,7 +85,43 @@ double fractional_criterion(const Numbers& x) {
   return n * std::log(least / n) + 2;
 }
 
-LongRun fit(const Numbers& x, Lengths lengths, std::size_t most_orders, bool checks_memory) {
+// One model's estimate of the log of the mean's variance, in the unit of `burg`.
+struct Candidate {
+  double log_variance, criterion;
+  double noise;  // the variance of that log from the estimate of a(1)
+};
+
+// Of a mean of n terms, from a fit with so many parameters.
+Candidate candidate_of(const Autoregression& fit, double parameters, double n, double penalty) {
+  const auto& [gain, variance, gain_variance] = fit;
+  // Kendall's bias of (1 + 3 phi) / n in an AR(1) coefficient, written for any order.
+  const double bias = (gain_variance / gain + 2 * std::max(1 - gain, 0.0)) / n;
+  const double of_mean = variance / square(std::max(gain - bias, gain / 4)) / (n - parameters - 1);
+  return {std::log(of_mean), n * std::log(variance) + penalty,
+          4 * gain_variance / n / square(gain)};
+}
+
+// A slow part under white noise takes more orders than Akaike's criterion grants, but is an
+// ARMA(1, 1): (1 - phi B) x = (1 - theta B) e.
+void add_slow_parts(const Numbers& x, Lengths lengths, std::vector<Candidate>& candidates) {
+  constexpr double kPenalty = 5;  // for two parameters, and for trying three
+  const double n = real(x.size()), unit = largest_size(x);
+  for (const double theta : {0.4, 0.6, 0.8}) {
+    Numbers summed = mapped(x, [&](double term) { return term / unit; });
+    for (std::size_t start = 0; const std::size_t length : lengths) {
+      for (std::size_t i = start + 1; i < start + length; ++i) summed[i] += theta * summed[i - 1];
+      start += length;
+    }
+    Autoregression fit = burg(summed, lengths, 1)[0];
+    if (1 - fit.gain <= theta) continue;
+    fit.variance *= square(largest_size(summed));
+    candidates.push_back(candidate_of(fit, 2, n, kPenalty));
+    candidates.back().log_variance += 2 * std::log(1 - theta);
+  }
+}
+
+LongRun fit(const Numbers& x, Lengths lengths, std::size_t most_orders, bool checks_memory,
+            bool tries_slow_parts) {
   const double n = real(x.size()), unit = largest_size(x), mean_square = dot(x, x) / n;
   const std::size_t usual = rounded_up(std::pow(n, 1.0 / 3)) + 1;
   const std::size_t orders =
@@ -88,33 +130,55 @@ LongRun fit(const Numbers& x, Lengths lengths, std::size_t most_orders, bool che
   if (unit == 0 || orders == 0) return {std::sqrt(mean_square / std::max(n - 1, 1.0)), n - 1, x};
 
   const auto fits = burg(x, lengths, orders);
-  const double of_one = sum_of(x.size(), [&](std::size_t i) { return square(x[i] / unit); }) / n;
-  Numbers logs, criteria;
-  for (const auto& [gain, variance, gain_variance] : fits) {
-    const double order = real(logs.size() + 1);
-    // Kendall's bias of (1 + 3 phi) / n in an AR(1) coefficient, written for any order.
-    const double bias = (gain_variance / gain + 2 * std::max(1 - gain, 0.0)) / n;
-    const double of_mean = variance / square(std::max(gain - bias, gain / 4)) / (n - order - 1);
-    // Near a unit root that has no bound, but a mean varies no more than one term.
-    logs.push_back(std::log(std::min(of_mean, of_one)));
+  std::vector<Candidate> candidates;
+  for (const Autoregression& each : fits) {
     // Further orders add noise, so they count only on clear evidence, such as a season.
-    criteria.push_back(n * std::log(variance) + 2 * order + std::max(order - real(usual), 0.0));
+    const double order = real(candidates.size() + 1);
+    candidates.push_back(
+        candidate_of(each, order, n, 2 * order + std::max(order - real(usual), 0.0)));
   }
-  const Numbers weights = mapped(
-      criteria, [best = std::ranges::min(criteria)](double c) { return std::exp((best - c) / 2); });
-  const double level = dot(weights, logs) / sum(weights);
-  // The variance of that log: from a(1), from the choice of the order, and from var(e).
-  const Numbers noises = tabulate(orders, [&](std::size_t k) {
-    return 4 * fits[k].gain_variance / n / square(fits[k].gain) + square(logs[k] - level) + 2 / n;
-  });
-  LongRun found{unit * std::exp(level / 2), 2 * sum(weights) / dot(weights, noises), x};
+  const double best_order = std::ranges::min(candidates, {}, &Candidate::criterion).criterion;
+  if (tries_slow_parts && x.size() >= kFewestForSlowParts && most_orders >= usual)
+    add_slow_parts(x, lengths, candidates);
+  const double best = std::ranges::min(candidates, {}, &Candidate::criterion).criterion;
+  const Numbers squares = mapped(x, [&](double term) { return square(term / unit); });
+  const double of_one = sum(squares) / n;
+  const auto each = [&](const auto& function) {
+    return tabulate(candidates.size(), [&](std::size_t k) { return function(candidates[k]); });
+  };
+  // Near a unit root an estimate has no bound, but a mean varies no more than one term.
+  const auto bounded = [most = std::log(of_one)](const Candidate& c) {
+    return std::min(c.log_variance, most);
+  };
+  const Numbers weights =
+      normalised(each([&](const Candidate& c) { return std::exp((best - c.criterion) / 2); }));
+  const double level = dot(weights, each(bounded));
+  // The variance of that log: from a(1), from the choice of the model, and from var(e).
+  const double of_variance =
+      std::max(dot(squares, squares) / n / square(of_one) - 1, 2.0) / n;
+  const double noise =
+      dot(weights, each([&](const Candidate& c) { return c.noise + square(bounded(c) - level); }));
+  LongRun found{unit * std::exp(level / 2), 2 / (noise + of_variance), x};
+  found.fewest_degrees = std::min(kFewestDegreesOfAFit, n - 1);
   // Replicated series would show it in their levels. It gives neighbours a correlation of 0.25 or
   // more. Against too few orders it would win unfairly.
   if (checks_memory && lengths.size() == 1 && x.size() >= kFewestForMemory && fits[0].gain < 0.9 &&
       most_orders >= usual) {
-    found.has_long_memory = fractional_criterion(x) < std::ranges::min(criteria) - 1;
+    found.has_long_memory = fractional_criterion(x) < best_order - 1;
   }
   return found;
+}
+
+// The squared error of the mean, by the slowest cosines of a single series: as many as have the
+// spectrum's height at zero, if the series is worth so many independent terms.
+double by_slowest_cosines(Column x, double independent_terms) {
+  const double n = real(x.size()), count = std::clamp(std::round(independent_terms / 2), 3.0, 40.0);
+  const auto squared_part = [&](std::size_t k) {
+    const double step = std::numbers::pi * real(k + 1) / n;
+    return square(
+        sum_of(x.size(), [&](std::size_t i) { return x[i] * std::cos(step * (real(i) + 0.5)); }));
+  };
+  return 2 * sum_of(rounded_up(count), squared_part) / count / square(n);
 }
 
 // On batches so long that the fit reaches as far as the dependence.
@@ -128,8 +192,10 @@ LongRun by_autoregression(Numbers x, Lengths rows) {
   std::optional<bool> has_long_memory;  // by the first fit, which has the most terms to tell by
   if (rows.size() == 1 && x.size() > kMostTerms) {  // batches blur it, so a stretch is tried too
     const Numbers stretch = centred(Numbers(x.begin(), x.begin() + kMostTerms));
-    if (fit(stretch, Indices{kMostTerms}, x.size(), true).has_long_memory) has_long_memory = true;
+    if (fit(stretch, Indices{kMostTerms}, x.size(), true, false).has_long_memory)
+      has_long_memory = true;
   }
+  Numbers smooth_terms;  // as they were when they were first found to be so
   for (std::size_t batch = divided_up(x.size(), kMostTerms);; batch = 2) {
     if (batch > 1) {  // fewer terms with the same mean
       const Numbers totals = totals_of(x, batch_sizes(lengths, batch));
@@ -138,12 +204,23 @@ LongRun by_autoregression(Numbers x, Lengths rows) {
       });
       lengths = batch_counts(lengths, batch);
     }
-    if (is_smooth(x, lengths)) continue;
-    LongRun found = fit(x, lengths, most_orders, !has_long_memory.has_value());
+    if (is_smooth(x, lengths)) {
+      if (smooth_terms.empty()) smooth_terms = x;
+      continue;
+    }
+    LongRun found =
+        fit(x, lengths, most_orders, !has_long_memory.has_value(), smooth_terms.empty());
     has_long_memory = found.has_long_memory = has_long_memory.value_or(found.has_long_memory);
     // A long season looks like a random walk, until the fit spans its period.
     const double terms_alike = real(x.size()) * square(found.standard_error) / or_one(variance(x));
-    if (terms_alike < kMostAlike || x.size() < 250 || std::ranges::max(lengths) < 16) return found;
+    if (terms_alike >= kMostAlike && x.size() >= 250 && std::ranges::max(lengths) >= 16) continue;
+    // The spectrum of a smooth series is flat near zero, where that of a fit to its batches peaks.
+    if (!smooth_terms.empty() && rows.size() == 1 && found.standard_error > 0) {
+      const double independent = variance(smooth_terms) / square(found.standard_error);
+      const double most = std::sqrt(kRoomAboveCosines * by_slowest_cosines(smooth_terms, independent));
+      found.standard_error = std::min(found.standard_error, most);
+    }
+    return found;
   }
 }
 

@@ -4,7 +4,7 @@
 //
 // Blocks miss the covariance across their ends, so their variance is too small. An autoregression
 // a(B) x = e has no ends: its long-run variance is var(e) / a(1)^2. Orders 1, 2, ... are fitted by
-// Burg's method, and averaged on the log scale with Akaike's weights.
+// Burg's method, and with a few ARMA(1, 1) models averaged on the log scale with Akaike's weights.
 
 #include "resampling/lengths.hpp"
 
@@ -16,8 +16,13 @@ struct LongRun {
   double standard_error = 0, freedom = 0;
   Numbers terms;  // those that it was estimated from
   bool levels_differ = false;
-  bool has_long_memory =
-      false;  // which fits better than any autoregression, and is not allowed for
+  // It fits better than any autoregression, and is not allowed for.
+  bool has_long_memory = false;
+  double fewest_degrees = kFewestDegrees;
+  bool is_of_a_spread = false;  // the terms are those of a variance, or of its root
+
+  // That of Student's tails.
+  double tail_freedom() const { return std::max(freedom, fewest_degrees); }
 };
 
 LongRun long_run(Column terms, Lengths lengths);

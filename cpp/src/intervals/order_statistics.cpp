@@ -105,8 +105,7 @@ Ends quantile_bounds(Column values, double estimate, Column terms, const LongRun
   const double n = real(values.size());
   const Tail tail = tail_of(values, estimate);
   const double independent_rows = std::min(variance(terms) / square(long_run.standard_error), n);
-  const double critical =
-      student_critical(level.tail(), std::max(long_run.freedom, kFewestDegrees));
+  const double critical = student_critical(level.tail(), long_run.tail_freedom());
   const double share = largest_share(tail.share, square(critical) / independent_rows);
   // One row further, since a count moves in whole steps.
   const double reach = share + 1 / n;

@@ -77,7 +77,7 @@ Pivot of_linear_part(const StatisticOutput& output, Method method,
     return of_roots(tabulate(errors.size(), root), method);
   }
   if (!linear->is_usable()) return of_percentiles(errors);
-  return [&errors, linear](const Level& level) { return linear->calibrated(errors, level); };
+  return linear->calibrated(errors);
 }
 
 // For the methods that correct the replicates by the statistic's influence.
@@ -97,8 +97,13 @@ Pivot corrected(const StatisticOutput& output, Method method, bool size_is_given
                           is_tail_quantile(evidence.data, finding.estimate, output.terms);
   if (is_in_tail)
     linear->raise_error_to(least_tail_error(evidence.data, output.terms, output.resampler));
+  if (!evidence.lowest.empty() && evidence.lowest[output.number] == 0 &&
+      std::isinf(evidence.highest[output.number]))
+    linear->take_as_a_spread();
   finding.widening = linear->widening();
   finding.freedom = linear->long_run().freedom;
+  finding.tail_freedom = linear->long_run().tail_freedom();
+  finding.effective_size = linear->effective_size();
   finding.levels_differ = linear->long_run().levels_differ;
   finding.has_long_memory = linear->long_run().has_long_memory;
   finding.lacks_linear_part = !linear->is_usable();

@@ -5,6 +5,7 @@
 
 #include "base/notes.hpp"
 #include "intervals/field_error.hpp"
+#include "intervals/margins.hpp"
 #include "resampling/statistics.hpp"
 
 namespace resampcore::core {
@@ -36,6 +37,12 @@ class Resampler {
   // One row for each such term: its time or its place. Empty for replicated series.
   virtual Table positions(std::size_t batch) const = 0;
   virtual LongRun long_run(Column terms, std::size_t batch, const Support& support) const = 0;
+  // The number of rows at the start that have not settled yet; a field has no start.
+  virtual std::size_t transient(Column /*terms*/, std::size_t /*batch*/) const { return 0; }
+  // The limits of a mean with that error, whose replicates have that spread.
+  virtual Pivot margins(const LongRun& error, double spread, const Run& run) const = 0;
+  // Whether those need no replicates. Then many threads may also ask about terms of single rows.
+  virtual bool has_closed_form_margins() const = 0;
   virtual void review(bool size_is_given, Notes& notes) const = 0;
 
  private:

@@ -6,10 +6,11 @@
 
 namespace resampcore::core {
 
-// The replicates get any shrinkage, and become NaN where they are not finite.
+// The replicates get any shrinkage, and become NaN where they are not finite. `curves` gets a
+// row for each output: its lower and its upper limit at each of the request's `curve_tails`.
 std::vector<Finding> summarise(std::span<double> replicates, const Evidence& evidence,
                                const Resampler& resampler, const IntervalRequest& request,
-                               const Run& run);
+                               const Run& run, std::span<double> curves = {});
 
 // Whether a limit lies far outside the replicates, which are `errors` from the estimate.
 bool lies_far_outside(const Finding& found, const Numbers& errors, const IntervalRequest& request);

@@ -40,6 +40,10 @@ class TileResampler : public Resampler {
   Numbers by_deletion(Column terms, std::size_t batch) const override;
   Table positions(std::size_t batch) const override;
   LongRun long_run(Column terms, std::size_t batch, const Support& support) const override;
+  Pivot margins(const LongRun& error, double spread, const Run& run) const override {
+    return bootstrap_t_margins(error, spread, key(), count(), run);
+  }
+  bool has_closed_form_margins() const override { return false; }
   void review(bool size_is_given, Notes& notes) const override;
 
  private:

@@ -32,6 +32,8 @@ class MomentStatistic : public SmoothStatistic {
       case Moment::variance:
       case Moment::deviation:
         return 2;
+      case Moment::sharpe_ratio:
+        return 3;
       case Moment::correlation:
         return 5;
       default:
@@ -55,6 +57,8 @@ class MomentStatistic : public SmoothStatistic {
         return variance_of(m);
       case Moment::deviation:
         return std::sqrt(variance_of(m));
+      case Moment::sharpe_ratio:
+        return ratio(m[0], std::sqrt(variance_of(m + 1)));
       case Moment::correlation:
         return ratio(m[4] - m[0] * m[2], std::sqrt(variance_of(m) * variance_of(m + 2)));
       case Moment::autocovariance:
@@ -65,6 +69,20 @@ class MomentStatistic : public SmoothStatistic {
   }
 
   Moment moment_;
+};
+
+class Means : public SmoothStatistic {
+ public:
+  explicit Means(std::size_t count) : count_(count) {}
+
+  std::size_t features() const override { return count_; }
+  std::size_t outputs() const override { return count_; }
+  void evaluate(std::span<const double> means, std::span<double> out) const override {
+    std::ranges::copy(means, out.begin());
+  }
+
+ private:
+  std::size_t count_;
 };
 
 class Regression : public SmoothStatistic {
@@ -111,6 +129,11 @@ class Regression : public SmoothStatistic {
 
 std::shared_ptr<SmoothStatistic> moment_statistic(Moment moment) {
   return std::make_shared<MomentStatistic>(moment);
+}
+
+std::shared_ptr<SmoothStatistic> means_statistic(std::size_t count) {
+  if (count == 0) throw InputError("there are no columns to take the means of");
+  return std::make_shared<Means>(count);
 }
 
 std::shared_ptr<SmoothStatistic> regression_statistic(std::size_t terms,

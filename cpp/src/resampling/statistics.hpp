@@ -27,11 +27,15 @@ enum class Moment {
   ratio,            // a weight, and a total of that weight
   variance,         // x, x^2
   deviation,        // x, x^2
+  sharpe_ratio,     // x before it was centred, x, x^2
   correlation,      // x, x^2, y, y^2, x y
   autocovariance,   // x, x^2, x times its partner, and a weight that is zero without a partner
   autocorrelation,  // the same
 };
 std::shared_ptr<SmoothStatistic> moment_statistic(Moment moment);
+
+// The mean of each of so many features.
+std::shared_ptr<SmoothStatistic> means_statistic(std::size_t count);
 
 // `map` (outputs x terms) times the least-squares coefficients. The features are the rows of the
 // lower triangle of x x', and then x y.

@@ -39,6 +39,7 @@ _STREAM = write.STANDARD_OUTPUT  # which also names standard input
 _INPUTS = ["file", "at", "blocks", "mask", "covariates", "like"]
 _TABLES = ["out", "curve", "rates", "suggested"]
 _OWN_EXTENSIONS = dict.fromkeys(["map", "krige", "demo"], gis.EXTENSIONS) | {"bench": [".json"]}
+_OWN_EXTENSIONS["trend"] = [*write.EXTENSIONS, ".nc"]
 _OTHER_OUTPUTS = {"plot": canvas.EXTENSIONS, "report": [".html", ".htm"], "save": [".rc"]}
 _NO_OPTIONS = ["from_shell", "layer", "geometry"]
 _FILE_OPTIONS = [field for field in dataclasses.fields(Dialect) if field.name not in _NO_OPTIONS]

@@ -15,7 +15,7 @@ POWER_TRANSFORMS = [name for name, has_power in _core.warps().items() if has_pow
 METHODS = ["calibrated", "normal", "plugin", "studentized", "symmetric", "basic", "ratio"]
 CORRECTIONS = ["auto", "mean", "none", "delta", "additive", "multiplicative"]
 STATISTICS = ["mean", "variance", "std", "median", "quantile", "autocovariance", "autocorrelation"]
-STATISTICS += ["correlation", "slope", "regression"]
+STATISTICS += ["correlation", "slope", "regression", "sharpe"]
 SCHEMES = ["circular", "moving", "stationary", "non-overlapping", "tapered"]
 BLOCK_METHODS = ["calibrated", "studentized", "symmetric", "percentile", "basic", "normal", "bca"]
 
@@ -105,7 +105,7 @@ def _neighbors(text: str) -> int | str | None:
         raise argparse.ArgumentTypeError(f"{text!r} is not auto, all or a whole number") from None
 
 
-def _trend(text: str) -> float | str:
+def _number_or_word(text: str) -> float | str:
     try:
         return float(text)
     except ValueError:
@@ -227,7 +227,7 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
         add(f"--{name.replace('_', '-')}", type=float, metavar="NUMBER")
     add(
         "--trend",
-        type=_trend,
+        type=_number_or_word,
         default="constant",
         help="constant, linear, quadratic, a mean or a formula",
     )
@@ -284,6 +284,22 @@ def add_series_options(parser: argparse.ArgumentParser) -> None:
     add("--on", nargs="+", metavar="COLUMN", help="the regressors, or the time of a slope")
     add("--by", metavar="COLUMN", help="names each row's run, if the series is replicated")
     _add_block_options(parser, "calibrated", 9999)
+
+
+def add_trend_options(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser, "netCDF, or one row a time")
+    _add_telling_options(parser)
+    parser.add_argument("--workers", type=int, metavar="N", help="threads (default: all cores)")
+    add = parser.add_argument_group("trend").add_argument
+    add("--value", nargs="+", metavar="COLUMN", help="or a variable (default: all of numbers)")
+    add("--time", metavar="COLUMN", help="or a dimension (default: found by its dates or name)")
+    add("--by", metavar="COLUMN", help="fit a trend for each of its stations or other entries")
+    add("--season", type=_number_or_word, metavar="PERIOD", help="year, week, day or a number")
+    add("--method", choices=["ols", "sen"], default="ols", help="least squares, or Sen's slope")
+    add("--confidence-level", type=float, default=0.95, metavar="P", help="(default 0.95)")
+    add("--alternative", choices=["two-sided", "less", "greater"], default="two-sided")
+    _add_output_options(parser.add_argument_group("output").add_argument, ".nc, ")
+    _add_file_options(parser)
 
 
 def _noise_floor(text: str) -> bool | float | str:

@@ -114,6 +114,11 @@ def build_parser() -> argparse.ArgumentParser:
         command("series", "Put an interval on a statistic of a series.", example)
     )
 
+    example = "resampcore trend temperature.csv --season year --plot trend.png"
+    options.add_trend_options(
+        command("trend", "Test the trend of a series, or of each cell of a map.", example)
+    )
+
     example = "resampcore roughness widths.csv --spacing 0.827 --out roughness.csv"
     options.add_roughness_options(command("roughness", "Measure the roughness of lines.", example))
 

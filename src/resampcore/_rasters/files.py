@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,25 @@ def _variable(dataset: Any, band: int | str | None, origin: str, how_to_choose: 
     return dataset[band or names[0]]
 
 
+@contextmanager
+def opened_netcdf(path: Path, origin: str = "", decode_times: bool = False) -> Iterator[Any]:
+    """A dataset, whose damage is an InputError whenever it shows."""
+    origin = origin or str(path)
+    if _format_of(path) != "netCDF":
+        raise InputError(f"{origin} is no netCDF file")
+    xarray = _extras.need("xarray", "geo", f"reading {origin}")
+    _extras.need("netCDF4", "geo", f"reading {origin}")
+    options = {"cache": False, "decode_times": decode_times, "decode_timedelta": False}
+    try:
+        with xarray.open_dataset(path.absolute(), engine="netcdf4", **options) as dataset:
+            mappings = {each.attrs.get("grid_mapping") for each in dataset.data_vars.values()}
+            yield dataset.set_coords(mappings & {*dataset.data_vars})
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"{origin} is damaged or incomplete ({error})") from None
+
+
 def open_raster(
     path: Path,
     band: int | str | None,
@@ -69,23 +89,13 @@ def open_raster(
     if kind != "netCDF":
         raster = gdal.read_band(path, kind, origin, band, how_to_choose, crs, codes)
     else:
-        xarray = _extras.need("xarray", "geo", f"reading {origin}")
-        _extras.need("netCDF4", "geo", f"reading {origin}")
-        raw_times = {"decode_times": False, "decode_timedelta": False}
-        try:
-            # Once closed, the dataset opens its file again for each read.
-            with xarray.open_dataset(path, engine="netcdf4", cache=False, **raw_times) as dataset:
-                mappings = {each.attrs.get("grid_mapping") for each in dataset.data_vars.values()}
-                described = dataset.set_coords(mappings & {*dataset.data_vars})
-                array = _variable(described, band, origin, how_to_choose)
-                if takes_first_layer:
-                    further = {*array.dims} - {*(arrays.plane_of(array) or ())}
-                    array = array.isel(dict.fromkeys(further, slice(1)))
-                raster = arrays.from_array(array, origin, crs, codes)
-        except InputError:
-            raise
-        except (OSError, RuntimeError, ValueError) as error:
-            raise InputError(f"{origin} is damaged or incomplete ({error})") from None
+        # Once closed, the dataset opens its file again for each read.
+        with opened_netcdf(path, origin=origin) as dataset:
+            array = _variable(dataset, band, origin, how_to_choose)
+            if takes_first_layer:
+                further = {*array.dims} - {*(arrays.plane_of(array) or ())}
+                array = array.isel(dict.fromkeys(further, slice(1)))
+            raster = arrays.from_array(array, origin, crs, codes)
     if max(raster.shape) > _MOST_CELLS_A_SIDE:
         raise InputError(f"{origin} has more than the limit of {_MOST_CELLS_A_SIDE:,} cells a side")
     return raster

@@ -1,6 +1,7 @@
 """Bootstraps of series by blocks, and of fields by tiles."""
 
 from resampcore.resampling._bootstrap import bootstrap
+from resampcore.resampling._compare import compare
 from resampcore.resampling._result import BootstrapResult
 from resampcore.resampling._schemes import (
     CircularBlocks,
@@ -31,4 +32,5 @@ __all__ = [
     "TorusTiles",
     "block_length",
     "bootstrap",
+    "compare",
 ]

@@ -1,7 +1,7 @@
 """``bootstrap``: a statistic of a series or a field, with an interval."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,13 +16,13 @@ from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Interval
 from resampcore.resampling import _shared_trend, _statistics
 from resampcore.resampling._callables import Function
+from resampcore.resampling._curve import ConfidenceCurve, tails_for
 from resampcore.resampling._estimators import Parts
 from resampcore.resampling._field import Field, OnField
 from resampcore.resampling._intervals import Request, Summary, checked_method
 from resampcore.resampling._low_level import LowLevel, as_low_level
 from resampcore.resampling._result import BootstrapResult
 from resampcore.resampling._schemes import Blocks, CircularBlocks, checked_scheme
-from resampcore.resampling._selector import with_length
 from resampcore.resampling._series import Series
 from resampcore.resampling._tiles import Tiles, checked_tiles
 
@@ -39,7 +39,7 @@ def check_resamples(count: int, outputs: int) -> None:
 
 
 @dataclass(frozen=True)
-class _OnSeries:
+class OnSeries:
     series: Series
     scheme: Blocks
     vectorized: bool | None
@@ -58,17 +58,112 @@ class _OnSeries:
     def resampler(
         self, parts: Parts, seed: int, count: int, run: _engine.Run, notes: _Notes
     ) -> tuple[_core.Resampler, Blocks]:
-        scheme, lengths = self.scheme, self.series.lengths
+        scheme = self.scheme
         if not self.size_is_given:
-            scheme = with_length(scheme, self._columns(parts, run), lengths, run.workers)
-        return scheme._resampler(lengths, seed, count), scheme
+            scheme = self._of_length(self._best_lengths(parts, run).max(axis=0))
+        return scheme._resampler(self.series.lengths, seed, count), scheme
 
-    def _columns(self, parts: Parts, run: _engine.Run) -> Iterator[Floats]:
-        if parts.stationary_data:
-            yield from self.series.values.T
-        else:
-            for estimator in parts.estimators:
-                yield from estimator.influence(run).terms.T
+    def _best_lengths(self, parts: Parts, run: _engine.Run) -> Floats:
+        """Politis and White's two, for each column of the data or else of the influence."""
+        tables: Iterable[Floats] = [self.series.values]
+        if not parts.stationary_data:
+            tables = (estimator.influence(run).terms for estimator in parts.estimators)
+        return np.vstack([_core.block_lengths(t, self.series.lengths, run.workers) for t in tables])
+
+    def _of_length(self, best: Floats) -> Blocks:
+        length = _core.chosen_length(self.scheme._kind, best[0], best[1], self.series.lengths)
+        return replace(self.scheme, length=length)
+
+    def own_schemes(self, parts: Parts, run: _engine.Run) -> list[Blocks] | None:
+        """For each estimator of one column among several: the scheme that it would get alone."""
+        if self.size_is_given or parts.columns is None or len(set(parts.columns)) == 1:
+            return None
+        best = self._best_lengths(parts, run)
+        return [self._of_length(best[column]) for column in parts.columns]
+
+
+def _with_own_interval(joint: Summary, own: Summary) -> Summary:
+    """The joint replicates, with all else as the column's own blocks give it."""
+    findings = own.findings.copy()
+    findings["widening"] *= own.standard_error / np.where(joint.standard_error, joint.standard_error, 1)
+    findings["bias"], findings["standard_error"] = joint.bias, joint.standard_error
+    return Summary(joint.replicates, findings, own.shares_trend, own.curves)
+
+
+def _summaries(
+    subject: OnSeries | OnField, parts: Parts, request: Request, used: Any, seed: int, run: _engine.Run
+) -> Iterator[Summary]:
+    """Columns are drawn together, in blocks that suit the most dependent one.
+
+    Those would only add noise to the corrected interval of another column, so that draws its own.
+    """
+    is_corrected = isinstance(subject, OnSeries) and request.method.uses_influence
+    schemes = subject.own_schemes(parts, run) if is_corrected else None  # type: ignore[union-attr]
+    plain = replace(request, method=_core.Method.percentile, curve_tails=np.empty(0))
+    steps = np.linspace(0, 1, len(parts.estimators) + 1).tolist()
+    for k, estimator in enumerate(parts.estimators):
+        part = run.part(*steps[k : k + 2])
+        if schemes is None or schemes[k] == used:
+            yield request.summarise(estimator, part)
+            continue
+        blocks = schemes[k]._resampler(estimator.lengths, seed, request.resampler.count)
+        joint = plain.summarise(estimator, part.part(0, 0.3))
+        own = replace(request, resampler=blocks).summarise(estimator, part.part(0.3, 1))
+        yield _with_own_interval(joint, own)
+
+
+def result_of(
+    subject: OnSeries | OnField,
+    statistic: object,
+    method: _core.Method,
+    level: Level,
+    count: int,
+    seed: int,
+    run: _engine.Run,
+    notes: _Notes,
+) -> BootstrapResult:
+    parts = subject.parts(statistic, count, run, notes)
+    if not all(np.isfinite(estimator.estimate).all() for estimator in parts.estimators):
+        raise InputError("the statistic is NaN or infinite on the data themselves")
+    check_resamples(count, len(parts.labels))
+    level.check_replicates(count, notes)
+    resampler, used = subject.resampler(parts, seed, count, run, notes)
+    # The p-values of the other methods follow from the replicates, whenever they are asked for.
+    tails = tails_for(level) if method.uses_influence or method.name == "bca" else np.empty(0)
+    request = Request(method, level, resampler, subject.size_is_given, tails)
+    summary = Summary.joined(list(_summaries(subject, parts, request, used, seed, run)))
+    failed = request.review(summary, slice(None), notes)
+    if summary.shares_trend:
+        notes.warn(_shared_trend.WARNING)
+
+    def shaped(numbers: Floats) -> Any:
+        return _inputs.read_only(numbers.reshape(numbers.shape[:-1] + parts.shape))[()]
+
+    def if_corrected(numbers: Any) -> Any:
+        return shaped(np.array(numbers, float)) if method.uses_influence else None
+
+    least_tail = 0 if method.name == "calibrated" else 1 / (count + 1)
+    named = isinstance(statistic, str) and parts.shape == ()
+    return BootstrapResult(
+        estimate=shaped(summary.estimate),
+        confidence_interval=Interval(shaped(summary.low), shaped(summary.high)),
+        standard_error=shaped(summary.standard_error),
+        calibrated_standard_error=if_corrected(summary.widening * summary.standard_error),
+        effective_size=if_corrected(summary.findings["effective_size"]),
+        bias=shaped(summary.bias),
+        bootstrap_distribution=shaped(summary.replicates),
+        scheme=used,
+        method=method.name,
+        confidence_level=level.confidence_level,
+        alternative=level.alternative,
+        seed=seed,
+        n_dropped=subject.series.n_dropped,
+        n_failed=failed,
+        notes=notes.messages,
+        _labels=(str(statistic),) if named else tuple(parts.labels),
+        _tabulated=None if summary.curves is None else ConfidenceCurve.of(tails, summary.curves, least_tail),
+        _freedom=np.array(summary.findings["tail_freedom"], float),
+    )
 
 
 def bootstrap(
@@ -97,7 +192,7 @@ def bootstrap(
         with a missing value are dropped, with a warning. For tiles: an image, a tuple of them, or
         rows that go with `coords`.
     statistic
-        ``"mean"``, ``"variance"``, ``"std"``, ``"median"``, ``"autocovariance"``,
+        ``"mean"``, ``"variance"``, ``"std"``, ``"median"``, ``"sharpe"``, ``"autocovariance"``,
         ``"autocorrelation"``, ``"correlation"``, ``"slope"`` or ``"regression"``; a `Quantile`,
         `Autocovariance`, `Autocorrelation` or `Regression`; or a function that takes floats in the
         same form, a tuple's members as separate arguments, and returns a number or an array. A
@@ -137,7 +232,7 @@ def bootstrap(
     count, seed = _inputs.whole_number("n_resamples", n_resamples, 2), _engine.seed_of(rng)
     if coords is None and not isinstance(scheme, Tiles):
         series = Series.of(data, replicated, FEWEST_ROWS, notes)
-        subject: _OnSeries | OnField = _OnSeries(
+        subject: OnSeries | OnField = OnSeries(
             series, checked_scheme(scheme, CircularBlocks()), vectorized
         )
     elif replicated or vectorized:
@@ -146,43 +241,4 @@ def bootstrap(
         subject = OnField(Field.of(data, coords, notes), checked_tiles(scheme))
 
     with _engine.running("Resampling", workers, progress, client) as run:
-        parts = subject.parts(statistic, count, run, notes)
-        if not all(np.isfinite(estimator.estimate).all() for estimator in parts.estimators):
-            raise InputError("the statistic is NaN or infinite on the data themselves")
-        check_resamples(count, len(parts.labels))
-        level.check_replicates(count, notes)
-        resampler, used = subject.resampler(parts, seed, count, run, notes)
-        request = Request(checked, level, resampler, subject.size_is_given)
-        steps = np.linspace(0, 1, len(parts.estimators) + 1).tolist()
-        summary = Summary.joined(
-            [
-                request.summarise(estimator, run.part(*steps[k : k + 2]))
-                for k, estimator in enumerate(parts.estimators)
-            ]
-        )
-    failed = request.review(summary, slice(None), notes)
-    if summary.shares_trend:
-        notes.warn(_shared_trend.WARNING)
-
-    def shaped(numbers: Floats) -> Any:
-        return _inputs.read_only(numbers.reshape(numbers.shape[:-1] + parts.shape))[()]
-
-    calibrated = shaped(summary.widening * summary.standard_error)
-    named = isinstance(statistic, str) and parts.shape == ()
-    return BootstrapResult(
-        estimate=shaped(summary.estimate),
-        confidence_interval=Interval(shaped(summary.low), shaped(summary.high)),
-        standard_error=shaped(summary.standard_error),
-        calibrated_standard_error=calibrated if checked.uses_influence else None,
-        bias=shaped(summary.bias),
-        bootstrap_distribution=shaped(summary.replicates),
-        scheme=used,
-        method=checked.name,
-        confidence_level=level.confidence_level,
-        alternative=level.alternative,
-        seed=seed,
-        n_dropped=subject.series.n_dropped,
-        n_failed=failed,
-        notes=notes.messages,
-        _labels=(str(statistic),) if named else tuple(parts.labels),
-    )
+        return result_of(subject, statistic, checked, level, count, seed, run, notes)

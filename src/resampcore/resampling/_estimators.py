@@ -1,5 +1,6 @@
 """What the intervals need of a statistic, and the compiled statistics that provide it."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -40,6 +41,8 @@ class Estimator(ABC):
     is_linear = False  # its replicates are those of the mean of its influence
     has_cheap_influence = True  # so the warnings may read it where the interval does not
     data: Floats | None = None  # rows x columns, if it may be one of their order statistics
+    influence_unit = 1.0  # the statistic's error is about this times the mean of the influence
+    known_error: tuple[float, float] | None = None  # and its freedom, if a model of the data gives it
 
     @abstractmethod
     def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates: ...
@@ -60,15 +63,17 @@ class Parts:
     shape: tuple[int, ...]
     labels: Sequence[Hashable]
     stationary_data: bool = True  # if not, the block length is chosen from the influence
+    # If each estimator is of one column of a table: which. Its interval then rests on that alone.
+    columns: Sequence[int] | None = None
 
 
 def of_moments(kind: _core.Moment) -> Callable[[], _core.SmoothStatistic]:
     return lambda: _core.moment_statistic(kind)
 
 
-def _end_of_piled(column: Floats, extreme: float, open_end: float) -> float:
-    """The extreme if most of the values lie on it, as on the zero of rare events or of rain."""
-    return extreme if 2 * np.count_nonzero(column == extreme) > len(column) else open_end
+def _end_of_piled(table: Floats, extremes: Floats, open_end: float) -> Floats:
+    """A column's extreme if most of its values lie on it, as on the zero of rare events or rain."""
+    return np.where(2 * np.count_nonzero(table == extremes, axis=0) > len(table), extremes, open_end)
 
 
 class Smooth(Estimator):
@@ -94,22 +99,6 @@ class Smooth(Estimator):
         self.lengths, self.limits, self.is_linear = lengths, limits, is_linear
         self.estimate = np.clip(self.at(features().mean(axis=0), 1)[0], *limits)
 
-    @classmethod
-    def mean(cls, column: Floats, lengths: tuple[int, ...]) -> "Smooth":
-        """Centred, so that the prefix sums lose no digits to the level."""
-        level = float(column[0] + np.mean(column - column[0]))
-        return cls(
-            of_moments(_core.Moment.mean),
-            lambda: column[:, None] - level,
-            lengths,
-            offset=level,
-            limits=(
-                _end_of_piled(column, column.min(), -np.inf),
-                _end_of_piled(column, column.max(), np.inf),
-            ),
-            is_linear=True,
-        )
-
     def at(self, means: Floats, workers: int) -> Floats:
         return self._offset + self._factor * self._statistic().evaluate(means, workers)
 
@@ -127,7 +116,8 @@ class Smooth(Estimator):
             return np.hstack(both) if with_errors else both[0]
 
         values, errors = np.hsplit(run.rows(of, resampler.count), [len(self.estimate)])
-        values = self._offset + self._factor * values
+        values *= self._factor
+        values += self._offset
         return Replicates(values, self._factor * errors if with_errors else None, weighted=True)
 
     def influence(self, run: Run) -> Influence:
@@ -138,6 +128,30 @@ class Smooth(Estimator):
         features = self._features()
         totals, left = np.add.reduceat(features, starts_of(sizes)), len(features) - np.array(sizes)
         return self.at((totals.sum(axis=0) - totals) / left[:, None], run.workers)
+
+
+class Means(Smooth):
+    """Of the columns of a table, centred so that the prefix sums lose no digits to the level."""
+
+    def __init__(self, table: Floats, lengths: tuple[int, ...]) -> None:
+        # Each column is summed by itself, so that its neighbours do not change its rounding.
+        levels = table[0] + np.ascontiguousarray((table - table[0]).T).mean(axis=1)
+        limits = _end_of_piled(table, table.min(axis=0), -np.inf), _end_of_piled(table, table.max(axis=0), np.inf)
+        statistic = functools.partial(_core.means_statistic, table.shape[1])
+        self._table = table
+        super().__init__(statistic, lambda: table - levels, lengths, offset=levels, limits=limits, is_linear=True)
+        self.estimate = levels
+
+    def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates:
+        if not with_errors or self._table.shape[1] == 1:
+            return super().replicates(resampler, with_errors, run)
+        # Together, the errors would cost the square of the number of columns.
+        each = [Means(column[:, None], self.lengths).replicates(resampler, True, run) for column in self._table.T]
+        errors = np.hstack([np.asarray(one.standard_errors) for one in each])
+        return Replicates(np.hstack([one.values for one in each]), errors, weighted=True)
+
+    def influence(self, run: Run) -> Influence:
+        return Influence(self._features())
 
 
 class OrderStatistic(Estimator):
@@ -164,6 +178,13 @@ class OrderStatistic(Estimator):
             )
 
         return Replicates(run.rows(of, resampler.count), weighted=True)
+
+    @property
+    def influence_unit(self) -> float:  # type: ignore[override]
+        """Half the slope of the quantile function, as the terms step by two at the quantile."""
+        middle = self._probability
+        reach = min(len(self._column) ** (-1 / 3), middle, 1 - middle) / 1.5
+        return float(np.ptp(np.quantile(self._column, [middle - reach, middle + reach])) / (4 * reach))
 
     def influence(self, run: Run) -> Influence:
         sides = np.sign(self._column[:, None] - self.estimate)

@@ -72,6 +72,7 @@ class Field:
             _inputs.require_length("coords", len(sites), len(series.table), "data")
             nowhere = np.isnan(sites).any(axis=1, keepdims=True)
             series = replace(series, table=np.where(nowhere, np.nan, series.table))
+        series = replace(series, is_in_time=False)
         if (rows := len(series.values)) < FEWEST_ROWS:
             raise InputError(f"tiles need at least {FEWEST_ROWS} values, but there are {rows}")
         if coords is None:
@@ -162,7 +163,7 @@ class OnField:
             return parts
 
         def estimate(rows: Indices, coordinates: Floats, values: Floats) -> Floats:
-            series = Series(values, (len(values),), self.series.members, False)
+            series = Series(values, (len(values),), self.series.members, False, is_in_time=False)
             try:
                 own = _statistics.parts_of(statistic, series, _Notes(quiet=True))
             except InputError:  # as for a correlation of constants

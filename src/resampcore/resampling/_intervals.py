@@ -1,6 +1,6 @@
 """Gathers what a method needs of an estimator, and has the core make its intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,8 +26,13 @@ class Summary:
     """The last axis runs over the outputs."""
 
     def __init__(
-        self, replicates: Floats, findings: NDArray[np.void], shares_trend: bool = False
+        self,
+        replicates: Floats,
+        findings: NDArray[np.void],
+        shares_trend: bool = False,
+        curves: Floats | None = None,
     ) -> None:
+        self.curves = curves  # outputs x the request's tails x (lower limit, upper limit)
         self.replicates, self.findings = replicates, findings
         self.shares_trend = shares_trend  # whether replicated series do, in any output
         self.estimate, self.low, self.high, self.bias, self.standard_error = (
@@ -39,10 +44,12 @@ class Summary:
 
     @classmethod
     def joined(cls, parts: list["Summary"]) -> "Summary":
+        curves = [part.curves for part in parts if part.curves is not None]
         return cls(
             np.hstack([part.replicates for part in parts]),
             np.concatenate([part.findings for part in parts], dtype=parts[0].findings.dtype),
             any(part.shares_trend for part in parts),
+            np.concatenate(curves) if curves else None,
         )
 
 
@@ -52,6 +59,7 @@ class Request:
     level: Level
     resampler: _core.Resampler
     size_is_given: bool
+    curve_tails: Floats = field(default_factory=lambda: np.empty(0))
 
     def summarise(self, estimator: Estimator, run: Run) -> Summary:
         method, resampler, is_bca = self.method, self.resampler, self.method.name == "bca"
@@ -64,7 +72,7 @@ class Request:
             influence = estimator.influence(run.part(share, 1))
         elif estimator.has_cheap_influence:
             influence = estimator.influence(run.part(1, 1))
-        replicates, findings = resampler.summarise(
+        replicates, findings, curves = resampler.summarise(
             replicates=drawn.values,
             estimate=estimator.estimate,
             limits=np.array(np.broadcast_arrays(*estimator.limits, estimator.estimate)[:2]),
@@ -77,6 +85,8 @@ class Request:
             order_uses=influence.order_uses,
             jackknife=jackknife,
             data=estimator.data,
+            known_error=estimator.known_error,
+            curve_tails=self.curve_tails,
             method=method,
             level=self.level.core,
             size_is_given=self.size_is_given,
@@ -84,7 +94,8 @@ class Request:
             progress=run.part(1, 1).report,
         )
         trends = _shared_trend.find(influence, estimator.lengths) & ~findings["follows_path"]
-        return Summary(replicates, findings, bool(trends.any()))
+        by_output = curves.reshape(len(findings), -1, 2) if len(curves) else None
+        return Summary(replicates, findings, bool(trends.any()), by_output)
 
     def review(self, summary: Summary, outputs: slice, notes: _Notes) -> int:
         """Returns the number of replicates that failed."""

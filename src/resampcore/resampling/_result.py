@@ -1,17 +1,21 @@
 """The result of a bootstrap."""
 
+import functools
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from resampcore._checks._inputs import Floats, whole_number
+from resampcore._checks._inputs import Floats, floats, whole_number
+from resampcore._checks._level import Level
 from resampcore._plot import canvas, checks
 from resampcore._support._notebook import Shown
 from resampcore.errors import InputError
 from resampcore.intervals import Interval
+from resampcore.resampling._curve import ConfidenceCurve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,12 +36,15 @@ class BootstrapResult(Shown):
     calibrated_standard_error
         That, corrected for the correlation that the blocks cut. Only the calibrated, studentized
         and symmetric methods find it; for the others it is None.
+    effective_size
+        The number of independent rows that would give that error; None where that is. It is NaN for
+        a function of more rows than replicates, whose rows are only tried in batches.
     bias
         The mean of the replicates less the estimate.
     bootstrap_distribution
         The replicates, along the first axis; NaN where the statistic failed.
     scheme
-        With the length or size that was used.
+        With the length or size that was used for the replicates.
     seed
         Passed as ``rng``, it repeats the result.
     n_dropped, n_failed
@@ -50,6 +57,7 @@ class BootstrapResult(Shown):
     confidence_interval: Interval
     standard_error: Any
     calibrated_standard_error: Any
+    effective_size: Any = None
     bias: Any
     bootstrap_distribution: Floats
     scheme: Any
@@ -61,6 +69,27 @@ class BootstrapResult(Shown):
     n_failed: int
     notes: tuple[str, ...]
     _labels: tuple[Hashable, ...] = field(repr=False)
+    _tabulated: ConfidenceCurve | None = field(default=None, repr=False)
+    _freedom: Floats | None = field(default=None, repr=False)  # of each output's tails
+
+    @functools.cached_property
+    def _curve(self) -> ConfidenceCurve:
+        level, estimate = Level(self.confidence_level, self.alternative), np.ravel(self.estimate)
+        replicates = self.bootstrap_distribution.reshape(-1, len(estimate))
+        return self._tabulated or ConfidenceCurve.of_replicates(self.method, estimate, replicates, level)
+
+    def p_value(self, value: ArrayLike = 0.0) -> Any:
+        """For the hypothesis that the true statistic is `value`: one number, or one an output.
+
+        It is below one minus the `confidence_level` just where the interval leaves the value out, and
+        is one-sided if that is. It is never below 1e-7 a side, or for methods that rest on the
+        replicates' quantiles, one over their number.
+        """
+        shape, values = np.shape(self.estimate), floats("value", value)
+        if values.shape not in ((), shape) or np.isnan(values).any():
+            raise InputError(f"value must be a number, or an array of the statistic's shape, {shape}")
+        found = self._curve.p_values(np.broadcast_to(values, shape).ravel(), self.alternative)
+        return found.reshape(shape)[()]
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each number that the statistic gives."""
@@ -91,11 +120,13 @@ class BootstrapResult(Shown):
 
     def __repr__(self) -> str:
         table = self.to_frame().to_string(float_format="{:.6g}".format, max_rows=20)
+        schemes = self.scheme if isinstance(self.scheme, tuple) else [self.scheme]
+        drawn = " and ".join(scheme._summary() for scheme in schemes)
         lines = [
             f"Bootstrap: {100 * self.confidence_level:g}% {self.method} interval, "
             f"{self.alternative}",
             *table.splitlines(),
-            f"{len(self.bootstrap_distribution)} replicates of {self.scheme._summary()}, "
+            f"{len(self.bootstrap_distribution)} replicates of {drawn}, "
             f"seed {self.seed}",
             *(f"note: {note}" for note in self.notes),
         ]

@@ -46,9 +46,9 @@ def block_length(data: Any, *, replicated: bool = False, workers: int | None = N
     14.12
     """
     series, count = Series.of(data, replicated, 2, _Notes()), _engine.worker_count(workers)
-    best = [_core.block_length(column, series.lengths, True, count) for column in series.values.T]
+    best = _core.block_lengths(series.values, series.lengths, count)
     if series.is_one_column:
-        return BlockLength(*best[0])
+        return BlockLength(*best[0].tolist())
     if series.index is None:
         return BlockLength(*np.transpose(best))
     return BlockLength(*(pd.Series(each, series.labels) for each in np.transpose(best)))

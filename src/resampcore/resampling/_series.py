@@ -125,6 +125,7 @@ class Series:
     spans: tuple[int, ...]  # the rows of each series in it
     members: tuple[Member, ...]
     replicated: bool
+    is_in_time: bool = True  # False for the rows of a field
 
     @classmethod
     def of(cls, data: Any, replicated: bool, fewest: int, notes: _Notes) -> "Series":

@@ -4,21 +4,25 @@ import functools
 import itertools
 import reprlib
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from scipy.linalg import solve_triangular
 
 from resampcore import _core
 from resampcore._checks import _dates, _inputs
 from resampcore._checks._inputs import Floats
+from resampcore._checks._level import Level
 from resampcore.errors import InputError, _Notes
-from resampcore.resampling._estimators import Estimator, OrderStatistic, Parts, Smooth, of_moments
+from resampcore.resampling import _trends
+from resampcore.resampling._estimators import Estimator, Means, OrderStatistic, Parts, Smooth, of_moments
 from resampcore.resampling._series import Series, positions_in
 
 MOST_FEATURES = 200_000_000  # rows times the features of one estimator; each takes 16 bytes
 MOST_PARTS = 10_000
+_VALUES_AT_ONCE, _MEANS_AT_ONCE = 2**17, 512  # so that their sums stay in the cache
 
 
 def _level_and_unit(column: Floats) -> tuple[float, float]:
@@ -37,25 +41,31 @@ def _require_spread(series: Series, column: int, what: str) -> None:
         raise InputError(f"{which} is constant, so its {what} is undefined")
 
 
-def _of_each_column(
-    series: Series, estimator: Callable[[int, Any], Estimator], options: Any = None
-) -> Parts:
-    """For one option or a tuple of them, such as lags, which then are the first axis."""
-    several = isinstance(options, tuple)
-    pairs = itertools.product(options if several else [options], enumerate(series.labels))
-    shape = several * (len(options or ()) if several else 1,)
+def _shape_of_each_column(series: Series, options: Any) -> tuple[int, ...]:
+    shape = (len(options),) if isinstance(options, tuple) else ()
     shape += () if series.is_one_column else (len(series.labels),)
     if np.prod(shape) > MOST_PARTS:
         raise InputError(
             f"the statistic has {np.prod(shape):,} outputs, more than the limit of {MOST_PARTS:,}; "
             "a table needs one row a time, unless replicated=True"
         )
+    return shape
+
+
+def _of_each_column(
+    series: Series, estimator: Callable[[int, Any], Estimator], options: Any = None
+) -> Parts:
+    """For one option or a tuple of them, such as lags, which then are the first axis."""
+    several, shape = isinstance(options, tuple), _shape_of_each_column(series, options)
+    pairs = itertools.product(options if several else [options], enumerate(series.labels))
     estimators: list[Estimator] = []
     labels: list[Hashable] = []
+    columns = []
     for option, (column, name) in pairs:
         estimators.append(estimator(column, option))
         labels.append(name if not several else option if series.is_one_column else (option, name))
-    return Parts(estimators, shape, labels)
+        columns.append(column)
+    return Parts(estimators, shape, labels, columns=columns)
 
 
 def _one_or_several(name: str, given: Any, check: Callable[[str, Any], Any]) -> Any:
@@ -67,7 +77,24 @@ def _one_or_several(name: str, given: Any, check: Callable[[str, Any], Any]) -> 
 
 
 def _mean(series: Series, notes: _Notes) -> Parts:
-    return _of_each_column(series, lambda k, _: Smooth.mean(series.values[:, k], series.lengths))
+    """Many columns at a time, whose default intervals need no replicates of their own."""
+    (rows, width), shape = series.values.shape, _shape_of_each_column(series, None)
+    step = int(np.clip(_VALUES_AT_ONCE // rows, 1, _MEANS_AT_ONCE))
+    tables = (series.values[:, first : first + step] for first in range(0, width, step))
+    return Parts([Means(table, series.lengths) for table in tables], shape, series.labels)
+
+
+def _sharpe_ratio(series: Series, notes: _Notes) -> Parts:
+    def estimator(column: int, _: None) -> Smooth:
+        _require_spread(series, column, "Sharpe ratio")
+        x = series.values[:, column]
+
+        def features() -> Floats:
+            return np.column_stack([x / _level_and_unit(x)[1], _standard(x)[:, None] ** [1, 2]])
+
+        return Smooth(of_moments(_core.Moment.sharpe_ratio), features, series.lengths)
+
+    return _of_each_column(series, estimator)
 
 
 def _spread(moment: _core.Moment, power: int, series: Series, notes: _Notes) -> Parts:
@@ -141,26 +168,45 @@ def least_squares(
     return Smooth(statistic, features, lengths, offset=estimate, factor=unit)
 
 
+def _trends_in_time(series: Series, times: Floats, table: Floats, notes: _Notes) -> Any:
+    """As `trend` finds them; None unless the regressor runs one way along a single series."""
+    steps = np.diff(times)
+    if len(series.lengths) > 1 or not series.is_in_time or not ((steps > 0).all() or (steps < 0).all()):
+        return None
+    order = np.argsort(times)
+    found = _trends.find(table[order].T, times[order], np.empty((0, 0)), False, Level(0.95, "two-sided"), 1)
+    _trends.review(found, notes)
+    return found
+
+
 def _slope(series: Series, notes: _Notes) -> Parts:
     """Of each column on the row's number, or of y on t for a pair (t, y)."""
     values, on_time = series.values, len(series.members) == 1
 
+    if not on_time and values.shape[1] != 2:
+        raise InputError("a slope needs a series, a table of them, or a pair (t, y) of vectors")
+    times = positions_in(series.spans)[series.complete].astype(float) if on_time else values[:, 0]
+    trends = _trends_in_time(series, times, values if on_time else values[:, 1:], notes)
+
     def estimator(column: int, _: None = None) -> Smooth:
-        times = positions_in(series.spans)[series.complete] if on_time else values[:, 0]
-        design = times[:, None].astype(float)
-        return least_squares(design, values[:, column], True, slice(1, 2), series.lengths)
+        response, found = values[:, column], None if trends is None else trends[column - (not on_time)]
+        if found is not None and found["degree"] > 1:
+            # The bend has no slope of its own, and the blocks would take it for noise.
+            curve, line = (Polynomial.fit(times, response, int(d)) for d in (found["degree"], 1))
+            response = response - curve(times) + line(times)
+        fit = least_squares(times[:, None], response, True, slice(1, 2), series.lengths)
+        if found is not None:
+            fit.known_error = float(found["standard_error"]), float(found["freedom"])
+        return fit
 
     if not on_time:
-        if values.shape[1] != 2:
-            raise InputError("a slope needs a series, a table of them, or a pair (t, y) of vectors")
         return Parts([estimator(1)], (), ["slope"], False)
     if series.times and all(_dates.are_uneven(_dates.steps_of(each)) for each in series.times):
         notes.warn(
             "the index is unevenly spaced, but the slope is for each row; pass the pair "
             "(times, values), with times as numbers such as (dates - dates[0]).days"
         )
-    parts = _of_each_column(series, estimator)
-    return Parts(parts.estimators, parts.shape, parts.labels, False)
+    return replace(_of_each_column(series, estimator), stationary_data=False)
 
 
 @dataclass(frozen=True)
@@ -265,6 +311,7 @@ NAMED: dict[str, Callable[[Series, _Notes], Parts]] = {
     "mean": _mean,
     "variance": functools.partial(_spread, _core.Moment.variance, 2),
     "std": functools.partial(_spread, _core.Moment.deviation, 1),
+    "sharpe": _sharpe_ratio,
     "median": Quantile(0.5)._parts,
     "autocovariance": Autocovariance()._parts,
     "autocorrelation": Autocorrelation()._parts,
