@@ -30,6 +30,7 @@ __all__ = [
     "CrossValidation",
     "Cubic",
     "Custom",
+    "EdgeRoughness",
     "Estimate",
     "Exponential",
     "FitError",
@@ -74,6 +75,7 @@ __all__ = [
     "block_length",
     "bootstrap",
     "datasets",
+    "edge_roughness",
     "from_gstools",
     "from_pykrige",
     "get_include",
@@ -91,7 +93,7 @@ if TYPE_CHECKING:
     from resampcore import datasets
     from resampcore._io import read_table
     from resampcore._rasters import Raster, read_raster
-    from resampcore._roughness import Roughness, roughness
+    from resampcore._roughness import EdgeRoughness, Roughness, edge_roughness, roughness
     from resampcore._runtime._config import show_config
     from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
     from resampcore.blocks import Block

@@ -37,7 +37,7 @@ _Result = TypeVar("_Result")
 
 _STREAM = write.STANDARD_OUTPUT  # which also names standard input
 _INPUTS = ["file", "at", "blocks", "mask", "covariates", "like"]
-_TABLES = ["out", "curve", "rates", "suggested"]
+_TABLES = ["out", "curve", "rates", "suggested", "spectrum"]
 _OWN_EXTENSIONS = dict.fromkeys(["map", "krige", "demo"], gis.EXTENSIONS) | {"bench": [".json"]}
 _OTHER_OUTPUTS = {"plot": canvas.EXTENSIONS, "report": [".html", ".htm"], "save": [".rc"]}
 _NO_OPTIONS = ["from_shell", "layer", "geometry"]

@@ -295,19 +295,26 @@ def _noise_floor(text: str) -> bool | float | str:
 
 
 def add_roughness_options(parser: argparse.ArgumentParser) -> None:
-    _add_file(parser, "widths, one column a line")
+    _add_file(parser, "widths or edges, one column each")
     add = parser.add_argument_group("lines").add_argument
     add("--value", nargs="+", metavar="COLUMN", help="(default: all but the position)")
     add("--position", metavar="COLUMN", help="along the lines (default: found if there is one)")
     add("--spacing", type=float, metavar="NUMBER", help="(default: the positions', or else 1)")
     add("--by", metavar="COLUMN", help="names each row's line, if they share one column")
     add("--layout", choices=["columns", "rows"], help="which are the lines (default columns)")
+    add("--edges", action="store_true", help="they are the left and right edges of each line")
     add = parser.add_argument_group("model").add_argument
+    add(
+        "--detrend",
+        choices=["constant", "linear", "quadratic"],
+        help="remove each line's mean, tilt or bow (default constant, and linear with --edges)",
+    )
     add("--noise-floor", type=_noise_floor, default="auto", help="auto, yes, no or its variance")
     add("--max-lag", type=float, metavar="DISTANCE", help="the longest that is fitted")
     add("--bootstrap", choices=["increments", "glued"], default="increments")
     _add_block_options(parser, None, 999)
     parser.add_argument("--curve", type=Path, metavar="FILE", help="the height-height correlation")
+    parser.add_argument("--spectrum", type=Path, metavar="FILE", help="the power spectrum")
 
 
 def _add_resampling_options(parser: argparse.ArgumentParser, resamples: int = 999) -> None:

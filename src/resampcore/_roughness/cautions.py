@@ -6,30 +6,58 @@ import numpy as np
 from scipy.special import chdtrc
 
 from resampcore._checks._inputs import Floats
-from resampcore._roughness.estimator import EXPONENT, LENGTH, NOISE, VARIANCE, Design, Increments
+from resampcore._roughness.estimator import (
+    EXPONENT,
+    LENGTH,
+    NOISE,
+    ROUGHEST,
+    SMOOTHEST,
+    VARIANCE,
+    Design,
+    Increments,
+)
 from resampcore._roughness.lines import Lines
 from resampcore.errors import _Notes
 
-_ROUGHEST, _SMOOTHEST = 0.05, 1  # the core's bounds on the exponent
 _SHORT_LINE_ALLOWANCE = 8
+_LARGE_BOW = 0.25  # of the mean square
 
 
-def _are_tilted(lines: Lines) -> bool:
-    """Whether the lines' slopes are larger than their roughness explains.
+def _leftover_trend(lines: Lines) -> float:
+    """The share of the mean square that is a tilt, or a bow once the tilt is removed.
 
-    That roughness is fitted without the slopes. With them it would grow with the tilt, and at some
-    point explain it.
+    It is zero unless that is larger than the roughness explains. The roughness is fitted without
+    the term. With it, it would grow with the tilt, and at some point explain it.
     """
-    level, tilt = lines.without_slopes()
+    level, explained = lines.without_next_term()
     if level is None:
-        return True
+        return 1
     fit = Increments(Design.of(level, None), 1, None).estimate
     # A line's slope, in units of its design, varies by at most the sum of the covariances.
     reach = fit[LENGTH] * math.gamma(1 + 0.5 / fit[EXPONENT])
     total = level.unit**2 + 2 * fit[VARIANCE] * reach
     # Taking a slope out of a short line takes some of its slow roughness with it.
     total *= 1 + _SHORT_LINE_ALLOWANCE * fit[LENGTH] / np.mean(lines.lengths)
-    return bool(chdtrc(len(lines.lengths), tilt / total) < 1e-4)
+    if chdtrc(len(lines.drawn_lengths), explained / total / lines.sides) >= 1e-4:
+        return 0
+    return explained / (lines.n_points * lines.unit**2)
+
+
+def _review_trend(lines: Lines, notes: _Notes) -> None:
+    degree = lines.trends.degree
+    if degree == 2 or not (share := _leftover_trend(lines)):
+        return
+    if degree == 0:
+        notes.warn(
+            "the lines widen or narrow more than their roughness explains, or the edges are "
+            "tilted, which raises the variance and the correlation length; set detrend to "
+            '"linear" to remove the taper or tilt'
+        )
+    else:
+        (notes.warn if share > _LARGE_BOW else notes.add)(
+            f"the lines are bowed more than their roughness explains, by {share:.0%} of their "
+            'mean square; if the bow is no part of the roughness, set detrend to "quadratic"'
+        )
 
 
 def review_automatic_noise(estimate: Floats, fitted: bool, spacing: float, notes: _Notes) -> None:
@@ -44,12 +72,7 @@ def review_automatic_noise(estimate: Floats, fitted: bool, spacing: float, notes
 
 def review_fit(estimate: Floats, design: Design, spacing: float, notes: _Notes) -> None:
     steps, longest = estimate[LENGTH] / spacing, max(design.lines.lengths)
-    if _are_tilted(design.lines):
-        notes.warn(
-            "the lines widen or narrow more than their roughness explains, or the edges are "
-            "tilted, which raises the variance and the correlation length; remove the taper or "
-            "tilt first, by subtracting a straight line from each"
-        )
+    _review_trend(design.lines, notes)
     if steps < 1 or estimate[VARIANCE] == 0 or not design.shows_correlation:
         notes.warn(
             "no correlation is resolved between neighbouring points, so the correlation length and "
@@ -65,5 +88,5 @@ def review_fit(estimate: Floats, design: Design, spacing: float, notes: _Notes) 
             "the increments do not level off well within the lines, so the variance and the "
             "correlation length are extrapolated; remove any taper or bow, or measure longer lines"
         )
-    if np.isclose(estimate[EXPONENT], [_ROUGHEST, _SMOOTHEST], rtol=1e-3).any():
+    if np.isclose(estimate[EXPONENT], [ROUGHEST, SMOOTHEST], rtol=1e-3).any():
         notes.add(f"the exponent is at its bound of {estimate[EXPONENT]:.2g}")

@@ -2,21 +2,24 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from resampcore import _core
 from resampcore._checks._inputs import Floats
 from resampcore._roughness.lines import Lines
+from resampcore._roughness.model import Model
 from resampcore._runtime._engine import Run
 from resampcore.errors import InputError
-from resampcore.resampling._estimators import Replicates, Smooth
+from resampcore.resampling._estimators import Influence, Replicates, Smooth
 from resampcore.resampling._series import positions_in, starts_of
 
 # The core's outputs. The mean squared increments follow them.
 VARIANCE, LENGTH, EXPONENT, NOISE, FITTED_VARIANCE, INCREMENTS = range(6)
 FEWEST_LAGS, MOST_LAGS = 4, 48
+MODEL = [FITTED_VARIANCE, LENGTH, EXPONENT, NOISE]  # in the order of a Model's fields
+PAIRS, SQUARES = slice(2, None, 2), slice(3, None, 2)  # the features of the increments
+SHORTEST, ROUGHEST, SMOOTHEST = 0.25, 0.05, 1  # the core's bounds on the length and the exponent
 _REACH = 3  # of the fit, in correlation lengths
 
 
@@ -67,6 +70,16 @@ def subsampling_variance(squares: Floats, lengths: list[int], window: int) -> fl
     return float(window / len(squares) * means[inside].var())
 
 
+def _features(lines: Lines, lags: list[int]) -> Floats:
+    """For a point and each increment that starts at it: whether it is there, and its square."""
+    table = np.empty((sum(lines.drawn_lengths), 2 + 2 * len(lags)))
+    for k, lag in enumerate([0, *lags]):
+        squares = lines.squared_increments(lag) if lag else lines.residuals**2
+        squares = squares.reshape(lines.sides, -1).mean(axis=0)
+        table[:, 2 * k], table[:, 2 * k + 1] = ~np.isnan(squares), np.nan_to_num(squares)
+    return table
+
+
 @dataclass(frozen=True)
 class Design:
     """What is chosen from the data once, and kept in every replicate."""
@@ -74,6 +87,7 @@ class Design:
     lines: Lines
     lags: list[int]
     weights: Floats
+    features: Floats
 
     @classmethod
     def of(cls, lines: Lines, longest_lag: int | None) -> "Design":
@@ -88,15 +102,8 @@ class Design:
             subsampling_variance(*_without_gaps(squares, lines), math.ceil(window))
             for squares in map(lines.squared_increments, lags)
         ]
-        return cls(lines, lags, 1 / np.maximum(variances, 1e-12 * max(*variances, 1e-12)))
-
-    @cached_property
-    def features(self) -> Floats:
-        table = np.empty((len(self.lines.residuals), 2 + 2 * len(self.lags)))
-        for k, lag in enumerate([0, *self.lags]):
-            squares = self.lines.squared_increments(lag) if lag else self.lines.residuals**2
-            table[:, 2 * k], table[:, 2 * k + 1] = ~np.isnan(squares), np.nan_to_num(squares)
-        return table
+        weights = 1 / np.maximum(variances, 1e-12 * max(*variances, 1e-12))
+        return cls(lines, lags, weights, _features(lines, lags))
 
     @property
     def shows_correlation(self) -> bool:
@@ -104,26 +111,49 @@ class Design:
         pairs, squares = self.features[:, 2:4].sum(axis=0)
         return bool(1 - squares / pairs / 2 > 3 / math.sqrt(pairs))
 
+    def statistic(self, noise: float | None) -> _core.SmoothStatistic:
+        """It counts distances in points, and variances in the lines' `unit` squared."""
+        return _core.roughness_statistic(
+            self.lags,
+            self.weights.tolist(),
+            self.lines.trends.shares.tolist(),
+            None if noise is None else noise / self.lines.unit**2,
+            self.features.mean(axis=0),
+        )
+
+    def increment_errors(self) -> Floats:
+        """Rows x lags: each row's influence on the mean squared increments."""
+        means = self.features.mean(axis=0)
+        expected = self.features[:, PAIRS] * (means[SQUARES] / means[PAIRS])
+        return np.asarray((self.features[:, SQUARES] - expected) / means[PAIRS])
+
+    def sensitivity(self, model: Model, fits_noise: bool) -> Floats:
+        """Lags x parameters: the Gauss-Newton derivatives of the fit by the increments.
+
+        Differences of fits would not do: their step is below the tolerance of the search.
+        """
+        correlation, *slopes = model.correlation_slopes(np.array(self.lags, float))
+        curve = [1 - correlation, *(-model.variance * np.array(slopes)), np.ones(len(self.lags))]
+        inside = ROUGHEST * 1.001 < model.exponent < SMOOTHEST * 0.999
+        free = np.array([True, True, inside, fits_noise and model.noise > 0])
+        roots = np.sqrt(self.weights)[:, None]
+        weighted = 2 * roots * np.transpose(curve) * free
+        sizes = np.maximum(np.linalg.norm(weighted, axis=0), 1e-100)
+        return np.asarray(roots * np.linalg.pinv(weighted / sizes, 1e-8).T / sizes * free)
+
 
 class Increments(Smooth):
     """Each point is drawn together with the increments that start at it, so there are no seams."""
 
     def __init__(self, design: Design, spacing: float, noise: float | None) -> None:
-        lines, area = design.lines, design.lines.unit**2
-        statistic = _core.roughness_statistic(
-            design.lags,
-            design.weights.tolist(),
-            lines.mean_shares().tolist(),
-            None if noise is None else noise / area,
-            design.features.mean(axis=0),
-        )
+        lines, area, statistic = design.lines, design.lines.unit**2, design.statistic(noise)
         units, highest = (np.full(INCREMENTS + len(design.lags), each) for each in (area, np.inf))
         units[LENGTH], units[EXPONENT], highest[EXPONENT] = spacing, 1, 1
-        self.design = design
+        self.design, self._units, self.fits_noise = design, units, noise is None
         super().__init__(
             lambda: statistic,
             lambda: design.features,
-            lines.lengths,
+            lines.drawn_lengths,
             factor=units,
             limits=(0, highest),
         )
@@ -131,6 +161,23 @@ class Increments(Smooth):
     def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates:
         # A Jacobian would cost each replicate hundreds of fits; the sample's serves them all.
         return super().replicates(resampler, False, run)
+
+    def influence(self, run: Run) -> Influence:
+        design, fit = self.design, self.estimate / self._units
+        model, shares = Model(*fit[MODEL]), design.lines.trends.shares
+        terms = np.empty((len(design.features), len(fit)))
+        terms[:, INCREMENTS:] = design.increment_errors()
+        terms[:, MODEL] = terms[:, INCREMENTS:] @ design.sensitivity(model, self.fits_noise)
+        # The variance is (mean square - noise (1 - shares[0])) / (1 - lost).
+        present, squares = design.features[:, :2].T
+        lost, *slopes = model.correlation_slopes(np.arange(len(shares), dtype=float)) @ shares
+        terms[:, VARIANCE] = (
+            (squares - present * squares.sum() / present.sum()) / present.mean()
+            - (1 - shares[0]) * terms[:, NOISE]
+            + fit[VARIANCE] * terms[:, [LENGTH, EXPONENT]] @ slopes
+        ) / max(1 - lost, 1e-6)
+        terms *= self._units
+        return Influence(terms)
 
 
 def identifiable_noise(design: Design) -> Increments | None:

@@ -7,59 +7,93 @@ from typing import Any
 import numpy as np
 
 from resampcore._checks._inputs import SMALLEST_SPREAD, Floats, Indices, listing
+from resampcore._roughness.trends import DETRENDS, Trends
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling._series import positions_in, read_replicated, starts_of
 
 FEWEST_POINTS = 16  # on the longest line
 MOST_POINTS = 500_000  # each takes about 2 kB
+_ROUNDING = 1e-14  # of the values: what subtracting an exact trend leaves
+
+
+def read_lines(name: str, data: Any) -> list[Floats]:
+    values, spans = read_replicated(name, data)
+    if len(values) > MOST_POINTS:
+        raise InputError(
+            f"{name} has {len(values):,} points, more than the limit of {MOST_POINTS:,}; take "
+            "the lines in groups"
+        )
+    return np.split(values, starts_of(spans)[1:])
+
+
+def usable_lines(name: str, given: list[Floats], degree: int, notes: _Notes) -> dict[int, slice]:
+    """The rows with more points than their trend has terms, each with its measured stretch."""
+    stretches, dropped, most = {}, [], 0
+    for row, line in enumerate(given):
+        measured = np.flatnonzero(~np.isnan(line))
+        if len(measured) < degree + 2:
+            dropped.append(row)
+        else:
+            stretches[row], most = slice(measured[0], measured[-1] + 1), max(most, len(measured))
+    if most < FEWEST_POINTS:
+        raise InputError(
+            f"roughness needs a line of at least {FEWEST_POINTS} measured points, but the "
+            f"longest has {most}" + (len(given) > most > 0) * f"; {name} needs one row a line"
+        )
+    if dropped:
+        fewest = ("two", "three", "four")[degree]
+        notes.warn(
+            f"dropped {len(dropped)} line(s) with under {fewest} points: row {listing(dropped)}"
+        )
+    if len(stretches) > (longest := max(map(len, given))):
+        notes.warn(
+            f"{name} was read as {len(stretches):,} lines of {longest:,} points; if its columns "
+            "are the lines, transpose it"
+        )
+    if gaps := sum(int(np.isnan(given[row][part]).sum()) for row, part in stretches.items()):
+        notes.add(f"{gaps:,} missing point(s) are left out, with their increments")
+    return stretches
 
 
 @dataclass(frozen=True)
 class Lines:
     """They lie end to end, each from its first measured point to its last."""
 
-    residuals: Floats  # about each line's mean, in `unit`; NaN where a point is missing
+    residuals: Floats  # about each line's trend, in `unit`; NaN where a point is missing
     lengths: tuple[int, ...]
     means: Floats
-    unit: float  # the root mean square of the widths about their lines' means
+    unit: float  # the root mean square of the widths about their lines' trends
+    trends: Trends
+    sides: int = 1  # or 2: all left edges, and then their right edges with the same gaps
 
     @classmethod
-    def of(cls, widths: Any, notes: _Notes) -> "Lines":
-        values, spans = read_replicated("widths", widths)
-        if len(values) > MOST_POINTS:
-            raise InputError(
-                f"widths has {len(values):,} points, more than the limit of {MOST_POINTS:,}; take "
-                "the lines in groups"
-            )
-        lines, empty = [], []
-        for row, line in enumerate(np.split(values, starts_of(spans)[1:])):
-            measured = np.flatnonzero(~np.isnan(line))
-            if len(measured) < 2:
-                empty.append(row)
-            else:
-                lines.append(line[measured[0] : measured[-1] + 1])
-        most = max((int(np.isfinite(line).sum()) for line in lines), default=0)
-        if most < FEWEST_POINTS:
-            raise InputError(
-                f"roughness needs a line of at least {FEWEST_POINTS} measured points, but the "
-                f"longest has {most}" + (len(spans) > most > 0) * "; widths needs one row a line"
-            )
-        if empty:
-            notes.warn(f"dropped {len(empty)} line(s) with under two points: row {listing(empty)}")
-        if len(lines) > max(spans):
-            notes.warn(
-                f"widths was read as {len(lines):,} lines of {max(spans):,} points; if its columns "
-                "are the lines, transpose it"
-            )
+    def of(cls, widths: Any, notes: _Notes, degree: int = 0) -> "Lines":
+        given = read_lines("widths", widths)
+        stretches = usable_lines("widths", given, degree, notes)
+        return cls.detrended([given[row][part] for row, part in stretches.items()], degree)
+
+    @classmethod
+    def detrended(
+        cls, lines: list[Floats], degree: int, sides: int = 1, quantity: str = "width"
+    ) -> "Lines":
         means = np.array([line[0] + np.nanmean(line - line[0]) for line in lines])
-        lengths = tuple(map(len, lines))
-        residuals = np.concatenate(lines) - np.repeat(means, lengths)
+        lengths, values = tuple(map(len, lines)), np.concatenate(lines)
+        residuals = values - np.repeat(means, lengths)
+        trends, least = Trends(~np.isnan(values), lengths, degree), SMALLEST_SPREAD
+        if degree > 0:
+            residuals -= trends.fitted(residuals)
+            least = max(least, _ROUNDING * np.nanmax(np.abs(values)))
         unit = float(np.sqrt(np.nanmean(residuals**2)))
-        if unit < SMALLEST_SPREAD:
-            raise InputError("every line has a constant width, so there is no roughness to fit")
-        if gaps := int(np.isnan(residuals).sum()):
-            notes.add(f"{gaps:,} missing point(s) are left out, with their increments")
-        return cls(residuals / unit, lengths, means, unit)
+        if unit < least:
+            raise InputError(
+                f"every line has a {DETRENDS[degree]} {quantity}, so there is no roughness to fit"
+            )
+        return cls(residuals / unit, lengths, means, unit, trends, sides)
+
+    @property
+    def drawn_lengths(self) -> tuple[int, ...]:
+        """Of the series that are resampled. The two edges of a line are drawn together."""
+        return self.lengths[: len(self.lengths) // self.sides]
 
     @cached_property
     def positions(self) -> Indices:
@@ -69,20 +103,13 @@ class Lines:
     def n_points(self) -> int:
         return int(np.isfinite(self.residuals).sum())
 
-    def without_slopes(self) -> tuple["Lines | None", float]:
-        """The lines about their straight fits, and the sum of squares that those fits explain.
+    def without_next_term(self) -> tuple["Lines | None", float]:
+        """The lines about a trend of one degree more, and the sum of squares that this explains.
 
-        There are no such lines if all are exactly straight.
+        There are no such lines if it explains everything.
         """
-        starts, measured = starts_of(self.lengths), np.isfinite(self.residuals)
-
-        def by_line(terms: Floats) -> Floats:
-            return np.repeat(np.add.reduceat(np.where(measured, terms, 0), starts), self.lengths)
-
-        along = self.positions - by_line(self.positions.astype(float)) / by_line(
-            np.ones(len(measured))
-        )
-        fitted = along * by_line(along * self.residuals) / by_line(along**2)
+        measured = self.trends.measured
+        fitted = Trends(measured, self.lengths, self.trends.degree + 1).fitted(self.residuals)
         rest = self.residuals - fitted
         size = float(np.sqrt(np.nanmean(rest**2)))
         explained = float(np.sum(fitted[measured] ** 2)) * self.unit**2
@@ -98,13 +125,3 @@ class Lines:
             x[..., lag:], x[..., :-lag], squares[..., :-lag], where=self.positions[lag:] >= lag
         )
         return np.asarray(squares**2)
-
-    def mean_shares(self) -> Floats:
-        """What the covariance at each lag adds to the variance of the lines' own means."""
-        shares = np.zeros(max(self.lengths))
-        for measured in np.split(np.isfinite(self.residuals), starts_of(self.lengths)[1:]):
-            size = 1 << (2 * len(measured)).bit_length()
-            pairs = np.fft.irfft(np.abs(np.fft.rfft(measured, size)) ** 2)[: len(measured)]
-            shares[: len(measured)] += 2 * pairs.round() / measured.sum()
-        shares[0] /= 2
-        return shares / self.n_points
