@@ -24,6 +24,7 @@ class Lines:
     missing: float = 0
     taper: float = 0  # the change of the mean from end to end
     noise_floor: bool | str = "auto"
+    detrend: str = "constant"
 
     def draw(self, rng: np.random.Generator) -> Floats:
         shape = self.lines, self.points
@@ -37,7 +38,11 @@ class Lines:
 
         def ours(level: float) -> list[rc.Interval]:
             result = rc.roughness(
-                widths, noise_floor=self.noise_floor, confidence_level=level, **options
+                widths,
+                detrend=self.detrend,
+                noise_floor=self.noise_floor,
+                confidence_level=level,
+                **options,
             )
             return [getattr(result, name).interval for name in PARAMETERS]
 
@@ -70,6 +75,9 @@ SCENARIOS = [
     of("", Lines(lines=1, points=1000)),
     of("", Lines(lines=30, points=100)),
     of("taper ignored", Lines(taper=2), 80, "wrong"),
+    of('taper, `detrend="linear"`', Lines(taper=2, detrend="linear"), 300, "option"),
+    of('`detrend="linear"`', Lines(lines=30, points=100, detrend="linear"), 300, "option"),
+    of('`detrend="quadratic"`', Lines(detrend="quadratic"), 300, "option"),
     of("`noise_floor=False`", Lines(noise_floor=False), 250, "option"),
     of("noise 0.05, `noise_floor=False`", Lines(noise=0.05, noise_floor=False), 150, "option"),
 ]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from resampcore import _core
 from resampcore._checks import _inputs
 from resampcore._checks._inputs import Floats, read_only
 from resampcore._roughness import cautions
@@ -29,6 +30,7 @@ from resampcore._roughness.lines import Lines
 from resampcore._roughness.model import Model, correlation_sum
 from resampcore._roughness.restoration import restored
 from resampcore._roughness.result import Roughness
+from resampcore._roughness.scale_limits import on_log_scale, squares_freedom
 from resampcore._roughness.settings import Settings
 from resampcore._roughness.spectrum import Spectrum
 from resampcore._roughness.trends import DETRENDS
@@ -155,16 +157,28 @@ def fit(
         return 2 * spacing * variance * correlation_sum(steps, np.maximum(exponent, ROUGHEST))
 
     values = summary.estimate
+    model = Model(values[VARIANCE], values[LENGTH] / spacing, values[EXPONENT], values[NOISE])
+    tails_freedom = squares_freedom(model, lines.n_points // lines.sides)
+
+    def scale_of(found: Summary, output: int, influence: Floats) -> Estimate:
+        estimate = estimate_of(found, output)
+        if settings.method.name != "calibrated" or settings.bootstrap == "glued":
+            return estimate
+        error = _core.long_run_error(np.ascontiguousarray(influence[:, output]), lengths)
+        if given:  # the user's blocks may reach further than the autoregression does
+            error = max(error, estimate.standard_error)
+        freedom = 1 / (1 / found.findings["freedom"][output] + 1 / tails_freedom)
+        return on_log_scale(estimate, error, freedom, level)
+
     parameters = Parameters(values[_PARAMETERS], summary.replicates[:, _PARAMETERS], terms)
     derived = Derived(density_at_zero, parameters, lengths, (0, np.inf))
-    at_zero = estimate_of(request.summarise(derived, run.part(1, 1)), 0)
-    variance = estimate_of(summary, VARIANCE)
+    at_zero = scale_of(request.summarise(derived, run.part(1, 1)), 0, derived.influence(run).terms)
+    variance = scale_of(summary, VARIANCE, terms)
     noise = estimate_of(summary, NOISE) if estimator.fits_noise else None
-    model = Model(values[VARIANCE], values[LENGTH] / spacing, values[EXPONENT], values[NOISE])
     result = Roughness(
         variance=variance,
         three_sigma=_three_sigma(variance),
-        correlation_length=estimate_of(summary, LENGTH),
+        correlation_length=scale_of(summary, LENGTH, terms),
         exponent=estimate_of(summary, EXPONENT),
         noise=noise,
         spectrum_at_zero=at_zero,

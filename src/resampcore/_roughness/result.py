@@ -93,8 +93,8 @@ class Roughness(Shown):
     def variance_estimates(self) -> pd.Series:
         """Rister's four estimators of the variance.
 
-        ``naive`` is the mean square about the lines' means or trends. ``leunissen`` adds the variance
-        of the means, and is NaN for one line; both include any noise. ``corrected`` is
+        ``naive`` is the mean square about the lines' means or trends. ``leunissen`` adds the
+        variance of the means, and is NaN for one line; both include any noise. ``corrected`` is
         `variance`, and ``fitted`` the level at which the fitted curve ends.
         """
         return pd.Series(self._variances)
