@@ -96,3 +96,61 @@ def test_line_numbers_with_a_gap_are_no_widths(on_file):
     assert_equals(
         on_file("roughness", csv(table), "--layout", "rows")[1], rc.roughness(LINES, **QUICK)
     )
+
+
+EDGES = PLACED.assign(b=PLACED["b"] + 15, d=PLACED["d"] + 15)
+NAMED_EDGES = EDGES.set_axis(["L1", "R1", "L2", "R2", "y"], axis=1)
+LONG_EDGES = pd.wide_to_long(NAMED_EDGES, ["L", "R"], "y", "line").reset_index()
+BRIEF = "--method percentile --max-lag 6"
+
+
+@pytest.fixture(scope="module")
+def of_edges():
+    sides = LINES[::2], LINES[1::2] + 15
+    return rc.edge_roughness(*sides, 0.5, method="percentile", max_lag=6, **QUICK)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (csv(EDGES), ""),
+        (csv(NAMED_EDGES[["y", "R1", "R2", "L1", "L2"]]), ""),
+        (csv(LONG_EDGES), "--by line"),
+        (csv(EDGES[list("abcd")].T, header=False), "--layout rows --spacing 0.5"),
+    ],
+    ids=range(4),
+)
+def test_each_layout_of_edges_equals_the_python_call(on_file, of_edges, content, options):
+    _, out, _ = on_file(
+        "roughness", content, *f"--edges --spectrum s.csv {BRIEF} {options}".split()
+    )
+    found = pd.read_csv(io.StringIO(out), index_col=["quantity", "parameter"])
+    assert_allclose(found, of_edges.to_frame(), rtol=1e-5, atol=1e-8)
+    spectra = pd.read_csv("s.csv", index_col="quantity")
+    assert_allclose(spectra.loc["width"], of_edges.width.spectrum, rtol=1e-4, atol=1e-8)
+
+
+def test_detrend_reaches_the_fit_and_unpaired_edges_get_a_hint(on_file):
+    options = f"--detrend quadratic --spectrum s.csv {BRIEF}"
+    _, out, err = on_file(
+        "roughness", csv(PLACED.set_axis(NAMED_EDGES.columns, axis=1)), *options.split()
+    )
+    settings = {"detrend": "quadratic", "method": "percentile", "max_lag": 6}
+    assert_equals(out, expected := rc.roughness(LINES, 0.5, **settings, **QUICK))
+    assert_allclose(pd.read_csv("s.csv"), expected.spectrum, rtol=1e-5, atol=1e-8)
+    assert "--edges pairs left and right" in err
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        (csv(EDGES.drop(columns="d")), "--edges", "there are 3"),
+        (csv(NAMED_EDGES.drop(columns="R2")), "--edges", "no other edge for 'L2'"),
+        (csv(EDGES), "--edges --bootstrap glued", "leave out --bootstrap"),
+        (csv(EDGES), "--spectrum data.csv", "is an input"),
+    ],
+    ids=range(4),
+)
+def test_bad_edges_are_refused(on_file, content, options, cause):
+    code, _, err = on_file("roughness", content, *options.split())
+    assert (code, cause in err) == (2, True)

@@ -17,6 +17,7 @@ from resampcore._roughness.estimator import (
     Increments,
 )
 from resampcore._roughness.lines import Lines
+from resampcore._roughness.spectrum import Spectrum
 from resampcore.errors import _Notes
 
 _SHORT_LINE_ALLOWANCE = 8
@@ -67,6 +68,15 @@ def review_automatic_noise(estimate: Floats, fitted: bool, spacing: float, notes
         notes.warn(
             "the correlation spans too few points to tell noise from roughness; if the points have "
             "noise, give its variance as noise_floor, and else pass noise_floor=False"
+        )
+
+
+def review_spectrum(spectrum: Spectrum, notes: _Notes) -> None:
+    if misfit := spectrum.plateau_misfit():
+        notes.add(
+            f"the longest waves have {abs(misfit):.0%} {'more' if misfit > 0 else 'less'} power "
+            "than the fit, so spectrum_at_zero is the model's and not the level of the lines' "
+            "own spectrum"
         )
 
 

@@ -175,6 +175,8 @@ def fit(
     at_zero = scale_of(request.summarise(derived, run.part(1, 1)), 0, derived.influence(run).terms)
     variance = scale_of(summary, VARIANCE, terms)
     noise = estimate_of(summary, NOISE) if estimator.fits_noise else None
+    spectrum = Spectrum.of(lines, spacing, model, noise, at_zero, level)
+    cautions.review_spectrum(spectrum, notes)
     result = Roughness(
         variance=variance,
         three_sigma=_three_sigma(variance),
@@ -194,6 +196,6 @@ def fit(
         notes=notes.messages,
         _variances=_variances(values, lines),
         _height_correlation=_height_correlation(summary, estimator.design, spacing),
-        _spectrum=Spectrum.of(lines, spacing, model, noise, at_zero, level),
+        _spectrum=spectrum,
     )
     return Fitted(result, parameters, request)

@@ -52,4 +52,4 @@ class Model(NamedTuple):
         # What is left of a slow tail adds half its first term to a sum of cosines.
         values = 2 * np.fft.rfft(wrapped).real - self.variance + covariance[-1]
         values[0] = self.variance * correlation_sum(np.array(self.length), np.array(self.exponent))
-        return np.maximum(values, 0)
+        return np.asarray(np.maximum(values, 0))

@@ -22,7 +22,7 @@ def _log_factors(design: Design, parameters: Floats) -> Floats:
     covariance = held.covariance(longest)
     whole = (2 * trends.pairs * (covariance[0] - covariance))[design.lags]
     left = trends.expected(covariance).squared_increments[design.lags]
-    return np.log(np.divide(whole, left, out=np.ones(len(left)), where=left > 0))
+    return np.asarray(np.log(np.divide(whole, left, np.ones(len(left)), where=left > 0)))
 
 
 def restored(design: Design, noise: float | None) -> Design:

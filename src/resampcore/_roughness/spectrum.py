@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
-from scipy.special import chdtri
+from scipy.special import chdtrc, chdtri
 
 from resampcore._checks._inputs import Floats
 from resampcore._checks._level import Level
@@ -16,6 +16,7 @@ from resampcore.intervals import Estimate
 from resampcore.resampling._series import starts_of
 
 _COHERENCE_WINDOW = 9  # frequencies
+_PLATEAU = 0.8  # of the fit at zero
 
 
 def _cosine_sums(products: Floats) -> Floats:
@@ -24,17 +25,17 @@ def _cosine_sums(products: Floats) -> Floats:
 
 
 def _freedom(lines: Lines, periodogram: Floats) -> Floats:
-    """Satterthwaite's degrees of freedom of the mean periodogram, at each frequency."""
+    """Satterthwaite's degrees of freedom of the mean periodogram, at the frequencies above zero."""
     squares = np.add.reduceat(np.nan_to_num(lines.residuals) ** 2, starts_of(lines.lengths))
     freedom = np.full(len(periodogram), 2 * squares.sum() ** 2 / (squares**2).sum())
     if max(lines.lengths) % 2 == 0:
         freedom[-1] /= 2  # the Nyquist frequency has a cosine and no sine
     if lines.sides == 2:  # edges that move together count as one
         left, right = np.split(lines.residuals, 2)
-        together = _cosine_sums(lagged_products(left + right, lines.drawn_lengths))
+        together = _cosine_sums(lagged_products(left + right, lines.drawn_lengths))[1:]
         ratio = np.divide(together, periodogram, np.ones(len(freedom)), where=periodogram > 0)
         freedom /= 1 + np.clip(uniform_filter1d(ratio, _COHERENCE_WINDOW) - 1, -1, 1) ** 2
-    return freedom
+    return np.asarray(freedom)
 
 
 def _margins(estimate: Estimate) -> Floats:
@@ -91,18 +92,27 @@ class Spectrum:
         shares = value * widths
         shares[0] = model.variance - (fit * widths)[1:].sum()  # of all waves longer than the lines
         return cls(
-            frequency=np.fft.rfftfreq(period, spacing)[1:],
+            frequency=np.arange(1, len(value), dtype=float) / (period * spacing),
             value=value[1:],
             measured=measured[1:],
             fit=fit[1:],
             scatter=measured[1:] / kept,
-            freedom=_freedom(lines, periodogram)[1:],
+            freedom=_freedom(lines, periodogram[1:]),
             shares=shares,
             floor=2 * spacing * model.noise,
             floor_margins=2 * spacing * _margins(noise) if noise else np.zeros(2),
             at_zero=at_zero,
             level=level,
         )
+
+    def plateau_misfit(self) -> float:
+        """How far the longest waves lie from the fit, as a share of it; 0 if that may be chance."""
+        flat = self.fit > _PLATEAU * self.at_zero.value
+        if not flat.any() or self.at_zero.value == 0:
+            return 0
+        excess, freedom = (self.value - self.fit)[flat].sum(), self.freedom[flat].sum()
+        above = chdtrc(freedom, freedom * max(1 + excess / (self.fit + self.floor)[flat].sum(), 0))
+        return float(excess / self.fit[flat].sum()) if min(above, 1 - above) < 1e-3 else 0
 
     def _band(self) -> tuple[Floats, Floats]:
         """The periodogram's chi-squared limits, joined in quadrature with the corrections'."""

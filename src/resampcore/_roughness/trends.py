@@ -59,7 +59,7 @@ class Trends:
         # Terms x points: orthonormal on each line, and zero where a point is missing.
         self.basis = np.zeros((degree + 1, len(measured)))
         for power in range(degree + 1):
-            term = along * self.basis[power - 1] if power else 1.0 * measured
+            term = along * self.basis[power - 1] if power else measured.astype(float)
             term -= self.fitted(term)
             self.basis[power] = term / np.sqrt(self._line_totals(term**2))
 
@@ -74,7 +74,7 @@ class Trends:
     @cached_property
     def pairs(self) -> Floats:
         """The number of pairs of measured points at each lag."""
-        return lagged_products(1.0 * self.measured, self.lengths).round()
+        return lagged_products(self.measured.astype(float), self.lengths).round()
 
     @cached_property
     def shares(self) -> Floats:
