@@ -124,8 +124,10 @@ class Design:
     def increment_errors(self) -> Floats:
         """Rows x lags: each row's influence on the mean squared increments."""
         means = self.features.mean(axis=0)
-        expected = self.features[:, PAIRS] * (means[SQUARES] / means[PAIRS])
-        return np.asarray((self.features[:, SQUARES] - expected) / means[PAIRS])
+        errors: Floats = self.features[:, PAIRS] * (-means[SQUARES] / means[PAIRS])
+        errors += self.features[:, SQUARES]  # in place, as this can be 200 MB
+        errors /= means[PAIRS]
+        return errors
 
     def sensitivity(self, model: Model, fits_noise: bool) -> Floats:
         """Lags x parameters: the Gauss-Newton derivatives of the fit by the increments.

@@ -12,7 +12,7 @@ from resampcore.errors import InputError, _Notes
 from resampcore.resampling._series import positions_in, read_replicated, starts_of
 
 FEWEST_POINTS = 16  # on the longest line
-MOST_POINTS = 500_000  # each takes about 2 kB
+MOST_POINTS = 500_000  # each takes up to 3 kB
 _ROUNDING = 1e-14  # of the values: what subtracting an exact trend leaves
 
 

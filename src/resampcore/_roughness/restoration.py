@@ -53,8 +53,8 @@ def restored(design: Design, noise: float | None) -> Design:
     by_parameter *= _MOST_GAIN / max(gain, _MOST_GAIN)
     response = np.linalg.solve(np.eye(len(MODEL)) - by_parameter @ by_increment, by_parameter)
 
-    features = design.features.copy()
     fit_errors = design.increment_errors() @ (np.exp(logs)[:, None] * sensitivity)
+    features = design.features.copy()
     features[:, SQUARES] *= np.exp(logs)
     features[:, SQUARES] += fit_errors @ (response * scaled[SQUARES])
     return replace(design, features=features)

@@ -40,7 +40,8 @@ def _freedom(lines: Lines, periodogram: Floats) -> Floats:
 
 def _margins(estimate: Estimate) -> Floats:
     """From the estimate down and up to its limits. An open end has none."""
-    return np.nan_to_num(np.abs(np.array(estimate.interval, float) - estimate.value), posinf=0)
+    margins: Floats = np.abs(np.array(estimate.interval, float) - estimate.value)
+    return np.nan_to_num(margins, posinf=0)
 
 
 @dataclass(frozen=True)
