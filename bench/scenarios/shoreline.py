@@ -1,4 +1,4 @@
-"""Six transects surveyed over eight years and forecast for three, beside Agarwal's forecast."""
+"""Six transects: their forecasts beside Agarwal's, and their rates beside those of DSAS."""
 
 import functools
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ class Coast:
     rate: float = 0  # in metres a year
     later_rate: float = 0  # what is added to it after the last survey
     last_memory: float | None = None  # of the last transect, if it has its own
+    outliers: float = 0  # the share of the earlier positions that are 50 to 150 m off
 
     def draw(self, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
         past = np.sort(rng.choice(8 * 365, self.surveys, replace=False))
@@ -38,7 +39,11 @@ class Coast:
         values += 3 * rng.standard_normal(values.shape)
         table = pd.DataFrame(values, pd.to_datetime(days, unit="D"))
         earlier = table[: self.surveys]
-        return earlier.mask(rng.random(earlier.shape) < 0.1), table[self.surveys :]
+        earlier = earlier.mask(rng.random(earlier.shape) < 0.1)
+        if self.outliers:
+            is_off = rng.random(earlier.shape) < self.outliers
+            earlier = earlier + is_off * rng.uniform(50, 150, earlier.shape)
+        return earlier, table[self.surveys :]
 
     def last_rate(self, rng: np.random.Generator) -> Trial:
         earlier = self.draw(rng)[0]
@@ -79,6 +84,46 @@ def least_squares_rates(table: pd.DataFrame, level: float) -> Floats:
     return np.transpose(ends)
 
 
+@dataclass(frozen=True)
+class Record:
+    """A retreat of 0.5 m a year, a season, a level, and surveys that grow more certain."""
+
+    surveys: int
+    years: float
+    memory: float  # of the level, in years
+    wander: float = 5  # the level's standard deviation, in metres
+    season: float = 4  # its amplitude, in metres
+    errors: tuple[float, float] = (10, 1)  # the uncertainties at the start and at the end
+
+    def __call__(self, rng: np.random.Generator) -> Trial:
+        days = np.sort(rng.choice(int(365 * self.years), self.surveys, replace=False))
+        years, shape = days / 365.25, (self.surveys, len(ALONG))
+        errors = self.errors[0] * (self.errors[1] / self.errors[0]) ** (years / self.years)
+        level = rng.standard_normal(shape) @ ALONG.T
+        for row, decay in enumerate(np.exp(-np.diff(years) / self.memory), 1):
+            level[row] = decay * level[row - 1] + np.sqrt(1 - decay**2) * level[row]
+        cycle = self.season * np.sin(2 * np.pi * (years + rng.random()))
+        values = self.wander * level + (cycle - 0.5 * years)[:, None]
+        values += errors[:, None] * rng.standard_normal(shape)
+        table = pd.DataFrame(values, pd.to_datetime(days, unit="D"))
+
+        def ours(level: float) -> list[Any]:
+            rates = rc.shoreline_rates(table, errors, confidence_level=level)
+            return [(rates[f"{name}_low"], rates[f"{name}_high"]) for name in ("lrr", "wlr")]
+
+        def dsas(weights: Floats, level: float) -> Any:
+            (slopes, _), covariance = np.polyfit(years, values, 1, w=weights, cov=True)
+            return stats.t.interval(level, self.surveys - 2, slopes, np.sqrt(covariance[0, 0]))
+
+        truths = [np.full(len(ALONG), -0.5)] * 2
+        return Trial(truths, ours, lambda level: [dsas(w, level) for w in (errors**0, 1 / errors)])
+
+
+def rates_of(name: str, record: Record, data_sets: int = 200) -> Scenario:
+    title = f"{record.surveys} surveys in {record.years} years, {name}"
+    return Scenario(title, record, data_sets, quantities=("LRR", "WLR"))
+
+
 def of(name: str, coast: Coast, data_sets: int = 300, kind: Any = "right") -> Scenario:
     title = f"{coast.surveys} surveys, memory {coast.memory}{name and ', '}{name}"
     return Scenario(title, coast, data_sets, kind, ("positions", "their mean", "rates"))
@@ -96,4 +141,13 @@ SCENARIOS = [
         400,
         "wrong",
     ),
+    of("outliers", Coast(48, 0.25, outliers=0.03), 150, "wrong"),
+    rates_of("memory 0.25", Record(3, 60, 0.25)),
+    rates_of("memory 0.25", Record(5, 60, 0.25)),
+    rates_of("memory 10", Record(5, 60, 10)),
+    rates_of("survey errors alone", Record(5, 60, 1, wander=0, season=0)),
+    rates_of("memory 0.25", Record(12, 60, 0.25)),
+    rates_of("memory 10", Record(12, 60, 10)),
+    rates_of("a strong season", Record(60, 3, 0.1, season=15, errors=(5, 5))),
+    rates_of("memory 1.5", Record(400, 30, 1.5, wander=10, errors=(12, 7)), 100),
 ]

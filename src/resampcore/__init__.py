@@ -78,10 +78,12 @@ __all__ = [
     "from_pykrige",
     "get_include",
     "load",
+    "plot_shoreline_rates",
     "read_raster",
     "read_table",
     "roughness",
     "select",
+    "shoreline_rates",
     "show_config",
     "storm_covariates",
     "variogram",
@@ -93,7 +95,14 @@ if TYPE_CHECKING:
     from resampcore._rasters import Raster, read_raster
     from resampcore._roughness import Roughness, roughness
     from resampcore._runtime._config import show_config
-    from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
+    from resampcore._shoreline import (
+        Shoreline,
+        ShorelineFit,
+        ShorelineForecast,
+        plot_shoreline_rates,
+        shoreline_rates,
+        storm_covariates,
+    )
     from resampcore.blocks import Block
     from resampcore.covariance import (
         Anisotropy,

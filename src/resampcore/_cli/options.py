@@ -367,10 +367,23 @@ def add_shoreline_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--wave-height", metavar="COLUMN", help="of --covariates: use its energy and storms alone")
     add("--storm-height", type=float, metavar="METRES", help="of a storm's waves (default 2)")
+    add = parser.add_argument_group("rates").add_argument
+    add(
+        "--rates-only",
+        action="store_true",
+        help="give NSM, SCE, EPR, LRR and WLR, and no forecast (the default below 8 surveys)",
+    )
+    add(
+        "--uncertainty",
+        metavar="COLUMN",
+        help="of each survey, as a standard deviation, or one number for all",
+    )
+    add("--rates", type=Path, metavar="FILE", help="write each transect's change in a year")
     add = parser.add_argument_group("model").add_argument
     add("--method", choices=["averaged", "agarwal"], default="averaged")
     add("--trend", choices=["auto", "yes", "no"], default="auto")
     add("--no-season", action="store_true", help="leave out the yearly cycle")
+    add("--keep-outliers", action="store_true", help="fit positions far from their neighbours too")
     add("--block-length", type=int, metavar="SURVEYS", help="(default: chosen from the data)")
     group = parser.add_argument_group("forecast")
     add = group.add_mutually_exclusive_group().add_argument
@@ -388,7 +401,6 @@ def add_shoreline_options(parser: argparse.ArgumentParser) -> None:
         help="add the chance of retreat past it",
     )
     add("--landward", choices=["smaller", "larger"], help="(default smaller)")
-    add("--rates", type=Path, metavar="FILE", help="write each transect's change in a year")
     add("--backtest", type=float, metavar="YEARS", help="score a forecast of the last years")
     _add_resampling_options(parser)
 

@@ -2,29 +2,39 @@
 
 import argparse
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from resampcore._checks import _dates
-from resampcore._checks._inputs import listing, number
+from resampcore._checks._inputs import Floats, listing, number
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
 from resampcore._io.table import Table
 from resampcore._plot import canvas
-from resampcore._shoreline import Shoreline, storm_covariates
+from resampcore._shoreline import Shoreline, plot_shoreline_rates, shoreline_rates, storm_covariates
 from resampcore._shoreline.screening import COUNTER_NAME
-from resampcore._shoreline.surveys import mostly_repeats
+from resampcore._shoreline.surveys import FEWEST_SURVEYS
+from resampcore._shoreline.tables import DATE_NAMES, mostly_repeats
 from resampcore.errors import InputError
 
-_DATE_NAMES = ["date|datetime|datum", ".*date.*", "time.*|day"]  # the likeliest first
-_MOST_PANELS = 9
+_MOST_PANELS, _MOST_ROWS_SHOWN = 9, 40
+# The options that only a forecast uses, with the values that they have when they are not given.
+_OF_FORECAST = dict.fromkeys(["until", "at", "every", "line", "landward", "backtest", "covariates"])
+_OF_MODEL = dict.fromkeys(["wave_height", "storm_height", "block_length"]) | {
+    "method": "averaged",
+    "trend": "auto",
+    "no_season": False,
+    "keep_outliers": False,
+}
 
 
 def _date_name(table: Table, given: str | None) -> str:
     named = [
-        name for form in _DATE_NAMES for name in table.names if re.fullmatch(form, name.lower())
+        name for form in DATE_NAMES for name in table.names if re.fullmatch(form, name.lower())
     ]
     return (given and table.find(given)) or next(
         iter(named + [n for n in table.names[:3] if n and table.is_dates(n)]), table.names[0]
@@ -38,8 +48,10 @@ def _dates_in(table: Table, name: str) -> pd.DatetimeIndex:
     return dates
 
 
-def _by_date(table: Table, date: str, chosen: list[str] | None, what: str) -> pd.DataFrame:
-    others = [name for name in table.names if name and name != date]
+def _by_date(
+    table: Table, date: str, chosen: list[str] | None, what: str, apart: str | None = None
+) -> pd.DataFrame:
+    others = [name for name in table.names if name and name not in (date, apart)]
     counts = [name for name in others if COUNTER_NAME.fullmatch(name)]
     numeric = [name for name in others if name not in counts and not table.is_text(name)]
     names = [table.require(name) for name in chosen or numeric]
@@ -52,10 +64,25 @@ def _by_date(table: Table, date: str, chosen: list[str] | None, what: str) -> pd
     return pd.DataFrame(columns, _dates_in(table, date), names)
 
 
-def _positions(table: Table, options: argparse.Namespace) -> pd.DataFrame:
+def _stated_uncertainty(table: Table, given: str | None) -> tuple[str | None, Floats | None]:
+    """The name of its column, if it has one, and its value in each row."""
+    if given is None:
+        return None, None
+    if table.find(given) is None:
+        with suppress(ValueError):
+            return None, np.full(len(table), float(given))
+    name = table.require(given)
+    return name, table.numbers(name)
+
+
+def _positions(
+    table: Table, options: argparse.Namespace
+) -> tuple[pd.DataFrame, pd.DataFrame | Floats | None]:
+    """By date and transect, with any uncertainties."""
     date = _date_name(table, options.date and table.require(options.date))
+    apart, uncertainty = _stated_uncertainty(table, options.uncertainty)
     if not options.by:
-        positions = _by_date(table, date, options.value, "Transects")
+        positions = _by_date(table, date, options.value, "Transects", apart)
         if mostly_repeats(positions):
             row = int(positions.index.duplicated().argmax())
             raise InputError(
@@ -63,7 +90,7 @@ def _positions(table: Table, options: argparse.Namespace) -> pd.DataFrame:
                 "if each row is one transect's, name that column with --by, and else give each "
                 "date one row"
             )
-        return positions
+        return positions, uncertainty
     if len(options.value or []) != 1:
         raise InputError("--by needs one --value, the column of the positions")
     names, values = table.text(options.by), table.numbers(options.value[0])
@@ -71,13 +98,18 @@ def _positions(table: Table, options: argparse.Namespace) -> pd.DataFrame:
     # A transect's second position on one date goes into a second row, which the fit averages.
     repeats = pd.Series(values).groupby([dates, names]).cumcount()
     index = pd.MultiIndex.from_arrays([dates, repeats])
-    columns = {names[rows[0]]: pd.Series(values[rows], index[rows]) for rows in groups}
+    columns = {names[rows[0]]: rows for rows in groups}
     # Their order along the shore is that of the numbers in their names, or else the file's.
     numbers = {name: re.findall(r"(?:(?<!\w)-)?\d+(?:\.\d+)?", str(name)) for name in columns}
     if all(numbers.values()):
         columns = dict(sorted(columns.items(), key=lambda item: [*map(float, numbers[item[0]])]))
     tell(f"Transects: {listing(columns, 12)}, by {date!r}")
-    return pd.DataFrame(columns).droplevel(1)
+
+    def by_transect(cells: Floats) -> pd.DataFrame:
+        series = {name: pd.Series(cells[rows], index[rows]) for name, rows in columns.items()}
+        return pd.DataFrame(series).droplevel(1)
+
+    return by_transect(values), None if uncertainty is None else by_transect(uncertainty)
 
 
 def _other_table(job: Job, path: Path) -> tuple[Table, str]:
@@ -116,22 +148,59 @@ def _forecast_dates(job: Job, surveys: pd.Index) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(end - pd.to_timedelta(before.round(), "D"))
 
 
-def run(job: Job) -> None:
+def _given_flags(options: argparse.Namespace, defaults: Mapping[str, object]) -> list[str]:
+    given = [name for name, default in defaults.items() if getattr(options, name) != default]
+    return [f"--{name.replace('_', '-')}" for name in given]
+
+
+def _shown_rates(
+    job: Job, positions: pd.DataFrame, uncertainty: pd.DataFrame | Floats | None
+) -> pd.DataFrame:
+    level = job.options.confidence_level
+    rates = shoreline_rates(
+        positions, uncertainty, confidence_level=level, progress=job.running["progress"]
+    )
+    shown = rates.filter(regex="^(surveys|nsm|sce|epr|lrr|wlr)(_low|_high)?$")
+    tell(f"Shoreline change, with rates for a year and {canvas.percent(level)} intervals")
+    tell(shown.to_string(float_format="{:.4g}".format, max_rows=_MOST_ROWS_SHOWN))
+    for note in rates.attrs["notes"]:
+        tell(f"  note: {note}")
+    job.notes.messages += rates.attrs["notes"]
+    return rates
+
+
+def _write_rates_file(job: Job, rates: pd.DataFrame) -> None:
+    """Without a fit, the four columns that the file always starts with are the plain line's."""
+    if job.options.rates:
+        usual = rates[["lrr", "lrr_standard_error", "lrr_low", "lrr_high"]]
+        usual = usual.set_axis(["value", "standard_error", "low", "high"], axis=1)
+        job.write_table(usual.join(rates).reset_index(), job.options.rates)
+
+
+def _write_rates(job: Job, rates: pd.DataFrame, unit: str | None) -> None:
+    job.write_results(rates.reset_index())
+    _write_rates_file(job, rates)
+    if job.options.plot:
+        figure, (ax,) = canvas.panels(1, (8, 4.4))
+        plot_shoreline_rates(rates, ax, unit=unit)
+        job.write_picture(figure)
+
+
+def _write_forecast(
+    job: Job, positions: pd.DataFrame, uncertainty: pd.DataFrame | Floats | None, unit: str | None
+) -> None:
     options = job.options
-    if options.landward and not options.line:
-        raise InputError("--landward goes with --line")
-    if options.at and options.every is not None:
-        raise InputError("--at gives the dates; leave out --every")
+    if uncertainty is not None and not options.rates:
+        raise InputError("a forecast does not use --uncertainty; add --rates-only, or --rates FILE")
     trend = options.trend if options.trend == "auto" else options.trend == "yes"
     model = Shoreline(
         method=options.method,
         season=not options.no_season,
         trend=trend,
         block_length=options.block_length,
+        keep_outliers=options.keep_outliers,
     )
-    surveys = job.read(options.file, [*(options.value or []), options.by, options.date])
-    positions, covariates = _positions(surveys, options), _covariates(job)
-    fit = job.show(model.fit(positions, covariates, **job.running))
+    fit = job.show(model.fit(positions, _covariates(job), **job.running))
     forecast = job.show(fit.forecast(_forecast_dates(job, positions.index), **job.resampling))
     table = forecast.to_frame()
     if options.line:
@@ -147,6 +216,8 @@ def run(job: Job) -> None:
         scores = fit.backtest(options.backtest, **job.resampling).rename_axis("transect")
         job.show_table("backtest", f"Backtest on the last {options.backtest:g} years", scores)
     rates = fit.rates(confidence_level=options.confidence_level) if options.rates else None
+    if rates is not None and uncertainty is not None:
+        rates = rates.join(_shown_rates(job, positions, uncertainty), how="right")
     job.write_results(table)
     if rates is not None:
         job.write_table(rates.reset_index(names="transect"), options.rates)
@@ -154,5 +225,31 @@ def run(job: Job) -> None:
         count = len(names := forecast.value.columns)
         figure, panels = canvas.panels(min(count, _MOST_PANELS), (5.5, 3.3))
         for ax, k in zip(panels, np.linspace(0, count - 1, len(panels)).round(), strict=True):
-            forecast.plot(ax, transect=names[int(k)], unit=options.unit or surveys.common_unit)
+            forecast.plot(ax, transect=names[int(k)], unit=unit)
         job.write_picture(figure)
+
+
+def run(job: Job) -> None:
+    options = job.options
+    if options.rates_only and (flags := _given_flags(options, _OF_FORECAST | _OF_MODEL)):
+        raise InputError(f"--rates-only makes no forecast; leave out {flags[0]}")
+    if options.landward and not options.line:
+        raise InputError("--landward goes with --line")
+    if options.at and options.every is not None:
+        raise InputError("--at gives the dates; leave out --every")
+    surveys = job.read(options.file, [*(options.value or []), options.by, options.date])
+    positions, uncertainty = _positions(surveys, options)
+    unit = options.unit or surveys.common_unit
+    most = int(positions.groupby(level=0).mean().count().max())
+    if not options.rates_only and most >= FEWEST_SURVEYS:
+        return _write_forecast(job, positions, uncertainty, unit)
+
+    rates = _shown_rates(job, positions, uncertainty)
+    if not options.rates_only:
+        cause = f"each transect has too few surveys to forecast, which takes {FEWEST_SURVEYS}"
+        if flags := _given_flags(options, _OF_FORECAST):
+            # Whoever asked for a forecast must not find rates in its file.
+            _write_rates_file(job, rates)
+            raise InputError(f"{cause}; for the rates alone, leave out {', '.join(flags)}")
+        job.notes.warn(f"{cause}, so the results are rates; --rates-only asks for those")
+    _write_rates(job, rates, unit)

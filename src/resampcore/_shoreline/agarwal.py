@@ -13,7 +13,8 @@ from resampcore._checks._inputs import Floats
 from resampcore._runtime._engine import Run
 from resampcore._shoreline.covariates import Record, whole_days
 from resampcore._shoreline.forecaster import Forecaster, coefficient_table
-from resampcore._shoreline.surveys import Surveys, nearest_along_shore, season
+from resampcore._shoreline.season import season
+from resampcore._shoreline.surveys import Surveys, nearest_along_shore
 from resampcore.errors import InputError
 from resampcore.resampling._schemes import MovingBlocks
 
@@ -47,6 +48,8 @@ class Agarwal(Forecaster):
         ]
         errors = np.sqrt(variance * (inverse**2).sum(axis=1))
         self.coefficients = coefficient_table(names, self._weights, errors)
+
+        self.trends = np.zeros(len(polish.place))
 
         along = np.linspace(-1, 1, len(polish.place))
         basis = np.polynomial.legendre.legvander(along, min(_DEGREE, len(along) - 1))

@@ -9,7 +9,9 @@ from resampcore._runtime._engine import Run
 from resampcore._shoreline.covariates import Record, whole_days
 from resampcore._shoreline.dynamics import Dynamics, Group
 from resampcore._shoreline.forecaster import Forecaster, coefficient_table
-from resampcore._shoreline.surveys import Surveys, nearest_along_shore, season
+from resampcore._shoreline.season import season, shown_part
+from resampcore._shoreline.slopes import Slope
+from resampcore._shoreline.surveys import Surveys, nearest_along_shore
 from resampcore.resampling._schemes import CircularBlocks
 from resampcore.resampling._selector import with_length
 
@@ -23,8 +25,25 @@ _TRENDS: dict[bool | str, dict[float, float]] = {
     True: {_FREE: 1},
     False: {},
 }
+_SIGNIFICANT = 0.05
 _SEASONS = dict.fromkeys([0.05, 5], 1.0)
 _COVARIATES = dict.fromkeys([3e-4, 3e-3, 0.03, 0.3, 10], 1.0)
+
+
+def _trend_priors(slopes: list[Slope]) -> list[dict[float, float]]:
+    """For the time effect, and then for each transect's residuals.
+
+    The odds of no trend fall once a rate is significant, so that the forecast follows the rates
+    that the user is shown. The time effect follows the middle transect, and each transect's own
+    trend is judged against the one that it shares.
+    """
+    middle = float(np.median([slope.value for slope in slopes]))
+    of_all = np.median([each.p_value(0) if each.value * middle > 0 else 1 for each in slopes])
+    shared = middle if of_all < _SIGNIFICANT else 0
+    p_values = np.array([of_all, *(slope.p_value(shared) for slope in slopes)])
+    discounts = np.clip(p_values / _SIGNIFICANT, 1e-6, 1) ** 2
+    usual = _TRENDS["auto"]
+    return [usual | {_NOTHING: usual[_NOTHING] * discount} for discount in discounts]
 
 
 class Averaged(Forecaster):
@@ -34,18 +53,19 @@ class Averaged(Forecaster):
         record: Record | None,
         seasonal: bool,
         trend: bool | str,
+        slopes: list[Slope] | None,
         block_length: int | None,
         run: Run,
     ) -> None:
+        """`slopes` are the transects' rates, which the trend ``"auto"`` needs."""
         self._surveys, self._seasonal, self._trended = surveys, seasonal, bool(trend)
         days, polish = surveys.days, surveys.balanced_polish
-        self._first = int(whole_days(days[0]))
+        self._first, self._shown_season = int(whole_days(days[0])), shown_part(days)
         names: list[object] = [
             "Intercept",
             *["trend"] * self._trended,
             *["sine", "cosine"] * seasonal,
         ]
-        groups = [Group(1, {_FREE: 1}), Group(1, _TRENDS[trend]), Group(2 * seasonal, _SEASONS)]
         daily = None
         if record:
             self._first = max(
@@ -55,8 +75,6 @@ class Averaged(Forecaster):
             daily = record.daily(self._first, whole_days(days[-1]))
             spans = ["", *(f", last {memory} days" for memory in MEMORIES)]
             names += [f"{name}{span}" for span in spans for name in record.table.columns]
-            groups.append(Group(len(spans) * record.table.shape[1], _COVARIATES))
-        groups = [group for group in groups if group.columns and group.variances]
 
         raw = self._columns(days, daily)
         self._centres, self._units = raw.mean(axis=0), raw.std(axis=0)
@@ -67,8 +85,17 @@ class Averaged(Forecaster):
 
         effects = np.column_stack([polish.time, polish.residuals])
         self._dynamics, innovations = [], np.full(effects.shape, np.nan)
+        trends = _trend_priors(slopes) if slopes else [_TRENDS[trend]] * effects.shape[1]
         for k, effect in enumerate(effects.T):
             rows = ~np.isnan(effect)
+            # A transect whose own dates show no season has only the one that all share.
+            groups = [
+                Group(1, {_FREE: 1}),
+                Group(self._trended, trends[k]),
+                Group(2 * seasonal, _SEASONS if shown_part(days[rows]).any() else {_NOTHING: 1}),
+                Group(len(names) - 1 - self._trended - 2 * seasonal, _COVARIATES),
+            ]
+            groups = [group for group in groups if group.columns]
             self._dynamics.append(Dynamics.of(days[rows], design[rows], effect[rows], groups))
             innovations[rows, k] = self._dynamics[-1].innovations
             run.report(k / effects.shape[1])
@@ -86,12 +113,16 @@ class Averaged(Forecaster):
         self.coefficients = coefficient_table(
             names, means / self._units, np.sqrt(time.weights @ spreads) / self._units
         )
+        self.trends = np.zeros(len(polish.place))
+        if self._trended:
+            slopes = np.array([each.weights @ each.coefficients[:, 1] for each in self._dynamics])
+            self.trends = (slopes[0] + slopes[1:]) / self._units[1]
 
     def _columns(self, days: Floats, daily: Floats | None) -> Floats:
         columns = [
             np.ones(len(days)),
             *[days / _dates.YEAR] * self._trended,
-            *[season(days)] * self._seasonal,
+            *[season(days) @ self._shown_season] * self._seasonal,
         ]
         if daily is not None:
             rows, anomalies = whole_days(days) - self._first, daily - self._usual

@@ -9,7 +9,7 @@ import pandas as pd
 
 from resampcore._checks import _dates
 from resampcore._checks._inputs import Floats, listing
-from resampcore._shoreline.surveys import dated_table
+from resampcore._shoreline.tables import dated_table
 from resampcore.errors import InputError, _Notes
 
 MOST_COLUMNS, MOST_DAYS = 30, 100_000

@@ -15,6 +15,7 @@ from resampcore.resampling._schemes import Blocks
 class Forecaster(ABC):
     scheme: Blocks  # of surveys
     coefficients: pd.DataFrame  # of the time effect
+    trends: Floats  # each transect's change in a year, as the forecast carries it on
 
     @abstractmethod
     def forecast(

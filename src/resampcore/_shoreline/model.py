@@ -1,6 +1,7 @@
 """A shoreline model and its fit, which share a module because each names the other."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,15 @@ from resampcore._checks import _dates, _inputs
 from resampcore._checks._inputs import Floats
 from resampcore._checks._level import Level, quantiles
 from resampcore._runtime import _engine
+from resampcore._shoreline import outliers, screening
 from resampcore._shoreline.agarwal import Agarwal
 from resampcore._shoreline.averaged import Averaged
 from resampcore._shoreline.covariates import MOST_DAYS, Record
 from resampcore._shoreline.forecast import ShorelineForecast, Tables
 from resampcore._shoreline.forecaster import Forecaster
-from resampcore._shoreline.rates import rates_of
-from resampcore._shoreline.surveys import FEWEST_SURVEYS, Surveys, shows_season
+from resampcore._shoreline.season import shown_part, shows_season
+from resampcore._shoreline.slopes import Slope, rate_table, slopes_of
+from resampcore._shoreline.surveys import FEWEST_SURVEYS, Surveys
 from resampcore._support._notebook import Shown
 from resampcore.errors import InputError, _Notes
 from resampcore.variography import Variogram, variogram
@@ -35,15 +38,18 @@ class Shoreline:
         averaged over their likely forms. ``"agarwal"`` is the dissertation's procedure, whose
         intervals leave out the error of the parameters and what builds up over time.
     season
-        Whether there is a yearly cycle.
+        Whether there is a yearly cycle. It is fitted only as far as the surveys' dates show it.
     trend
-        True for a straight trend, or False for none. ``"auto"`` weighs the two by the data, and for
-        ``"agarwal"`` is none.
+        True for a straight trend, or False for none. ``"auto"`` weighs the two by the data,
+        and favours the trend the more significant the rates are. For ``"agarwal"`` it is none.
     block_length
         The consecutive surveys whose errors are drawn together. By default it is chosen from the
         data, and for ``"agarwal"`` is 6.
     spacing
         The distance between transects, for the variogram along the shore.
+    keep_outliers
+        Whether to fit positions that lie far from the surveys both before and after them, as
+        ``"agarwal"`` always does. Otherwise they are left out, and listed in the fit's `outliers`.
 
     Examples
     --------
@@ -61,10 +67,12 @@ class Shoreline:
     trend: bool | str = "auto"
     block_length: int | None = None
     spacing: float = 1.0
+    keep_outliers: bool = False
 
     def __post_init__(self) -> None:
         _inputs.choice("method", self.method, ["averaged", "agarwal"])
         object.__setattr__(self, "season", _inputs.flag("season", self.season))
+        object.__setattr__(self, "keep_outliers", _inputs.flag("keep_outliers", self.keep_outliers))
         if isinstance(self.trend, str):
             _inputs.choice("trend, if not True or False,", self.trend, ["auto"])
         elif _inputs.flag('trend, if not "auto",', self.trend) and self.method == "agarwal":
@@ -88,41 +96,62 @@ class Shoreline:
         ----------
         positions
             A DataFrame by date, with one column a transect in their order along the shore, and NaN
-            where one was not surveyed. Rows of one date are averaged, and a transect with fewer
-            than 8 surveys is left out, each with a warning.
+            where one was not surveyed. The dates are its index, or a column. Rows of one date are
+            averaged, and a transect with fewer than 8 surveys is left out, each with a warning.
         covariates
             A DataFrame by date, such as waves or the result of `storm_covariates`, that spans the
             surveys. It can have any step; a row stands for the days since the row before it.
         """
         notes = _Notes()
         surveys = Surveys.of(positions, notes)
+        if self.keep_outliers or self.method == "agarwal":
+            screening.warn_of_wild_surveys(surveys.table, screening.wildness(surveys.table), notes)
+            fitted = surveys
+        else:
+            fitted = outliers.without_outliers(surveys, notes)
         record = None if covariates is None else Record.of(covariates, surveys.days, notes)
-        if self.block_length and self.block_length >= len(surveys.days) - 1:
+        if self.block_length and self.block_length >= len(fitted.days) - 1:
             raise InputError(
-                f"a block of {self.block_length} is too long for {len(surveys.days)} surveys"
+                f"a block of {self.block_length} is too long for {len(fitted.days)} surveys"
             )
+        seasonal = self.season and self._can_fit_season(fitted.days, notes)
         forecaster: Forecaster
+        slopes = None
         with _engine.running("Fitting", workers, progress) as run:
             if self.method == "agarwal":
-                if not (seasonal := self.season and shows_season(surveys.days)) and self.season:
-                    notes.add("the surveys' dates cannot show a yearly cycle, so it is left out")
-                forecaster = Agarwal(surveys, record, seasonal, self.block_length)
+                forecaster = Agarwal(fitted, record, seasonal, self.block_length)
             else:
-                if self.season and not shows_season(surveys.days):
-                    notes.add(
-                        "the surveys' dates hardly show a yearly cycle, so intervals allow for a "
-                        "large one; if there is none, pass season=False, or --no-season"
-                    )
+                if self.trend == "auto":
+                    slopes = slopes_of(fitted, self.season, run.part(0, 0.3))
+                    run = run.part(0.3, 1)
                 forecaster = Averaged(
-                    surveys, record, self.season, self.trend, self.block_length, run
+                    fitted, record, seasonal, self.trend, slopes, self.block_length, run
                 )
         return ShorelineFit(
             model=self,
             notes=notes.messages,
             _surveys=surveys,
+            _fitted=fitted,
+            _slopes=slopes,
             _record=record,
             _forecaster=forecaster,
         )
+
+    def _can_fit_season(self, days: Floats, notes: _Notes) -> bool:
+        terms = round(np.trace(shown_part(days)))
+        if shows_season(days) or (self.method == "averaged" and terms == 2):
+            return True
+        if self.method == "averaged" and terms == 1:
+            notes.add(
+                "the surveys fall in two seasons, so only the difference between those is fitted; "
+                "forecasts for other times of the year do not allow for a yearly cycle"
+            )
+            return True
+        notes.add(
+            "the surveys' dates cannot show a yearly cycle, so it is left out; if the beach has "
+            "one, forecasts hold only for the times of year that were surveyed"
+        )
+        return False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -132,6 +161,8 @@ class ShorelineFit(Shown):
     model: Shoreline
     notes: tuple[str, ...]
     _surveys: Surveys
+    _fitted: Surveys  # without the outliers
+    _slopes: list[Slope] | None  # if the fit needed them
     _record: Record | None
     _forecaster: Forecaster
 
@@ -158,8 +189,17 @@ class ShorelineFit(Shown):
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """Of the time effect's regression, with their standard errors. A trend is for each year."""
+        """Of the time effect's regression, with their standard errors.
+
+        The trend is for each year. It is the one that the forecast carries on, and so is near zero
+        unless the surveys establish it; `rates` has the change that they show.
+        """
         return self._forecaster.coefficients.copy()
+
+    @property
+    def outliers(self) -> pd.DataFrame:
+        """The ``date``, ``transect`` and ``position`` of each one that the fit has left out."""
+        return outliers.left_out(self._surveys, self._fitted)
 
     def forecast(
         self,
@@ -251,7 +291,8 @@ class ShorelineFit(Shown):
         """Each transect's change in a year: the least-squares slope beside the season.
 
         Its interval allows for a level that wanders, with any memory that the surveys leave
-        plausible. Those of the other transects count for a part of that.
+        plausible. Those of the other transects count for a part of that. It leaves out the
+        `outliers`; `shoreline_rates` fits a plain line to all positions.
 
         Returns
         -------
@@ -260,7 +301,8 @@ class ShorelineFit(Shown):
         """
         level = Level(confidence_level, "two-sided")
         with _engine.running("Fitting rates", 1, progress) as run:
-            return rates_of(self._surveys, self.model.season, level, run)
+            slopes = self._slopes or slopes_of(self._fitted, self.model.season, run)
+        return rate_table(slopes, self._fitted.table.columns, level)
 
     def variogram(self, along: str = "shore", **options: Any) -> Variogram:
         """That of the residuals, whose `Variogram.bands` come from tiles of dates and transects.
@@ -329,14 +371,23 @@ class ShorelineFit(Shown):
         scores.attrs = {"seed": forecast.seed, "notes": forecast.notes}
         return scores
 
+    @cached_property
+    def _trends(self) -> pd.DataFrame:
+        """Each transect's rate, beside as much of it as the forecast carries on."""
+        rates = self.rates(progress=False).rename(columns={"value": "rate"})
+        return rates[["rate", "low", "high"]].assign(forecast=self._forecaster.trends)
+
     def __repr__(self) -> str:
         table = self._surveys.table
         first, last = map(_dates.shown, table.index[[0, -1]])
+        others = self.coefficients.drop("trend", errors="ignore")
         lines = [
             f"Shoreline fit to {len(table):,} surveys of {table.shape[1]:,} transect(s), "
             f"{first} to {last}: {self.model.method}",
+            "trend in a year: the rate, its 95% interval, and what the forecast carries on",
+            *self._trends.to_string(float_format="{:.4g}".format, max_rows=12).splitlines(),
             "time effect:",
-            *self.coefficients.to_string(float_format="{:.4g}".format, max_rows=12).splitlines(),
+            *others.to_string(float_format="{:.4g}".format, max_rows=12).splitlines(),
             *(f"note: {note}" for note in self.notes),
         ]
         return "\n  ".join(lines)

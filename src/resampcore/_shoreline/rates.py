@@ -1,119 +1,241 @@
-"""Each transect's rate of change.
-
-A record of a few memories hides how far its level wanders, from resampled blocks as from any one
-fit. So the slope's error is averaged over memories and noise shares, by their likelihoods. One
-transect says little about those, so the others have a say too.
-"""
+"""The change of each transect, in the statistics of the USGS's DSAS, from two surveys up."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_banded
-from scipy.optimize import brentq
-from scipy.special import softmax, stdtr, stdtrit
+from scipy.special import ndtri
 
-from resampcore import _core
 from resampcore._checks import _dates
-from resampcore._checks._inputs import Floats
+from resampcore._checks._inputs import Floats, listing
 from resampcore._checks._level import Level
-from resampcore._runtime._engine import Run
-from resampcore._shoreline.dynamics import NOISE_SHARES
-from resampcore._shoreline.surveys import Surveys, season, shows_season
+from resampcore._plot import along_shore, canvas
+from resampcore._runtime import _engine
+from resampcore._shoreline import screening, tables
+from resampcore._shoreline.slopes import Errors, Slope, line_shares, pooled, rate_table
+from resampcore._shoreline.surveys import FEWEST_SURVEYS, MOST_SURVEYS
+from resampcore._shoreline.uncertainty import uncertainty_of
+from resampcore.errors import InputError, _Notes
 
-_MEMORIES, _LONGEST_IN_SPANS = 12, 8
-# One transect may differ from the rest of its coast. So the others count for so many transects at
-# most, and give odds of no more than 20 to 1, which its own surveys can overturn.
-_MOST_BORROWED, _MOST_DEVIANCE = 1.5, 6
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-
-def _variance_of_sum(shares: Floats, years: Floats, memory: float) -> float:
-    """For a level of variance one. Each survey passes a fading part of its sum on to the next."""
-    bands = np.array([np.ones(len(years)), -np.exp(-np.diff(years, append=np.inf) / memory)])
-    return float(shares @ (2 * solve_banded((1, 0), bands, shares) - shares))
-
-
-def _plausible_errors(
-    years: Floats, table: Floats, shares: Floats, memories: Floats
-) -> tuple[Floats, Floats]:
-    """The slope's standard errors, with deviances. `table` is the design and the residuals."""
-    freedom, errors, deviances = len(table) - table.shape[1] + 1, [], []
-    for memory in memories:
-        of_level = _variance_of_sum(shares, years, memory)
-        for noise in NOISE_SHARES:
-            white, *_, log_determinant = _core.filter_levels(years, table, memory, noise)
-            pivots = np.linalg.cholesky(white.T @ white).diagonal()
-            variance = noise * shares @ shares + (1 - noise) * of_level
-            errors.append(pivots[-1] * np.sqrt(variance / freedom))
-            deviances.append(
-                log_determinant + 2 * (np.log(pivots[:-1]).sum() + freedom * np.log(pivots[-1]))
-            )
-    return np.array(errors), np.array(deviances) - min(deviances)
+_MOST_TRANSECTS, _MOST_POSITIONS = 50_000, 20_000_000
+# A beach can forget a storm in days, however seldom it is surveyed.
+_SHORTEST_MEMORY = 10 / _dates.YEAR
+# Among fewer surveys a yearly cycle passes for noise, and fitting it costs more than it saves.
+_FEWEST_FOR_A_SEASON = 16
+_SHORT_RECORD = 2  # years
 
 
 @dataclass(frozen=True)
-class _Slope:
-    """Its errors and deviances have an entry for each memory and noise share."""
+class _Record:
+    """Positions by rising date, and any uncertainties of the same shape."""
 
-    value: float
-    errors: Floats
-    deviances: Floats
-    freedom: int
-    residuals: Floats  # at each survey, zero in a gap, and of length one unless the line is exact
+    table: pd.DataFrame
+    days: Floats
+    uncertainty: Floats | None
 
     @classmethod
-    def of(cls, days: Floats, positions: Floats, seasonal: bool, memories: Floats) -> "_Slope":
-        kept, spread_out = ~np.isnan(positions), np.zeros(len(days))
-        days, positions = days[kept], positions[kept]
-        years = (days - days.mean()) / _dates.YEAR
-        design = np.column_stack([np.ones(len(days)), years])
-        if seasonal and shows_season(days):
-            design = np.hstack([design, season(days)])
-        solver, centred = np.linalg.pinv(design), positions - positions.mean()
-        value, residuals = solver[1] @ centred, centred - design @ (solver @ centred)
-        freedom = len(days) - design.shape[1]
-        if (unit := np.abs(residuals).max()) <= 1e-13 * np.abs(positions).max():
-            nothing = np.zeros(len(memories) * len(NOISE_SHARES))
-            return cls(value, nothing, nothing, freedom, spread_out)
-        table = np.column_stack([design, residuals / unit])
-        errors, deviances = _plausible_errors(years, table, solver[1], memories)
-        spread_out[kept] = table[:, -1] / np.linalg.norm(table[:, -1])
-        return cls(value, unit * errors, deviances, freedom, spread_out)
+    def of(cls, positions: Any, uncertainty: Any, notes: _Notes) -> "_Record":
+        dates = max(len(positions), 1) if hasattr(positions, "shape") and positions.shape else 1
+        tables.check_size(positions, MOST_SURVEYS, min(_MOST_TRANSECTS, _MOST_POSITIONS // dates))
+        table = tables.read_dated("positions", positions, notes)
+        if isinstance(uncertainty, str):
+            if uncertainty not in table.columns or table.shape[1] == 1:
+                raise InputError(
+                    f"uncertainty names the column {uncertainty!r}, but positions has none such "
+                    f"beside its transects; its columns are {listing(table.columns, 12)}"
+                )
+            uncertainty = table.pop(uncertainty).to_numpy()
+        table = screening.without_counters(table, notes)
+        errors = None if uncertainty is None else uncertainty_of(uncertainty, table)
+        table = tables.by_unique_date("positions", table, notes)
+        if table.count().max() < 2:
+            raise InputError("no transect has positions on two dates, which a rate needs")
+        surveyed = table.notna().any(axis=1)
+        days = _dates.days_of(pd.DatetimeIndex(table.index[surveyed]))
+        if errors is None:
+            return cls(table[surveyed], days, None)
+        # The errors of one day's surveys are seldom independent, so their mean is no more certain.
+        averaged = (errors**2).groupby(level=0).mean() ** 0.5
+        return cls(table[surveyed], days, averaged[surveyed].to_numpy())
 
-    def row(self, prior_deviances: Floats, level: Level) -> list[float]:
-        if (unit := self.errors.max()) == 0:
-            return [self.value, 0, self.value, self.value]
-        weights, errors = softmax(-(self.deviances + prior_deviances) / 2), self.errors / unit
-
-        def excess(margin: float) -> float:
-            return float(weights @ stdtr(self.freedom, -margin / errors) - level.tail)
-
-        margin = unit * brentq(excess, 0, -2 * stdtrit(self.freedom, level.tail), xtol=1e-12)
-        error = unit * np.sqrt(weights @ errors**2)
-        return [self.value, error, self.value - margin, self.value + margin]
-
-
-def _borrowed(slopes: list[_Slope]) -> Floats:
-    """For each transect the others' mean deviances, times as many of them as are independent."""
-    residuals = np.array([slope.residuals for slope in slopes])
-    deviances = np.array([slope.deviances for slope in slopes])
-    if (count := int(residuals.any(axis=1).sum())) < 2:
-        return np.zeros_like(deviances)
-    # Either product has the squared correlations' sum, and one of them is small.
-    products = residuals @ residuals.T if count < residuals.shape[1] else residuals.T @ residuals
-    others = min(count**2 / (products**2).sum() - 1, _MOST_BORROWED)
-    borrowed = others * (deviances.sum(axis=0) - deviances) / (count - 1)
-    return np.asarray(np.minimum(borrowed - borrowed.min(axis=1, keepdims=True), _MOST_DEVIANCE))
+    def screen(self, notes: _Notes) -> None:
+        """Warn of what is doubtful. All of it is used, so that the rates are those of DSAS."""
+        counts = self.table.count()
+        screening.warn_of_other_names(self.table.columns, notes)
+        if (counts >= FEWEST_SURVEYS).any():
+            full = self.table.loc[:, counts >= FEWEST_SURVEYS].dropna(how="all")
+            screening.warn_of_wild_surveys(full, screening.wildness(full), notes)
+        if (counts < 2).any():
+            notes.warn(
+                f"the transect(s) {listing(counts.index[counts < 2])} have fewer than two "
+                "surveys, so their rates are NaN"
+            )
+        if (counts == 2).any():
+            notes.add(
+                f"the transect(s) {listing(counts.index[counts == 2])} have two surveys, which "
+                "show no scatter about a line, so their regression rates have no interval"
+            )
 
 
-def rates_of(surveys: Surveys, seasonal: bool, level: Level, run: Run) -> pd.DataFrame:
-    days, slopes = surveys.days, []
-    span = (days[-1] - days[0]) / _dates.YEAR
-    memories = np.geomspace(span / len(days) / 4, _LONGEST_IN_SPANS * span, _MEMORIES)
-    for positions in surveys.table.to_numpy().T:
-        slopes.append(_Slope.of(days, positions, seasonal, memories))
-        run.report(len(slopes) / surveys.table.shape[1])
-    # The prior is flat in the log of the memory, up to the span.
-    priors = np.repeat(2 * np.log1p(memories / span), len(NOISE_SHARES)) + _borrowed(slopes)
-    rows = [slope.row(prior, level) for slope, prior in zip(slopes, priors, strict=True)]
-    return pd.DataFrame(rows, surveys.table.columns, ["value", "standard_error", "low", "high"])
+def _end_points(record: _Record, level: Level, notes: _Notes) -> pd.DataFrame:
+    table, positions = record.table, record.table.to_numpy()
+    counts, present, each = table.count(), table.notna().to_numpy(), np.arange(table.shape[1])
+    first, last = present.argmax(axis=0), len(table) - 1 - present[::-1].argmax(axis=0)
+    years = np.where(counts > 1, record.days[last] - record.days[first], np.nan) / _dates.YEAR
+    if (is_short := years < _SHORT_RECORD).any():
+        notes.warn(
+            f"the surveys of transect(s) {listing(table.columns[is_short])} span less than "
+            f"{_SHORT_RECORD} years, so their rates may be those of a season or a storm"
+        )
+    movement = np.where(counts > 1, positions[last, each] - positions[first, each], np.nan)
+    columns = {
+        "surveys": counts,
+        "first_date": table.index[first].where(counts.to_numpy() > 0),
+        "last_date": table.index[last].where(counts.to_numpy() > 0),
+        "nsm": movement,
+        "sce": (table.max() - table.min()).where(counts > 1),
+        "epr": movement / years,
+    }
+    if (errors := record.uncertainty) is not None:
+        error = np.hypot(errors[first, each], errors[last, each]) / years
+        margin = -ndtri(level.tail) * error
+        columns["epr_standard_error"] = error
+        columns["epr_low"] = movement / years - margin
+        columns["epr_high"] = movement / years + margin
+    return pd.DataFrame(columns, table.columns)
+
+
+def _regressions(record: _Record, weighted: bool, level: Level, run: _engine.Run) -> pd.DataFrame:
+    table, days = record.table, record.days
+    grid = Errors.of(days, _SHORTEST_MEMORY, has_unequal_noise=weighted)
+    values, explained, of_surveys = np.full((3, table.shape[1]), np.nan)
+    slopes = {}
+    for k, positions in enumerate(table.to_numpy().T):
+        run.report(k / table.shape[1])
+        if (count := (kept := ~np.isnan(positions)).sum()) < 2:
+            continue
+        errors = np.ones(len(days)) if record.uncertainty is None else record.uncertainty[:, k]
+        weights = errors[kept] ** -2.0 if weighted else np.ones(count)
+        shares = line_shares((days[kept] - days[kept][0]) / _dates.YEAR, weights)
+        centred = positions[kept] - np.average(positions[kept], weights=weights)
+        values[k], of_surveys[k] = shares @ centred, np.linalg.norm(shares * errors[kept])
+        if count == 2:
+            continue
+        if np.ptp(positions[kept]) > 0:
+            explained[k] = values[k] ** 2 / (shares**2 @ (1 / weights)) / (weights @ centred**2)
+        seasonal, stated = count >= _FEWEST_FOR_A_SEASON, errors if weighted else None
+        slopes[k] = Slope.of(
+            days, positions, grid, seasonal=seasonal, plain=True, uncertainty=stated
+        )
+
+    found = pooled([*slopes.values()], grid) if slopes else []
+    rates = rate_table(found, pd.Index([*slopes], dtype=int), level).reindex(range(len(values)))
+    error, margin = rates["standard_error"].to_numpy(), (rates["high"] - rates["value"]).to_numpy()
+    if record.uncertainty is not None:
+        # A few positions can line up by chance, better than their uncertainty allows.
+        error = np.maximum(error, of_surveys)
+        margin = np.maximum(margin, -ndtri(level.tail) * of_surveys)
+    name = "wlr" if weighted else "lrr"
+    columns = {
+        name: values,
+        f"{name}_standard_error": error,
+        f"{name}_low": values - margin,
+        f"{name}_high": values + margin,
+        f"{name}_r2": explained,
+    }
+    return pd.DataFrame(columns, table.columns)
+
+
+def shoreline_rates(
+    positions: Any,
+    uncertainty: Any = None,
+    *,
+    confidence_level: float = 0.95,
+    progress: _engine.Progress = None,
+) -> pd.DataFrame:
+    """Each transect's movement and rates of change, from two surveys up.
+
+    The statistics are those of the USGS's Digital Shoreline Analysis System (DSAS). The regression
+    rates' intervals are not: they allow for a season and for a level that wanders.
+
+    Parameters
+    ----------
+    positions
+        A DataFrame with one row a date and one column a transect, and NaN where one was not
+        surveyed. The dates are its index, or a column.
+    uncertainty
+        The standard deviation of a position's error: one number; one for each survey, as a Series
+        by date, a list in the order of the rows, or the name of a column; a Series by transect; or
+        a table like `positions`.
+
+    Returns
+    -------
+    DataFrame
+        One row a transect, with its ``surveys``, ``first_date`` and ``last_date``; the net movement
+        ``nsm`` and the envelope ``sce``; and, for a year of 365.25 days, the end-point rate ``epr``
+        and the regression rate ``lrr``. That has ``lrr_standard_error``, ``lrr_low``, ``lrr_high``
+        and ``lrr_r2`` from three surveys up. An `uncertainty` adds the weighted rate ``wlr`` with
+        the same four, and the first three for ``epr``. The notes are in ``attrs["notes"]``.
+
+    Examples
+    --------
+    >>> import pandas as pd, resampcore as rc
+    >>> dates = ["1980-06-01", "2000-06-01", "2020-06-01"]
+    >>> positions = pd.DataFrame({"north": [90, 82, 70], "south": [40, 47, 44]}, dates)
+    >>> rates = rc.shoreline_rates(positions, uncertainty=[8, 4, 1])
+    >>> rates[["nsm", "sce", "epr", "lrr", "wlr"]].round(2)  # doctest: +NORMALIZE_WHITESPACE
+               nsm   sce  epr  lrr   wlr
+    transect
+    north    -20.0  20.0 -0.5 -0.5 -0.55
+    south      4.0   7.0  0.1  0.1 -0.02
+    """
+    level, notes = Level(confidence_level, "two-sided"), _Notes()
+    record = _Record.of(positions, uncertainty, notes)
+    record.screen(notes)
+    parts = [_end_points(record, level, notes)]
+    with _engine.running("Fitting rates", 1, progress) as run:
+        if record.uncertainty is None:
+            parts.append(_regressions(record, False, level, run))
+        else:
+            parts.append(_regressions(record, False, level, run.part(0, 0.3)))
+            parts.append(_regressions(record, True, level, run.part(0.3, 1)))
+    rates = pd.concat(parts, axis=1)
+    if rates.index.nlevels == 1:
+        rates = rates.rename_axis("transect")
+    rates.attrs = {"confidence_level": level.confidence_level, "notes": notes.messages}
+    return rates
+
+
+def plot_shoreline_rates(
+    rates: pd.DataFrame,
+    ax: "Axes | None" = None,
+    *,
+    rate: str | None = None,
+    unit: str | None = None,
+) -> "Axes":
+    """Draw a rate and its interval along the shore, with the other rates as marks.
+
+    Parameters
+    ----------
+    rates
+        The result of `shoreline_rates`, or some of its rows. Transects that are labelled by
+        numbers in order, such as distances, are placed by them.
+    rate
+        ``"wlr"``, ``"lrr"`` or ``"epr"``. By default it is the first of those that has intervals.
+    unit
+        Of the positions, such as ``"m"``.
+    """
+    columns = rates.columns if isinstance(rates, pd.DataFrame) and len(rates) else ()
+    if not (names := [name for name in along_shore.RATES if name in columns]):
+        raise InputError("rates must be a table from shoreline_rates, with at least one transect")
+    if rate is None:
+        bounded = [name for name in names if rates.filter([f"{name}_low"]).notna().any(axis=None)]
+        rate = bounded[0] if bounded else names[-1]
+    elif rate not in names:
+        raise InputError(f"rate must be one of the table's, {listing(names)}, not {rate!r}")
+    level = rates.attrs.get("confidence_level")
+    return along_shore.draw_rates(canvas.axes_of(ax), rates, rate, level, unit)

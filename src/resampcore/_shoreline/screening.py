@@ -21,24 +21,26 @@ _OTHER_QUANTITY = re.compile(
     re.IGNORECASE,
 )
 _ODD_SPREAD = 5  # times more or less than the transects'
-_WILD = 10  # standard deviations of a position about its neighbours in time
+WILD = 10  # standard deviations of a position about its neighbours in time
 # A gap sets surveys apart if it is this long both in spans of the record and in its intervals.
 _APART_SPANS, _APART_INTERVALS = 0.5, 10
 _HISTORICAL_SPANS = 2  # old maps and photographs often precede a record by up to this much
-_FEWEST_RISES, _MOST_NAMED = 12, 6
+_FEWEST_RISES, _FEWEST_COUNTED, _MOST_NAMED = 12, 8, 6
 
 
 def _counts(name: Hashable, column: pd.Series) -> bool:
     """Whether a column numbers the rows, or repeats a part of their dates."""
     values = column.dropna()
     numbers, dates = values.to_numpy(), pd.DatetimeIndex(values.index)
-    if len(numbers) < 3 or (numbers != numbers.round()).any():
+    if len(numbers) < 2 or (numbers != numbers.round()).any():
         return False
     if COUNTER_NAME.fullmatch(str(name)):
         return True
     steps = np.diff(np.sort(numbers))
     if _UNNAMED.fullmatch(str(name)) and (steps > 0).all():
         return True
+    if len(numbers) < _FEWEST_COUNTED:  # a few positions in whole metres can run 11, 12, 13
+        return np.array_equal(numbers, dates.year)
     parts = (dates.year, dates.month, dates.day, dates.day_of_year)
     return bool((steps == 1).all()) or any(np.array_equal(numbers, part) for part in parts)
 
@@ -86,6 +88,17 @@ def warn_of_other_quantities(table: pd.DataFrame, notes: _Notes) -> None:
         )
 
 
+def warn_of_other_names(columns: pd.Index, notes: _Notes) -> None:
+    """For rates, where a few surveys say too little about how a column varies."""
+    is_odd = np.array([bool(_OTHER_QUANTITY.search(str(name))) for name in columns])
+    if is_odd.any() and not is_odd.all():
+        notes.warn(
+            f"the column(s) {listing(columns[is_odd])} get rates as transects, but are named like "
+            "something else; leave them out, or if one holds the surveys' uncertainty, name it "
+            "with uncertainty=, or --uncertainty"
+        )
+
+
 def _middle_of(first: Floats, second: Floats, third: Floats) -> Floats:
     lower, upper = np.minimum(first, second), np.maximum(first, second)
     return np.asarray(np.clip(third, lower, upper))
@@ -105,7 +118,7 @@ def _departures(positions: Floats) -> tuple[Floats, float]:
     return np.abs(outside), float(scatter)
 
 
-def _wildness(table: pd.DataFrame) -> Floats:
+def wildness(table: pd.DataFrame) -> Floats:
     """Of each position, in standard deviations. Each transect needs six, in order of date."""
     positions = table.to_numpy()
     departures, scatters = np.zeros(positions.shape), np.zeros(positions.shape[1])
@@ -120,10 +133,9 @@ def _first_few(named: list[str], count: int) -> str:
     return ", ".join(named) + (f" and {count - len(named):,} more" if count > len(named) else "")
 
 
-def _warn_of_wild_positions(table: pd.DataFrame, sizes: Floats, notes: _Notes) -> None:
-    rows, columns = np.nonzero(sizes > _WILD)
-    if len(rows) == 0:
-        return
+def named_positions(table: pd.DataFrame, sizes: Floats) -> str:
+    """Those whose size is not zero, the largest first."""
+    rows, columns = np.nonzero(sizes)
     positions = table.to_numpy()
     worst = np.argsort(-sizes[rows, columns], kind="stable")[:_MOST_NAMED]
     named = [
@@ -131,11 +143,7 @@ def _warn_of_wild_positions(table: pd.DataFrame, sizes: Floats, notes: _Notes) -
         f"{listing([table.columns[k]])}"
         for row, k in zip(rows[worst], columns[worst], strict=True)
     ]
-    notes.warn(
-        f"{len(rows):,} position(s) lie far from the surveys before and after them, which shifts "
-        f"and widens the forecasts and rates: {_first_few(named, len(rows))}; if they are "
-        "errors, correct them or mark them as missing"
-    )
+    return _first_few(named, len(rows))
 
 
 def _doubted_surveys(days: Floats, is_wild: NDArray[np.bool_]) -> Iterator[tuple[slice, float]]:
@@ -154,13 +162,14 @@ def _doubted_surveys(days: Floats, is_wild: NDArray[np.bool_]) -> Iterator[tuple
         yield slice(-count, None), gaps[-count]
 
 
-def warn_of_wild_surveys(table: pd.DataFrame, notes: _Notes) -> None:
+def warn_of_wild_surveys(table: pd.DataFrame, sizes: Floats, notes: _Notes) -> None:
     """A mistyped year, or a program's zero date, puts a few surveys far from all the others.
 
-    Their positions then look wild too, so it is their dates that are named.
+    Their positions then look wild too, so it is their dates that are named. `sizes` is the
+    `wildness` of the positions that are used.
     """
-    dates, sizes = pd.DatetimeIndex(table.index), _wildness(table)
-    is_wild = sizes.max(axis=1) > _WILD
+    dates, sizes = pd.DatetimeIndex(table.index), sizes.copy()
+    is_wild = sizes.max(axis=1) > WILD
     for rows, gap in _doubted_surveys(_dates.days_of(dates), is_wild):
         sizes[rows] = 0
         named = _first_few([*map(_dates.shown, dates[rows][:_MOST_NAMED])], len(dates[rows]))
@@ -170,4 +179,9 @@ def warn_of_wild_surveys(table: pd.DataFrame, notes: _Notes) -> None:
             "that may be right, as for historical surveys, but check for a mistyped date, and then "
             "for a wrong position"
         )
-    _warn_of_wild_positions(table, sizes, notes)
+    if count := int((sizes > WILD).sum()):
+        notes.warn(
+            f"{count:,} position(s) lie far from the surveys before and after them, which shifts "
+            f"and widens the results: {named_positions(table, np.where(sizes > WILD, sizes, 0))}; "
+            "if they are errors, correct them or mark them as missing"
+        )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from resampcore._checks import _dates, _frames, _inputs
 from resampcore._checks._inputs import Floats
-from resampcore._shoreline.surveys import dated_table
+from resampcore._shoreline.tables import dated_table
 from resampcore.errors import InputError, _Notes
 
 _GRAVITY, _DENSITY = 9.81, 1025

@@ -7,59 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resampcore._checks import _dates, _frames, _inputs
+from resampcore._checks import _dates, _inputs
 from resampcore._checks._inputs import Floats, Indices, listing
-from resampcore._shoreline import screening
+from resampcore._shoreline import screening, tables
+from resampcore._shoreline.season import season, shows_season
 from resampcore.errors import InputError, _Notes
 
 FEWEST_SURVEYS = 8
 MOST_SURVEYS, MOST_TRANSECTS = 20_000, 2000
-
-
-def _read_dated(name: str, given: Any) -> pd.DataFrame:
-    """Of floats, in order of date. A date may be repeated."""
-    given = _frames.by_date(given)
-    if isinstance(given, pd.Series):
-        given = given.to_frame(name if given.name is None else given.name)
-    if not isinstance(given, pd.DataFrame) or given.shape[1] == 0:
-        raise InputError(f"{name} must be a DataFrame with dates as its index, and some columns")
-    if given.columns.has_duplicates:
-        raise InputError(
-            f"{name} repeats the column {listing(given.columns[given.columns.duplicated()])}"
-        )
-    dates = _dates.dates_of(f"the index of {name}", given.index, may_repeat=True)
-    columns = [
-        _inputs.floats(f"column {label!r} of {name}", column) for label, column in given.items()
-    ]
-    return pd.DataFrame(np.column_stack(columns), dates, given.columns).sort_index(kind="stable")
-
-
-def mostly_repeats(table: pd.DataFrame) -> bool:
-    """Whether most dates have rows that differ, as when each row is one transect's."""
-    by_date = table.groupby(level=0)
-    return bool((by_date.max() > by_date.min()).any(axis=1).mean() > 0.5)
-
-
-def _with_repeats_averaged(name: str, table: pd.DataFrame, notes: _Notes) -> pd.DataFrame:
-    if table.index.is_unique:
-        return table
-    first = _dates.shown(table.index[table.index.duplicated()][0])
-    if mostly_repeats(table):
-        raise InputError(
-            f"most dates of {name} have several rows that differ, as {first} has; if each row is "
-            "one transect's, give each transect its own column, and else average the rows"
-        )
-    by_date = table.groupby(level=0)
-    notes.warn(
-        f"{(by_date.size() > 1).sum():,} date(s) of {name} are repeated, first {first}, and their "
-        "rows are averaged"
-    )
-    return by_date.mean()
-
-
-def dated_table(name: str, given: Any, notes: _Notes) -> pd.DataFrame:
-    """Of floats, with one row a date, in their order."""
-    return _with_repeats_averaged(name, _read_dated(name, given), notes)
 
 
 def _well_surveyed(table: pd.DataFrame, notes: _Notes) -> Indices:
@@ -69,7 +24,7 @@ def _well_surveyed(table: pd.DataFrame, notes: _Notes) -> Indices:
     if len(few) == len(counts):
         raise InputError(
             f"transect {listing(few.index)} has too few surveys: {few.max()}, where "
-            f"{FEWEST_SURVEYS} are needed; add surveys"
+            f"{FEWEST_SURVEYS} are needed for a forecast; rc.shoreline_rates gives rates from two"
         )
     if len(few):
         notes.warn(
@@ -119,21 +74,15 @@ class Surveys:
 
     @classmethod
     def of(cls, positions: Any, notes: _Notes) -> "Surveys":
-        rows, columns = (*np.shape(positions), 1, 1)[:2] if hasattr(positions, "shape") else (0, 0)
-        if rows > MOST_SURVEYS or columns > MOST_TRANSECTS:
-            raise InputError(
-                f"positions has {rows:,} dates and {columns:,} transects, past the limit of "
-                f"{MOST_SURVEYS:,} and {MOST_TRANSECTS:,}; thin them, or fit the coast in parts"
-            )
-        table = screening.without_counters(_read_dated("positions", positions), notes)
-        table = _with_repeats_averaged("positions", table, notes)
+        tables.check_size(positions, MOST_SURVEYS, MOST_TRANSECTS)
+        table = screening.without_counters(tables.read_dated("positions", positions, notes), notes)
+        table = tables.by_unique_date("positions", table, notes)
         places = _well_surveyed(table, notes)
         table = table.iloc[:, places]
         if not (table.max() - table.min()).max() >= _inputs.SMALLEST_SPREAD:
             raise InputError("no transect's position ever changes, so there is nothing to fit")
         screening.warn_of_other_quantities(table, notes)
         surveyed = table.notna().any(axis=1)
-        screening.warn_of_wild_surveys(table[surveyed], notes)
         if not surveyed.all():
             notes.add(f"{(~surveyed).sum():,} date(s) have no position, and are left out")
         if gaps := int(table[surveyed].isna().to_numpy().sum()):
@@ -168,15 +117,3 @@ class Surveys:
         curves += np.nanmedian(positions - curves, axis=1, keepdims=True)
         polish = Polish.of(np.where(present, positions, curves))
         return replace(polish, residuals=np.where(present, polish.residuals, np.nan))
-
-
-def shows_season(days: Floats) -> bool:
-    """Whether least squares can tell a yearly cycle from a level and a trend."""
-    return bool(
-        np.ptp(days) >= 2 * _dates.YEAR and np.linalg.eigvalsh(np.cov(season(days).T))[0] > 0.05
-    )
-
-
-def season(days: Floats) -> Floats:
-    angles = 2 * np.pi * days / _dates.YEAR
-    return np.column_stack([np.sin(angles), np.cos(angles)])
