@@ -1,4 +1,5 @@
 import io
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -81,7 +82,11 @@ def test_covariates_a_line_rates_and_a_backtest(on_file):
         (CLEAN + "2009-02-30,1,2,3,4", "", "line 42: '2009-02-30' cannot be read"),
         (CLEAN + ",1,2,3,4", "", "line 42: the date is missing"),
         (PAST[PAST.index.day <= 12].to_csv(date_format="%d/%m/%Y"), "", "--date-format"),
-        (PAST[:7].to_csv(), "", "has too few surveys"),
+        (PAST[:7].to_csv(), "--until 2011-12-31", "has too few surveys"),
+        (PAST[:1].to_csv(), "", "on two dates"),
+        (CLEAN, "--rates-only --trend yes", "leave out --trend"),
+        (CLEAN, "--uncertainty 5", "add --rates-only"),
+        (CLEAN, "--rates-only --uncertainty error", "no column 'error'"),
         (LONG.to_csv(), "", "--by"),
         (PAST.set_axis(40_000 + 30 * pd.RangeIndex(40, name="Date")).to_csv(), "", "serial day"),
         (CLEAN, "--until 2001-01-01", "not after the last survey"),
@@ -90,7 +95,7 @@ def test_covariates_a_line_rates_and_a_backtest(on_file):
         (CLEAN, "--rates data.csv", "is an input"),
         (CLEAN, "--at dates.csv --every 7", "leave out --every"),
     ],
-    ids=range(12),
+    ids=range(16),
 )
 def test_bad_input_exits_with_2_and_one_message(on_file, content, options, cause):
     code, out, err = on_file("shoreline", content, *options.split())
@@ -130,3 +135,43 @@ def test_a_wild_position_and_the_tide_are_named_even_when_quiet(on_file):
     err = on_file("shoreline", table.to_csv(), "--quiet")[2]
     assert f"900 on {PAST.index[5]:%F} at transect 'T2'" in err
     assert "the column(s) 'tide' are fitted as transects" in err
+
+
+def assert_has_rates(source, expected):
+    found, numbers = pd.read_csv(source, index_col="transect"), expected.select_dtypes("number")
+    assert_allclose(found[numbers.columns], numbers)
+    return found
+
+
+@pytest.mark.parametrize("layout", ["wide", "long"])
+def test_rates_only_with_a_column_of_uncertainties(on_file, layout):
+    errors = pd.Series(range(40, 0, -1), PAST.index) / 4
+    table, options = (PAST, "") if layout == "wide" else (LONG, "--by line --value position")
+    content = table.assign(error=errors[table.index].to_numpy()).to_csv()
+    _, out, _ = on_file(
+        "shoreline", content, *f"--rates-only --uncertainty error {options}".split()
+    )
+    assert_has_rates(io.StringIO(out), rc.shoreline_rates(PAST, errors))
+
+
+def test_too_few_surveys_to_forecast_give_rates(on_file):
+    few, options = PAST[::8], "--uncertainty 2.5 --rates rates.csv --out all.csv --plot rates.svg"
+    code, _, err = on_file("shoreline", few.to_csv(), *options.split(), "--quiet")
+    assert (code, "warning: each transect has too few surveys" in err) == (0, True)
+    assert_has_rates("all.csv", expected := rc.shoreline_rates(few, 2.5))
+    found = assert_has_rates("rates.csv", expected)
+    assert_allclose(found[["value", "low"]], expected[["lrr", "lrr_low"]])
+    assert "Shoreline change" in Path("rates.svg").read_text("utf-8")
+
+
+def test_a_forecast_that_cannot_be_made_leaves_its_rates_and_no_other_file(on_file):
+    options = [*UNTIL, "--rates", "rates.csv", "--out", "forecast.csv"]
+    assert on_file("shoreline", PAST[::8].to_csv(), *options)[0] == 2
+    assert_has_rates("rates.csv", rc.shoreline_rates(PAST[::8]))
+    assert not Path("forecast.csv").exists()
+
+
+def test_an_uncertainty_adds_to_the_rates_beside_a_forecast(on_file):
+    on_file("shoreline", CLEAN, *UNTIL, "--rates", "rates.csv", "--uncertainty", "3")
+    found = assert_has_rates("rates.csv", rc.shoreline_rates(PAST, 3))
+    assert_allclose(found.iloc[:, :4], rc.Shoreline().fit(PAST).rates())

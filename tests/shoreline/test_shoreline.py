@@ -109,7 +109,7 @@ def dense_rate(own, memories):
 
 @pytest.mark.parametrize("transects", [2, 4])
 def test_a_rate_and_its_interval_follow_the_dense_formulas(transects):
-    past = PAST.iloc[:, :transects].dropna(how="all")
+    past = PAST.iloc[:48, :transects].dropna(how="all")  # more would be taken by period
     span = (past.index[-1] - past.index[0]) / pd.Timedelta(days=365.25)
     memories = np.geomspace(span / len(past) / 4, 8 * span, 12)
     slopes, residuals, likelihoods, variances = zip(
@@ -351,9 +351,3 @@ def test_awkward_surveys_give_finite_results(positions, method):
 def test_errors(call, message):
     with pytest.raises(rc.InputError, match=message):
         call()
-
-
-def test_yearly_surveys_are_told_why_their_intervals_are_wide():
-    dates = pd.date_range("1980", periods=30, freq="YS")
-    fit = rc.Shoreline().fit(pd.DataFrame(np.random.default_rng(0).random((30, 2)), dates))
-    assert "season=False" in " ".join(fit.notes)

@@ -46,12 +46,15 @@ def draw_rates(
             ax.vlines(places, low, high, color=BLUE, alpha=0.3, lw=5, label=label)
         else:
             draw_band(ax, places, low, high, label)
-    style: dict[str, Any] = {"color": BLUE, "ms": 6 if is_few else 2, "lw": 1, "zorder": 3}
+    style: dict[str, Any] = {"color": BLUE, "ms": 6 if is_few else 2, "lw": 1}
     ax.plot(places, rates[main], "o" if is_few else ".-", label=RATES[main], **style)
     others = [name for name in RATES if name != main and name in rates]
     for name, mark, colour in zip(others, "x+", (ORANGE, "black"), strict=False):
         style = {"color": colour, "ms": 6 if is_few else 2.5, "mew": 1 if is_few else 0.5}
         ax.plot(places, rates[name], mark, label=RATES[name], **style)
+    # The axis also reaches the transects at the ends that have no rate.
+    room = np.ptp(places) / max(2 * len(places) - 2, 1) or 1
+    ax.set_xlim(places.min() - room, places.max() + room)
     ax.margins(y=0.2)  # for the legend
     height = with_unit("change in a year", unit)
     legend: dict[str, Any] = {"ncols": 4, "columnspacing": 1, "handletextpad": 0.4}

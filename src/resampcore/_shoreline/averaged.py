@@ -115,8 +115,8 @@ class Averaged(Forecaster):
         )
         self.trends = np.zeros(len(polish.place))
         if self._trended:
-            slopes = np.array([each.weights @ each.coefficients[:, 1] for each in self._dynamics])
-            self.trends = (slopes[0] + slopes[1:]) / self._units[1]
+            carried = np.array([each.weights @ each.coefficients[:, 1] for each in self._dynamics])
+            self.trends = (carried[0] + carried[1:]) / self._units[1]
 
     def _columns(self, days: Floats, daily: Floats | None) -> Floats:
         columns = [

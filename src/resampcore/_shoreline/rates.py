@@ -111,7 +111,7 @@ def _end_points(record: _Record, level: Level, notes: _Notes) -> pd.DataFrame:
 
 def _regressions(record: _Record, weighted: bool, level: Level, run: _engine.Run) -> pd.DataFrame:
     table, days = record.table, record.days
-    grid = Errors.of(days, _SHORTEST_MEMORY, has_unequal_noise=weighted)
+    grid = Errors.of(days, _SHORTEST_MEMORY, weighted)
     values, explained, of_surveys = np.full((3, table.shape[1]), np.nan)
     slopes = {}
     for k, positions in enumerate(table.to_numpy().T):

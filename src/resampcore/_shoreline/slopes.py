@@ -19,6 +19,7 @@ from resampcore._checks._inputs import Floats
 from resampcore._checks._level import Level
 from resampcore._runtime._engine import Run
 from resampcore._shoreline.dynamics import NOISE_SHARES
+from resampcore._shoreline.periods import DENSE, Rows
 from resampcore._shoreline.season import season, shows_season
 from resampcore._shoreline.surveys import Surveys
 
@@ -35,7 +36,7 @@ class Errors:
     """The grid of error models: a level with each memory, and noise with each share of variance.
 
     Points run by memory and then by share. With `has_unequal_noise` all memories come a second
-    time, with noise in proportion to the surveys' stated uncertainties.
+    time, with noise that differs by row: with the stated uncertainty, or the surveys in a period.
     """
 
     memories: Floats  # in years
@@ -43,14 +44,12 @@ class Errors:
     has_unequal_noise: bool
 
     @classmethod
-    def of(
-        cls, days: Floats, shortest_memory: float = np.inf, has_unequal_noise: bool = False
-    ) -> "Errors":
+    def of(cls, days: Floats, shortest_memory: float = np.inf, weighted: bool = False) -> "Errors":
         """The memories start below the time between surveys, and at most at `shortest_memory`."""
         span = (days[-1] - days[0]) / _dates.YEAR
-        shortest = min(span / len(days) / 4, shortest_memory)
+        shortest = min(span / min(len(days), DENSE) / 4, shortest_memory)
         memories = np.geomspace(shortest, _LONGEST_IN_SPANS * span, _MEMORIES)
-        return cls(memories, span, has_unequal_noise)
+        return cls(memories, span, weighted or len(days) > DENSE)
 
     @property
     def prior_deviances(self) -> Floats:
@@ -163,14 +162,16 @@ class Slope:
             nothing = np.zeros_like(grid.prior_deviances)
             return cls(value, nothing, nothing, freedom, spread_out, bias)
 
-        table = np.column_stack([design, residuals / unit])
-        grams, log_determinants = grid.whitened(years, table, noise)
+        spread_out[kept] = residuals / unit / np.linalg.norm(residuals / unit)
+        rows = Rows(np.column_stack([design, residuals / unit]), shares, noise).by_period()
+        years, freedom = rows.table[:, 1], len(rows.table) - rows.table.shape[1] + 1
+        grams, log_determinants = grid.whitened(years, rows.table, rows.noise)
         # The last pivot of each factor is the root of the generalised sum of squares.
         pivots = np.einsum("kii->ki", np.linalg.cholesky(grams))
-        errors = unit * pivots[:, -1] * np.sqrt(grid.variances(years, shares, noise) / freedom)
+        variances = grid.variances(years, rows.shares, rows.noise)
+        errors = unit * pivots[:, -1] * np.sqrt(variances / freedom)
         logs = np.log(pivots)
         deviances = log_determinants + 2 * (logs[:, :-1].sum(axis=1) + freedom * logs[:, -1])
-        spread_out[kept] = table[:, -1] / np.linalg.norm(table[:, -1])
         return cls(value, errors, deviances - deviances.min(), freedom, spread_out, bias)
 
     def p_value(self, rate: float) -> float:

@@ -11,6 +11,7 @@ from resampcore._checks._inputs import listing
 from resampcore.errors import InputError, _Notes
 
 DATE_NAMES = ["date|datetime|datum", ".*date.*", "time.*|day"]  # the likeliest first
+_YEARS = range(1700, 2200)
 _SOURCE_NAME = re.compile(r"satname|satellite|sensor|source", re.IGNORECASE)
 
 
@@ -29,10 +30,30 @@ def _with_dates_as_index(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_index(found[0]) if found else table
 
 
+def are_years(index: pd.Index) -> bool:
+    return index.dtype.kind in "iu" and len(index) > 0 and index.isin(_YEARS).all().item()
+
+
+def _as_surveyors_write_it(table: pd.DataFrame, notes: _Notes) -> pd.DataFrame:
+    """Without the names of satellites or sources, and with bare years turned into dates."""
+    sources = [
+        label
+        for label, dtype in table.dtypes.items()
+        if dtype.kind not in "iuf" and _SOURCE_NAME.fullmatch(str(label))
+    ]
+    if sources:
+        notes.add(f"left out the column(s) {listing(sources)}, which hold words")
+        table = table.drop(columns=sources)
+    if are_years(table.index):
+        notes.add("the dates are whole years, and each is taken as its 1 January")
+        table = table.set_axis(table.index.astype(str))
+    return table
+
+
 def read_dated(name: str, given: Any, notes: _Notes | None = None) -> pd.DataFrame:
     """Of floats, with the rows in the order given. A date may be repeated.
 
-    With `notes`, a column that names each survey's satellite or source is left out.
+    With `notes`, it is a table of surveys, which may have years for dates and a column of sources.
     """
     given = _frames.by_date(given)
     if isinstance(given, pd.Series):
@@ -42,14 +63,8 @@ def read_dated(name: str, given: Any, notes: _Notes | None = None) -> pd.DataFra
             repeated = given.columns[given.columns.duplicated()]
             raise InputError(f"{name} repeats the column {listing(repeated)}")
         given = _with_dates_as_index(given)
-        sources = [
-            label
-            for label, dtype in given.dtypes.items()
-            if dtype.kind not in "iuf" and _SOURCE_NAME.fullmatch(str(label))
-        ]
-        if sources and notes is not None:
-            notes.add(f"left out the column(s) {listing(sources)}, which hold words")
-            given = given.drop(columns=sources)
+        if notes is not None:
+            given = _as_surveyors_write_it(given, notes)
     if not isinstance(given, pd.DataFrame) or given.shape[1] == 0:
         raise InputError(f"{name} must be a DataFrame with dates as its index, and some columns")
     dates = _dates.dates_of(f"the index of {name}", given.index, may_repeat=True)

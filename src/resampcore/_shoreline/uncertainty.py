@@ -7,14 +7,14 @@ import pandas as pd
 
 from resampcore._checks import _dates, _frames, _inputs
 from resampcore._checks._inputs import Floats, listing
-from resampcore._shoreline.tables import read_dated
-from resampcore.errors import InputError
+from resampcore._shoreline.tables import are_years, read_dated
+from resampcore.errors import InputError, _Notes
 
 _WIDEST_RATIO = 1e4  # beyond it, rounding errors would decide a weighted fit
 
 
 def _by_date(given: Any, positions: pd.DataFrame) -> Floats:
-    table = read_dated("uncertainty", given)
+    table = read_dated("uncertainty", given, _Notes())
     if isinstance(given, pd.DataFrame) and (
         table.shape[1] > 1 or table.columns[0] in positions.columns
     ):
@@ -34,8 +34,16 @@ def _by_date(given: Any, positions: pd.DataFrame) -> Floats:
 def _unchecked(given: Any, positions: pd.DataFrame) -> Floats:
     given = _frames.by_date(pd.Series(given) if isinstance(given, dict) else given)
     if isinstance(given, pd.Series) and positions.columns.isin(given.index).all():
+        if isinstance(given.index, pd.RangeIndex) and len(given) == len(positions):
+            raise InputError(
+                "the numbers that label uncertainty can be those of rows or of transects; give a "
+                "list for the rows, or a table like the positions"
+            )
         return _inputs.floats("uncertainty", given[positions.columns])[None, :]
-    if isinstance(given, pd.Series | pd.DataFrame) and not isinstance(given.index, pd.RangeIndex):
+    # An index that only numbers the rows says nothing, and they are taken in their order.
+    if isinstance(given, pd.Series | pd.DataFrame) and (
+        given.index.dtype.kind not in "iu" or are_years(given.index)
+    ):
         return _by_date(given, positions)
     numbers = _inputs.floats("uncertainty", given)
     if numbers.shape not in ((), (len(positions),), positions.shape):
