@@ -58,8 +58,8 @@ def test_the_rates_are_numpys(positions):
 def test_coastsats_file_works_as_it_is():
     positions = pd.read_csv(NARRABEEN, index_col="dates", parse_dates=True).iloc[:, 1:]
     positions = positions.tz_localize(None)
-    with pytest.warns(rc.ResampcoreWarning, match="'Unnamed: 0', which only count"):
-        rates = rc.shoreline_rates(pd.read_csv(NARRABEEN), 10)
+    rates = rc.shoreline_rates(pd.read_csv(NARRABEEN), 10)
+    assert rates.index.tolist() == positions.columns.tolist()
     assert_numpys(rates, positions, pd.Series(10.0, positions.index))
 
 

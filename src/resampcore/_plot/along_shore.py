@@ -48,7 +48,12 @@ def draw_rates(
             draw_band(ax, places, low, high, label)
     style: dict[str, Any] = {"color": BLUE, "ms": 6 if is_few else 2, "lw": 1}
     ax.plot(places, rates[main], "o" if is_few else ".-", label=RATES[main], **style)
-    others = [name for name in RATES if name != main and name in rates]
+    # Two surveys, or equal uncertainties, make rates the same, and those are drawn once.
+    others = [
+        name
+        for name in RATES
+        if name in rates and not np.allclose(rates[name], rates[main], atol=0, equal_nan=True)
+    ]
     for name, mark, colour in zip(others, "x+", (ORANGE, "black"), strict=False):
         style = {"color": colour, "ms": 6 if is_few else 2.5, "mew": 1 if is_few else 0.5}
         ax.plot(places, rates[name], mark, label=RATES[name], **style)

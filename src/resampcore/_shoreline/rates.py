@@ -49,7 +49,7 @@ class _Record:
                     f"beside its transects; its columns are {listing(table.columns, 12)}"
                 )
             uncertainty = table.pop(uncertainty).to_numpy()
-        table = screening.without_counters(table, notes)
+        table = screening.without_counters(table, notes, expects_row_numbers=True)
         errors = None if uncertainty is None else uncertainty_of(uncertainty, table)
         table = tables.by_unique_date("positions", table, notes)
         if table.count().max() < 2:

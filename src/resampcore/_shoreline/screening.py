@@ -45,12 +45,19 @@ def _counts(name: Hashable, column: pd.Series) -> bool:
     return bool((steps == 1).all()) or any(np.array_equal(numbers, part) for part in parts)
 
 
-def without_counters(table: pd.DataFrame, notes: _Notes) -> pd.DataFrame:
-    """The table without its row numbers and the like, unless it has nothing else."""
+def without_counters(
+    table: pd.DataFrame, notes: _Notes, expects_row_numbers: bool = False
+) -> pd.DataFrame:
+    """The table without its row numbers and the like, unless it has nothing else.
+
+    With `expects_row_numbers`, a column without a name, as CoastSat writes it, gets only a note.
+    """
     counts = np.array([_counts(name, column) for name, column in table.items()])
     if counts.all() or not counts.any():
         return table
-    notes.warn(
+    is_unnamed = all(_UNNAMED.fullmatch(str(name)) for name in table.columns[counts])
+    tell = notes.add if expects_row_numbers and is_unnamed else notes.warn
+    tell(
         f"left out the column(s) {listing(table.columns[counts])}, which only count rows or dates "
         "and are no transects"
     )
