@@ -82,10 +82,12 @@ __all__ = [
     "from_pykrige",
     "get_include",
     "load",
+    "plot_shoreline_rates",
     "read_raster",
     "read_table",
     "roughness",
     "select",
+    "shoreline_rates",
     "show_config",
     "storm_covariates",
     "trend",
@@ -98,7 +100,14 @@ if TYPE_CHECKING:
     from resampcore._rasters import Raster, read_raster
     from resampcore._roughness import EdgeRoughness, Roughness, edge_roughness, roughness
     from resampcore._runtime._config import show_config
-    from resampcore._shoreline import Shoreline, ShorelineFit, ShorelineForecast, storm_covariates
+    from resampcore._shoreline import (
+        Shoreline,
+        ShorelineFit,
+        ShorelineForecast,
+        plot_shoreline_rates,
+        shoreline_rates,
+        storm_covariates,
+    )
     from resampcore._trend import Trend, trend
     from resampcore.blocks import Block
     from resampcore.covariance import (
