@@ -769,7 +769,16 @@ def fit_variograms(
     progress: _Progress,
     /,
 ) -> list[CovarianceEstimate]: ...
-def find_trends(series: _Floats, times: _Floats, season: _Floats, is_sen: bool, level: Level, workers: int, progress: _Progress, /) -> _Floats: ...
+def find_trends(
+    series: _Floats,
+    times: _Floats,
+    season: _Floats,
+    is_sen: bool,
+    level: Level,
+    workers: int,
+    progress: _Progress,
+    /,
+) -> _Floats: ...
 def filter_levels(
     times: _Floats, table: _Floats, memory: float, noise_share: float, /
 ) -> tuple[_Floats, _Floats, float, float]: ...

@@ -253,7 +253,9 @@ def warn_of_disorder(
         return
 
 
-def times_of(table: Table, name: str | None, others: Sequence[str | None]) -> tuple[pd.Index, list[str]]:
+def times_of(
+    table: Table, name: str | None, others: Sequence[str | None]
+) -> tuple[pd.Index, list[str]]:
     """The dates or numbers of the column `name`, or else of the first that can only be a time.
 
     Also the names of that column and of those that continue it, such as a year's month.
@@ -270,26 +272,42 @@ def times_of(table: Table, name: str | None, others: Sequence[str | None]) -> tu
     ]:
         column = found[0]
     else:
-        raise InputError(f"cannot tell which of {listing(table.names, 20)} is the time; name it with --time")
+        raise InputError(
+            f"cannot tell which of {listing(table.names, 20)} is the time; name it with --time"
+        )
     if not _AGE_WORDS.isdisjoint(_column_names.words_of(column.name)):
-        table.notes.warn(f"{column.label} may count backwards, and then the slope's sign is reversed")
+        table.notes.warn(
+            f"{column.label} may count backwards, and then the slope's sign is reversed"
+        )
     if table.is_dates(column.place):
         dates = table.dates(column.place)
         coarse_days = np.where(dates.isna(), np.nan, _dates.days_of(dates))
     elif len(readings := column.days()) == 1 and not _YEAR_NAME.fullmatch(column.words):
         coarse_days = readings[0]
     elif len(readings) > 1:
-        raise InputError(f"the dates in {column.label} can be read in several ways; give --date-format")
+        raise InputError(
+            f"the dates in {column.label} can be read in several ways; give --date-format"
+        )
     else:
         coarse_days = None
     if coarse_days is None:
         numbers = table.numbers(column.place)
-        days = _with_month_and_day(numbers, first) if _YEAR_NAME.fullmatch(column.words) else numbers
+        days = (
+            _with_month_and_day(numbers, first) if _YEAR_NAME.fullmatch(column.words) else numbers
+        )
         if days is numbers:
             return pd.Index(numbers, name=column.name), [column.name]
     else:
         days = _with_time_of_day(coarse_days, first)
     parts = "|".join([_QUARTER_PART, _MONTH_PART, _DAY_PART, *_CLOCK_PARTS])
-    used = [each.name for each in first if each.place != column.place and re.fullmatch(parts, each.words)]
-    stamps = np.where(np.isnan(days), np.datetime64("NaT"), np.round(np.nan_to_num(days) * 86_400_000).astype("datetime64[ms]"))
+    used = [
+        each.name
+        for each in first
+        if each.place != column.place and re.fullmatch(parts, each.words)
+    ]
+    stamps = np.where(
+        np.isnan(days),
+        np.datetime64("NaT"),
+        np.round(np.nan_to_num(days) * 86_400_000).astype("datetime64[ms]"),
+    )
     return pd.DatetimeIndex(stamps, name=column.name), [column.name, *used]

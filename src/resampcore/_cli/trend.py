@@ -56,7 +56,9 @@ def _table(job: Job) -> tuple[pd.DataFrame, str | None]:
     if not names:
         names = [name for name in table.numeric_names() if name not in (*used, by)]
         if not names:
-            raise InputError(f"{table.path} has no numbers to analyse in {listing(table.names, 20)}")
+            raise InputError(
+                f"{table.path} has no numbers to analyse in {listing(table.names, 20)}"
+            )
         tell(f"Values: {listing(names)} (--value chooses others)")
     units = {table.unit(name) for name in names}
     values = pd.DataFrame({name: table.numbers(name) for name in names}, times)
@@ -108,7 +110,9 @@ def run(job: Job) -> None:
     else:
         (values, unit), dim = _table(job), None
     settings = {name: getattr(options, name) for name in ("season", "method", "alternative")}
-    result = trend(values, dim=dim, confidence_level=options.confidence_level, **settings, **job.running)
+    result = trend(
+        values, dim=dim, confidence_level=options.confidence_level, **settings, **job.running
+    )
     result = job.show(replace(result, _unit=options.unit or unit))
     job.summary["per"] = result.per
     if _is_netcdf(options.out):

@@ -28,9 +28,11 @@ def draw_slopes(ax: "Axes", table: pd.DataFrame) -> None:
     """`table` has one row a series."""
     places, marked = np.arange(len(table)), table["significant"].to_numpy()
     # The open end of a one-sided interval is drawn as none.
-    ends = (table[end].where(np.isfinite(table[end]), table["value"]) for end in ("low", "high"))
+    low, high = (
+        table[end].where(np.isfinite(table[end]), table["value"]) for end in ("low", "high")
+    )
     ax.axhline(0, color="black", lw=0.6)
-    ax.vlines(places, *ends, color=np.where(marked, canvas.ORANGE, canvas.GREY).tolist())
+    ax.vlines(places, low, high, color=np.where(marked, canvas.ORANGE, canvas.GREY).tolist())
     for chosen, colour, label in (
         (marked, canvas.ORANGE, "significant among all"),
         (~marked, canvas.GREY, "not significant"),

@@ -109,8 +109,14 @@ def _review(records: Records, fitter: _Fitter, times: Times, table: Floats, note
         notes.add(f"{gaps:,} missing value(s) are left out, each of its own series alone")
     if times.unit == "year" and not fitter.season.size:
         places = np.flatnonzero(fitted)[:: -(-fitted.sum() // _SERIES_TRIED_FOR_A_SEASON)]
-        tried = (records.array[np.unravel_index(k, table.shape[:-1] or 1)[: table.ndim - 1]] for k in places)
-        seasonal = [_has_yearly_season(_inputs.floats("values", each[fitter.rows]), fitter.times) for each in tried]
+        tried = (
+            records.array[np.unravel_index(k, table.shape[:-1] or 1)[: table.ndim - 1]]
+            for k in places
+        )
+        seasonal = [
+            _has_yearly_season(_inputs.floats("values", each[fitter.rows]), fitter.times)
+            for each in tried
+        ]
         if np.mean(seasonal) >= 0.5:
             notes.warn(
                 "the values follow the seasons of the year, which biases the slope and blurs its "

@@ -49,7 +49,9 @@ def _time_dimension(array: Any, dim: Hashable | None) -> Hashable:
     named = [name for name in array.dims if str(name).casefold() in ("time", "year")]
     likely = [dim] if dim is not None else dated or named or array.dims
     if len(likely) != 1 or likely[0] not in array.dims:
-        raise InputError(f"dim must name the time among the dimensions {_inputs.listing(array.dims)}")
+        raise InputError(
+            f"dim must name the time among the dimensions {_inputs.listing(array.dims)}"
+        )
     return likely[0]
 
 
@@ -76,7 +78,9 @@ def _of_pandas(values: pd.Series | pd.DataFrame) -> Records:
         raise InputError(f"the column {dated[0]!r} holds dates; pass time={dated[0]!r}")
     columns = values.columns
     return Records(
-        _inputs.floats("values", values).T, values.index, lambda numbers: pd.Series(numbers, columns)
+        _inputs.floats("values", values).T,
+        values.index,
+        lambda numbers: pd.Series(numbers, columns),
     )
 
 

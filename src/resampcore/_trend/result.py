@@ -139,7 +139,8 @@ class Trend(Shown):
             return canvas.labelled(ax, "column", "row", title)
         x, y = plane_of(self.value) or self.value.dims[::-1]
         both = self.to_xarray()[["value", "significant"]].compute().sortby([x, y]).transpose(y, x)
-        trends.draw_map(ax, *(both[name].to_numpy() for name in (x, y, "value", "significant")), label)
+        values, marks = both["value"].to_numpy(), both["significant"].to_numpy()
+        trends.draw_map(ax, both[x].to_numpy(), both[y].to_numpy(), values, marks, label)
         if plane_of(self.value):
             ax.set_aspect("equal")
         return canvas.labelled(ax, str(x), str(y), title)
@@ -164,7 +165,9 @@ class Trend(Shown):
             title = f"{canvas.percent(self.confidence_level)} intervals"
             return canvas.labelled(ax, str(table.index.name or ""), label, title)
         if column is not None and column not in table.index:
-            raise InputError(f"column must be one of {_inputs.listing(table.index)}, not {column!r}")
+            raise InputError(
+                f"column must be one of {_inputs.listing(table.index)}, not {column!r}"
+            )
         place = 0 if column is None else list(table.index).index(column)
         return self._draw_series(canvas.axes_of(ax), place, str(table.index[place]))
 

@@ -85,13 +85,20 @@ class OnSeries:
 def _with_own_interval(joint: Summary, own: Summary) -> Summary:
     """The joint replicates, with all else as the column's own blocks give it."""
     findings = own.findings.copy()
-    findings["widening"] *= own.standard_error / np.where(joint.standard_error, joint.standard_error, 1)
+    findings["widening"] *= own.standard_error / np.where(
+        joint.standard_error, joint.standard_error, 1
+    )
     findings["bias"], findings["standard_error"] = joint.bias, joint.standard_error
     return Summary(joint.replicates, findings, own.shares_trend, own.curves)
 
 
 def _summaries(
-    subject: OnSeries | OnField, parts: Parts, request: Request, used: Any, seed: int, run: _engine.Run
+    subject: OnSeries | OnField,
+    parts: Parts,
+    request: Request,
+    used: Any,
+    seed: int,
+    run: _engine.Run,
 ) -> Iterator[Summary]:
     """Columns are drawn together, in blocks that suit the most dependent one.
 
@@ -161,7 +168,9 @@ def result_of(
         n_failed=failed,
         notes=notes.messages,
         _labels=(str(statistic),) if named else tuple(parts.labels),
-        _tabulated=None if summary.curves is None else ConfidenceCurve.of(tails, summary.curves, least_tail),
+        _tabulated=None
+        if summary.curves is None
+        else ConfidenceCurve.of(tails, summary.curves, least_tail),
         _freedom=np.array(summary.findings["tail_freedom"], float),
     )
 

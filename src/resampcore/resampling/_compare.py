@@ -33,7 +33,9 @@ class _Difference(Estimator):
         self.is_linear = first.is_linear and second.is_linear
         self.has_cheap_influence = first.has_cheap_influence
 
-    def replicates(self, resampler: _core.Resampler, with_errors: bool, run: _engine.Run) -> Replicates:
+    def replicates(
+        self, resampler: _core.Resampler, with_errors: bool, run: _engine.Run
+    ) -> Replicates:
         first, second = (
             each.replicates(resampler, False, run.part(k / 2, (k + 1) / 2))
             for k, each in enumerate(self._both)
@@ -42,7 +44,9 @@ class _Difference(Estimator):
 
     def influence(self, run: _engine.Run) -> Influence:
         first, second = (each.influence(run) for each in self._both)
-        terms = first.terms * self._both[0].influence_unit - second.terms * self._both[1].influence_unit
+        terms = (
+            first.terms * self._both[0].influence_unit - second.terms * self._both[1].influence_unit
+        )
         pairs = zip(first.order_uses, second.order_uses, strict=True)
         uses = [max(pair, key=lambda use: use.value) for pair in pairs]
         return first._replace(terms=terms, order_uses=uses)
@@ -64,19 +68,25 @@ class _OnPair(OnSeries):
         moved = []
         for member in own:
             is_vector, stop = isinstance(member.columns, int), start + len(member.labels)
-            moved.append(dataclasses.replace(member, columns=start if is_vector else slice(start, stop)))
+            moved.append(
+                dataclasses.replace(member, columns=start if is_vector else slice(start, stop))
+            )
             start = stop
         table = np.where(self.series.complete[:, None], table, np.nan)
         return Series(table, self.series.spans, tuple(moved), False)
 
     def parts(self, statistic: object, count: int, run: _engine.Run, notes: _Notes) -> Parts:
         first, second = (
-            OnSeries(self._half(members), self.scheme, self.vectorized).parts(statistic, count, run, notes)
+            OnSeries(self._half(members), self.scheme, self.vectorized).parts(
+                statistic, count, run, notes
+            )
             for members in (slice(self.n_members), slice(self.n_members, None))
         )
         _require_same_shape(first.shape, second.shape)
         pairs = zip(first.estimators, second.estimators, strict=True)
-        return Parts([_Difference(*pair) for pair in pairs], first.shape, first.labels, first.stationary_data)
+        return Parts(
+            [_Difference(*pair) for pair in pairs], first.shape, first.labels, first.stationary_data
+        )
 
 
 def _require_same_shape(first: tuple[int, ...], second: tuple[int, ...]) -> None:
@@ -94,7 +104,9 @@ def _curve_of_difference(a: BootstrapResult, b: BootstrapResult, level: Level) -
     if a.calibrated_standard_error is not None:
         squares = np.square([np.ravel(each.calibrated_standard_error) for each in (a, b)])
         freedoms = np.nan_to_num([a._freedom, b._freedom], nan=1e9)
-        shares = np.divide(squares, squares.sum(axis=0), out=0.5 + 0 * squares, where=squares.sum(axis=0) > 0)
+        shares = np.divide(
+            squares, squares.sum(axis=0), out=0.5 + 0 * squares, where=squares.sum(axis=0) > 0
+        )
         critical = stdtrit(1 / (shares**2 / freedoms).sum(axis=0)[:, None], ndtr(probits))
         own = [ndtri(stdtr(freedom[:, None], critical)) for freedom in freedoms]
     (middle_a, of_a), (middle_b, of_b) = (
@@ -112,7 +124,10 @@ def _of_independent(a: BootstrapResult, b: BootstrapResult, level: Level) -> Boo
     def shaped(numbers: Any) -> Any:
         return _inputs.read_only(np.reshape(numbers, shape))[()]
 
-    estimate, replicates = a.estimate - b.estimate, a.bootstrap_distribution - b.bootstrap_distribution
+    estimate, replicates = (
+        a.estimate - b.estimate,
+        a.bootstrap_distribution - b.bootstrap_distribution,
+    )
     table = replicates.reshape(len(replicates), -1)
     if a._tabulated is None:
         curve = ConfidenceCurve.of_replicates(a.method, np.ravel(estimate), table, level)
@@ -127,7 +142,11 @@ def _of_independent(a: BootstrapResult, b: BootstrapResult, level: Level) -> Boo
         estimate=shaped(estimate),
         confidence_interval=Interval(shaped(low), shaped(high)),
         standard_error=shaped(np.nanstd(table, axis=0, ddof=1)),
-        calibrated_standard_error=shaped(np.hypot(a.calibrated_standard_error, b.calibrated_standard_error)) if is_calibrated else None,
+        calibrated_standard_error=shaped(
+            np.hypot(a.calibrated_standard_error, b.calibrated_standard_error)
+        )
+        if is_calibrated
+        else None,
         effective_size=shaped(a.effective_size + b.effective_size) if is_calibrated else None,
         bias=shaped(np.nanmean(table, axis=0) - np.ravel(estimate)),
         bootstrap_distribution=_inputs.read_only(replicates),
@@ -156,8 +175,8 @@ def compare(
 ) -> BootstrapResult:
     """An interval for a statistic of the series `a`, less the same statistic of `b`.
 
-    The result's ``p_value()`` tests whether the two differ. Options that are not listed are those of
-    `bootstrap`.
+    The result's ``p_value()`` tests whether the two differ. Options that are not listed are those
+    of `bootstrap`.
 
     Parameters
     ----------
@@ -178,7 +197,10 @@ def compare(
     (248, True)
     """
     level, notes, seed = Level(confidence_level, alternative), _Notes(), _engine.seed_of(rng)
-    count, blocks = _inputs.whole_number("n_resamples", n_resamples, 2), checked_scheme(scheme, CircularBlocks())
+    count, blocks = (
+        _inputs.whole_number("n_resamples", n_resamples, 2),
+        checked_scheme(scheme, CircularBlocks()),
+    )
     if _inputs.flag("paired", paired):
         first, second = (each if is_paired(each) else (each,) for each in (a, b))
         if len({np.shape(each)[:1] for each in (*first, *second)}) > 1:
@@ -186,18 +208,33 @@ def compare(
                 f"paired series must be equally long, but a has {len(first[0])} rows and b "
                 f"{len(second[0])}; for two periods, leave paired off"
             )
-        both = _OnPair(Series.of((*first, *second), False, FEWEST_ROWS, notes), blocks, vectorized, len(first))
+        both = _OnPair(
+            Series.of((*first, *second), False, FEWEST_ROWS, notes), blocks, vectorized, len(first)
+        )
         with _engine.running("Resampling", workers, progress) as run:
-            return result_of(both, statistic, checked_method(method), level, count, seed, run, notes)
+            return result_of(
+                both, statistic, checked_method(method), level, count, seed, run, notes
+            )
 
-    options = {"scheme": blocks, "n_resamples": count, "method": method, "vectorized": vectorized}
+    options: dict[str, Any] = {
+        "scheme": blocks,
+        "n_resamples": count,
+        "method": method,
+        "vectorized": vectorized,
+    }
     options |= {"confidence_level": confidence_level, "alternative": alternative}
     results, seeds = [], np.random.SeedSequence(seed).generate_state(2).tolist()
     for name, data, own_seed in zip("ab", (a, b), seeds, strict=True):
         with _holding_warnings() as warned:
             try:
-                results.append(bootstrap(data, statistic, rng=own_seed, workers=workers, progress=progress, **options))  # type: ignore[arg-type]
+                results.append(
+                    bootstrap(
+                        data, statistic, rng=own_seed, workers=workers, progress=progress, **options
+                    )
+                )
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
         notes.extend((f"{name}: {message}", message in warned) for message in results[-1].notes)
-    return dataclasses.replace(_of_independent(results[0], results[1], level), seed=seed, notes=notes.messages)
+    return dataclasses.replace(
+        _of_independent(results[0], results[1], level), seed=seed, notes=notes.messages
+    )

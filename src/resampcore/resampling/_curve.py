@@ -39,8 +39,10 @@ class ConfidenceCurve:
         tails = tails_for(level)
         probits = np.r_[ndtri(tails[:0:-1]), -ndtri(tails)]
         if method == "normal":
-            return cls(probits, estimate[:, None] + np.outer(np.nanstd(replicates, 0, ddof=1), probits))
-        limits = quantiles(replicates, ndtr(probits))
+            return cls(
+                probits, estimate[:, None] + np.outer(np.nanstd(replicates, 0, ddof=1), probits)
+            )
+        limits = quantiles(replicates, np.asarray(ndtr(probits)))
         limits = 2 * estimate[:, None] - limits[:, ::-1] if method == "basic" else limits
         return cls(probits, limits, 1 / (len(replicates) + 1))
 
@@ -52,7 +54,7 @@ class ConfidenceCurve:
 
     def _tail_below(self, values: Floats) -> Floats:
         """The largest tail whose lower limit is at most each output's value."""
-        # A limit that leans strongly can turn back at an extreme level, and then the outer one holds.
+        # A limit that leans strongly can turn back at an extreme level. The outer one holds.
         limits = np.minimum.accumulate(self.limits[:, ::-1], axis=1)[:, ::-1]
         above = (limits <= values[:, None]).sum(axis=1).clip(1, len(self.probits) - 1)
         low, high = (np.take_along_axis(limits, k[:, None], 1)[:, 0] for k in (above - 1, above))
@@ -65,5 +67,5 @@ class ConfidenceCurve:
         mirrored = ConfidenceCurve(-self.probits[::-1], -self.limits[:, ::-1], self.least_tail)
         greater, less = self._tail_below(values), mirrored._tail_below(-values)
         if alternative == "two-sided":
-            return np.minimum(2 * np.minimum(greater, less), 1)
+            return np.asarray(np.minimum(2 * np.minimum(greater, less), 1))
         return greater if alternative == "greater" else less

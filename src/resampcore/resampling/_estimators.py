@@ -42,7 +42,9 @@ class Estimator(ABC):
     has_cheap_influence = True  # so the warnings may read it where the interval does not
     data: Floats | None = None  # rows x columns, if it may be one of their order statistics
     influence_unit = 1.0  # the statistic's error is about this times the mean of the influence
-    known_error: tuple[float, float] | None = None  # and its freedom, if a model of the data gives it
+    known_error: tuple[float, float] | None = (
+        None  # and its freedom, if a model of the data gives it
+    )
 
     @abstractmethod
     def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates: ...
@@ -73,7 +75,9 @@ def of_moments(kind: _core.Moment) -> Callable[[], _core.SmoothStatistic]:
 
 def _end_of_piled(table: Floats, extremes: Floats, open_end: float) -> Floats:
     """A column's extreme if most of its values lie on it, as on the zero of rare events or rain."""
-    return np.where(2 * np.count_nonzero(table == extremes, axis=0) > len(table), extremes, open_end)
+    return np.where(
+        2 * np.count_nonzero(table == extremes, axis=0) > len(table), extremes, open_end
+    )
 
 
 class Smooth(Estimator):
@@ -136,17 +140,25 @@ class Means(Smooth):
     def __init__(self, table: Floats, lengths: tuple[int, ...]) -> None:
         # Each column is summed by itself, so that its neighbours do not change its rounding.
         levels = table[0] + np.ascontiguousarray((table - table[0]).T).mean(axis=1)
-        limits = _end_of_piled(table, table.min(axis=0), -np.inf), _end_of_piled(table, table.max(axis=0), np.inf)
+        limits = (
+            _end_of_piled(table, table.min(axis=0), -np.inf),
+            _end_of_piled(table, table.max(axis=0), np.inf),
+        )
         statistic = functools.partial(_core.means_statistic, table.shape[1])
         self._table = table
-        super().__init__(statistic, lambda: table - levels, lengths, offset=levels, limits=limits, is_linear=True)
+        super().__init__(
+            statistic, lambda: table - levels, lengths, offset=levels, limits=limits, is_linear=True
+        )
         self.estimate = levels
 
     def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates:
         if not with_errors or self._table.shape[1] == 1:
             return super().replicates(resampler, with_errors, run)
         # Together, the errors would cost the square of the number of columns.
-        each = [Means(column[:, None], self.lengths).replicates(resampler, True, run) for column in self._table.T]
+        each = [
+            Means(column[:, None], self.lengths).replicates(resampler, True, run)
+            for column in self._table.T
+        ]
         errors = np.hstack([np.asarray(one.standard_errors) for one in each])
         return Replicates(np.hstack([one.values for one in each]), errors, weighted=True)
 
@@ -184,7 +196,9 @@ class OrderStatistic(Estimator):
         """Half the slope of the quantile function, as the terms step by two at the quantile."""
         middle = self._probability
         reach = min(len(self._column) ** (-1 / 3), middle, 1 - middle) / 1.5
-        return float(np.ptp(np.quantile(self._column, [middle - reach, middle + reach])) / (4 * reach))
+        return float(
+            np.ptp(np.quantile(self._column, [middle - reach, middle + reach])) / (4 * reach)
+        )
 
     def influence(self, run: Run) -> Influence:
         sides = np.sign(self._column[:, None] - self.estimate)

@@ -76,18 +76,22 @@ class BootstrapResult(Shown):
     def _curve(self) -> ConfidenceCurve:
         level, estimate = Level(self.confidence_level, self.alternative), np.ravel(self.estimate)
         replicates = self.bootstrap_distribution.reshape(-1, len(estimate))
-        return self._tabulated or ConfidenceCurve.of_replicates(self.method, estimate, replicates, level)
+        return self._tabulated or ConfidenceCurve.of_replicates(
+            self.method, estimate, replicates, level
+        )
 
     def p_value(self, value: ArrayLike = 0.0) -> Any:
         """For the hypothesis that the true statistic is `value`: one number, or one an output.
 
-        It is below one minus the `confidence_level` just where the interval leaves the value out, and
-        is one-sided if that is. It is never below 1e-7 a side, or for methods that rest on the
+        It is below one minus the `confidence_level` just where the interval leaves the value out,
+        and is one-sided if that is. It is never below 1e-7 a side, or for methods that rest on the
         replicates' quantiles, one over their number.
         """
         shape, values = np.shape(self.estimate), floats("value", value)
         if values.shape not in ((), shape) or np.isnan(values).any():
-            raise InputError(f"value must be a number, or an array of the statistic's shape, {shape}")
+            raise InputError(
+                f"value must be a number, or an array of the statistic's shape, {shape}"
+            )
         found = self._curve.p_values(np.broadcast_to(values, shape).ravel(), self.alternative)
         return found.reshape(shape)[()]
 
@@ -126,8 +130,7 @@ class BootstrapResult(Shown):
             f"Bootstrap: {100 * self.confidence_level:g}% {self.method} interval, "
             f"{self.alternative}",
             *table.splitlines(),
-            f"{len(self.bootstrap_distribution)} replicates of {drawn}, "
-            f"seed {self.seed}",
+            f"{len(self.bootstrap_distribution)} replicates of {drawn}, seed {self.seed}",
             *(f"note: {note}" for note in self.notes),
         ]
         return "\n  ".join(lines)

@@ -17,7 +17,14 @@ from resampcore._checks._inputs import Floats
 from resampcore._checks._level import Level
 from resampcore.errors import InputError, _Notes
 from resampcore.resampling import _trends
-from resampcore.resampling._estimators import Estimator, Means, OrderStatistic, Parts, Smooth, of_moments
+from resampcore.resampling._estimators import (
+    Estimator,
+    Means,
+    OrderStatistic,
+    Parts,
+    Smooth,
+    of_moments,
+)
 from resampcore.resampling._series import Series, positions_in
 
 MOST_FEATURES = 200_000_000  # rows times the features of one estimator; each takes 16 bytes
@@ -42,7 +49,7 @@ def _require_spread(series: Series, column: int, what: str) -> None:
 
 
 def _shape_of_each_column(series: Series, options: Any) -> tuple[int, ...]:
-    shape = (len(options),) if isinstance(options, tuple) else ()
+    shape: tuple[int, ...] = (len(options),) if isinstance(options, tuple) else ()
     shape += () if series.is_one_column else (len(series.labels),)
     if np.prod(shape) > MOST_PARTS:
         raise InputError(
@@ -171,10 +178,16 @@ def least_squares(
 def _trends_in_time(series: Series, times: Floats, table: Floats, notes: _Notes) -> Any:
     """As `trend` finds them; None unless the regressor runs one way along a single series."""
     steps = np.diff(times)
-    if len(series.lengths) > 1 or not series.is_in_time or not ((steps > 0).all() or (steps < 0).all()):
+    if (
+        len(series.lengths) > 1
+        or not series.is_in_time
+        or not ((steps > 0).all() or (steps < 0).all())
+    ):
         return None
     order = np.argsort(times)
-    found = _trends.find(table[order].T, times[order], np.empty((0, 0)), False, Level(0.95, "two-sided"), 1)
+    found = _trends.find(
+        table[order].T, times[order], np.empty((0, 0)), False, Level(0.95, "two-sided"), 1
+    )
     _trends.review(found, notes)
     return found
 
@@ -189,7 +202,10 @@ def _slope(series: Series, notes: _Notes) -> Parts:
     trends = _trends_in_time(series, times, values if on_time else values[:, 1:], notes)
 
     def estimator(column: int, _: None = None) -> Smooth:
-        response, found = values[:, column], None if trends is None else trends[column - (not on_time)]
+        response, found = (
+            values[:, column],
+            None if trends is None else trends[column - (not on_time)],
+        )
         if found is not None and found["degree"] > 1:
             # The bend has no slope of its own, and the blocks would take it for noise.
             curve, line = (Polynomial.fit(times, response, int(d)) for d in (found["degree"], 1))
