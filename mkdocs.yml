@@ -75,6 +75,7 @@ nav:
       - scikit-learn.md
   - Other jobs:
       - series.md
+      - trends.md
       - roughness.md
       - variograms.md
       - shoreline.md

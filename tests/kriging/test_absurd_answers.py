@@ -50,6 +50,7 @@ def test_a_trend_across_a_line_of_sites_is_warned_of(options, values):
         assert len(caught) == 1
 
 
+@pytest.mark.filterwarnings("ignore:at 1 target.* lies far outside the sites")
 def test_a_covariate_in_other_units_is_warned_of_at_targets_and_in_validation(survey):
     sites, values = survey
     depth = np.random.default_rng(0).random(60)

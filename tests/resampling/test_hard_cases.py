@@ -180,7 +180,7 @@ def test_replicated_runs_that_share_a_trend_get_a_warning(statistic, lengths):
         rc.bootstrap(runs, statistic, replicated=True, **QUICK)
 
 
-@pytest.mark.filterwarnings("ignore:a limit lies far outside")
+@pytest.mark.filterwarnings("ignore:(a limit lies far outside|about the first)")
 def test_levels_that_differ_and_a_slope_are_no_shared_trend():
     noise = np.random.default_rng(3).standard_normal((6, 80))
     for runs, statistic in [(noise + np.arange(6)[:, None], "mean"), (noise + range(80), "slope")]:

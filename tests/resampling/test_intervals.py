@@ -206,7 +206,7 @@ def test_intervals_stay_in_the_statistics_range():
 
 def _warns_of_long_memory(x):
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", SLOW_FADING)
+        warnings.filterwarnings("ignore", f"{SLOW_FADING}|about the first")
         result = rc.bootstrap(x, "mean", n_resamples=199, rng=0)
     return any("long memory" in note for note in result.notes)
 

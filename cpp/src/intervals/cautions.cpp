@@ -141,7 +141,9 @@ void review(std::span<const Finding> findings, const Resampler& resampler, bool 
     notes.warn("about the first ", grouped(rounded_up(transient)),
                " rows stand apart from all the later ones, as in a simulation that has not settled "
                "yet, which biases the estimate; drop at least so many");
-  } else if (any(has_few_parts)) {
+  } else if (any([](const Finding& found) {
+               return has_few_parts(found) && (found.has_trend || !found.has_long_memory);
+             })) {
     notes.warn(
         "the data hold hardly three independent parts, as with a trend or a random walk, so the "
         "interval may be far too short");

@@ -92,7 +92,7 @@ std::size_t length_of_transient(Column terms) {
     for (std::size_t later = length; later <= settled; ++later) {
       if (excess(later) > excess(end)) end = later;
     }
-    return end;
+    return 4 * end <= count ? end : 0;  // or else it is a drift, or a change of level
   }
   return 0;
 }

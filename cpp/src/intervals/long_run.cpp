@@ -154,11 +154,10 @@ LongRun fit(const Numbers& x, Lengths lengths, std::size_t most_orders, bool che
       normalised(each([&](const Candidate& c) { return std::exp((best - c.criterion) / 2); }));
   const double level = dot(weights, each(bounded));
   // The variance of that log: from a(1), from the choice of the model, and from var(e).
-  const double of_variance =
-      std::max(dot(squares, squares) / n / square(of_one) - 1, 2.0) / n;
   const double noise =
       dot(weights, each([&](const Candidate& c) { return c.noise + square(bounded(c) - level); }));
-  LongRun found{unit * std::exp(level / 2), 2 / (noise + of_variance), x};
+  LongRun found{unit * std::exp(level / 2), 2 / (noise + 2 / n), x};
+  found.from_kurtosis = std::max(dot(squares, squares) / n / square(of_one) - 3, 0.0) / n;
   found.fewest_degrees = std::min(kFewestDegreesOfAFit, n - 1);
   // Replicated series would show it in their levels. It gives neighbours a correlation of 0.25 or
   // more. Against too few orders it would win unfairly.
@@ -217,7 +216,8 @@ LongRun by_autoregression(Numbers x, Lengths rows) {
     // The spectrum of a smooth series is flat near zero, where that of a fit to its batches peaks.
     if (!smooth_terms.empty() && rows.size() == 1 && found.standard_error > 0) {
       const double independent = variance(smooth_terms) / square(found.standard_error);
-      const double most = std::sqrt(kRoomAboveCosines * by_slowest_cosines(smooth_terms, independent));
+      const double most =
+          std::sqrt(kRoomAboveCosines * by_slowest_cosines(smooth_terms, independent));
       found.standard_error = std::min(found.standard_error, most);
     }
     return found;

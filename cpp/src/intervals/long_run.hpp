@@ -19,10 +19,13 @@ struct LongRun {
   // It fits better than any autoregression, and is not allowed for.
   bool has_long_memory = false;
   double fewest_degrees = kFewestDegrees;
+  double from_kurtosis = 0;     // what heavy tails add to the variance of the log of its square
   bool is_of_a_spread = false;  // the terms are those of a variance, or of its root
 
   // That of Student's tails.
-  double tail_freedom() const { return std::max(freedom, fewest_degrees); }
+  double tail_freedom() const {
+    return std::max(freedom / (1 + freedom * from_kurtosis / 2), fewest_degrees);
+  }
 };
 
 LongRun long_run(Column terms, Lengths lengths);

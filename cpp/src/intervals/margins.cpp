@@ -48,7 +48,8 @@ Pivot skewed_student_margins(const LongRun& error) {
   // low variance comes with too small a relative error, and needs a further lean upwards.
   double upwards = skewness;
   if (error.is_of_a_spread && by_terms > 0) {
-    const double independent_share = variance(error.terms) / square(unit) / real(error.terms.size());
+    const double independent_share =
+        variance(error.terms) / square(unit) / real(error.terms.size());
     upwards += 2 * std::max(1 - independent_share, 0.0) * by_terms;
     upwards = std::min(upwards, std::max(skewness, kMostLeanOfASpread));
   }

@@ -17,7 +17,7 @@ void examine(const StatisticOutput& output, Table positions, Finding& finding) {
     finding.leading_share = leading_share(terms);
     finding.has_trend = positions.rows() == terms.size() && follow_a_trend(terms, positions);
     // The terms of a slope in time are largest at the ends of the record, by their weights alone.
-    if (!finding.follows_path && !output.evidence.influence.known_error)
+    if (!finding.follows_path && !finding.has_trend && !output.evidence.influence.known_error)
       finding.transient_rows =
           real(output.resampler.transient(terms, output.evidence.influence.batch));
   } else if (output.evidence.jackknife.rows() >= kFewestDeletions) {

@@ -1,9 +1,12 @@
 #include "trend/noise.hpp"
 
+#include "intervals/long_run.hpp"
+
 namespace resampcore::core {
 namespace {
 
 constexpr std::size_t kMostBins = 100, kMemories = 14;
+constexpr std::size_t kBinsADegreeBesideCycles = 26;  // a freer bend would follow a slow cycle
 constexpr double kShortestMemory = 0.4, kLongestShareOfRecord = 1.0 / 3;
 // A bend is weighed by Zellner's prior: each further degree has so many times the noise's variance.
 constexpr double kSizeOfBend = 500, kClearBend = 0.9;
@@ -11,7 +14,7 @@ constexpr double kSizeOfBend = 500, kClearBend = 0.9;
 constexpr double kOddsOfWhite = 0.07;
 // The models that the data cannot tell apart would otherwise count twice: they raise the mean of
 // the log variance, and its spread too. This share of the spread makes the intervals cover.
-constexpr double kShareOfSpread = 0.55, kFewestDegrees = 1.5;
+constexpr double kShareOfSpread = 0.55, kLeastFreedom = 1.5;
 
 // Whether every step is a whole number of the shortest, as with months of which some are missing.
 bool lie_on_a_lattice(Column times, double shortest) {
@@ -36,6 +39,19 @@ double orthogonalise(Numbers& x, Column basis) {
     for (std::size_t i = 0; i < x.size(); ++i) x[i] -= part * basis[first + i];
   }
   return std::sqrt(dot(x, x));
+}
+
+// By Ljung and Box's test on ten lags, at a level of 0.1%.
+bool is_correlated(Column x) {
+  constexpr std::size_t kLags = 10;
+  constexpr double kCritical = 29.6;
+  if (x.size() < 3 * kLags) return false;
+  const double n = real(x.size()), squares = or_one(dot(x, x));
+  const auto part = [&](std::size_t k) {
+    const std::size_t pairs = x.size() - k - 1;
+    return square(dot(x.first(pairs), x.last(pairs)) / squares) / real(pairs);
+  };
+  return n * (n + 2) * sum_of(kLags, part) > kCritical;
 }
 
 }  // namespace
@@ -168,6 +184,7 @@ TrendNoiseModels::TrendNoiseModels(Column times, Column weights)
     }
   }
   for (Model& model : models_) model.log_prior -= std::log(total);
+  white_ = model_of(slow_part(0, 1), 0, 1);
   walk_ = model_of(slow_part(100 * real(bins), 1), 0, 1);
 }
 
@@ -182,6 +199,32 @@ double TrendNoiseModels::unevenness(Column residuals) const {
   const double usual = or_one(mean(squares));
   const double chance = std::sqrt(3 * std::max(dot(shares, shares) - 1 / real(steps), 0.0));
   return std::max(dot(shares, squares) / usual - chance, 1.0);
+}
+
+// A cycle passes for a long memory, though it hardly moves a slope. It leaves the innovations of
+// the best model correlated, and autoregressions of the residuals then take the models' place.
+void TrendNoiseModels::allow_for_cycles(Column binned, const Model& best, std::size_t degree,
+                                        TrendNoise& noise) const {
+  const std::size_t bins = binned.size();
+  const auto about_trend = [&](const Model& model) {
+    Numbers left = model.whitened(binned);
+    orthogonalise(left, Column(model.basis).first((degree + 1) * bins));
+    return left;
+  };
+  if (!is_correlated(about_trend(best))) return;
+  degree = std::min(degree, bins / kBinsADegreeBesideCycles);
+  const Numbers residuals = about_trend(white_);
+  const LongRun error = long_run(residuals, Indices{bins});
+  const double size = square(error.standard_error * real(bins)) / real(bins - degree);
+  // A cycle's parts at the two ends do not cancel. This is the variance of a wave's running sum.
+  const double steps =
+      sum_of(bins - 1, [&](std::size_t k) { return square(residuals[k + 1] - residuals[k]); });
+  const double left_over = square(variance(residuals)) / or_one(steps / real(bins));
+  const double at_ends = (square(weights_.front()) + square(weights_.back())) *
+                         square(real(times_.size()) / real(bins));
+  noise.slope_error = std::sqrt(size * white_.slope_variance + left_over * at_ends);
+  noise.level_error = std::sqrt(size * white_.level_variance + left_over * 2 / square(real(bins)));
+  noise.freedom = error.tail_freedom();
 }
 
 TrendNoise TrendNoiseModels::of(Column residuals, std::size_t further_terms) const {
@@ -220,17 +263,20 @@ TrendNoise TrendNoiseModels::of(Column residuals, std::size_t further_terms) con
   const Numbers weights = probabilities_from_logs(logs);
   const double level = dot(weights, of_slope);
   const double spread = dot(weights, mapped(of_slope, [&](double x) { return square(x - level); }));
+  const auto best = static_cast<std::size_t>(std::ranges::max_element(logs) - logs.begin());
   const double lost = (count - 2) / (count - 2 - real(further_terms));
-  TrendNoise found{unit * std::sqrt(std::exp(level) * lost * unevenness(residuals)),
-                   unit * std::sqrt(std::exp(dot(weights, of_level)) * lost),
-                   std::max(2 / (kShareOfSpread * spread + 2 * lost / freedom), kFewestDegrees)};
+  TrendNoise found{std::exp(level / 2), std::exp(dot(weights, of_level) / 2),
+                   std::max(2 / (kShareOfSpread * spread + 2 * lost / freedom), kLeastFreedom)};
+  allow_for_cycles(binned, models_[best / degrees_.size()], degrees_[best % degrees_.size()],
+                   found);
+  found.slope_error *= unit * std::sqrt(lost * unevenness(residuals));
+  found.level_error *= unit * std::sqrt(lost);
 
   Numbers of_degrees(degrees_.size());
   for (std::size_t k = 0; k < weights.size(); ++k) of_degrees[k % degrees_.size()] += weights[k];
   if (1 - of_degrees[0] > kClearBend)
     found.degree =
         degrees_[std::max_element(of_degrees.begin() + 1, of_degrees.end()) - of_degrees.begin()];
-  const auto best = static_cast<std::size_t>(std::ranges::max_element(logs) - logs.begin());
   const double evidence = logs[best] - std::log(weights[best]);
   fit(walk_, std::span(degrees_).first(1),
       [&](double log_likelihood, double) { found.may_wander = log_likelihood > evidence; });

@@ -42,6 +42,8 @@ class TrendNoiseModels {
 
   SlowPart slow_part(double memory, double sign) const;
   Model model_of(const SlowPart& slow, double white_share, double prior) const;
+  void allow_for_cycles(Column binned, const Model& best, std::size_t degree,
+                        TrendNoise& noise) const;
   double unevenness(Column residuals) const;
 
   Numbers times_, weights_;  // the times in mean steps between bins
@@ -49,7 +51,7 @@ class TrendNoiseModels {
   Indices degrees_;
   std::vector<Numbers> polynomials_;
   std::vector<Model> models_;
-  Model walk_;
+  Model white_, walk_;
 };
 
 }  // namespace resampcore::core

@@ -129,7 +129,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     example = "resampcore shoreline beach.csv --until 2030-12-31 --backtest 5 --out forecast.csv"
     options.add_shoreline_options(
-        command("shoreline", "Forecast a shoreline from its surveys.", example)
+        command("shoreline", "Find a shoreline's rates, or forecast it.", example)
     )
 
     example = "resampcore bench --only series --sizes 1000 100000 --threads 1 --out times.json"

@@ -253,6 +253,34 @@ def warn_of_disorder(
         return
 
 
+def _time_column(columns: Sequence[_Column], table: Table) -> _Column:
+    """Dates come before a column that is only named as a time."""
+    dated = (each for each in columns if table.is_dates(each.place))
+    named = (
+        each
+        for each in columns
+        if _ELAPSED_NAME.fullmatch(each.words) or _DATE_NAME.fullmatch(each.words) or each.days()
+    )
+    if column := next(dated, None) or next(named, None):
+        return column
+    raise InputError(
+        f"cannot tell which of {listing(table.names, 20)} is the time; name it with --time"
+    )
+
+
+def _days_in(column: _Column) -> Floats | None:
+    """Since 1970; None if it holds plain numbers."""
+    if column.table.is_dates(column.place):
+        dates = column.table.dates(column.place)
+        return np.where(dates.isna(), np.nan, _dates.days_of(dates))
+    readings = [] if _YEAR_NAME.fullmatch(column.words) else column.days()
+    if len(readings) > 1 and not _dates.look_like_date_codes(column.first_texts()):
+        raise InputError(
+            f"the dates in {column.label} can be read in several ways; give --date-format"
+        )
+    return readings[0] if readings else None
+
+
 def times_of(
     table: Table, name: str | None, others: Sequence[str | None]
 ) -> tuple[pd.Index, list[str]]:
@@ -260,54 +288,28 @@ def times_of(
 
     Also the names of that column and of those that continue it, such as a year's month.
     """
-    places = range(len(table.names))
-    columns = [_Column(table, k) for k in places if table.names[k] not in others]
-    first = columns[:_MOST_COLUMNS]
-    if name is not None:
-        column = _Column(table, table.place(name))
-    elif found := [each for each in first if table.is_dates(each.place)] or [
-        each
-        for each in first
-        if _ELAPSED_NAME.fullmatch(each.words) or _DATE_NAME.fullmatch(each.words) or each.days()
-    ]:
-        column = found[0]
-    else:
-        raise InputError(
-            f"cannot tell which of {listing(table.names, 20)} is the time; name it with --time"
-        )
+    places = [k for k, each in enumerate(table.names) if each not in others][:_MOST_COLUMNS]
+    columns = [_Column(table, place) for place in places]
+    column = _time_column(columns, table) if name is None else _Column(table, table.place(name))
     if not _AGE_WORDS.isdisjoint(_column_names.words_of(column.name)):
-        table.notes.warn(
-            f"{column.label} may count backwards, and then the slope's sign is reversed"
-        )
-    if table.is_dates(column.place):
-        dates = table.dates(column.place)
-        coarse_days = np.where(dates.isna(), np.nan, _dates.days_of(dates))
-    elif len(readings := column.days()) == 1 and not _YEAR_NAME.fullmatch(column.words):
-        coarse_days = readings[0]
-    elif len(readings) > 1:
-        raise InputError(
-            f"the dates in {column.label} can be read in several ways; give --date-format"
-        )
-    else:
-        coarse_days = None
-    if coarse_days is None:
-        numbers = table.numbers(column.place)
-        days = (
-            _with_month_and_day(numbers, first) if _YEAR_NAME.fullmatch(column.words) else numbers
-        )
-        if days is numbers:
-            return pd.Index(numbers, name=column.name), [column.name]
-    else:
-        days = _with_time_of_day(coarse_days, first)
-    parts = "|".join([_QUARTER_PART, _MONTH_PART, _DAY_PART, *_CLOCK_PARTS])
+        table.notes.warn(f"{column.label} may count backwards, which reverses the slope's sign")
+    days = _days_in(column)
+    coarse = table.numbers(column.place) if days is None else days
+
+    def continued(by: Sequence[_Column]) -> Floats:
+        if days is not None:
+            return _with_time_of_day(days, by)
+        return _with_month_and_day(coarse, by) if _YEAR_NAME.fullmatch(column.words) else coarse
+
+    # Beside years that do not repeat, a column such as "mm" is rain and no month.
+    parts = columns if len(np.unique(coarse)) < len(coarse) else []
+    if (fine := continued(parts)) is coarse and days is None:
+        return pd.Index(coarse, name=column.name), [column.name]
     used = [
-        each.name
-        for each in first
-        if each.place != column.place and re.fullmatch(parts, each.words)
+        part.name
+        for part in parts
+        if not np.array_equal(continued([p for p in parts if p is not part]), fine, equal_nan=True)
     ]
-    stamps = np.where(
-        np.isnan(days),
-        np.datetime64("NaT"),
-        np.round(np.nan_to_num(days) * 86_400_000).astype("datetime64[ms]"),
-    )
+    stamps = np.round(np.nan_to_num(fine) * 86_400_000).astype("datetime64[ms]")
+    stamps[np.isnan(fine)] = "NaT"
     return pd.DatetimeIndex(stamps, name=column.name), [column.name, *used]

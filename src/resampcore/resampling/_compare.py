@@ -122,7 +122,7 @@ def _of_independent(a: BootstrapResult, b: BootstrapResult, level: Level) -> Boo
     _require_same_shape(shape, np.shape(b.estimate))
 
     def shaped(numbers: Any) -> Any:
-        return _inputs.read_only(np.reshape(numbers, shape))[()]
+        return _inputs.read_only(np.array(numbers).reshape(shape))[()]
 
     estimate, replicates = (
         a.estimate - b.estimate,
