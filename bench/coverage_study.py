@@ -6,6 +6,7 @@ docs/coverage.csv.
 """
 
 import argparse
+import dataclasses
 import hashlib
 import os
 import sys
@@ -91,15 +92,21 @@ def share_refits() -> None:
     Plan.run, KrigingJob._prepare = refit_once, prepare_with_shared_estimates
 
 
-def run_part(group: str, number: int, seed: int, data_sets: range, path: Path) -> float:
-    """Stores data sets x (ours, the peer) x what `judge` gives, and returns the seconds."""
-    began, scenario, results = time.perf_counter(), GROUPS[group][number], []
+def scenario_of(group: str, number: int, given: argparse.Namespace) -> Scenario:
+    return dataclasses.replace(GROUPS[group][number], headline_only=given.headline)
+
+
+def run_part(
+    group: str, number: int, given: argparse.Namespace, data_sets: range, path: Path
+) -> float:
+    """Stores data sets x (ours, the peers) x what `judge` gives, and returns the seconds."""
+    began, scenario, results = time.perf_counter(), scenario_of(group, number, given), []
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore", rc.ResampcoreWarning)
         for data_set in data_sets:
-            truths, *methods = scenario.draw(np.random.default_rng([seed, data_set]))
+            truths, *methods = scenario.draw(np.random.default_rng([given.seed, data_set]))
             arrays = [np.asarray(truth, float) for truth in truths]
-            results.append([judge(method, arrays, scenario) for method in methods])
+            results.append([judge(method, arrays, scenario) for method in methods if method])
     np.save(partial := path.with_suffix(".partial.npy"), results)
     partial.replace(path)
     return time.perf_counter() - began
@@ -124,7 +131,7 @@ def results_of(
         for rows in (range(first, min(first + step, count)) for first in range(0, count, step))
     }
     jobs = [
-        pool.submit(run_part, group, number, given.seed, rows, path)
+        pool.submit(run_part, group, number, given, rows, path)
         for path, rows in parts.items()
         if not path.exists()
     ]
@@ -140,6 +147,7 @@ def arguments() -> argparse.Namespace:
     add("--only", nargs="+", choices=GROUPS, default=list(GROUPS), help="the groups to run")
     add("--match", default="", help="only the scenarios with this text in their name")
     add("--share", type=float, default=1, help="of the usual number of data sets")
+    add("--headline", action="store_true", help="only the 95%% level, which is much quicker")
     add("--seed", type=int, default=0, help="another one gives other data sets")
     add("--processes", type=int, default=os.cpu_count())
     add("--store", type=Path, default=BENCH.parent / "build" / "coverage", metavar="FOLDER")
@@ -147,7 +155,7 @@ def arguments() -> argparse.Namespace:
     given = parser.parse_args()
     if given.write and (given.match or given.share != 1 or given.seed):
         parser.error("the manual has whole groups, with the usual data sets and seed")
-    given.store /= fingerprint()
+    given.store /= fingerprint() + ("-headline" if given.headline else "")
     return given
 
 
@@ -158,7 +166,7 @@ def main() -> None:
     try:
         for group in given.only:
             results = [
-                (scenario, results_of(group, number, given, pool))
+                (scenario_of(group, number, given), results_of(group, number, given, pool))
                 for number, scenario in enumerate(GROUPS[group])
                 if given.match in scenario.name
             ]

@@ -9,6 +9,7 @@ from study import Floats, mean_and_error, replace_section, table_lines
 
 SCORES = ("coverage", "width", "score", "failed", "warned")
 ALLOWED = 0.02  # a default's distance from its level
+PEERS = {"peer_": "Peer", "hac_": "HAC"}  # the prefixes of their scores, and their headings
 TITLES = {
     "right": "Under the method's own assumptions:",
     "wrong": "Under a wrong model:",
@@ -30,6 +31,7 @@ def summary(group: str, results: list[tuple[Scenario, Floats]]) -> pd.DataFrame:
         | {"data_sets": len(own), "level": level}
         | _means(own[:, 0, i, k], "")
         | _means(own[:, 1, i, k], "peer_")
+        | (_means(own[:, 2, i, k], "hac_") if own.shape[1] > 2 else {})
         for scenario, own in results
         for k, quantity in enumerate(scenario.quantities)
         for i, level in enumerate(scenario.levels)
@@ -45,24 +47,29 @@ def _size(value: float) -> str:
     return f"{value:.3g}" if not 1000 <= value < 1e5 else f"{value:,.0f}"
 
 
-def _cells(levels: pd.DataFrame) -> list[str]:
+def _cells(levels: pd.DataFrame, peers: list[str]) -> list[str]:
     row = levels[levels["level"] == HEADLINE].iloc[0]
+    applied = [peer for peer in peers if pd.notna(row[peer + "coverage"])]
     return [
         f"{row.scenario}: {row.quantity}" if row.quantity else row.scenario,
         *(_coverage(own) for _, own in levels.iterrows()),
-        f"{100 * row.peer_coverage:.1f}",
-        *(f"{_size(row[name])} / {_size(row['peer_' + name])}" for name in ("width", "score")),
+        *(f"{100 * row[peer + 'coverage']:.1f}" if peer in applied else "" for peer in peers),
+        *(
+            " / ".join(_size(row[method + name]) for method in ("", *applied))
+            for name in ("width", "score")
+        ),
         f"{100 * levels['failed'].max():.2g}",
         f"{100 * row.warned:.0f}",
     ]
 
 
 def markdown(rows: pd.DataFrame) -> str:
-    parts = []
+    parts, peers = [], [peer for peer in PEERS if peer + "coverage" in rows]
     for kind, own in rows.groupby("kind", sort=False):
         levels = [f"{level:.0%}" for level in np.unique(own["level"])]
-        header = ["Data", *levels, "Peer", "Width", "Score", "Failed", "Warned"]
-        cells = (_cells(each) for _, each in own.groupby(["scenario", "quantity"], sort=False))
+        header = ["Data", *levels, *map(PEERS.get, peers), "Width", "Score", "Failed", "Warned"]
+        quantities = own.groupby(["scenario", "quantity"], sort=False)
+        cells = (_cells(each, peers) for _, each in quantities)
         parts += [TITLES[kind], "\n".join(table_lines(header, cells))]
     return "\n\n".join(parts)
 

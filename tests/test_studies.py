@@ -38,3 +38,23 @@ def test_a_failure_counts_as_a_miss(study, ends):
 
     coverage, *_, failed, _ = judged(study, method)
     assert (coverage, failed) == (0, 1)
+
+
+def test_the_hac_peer_has_bartletts_weights(study):
+    pytest.importorskip("statsmodels")
+    x = np.random.default_rng(0).normal(size=100).cumsum()
+    products = np.correlate(x - x.mean(), x - x.mean(), "full")
+    weights = np.maximum(1 - np.abs(np.arange(-99, 100)) / 5, 0)  # four lags for 100 values
+    margin = 1.959964 * np.sqrt(weights @ products / 100 / 99)
+    found = importlib.import_module("scenarios.series").newey_west("mean", (x,))(0.95)
+    assert found == pytest.approx([x.mean() - margin, x.mean() + margin])
+
+
+@pytest.mark.parametrize("statistic", ["mean", "variance", "correlation", "sharpe"])
+def test_the_hac_peers_influence_terms_are_the_jackknifes(study, statistic):
+    series = importlib.import_module("scenarios.series")
+    data = np.random.default_rng(0).exponential(size=(1 + (statistic == "correlation"), 2000))
+    data = data.cumsum(axis=0)
+    twin, terms = series.TWINS[statistic], series.INFLUENCES[statistic](*data)
+    changes = [1999 * (twin(*data) - twin(*np.delete(data, row, axis=1))) for row in range(20)]
+    assert (terms - terms.mean())[:20] == pytest.approx(changes, rel=0.02, abs=0.01)

@@ -19,6 +19,7 @@ class Trial(NamedTuple):
     truths: Sequence[Any]
     ours: Method
     peer: Method
+    hac: Method | None = None  # a second peer, for series
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,11 @@ class Scenario:
     data_sets: int
     kind: Literal["right", "wrong", "option"] = "right"
     quantities: Sequence[str] = ("",)
+    headline_only: bool = False
 
     @property
     def levels(self) -> Sequence[float]:
-        return (HEADLINE,) if self.kind == "option" else LEVELS
+        return (HEADLINE,) if self.headline_only or self.kind == "option" else LEVELS
 
 
 def resampling(rng: np.random.Generator, count: int) -> dict[str, int]:

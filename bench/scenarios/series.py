@@ -1,4 +1,4 @@
-"""Statistics of series, beside arch's percentile interval on circular blocks of its own length."""
+"""Statistics of series, beside arch's block percentile interval and Newey and West's."""
 
 import functools
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
+from scipy.special import ndtri
 from study import Floats
 
 import resampcore as rc
@@ -90,7 +91,60 @@ TWINS: dict[str, Callable[..., Floats]] = {
     "correlation": _correlation,
     "autocorrelation": _correlation,  # of each value and the next
     "slope": lambda t, y: _covariance(t, y) / t.var(axis=-1),
+    "sharpe": lambda x: x.mean(axis=-1) / x.std(axis=-1),
 }
+
+
+def _standard(x: Floats) -> Floats:
+    return (x - x.mean()) / x.std()
+
+
+def _correlation_influence(x: Floats, y: Floats) -> Floats:
+    u, v = _standard(x), _standard(y)
+    return u * v - _correlation(x, y) * (u**2 + v**2) / 2
+
+
+# To first order, a statistic's error is that of the mean of these terms.
+INFLUENCES: dict[str, Callable[..., Floats]] = {
+    "mean": lambda x: x,
+    "variance": lambda x: (x - x.mean()) ** 2,
+    "correlation": _correlation_influence,
+    "autocorrelation": _correlation_influence,
+    "sharpe": lambda x: _standard(x) - TWINS["sharpe"](x) * _standard(x) ** 2 / 2,
+}
+
+
+def _twin_arguments(statistic: str, data: tuple[Floats, ...]) -> tuple[Floats, ...]:
+    return (data[0][:-1], data[0][1:]) if statistic == "autocorrelation" else data
+
+
+def arch_replicates(statistic: str, data: tuple[Floats, ...], seed: int) -> Floats:
+    """On circular blocks of arch's own length. Taking its indices is quicker than its own loop."""
+    from arch.bootstrap import CircularBlockBootstrap, optimal_block_length
+
+    columns = data
+    if statistic == "slope":  # a trend would pass for dependence
+        columns = (data[1] - np.polyval(np.polyfit(*data, 1), data[0]),)
+    data = _twin_arguments(statistic, data)
+    length = max(optimal_block_length(np.column_stack(columns))["circular"].max(), 1)
+    blocks = CircularBlockBootstrap(int(np.ceil(length)), *data, seed=seed)
+    rows = np.array([blocks.update_indices() for _ in range(199)])
+    return TWINS[statistic](*(column[rows] for column in data))
+
+
+def newey_west(statistic: str, data: tuple[Floats, ...]) -> Callable[[float], Floats]:
+    """Normal intervals, by level, from statsmodels' HAC error with its default lags."""
+    from statsmodels.regression.linear_model import OLS
+    from statsmodels.stats.sandwich_covariance import cov_hac
+
+    data = _twin_arguments(statistic, data)
+    ones = np.ones(len(data[0]))
+    if statistic == "slope":
+        model = OLS(data[1], np.column_stack([ones, data[0]]))
+    else:
+        model = OLS(INFLUENCES[statistic](*data), ones)
+    estimate, error = TWINS[statistic](*data), np.sqrt(cov_hac(model.fit())[-1, -1])
+    return lambda level: estimate + error * ndtri([(1 - level) / 2, (1 + level) / 2])
 
 
 @dataclass(frozen=True)
@@ -110,30 +164,18 @@ class Series:
             return (np.arange(self.n, dtype=float), x + SLOPE * np.arange(self.n)), SLOPE
         return (x,), TRUTHS.get((self.statistic, self.process), 0)
 
-    def by_arch(self, data: tuple[Floats, ...], seed: int) -> Floats:
-        """Its replicates. They are made from its indices, which is quicker than its own loop."""
-        from arch.bootstrap import CircularBlockBootstrap, optimal_block_length
-
-        columns = data
-        if self.statistic == "slope":  # a trend would pass for dependence
-            columns = (data[1] - np.polyval(np.polyfit(*data, 1), data[0]),)
-        elif self.statistic == "autocorrelation":
-            data = data[0][:-1], data[0][1:]
-        length = max(optimal_block_length(np.column_stack(columns))["circular"].max(), 1)
-        blocks = CircularBlockBootstrap(int(np.ceil(length)), *data, seed=seed)
-        rows = np.array([blocks.update_indices() for _ in range(199)])
-        return TWINS[self.statistic](*(column[rows] for column in data))
-
     def __call__(self, rng: np.random.Generator) -> Trial:
         (data, truth), options = self.draw(rng), resampling(rng, 999) | self.options
-        replicates = functools.cache(lambda: self.by_arch(data, options["rng"]))
+        replicates = functools.cache(lambda: arch_replicates(self.statistic, data, options["rng"]))
+        normal = functools.cache(lambda: newey_west(self.statistic, data))
         given = data if len(data) > 1 else data[0]
 
         def ours(level: float) -> list[rc.Interval]:
             result = rc.bootstrap(given, self.statistic, confidence_level=level, **options)
             return [result.confidence_interval]
 
-        return Trial([truth], ours, lambda level: [percentiles(replicates(), level)])
+        hac = None if self.statistic == "median" else lambda level: [normal()(level)]
+        return Trial([truth], ours, lambda level: [percentiles(replicates(), level)], hac)
 
 
 def of(statistic: str, process: str, n: int = 200, kind: Any = "right") -> Scenario:
