@@ -19,7 +19,7 @@ constexpr std::size_t kTermsAnOrder = 5, kFewestForSlowParts = 80;
 // Heavier tails than these would only lengthen the intervals that are the longest already.
 constexpr double kFewestDegreesOfAFit = 4;
 // The slowest cosines are few, so they cap a fit's variance only at so many times their own.
-constexpr double kRoomAboveCosines = 1.3;
+constexpr double kRoomAboveCosines = 1.7, kFewestCosines = 3;
 
 struct Autoregression {
   double gain;           // a(1)
@@ -171,7 +171,8 @@ LongRun fit(const Numbers& x, Lengths lengths, std::size_t most_orders, bool che
 // The squared error of the mean, by the slowest cosines of a single series: as many as have the
 // spectrum's height at zero, if the series is worth so many independent terms.
 double by_slowest_cosines(Column x, double independent_terms) {
-  const double n = real(x.size()), count = std::clamp(std::round(independent_terms / 2), 3.0, 40.0);
+  const double n = real(x.size()),
+               count = std::clamp(std::round(independent_terms / 2), kFewestCosines, 40.0);
   const auto squared_part = [&](std::size_t k) {
     const double step = std::numbers::pi * real(k + 1) / n;
     return square(
@@ -219,6 +220,7 @@ LongRun by_autoregression(Numbers x, Lengths rows) {
       const double most =
           std::sqrt(kRoomAboveCosines * by_slowest_cosines(smooth_terms, independent));
       found.standard_error = std::min(found.standard_error, most);
+      found.fewest_degrees = std::min(found.fewest_degrees, kFewestCosines);
     }
     return found;
   }

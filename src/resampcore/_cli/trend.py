@@ -54,7 +54,9 @@ def _table(job: Job) -> tuple[pd.DataFrame, str | None]:
     times, used = times_of(table, options.time and table.require(options.time), [*names, by])
     tell(f"Time: {listing(used)} (--time chooses another)")
     if not names:
-        names = [name for name in table.numeric_names() if name not in (*used, by)]
+        others = [name for name in table.names if name and name not in (*used, by)]
+        # A single column is read whatever it holds, so that the error names its odd cell.
+        names = others if len(others) == 1 else [n for n in table.numeric_names() if n in others]
         if not names:
             raise InputError(
                 f"{table.path} has no numbers to analyse in {listing(table.names, 20)}"
