@@ -155,6 +155,13 @@ def test_times_come_in_many_forms():
     assert rc.trend(values, MONTHS - MONTHS[0]).per == "day"
 
 
+def test_the_calendar_of_a_climate_model():
+    pytest.importorskip("cftime")
+    months = xr.date_range("2000", periods=80, freq="MS", calendar="360_day", use_cftime=True)
+    found = rc.trend(xr.DataArray(VALUES, {"time": months}), season=12)
+    assert_allclose(found.value, 12 * rc.trend(VALUES, season=12).value)
+
+
 def test_exact_lines_and_short_columns():
     table = pd.DataFrame({"flat": 0.1, "line": 3.0 * np.arange(9), "few": [1, 2, 4] + [np.nan] * 6})
     with pytest.warns(rc.ResampcoreWarning, match="1 of 3 series have no trend"):
@@ -178,6 +185,7 @@ def test_exact_lines_and_short_columns():
         ((VALUES,), {"dim": 1}, "axes"),
         ((sea(),), {"dim": "depth"}, "'time', 'lat', 'lon'"),
         ((pd.DataFrame({"day": MONTHS, "y": 1.0}),), {}, "pass time='day'"),
+        ((pd.DataFrame({"site": "a", "y": VALUES}),), {}, "the column 'site'"),
     ],
 )
 def test_bad_input_names_its_cause(arguments, options, message):

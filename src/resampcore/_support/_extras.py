@@ -19,4 +19,8 @@ def need(module: str, extra: str, purpose: str) -> Any:
         return import_module(module)
     except ImportError as error:
         package = module.partition(".")[0].replace("sklearn", "scikit-learn")
+        if not isinstance(error, ModuleNotFoundError):
+            raise MissingExtra(
+                f"{purpose} needs {package}, which fails to load: {error}"
+            ) from error
         raise MissingExtra(f"{purpose} needs {package}; {install_command(extra)}") from error

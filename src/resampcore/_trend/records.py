@@ -76,6 +76,9 @@ def _of_pandas(values: pd.Series | pd.DataFrame) -> Records:
         return Records(array, values.index, _plain, "value" if name is None else str(name), unit)
     if dated := [name for name, dtype in values.dtypes.items() if dtype.kind == "M"]:
         raise InputError(f"the column {dated[0]!r} holds dates; pass time={dated[0]!r}")
+    for name, column in values.items():
+        if column.dtype.kind == "O":
+            _inputs.floats(f"the column {name!r}", column)
     columns = values.columns
     return Records(
         _inputs.floats("values", values).T,

@@ -1,6 +1,6 @@
 """The times of a trend as numbers, and the terms of its season."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ class Times:
     unit: str  # the slope is per this
     name: str = "time"
     dates: pd.DatetimeIndex | None = None
+    is_of_a_model: bool = False  # dates of a climate model's calendar, which pandas cannot hold
 
     @classmethod
     def of_rows(cls, count: int) -> "Times":
@@ -51,7 +52,7 @@ class Times:
         if np.ndim(given) != 1:
             raise InputError(f"{argument} must be a list of dates or of numbers, one for each row")
         index = pd.Index(_frames.as_pandas(given))
-        name = "time" if index.name is None else str(index.name)
+        name = argument if index.name is None else str(index.name)
         if index.inferred_type in ("integer", "floating", "mixed-integer-float", "integer-na"):
             numbers = _inputs.floats(argument, index)
             is_year = name.casefold() == "year"
@@ -62,7 +63,7 @@ class Times:
             days = np.array([(each - index[0]).total_seconds() / 86_400 for each in index])
             days += index[0].dayofyr - 1
             years = index[0].year + days / _DAYS_OF_A_MODEL_YEAR.get(calendar, _dates.YEAR)
-            return cls(years, "year", "year")
+            return cls(years, "year", "year", is_of_a_model=True)
         known = ~index.isna()
         dates = _dates.dates_of(argument, index[known], may_repeat=True)
         stamps = np.full(len(index), "NaT", "datetime64[ms]")
@@ -73,7 +74,7 @@ class Times:
 
     def rows(self, rows: Any) -> "Times":
         dates = None if self.dates is None else self.dates[rows]
-        return Times(self.numbers[rows], self.unit, self.name, dates)
+        return replace(self, numbers=self.numbers[rows], dates=dates)
 
     @property
     def step(self) -> float:
@@ -89,7 +90,7 @@ class Times:
                 )
             return period
         period = _inputs.number("season", season)
-        if self.dates is None:
+        if self.dates is None and not self.is_of_a_model:
             return period
         # Twelve months of the median length are not quite a year.
         years = period * self.step
