@@ -42,9 +42,8 @@ class Estimator(ABC):
     has_cheap_influence = True  # so the warnings may read it where the interval does not
     data: Floats | None = None  # rows x columns, if it may be one of their order statistics
     influence_unit = 1.0  # the statistic's error is about this times the mean of the influence
-    known_error: tuple[float, float] | None = (
-        None  # and its freedom, if a model of the data gives it
-    )
+    # With its degrees of freedom, if a model of the data gives it.
+    known_error: tuple[float, float] | None = None
 
     @abstractmethod
     def replicates(self, resampler: _core.Resampler, with_errors: bool, run: Run) -> Replicates: ...
