@@ -166,18 +166,17 @@ void bind_intervals(py::module_& module) {
              const std::vector<OrderUse>& order_uses, Maybe jackknife, Maybe data,
              const std::optional<Ends>& known_error, const Array& curve_tails, Method method,
              const Level& level, bool size_is_given, int workers, Progress progress) {
-            std::optional<LongRun> known;
-            if (known_error) known = LongRun{(*known_error)[0], (*known_error)[1], {}};
-            const Evidence evidence{view(estimate),
-                                    table_of(limits).row(0),
-                                    table_of(limits).row(1),
-                                    table_of(standard_errors),
-                                    weighted,
-                                    is_linear,
-                                    {table_of(influence), batch, {table_of(exposure), {}}, known},
-                                    table_of(jackknife),
-                                    table_of(data),
-                                    order_uses};
+            const Evidence evidence{
+                view(estimate),
+                table_of(limits).row(0),
+                table_of(limits).row(1),
+                table_of(standard_errors),
+                weighted,
+                is_linear,
+                {table_of(influence), batch, {table_of(exposure), {}}, known_error},
+                table_of(jackknife),
+                table_of(data),
+                order_uses};
             Numbers values = to_numbers(replicates),
                     curves(2 * curve_tails.size() * estimate.size());
             const auto findings = without_gil(workers, progress, [&](const Run& run) {

@@ -41,8 +41,9 @@ LinearPart::LinearPart(const Influence& influence, std::size_t output, const Res
                       : Numbers(known.begin(), known.end())),
       batch_(influence.batch),
       is_the_statistic_(!known.empty() || influence.known_error),
-      long_run_(influence.known_error ? *influence.known_error
-                                      : resampler.long_run(terms_, batch_, influence.support)) {
+      long_run_(influence.known_error
+                    ? LongRun{influence.known_error->front(), influence.known_error->back(), {}}
+                    : resampler.long_run(terms_, batch_, influence.support)) {
   // Tiles can all be empty.
   std::ranges::replace_if(replicates_, [](double value) { return std::isnan(value); }, 0);
   spread_ = deviation(replicates_);

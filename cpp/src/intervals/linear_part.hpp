@@ -18,7 +18,8 @@ struct Influence {
   Table terms;  // batches of rows x outputs
   std::size_t batch = 1;
   Support support;
-  std::optional<LongRun> known_error{};  // of a single output, if a model of the data gives it
+  // The standard error of a single output and its degrees of freedom, if a model gives them.
+  std::optional<Ends> known_error{};
 };
 
 // Of one output.
