@@ -144,7 +144,8 @@ def test_the_manuals_commands_run(command, inputs, capsys):
         write_input(Path(name), inputs)
     small_grid = ["--grid", "100"] * any(name.startswith("map.") for name in outputs)
     few_replicates = ["--n-resamples", "99"] * (words[0] != "map")
-    code = main([*words, *small_grid, "--seed", "0", *few_replicates])
+    resampling = ["--seed", "0", *few_replicates] * (words[0] != "trend")
+    code = main([*words, *small_grid, *resampling])
     printed = capsys.readouterr()
     assert code == 0, printed.err
     assert all(Path(name).stat().st_size for name in outputs)
