@@ -70,6 +70,32 @@ def tasks_done(client):
 BLOCKS = [rc.Block.rectangle(x, 0.2, x + 0.2, 0.5) for x in (0.1, 0.4, 0.7)]
 
 
+def further_jobs(sites, values):
+    other = values + np.random.default_rng(0).normal(0, 0.5, 60)
+    stations, days = np.tile(sites[:10], (6, 1)), np.repeat(np.arange(6), 10)
+    in_time = rc.Kriging(rc.SpaceTime(separable=True))
+    volume = rc.Grid(*[np.linspace(0, 1, 4)] * 3).blocks()
+    return {
+        "cokriging": (rc.Cokriging(rc.Exponential()), (sites, np.c_[values, other]), {}, GRID, {}),
+        "times": (in_time, (stations, values), {"times": days}, GRID, {"times": [2, 7]}),
+        "period": (in_time, (stations, values), {"times": days}, GRID, {"period": (1, 4)}),
+        "boxes": (rc.Kriging(), (np.c_[sites, days / 5], values), {}, volume, {}),
+        "power": (rc.Kriging(rc.Power()), (sites, values), {}, GRID, {}),
+    }
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+@pytest.mark.parametrize("name", ["cokriging", "times", "period", "boxes", "power"])
+def test_every_kind_of_model_and_target_gives_the_local_answer(name, client, survey):
+    model, data, known, targets, when = further_jobs(*survey)[name]
+    fit, before = model.fit(*data, **known), tasks_done(client)
+    spread, local = (
+        fit.predict(targets, **when, n_resamples=59, rng=0, client=own) for own in (client, None)
+    )
+    assert tasks_done(client) > before
+    assert_allclose(spread.interval, local.interval, rtol=1e-9)
+
+
 @pytest.mark.parametrize("targets", [GRID, BLOCKS])
 def test_an_ensemble_gives_the_local_answer(targets, client, survey):
     fit, before = rc.AutoKriging().fit(*survey), tasks_done(client)

@@ -69,9 +69,31 @@ def test_pykrige(name, dimension, options):
 
 
 @pytest.mark.parametrize(
+    ("name", "parameters", "options"),
+    [
+        ("linear", None, {}),  # PyKrige's default
+        ("linear", [2, 0.1], {"anisotropy_scaling": 3, "anisotropy_angle": 25}),
+        ("power", [2, 1.4, 0.1], {}),
+        ("power", {"scale": 2, "exponent": 0.5, "nugget": 0}, {"anisotropy_scaling": 0.4}),
+        ("power", [0.3, 0.8, 0.1], {"coordinates_type": "geographic"}),
+    ],
+)
+def test_pykriges_variograms_without_a_sill(name, parameters, options):
+    points, on_globe = POINTS[:, :2], "coordinates_type" in options
+    values = VALUES + 5 * points[:30, 0]
+    peer = pykrige.OrdinaryKriging(*points[:30].T, values, name, parameters, **options)
+    fit = rc.Kriging(rc.from_pykrige(peer), geographic=on_globe).fit(points[:30], values)
+    found = fit.predict(points[30:])
+    assert_allclose(
+        (found.value, found.standard_error**2),
+        peer.execute("points", *points[30:].T),
+        atol=1e-5 if on_globe else 1e-8,
+    )
+
+
+@pytest.mark.parametrize(
     ("convert", "cause"),
     [
-        (lambda: rc.from_pykrige("linear", [1, 0]), "no sill"),
         (lambda: rc.from_pykrige("spherical", {"range": 1}), "needs a sill"),
         (lambda: rc.from_pykrige(gs.Gaussian()), "PyKrige object"),
         (lambda: rc.from_gstools("gaussian"), "CovModel"),

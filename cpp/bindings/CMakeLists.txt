@@ -8,6 +8,7 @@ pybind11_add_module(_core NO_EXTRAS
   ensemble.cpp
   intervals.cpp
   job.cpp
+  joint_survey.cpp
   kriging.cpp
   level.cpp
   module.cpp

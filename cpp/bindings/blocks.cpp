@@ -1,4 +1,4 @@
-#include "blocks/quadrature.hpp"
+#include "blocks/box.hpp"
 #include "convert.hpp"
 
 namespace resampcore::core::bindings {
@@ -24,7 +24,32 @@ void bind_areas(py::module_& module) {
         return to_table(outline.coverage(columns, rows), columns);
       });
 
-  using State = std::tuple<Point, Point, Point, Point, double, double, bool, Array>;
+  module.def("rounded_sides", &rounded_sides);
+  module.def("node_steps", &node_steps);
+  using BoxState = std::tuple<Sides, Numbers, Numbers, Numbers, Sides, bool, bool>;
+  py::class_<BoxRules, std::shared_ptr<BoxRules>>(module, "BoxRules")
+      .def(py::init([](const Sides& sides, std::size_t count, const CovarianceSpec& model,
+                       const CovarianceParameters& parameters, const Array& sites) {
+        return box_rules(sides, count, model, parameters, table_of(sites));
+      }))
+      .def_readonly("sides", &BoxRules::sides)
+      .def_readonly("is_small", &BoxRules::is_small)
+      .def("variance",
+           [](const BoxRules& box, const CovarianceSpec& model,
+              const CovarianceParameters& parameters) {
+             return box_variance(
+                 box, *KernelFactory(model).covariance(parameters, std::ssize(box.lags)));
+           })
+      .def(py::pickle(
+          [](const BoxRules& b) {
+            return BoxState(b.sides, b.near, b.far, b.lags, b.reach, b.is_small, b.is_common);
+          },
+          [](const BoxState& state) {
+            return std::apply([](const auto&... members) { return BoxRules{members...}; }, state);
+          }));
+
+  using State =
+      std::tuple<PlanarPoint, PlanarPoint, PlanarPoint, PlanarPoint, double, double, bool, Array>;
   py::class_<Quadrature, std::shared_ptr<Quadrature>>(module, "Quadrature")
       .def(py::init([](const Outline& outline, const py::object& weights,
                        const CovarianceSpec& model, const CovarianceParameters& parameters,

@@ -99,6 +99,7 @@ void bind_cython_api(py::module_& module);
 void bind_ensemble(py::module_& module);
 void bind_intervals(py::module_& module);
 void bind_job(py::module_& module);
+void bind_joint_survey(py::module_& module);
 void bind_kriging(py::module_& module);
 void bind_level(py::module_& module);
 void bind_neighbours(py::module_& module);

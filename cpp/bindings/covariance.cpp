@@ -1,4 +1,5 @@
 #include "convert.hpp"
+#include "covariance/families/power.hpp"
 #include "covariance/families/tabulated.hpp"
 #include "covariance/kernel.hpp"
 
@@ -42,16 +43,24 @@ void bind_covariance(py::module_& module) {
       .def_property_readonly("name", [](const HeldFamily& held) { return held.family->name; })
       .def_property_readonly("is_radial",
                              [](const HeldFamily& held) { return held.family->is_radial(); })
+      .def_property_readonly("has_sill",
+                             [](const HeldFamily& held) { return held.family->has_sill; })
       .def_property_readonly("shapes", [](const HeldFamily& held) {
         py::dict limits;
         for (const Shape& shape : held.family->shapes) limits[shape.name] = shape.allowed;
         return limits;
       });
 
+  py::enum_<Domain>(module, "Domain")
+      .value("space", Domain::space)
+      .value("space_time", Domain::space_time)
+      .value("variables", Domain::variables);
   using SpecRow = std::pair<HeldFamily, Row<std::optional<double>>>;
   py::class_<CovarianceSpec>(module, "CovarianceSpec")
-      .def(py::init([](const std::vector<SpecRow>& rows, std::optional<double> nugget) {
-        CovarianceSpec spec{{}, nugget};
+      .def(py::init([](const std::vector<SpecRow>& rows, std::optional<double> nugget,
+                       Domain domain, const Row<std::optional<double>>& weights,
+                       std::size_t variables, double speed) {
+        CovarianceSpec spec{{}, nugget, domain, weights, variables, speed};
         for (const auto& [held, row] : rows) {
           const AnisotropySpec anisotropy = anisotropy_in(row);
           spec.structures.push_back(
@@ -61,15 +70,16 @@ void bind_covariance(py::module_& module) {
       }));
 
   py::class_<CovarianceParameters>(module, "CovarianceParameters")
-      .def(py::init([](const std::vector<Row<double>>& rows, double nugget) {
-        CovarianceParameters parameters{{}, nugget};
-        for (const auto& row : rows) {
-          const Anisotropy anisotropy = anisotropy_in(row);
-          parameters.structures.push_back(
-              {row[0], row[1], {row.begin() + kBeforeShapes, row.end()}, anisotropy});
-        }
-        return parameters;
-      }))
+      .def(
+          py::init([](const std::vector<Row<double>>& rows, double nugget, const Numbers& weights) {
+            CovarianceParameters parameters{{}, nugget, weights};
+            for (const auto& row : rows) {
+              const Anisotropy anisotropy = anisotropy_in(row);
+              parameters.structures.push_back(
+                  {row[0], row[1], {row.begin() + kBeforeShapes, row.end()}, anisotropy});
+            }
+            return parameters;
+          }))
       .def_property_readonly(
           "rows",
           [](const CovarianceParameters& parameters) {
@@ -82,10 +92,18 @@ void bind_covariance(py::module_& module) {
             return rows;
           })
       .def_property_readonly("partial_sill", &CovarianceParameters::partial_sill)
+      .def_readonly("weights", &CovarianceParameters::weights)
       .def_readonly("nugget", &CovarianceParameters::nugget);
 
   module.def("stretched", [](const Array& points, const Row<std::optional<double>>& row) {
     return to_table(stretched(table_of(points), anisotropy_in(row)), points.shape(1));
+  });
+  module.def("power_scale", [](const Array& places, const Row<std::optional<double>>& row) {
+    return power_scale(table_of(places), anisotropy_in(row));
+  });
+  module.def("power_sill_per_slope", &power_sill_per_slope);
+  module.def("speed_of", [](const Array& places, const Array& times) {
+    return speed_of(table_of(places), view(times));
   });
   // `lags` has a row for each axis.
   module.def("correlations", [](const CovarianceSpec& model, const CovarianceParameters& parameters,

@@ -16,20 +16,29 @@ struct HeldObservations {
   Integers neighbours;
   bool on_globe;
   Array sides;
+  Domain domain;
+  int variable;
 
   Observations spans() const {
-    return {table_of(points), view(values),     view(trend), view(error_variance), known_mean,
-            approximation,    view(neighbours), on_globe,    view(sides)};
+    return {table_of(points), view(values),  view(trend),      view(error_variance),
+            known_mean,       approximation, view(neighbours), on_globe,
+            view(sides),      domain,        variable};
   }
 };
 
 struct HeldTargets {
   Array coordinates, trend;
   bool off_sites;
+  std::shared_ptr<BoxRules> box;  // null unless they are the centres of boxes
 
   Targets spans() const {
-    return {
-        static_cast<std::size_t>(trend.shape(0)), view(coordinates), view(trend), {}, off_sites};
+    return {static_cast<std::size_t>(trend.shape(0)),
+            view(coordinates),
+            view(trend),
+            {},
+            off_sites,
+            {},
+            box.get()};
   }
 };
 

@@ -7,21 +7,38 @@ namespace {
 
 using Quadratures = std::vector<std::shared_ptr<Quadrature>>;
 
-// `trend` is called with points, the numbers of their blocks and their shares of those. It
+// Areas with their further columns, or else boxes of one size with their centres.
+struct HeldBlocks {
+  Quadratures areas;
+  Array further;
+  std::shared_ptr<BoxRules> box;
+  Array centres;
+};
+
+// `trend` is called with places, the numbers of their blocks and their shares of those. It
 // must outlive the result.
-BlockParts parts_of(const Quadratures& blocks, const py::object& trend) {
-  return {{blocks.begin(), blocks.end()},
-          [&trend](Table points, const Indices& owners, const Numbers& shares) {
-            const py::gil_scoped_acquire gil;
-            return to_numbers(trend(to_table(Numbers(points.begin(), points.end()), 2),
-                                    to_indices(owners), to_array(shares))
-                                  .cast<Array>());
-          }};
+BlockParts parts_of(const HeldBlocks& blocks, const py::object& trend) {
+  return {
+      {blocks.areas.begin(), blocks.areas.end()},
+      [&trend](Table places, const Indices& owners, const Numbers& shares) {
+        const py::gil_scoped_acquire gil;
+        return to_numbers(trend(to_table(Numbers(places.begin(), places.end()), places.columns()),
+                                to_indices(owners), to_array(shares))
+                              .cast<Array>());
+      },
+      table_of(blocks.further),
+      blocks.box,
+      table_of(blocks.centres)};
 }
 
-TargetChunk chunk_of(const HeldTargets& held, BlockParts blocks = {}) {
+TargetChunk chunk_of(const HeldTargets& held, BlockParts blocks = {}, std::size_t times = 0) {
   const Targets targets = held.spans();
-  return {targets.count, targets.coordinates, targets.trend, std::move(blocks), targets.off_sites};
+  return {targets.count / std::max<std::size_t>(times, 1),
+          targets.coordinates,
+          targets.trend,
+          std::move(blocks),
+          targets.off_sites,
+          times};
 }
 
 // `delegate` is None, or gives the replicates' estimates by a route.
@@ -40,9 +57,10 @@ py::tuple refit_job(KrigingJob& job, const py::object& delegate, int workers, Pr
 }
 
 // The kind of its law, the columns of that and of its summaries, and its tally.
-py::tuple predict_chunk(const Job& job, const HeldTargets& targets, const Quadratures& blocks,
-                        const py::object& trend, int workers, Progress progress) {
-  const TargetChunk chunk = chunk_of(targets, parts_of(blocks, trend));
+py::tuple predict_chunk(const Job& job, const HeldTargets& targets, const HeldBlocks& blocks,
+                        const py::object& trend, std::size_t times, int workers,
+                        Progress progress) {
+  const TargetChunk chunk = chunk_of(targets, parts_of(blocks, trend), times);
   const ChunkResult found =
       without_gil(workers, progress, [&](const Run& run) { return job.predict(chunk, run); });
   py::dict columns;
@@ -103,7 +121,15 @@ void bind_job(py::module_& module) {
   });
 
   module.attr("RASTER_CELLS_A_CHUNK") = kRasterCellsAChunk;
-  module.def("average_trend", [](const Quadratures& blocks, const py::object& trend) {
+  module.attr("MOST_TIMES_IN_A_PERIOD") = kMostTimesInAPeriod;
+  py::enum_<TargetKind>(module, "TargetKind")
+      .value("points", TargetKind::points)
+      .value("blocks", TargetKind::blocks)
+      .value("small_boxes", TargetKind::small_boxes)
+      .value("periods", TargetKind::periods);
+  py::class_<HeldBlocks>(module, "Blocks")
+      .def(py::init<Quadratures, Array, std::shared_ptr<BoxRules>, Array>());
+  module.def("average_trend", [](const HeldBlocks& blocks, const py::object& trend) {
     return to_array(average_trend(parts_of(blocks, trend)));
   });
 
@@ -126,8 +152,8 @@ void bind_job(py::module_& module) {
   py::class_<KrigingJob, Job>(module, "KrigingJob")
       .def(py::init([](const std::shared_ptr<SurveyFit>& fit, KrigingMethod method,
                        const Level& level, std::optional<Correction> correction,
-                       const BootstrapOptions& bootstrap, bool of_blocks) {
-        return KrigingJob(fit, {*fit, method, level, correction, bootstrap, of_blocks});
+                       const BootstrapOptions& bootstrap, TargetKind kind) {
+        return KrigingJob(fit, {*fit, method, level, correction, bootstrap, kind});
       }))
       .def_property_readonly("correction",
                              [](const KrigingJob& job) { return job.request().correction; })

@@ -24,9 +24,12 @@ void bind_fit(py::module_& module) {
       .value("reml", Estimator::reml)
       .value("ml", Estimator::ml)
       .value("wls", Estimator::wls);
-  py::class_<HeldTargets>(module, "Targets").def(py::init<Array, Array, bool>());
+  py::class_<HeldTargets>(module, "Targets")
+      .def(py::init<Array, Array, bool, std::shared_ptr<BoxRules>>());
   py::class_<KrigingModel>(module, "KrigingModel")
-      .def(py::init<CovarianceSpec, Estimator, bool, std::vector<double>>());
+      .def(py::init<CovarianceSpec, Estimator, bool, std::vector<double>>())
+      .def_property_readonly("weights",
+                             [](const KrigingModel& model) { return model.covariance.weights; });
   py::class_<CovarianceEstimate>(module, "CovarianceEstimate")
       .def_readonly("parameters", &CovarianceEstimate::parameters);
 
@@ -55,6 +58,16 @@ void bind_fit(py::module_& module) {
              return without_gil(1, py::none(), [&](const Run& run) {
                return fit.residual_squares(view(values), run);
              });
+           })
+      .def("krige_samples",
+           [](const GaussianFit& fit, const HeldTargets& targets, const Array& samples, int workers,
+              Progress progress) {
+             return to_table(without_gil(workers, progress,
+                                         [&](const Run& run) {
+                                           return fit.krige_samples(targets.spans(),
+                                                                    table_of(samples), run);
+                                         }),
+                             samples.shape(1));
            })
       .def("held_out",
            [](const GaussianFit& fit, const Integers& folds, int workers, Progress progress) {

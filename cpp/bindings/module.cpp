@@ -32,6 +32,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_areas(module);
   bindings::bind_observations(module);
   bindings::bind_predictive(module);
+  bindings::bind_joint_survey(module);
   bindings::bind_ensemble(module);
   bindings::bind_job(module);
   bindings::bind_neighbours(module);

@@ -49,6 +49,10 @@ struct Arranger {
       : arrange([=](const Rows& rows, Terms terms, const Run& run, Notes& notes) {
           return core::arrange(rows, terms, model, bounds, choice, run, notes);
         }) {}
+  Arranger(const KrigingModel& model, const Ends& bounds)
+      : arrange([=](const Rows& rows, Terms terms, const Run&, Notes& notes) {
+          return checked_rows(rows, terms, model, bounds, notes);
+        }) {}
   Arranger(const EnsembleModel& model, const NeighbourChoice& choice)
       : arrange([=](const Rows& rows, Terms terms, const Run& run, Notes& notes) {
           return arrange_for_ensemble(rows, terms, model, choice, run, notes);
@@ -99,10 +103,14 @@ void bind_observations(py::module_& module) {
           }));
   py::class_<HeldObservations>(module, "Observations")
       .def(py::init<Array, Array, Array, Array, double, std::optional<Approximation>, Integers,
-                    bool, Array>());
+                    bool, Array, Domain, int>())
+      .def_readonly("points", &HeldObservations::points)
+      .def_readonly("trend", &HeldObservations::trend)
+      .def_readonly("approximation", &HeldObservations::approximation);
 
   py::class_<Arranger>(module, "Arranger")
       .def(py::init<KrigingModel, Ends, NeighbourChoice>())
+      .def(py::init<KrigingModel, Ends>())
       .def(py::init<EnsembleModel, NeighbourChoice>());
   module.def("arrange", &arrange_rows);
   module.def("shared_places", [](const Array& points) {

@@ -98,9 +98,11 @@ void bind_predictive(py::module_& module) {
 
   py::class_<SurveyFit, std::shared_ptr<SurveyFit>>(module, "SurveyFit")
       .def(py::init([](const HeldObservations& observed, const KrigingModel& model,
-                       const Estimates& estimate, const Ends& bounds, int workers) {
+                       const Estimates& estimate, const Ends& bounds, const HeldObservations* joint,
+                       int workers) {
+        const Observations all = joint ? joint->spans() : Observations();
         return without_gil(workers, py::none(), [&](const Run& run) {
-          return SurveyFit(observed.spans(), model, estimate, bounds, run);
+          return SurveyFit(observed.spans(), model, estimate, bounds, run, joint ? &all : nullptr);
         });
       }))
       .def_readonly("gaussian", &SurveyFit::gaussian)

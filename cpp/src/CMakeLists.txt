@@ -3,6 +3,7 @@ add_library(resampcore STATIC
   api/blocks.cpp
   api/bootstrap.cpp
   api/call.cpp
+  api/cokriging.cpp
   api/config.cpp
   api/covariance.cpp
   api/design.cpp
@@ -17,14 +18,17 @@ add_library(resampcore STATIC
   base/notes.cpp
   base/numbers.cpp
   blocks/autocorrelation.cpp
+  blocks/box.cpp
   blocks/outline.cpp
   blocks/quadrature.cpp
   covariance/block_average.cpp
+  covariance/coregional_kernel.cpp
   covariance/families/cauchy.cpp
   covariance/families/cubic.cpp
   covariance/families/exponential.cpp
   covariance/families/gaussian.cpp
   covariance/families/matern.cpp
+  covariance/families/power.cpp
   covariance/families/separable.cpp
   covariance/families/spherical.cpp
   covariance/families/stable.cpp
@@ -32,6 +36,7 @@ add_library(resampcore STATIC
   covariance/kernel.cpp
   covariance/model.cpp
   covariance/register.cpp
+  covariance/space_time_kernel.cpp
   covariance/structure_kernels.cpp
   engine/random.cpp
   engine/run.cpp
@@ -67,9 +72,11 @@ add_library(resampcore STATIC
   estimation/estimates.cpp
   estimation/gaussian_fit.cpp
   estimation/gradient.cpp
+  estimation/joint_survey.cpp
   estimation/least_squares.cpp
   estimation/likelihood.cpp
   estimation/local_search.cpp
+  estimation/mean_error.cpp
   estimation/neighbour_survey.cpp
   estimation/node.cpp
   estimation/parameter_space.cpp
@@ -88,16 +95,21 @@ add_library(resampcore STATIC
   estimation/refits/scoring_refits.cpp
   estimation/refits/scoring_step.cpp
   estimation/refits/self_check.cpp
+  estimation/refits/weighted_refits.cpp
   estimation/search.cpp
   estimation/solved_survey.cpp
   estimation/structure_axes.cpp
   estimation/survey_search.cpp
   estimation/system.cpp
+  estimation/weight_axes.cpp
+  estimation/weighted_search.cpp
   estimation/wide_search.cpp
+  geometry/domain.cpp
   geometry/kd_tree.cpp
   geometry/max_min_order.cpp
   geometry/neighbours.cpp
   geometry/ordering.cpp
+  geometry/record_gaps.cpp
   geometry/places.cpp
   geometry/sites.cpp
   intervals/block_resampler.cpp
@@ -126,6 +138,7 @@ add_library(resampcore STATIC
   linalg/factor.cpp
   linalg/inverse.cpp
   linalg/spectral.cpp
+  linalg/symmetric_blocks.cpp
   linalg/tridiagonal.cpp
   observations/approximation.cpp
   observations/checks.cpp
@@ -134,6 +147,7 @@ add_library(resampcore STATIC
   observations/trend.cpp
   optimize/box_quadratic.cpp
   optimize/collocation.cpp
+  optimize/cone_quadratic.cpp
   optimize/importance.cpp
   optimize/lattice_search.cpp
   optimize/newton.cpp
@@ -149,6 +163,7 @@ add_library(resampcore STATIC
   predictive/interpolated_calibration.cpp
   predictive/laws.cpp
   predictive/normal_targets.cpp
+  predictive/periods.cpp
   predictive/plausible.cpp
   predictive/power_error.cpp
   predictive/predictive.cpp
@@ -156,6 +171,7 @@ add_library(resampcore STATIC
   predictive/request.cpp
   predictive/result.cpp
   predictive/roots.cpp
+  predictive/small_boxes.cpp
   predictive/support.cpp
   predictive/survey_fit.cpp
   predictive/uncertainty.cpp
@@ -171,6 +187,7 @@ add_library(resampcore STATIC
   solver/conditionals.cpp
   solver/dense_solver.cpp
   solver/derivatives.cpp
+  solver/further_neighbours.cpp
   solver/local_trend.cpp
   solver/neighbour_solver.cpp
   solver/neighbourhoods.cpp

@@ -26,8 +26,11 @@ __all__ = [
     "BoxCox",
     "Cauchy",
     "CircularBlocks",
+    "Cokriging",
+    "CokrigingFit",
     "Covariance",
     "CrossValidation",
+    "CrossVariogram",
     "Cubic",
     "Custom",
     "EdgeRoughness",
@@ -49,6 +52,7 @@ __all__ = [
     "Nested",
     "NonOverlappingBlocks",
     "NormalScores",
+    "Power",
     "Prediction",
     "Quantile",
     "Raster",
@@ -62,6 +66,7 @@ __all__ = [
     "ShorelineFit",
     "ShorelineForecast",
     "Simulation",
+    "SpaceTime",
     "Spherical",
     "Sqrt",
     "Stable",
@@ -76,6 +81,7 @@ __all__ = [
     "block_length",
     "bootstrap",
     "compare",
+    "cross_variogram",
     "datasets",
     "edge_roughness",
     "from_gstools",
@@ -120,7 +126,9 @@ if TYPE_CHECKING:
         Gaussian,
         Matern,
         Nested,
+        Power,
         SeparableExponential,
+        SpaceTime,
         Spherical,
         Stable,
         from_gstools,
@@ -131,6 +139,8 @@ if TYPE_CHECKING:
     from resampcore.kriging import (
         AutoKriging,
         AutoKrigingFit,
+        Cokriging,
+        CokrigingFit,
         CrossValidation,
         Kriging,
         KrigingFit,
@@ -161,7 +171,13 @@ if TYPE_CHECKING:
         compare,
     )
     from resampcore.transforms import BoxCox, Log, Logit, NormalScores, Sqrt, Transform, YeoJohnson
-    from resampcore.variography import Variogram, VariogramBands, variogram
+    from resampcore.variography import (
+        CrossVariogram,
+        Variogram,
+        VariogramBands,
+        cross_variogram,
+        variogram,
+    )
 else:
     _HOMES = ["intervals", "covariance", "geometry", "blocks", "transforms", "resampling"]
     _HOMES += ["kriging", "variography", "_roughness", "_shoreline", "_io", "_rasters"]

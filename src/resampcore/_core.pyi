@@ -31,6 +31,7 @@ class Config:
 class Family:
     name: str
     is_radial: bool
+    has_sill: bool
     shapes: dict[str, list[float]]  # the lowest and highest value of each
     def __init__(self, name: str, /) -> None: ...
     @staticmethod
@@ -66,20 +67,35 @@ class Refit(Enum):
     exact = ...
     none = ...
 
+class Domain(Enum):
+    space = ...
+    space_time = ...
+    variables = ...
+
 class CovarianceSpec:
     def __init__(
         self,
         structures: Sequence[tuple[Family, Sequence[float | None]]],
         nugget: float | None,
+        domain: Domain,
+        weights: Sequence[float | None],
+        variables: int,
+        speed: float,
         /,
     ) -> None: ...
 
 class CovarianceParameters:
+    weights: list[float]
     rows: list[list[float]]
     partial_sill: float
     nugget: float
-    def __init__(self, rows: Sequence[Sequence[float]], nugget: float, /) -> None: ...
+    def __init__(
+        self, rows: Sequence[Sequence[float]], nugget: float, weights: Sequence[float], /
+    ) -> None: ...
 
+def power_scale(places: _Floats, row: Sequence[float | None], /) -> float: ...
+def power_sill_per_slope(scale: float, exponent: float, /) -> float: ...
+def speed_of(places: _Floats, times: _Floats, /) -> float: ...
 def stretched(points: _Floats, row: Sequence[float | None], /) -> _Floats: ...
 def correlations(
     model: CovarianceSpec, parameters: CovarianceParameters, lags: _Floats, /
@@ -134,6 +150,8 @@ class Arranger:
     @overload
     def __init__(self, model: KrigingModel, bounds: _Ends, choice: NeighbourChoice, /) -> None: ...
     @overload
+    def __init__(self, model: KrigingModel, bounds: _Ends, /) -> None: ...
+    @overload
     def __init__(self, model: EnsembleModel, choice: NeighbourChoice, /) -> None: ...
 
 def arrange(
@@ -151,6 +169,9 @@ def arrange(
 ) -> tuple[NDArray[np.intp], TrendBasis, Approximation | None, _Numbers, _Told]: ...
 
 class Observations:
+    points: _Floats
+    trend: _Floats
+    approximation: Approximation | None
     def __init__(
         self,
         points: _Floats,
@@ -162,13 +183,18 @@ class Observations:
         neighbours: _Numbers,
         on_globe: bool,
         sides: _Floats,
+        domain: Domain,
+        variable: int,
         /,
     ) -> None: ...
 
 class Targets:
-    def __init__(self, coordinates: _Floats, trend: _Floats, off_sites: bool, /) -> None: ...
+    def __init__(
+        self, coordinates: _Floats, trend: _Floats, off_sites: bool, box: BoxRules | None, /
+    ) -> None: ...
 
 class KrigingModel:
+    weights: list[float | None]
     def __init__(
         self,
         covariance: CovarianceSpec,
@@ -196,6 +222,9 @@ class GaussianFit:
         workers: int,
         /,
     ) -> None: ...
+    def krige_samples(
+        self, targets: Targets, samples: _Floats, workers: int, progress: _Progress, /
+    ) -> _Floats: ...
     def held_out(
         self, folds: _Numbers, workers: int, progress: _Progress, /
     ) -> tuple[_Floats, _Floats]: ...
@@ -355,6 +384,7 @@ class SurveyFit:
         model: KrigingModel,
         estimate: Estimates,
         bounds: _Ends,
+        joint: Observations | None,
         workers: int,
         /,
     ) -> None: ...
@@ -390,7 +420,68 @@ class Tally:
 
 _TrendInBlocks = Callable[[_Floats, NDArray[np.intp], _Floats], _Floats]
 
-def average_trend(blocks: Sequence[Quadrature], trend: _TrendInBlocks, /) -> _Floats: ...
+MOST_TIMES_IN_A_PERIOD: int
+NO_SAMPLE: float
+
+class TargetKind(Enum):
+    points = ...
+    blocks = ...
+    small_boxes = ...
+    periods = ...
+
+class BoxRules:
+    sides: list[float]
+    is_small: bool
+    def __init__(
+        self,
+        sides: _Floats,
+        count: int,
+        model: CovarianceSpec,
+        parameters: CovarianceParameters,
+        sites: _Floats,
+        /,
+    ) -> None: ...
+    def variance(self, model: CovarianceSpec, parameters: CovarianceParameters, /) -> float: ...
+
+class Blocks:
+    def __init__(
+        self,
+        areas: Sequence[Quadrature],
+        further: _Floats,
+        box: BoxRules | None,
+        centres: _Floats,
+        /,
+    ) -> None: ...
+
+def rounded_sides(sides: _Floats, /) -> list[float]: ...
+def node_steps(model: CovarianceSpec, parameters: CovarianceParameters, /) -> list[float]: ...
+def average_trend(blocks: Blocks, trend: _TrendInBlocks, /) -> _Floats: ...
+
+class JointSurvey:
+    @staticmethod
+    def of(
+        surveys: Sequence[Observations],
+        names: Sequence[str],
+        model: KrigingModel,
+        choice: NeighbourChoice,
+        workers: int,
+        /,
+    ) -> tuple[JointSurvey, _Told]: ...
+    def estimate(
+        self, workers: int, progress: _Progress, /
+    ) -> tuple[CovarianceParameters, _Told]: ...
+    def view(self, variable: int, /) -> tuple[Observations, KrigingModel]: ...
+    def in_view(
+        self, variable: int, parameters: CovarianceParameters, /
+    ) -> CovarianceParameters: ...
+    def log_jacobian(self, variable: int, /) -> float: ...
+
+def check_variable_count(count: int, /) -> None: ...
+def check_coregionalisation(matrix: _Floats, variables: int, /) -> None: ...
+def model_of_one(joint: KrigingModel, variable: int, /) -> KrigingModel: ...
+def gaussian_values(
+    observed: Observations, alone: KrigingModel, transform: Transformation | None, workers: int, /
+) -> tuple[_Floats, Transformation | None, _Told]: ...
 
 ENSEMBLE_DENSE_SITES: int
 
@@ -439,8 +530,9 @@ class Job:
     def predict(
         self,
         targets: Targets,
-        blocks: Sequence[Quadrature],
+        blocks: Blocks,
         trend: _TrendInBlocks | None,
+        times: int,
         workers: int,
         progress: _Progress,
         /,
@@ -456,7 +548,7 @@ class KrigingJob(Job):
         level: Level,
         correction: Correction | None,
         options: BootstrapOptions,
-        of_blocks: bool,
+        kind: TargetKind,
         /,
     ) -> None: ...
     def refit(

@@ -1,4 +1,4 @@
-"""Areas whose average is to be predicted."""
+"""Areas and volumes whose average is to be predicted."""
 
 import functools
 import inspect
@@ -12,7 +12,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from resampcore import _core
-from resampcore._checks._inputs import Floats, floats, index_of, listing, number, read_only
+from resampcore._checks._inputs import (
+    LARGEST_MAGNITUDE,
+    Floats,
+    floats,
+    index_of,
+    listing,
+    number,
+    read_only,
+)
 from resampcore._geography import _crs, _polygon, _shapes
 from resampcore._geography._column_names import depth_limits, names_axis, possible_depth_limits
 from resampcore._geography._reprojection import Reprojection
@@ -27,7 +35,7 @@ _PIECES_A_SIDE = 16  # of a block's bounding box, into which an edge is cut to b
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Block:
-    """An area of the plane, in the data's coordinates. Make one with `rectangle` or `polygon`.
+    """An area or a volume, in the data's coordinates: a `rectangle`, a `polygon` or a `box`.
 
     The target is the average of the field over it. With a `weight`, a function of the arrays
     ``(x, y)`` or of one array of points that gives numbers of at least zero, it is the weighted
@@ -36,9 +44,10 @@ class Block:
     Attributes
     ----------
     bounds
-        ``(xmin, ymin, xmax, ymax)``.
+        ``(xmin, ymin, xmax, ymax)``, or for a box ``(xmin, ymin, zmin, xmax, ymax, zmax)``.
     area, centroid
-        Those of the shape, whatever the weight.
+        Those of the shape, whatever the weight. A box has the area of its plan.
+
 
     Examples
     --------
@@ -46,15 +55,15 @@ class Block:
     5.5
     """
 
-    bounds: tuple[float, float, float, float]
+    bounds: tuple[float, ...]
     area: float
-    centroid: tuple[float, float]
+    centroid: tuple[float, ...]
     weight: _Weight | None
     _edges: Floats
     _ring_sizes: tuple[int, ...]
 
     def __init__(self, *_: object, **__: object) -> None:
-        raise InputError("make a block with rc.Block.rectangle(...) or rc.Block.polygon(...)")
+        raise InputError("make a block with rc.Block.rectangle(...), .polygon(...) or .box(...)")
 
     @classmethod
     def rectangle(
@@ -90,6 +99,40 @@ class Block:
         return cls._of(edges, weight, ring_sizes)
 
     @classmethod
+    def box(
+        cls, xmin: float, ymin: float, zmin: float, xmax: float, ymax: float, zmax: float
+    ) -> "Block":
+        """A volume with sides along the axes, for data with three coordinates.
+
+        For a whole block model, `Grid.blocks` needs no object for each.
+        """
+        given = {"xmin": xmin, "ymin": ymin, "zmin": zmin, "xmax": xmax, "ymax": ymax, "zmax": zmax}
+        bounds = tuple(number(name, value) for name, value in given.items())
+        ends = list(zip(bounds[:3], bounds[3:], strict=True))
+        if not all(-LARGEST_MAGNITUDE <= low < high <= LARGEST_MAGNITUDE for low, high in ends):
+            raise InputError(
+                f"the box ({', '.join(format(end, 'g') for end in bounds)}) has no volume, or is "
+                f"too large; the order is {', '.join(given)}"
+            )
+        block = object.__new__(cls)
+        vars(block).update(
+            bounds=bounds,
+            area=(ends[0][1] - ends[0][0]) * (ends[1][1] - ends[1][0]),
+            centroid=tuple((low + high) / 2 for low, high in ends),
+            weight=None,
+        )
+        return block
+
+    @property
+    def volume(self) -> float:
+        """That of a box, and else 0."""
+        return self.area * (self.bounds[5] - self.bounds[2]) if self._is_box else 0.0
+
+    @property
+    def _is_box(self) -> bool:
+        return len(self.bounds) == 6
+
+    @classmethod
     def _of(cls, edges: Floats, weight: _Weight | None, ring_sizes: Iterable[int] = ()) -> "Block":
         if weight is not None and not callable(weight):
             raise InputError(f"weight must be a function of (x, y), not {reprlib.repr(weight)}")
@@ -106,6 +149,8 @@ class Block:
 
     def _rings(self) -> list[Floats]:
         """Closed. Each outline runs anticlockwise, and its holes follow it."""
+        if self._is_box:
+            return Block.rectangle(*self.bounds[:2], *self.bounds[3:5])._rings()
         rings = np.split(self._edges, np.cumsum(self._ring_sizes)[:-1])
         return [np.vstack([ring[:, :2], ring[:1, :2]]) for ring in rings]
 
@@ -127,6 +172,10 @@ class Block:
         return _core.Quadrature(_core.Outline(self._edges), weights, model, parameters, sites)
 
     def __repr__(self) -> str:
+        if self._is_box:
+            ends = zip("xyz", self.bounds[:3], self.bounds[3:], strict=True)
+            spans = ", ".join(f"{axis} {low:.6g} to {high:.6g}" for axis, low, high in ends)
+            return f"Block({spans}, volume {self.volume:.6g})"
         left, bottom, right, top = self.bounds
         weighted = "" if self.weight is None else ", weighted"
         return (
@@ -207,7 +256,7 @@ def _blocks_in(given: Any) -> tuple[tuple[Block, ...], pd.Index | None]:
 def _check_flat(names: Iterable[object], source: str, notes: _Notes) -> None:
     """`names` are the columns of a table of blocks, without those that the trend uses."""
     names = sorted(map(str, names))
-    cure = "predict at points in three dimensions and average those"
+    cure = "fit data with three coordinates and predict boxes, as from Block.box"
     if len(limits := depth_limits(names)) > 1:
         raise InputError(
             f"{source} gives its blocks a depth in {listing(limits)}, but a block is an area of "

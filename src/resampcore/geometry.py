@@ -67,6 +67,8 @@ def _areas(
 def _polygons(mask: Any, names: Sequence[Hashable] | None) -> tuple[Block, ...]:
     """`names` are those of the grid's axes, to which a table of vertices is matched."""
     if not (isinstance(mask, dict) and "coordinates" in mask) and (blocks := _blocks_in(mask)[0]):
+        if any(block._is_box for block in blocks):
+            raise InputError("a mask or an outline is made of areas, not of boxes")
         return blocks
     if isinstance(mask, pd.DataFrame) and mask.shape[1] == 2:
         orders = [list(names or ())[:2], mask.attrs.get("coordinates") or []]
@@ -176,6 +178,7 @@ class Grid:
     # Defaults of what only some grids have, which are no fields because the constructor lacks them.
     _frame: ClassVar[Frame | None] = None  # of the raster that it is like
     _outlines: ClassVar[tuple[Block, ...]] = ()  # of its mask, for pictures
+    _sides: ClassVar[Floats | None] = None  # of the box that each cell stands for
     _notes: ClassVar[tuple[str, ...]] = ()  # for the results on it
 
     def __init__(
@@ -318,6 +321,34 @@ class Grid:
         vars(grid)["mask"] = None if mask.all() else read_only(mask)
         return grid
 
+    def blocks(self, size: ArrayLike | None = None) -> "Grid":
+        """The same grid as a block model: each target is the average over the box around a centre.
+
+        Parameters
+        ----------
+        size
+            The box's three sides. By default the steps of the axes, so that the boxes touch.
+        """
+        if len(self.axes) != 3:
+            raise InputError("a block model has three axes; in the plane, use Block.rectangle")
+        sides = (
+            self._steps
+            if size is None
+            else vector("size", np.broadcast_to(size, np.shape(size) or 3))
+        )
+        if sides is None:
+            raise InputError("an axis has one entry or uneven steps, so give the blocks' size")
+        if len(sides) != 3 or not (sides > 0).all():
+            raise InputError("size must be three positive lengths, or one for all the sides")
+        return self._with(_sides=read_only(sides))
+
+    @property
+    def _steps(self) -> Floats | None:
+        """Those of its axes, if all have even ones."""
+        steps = [np.abs(np.diff(axis)) for axis in self.axes]
+        is_even = all(len(each) and np.ptp(each) < 1e-6 * each.mean() for each in steps)
+        return np.array([each.mean() for each in steps]) if is_even else None
+
     def _with(self, **attributes: Any) -> "Grid":
         grid = copy.copy(self)
         vars(grid).update(attributes)
@@ -355,4 +386,9 @@ class Grid:
     def __repr__(self) -> str:
         spans = " x ".join(f"{len(a)} from {a[0]:.6g} to {a[-1]:.6g}" for a in self.axes)
         masked = "" if self.mask is None else f", {self.mask.sum():,} inside its mask"
-        return f"Grid({spans}{masked})"
+        boxes = (
+            ""
+            if self._sides is None
+            else f", blocks of {' x '.join(map('{:.6g}'.format, self._sides))}"
+        )
+        return f"Grid({spans}{masked}{boxes})"

@@ -107,7 +107,7 @@ def test_the_count_of_far_answers_travels_between_processes():
     plan = Plan.of("parametric", "none", 9, 0)
     job = KrigingJob(fit._state, "plugin", Level(0.95, "two-sided"), "auto", plan).core
     chunk = next(fit._state.targets(BESIDE_THE_ROAD, None).chunks(9))
-    tally = job.predict(chunk.core(), (), None, 1, None)[-1]
+    tally = job.predict(chunk.core(), chunk.core_blocks(), None, 1, 1, None)[-1]
     told = job.finish(pickle.loads(pickle.dumps(tally)))
     assert told == job.finish(tally)
     assert "at 2 target(s) a value or limit is far" in told[-1][0]

@@ -112,10 +112,12 @@ def test_the_core_fits_and_kriges_in_five_coordinates(neighbours):
         links,
         False,
         np.zeros(60),
+        _core.Domain.space,
+        0,
     )
     parameters = _core.estimate_survey(data, model, None, 1, None)[0].parameters
     fit, fitted = _core.GaussianFit(data, model, parameters, 1), family._completed(parameters)
-    found = fit.predict(_core.Targets(targets, basis.at(ones[:8])[:, None], False), 1, None)
+    found = fit.predict(_core.Targets(targets, basis.at(ones[:8])[:, None], False, None), 1, None)
 
     wanted = oracle.krige(fitted, sites, values, targets)
     assert_allclose(found["value"], wanted.value, rtol=1e-8)

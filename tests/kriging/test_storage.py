@@ -171,7 +171,7 @@ def test_a_formula_in_a_file_runs_only_if_trusted(trend, saved, tmp_path):
 @pytest.mark.parametrize(
     ("keys", "value", "message"),
     [
-        (["version"], 4, "version 4.*upgrade"),
+        (["version"], 5, "version 5.*upgrade"),
         (["format"], "another", "not a saved fit"),
         (["fit", "parameters", "scale"], -1, "damaged.*scale"),
         (["fit", "parameters", "nugget"], None, "damaged"),

@@ -16,17 +16,20 @@ struct BlockOptions {
   std::function<double(double, double)> weight{};
 };
 
-// An area of the plane, over which the field's average is to be predicted.
+// An area of the plane, or a box in space, over which the field's average is to be predicted.
 class Block {
  public:
   static Block rectangle(double xmin, double ymin, double xmax, double ymax,
                          const BlockOptions& options = {});
   // From rows (x, y) in either order, closed or not.
   static Block polygon(Table vertices, const BlockOptions& options = {});
+  static Block box(double xmin, double ymin, double zmin, double xmax, double ymax, double zmax);
 
+  // For a box, the first three are those of its plan.
   double area() const;
   std::array<double, 2> centroid() const;
   std::array<double, 4> bounds() const;  // xmin, ymin, xmax, ymax
+  double volume() const;                 // zero for an area
 
  private:
   friend class PredictionLoop;

@@ -27,7 +27,8 @@ enum class Family {
   stable,
   separable_exponential,
   cauchy,
-  cubic
+  cubic,
+  power
 };
 
 struct Structure {
@@ -35,12 +36,22 @@ struct Structure {
   Parameter partial_sill{}, scale{};
   Parameter shape{};  // the smoothness, the exponent, or the separable family's scale along y
   std::optional<Anisotropy> anisotropy{};
+  Parameter slope{};  // of a power variogram, which has no sill and no scale
+};
+
+// The variances of a covariance in space and time, beside its structures' sills and its nugget.
+// With the correlations S in space and T in time, and P and D for one place and one time, it is
+//   joint S T + (first sill) S + (second sill) T + station P + date D + local P T + transient S D.
+struct SpaceTimeTerms {
+  Parameter joint{}, station{}, date{}, local{}, transient{};
 };
 
 // The sum of its structures, plus the nugget for a sample with itself.
 struct Covariance {
   std::vector<Structure> structures{Structure{}};
   Parameter nugget{};
+  // If set, there are two structures: that of space, and that of time.
+  std::optional<SpaceTimeTerms> space_time{};
 
   // These throw if a parameter that they need is open.
   double partial_sill() const;  // of all structures
@@ -63,6 +74,19 @@ struct StableOptions {
   Parameter partial_sill{}, scale{}, nugget{}, exponent{};
   std::optional<Anisotropy> anisotropy{};
 };
+struct PowerOptions {
+  Parameter slope{}, exponent{}, nugget{};
+  std::optional<Anisotropy> anisotropy{};
+};
+struct SpaceTimeOptions {
+  // Each has one structure. Its sill and its nugget are those of a part that varies only in space,
+  // or only in time: so the nugget of `space` is the lasting effect of a station.
+  Covariance space{}, time{};
+  // Takes every variance that is left empty as zero, but the partial sill, the nugget and that
+  // effect.
+  bool separable = false;
+  Parameter partial_sill{}, local{}, transient{}, nugget{};
+};
 struct SeparableOptions {
   Parameter partial_sill{}, scale_x{}, scale_y{}, nugget{};
 };
@@ -78,5 +102,10 @@ Covariance cauchy(const CovarianceOptions& options = {});       // 1 / (1 + x^2)
 Covariance cubic(const CovarianceOptions& options = {});
 // exp(-|dx| / scale_x - |dy| / scale_y)
 Covariance separable_exponential(const SeparableOptions& options = {});
+
+// The variogram slope * distance^exponent, which never levels off.
+Covariance power_variogram(const PowerOptions& options = {});
+// For readings with times. `partial_sill` is the joint term of SpaceTimeTerms.
+Covariance space_time(const SpaceTimeOptions& options = {});
 
 }  // namespace resampcore

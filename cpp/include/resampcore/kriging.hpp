@@ -21,6 +21,8 @@ struct FitOptions {
   // For each site, whether its value is only a limit that the sample is below, as a non-detect's
   // is, or above. Either may be empty.
   std::vector<bool> below{}, above{};
+  std::vector<double>
+      times{};  // one for each site, in any unit, for a covariance in space and time
 };
 
 struct PredictOptions {
@@ -35,6 +37,9 @@ struct PredictOptions {
   Seed rng{};
   int workers = kAllCores;
   Progress progress{};
+  // A fit with times needs one of these: the time of each target, or one for all; or the times over
+  // which the mean at each point is wanted.
+  std::vector<double> times{}, period{};
 };
 
 // One entry a target, on the data's scale.
@@ -91,8 +96,6 @@ class KrigingFit {
   friend struct Kriging;
   struct State;
   explicit KrigingFit(std::shared_ptr<const State> state) : state_(std::move(state)) {}
-  Prediction predict(Table points, std::span<const Block> blocks,
-                     const PredictOptions& options) const;
 
   std::shared_ptr<const State> state_;
 };
@@ -112,9 +115,10 @@ struct Kriging {
   double upper_bound = std::numeric_limits<double>::infinity();
   bool measurement_error = false;  // the nugget is noise, which predictions leave out
   std::vector<double> edges{};     // of the variogram's bins for WLS; by default 15 of them
-  // Left empty, the fit is exact up to 5,000 sites. Above, it takes Vecchia's likelihood with 30
-  // neighbours, and kriges each target from twice as many. A number sets that count for any size.
-  // With no parameter left to estimate, just so many sites then krige each target and its trend.
+  // Left empty, the fit is exact up to 5,000 sites, or 2,500 with times. Above, it takes Vecchia's
+  // likelihood with 30 neighbours, and kriges each target from twice as many. A number sets that
+  // count for any size. With no parameter left to estimate, just so many sites then krige each
+  // target and its trend.
   std::optional<int> neighbors{};
 
   // Estimates the open parameters by a global search. `coords` has a row for each of up to two

@@ -8,6 +8,7 @@
 
 #include "resampcore/auto_kriging.hpp"
 #include "resampcore/bootstrap.hpp"
+#include "resampcore/cokriging.hpp"
 #include "resampcore/config.hpp"
 #include "resampcore/kriging.hpp"
 #include "resampcore/variogram.hpp"

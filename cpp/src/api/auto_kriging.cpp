@@ -20,6 +20,7 @@ struct AutoKrigingFit::State {
 
 AutoKrigingFit AutoKriging::fit(Table coords, Table values, const FitOptions& options) const {
   const core::Call call(options.workers, options.progress);
+  core::require(options.times.empty(), "AutoKriging takes no times; use Kriging with space_time()");
   core::GivenSurvey given(coords, values, trend, options, neighbors);
   core::require(lower_bound.value_or(-core::kInfinity) < upper_bound,
                 "lower_bound must be less than upper_bound");
@@ -60,13 +61,16 @@ Prediction AutoKrigingFit::predict(std::span<const Block> blocks,
 
 Prediction AutoKrigingFit::predict(Table points, std::span<const Block> blocks,
                                    const AutoPredictOptions& options) const {
-  const PredictionLoop loop(state_->sites, points, blocks, options.covariates);
+  core::require(std::ranges::none_of(blocks, [](const Block& block) { return block.volume() > 0; }),
+                "AutoKriging takes no boxes; use Kriging");
+  const core::ErrorModel errors = state_->ensemble->plugin_error_model();
+  const PredictionLoop loop(state_->sites, errors.model.covariance, errors.parameters, points,
+                            blocks, {.covariates = options.covariates});
   const core::Call call(options.workers, options.progress);
   core::EnsembleJob job(state_->ensemble,
                         core::checked_level(options.confidence_level, options.alternative),
                         !blocks.empty());
-  const core::ErrorModel errors = state_->ensemble->plugin_error_model();
-  return loop.run(job, errors.model.covariance, errors.parameters, call);
+  return loop.run(job, call);
 }
 
 }  // namespace resampcore

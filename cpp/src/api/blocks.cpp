@@ -25,6 +25,20 @@ Block Block::polygon(Table vertices, const BlockOptions& options) {
   return Block(std::make_shared<State>(std::move(state)));
 }
 
+Block Block::box(double xmin, double ymin, double zmin, double xmax, double ymax, double zmax) {
+  const std::array corners{xmin, ymin, zmin, xmax, ymax, zmax};
+  core::require_finite("the box", corners);
+  core::require(xmin < xmax && ymin < ymax && zmin < zmax, "the box (", core::listing(corners),
+                ") has no volume; the order is xmin, ymin, zmin, xmax, ymax, zmax");
+  const core::Outline plan = rectangle(xmin, ymin, xmax, ymax).state_->outline;
+  return Block(std::make_shared<State>(State{plan, {}, core::Ends{zmin, zmax}}));
+}
+
+double Block::volume() const {
+  const core::Ends heights = state_->heights.value_or(core::Ends{});
+  return area() * (heights[1] - heights[0]);
+}
+
 double Block::area() const { return state_->outline.area; }
 
 std::array<double, 2> Block::centroid() const { return state_->outline.centroid; }

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "observations/approximation.hpp"
 #include "transforms/transformation.hpp"
 
 namespace resampcore::core {
@@ -50,6 +51,11 @@ void require_sites(Table coords, Table values) {
   require_rows("coords", coords, values.rows(), "values");
   require_finite("coords", coords);
   require_finite("values", values);
+}
+
+void require_neighbors(std::optional<int> count) {
+  require(!count || (count >= 1 && count <= kMostNeighbours), "neighbors must be from 1 to ",
+          kMostNeighbours);
 }
 
 void require_edges(Column edges) {

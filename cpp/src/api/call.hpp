@@ -32,6 +32,7 @@ void require_finite(const char* name, Table table, bool allows_nan = false);
 void require_rows(const char* name, Table table, std::size_t rows, const char* other);
 void require_one_column(const char* name, Table table);
 void require_sites(Table coords, Table values);
+void require_neighbors(std::optional<int> count);
 void require_edges(Column edges);
 // For results that keep every replicate.
 void require_resamples(std::size_t count, std::size_t outputs);

@@ -4,46 +4,33 @@
 #include "estimation/arrange.hpp"
 
 namespace resampcore {
-namespace {
 
-using core::Column;
 using core::require;
-
-void check_domain(const core::Transformation& transform, Column values) {
-  const core::Indices outside = transform.rows_outside(values);
-  if (outside.empty()) return;
-  throw InputError(core::text(transform.name(), " cannot take ", outside.size(),
-                              " of the values, such as ", values[outside[0]], " in row ",
-                              outside[0],
-                              "; shift them, or use YeoJohnson, which takes any number"));
-}
-
-}  // namespace
 
 KrigingFit Kriging::fit(Table coords, Table values, const FitOptions& options) const {
   const core::Call call(options.workers, options.progress);
-  const auto* known = std::get_if<KnownMean>(&trend);
-  core::GivenSurvey given(coords, values,
-                          known ? std::nullopt : std::optional(std::get<Trend>(trend)), options,
-                          neighbors);
+  core::GivenSurvey given(coords, values, core::polynomial_of(trend), options, neighbors);
+  require(covariance.space_time.has_value() == given.clock().has_value(),
+          "times go with a covariance from space_time(), and each needs the other");
   require(edges.empty() || estimator == Estimator::wls,
           "edges are the bins of Estimator::wls; likelihoods use none");
   if (!edges.empty()) core::require_edges(edges);
-  require(lower_bound < upper_bound, "lower_bound must be less than upper_bound");
-  const core::Ends bounds{lower_bound, upper_bound};
-  const auto function = core::transformation_of(transform);
-  if (function) check_domain(*function, values);
+  const core::Ends bounds = core::bounds_of(lower_bound, upper_bound);
+  const auto function = core::transformation_of(transform, values);
 
-  const core::KrigingModel model{core::spec_of(covariance, coords.columns()), estimator,
-                                 measurement_error, edges};
-  const double known_mean = known ? known->value : 0;
-  require(std::abs(known_mean) <= core::kLargestMagnitude, "the known mean cannot be ", known_mean);
+  core::KrigingModel model{core::spec_of(covariance, coords.columns(), coords), estimator,
+                           measurement_error, edges};
+  core::NeighbourChoice choice{neighbors};
+  if (const auto& clock = given.clock()) {
+    model.covariance.speed = clock->speed;
+    choice.dense_up_to = core::kDenseWeightedSites;
+  }
 
   core::Notes notes;
   const core::Observations data =
-      given.arranged(core::arrange(given.rows(), given.terms(), model, bounds, {neighbors},
+      given.arranged(core::arrange(given.rows(), given.terms(), model, bounds, choice,
                                    call.run().part(0, 0.1), notes),
-                     known_mean);
+                     core::known_mean_of(trend));
   const auto estimates =
       core::estimate_survey(data, model, function, call.run().part(0.1, 0.95), notes);
   const auto fit = std::make_shared<const core::SurveyFit>(data, model, estimates, bounds,

@@ -33,21 +33,54 @@ Numbers sides_of(const FitOptions& options, std::size_t sites) {
 Table checked_sites(Table coords, Table values, std::optional<int> neighbors) {
   require(values.size() <= kMostSites, grouped(values.size()), " sites are more than the limit of ",
           grouped(kMostSites));
-  require(!neighbors || (neighbors >= 1 && neighbors <= kMostNeighbours),
-          "neighbors must be from 1 to ", kMostNeighbours);
+  require_neighbors(neighbors);
   require_one_column("values", values);
   require_sites(coords, values);
   return coords;
 }
 
+std::optional<Clock> clock_of(Table coords, Column times) {
+  if (times.empty()) return std::nullopt;
+  require_rows("times", times, coords.rows(), "coords");
+  require_finite("times", times);
+  return Clock{std::ranges::min(times), speed_of(coords, times)};
+}
+
 }  // namespace
+
+Numbers FittedSites::basis_at(Table places, Table covariates) const {
+  const Numbers own = basis.at(design.at(places, covariates));
+  const Index terms = std::ssize(basis.shift), all = terms_before + terms + terms_after;
+  Numbers padded(places.rows() * all);
+  for (Index entry = 0; entry < std::ssize(own); ++entry)
+    padded[entry / terms * all + terms_before + entry % terms] = own[entry];
+  return padded;
+}
+
+std::optional<Trend> polynomial_of(const std::variant<Trend, KnownMean>& trend) {
+  const Trend* polynomial = std::get_if<Trend>(&trend);
+  return polynomial ? std::optional(*polynomial) : std::nullopt;
+}
+
+double known_mean_of(const std::variant<Trend, KnownMean>& trend) {
+  const KnownMean* known = std::get_if<KnownMean>(&trend);
+  const double value = known ? known->value : 0;
+  require(std::abs(value) <= kLargestMagnitude, "the known mean cannot be ", value);
+  return value;
+}
+
+Ends bounds_of(double lower, double upper) {
+  require(lower < upper, "lower_bound must be less than upper_bound");
+  return {lower, upper};
+}
 
 GivenSurvey::GivenSurvey(Table coords, Table values, std::optional<Trend> polynomial,
                          const FitOptions& options, std::optional<int> neighbors)
     : design_(polynomial, checked_sites(coords, values, neighbors), options.covariates),
+      clock_(clock_of(coords, options.times)),
       errors_(error_variances(options.error_variance, values.size())),
       sides_(sides_of(options, values.size())),
-      rows_{coords,
+      rows_{clock_ ? with_columns(coords, clock_->lengths(options.times)) : coords,
             values,
             errors_,
             design_.at(coords, options.covariates),
@@ -72,7 +105,8 @@ Observations GivenSurvey::arranged(Arrangement arrangement, double known_mean) {
           arrangement_.approximation,
           arrangement_.neighbours,
           false,
-          kept_sides_};
+          kept_sides_,
+          domain()};
 }
 
 }  // namespace resampcore::core

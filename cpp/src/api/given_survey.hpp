@@ -8,16 +8,32 @@
 
 namespace resampcore::core {
 
-// What a prediction needs of the survey.
-struct FittedSites {
-  Table coordinates;
-  Design design;
-  TrendBasis basis;
+// A time t is the length speed * (t - origin) in the core's points.
+struct Clock {
+  double origin, speed;
 
-  Numbers basis_at(Table points, Table covariates) const {
-    return basis.at(design.at(points, covariates));
+  Numbers lengths(Column times) const {
+    return mapped(times, [&](double time) { return speed * (time - origin); });
   }
 };
+
+// What a prediction needs of the survey.
+struct FittedSites {
+  Table coordinates;  // in space
+  Design design;
+  TrendBasis basis;
+  std::optional<Clock> clock{};
+  // For one of several variables: the labels of its targets, and the terms of the others' trends.
+  Numbers labels{};
+  Index terms_before = 0, terms_after = 0;
+
+  Numbers basis_at(Table places, Table covariates) const;
+};
+
+// Of the public options. A known mean has no polynomial.
+std::optional<Trend> polynomial_of(const std::variant<Trend, KnownMean>& trend);
+double known_mean_of(const std::variant<Trend, KnownMean>& trend);
+Ends bounds_of(double lower, double upper);
 
 // It views the caller's tables, which must outlive it.
 class GivenSurvey {
@@ -30,10 +46,16 @@ class GivenSurvey {
   const std::vector<std::string>& terms() const { return design_.names(); }
   // A view of the rows that are kept, which this object then holds.
   Observations arranged(Arrangement arrangement, double known_mean = 0);
-  FittedSites sites() const { return {points_, design_, arrangement_.trend}; }
+  FittedSites sites() const {
+    return {places_of(points_, domain()), design_, arrangement_.trend, clock_};
+  }
+  const std::optional<Clock>& clock() const { return clock_; }
 
  private:
+  Domain domain() const { return clock_ ? Domain::space_time : Domain::space; }
+
   Design design_;
+  std::optional<Clock> clock_;
   Numbers errors_, sides_;
   Rows rows_;
   Arrangement arrangement_;

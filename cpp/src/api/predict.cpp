@@ -5,26 +5,28 @@
 namespace resampcore {
 
 Prediction KrigingFit::predict(Table targets, const PredictOptions& options) const {
-  return predict(targets, {}, options);
+  const core::Call call(options.workers, options.progress);
+  return predict_by_kriging(state_->sites, state_->fit, targets, {}, options, call);
 }
 
 Prediction KrigingFit::predict(std::span<const Block> blocks, const PredictOptions& options) const {
-  return predict({}, blocks, options);
+  const core::Call call(options.workers, options.progress);
+  return predict_by_kriging(state_->sites, state_->fit, {}, blocks, options, call);
 }
 
-Prediction KrigingFit::predict(Table points, std::span<const Block> blocks,
-                               const PredictOptions& options) const {
-  const PredictionLoop loop(state_->sites, points, blocks, options.covariates);
-  const core::Call call(options.workers, options.progress);
-  const core::SurveyFit& fit = *state_->fit;
+Prediction predict_by_kriging(const core::FittedSites& sites,
+                              const std::shared_ptr<const core::SurveyFit>& fit, Table points,
+                              std::span<const Block> blocks, const PredictOptions& options,
+                              const core::Call& call) {
+  const PredictionLoop loop(sites, fit->model.covariance, fit->parameters, points, blocks, options);
   core::require(options.n_resamples >= 1, "n_resamples must be at least 1");
   const std::uint64_t seed = core::seed_of(options.rng);
   const core::Level level = core::checked_level(options.confidence_level, options.alternative);
   const core::BootstrapOptions bootstrap{options.n_resamples, core::key_of(seed), options.bootstrap,
                                          options.refit};
-  core::KrigingJob job(
-      state_->fit, {fit, options.method, level, options.correction, bootstrap, !blocks.empty()});
-  Prediction out = loop.run(job, fit.model.covariance, fit.parameters, call);
+  core::KrigingJob job(fit,
+                       {*fit, options.method, level, options.correction, bootstrap, loop.kind()});
+  Prediction out = loop.run(job, call);
   if (job.request().resamples) out.seed = seed;
   return out;
 }

@@ -12,6 +12,7 @@ namespace resampcore {
 struct Block::State {
   core::Outline outline;
   core::BlockWeight weight;
+  std::optional<core::Ends> heights{};  // of a box
 };
 
 struct KrigingFit::State {

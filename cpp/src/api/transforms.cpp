@@ -66,6 +66,16 @@ std::optional<Transformation> core::transformation_of(const Transform& transform
   return found;
 }
 
+std::optional<core::Transformation> core::transformation_of(const Transform& transform,
+                                                            Column values) {
+  auto found = transformation_of(transform);
+  const Indices outside = found ? found->rows_outside(values) : Indices();
+  if (outside.empty()) return found;
+  throw InputError(text(found->name(), " cannot take ", outside.size(), " of the values, such as ",
+                        values[outside[0]], " in row ", outside[0],
+                        "; shift them, or use YeoJohnson, which takes any number"));
+}
+
 Transform core::filled_in(Transform given, const std::optional<Transformation>& settled) {
   const auto fill = [&](auto& transform) {
     if constexpr (requires { transform.power; }) {

@@ -115,7 +115,10 @@ Variogram variogram(Table coords, Table values, const VariogramOptions& options)
 
 VariogramFit Variogram::fit(const Covariance& covariance) const {
   const core::Call call(1, {});
-  const core::CovarianceSpec spec = core::spec_of(covariance, state_->places->dimension());
+  const core::CovarianceSpec spec =
+      core::spec_of(covariance, state_->places->dimension(), state_->places->table());
+  core::require(!spec.has_weights(),
+                "a variogram in space cannot fit a covariance in space and time");
   const core::FilledBins& filled = state_->filled;
   const core::CovarianceEstimate best =
       core::fit_variograms(filled.lag, state_->pairs, filled.semivariance, spec, call.run())[0];

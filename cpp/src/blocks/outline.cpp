@@ -15,7 +15,7 @@ constexpr double kSlack = 1e-9;  // of the polygon's size: nearer than this, a v
 double rounding_of(double size) { return std::nextafter(size, kInfinity) - size; }
 
 struct Edge {
-  Point start, end;
+  PlanarPoint start, end;
   double length;
 
   explicit Edge(Column row)
@@ -24,11 +24,11 @@ struct Edge {
         length(std::hypot(row[2] - row[0], row[3] - row[1])) {}
 
   // The distance to the left of its line.
-  double side(const Point& p) const {
+  double side(const PlanarPoint& p) const {
     return ((end[0] - start[0]) * (p[1] - start[1]) - (end[1] - start[1]) * (p[0] - start[0])) /
            length;
   }
-  Point at(double share) const {
+  PlanarPoint at(double share) const {
     return {start[0] + (end[0] - start[0]) * share, start[1] + (end[1] - start[1]) * share};
   }
   double bottom() const { return std::min(start[1], end[1]); }
@@ -82,8 +82,8 @@ Numbers oriented_edges(const Ring& ring) {
   return edges_around(vertices, rows);
 }
 
-std::optional<Point> crossing_of(std::span<const Edge> run, std::span<const Edge> others,
-                                 double slack) {
+std::optional<PlanarPoint> crossing_of(std::span<const Edge> run, std::span<const Edge> others,
+                                       double slack) {
   for (const Edge& edge : run) {
     for (const Edge& other : others) {
       if (!edge.straddles(other, slack) || !other.straddles(edge, slack)) continue;
@@ -96,7 +96,7 @@ std::optional<Point> crossing_of(std::span<const Edge> run, std::span<const Edge
 
 // Rings can also cross at a vertex, or be nested wrongly. The winding number tells.
 bool is_wrongly_enclosed(const Edge& edge, double offset, std::span<const Edge> others) {
-  Point probe = edge.at(0.5);
+  PlanarPoint probe = edge.at(0.5);
   probe[0] -= offset * (edge.end[1] - edge.start[1]) / edge.length;
   probe[1] += offset * (edge.end[0] - edge.start[0]) / edge.length;
   int winding = 0;
@@ -108,7 +108,7 @@ bool is_wrongly_enclosed(const Edge& edge, double offset, std::span<const Edge> 
 }
 
 // A place where edges cross, or where the outline encloses an area other than once.
-std::optional<Point> find_fault(Table rows) {
+std::optional<PlanarPoint> find_fault(Table rows) {
   const double size = std::max(range_of(column_of(rows, 0)), range_of(column_of(rows, 1)));
   const double slack = kSlack * size + 4 * rounding_of(largest_size(rows));
   std::vector<Edge> edges, level;
@@ -157,7 +157,7 @@ RingEdges edges_of(std::span<const Ring> rings, const Run& run) {
                           " vertices, more than the limit of ", grouped(kMostVertices),
                           "; simplify it"));
   }
-  std::optional<Point> fault;
+  std::optional<PlanarPoint> fault;
   run.serial([&] { fault = find_fault(edges); });
   if (fault) {
     throw InputError(
@@ -194,7 +194,7 @@ Outline::Outline(Numbers given) : edges(std::move(given)), area(signed_area({edg
 // trapezium beside it to its own cell.
 Numbers Outline::coverage(std::size_t columns, std::size_t rows) const {
   if (area >= (1 - 1e-12) * product_of(size())) return Numbers(rows * columns, 1);
-  const Point cell{size()[0] / real(columns), size()[1] / real(rows)};
+  const PlanarPoint cell{size()[0] / real(columns), size()[1] / real(rows)};
   const Numbers in_cells =
       tabulate(edges.size(), [&](std::size_t i) { return (edges[i] - low[i % 2]) / cell[i % 2]; });
   Numbers shares(rows * columns), cuts;

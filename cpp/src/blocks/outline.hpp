@@ -9,7 +9,7 @@
 
 namespace resampcore::core {
 
-using Point = std::array<double, 2>;
+using PlanarPoint = std::array<double, 2>;
 
 struct Ring {
   Table vertices;  // in either order, closed or not
@@ -29,12 +29,12 @@ struct Outline {
   // Throws if it has no area.
   explicit Outline(Numbers given);
 
-  Point size() const { return {high[0] - low[0], high[1] - low[1]}; }
+  PlanarPoint size() const { return {high[0] - low[0], high[1] - low[1]}; }
   // Rows x columns over its bounds: the exact share of each cell that is inside.
   Numbers coverage(std::size_t columns, std::size_t rows) const;
 
   Numbers edges;
-  Point low{}, high{}, centroid{};
+  PlanarPoint low{}, high{}, centroid{};
   double area = 0;
 };
 

@@ -19,26 +19,6 @@ constexpr std::array kFarNodes{0.019855071751231884, 0.10166676129318664, 0.2372
 
 using Counts = std::array<std::size_t, 2>;  // columns and rows
 
-// Along x and y: a spacing at which nodes integrate the correlation to about 0.1%.
-Point steps_of(const CovarianceSpec& model, const CovarianceParameters& parameters) {
-  Point steps{kInfinity, kInfinity};
-  for (std::size_t s = 0; s < model.structures.size(); ++s) {
-    const Family& family = *model.structures[s].family;
-    const Structure& structure = parameters.structures[s];
-    if (structure.partial_sill == 0 && parameters.partial_sill() > 0) continue;
-    const std::array<double, 9> matrix = stretch(structure.anisotropy);
-    Point scales{structure.scale, structure.scale};
-    for (std::size_t j = 0; j < family.shapes.size(); ++j) {
-      if (family.shapes[j].kind == Shape::length) scales[1] = structure.shapes[j];
-    }
-    for (std::size_t k = 0; k < 2; ++k) {
-      steps[k] = std::min(steps[k], scales[k] / family.nodes_a_scale(structure.shapes) /
-                                        std::hypot(matrix[k], matrix[3 + k], matrix[6 + k]));
-    }
-  }
-  return steps;
-}
-
 // A covariance that is not radial has ridges that reach a block from any distance, and an
 // anisotropy brings sites closer along its major axis.
 double reach_of(const CovarianceSpec& model, const CovarianceParameters& parameters) {
@@ -51,7 +31,7 @@ double reach_of(const CovarianceSpec& model, const CovarianceParameters& paramet
 }
 
 Counts counts_of(const Quadrature& block, double coarseness, double least, double most) {
-  Point wanted;
+  PlanarPoint wanted;
   for (std::size_t k = 0; k < 2; ++k) {
     wanted[k] = clip(block.size[k] / (coarseness * block.step[k]),
                      {least / std::sqrt(block.filled), kLongestSide});
@@ -125,7 +105,7 @@ std::pair<AxisMap, AxisMap> averages(std::size_t nodes) {
   constexpr std::array kStencil{0.0, 1.0, 2.0, 3.0};
   AxisMap cubic{nodes, {}}, far{kFarNodes.size(), {}};
   for (std::size_t cell = 0; cell < kFiner * nodes; ++cell) {
-    Point along;  // in nodes, which lie at the whole numbers
+    PlanarPoint along;  // in nodes, which lie at the whole numbers
     for (std::size_t side = 0; side < 2; ++side) {
       const double x = (real(cell) + 0.5 + (real(side) - 0.5) / std::sqrt(3)) / kFiner - 0.5;
       const double first = clip(std::floor(x) - 1, {0, real(nodes - 4)});
@@ -191,14 +171,45 @@ BlockCells cells_of(const Quadrature& block, const Counts& counts) {
 
 }  // namespace
 
+std::array<double, 3> node_steps(const CovarianceSpec& model,
+                                 const CovarianceParameters& parameters) {
+  std::array<double, 3> steps{kInfinity, kInfinity, kInfinity};
+  const std::size_t in_space = model.domain == Domain::space_time ? 1 : model.structures.size();
+  for (std::size_t s = 0; s < in_space; ++s) {
+    const Family& family = *model.structures[s].family;
+    const Structure& structure = parameters.structures[s];
+    if (!model.has_weights() && structure.partial_sill == 0 && parameters.partial_sill() > 0)
+      continue;
+    const std::array<double, 9> matrix = stretch(structure.anisotropy);
+    std::array scales{structure.scale, structure.scale, structure.scale};
+    for (std::size_t j = 0; j < family.shapes.size(); ++j) {
+      if (family.shapes[j].kind == Shape::length) scales[1] = structure.shapes[j];
+    }
+    for (std::size_t k = 0; k < 3; ++k) {
+      steps[k] = std::min(steps[k], scales[k] / family.nodes_a_scale(structure.shapes) /
+                                        std::hypot(matrix[k], matrix[3 + k], matrix[6 + k]));
+    }
+  }
+  return steps;
+}
+
+void OwnedRules::extend(Column further) {
+  for (Numbers* rule : {&near, &far, &lags}) {
+    const Index count = std::ssize(*rule) / (columns + 1);
+    for (const double value : further) rule->insert(rule->end() - count, count, value);
+  }
+  columns += std::ssize(further);
+}
+
 Quadrature Quadrature::of(const Outline& outline, const BlockWeight& weight,
                           const CovarianceSpec& model, const CovarianceParameters& parameters,
                           Table sites) {
-  const Point size = outline.size();
+  const PlanarPoint size = outline.size();
+  const std::array<double, 3> steps = node_steps(model, parameters);
   Quadrature block{outline.centroid,
                    outline.low,
                    size,
-                   steps_of(model, parameters),
+                   {steps[0], steps[1]},
                    std::ranges::max(size) / 2 * reach_of(model, parameters),
                    outline.area / product_of(size),
                    true,
@@ -209,7 +220,7 @@ Quadrature Quadrature::of(const Outline& outline, const BlockWeight& weight,
   };
   // Dense sites leave so small a variance that it needs a finer rule than the scale does.
   const double spacing = std::sqrt(product_of(size) / or_one(sum_of(sites.rows(), is_inside)));
-  Point needed;
+  PlanarPoint needed;
   for (std::size_t k = 0; k < 2; ++k) {
     needed[k] = std::max(size[k] / block.step[k] / 1.5, kLeastNodes);
     block.step[k] = std::min(block.step[k], spacing / kNodesBetweenSites);

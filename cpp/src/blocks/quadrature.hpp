@@ -8,7 +8,7 @@
 // positive.
 
 #include "blocks/outline.hpp"
-#include "covariance/model.hpp"
+#include "covariance/block_rules.hpp"
 
 namespace resampcore::core {
 
@@ -23,9 +23,16 @@ struct BlockCells {
 struct OwnedRules {
   Numbers near, far, lags;
   std::array<double, 4> near_box{};
+  Index columns = 2;
 
-  BlockRules view() const { return {near, far, lags, near_box}; }
+  // Gives every node these further columns: a time, or labels.
+  void extend(Column further);
+  BlockRules view() const { return {near, far, lags, near_box, columns}; }
 };
+
+// Along x, y and z: a spacing at which nodes integrate the correlation to about 0.1%.
+std::array<double, 3> node_steps(const CovarianceSpec& model,
+                                 const CovarianceParameters& parameters);
 
 // A block, resolved as finely as the covariance and the sites inside it call for.
 struct Quadrature {
@@ -39,7 +46,7 @@ struct Quadrature {
   // Few enough to be simulated jointly.
   BlockCells coarse_cells() const;
 
-  Point centroid, low, size, step;
+  PlanarPoint centroid, low, size, step;
   double margin;  // within which a site is near
   double filled;  // its share of its bounds
   // Whether the nodes that it may have keep its variance within about 0.3%.

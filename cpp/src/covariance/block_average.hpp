@@ -1,11 +1,12 @@
 #pragma once
 
-#include "covariance/kernel.hpp"
-#include "covariance/model.hpp"
+// Kernels averaged over areas and volumes.
+
+#include "covariance/block_rules.hpp"
+#include "linalg/dense.hpp"
 
 namespace resampcore::core {
 
-// A kernel averaged over a block.
 class BlockAverage {
  public:
   BlockAverage(const BlockRules& rules, const Kernel& kernel) : rules_(rules), kernel_(kernel) {}
@@ -14,10 +15,12 @@ class BlockAverage {
   double with_itself() const;
 
  private:
-  double integrate(PlanarRule rule, const double* place) const;
-
   const BlockRules& rules_;
   const Kernel& kernel_;
 };
+
+// Boxes x sites, with a row of coordinates for each centre and each site.
+Matrix box_covariances(const BoxRules& box, const Kernel& kernel, const Matrix& centres,
+                       const Matrix& sites);
 
 }  // namespace resampcore::core

@@ -55,6 +55,14 @@ inline FamilyTraits traits_of_order(double reach, double order) {
 struct PointColumns {
   const double* data;
   Index stride, count, dimension;
+  // The nodes of a quadrature stand for an area, which shares nothing with any single place.
+  bool are_nodes = false;
+
+  const double* axis(Index k) const { return data + k * stride; }
+  PointColumns part(Range rows) const {
+    return {data + rows.first, stride, rows.count, dimension, are_nodes};
+  }
+  PointColumns leading(Index axes) const { return {data, stride, count, axes, are_nodes}; }
 };
 
 // Writes the correlations at distance * rate, where the rate is 1 / scale. It may work in place.
@@ -77,6 +85,8 @@ struct Family {
   std::function<double(Column shapes)> nodes_a_scale = [](Column) { return 6.0; };
   // How the scale goes with estimated shapes along the ridge of a likelihood, up to a factor.
   std::function<double(Column shapes)> scale_on_ridge = [](Column) { return 1.0; };
+  // False for a variogram that grows without end, whose sill and scale only stand for its slope.
+  bool has_sill = true;
 
   bool is_radial() const { return !planar; }
 };

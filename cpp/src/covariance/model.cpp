@@ -11,6 +11,8 @@ namespace {
 template <class Visit>
 void for_parameters(const CovarianceSpec& model, CovarianceParameters& values, const Visit& visit) {
   visit(model.nugget, values.nugget);
+  values.weights.resize(model.weights.size());
+  for (std::size_t j = 0; j < model.weights.size(); ++j) visit(model.weights[j], values.weights[j]);
   for (std::size_t k = 0; k < model.structures.size(); ++k) {
     const StructureSpec& given = model.structures[k];
     Structure& found = values.structures.at(k);
@@ -28,15 +30,35 @@ void for_parameters(const CovarianceSpec& model, CovarianceParameters& values, c
 
 }  // namespace
 
+bool CovarianceSpec::weight_multiplies(std::size_t weight, std::size_t structure) const {
+  if (domain == Domain::variables) return weight / triangle_size(variables) == structure;
+  return weight == kJoint || (structure == 0 ? weight == kInSpace || weight == kTransient
+                                             : weight == kInTime || weight == kLocal);
+}
+
+bool CovarianceSpec::weight_is_variance(std::size_t weight) const {
+  for (std::size_t variable = 0; variable < variables; ++variable) {
+    if (weight % triangle_size(variables) == place_in_triangle(variable, variable)) return true;
+  }
+  return false;
+}
+
 bool is_radial(const CovarianceSpec& model) {
   return std::ranges::all_of(model.structures, &Family::is_radial, &StructureSpec::family);
 }
 
 bool is_isotropic(const CovarianceSpec& model) {
-  return is_radial(model) && std::ranges::all_of(model.structures, &StructureSpec::is_round);
+  return !model.has_weights() && is_radial(model) &&
+         std::ranges::all_of(model.structures, &StructureSpec::is_round);
 }
 
-void check_dimension(const CovarianceSpec& model, std::size_t dimension) {
+bool has_sill(const CovarianceSpec& model) {
+  return std::ranges::all_of(model.structures, &Family::has_sill, &StructureSpec::family);
+}
+
+void check_dimension(const CovarianceSpec& model, std::size_t columns) {
+  const std::size_t dimension = space_columns(model.domain, columns);
+  if (dimension == 0 || dimension > columns) throw InputError("the points have no place in space");
   for (const StructureSpec& structure : model.structures) {
     if (!structure.is_round() && dimension > 3) {
       throw InputError(text("an anisotropy has up to three axes, but the data have ", dimension));
@@ -52,14 +74,16 @@ double given_partial_sill(const CovarianceSpec& model) {
   double total = 0;
   for (const StructureSpec& structure : model.structures)
     total += structure.partial_sill.value_or(0);
+  for (const std::optional<double>& weight : model.weights) total += std::abs(weight.value_or(0));
   return total;
 }
 
 std::optional<double> given_variance(const CovarianceSpec& model) {
-  const auto has_sill = [](const StructureSpec& structure) {
-    return structure.partial_sill.has_value();
-  };
-  if (!model.nugget || !std::ranges::all_of(model.structures, has_sill)) return std::nullopt;
+  const auto is_given = [](const std::optional<double>& variance) { return variance.has_value(); };
+  if (!model.nugget || !std::ranges::all_of(model.weights, is_given) ||
+      !std::ranges::all_of(model.structures, is_given, &StructureSpec::partial_sill)) {
+    return std::nullopt;
+  }
   return given_partial_sill(model) + *model.nugget;
 }
 

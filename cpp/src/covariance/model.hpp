@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "covariance/family.hpp"
+#include "geometry/domain.hpp"
 
 namespace resampcore::core {
 
@@ -37,10 +38,32 @@ struct StructureSpec {
   bool operator==(const StructureSpec&) const = default;
 };
 
-// A covariance model: the sum of its structures, plus the nugget for a sample with itself.
+// The weights of a model in space and time, whose kernel has their formula.
+enum SpaceTimeTerm { kJoint, kInSpace, kInTime, kStation, kDate, kLocal, kTransient };
+inline constexpr std::size_t kSpaceTimeTerms = kTransient + 1;
+
+// A symmetric matrix is kept as its lower triangle, row by row.
+constexpr std::size_t triangle_size(std::size_t order) { return order * (order + 1) / 2; }
+constexpr std::size_t place_in_triangle(std::size_t row, std::size_t column) {
+  return triangle_size(std::max(row, column)) + std::min(row, column);
+}
+
+// A covariance model. In space alone it is the sum of its structures, plus the nugget for a sample
+// with itself. In the other domains the structures have no sills, and weights take their place:
+// - In space and time there is one structure for each, and a weight for each SpaceTimeTerm.
+// - Several variables have a matrix for each structure, and a last one in place of the nugget.
 struct CovarianceSpec {
   std::vector<StructureSpec> structures;
   std::optional<double> nugget{};
+  Domain domain = Domain::space;
+  std::vector<std::optional<double>> weights{};
+  std::size_t variables = 1;
+  double speed = 1;  // the length that a unit of time has in the points' last column
+
+  bool has_weights() const { return domain != Domain::space; }
+  bool weight_multiplies(std::size_t weight, std::size_t structure) const;
+  // Or else it is a covariance between two variables.
+  bool weight_is_variance(std::size_t weight) const;
 };
 
 // partial_sill * correlation(distance / scale; shapes).
@@ -53,16 +76,20 @@ struct Structure {
 struct CovarianceParameters {
   std::vector<Structure> structures;
   double nugget = 0;
+  Numbers weights{};
 
+  // The kernel's variance. For several variables it is only a number of the size of theirs.
   double partial_sill() const {
     double total = 0;
     for (const Structure& structure : structures) total += structure.partial_sill;
+    for (const double weight : weights) total += std::abs(weight);
     return total;
   }
 };
 
 inline CovarianceParameters with_variances_times(CovarianceParameters parameters, double factor) {
   for (Structure& structure : parameters.structures) structure.partial_sill *= factor;
+  for (double& weight : parameters.weights) weight *= factor;
   parameters.nugget *= factor;
   return parameters;
 }
@@ -77,22 +104,14 @@ struct CovarianceEstimate {
   const char* shape_at_bound = "";  // its name
 };
 
-// A quadrature rule in the plane: all its x, then all its y, then all its weights.
-using PlanarRule = std::span<const double>;
-
-// An average over an area, as the rules that integrate a covariance over it.
-struct BlockRules {
-  PlanarRule near, far;            // against a site inside `near_box`, and one outside it
-  PlanarRule lags;                 // against the block itself
-  std::array<double, 4> near_box;  // xmin, ymin, xmax, ymax
-};
-
 // Whether each structure is a function of distance, after any anisotropy has stretched the lags.
 bool is_radial(const CovarianceSpec& model);
 // Whether the correlation is a function of distance alone, at any values of its free parameters.
 bool is_isotropic(const CovarianceSpec& model);
-// Throws unless the model holds for points of so many coordinates.
-void check_dimension(const CovarianceSpec& model, std::size_t dimension);
+// Whether the variogram levels off.
+bool has_sill(const CovarianceSpec& model);
+// Throws unless the model holds for points of so many columns.
+void check_dimension(const CovarianceSpec& model, std::size_t columns);
 
 // The sum of those that are given.
 double given_partial_sill(const CovarianceSpec& model);

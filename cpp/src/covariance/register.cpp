@@ -15,12 +15,14 @@ Family stable_family();
 Family separable_family();
 Family cauchy_family();
 Family cubic_family();
+Family power_family();
 
 const std::vector<std::shared_ptr<const Family>>& families() {
   static const auto all = [] {
     std::vector<std::shared_ptr<const Family>> made;
-    for (const auto make : {exponential_family, gaussian_family, spherical_family, matern_family,
-                            stable_family, separable_family, cauchy_family, cubic_family}) {
+    for (const auto make :
+         {exponential_family, gaussian_family, spherical_family, matern_family, stable_family,
+          separable_family, cauchy_family, cubic_family, power_family}) {
       made.push_back(std::make_shared<const Family>(make()));
     }
     return made;

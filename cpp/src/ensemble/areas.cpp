@@ -173,8 +173,8 @@ AreaAverages::Result AreaAverages::of(const BlockParts& blocks, const Run& run) 
   const std::size_t count = blocks.quadratures.size();
   const BlockTargets whole(blocks, plugin_->first_fit(), quiet);
   const Targets targets{count, {}, {}, whole.rules(), false, whole.neighbourhoods()};
-  const ChunkCells fine(targets, blocks, &Quadrature::fine_cells, quiet),
-      coarse(targets, blocks, &Quadrature::coarse_cells, quiet);
+  const ChunkCells fine(targets, blocks, CellKind::fine, quiet),
+      coarse(targets, blocks, CellKind::coarse, quiet);
   const EnsembleTables of_fine = ensemble_.at(fine.all(), run.part(0, 0.3)),
                        of_coarse = ensemble_.at(coarse.all(), run.part(0.3, 0.4));
   const FixedSample sample(coarse.most_rows());

@@ -26,9 +26,9 @@ class NeighbourCandidate : public CandidateSystem {
         covariance_{&kernels_, parameters_of(survey.family(), candidate, nugget_share)} {
     const Observations& data = survey.observations();
     const Approximation approximation = data.approximation.value();
-    metric_ = neighbour_metric(model_, approximation);
+    metric_.emplace(model_, approximation);
     run.part(0, 0).serial(
-        [&] { finder_.emplace(data.points, approximation, metric_, data.on_globe); });
+        [&] { finder_.emplace(data.points, approximation, *metric_, data.on_globe); });
     const auto found = regress(survey.layout(), covariance_, survey.residuals(), run);
     if (!found) throw_not_positive_definite();
     gram_factor_ = found->gram_factor;
@@ -69,7 +69,7 @@ class NeighbourCandidate : public CandidateSystem {
 
   KrigedMembers leave_one_out(const Run& run) const override {
     const Layout& layout = survey_.layout();
-    const NeighbourTable others = nearest_others(survey_.observations().points, metric_,
+    const NeighbourTable others = nearest_others(survey_.observations().points, *metric_,
                                                  layout.neighbours.rows(), run.part(0, 0.5));
     const NeighbourField field{layout.sites.coordinates(), others,
                                covariance_.kernel(others.size() * others.rows()),
@@ -96,7 +96,7 @@ class NeighbourCandidate : public CandidateSystem {
   CovarianceSpec model_;
   KernelFactory kernels_;
   SampleCovariance covariance_;
-  std::optional<AnisotropySpec> metric_;
+  std::optional<NeighbourMetric> metric_;
   std::optional<NeighbourFinder> finder_;
   Matrix gram_factor_;
   Matrix corrections_;  // members x terms: from the ordinary to the generalised least squares

@@ -19,5 +19,8 @@ struct Arrangement {
 Arrangement arrange(const Rows& rows, const std::vector<std::string>& terms,
                     const KrigingModel& model, const Ends& bounds, const NeighbourChoice& choice,
                     const Run& run, Notes& notes);
+// The same without any neighbours, for one of several variables that are to be joined.
+Arrangement checked_rows(const Rows& rows, const std::vector<std::string>& terms,
+                         const KrigingModel& model, const Ends& bounds, Notes& notes);
 
 }  // namespace resampcore::core

@@ -135,7 +135,9 @@ class DenseSurvey : public SolvedSurvey {
     const Vector scores = root * system_->whitened_residuals();
 
     std::vector<std::vector<int>> members(std::ranges::max(folds) + 1);
-    for (int site = 0; site < n; ++site) members[folds[site]].push_back(site);
+    for (int site = 0; site < n; ++site) {
+      if (folds[site] >= 0) members[folds[site]].push_back(site);
+    }
     const std::vector<double> undefined(n, std::numeric_limits<double>::quiet_NaN());
     HeldOut out{undefined, undefined};
     run.part(0.7, 1).for_each(std::ssize(members), [&](Index fold) {

@@ -38,8 +38,7 @@ std::string fixed_in_units(const Observations& data, const CovarianceSpec& covar
   const auto add = [&](bool is_given, const char* name) {
     if (is_given) fixed += text(fixed.empty() ? "" : " and ", name);
   };
-  const auto has_sill = [](const StructureSpec& structure) { return structure.partial_sill > 0; };
-  add(std::ranges::any_of(covariance.structures, has_sill), "partial_sill");
+  add(given_partial_sill(covariance) > 0, has_sill(covariance) ? "partial_sill" : "slope");
   add(covariance.nugget > 0, "nugget");
   add(largest_size(data.error_variance) > 0, "error_variance");
   add(largest_size(residuals_of(Numbers(data.values.size(), 1), data.trend)) > 1e-6,
@@ -72,7 +71,8 @@ bool keeps_digits(Column y) {
   return size < 1e30 && range_of(y) >= std::max(1e-4 * size, 1e-30);
 }
 
-// Fills in what the transform leaves open, and returns the standard error of any estimated power.
+}  // namespace
+
 double settle(Transformation& transform, const Observations& observed, const KrigingModel& model,
               const Run& run, Notes& notes) {
   const Numbers z = values_of(observed);
@@ -116,8 +116,6 @@ double settle(Transformation& transform, const Observations& observed, const Kri
   }
   return power_error;
 }
-
-}  // namespace
 
 void check_variation(const Observations& data, double first_observed) {
   const double size = std::max(largest_size(data.values), std::abs(data.known_mean));

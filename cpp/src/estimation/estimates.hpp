@@ -16,7 +16,11 @@ struct Estimates {
 // Throws if the values do not vary about the trend. A message names `first_observed`.
 void check_variation(const Observations& data, double first_observed);
 
-// The values must lie in the transform's domain.
+// Fills in what the transform leaves open, and returns the standard error of any estimated power.
+// Here and below, the values must lie in the transform's domain.
+double settle(Transformation& transform, const Observations& observed, const KrigingModel& model,
+              const Run& run, Notes& notes);
+
 Estimates estimate_survey(const Observations& observed, const KrigingModel& model,
                           std::optional<Transformation> transform, const Run& run, Notes& notes);
 

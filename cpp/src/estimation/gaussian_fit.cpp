@@ -119,6 +119,43 @@ double GaussianFit::residual_squares(std::span<const double> values, const Run& 
   return found->squares[0];
 }
 
+Numbers GaussianFit::krige_samples(const Targets& targets, Table samples, const Run& run) const {
+  const Survey& survey = solved_->problem.survey;
+  check_targets(survey, targets);
+  if (std::cmp_not_equal(samples.rows(), survey.size()) || !targets.off_sites)
+    throw InputError("each site needs a row of samples, and the targets must be off the sites");
+  const auto count = static_cast<Index>(samples.columns());
+  Matrix residuals = as_rows(samples, survey.size(), count).transpose();
+  const auto found = solved_->solver().regress(residuals, run.part(0, 0));
+  if (!found) throw_not_positive_definite();
+  Matrix coefficients = found->projections.transpose();
+  for (auto column : coefficients.colwise()) {
+    Vector solved = column;
+    back_substitute(found->gram_factor, solved);
+    column = solved;
+  }
+  multiply({coefficients, true}, {survey.trend, true}, residuals, -1, 1);
+  const KrigingSystem* whole = solved_->whole_system();
+  if (whole) residuals = whole->solver().whiten(residuals, run.part(0, 0));
+
+  Numbers out(targets.count * count);
+  const auto krige = [&](Range rows, const TargetBatch& some, const KrigingSystem& system) {
+    const DenseSolver& solver = system.solver();
+    KrigingWeights weights = solver.weights(some);
+    weights.whitened.array().colwise() *= weights.factors;
+    if (system.estimates_trend())
+      multiply({weights.mismatch}, {solver.basis(), true}, weights.whitened, 1, 1);
+    const Matrix local =
+        whole ? Matrix() : solver.whiten(residuals(Eigen::all, system.survey().chosen), run);
+    Eigen::Map<Matrix> values(&out[rows.first * count], count, rows.count);
+    multiply({whole ? residuals : local}, {weights.whitened, true}, values);
+    multiply({coefficients, true}, {some.trend(), true}, values, 1, 1);
+  };
+  run.for_batches(Batches(static_cast<Index>(targets.count), kPointsABatch),
+                  [&](Range batch) { solved_->for_systems(targets, batch, krige); });
+  return out;
+}
+
 bool GaussianFit::has_neighbours() const { return solved_->problem.survey.has_neighbours(); }
 
 Neighbourhood GaussianFit::around_block(Column centroid, Table cells) const {
@@ -127,7 +164,7 @@ Neighbourhood GaussianFit::around_block(Column centroid, Table cells) const {
 
 HeldOut GaussianFit::held_out(std::span<const int> folds, const Run& run) const {
   const Index n = solved_->problem.survey.size();
-  if (std::ssize(folds) != n || std::ranges::min(folds) < 0 || std::ranges::max(folds) >= n ||
+  if (std::ssize(folds) != n || std::ranges::min(folds) < -1 || std::ranges::max(folds) >= n ||
       std::ranges::min(folds) == std::ranges::max(folds)) {
     throw InputError("each site needs the number of its fold, and there must be several");
   }

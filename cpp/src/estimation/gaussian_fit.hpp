@@ -52,8 +52,11 @@ class GaussianFit {
   ErrorCovariance error_covariance(const Targets& points, const Run& run) const;
   // The generalised residual sum of squares that other values at the sites would have.
   double residual_squares(std::span<const double> values, const Run& run) const;
-  // Folds are numbered from zero. The errors are NaN in a fold without which the trend cannot be
-  // estimated.
+  // Targets x samples: the predictions from other values at the sites, which are sites x samples,
+  // about a mean of zero. The targets must be off the sites.
+  Numbers krige_samples(const Targets& targets, Table samples, const Run& run) const;
+  // Folds are numbered from zero, and a site in fold -1 is never held out. The errors are NaN in a
+  // fold without which the trend cannot be estimated.
   HeldOut held_out(std::span<const int> folds, const Run& run) const;
   bool has_neighbours() const;
   // The sites that krige a block with these cells; none on the dense path, where all do.

@@ -55,4 +55,36 @@ Derivatives deviance_derivatives(const Problem& problem, const ParameterPoint& x
   return out;
 }
 
+Differentiable differenced(const ParameterSpace& space, const ParameterPoint& x,
+                           const SiteDeviance& deviance, double gain) {
+  const auto here = std::make_shared<SiteTerms>();
+  const double value = deviance(x, *here);
+  const auto derivatives = [=, &space] {
+    constexpr double kStep = 1e-6;
+    const std::vector<int> axes = free_axes(space.extent());
+    const Index sites = here->errors.size();
+    Derivatives out{ParameterPoint(x.size()), std::vector(x.size(), ParameterPoint(x.size()))};
+    Matrix slopes = Matrix::Zero(2 * sites, std::ssize(axes));
+    for (Index k = 0; k < slopes.cols(); ++k) {
+      ParameterPoint moved = x;
+      const double step = x[axes[k]] + kStep < space.extent()[axes[k]] ? kStep : -kStep;
+      moved[axes[k]] += step;
+      SiteTerms there;
+      const double change = deviance(moved, there) - value;
+      if (!std::isfinite(change)) continue;  // beyond a cone's edge, so the axis rests for a step
+      out.gradient[axes[k]] = change / step;
+      slopes.col(k) << (there.errors - here->errors).cwiseQuotient(here->deviations) / step,
+          (there.deviations - here->deviations).cwiseQuotient(here->deviations) *
+              (std::sqrt(2) / step);
+    }
+    const Matrix information = product({slopes, true}, {slopes});
+    for (Index j = 0; j < slopes.cols(); ++j) {
+      for (Index k = 0; k < slopes.cols(); ++k)
+        out.curvature[axes[j]][axes[k]] = 2 * gain * information(j, k);
+    }
+    return out;
+  };
+  return {value, derivatives};
+}
+
 }  // namespace resampcore::core

@@ -9,6 +9,7 @@
 #include "estimation/problem.hpp"
 #include "optimize/newton.hpp"
 #include "solver/derivatives.hpp"
+#include "solver/neighbour_solver.hpp"
 
 namespace resampcore::core {
 
@@ -24,5 +25,12 @@ AxisDerivative derivative_along(const Problem& problem, const ParameterPoint& x,
 // `solver` has factorised the covariance at x, and `sample` has one row.
 Derivatives deviance_derivatives(const Problem& problem, const ParameterPoint& x,
                                  const DenseSolver& solver, const Matrix& sample, const Run& run);
+
+// On the neighbour path, by a difference along each axis. A site whose error e has the deviation d
+// adds 2 (e_j e_k + 2 d_j d_k) / d^2 to the curvature, times `gain` if it stands for so many. The
+// deviance fills in the sites' terms, and must have no variance profiled out.
+using SiteDeviance = std::function<double(const ParameterPoint&, SiteTerms&)>;
+Differentiable differenced(const ParameterSpace& space, const ParameterPoint& x,
+                           const SiteDeviance& deviance, double gain);
 
 }  // namespace resampcore::core

@@ -1,8 +1,8 @@
 // The Gaussian deviance. With Q the generalised residual sum of squares and d degrees of freedom:
 //   log det C + [log det X' C^-1 X, for REML] + (d log Q if the variance is profiled out, else Q)
 
-#include "estimation/criterion.hpp"
 #include "estimation/gradient.hpp"
+#include "estimation/search.hpp"
 #include "solver/neighbour_solver.hpp"
 
 namespace resampcore::core {
@@ -61,8 +61,10 @@ std::vector<int> pilot_sites(const Survey& survey) {
   std::vector<std::pair<double, int>> ranked;
   for (int site = 0; site < survey.size(); ++site) {
     const int nearest = survey.neighbours(0, site);
-    ranked.emplace_back(nearest < 0 ? -1e300 : -(places.row(site) - places.row(nearest)).norm(),
-                        site);
+    ranked.emplace_back(
+        nearest < 0 ? -1e300
+                    : -(places.row(site) - places.row(nearest)).head(survey.sites.axes()).norm(),
+        site);
   }
   std::ranges::nth_element(ranked, ranked.begin() + kPilotSites / 4);
   std::vector<int> chosen;
@@ -83,18 +85,33 @@ class PilotDeviance : public Criterion {
         run_(run),
         sites_(pilot_sites(problem.survey)) {}
 
-  Value evaluate(const ParameterPoint& x, Index) const override {
+  Value evaluate(const ParameterPoint& x, Index) const override { return value_at(x, nullptr); }
+
+  WithDerivatives with_derivatives(Index) const override {
+    if (!problem_.space.has_weights()) return {};
+    return [this](const ParameterPoint& x) {
+      const auto deviance = [this](const ParameterPoint& at, SiteTerms& terms) {
+        return value_at(at, &terms).value;
+      };
+      return differenced(problem_.space, x, deviance, gain());
+    };
+  }
+
+  bool spreads_itself() const override { return problem_.space.has_weights(); }
+
+ private:
+  double gain() const { return problem_.degrees_of_freedom() / real(sites_.size()); }
+
+  Value value_at(const ParameterPoint& x, SiteTerms* terms) const {
     auto found = NeighbourSolver(problem_.survey, problem_.covariance_at(x))
-                     .regress_at(sites_, sample_, run_);
+                     .regress_at(sites_, sample_, run_, terms);
     if (found) {
-      const double gain = problem_.degrees_of_freedom() / real(sites_.size());
-      found->log_determinants.of_covariance *= gain;
-      found->squares *= gain;
+      found->log_determinants.of_covariance *= gain();
+      found->squares *= gain();
     }
     return deviances(problem_, found, 1)[0];
   }
 
- private:
   const Problem& problem_;
   Matrix sample_;
   Run run_;
@@ -125,7 +142,7 @@ class Deviance : public Criterion {
   }
 
   WithDerivatives with_derivatives(Index sample) const override {
-    if (survey_.has_neighbours()) return {};
+    if (survey_.has_neighbours()) return by_differences(sample);
     return [this, values = Matrix(samples_.view().row(sample))](const ParameterPoint& x) {
       auto factorised = DenseSolver::factorise(survey_, problem_.covariance_at(x), run_);
       if (!factorised) return Differentiable{kInfinity, {}};
@@ -146,11 +163,25 @@ class Deviance : public Criterion {
   }
 
   bool spreads_itself() const override {
+    // Most of a step among weights goes into the derivatives, which share the workers.
+    if (problem_.space.has_weights()) return survey_.size() > kManySites;
     return survey_.has_neighbours() ? survey_.size() > 8 * NeighbourSolver::kBatch
                                     : DenseSolver::spreads(survey_);
   }
 
  private:
+  // Without weights there are so few axes that differences of the deviance itself serve.
+  WithDerivatives by_differences(Index sample) const {
+    if (!problem_.space.has_weights()) return {};
+    const SiteDeviance deviance = [this, values = Matrix(samples_.view().row(sample))](
+                                      const ParameterPoint& x, SiteTerms& terms) {
+      const NeighbourSolver solver(survey_, problem_.covariance_at(x));
+      return deviances(problem_, solver.regress_at({}, values, run_, &terms), 1)[0].value;
+    };
+    return
+        [=, this](const ParameterPoint& x) { return differenced(problem_.space, x, deviance, 1); };
+  }
+
   const Problem& problem_;
   const Survey& survey_;
   SharedSamples samples_;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "estimation/search.hpp"
+#include "estimation/weighted_search.hpp"
 #include "optimize/collocation.hpp"
 #include "solver/dense_solver.hpp"
 
@@ -72,6 +72,9 @@ LocalMinimum best_along_the_scale(const Problem& problem, const Criterion& crite
 
 LocalMinimum polish(const Problem& problem, const Criterion& criterion, Index sample,
                     const ParameterPoint& start, double tolerance) {
+  if (problem.space.has_weights())
+    return follow_scores(problem.space, criterion.with_derivatives(sample), start,
+                         least_gain_of_fit(problem));
   return polish_within(problem, criterion, sample, start, problem.space.origin(),
                        problem.space.extent(), tolerance);
 }

@@ -230,9 +230,10 @@ class NeighbourSurvey : public SolvedSurvey {
   const NeighbourFinder& finder() const {
     const std::scoped_lock lock(building_);
     if (finder_) return *finder_;
-    auto metric = neighbour_metric(problem.model.covariance, approximation_);
+    NeighbourMetric metric(problem.model.covariance, approximation_);
     const Anisotropy& axes = covariance.parameters.structures[0].anisotropy;
-    if (metric) metric = {axes.azimuth, axes.ratio, axes.dip, axes.tilt, axes.vertical_ratio};
+    if (metric.anisotropy)
+      metric.anisotropy = {axes.azimuth, axes.ratio, axes.dip, axes.tilt, axes.vertical_ratio};
     const RowMajorMatrix sites = problem.survey.sites.coordinates();
     return finder_.emplace(Table(entries(sites), dimension()), approximation_, metric, on_globe_);
   }

@@ -36,11 +36,35 @@ bool outgrows_lattice(const CovarianceSpec& spec) {
 }  // namespace
 
 ParameterSpace::ParameterSpace(const Survey& survey, const KrigingModel& model)
-    : wide_(survey.has_neighbours() || outgrows_lattice(model.covariance)) {
-  for (const StructureSpec& spec : model.covariance.structures) {
-    structures_.emplace_back(spec, survey.sites, structures_.empty(), wide_, box_);
+    : wide_(survey.has_neighbours() || model.covariance.has_weights() ||
+            outgrows_lattice(model.covariance)),
+      nests_(model.covariance.domain != Domain::space_time) {
+  const CovarianceSpec& spec = model.covariance;
+  if (spec.domain != survey.sites.domain())
+    throw InputError("the points do not have the columns that the covariance needs");
+  const std::vector<Spacing> spacings = spacings_of(survey.sites, spec);
+  for (std::size_t k = 0; k < spacings.size(); ++k)
+    structures_.emplace_back(spec.structures[k], spacings[k], k == 0, wide_, box_);
+  if (spec.has_weights()) {
+    weights_.emplace(survey, spec, spacings, box_);
+  } else {
+    choose_variance_axes(survey, model);
   }
-  choose_variance_axes(survey, model);
+}
+
+Numbers ParameterSpace::neighbour_variograms(Column x) const {
+  return tabulate(structures_.size(),
+                  [&](std::size_t k) { return structures_[k].neighbour_variogram(x); });
+}
+
+ParameterPoint ParameterSpace::start(double position) const {
+  CovarianceParameters parameters;
+  for (std::size_t k = 0; k < structures_.size(); ++k) {
+    const double own = nests_ ? (real(k) + position) / real(structures_.size()) : position;
+    parameters.structures.push_back(structures_[k].start(own));
+  }
+  weights_.value().start(parameters);
+  return encode(parameters);
 }
 
 // Of R / neighbour_variogram. Polynomials and Newton's steps suffer from a plateau more than from a
@@ -143,6 +167,11 @@ bool ParameterSpace::smooth() const {
 
 CovarianceParameters ParameterSpace::decode(Column x) const {
   CovarianceParameters out{{}, outer_nugget_.value(x)};
+  if (weights_) {
+    for (const StructureAxes& axes : structures_) out.structures.push_back(axes.decode(x));
+    weights_->decode(x, neighbour_variograms(x), out);
+    return out;
+  }
   double signal = 1;
   if (inner_kind_ == Inner::nugget) {
     out.nugget = inner_.value(x);
@@ -176,6 +205,7 @@ ParameterPoint ParameterSpace::encode(const CovarianceParameters& parameters) co
     if (k < share_axes_.size()) x[share_axes_[k]] = signal_share_.coordinate(part, signal);
     signal += part;
   }
+  if (weights_) weights_->encode(parameters, neighbour_variograms(x), x);
   outer_nugget_.encode(parameters.nugget, x);
   inner_.encode(inner_kind_ == Inner::nugget ? parameters.nugget : signal, x);
   if (inner_kind_ == Inner::nugget_share) {
@@ -217,7 +247,7 @@ CovarianceEstimate ParameterSpace::describe(Column x, double multiplier) const {
   CovarianceEstimate estimate{with_variances_times(decode(x), multiplier)};
   for (std::size_t k = 0; k < structures_.size(); ++k) {
     // The other parameters of a nested structure that has vanished mean nothing.
-    if (structures_.size() == 1 || estimate.parameters.structures[k].partial_sill > 0) {
+    if (structures_.size() == 1 || !nests_ || estimate.parameters.structures[k].partial_sill > 0) {
       structures_[k].note_bounds(x, estimate);
     }
   }

@@ -6,10 +6,10 @@
 // The first four axes are the lattice's. Its outer ones change the matrix that a node factorises:
 // the scale, the shape, and the nugget when it adds to unequal error variances. The inner one only
 // changes the weights a and b of a R + b N, where R is the correlation matrix and N the diagonal of
-// the noise. Anisotropy and nested structures take further axes.
+// the noise. Anisotropy, nested structures and weights take further axes.
 
 #include "estimation/model.hpp"
-#include "estimation/structure_axes.hpp"
+#include "estimation/weight_axes.hpp"
 #include "optimize/collocation.hpp"
 #include "solver/solver.hpp"
 
@@ -37,6 +37,16 @@ class ParameterSpace {
   // The distance along the scale axis over which the scale grows by a factor e.
   double scale_fold() const { return 1 / structures_[0].traits().scale_step; }
 
+  // If so, only the searches of weighted_search.hpp keep to the part of the box that is valid.
+  bool has_weights() const { return weights_.has_value(); }
+  bool is_weight(int axis) const { return weights_ && weights_->has_axis(axis); }
+  // As in WeightAxes; none without weights.
+  std::vector<Cone> cones_at(Column x, const std::vector<int>& axes, const Vector& units) const {
+    return weights_ ? weights_->cones_at(x, axes, units) : std::vector<Cone>();
+  }
+  // For a search with weights: equal shares, and ranges that grow with a position from 0 to 1.
+  ParameterPoint start(double position) const;
+
   // A rising function of a free axis's coordinate, in which the covariance is nearly linear.
   double straightened(int axis, double coordinate) const {
     return box_.straightenings[axis](coordinate);
@@ -55,11 +65,14 @@ class ParameterSpace {
   void choose_variance_axes(const Survey& survey, const KrigingModel& model);
   void choose_sill_axes(const Survey& survey, const CovarianceSpec& spec, double variance);
   double smallest_eigenvalue(const Sites& sites) const;
+  Numbers neighbour_variograms(Column x) const;
 
   SearchBox box_;
   bool wide_, profiled_ = false, squeezed_ = false;
   double given_variance_ = 0;  // between neighbours
+  bool nests_;                 // or else its structures are of space and of time
   std::vector<StructureAxes> structures_;
+  std::optional<WeightAxes> weights_;  // if so, it has none of the variances below
   Slot outer_nugget_, inner_;
   ShareAxis nugget_share_;
   Inner inner_kind_ = Inner::nothing;

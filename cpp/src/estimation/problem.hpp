@@ -24,6 +24,10 @@ class Problem {
     return {sites, kernels, model.measurement_error, targets, rows};
   }
 
+  // A point such as users ask for, from a `place` near a site that has no labels yet. With times it
+  // is at that site's station and another time, or else at another place and the site's time.
+  Numbers probe_near(Index site, const Eigen::RowVectorXd& place, bool at_station) const;
+
   double degrees_of_freedom() const;
   // The best multiplier of the variances, given the generalised residual sum of squares.
   double multiplier(double squares) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "estimation/weighted_search.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore::core {
@@ -83,10 +84,10 @@ void check_estimate(const Estimate& estimate) {
 std::vector<Estimate> estimate_exactly(const Problem& problem, const Criterion& criterion,
                                        Index samples, const Run& run) {
   if (problem.space.wide()) {
-    if (samples == 1) return {search_widely(problem, criterion, 0, run)};
+    const auto search = problem.space.has_weights() ? search_weighted : search_widely;
+    if (samples == 1) return {search(problem, criterion, 0, run)};
     std::vector<Estimate> estimates(samples);
-    run.for_each(samples,
-                 [&](Index b) { estimates[b] = search_widely(problem, criterion, b, run); });
+    run.for_each(samples, [&](Index b) { estimates[b] = search(problem, criterion, b, run); });
     return estimates;
   }
   const bool likelihood = problem.model.estimator != Estimator::wls;

@@ -34,17 +34,17 @@ int SearchBox::take(double length, Straightening straightening, std::optional<in
   return axis;
 }
 
-StructureAxes::StructureAxes(const StructureSpec& spec, const Sites& sites, bool first, bool wide,
+StructureAxes::StructureAxes(const StructureSpec& spec, const Spacing& sites, bool first, bool wide,
                              SearchBox& box)
     : family_(spec.family),
       traits_(spec.family->traits(spec.shapes)),
-      spacing_(sites.spacing()),
-      diameter_(sites.diameter()) {
+      spacing_(sites.typical),
+      diameter_(sites.diameter) {
   // Below the shortest scale, the field is white noise to all but a few pairs of sites.
-  const double shortest = std::max(sites.closest(), spacing_ / 10) / traits_.reach;
-  const double longest = kLongestScale * sites.diameter();
+  const double shortest = std::max(sites.closest, spacing_ / 10) / traits_.reach;
+  const double longest = kLongestScale * sites.diameter;
   // Beyond the survey a likelihood is linear in 1 / scale, where the log would leave a plateau.
-  const Axis scales = wide ? Axis::reciprocal(shortest, longest, traits_.reach / sites.diameter(),
+  const Axis scales = wide ? Axis::reciprocal(shortest, longest, traits_.reach / sites.diameter,
                                               std::max(traits_.scale_step, 0.15))
                            : Axis::logarithmic(shortest, longest, 0, traits_.scale_step);
   const auto on_lattice = [&](int index) { return first ? std::optional(index) : std::nullopt; };
@@ -95,6 +95,24 @@ void StructureAxes::add_anisotropy(const AnisotropySpec& spec, SearchBox& box) {
 
 double StructureAxes::neighbour_variogram(double scale) const {
   return 1 / (1 + std::pow(scale / spacing_, traits_.order));
+}
+
+double StructureAxes::neighbour_variogram(Column x) const {
+  if (family_->has_sill) return neighbour_variogram(scale_.value(x));
+  const Structure structure = decode(x);
+  double correlation = 0;
+  family_->profile(structure.shapes, 1)(&spacing_, 1, 1 / structure.scale, &correlation);
+  return std::max(1 - correlation, 1e-12);
+}
+
+Structure StructureAxes::start(double position) const {
+  const double range = 2 * spacing_ * std::pow(diameter_ / (2 * spacing_), position);
+  const auto middle = [&](std::size_t j) {
+    const auto [lowest, highest] = family_->shapes[j].searched;
+    return family_->shapes[j].kind == Shape::length ? range / traits_.reach
+                                                    : std::sqrt(lowest * highest);
+  };
+  return {0, range / traits_.reach, tabulate(shapes_.size(), middle)};
 }
 
 bool StructureAxes::is_reversed(std::size_t j) const {

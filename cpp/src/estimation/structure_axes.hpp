@@ -47,7 +47,7 @@ struct SearchBox {
 class StructureAxes {
  public:
   // The first structure has the lattice's axes. `wide` is as in ParameterSpace.
-  StructureAxes(const StructureSpec& spec, const Sites& sites, bool first, bool wide,
+  StructureAxes(const StructureSpec& spec, const Spacing& sites, bool first, bool wide,
                 SearchBox& box);
 
   const FamilyTraits& traits() const { return traits_; }
@@ -58,9 +58,11 @@ class StructureAxes {
   // Roughly 1 - correlation between neighbours. Measuring the signal by this, not by its sill, lays
   // the ridge between sill and scale along an axis.
   double neighbour_variogram(double scale) const;
-  double neighbour_variogram(Column x) const { return neighbour_variogram(scale_.value(x)); }
+  double neighbour_variogram(Column x) const;
 
   Structure decode(Column x) const;  // without its sill
+  // A plain one, whose range lies at `position` between the spacing (0) and the diameter (1).
+  Structure start(double position) const;
   void encode(const Structure& structure, ParameterPoint& x) const;
   void note_bounds(Column x, CovarianceEstimate& estimate) const;
   // Flat in the log of each range from the spacing to the diameter, and falling off beyond them.

@@ -16,10 +16,9 @@ std::optional<CovarianceParameters> estimate_from_neighbours(const Observations&
                                                              const Run& run) {
   constexpr Approximation kApproximation{20, false};
   const std::size_t dimension = data.points.columns();
-  const Table measured(in_metric(data.points, neighbour_metric(model.covariance, kApproximation)),
-                       dimension);
+  const Table measured = NeighbourMetric(model.covariance, kApproximation)(data.points);
   const Ordering order =
-      order_points({untied(measured), dimension}, kApproximation.count, run.part(0, 0));
+      order_points({untied(measured), measured.columns()}, kApproximation.count, run.part(0, 0));
   const Indices rows(order.rows.begin(), order.rows.end());
   const auto in_order = [&](Column column) {
     return column.empty() ? Numbers() : rows_of({column, column.size() / rows.size()}, rows);
@@ -33,7 +32,10 @@ std::optional<CovarianceParameters> estimate_from_neighbours(const Observations&
                              data.known_mean,
                              kApproximation,
                              order.neighbours,
-                             data.on_globe};
+                             data.on_globe,
+                             {},
+                             data.domain,
+                             data.variable};
   try {
     return estimate_covariance(ordered, model, run).parameters;
   } catch (const FitError&) {

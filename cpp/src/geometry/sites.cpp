@@ -21,7 +21,8 @@ NeighbourTable checked_neighbours(std::span<const int> rows, Index count, Index 
   return Eigen::Map<const NeighbourTable>(rows.data(), width, count);
 }
 
-Sites::Sites(Matrix coordinates) : coordinates_(std::move(coordinates)), nearest_(size()) {
+Sites::Sites(Matrix coordinates, Domain domain)
+    : domain_(domain), coordinates_(std::move(coordinates)), nearest_(size()) {
   const Index n = size();
   measure_pairs();
   sort_by_first_axis();
@@ -49,14 +50,14 @@ Sites::Sites(Matrix coordinates) : coordinates_(std::move(coordinates)), nearest
   summarise(std::move(gaps));
 }
 
-Sites::Sites(Matrix coordinates, const NeighbourTable& neighbours)
-    : coordinates_(std::move(coordinates)) {
+Sites::Sites(Matrix coordinates, Domain domain, const NeighbourTable& neighbours)
+    : domain_(domain), coordinates_(std::move(coordinates)) {
   const Index n = size();
   Vector from_site(n);
   Index farthest = 0;
   for (int sweep = 0; sweep < 3; ++sweep) {
     const Vector start = coordinates_.row(farthest);
-    kernels().distances(coordinates_.data(), n, n, start.size(), start.data(), from_site.data());
+    kernels().distances(coordinates_.data(), n, n, axes(), start.data(), from_site.data());
     if (from_site.maxCoeff(&farthest) == 0) return;
   }
   diameter_ = from_site[farthest];
@@ -65,7 +66,8 @@ Sites::Sites(Matrix coordinates, const NeighbourTable& neighbours)
     if (site % 4096 == 0) checkpoint();
     for (const int other : neighbours.col(site).head(std::min<Index>(neighbours.rows(), 6))) {
       if (other < 0) break;
-      const double distance = (coordinates_.row(site) - coordinates_.row(other)).norm();
+      const double distance =
+          (coordinates_.row(site) - coordinates_.row(other)).head(axes()).norm();
       has_repeats_ |= distance == 0;
       if (distance == 0) continue;
       for (const Index end : {site, Index{other}}) gaps[end] = std::min(gaps[end], distance);
@@ -75,7 +77,8 @@ Sites::Sites(Matrix coordinates, const NeighbourTable& neighbours)
 }
 
 Sites::Sites(const Sites& survey, std::span<const int> chosen)
-    : coordinates_(rows_at(survey.coordinates_, chosen)),
+    : domain_(survey.domain_),
+      coordinates_(rows_at(survey.coordinates_, chosen)),
       diameter_(survey.diameter_),
       spacing_(survey.spacing_),
       closest_(survey.closest_),
@@ -121,14 +124,16 @@ std::vector<Index> Sites::at(const Matrix& points, Index row) const {
   std::vector<Index> found;
   for (auto site = std::ranges::lower_bound(by_first_axis_, x - slack, {}, first_axis);
        site != by_first_axis_.end() && first_axis(*site) <= x + slack; ++site) {
-    if ((coordinates_.row(*site) - points.row(row)).norm() <= slack) found.push_back(*site);
+    const auto lag = coordinates_.row(*site) - points.row(row);
+    const bool is_of_its_variable = domain_ != Domain::variables || lag[axes()] == 0;
+    if (is_of_its_variable && lag.head(axes()).norm() <= slack) found.push_back(*site);
   }
   return found;
 }
 
 void Sites::distances_to(Index site, const double* points, Index stride, Index count,
                          double* out) const {
-  kernels().distances(points, stride, count, coordinates_.cols(), place(site), out);
+  kernels().distances(points, stride, count, axes(), place(site), out);
 }
 
 }  // namespace resampcore::core

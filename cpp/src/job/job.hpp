@@ -7,16 +7,18 @@
 
 namespace resampcore::core {
 
-// Points, or else blocks. None of their numbers may be NaN.
+// Points, blocks or periods. None of their numbers may be NaN.
 struct TargetChunk {
   std::size_t count = 0;
   Column points;
   Column trend;  // the basis at each point, or its average over each block
   BlockParts blocks{};
   bool off_sites = false;  // as in Targets
+  std::size_t times = 0;   // in a period, if each target is one; it then has so many points
 };
 
 inline constexpr std::size_t kPointsAChunk = 1 << 17, kBlocksAChunk = 512;
+inline constexpr std::size_t kMostTimesInAPeriod = 10'000;
 // A chunk of blocks ends once their rasters have this many cells.
 inline constexpr std::size_t kRasterCellsAChunk = 1 << 22;
 

@@ -30,13 +30,16 @@ std::size_t KrigingJob::most_targets() const {
   } else if (request_.draws_targets || request_.bootstraps_bias()) {
     most = kTableEntries / replicates;
   }
-  return std::clamp<std::size_t>(most, 1, request_.blocks ? kBlocksAChunk : kPointsAChunk);
+  return std::clamp<std::size_t>(
+      most, 1, request_.kind == TargetKind::blocks ? kBlocksAChunk : kPointsAChunk);
 }
 
 double KrigingJob::share_of_preparing(std::size_t targets) const {
   constexpr double kRefits = 2000, kBlock = 50;  // each is about as dear as so many points
-  return request_.resamples ? kRefits / (kRefits + real(targets) * (request_.blocks ? kBlock : 1))
-                            : 0;
+  return request_.resamples
+             ? kRefits /
+                   (kRefits + real(targets) * (request_.kind == TargetKind::blocks ? kBlock : 1))
+             : 0;
 }
 
 RefitReport KrigingJob::refit(const Run& run, Notes& notes,
@@ -53,14 +56,32 @@ FitUncertainty KrigingJob::uncertainty() const {
   return {*fit_, request_, replicates_ ? &*replicates_ : nullptr};
 }
 
+ChunkResult KrigingJob::predict_blocks(const TargetChunk& chunk, const Run& run) const {
+  const BlockParts& parts = chunk.blocks;
+  Targets targets{.count = chunk.count,
+                  .coordinates = parts.centres,
+                  .trend = chunk.trend,
+                  .box = parts.box.get()};
+  if (request_.kind == TargetKind::small_boxes && !request_.averages)
+    return (fit_->scale.transform() ? predict_small_boxes : predict_normal)(uncertainty(), targets,
+                                                                            run);
+  const BlockTargets blocks(parts, fit_->gaussian, run.part(0, 0));
+  targets.blocks = blocks.rules();
+  targets.neighbourhoods = blocks.neighbourhoods();
+  return request_.averages ? predict_averages(uncertainty(), targets, parts, run)
+                           : predict_normal(uncertainty(), targets, run);
+}
+
 ChunkResult KrigingJob::predict(const TargetChunk& chunk, const Run& run) const {
   if (chunk.count == 0) return {};
-  const BlockTargets blocks(chunk.blocks, fit_->gaussian, run.part(0, 0));
-  const Targets targets{chunk.count,    chunk.points,    chunk.trend,
-                        blocks.rules(), chunk.off_sites, blocks.neighbourhoods()};
-  ChunkResult found = request_.averages
-                          ? predict_averages(uncertainty(), targets, chunk.blocks, run)
-                          : predict_normal(uncertainty(), targets, run);
+  const Targets points{chunk.count * std::max<std::size_t>(chunk.times, 1),
+                       chunk.points,
+                       chunk.trend,
+                       {},
+                       chunk.off_sites};
+  ChunkResult found = request_.blocks   ? predict_blocks(chunk, run)
+                      : chunk.times > 0 ? predict_periods(uncertainty(), points, chunk.times, run)
+                                        : predict_normal(uncertainty(), points, run);
   if (!request_.resamples) {
     const bool is_unknown = request_.method == KrigingMethod::plugin;
     found.summaries.plugin_coverage.assign(chunk.count,

@@ -29,6 +29,7 @@ class KrigingJob : public Job {
 
  private:
   FitUncertainty uncertainty() const;
+  ChunkResult predict_blocks(const TargetChunk& chunk, const Run& run) const;
 
   std::shared_ptr<const SurveyFit> fit_;
   PredictionRequest request_;

@@ -58,6 +58,20 @@ void city_block_exponential(In points, Size stride, Size count, In site, double 
   });
 }
 
+void space_time_terms(In distances, In waits, In in_space, In in_time, Size count, In weights,
+                      In coincident, Out out) {
+  const double joint = weights[0], of_space = weights[1], of_time = weights[2],
+               station = weights[3], date = weights[4], local = weights[5], transient = weights[6];
+  const Vec same_place = splat(coincident[0]), same_time = splat(coincident[1]);
+  for_vectors(count, [=](auto io, Size i) {
+    const Vec space = io.load(in_space + i), time = io.load(in_time + i);
+    const Vec at_one_place = io.load(distances + i) <= same_place ? station + local * time : Vec{};
+    const Vec at_one_time = io.load(waits + i) <= same_time ? date + transient * space : Vec{};
+    io.store(out + i,
+             space * (of_space + joint * time) + of_time * time + at_one_place + at_one_time);
+  });
+}
+
 void multiply_each(double factor, Size count, Out out) {
   map(out, count, out, [=](Vec v) { return factor * v; });
 }
@@ -344,6 +358,7 @@ const Kernels RESAMPCORE_KERNEL_TABLE{
     .stable = stable,
     .half_integer_matern = half_integer_matern,
     .city_block_exponential = city_block_exponential,
+    .space_time_terms = space_time_terms,
     .multiply = multiply_each,
     .add_multiple = add_multiple,
     .dot = dot,

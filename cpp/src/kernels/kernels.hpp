@@ -44,6 +44,11 @@ struct Kernels {
   void (*city_block_exponential)(In points, Size stride, Size count, In site, double x_rate,
                                  double y_rate, Out out);
 
+  // The sum of the terms of covariance/space_time_kernel.cpp, from the correlations in space and in
+  // time. A distance or a wait up to its entry of `coincident` counts as none.
+  void (*space_time_terms)(In distances, In waits, In in_space, In in_time, Size count, In weights,
+                           In coincident, Out out);
+
   void (*multiply)(double factor, Size count, Out out);  // in place
   void (*add_multiple)(In x, Size count, double factor, Out out);
   double (*dot)(In left, In right, Size count);

@@ -9,6 +9,8 @@
 namespace resampcore::core {
 
 inline constexpr std::size_t kMostDenseSites = 5000, kMostSites = 2'000'000;
+// By default, for several variables or for space and time, whose steps each cost more.
+inline constexpr std::size_t kDenseWeightedSites = 2500;
 inline constexpr int kUsualNeighbours = 30, kMostNeighbours = 200;
 
 struct NeighbourChoice {

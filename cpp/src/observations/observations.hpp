@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "geometry/domain.hpp"
 #include "observations/approximation.hpp"
 
 namespace resampcore::core {
@@ -33,6 +34,8 @@ struct Observations {
   // On either path: -1 where the value is only a limit that the sample is below, +1 where it is
   // above, and else 0. It may be empty.
   Column sides{};
+  Domain domain = Domain::space;
+  int variable = 0;  // that is to be predicted, if there are several
 
   bool is_censored() const { return largest_size(sides) > 0; }
   Numbers measured_values() const { return rows_of(values, measured_rows(sides, values.size())); }

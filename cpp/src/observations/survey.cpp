@@ -24,16 +24,38 @@ Matrix checked_coordinates(const Observations& data) {
 
 Layout::Layout(const Observations& data)
     : neighbours(checked_neighbours(data.neighbours, std::ssize(data.values), 0)),
-      sites(has_neighbours() ? Sites(checked_coordinates(data), neighbours)
-                             : Sites(checked_coordinates(data))),
-      trend(as_rows(data.trend, size(), static_cast<Index>(data.terms()))) {
+      sites(has_neighbours() ? Sites(checked_coordinates(data), data.domain, neighbours)
+                             : Sites(checked_coordinates(data), data.domain)),
+      trend(as_rows(data.trend, size(), static_cast<Index>(data.terms()))),
+      variable(data.variable) {
   if (largest_size(data.error_variance) > 0)
     error_variance = as_rows(data.error_variance, size(), 1);
 }
 
-Layout::Layout(const Layout& whole, std::span<const int> chosen)
-    : sites(whole.sites, chosen), trend(rows_at(whole.trend, chosen)) {
-  if (whole.has_known_errors()) error_variance = rows_at(whole.error_variance, chosen);
+Layout::Layout(const Layout& whole, std::span<const int> some)
+    : sites(whole.sites, some),
+      trend(rows_at(whole.trend, some)),
+      variable(whole.variable),
+      chosen(some.begin(), some.end()) {
+  if (whole.has_known_errors()) error_variance = rows_at(whole.error_variance, some);
+}
+
+std::vector<int> Layout::predicted_sites() const {
+  std::vector<int> found;
+  for (int site = 0; site < size(); ++site) {
+    if (std::cmp_equal(variable_of(site), variable)) found.push_back(site);
+  }
+  return found;
+}
+
+std::vector<std::pair<Range, std::size_t>> Layout::runs_of_variables() const {
+  std::vector<std::pair<Range, std::size_t>> runs;
+  for (Index site = 0; site < size(); ++site) {
+    if (runs.empty() || runs.back().second != variable_of(site))
+      runs.push_back({{site, 0}, variable_of(site)});
+    ++runs.back().first.count;
+  }
+  return runs;
 }
 
 Survey::Survey(const Observations& data, std::optional<double> given_variance)
@@ -51,11 +73,11 @@ Survey::Survey(const Observations& data, std::optional<double> given_variance)
   error_variance /= unit * unit;
 }
 
-Survey::Survey(const Survey& whole, std::span<const int> chosen)
-    : Layout(whole, chosen),
-      values(rows_at(whole.values, chosen)),
+Survey::Survey(const Survey& whole, std::span<const int> some)
+    : Layout(whole, some),
+      values(rows_at(whole.values, some)),
       offset(whole.offset),
-      residuals(rows_at(whole.residuals, chosen)),
+      residuals(rows_at(whole.residuals, some)),
       known_mean(whole.known_mean),
       unit(whole.unit) {}
 

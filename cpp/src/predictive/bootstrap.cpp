@@ -6,10 +6,14 @@
 #include "estimation/refits/routes.hpp"
 #include "predictive/calibrator.hpp"
 #include "predictive/plausible.hpp"
+#include "predictive/probes.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore::core {
 namespace {
+
+// On the tolerance. With so many parameters, it takes hundreds of twins to prove the usual one.
+constexpr double kLeewayWithWeights = 2.5;
 
 bool has_lost_a_part(const CovarianceSpec& given, const CovarianceParameters& found) {
   return (!given.nugget && found.nugget == 0) || lost_its_sill(given, found);
@@ -30,7 +34,7 @@ struct BootstrapState {
   // and then no multiple of it covers. The trend's rests on a range that no replicate doubts.
   bool mixes(const Targets& targets) const {
     if (!can_mix) return false;
-    if (!targets.blocks.empty()) return often_loses_a_part;
+    if (targets.are_averages()) return often_loses_a_part;
     return targets.coordinates.empty() ||
            (often_loses_a_part && fitted->problem.model.measurement_error);
   }
@@ -38,6 +42,19 @@ struct BootstrapState {
   const PlausibleCovariances& plausible_covariances(const Run& run) const {
     const std::scoped_lock lock(sampling);
     return plausible ? *plausible : plausible.emplace(*fitted, run);
+  }
+
+  // A mixture would cost each box of a block model as much as 64 do. So they all take the mean
+  // factor by which it lengthens the intervals of the probes.
+  double widening_of_boxes(const BoxRules& box, const Level& interval, const Run& run) const {
+    const Probes probes(fitted->problem);
+    const Targets boxes = probes.targets(&box);
+    const Numbers refitted = calibrator->calibrate(boxes, interval, nullptr, run.part(0, 0)).margin,
+                  mixed = plausible_covariances(run.part(0, 0.5))
+                              .calibrate(boxes, interval, run.part(0.5, 1))
+                              .margin;
+    return mean(tabulate(
+        boxes.count, [&](std::size_t i) { return std::max(mixed[i] / or_one(refitted[i]), 1.); }));
   }
 
   std::vector<CovarianceParameters> in_user_units(const std::vector<Estimate>& estimates) const {
@@ -55,8 +72,10 @@ KrigingBootstrap::KrigingBootstrap(const GaussianFit& fit, const BootstrapOption
   const auto state = std::make_shared<BootstrapState>();
   state->fitted = fit.solved();
   state->replicates = fit.solved()->replicate(bootstrap, run.part(0, 0.05));
+  BootstrapOptions options = bootstrap;
+  if (fit.solved()->problem.space.has_weights()) options.tolerance *= kLeewayWithWeights;
   state->calibrator =
-      std::make_unique<const Calibrator>(*state->replicates, bootstrap, run.part(0.05, 1));
+      std::make_unique<const Calibrator>(*state->replicates, options, run.part(0.05, 1));
   const RefitLadder& ladder = state->calibrator->ladder();
   state->report = ladder.report();
   state->has_estimates = !ladder.first().has_doubts();
@@ -69,7 +88,8 @@ KrigingBootstrap::KrigingBootstrap(const GaussianFit& fit, const BootstrapOption
                               described.shape_bound != Bound::none ||
                               described.ratio_bound != Bound::none;
   }
-  state->can_mix = bootstrap.refit != Refit::none && bootstrap.draw == Draw::parametric;
+  state->can_mix = bootstrap.refit != Refit::none && bootstrap.draw == Draw::parametric &&
+                   !problem.space.has_weights();
   state->often_loses_a_part = 100 * losses > bootstrap.n_resamples;
   state_ = state;
 }
@@ -91,6 +111,16 @@ RefitReport KrigingBootstrap::report() const { return state_->report; }
 std::vector<CovarianceParameters> KrigingBootstrap::parameters() const {
   if (!state_->has_estimates) throw std::logic_error("these replicates have no estimates");
   return state_->in_user_units(state_->calibrator->ladder().first().estimates());
+}
+
+std::vector<CovarianceParameters> KrigingBootstrap::first_parameters(Index count) const {
+  const std::vector<Estimate>& estimates = state_->calibrator->ladder().first().estimates();
+  std::vector<CovarianceParameters> first;
+  for (Index b = 0; b < std::min(count, std::ssize(estimates)); ++b) {
+    first.push_back(with_variances_times(state_->fitted->problem.space.decode(estimates[b].x),
+                                         estimates[b].multiplier));
+  }
+  return first;
 }
 
 std::vector<CovarianceParameters> KrigingBootstrap::ensemble(const Run& run) const {
@@ -119,7 +149,7 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
   check_targets(state_->fitted->problem.survey, targets);
   const bool mixed = may_mix && state_->mixes(targets);
   // A block's interval from either can fall short, and seldom on the same survey.
-  const bool both = mixed && !targets.blocks.empty();
+  const bool both = mixed && targets.are_averages();
   const double refitted = !mixed ? 1 : table || both ? 0.5 : 0;  // its share of the work
   CalibratedPrediction out;
   if (refitted > 0) {
@@ -128,6 +158,11 @@ CalibratedPrediction KrigingBootstrap::predict(const Targets& targets, const Lev
   }
   if (!mixed) return out;
   const Run rest = run.part(refitted, 1);
+  if (targets.box && targets.box->is_common) {
+    out.widen(Numbers(targets.count, state_->widening_of_boxes(*targets.box, interval, rest)),
+              interval);
+    return out;
+  }
   CalibratedPrediction mixture = state_->plausible_covariances(rest.part(0, 0.5))
                                      .calibrate(targets, interval, rest.part(0.5, 1));
   mixture.failed_refits = out.failed_refits;

@@ -33,6 +33,8 @@ struct CalibratedPrediction {
 
   // `interval` is the level that the margins are for.
   CalibratedLaw law(Range targets, const Level& interval) const;
+  // Stretches each target's law by its factor.
+  void widen(Column factors, const Level& interval);
 };
 
 // What each replicate's refit gives, one row a replicate. The error is the value less the target's
@@ -54,6 +56,8 @@ class KrigingBootstrap {
   RefitReport report() const;
   // This and the next need a bootstrap whose options say that it `needs_estimates`.
   std::vector<CovarianceParameters> parameters() const;
+  // Those of the first replicates, in the survey's standard units. A scoring step's are rough.
+  std::vector<CovarianceParameters> first_parameters(Index count) const;
   // The covariances among which fields take turns: the replicates' estimates, or where a block's
   // interval would rest on the plausible ones, those.
   std::vector<CovarianceParameters> ensemble(const Run& run) const;

@@ -174,6 +174,15 @@ CalibratedLaw CalibratedPrediction::law(Range targets, const Level& interval) co
   return out;
 }
 
+void CalibratedPrediction::widen(Column factors, const Level& interval) {
+  const double sides = interval.alternative == Alternative::two_sided ? 2 : 1;
+  for (std::size_t i = 0; i < factors.size(); ++i) {
+    for (Numbers* column : {&margin, &spread, &standard_error}) (*column)[i] *= factors[i];
+    const double tail = clip(1 - plugin_coverage[i], {0, 1}) / sides;
+    plugin_coverage[i] = 1 - sides * normal_cdf(normal_quantile(tail) / factors[i]);
+  }
+}
+
 void take_longer(const CalibratedPrediction& mixture, CalibratedPrediction& out) {
   for (std::size_t i = 0; i < out.margin.size(); ++i) {
     if (std::abs(mixture.margin[i]) <= std::abs(out.margin[i])) continue;

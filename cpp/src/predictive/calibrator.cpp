@@ -13,7 +13,7 @@ constexpr Index kFewestSites = 100;
 class SomeTargets {
  public:
   SomeTargets(const Targets& all, const Indices& rows)
-      : count_(rows.size()), off_sites_(all.off_sites) {
+      : count_(rows.size()), off_sites_(all.off_sites), box_(all.box) {
     const auto take = [&](const auto& from, auto& to) {
       const std::size_t width = from.size() / all.count;
       for (const std::size_t row : rows)
@@ -26,12 +26,13 @@ class SomeTargets {
   }
 
   Targets view() const {
-    return {count_, coordinates_, trend_, blocks_, off_sites_, neighbourhoods_};
+    return {count_, coordinates_, trend_, blocks_, off_sites_, neighbourhoods_, box_};
   }
 
  private:
   std::size_t count_;
   bool off_sites_;
+  const BoxRules* box_;
   Numbers coordinates_, trend_;
   std::vector<BlockRules> blocks_;
   std::vector<const Neighbourhood*> neighbourhoods_;
@@ -64,6 +65,12 @@ void scatter(ReplicateTable some, const Indices& rows, std::size_t total, Replic
   }
 }
 
+void set_certain(std::size_t target, CalibratedPrediction& out) {
+  out.plugin_coverage[target] = 1;
+  std::ranges::copy(kDistributionKnots, &out.score[target * kDistributionKnots.size()]);
+  std::fill_n(&out.score_slope[target * kDistributionKnots.size()], kDistributionKnots.size(), 1);
+}
+
 }  // namespace
 
 // The calibration of the conditional bootstrap depends on the data near each target.
@@ -76,12 +83,13 @@ Calibrator::Calibrator(const Replicates& replicates, const BootstrapOptions& opt
                        replicates.fitted.problem.survey.size() >= kFewestSites) {}
 
 const InterpolatedCalibration& Calibrator::interpolant(std::size_t rung, const Level& level,
-                                                       const Run& run) const {
+                                                       const BoxRules* box, const Run& run) const {
   const Refits& refits = *ladder_.rung(rung, run).refits;
   const std::scoped_lock lock(probing_);
   return interpolants_
-      .try_emplace({rung, level.confidence_level, level.alternative}, replicates_, refits, level,
-                   tolerance_, run)
+      .try_emplace({rung, level.confidence_level, level.alternative,
+                    box ? box->sides : std::array<double, 3>{}},
+                   replicates_, refits, level, box, tolerance_, run)
       .first->second;
 }
 
@@ -90,7 +98,8 @@ CalibratedPrediction Calibrator::calibrate(const Targets& targets,
                                            const Run& run) const {
   using Verdict = InterpolatedCalibration::Verdict;
   const bool interpolates = may_interpolate_ && level && !table && !targets.coordinates.empty() &&
-                            targets.neighbourhoods.empty();
+                            targets.neighbourhoods.empty() &&
+                            (!targets.box || targets.box->is_common);
   CalibratedPrediction out = calibrated_columns(interpolates ? targets.count : 0);
   Matrix features;
   double done = 0;  // each step reports a share of the work that is left
@@ -103,13 +112,23 @@ CalibratedPrediction Calibrator::calibrate(const Targets& targets,
 
   Indices pending(targets.count);
   std::iota(pending.begin(), pending.end(), 0);
+  // No refit changes a target that is a datum.
+  if (interpolates && !targets.box && !targets.off_sites &&
+      !replicates_.fitted.problem.model.measurement_error) {
+    std::erase_if(pending, [&](std::size_t i) {
+      const bool is_datum = out.plugin.standard_error[i] == 0;
+      if (is_datum) set_certain(i, out);
+      return is_datum;
+    });
+  }
   for (std::size_t rung = 0; !pending.empty(); ++rung) {
     const auto& [refits, report] = ladder_.rung(rung, next(rung == 0 ? 0 : 0.5));
     Indices in_full = std::exchange(pending, {});
-    if (interpolates) {
+    // Targets that all lie on sites, as those of another variable may, have no use for probes.
+    if (interpolates && features.col(kFeatures - 1).array().isFinite().any()) {
       const Indices points = std::exchange(in_full, {});
       const std::vector<Verdict> verdicts =
-          interpolant(rung, *level, next(0.1)).apply(features, points, out, next(0.1));
+          interpolant(rung, *level, targets.box, next(0.1)).apply(features, points, out, next(0.1));
       for (std::size_t k = 0; k < points.size(); ++k) {
         if (verdicts[k] == Verdict::in_full) in_full.push_back(points[k]);
         if (verdicts[k] == Verdict::surer_refits) pending.push_back(points[k]);

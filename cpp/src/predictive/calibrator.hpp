@@ -22,14 +22,15 @@ class Calibrator {
 
  private:
   const InterpolatedCalibration& interpolant(std::size_t rung, const Level& level,
-                                             const Run& run) const;
+                                             const BoxRules* box, const Run& run) const;
 
   const Replicates& replicates_;
   RefitLadder ladder_;
   double tolerance_;
   bool may_interpolate_;
   mutable std::mutex probing_;
-  mutable std::map<std::tuple<std::size_t, double, Alternative>, InterpolatedCalibration>
+  mutable std::map<std::tuple<std::size_t, double, Alternative, std::array<double, 3>>,
+                   InterpolatedCalibration>
       interpolants_;
 };
 

@@ -13,6 +13,7 @@ constexpr double kMostExcess = 1.5;
 
 bool holds_level(const SurveyFit& fit, double variance) {
   const auto is_given = [](const StructureSpec& part) { return part.partial_sill.has_value(); };
+  if (!has_sill(fit.model.covariance)) return true;
   return variance > kMostExcess * fit.residual_variance &&
          !std::ranges::all_of(fit.model.covariance.structures, is_given);
 }

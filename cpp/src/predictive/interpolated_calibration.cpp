@@ -76,12 +76,12 @@ Matrix gram_factor_of(const Matrix& rows) {
 }  // namespace
 
 InterpolatedCalibration::InterpolatedCalibration(const Replicates& replicates, const Refits& refits,
-                                                 const Level& level, double tolerance,
-                                                 const Run& run) {
-  const Probes probes(replicates.fitted.problem.survey);
+                                                 const Level& level, const BoxRules* box,
+                                                 double tolerance, const Run& run) {
+  const Probes probes(replicates.fitted.problem);
   FullCalibration found =
-      calibrate_in_full(replicates, refits, probes.targets(), level, nullptr, run);
-  probes_ = krige_with_features(replicates.fitted, probes.targets(), found.calibrated.plugin,
+      calibrate_in_full(replicates, refits, probes.targets(box), level, nullptr, run);
+  probes_ = krige_with_features(replicates.fitted, probes.targets(box), found.calibrated.plugin,
                                 run.part(1, 1));
   // A probe on a site has no features, and is moved out of every point's way.
   const Eigen::Array<bool, Eigen::Dynamic, 1> is_usable =

@@ -18,9 +18,10 @@ class InterpolatedCalibration {
     surer_refits  // the refits themselves do not
   };
 
-  // Calibrates the probes. `tolerance` is as in BootstrapOptions.
+  // Calibrates the probes, which are points unless there is a `box`. `tolerance` is as in
+  // BootstrapOptions.
   InterpolatedCalibration(const Replicates& replicates, const Refits& refits, const Level& level,
-                          double tolerance, const Run& run);
+                          const BoxRules* box, double tolerance, const Run& run);
 
   // Judges some points by their rows of `features`. For those that it interpolates, it fills the
   // rows of `out`, which must have their plug-in columns.

@@ -170,10 +170,7 @@ ChunkResult predict_normal(const FitUncertainty& uncertainty, const Targets& tar
     parts[k] = NormalBatch(uncertainty, kriged, batches[k]).predicted(innovations, widenings);
   });
   ChunkResult out = ChunkResult::joined(parts);
-  out.tally.uncalibrated = std::ranges::count(kriged.calibrated.is_uncalibrated, 1.0);
-  out.tally.failed_refits = kriged.calibrated.failed_refits;
-  out.tally.mixed = std::ranges::count(kriged.calibrated.is_mixture, 1.0);
-  out.tally.borrowed_trend = std::ranges::count(kriged.calibrated.plugin.borrowed_trend, 1.0);
+  kriged.count_into(out.tally);
   return out;
 }
 

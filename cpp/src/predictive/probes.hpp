@@ -10,8 +10,11 @@ namespace resampcore::core {
 // They depend on the sites alone, so no target's result depends on the other targets.
 class Probes {
  public:
-  explicit Probes(const Survey& survey);
-  Targets targets() const { return {count_, coordinates_, trend_}; }
+  explicit Probes(const Problem& problem);
+  // With a box, they are the centres of such boxes.
+  Targets targets(const BoxRules* box) const {
+    return {.count = count_, .coordinates = coordinates_, .trend = trend_, .box = box};
+  }
 
  private:
   std::size_t count_;

@@ -52,18 +52,22 @@ void note_refits(const RefitReport& report, Notes& notes) {
 
 PredictionRequest::PredictionRequest(const SurveyFit& fit, KrigingMethod asked, const Level& wanted,
                                      std::optional<Correction> predictor, BootstrapOptions options,
-                                     bool of_blocks)
+                                     TargetKind of_targets)
     : method(asked),
       level(wanted),
       needless_correction(!fit.scale.transform() &&
                           predictor.value_or(Correction::none) != Correction::none),
       bootstrap(std::move(options)),
-      blocks(of_blocks),
-      averages(blocks && fit.scale.transform()) {
+      kind(of_targets),
+      blocks(kind == TargetKind::blocks || kind == TargetKind::small_boxes) {
   if (fit.scale.transform()) correction = predictor.value_or(Correction::mean);
   if (count_free(fit.model.covariance) == 0) bootstrap.refit = Refit::none;
   const bool by_roots = draws_its_target(method) || bootstrap.draw == Draw::semiparametric;
   resamples = method != KrigingMethod::plugin && (by_roots || bootstrap.refit != Refit::none);
+  const bool is_corrected =
+      correction && correction != Correction::none && correction != Correction::mean;
+  averages =
+      blocks && fit.scale.transform() && (kind == TargetKind::blocks || by_roots || is_corrected);
   draws_targets = resamples && (by_roots || averages);
 }
 
@@ -73,6 +77,18 @@ void PredictionRequest::review(const SurveyFit& fit, Notes& notes) const {
     throw InputError(text("the ratio root needs positive data, but ", scale.data_up_to_zero(),
                           " of the ", fit.sites,
                           " values are zero or negative; use method=\"basic\""));
+  }
+  if (kind == TargetKind::periods &&
+      ((method != KrigingMethod::calibrated && method != KrigingMethod::plugin) ||
+       bootstrap.draw != Draw::parametric ||
+       correction.value_or(Correction::mean) != Correction::mean)) {
+    throw InputError(
+        "the mean over a period takes only the methods \"calibrated\" and \"plugin\", with the "
+        "default bootstrap and correction");
+  }
+  if (fit.model.covariance.domain == Domain::variables && correction &&
+      correction != Correction::none && correction != Correction::mean) {
+    throw InputError("cokriging takes only the corrections \"mean\" and \"none\"");
   }
   if (needless_correction) {
     notes.add("without a transform there is no bias for the correction to remove");

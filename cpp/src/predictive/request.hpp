@@ -12,10 +12,14 @@ namespace resampcore::core {
 void check_bootstrap(const SurveyFit& fit, const BootstrapOptions& bootstrap, bool averages);
 void note_refits(const RefitReport& report, Notes& notes);
 
+// What each target is. Blocks include boxes, unless those are all small.
+enum class TargetKind { points, blocks, small_boxes, periods };
+
 struct PredictionRequest {
   // With the choices that the fit leaves open made.
   PredictionRequest(const SurveyFit& fit, KrigingMethod asked, const Level& wanted,
-                    std::optional<Correction> predictor, BootstrapOptions options, bool of_blocks);
+                    std::optional<Correction> predictor, BootstrapOptions options,
+                    TargetKind of_targets);
 
   // Throws if it cannot be met.
   void review(const SurveyFit& fit, Notes& notes) const;
@@ -34,8 +38,9 @@ struct PredictionRequest {
   std::optional<Correction> correction;  // none without a transform
   bool needless_correction;
   BootstrapOptions bootstrap;
-  bool blocks;
-  bool averages;       // of a transformed field over blocks
+  TargetKind kind;
+  bool blocks;         // or boxes
+  bool averages;       // of a transformed field over blocks, through their cells
   bool resamples;      // or else the plug-in answer stands
   bool draws_targets;  // instead of integrating them out
 };

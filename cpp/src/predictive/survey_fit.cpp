@@ -23,26 +23,30 @@ Numbers vouched_for(const Observations& data, const KrigingModel& model,
 }  // namespace
 
 SurveyFit::SurveyFit(const Observations& observed, const KrigingModel& given,
-                     const Estimates& estimate, const Ends& bounds, const Run& run)
+                     const Estimates& estimate, const Ends& bounds, const Run& run,
+                     const Observations* joint)
     : model(given),
       parameters(estimate.parameters),
       scale(estimate.transform, bounds, observed.values),
-      gaussian(
-          observed.with_values(scale.to_gaussian({observed.values.begin(), observed.values.end()})),
-          model, parameters, run),
+      gaussian(joint ? *joint
+                     : observed.with_values(
+                           scale.to_gaussian({observed.values.begin(), observed.values.end()})),
+               model, parameters, run),
       values(gaussian.values()),
       support(scale, scale.to_gaussian({observed.values.begin(), observed.values.end()}),
-              vouched_for(observed.with_values(values), model, parameters)),
+              vouched_for((joint ? *joint : observed).with_values(values), model, parameters)),
       known_mean(observed.known_mean),
-      sites(observed.values.size()),
-      approximation(observed.approximation),
+      sites(values.size()),
+      approximation((joint ? *joint : observed).approximation),
       found_no_correlation(estimate.found_no_correlation),
+      has_limits(observed.is_censored()),
       measured(observed.measured_values()) {
   if (!model.measurement_error) site_limits = SiteLimits(observed);
+  const Observations& kriged = joint ? *joint : observed;
   const LeastSquaresTrend trend(mapped(values, [&](double y) { return y - known_mean; }),
-                                observed.trend);
+                                kriged.trend);
   least_squares_coefficients = trend.coefficients;
-  residual_variance = sum(mapped(trend.residuals, square)) / or_one(real(sites - observed.terms()));
+  residual_variance = sum(mapped(trend.residuals, square)) / or_one(real(sites - kriged.terms()));
   if (estimate.transform && estimate.power_standard_error > 0) {
     power_error.emplace(*estimate.transform, estimate.power_standard_error, observed, model,
                         parameters, gaussian, run);

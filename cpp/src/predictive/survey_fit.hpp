@@ -9,14 +9,15 @@ namespace resampcore::core {
 
 // A Gaussian fit with its way back to the data's scale: all that prediction needs.
 struct SurveyFit {
+  // If the observed variable is one of several, `joint` has them all, on their Gaussian scales.
   SurveyFit(const Observations& observed, const KrigingModel& given, const Estimates& estimate,
-            const Ends& bounds, const Run& run);
+            const Ends& bounds, const Run& run, const Observations* joint = nullptr);
 
   // Of the field at a point, under the fitted parameters or a replicate's.
   double variance(const CovarianceParameters& under) const {
     return under.partial_sill() + (model.measurement_error ? 0 : under.nugget);
   }
-  bool is_censored() const { return measured.size() < sites; }
+  bool is_censored() const { return has_limits; }
   // With the transform's Jacobian.
   double log_likelihood() const;
   void note_jitter(Notes& notes) const;
@@ -34,7 +35,7 @@ struct SurveyFit {
   double known_mean;
   std::size_t sites;
   std::optional<Approximation> approximation;
-  bool found_no_correlation;
+  bool found_no_correlation, has_limits;
   Numbers measured;  // the data that are not censored
   SiteLimits site_limits;
 };

@@ -1,6 +1,5 @@
 #include "predictive/uncertainty.hpp"
 
-#include "base/distributions.hpp"
 #include "predictive/roots.hpp"
 
 namespace resampcore::core {
@@ -30,6 +29,13 @@ Replicated GaussianTargets::replicated(std::size_t target) const {
     return out.value[b] - (is_datum ? 0 : table.error[b * size() + target]);
   });
   return out;
+}
+
+void GaussianTargets::count_into(Tally& tally) const {
+  tally.uncalibrated = std::ranges::count(calibrated.is_uncalibrated, 1.0);
+  tally.failed_refits = calibrated.failed_refits;
+  tally.mixed = std::ranges::count(calibrated.is_mixture, 1.0);
+  tally.borrowed_trend = std::ranges::count(calibrated.plugin.borrowed_trend, 1.0);
 }
 
 GaussianTargets FitUncertainty::plugin(const Targets& targets, const Run& run) const {
@@ -70,15 +76,7 @@ Numbers FitUncertainty::carry_power(const Targets& targets, GaussianTargets& kri
                                   mapped(errors, [&](double error) { return end * error; })));
   }
   Numbers factors = power->widening(drifts, errors);
-  CalibratedPrediction& calibrated = kriged.calibrated;
-  const double sides = real(drifts.size());
-  for (std::size_t i = 0; i < factors.size(); ++i) {
-    for (Numbers* column : {&calibrated.margin, &calibrated.spread, &calibrated.standard_error}) {
-      (*column)[i] *= factors[i];
-    }
-    const double tail = clip(1 - calibrated.plugin_coverage[i], {0, 1}) / sides;
-    calibrated.plugin_coverage[i] = 1 - sides * normal_cdf(normal_quantile(tail) / factors[i]);
-  }
+  kriged.calibrated.widen(factors, request.level);
   return factors;
 }
 

@@ -7,6 +7,7 @@
 // top, as a drift of the targets. Points, blocks and fields all take these from here.
 
 #include "predictive/request.hpp"
+#include "predictive/result.hpp"
 
 namespace resampcore::core {
 
@@ -31,6 +32,8 @@ struct GaussianTargets {
   const Numbers& value() const { return calibrated.plugin.value; }
   const Numbers& error() const { return calibrated.plugin.standard_error; }
   Replicated replicated(std::size_t target) const;
+  // Sets the counts of what their calibration needs a note on.
+  void count_into(Tally& tally) const;
 };
 
 inline Numbers copy_of(const Numbers& column, Range rows) {

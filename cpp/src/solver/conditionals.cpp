@@ -65,8 +65,7 @@ void Conditionals::regress(const NeighbourField& field, Index first, Vector& pac
                            Matrix& places) {
   const Index m = neighbours_.rows(), dimension = field.coordinates.cols();
   const Index lanes = std::min(kLanes, weights_.cols() - first);
-  const double variance = field.kernel->variance() + field.white_noise;
-  const Numbers origin(dimension);
+  Numbers place(dimension);
   const auto column_of = [&](Index lane) { return columns_[first + std::min(lane, lanes - 1)]; };
   const auto entry = [&](Index i, Index j) { return &packed[(i * (i + 1) / 2 + j) * kLanes]; };
   for (Index lane = 0; lane < kLanes; ++lane) {
@@ -74,10 +73,10 @@ void Conditionals::regress(const NeighbourField& field, Index first, Vector& pac
       const Index point =
           i < m ? std::max(neighbours_(i, column_of(lane)), 0) : known_ + column_of(lane);
       for (Index axis = 0; axis < dimension; ++axis) {
-        places(i * kLanes + lane, axis) = field.coordinates(point, axis);
+        places(i * kLanes + lane, axis) = place[axis] = field.coordinates(point, axis);
       }
       const double noise = point < field.further_noise.size() ? field.further_noise[point] : 0;
-      entry(i, i)[lane] = variance + noise;
+      entry(i, i)[lane] = field.kernel->variance_at(place) + field.white_noise + noise;
     }
   }
   using Lanes = Eigen::Array<double, kLanes, 1>;
@@ -89,8 +88,9 @@ void Conditionals::regress(const NeighbourField& field, Index first, Vector& pac
             Lanes::Map(&places(j * kLanes, axis)) - last;
       }
     }
-    field.kernel->evaluate({&places(0, dimension), places.rows(), i * kLanes, dimension},
-                           origin.data(), entry(i, 0));
+    field.kernel->between_pairs({places.data(), places.rows(), i * kLanes, dimension},
+                                {&places(0, dimension), places.rows(), i * kLanes, dimension},
+                                entry(i, 0));
   }
   for (Index lane = 0; lane < kLanes; ++lane) {
     for (Index missing = used(neighbours_, column_of(lane)); missing < m; ++missing) {

@@ -5,15 +5,15 @@
 
 namespace resampcore::core {
 
-void fill_column(const Kernel& kernel, bool is_isotropic, const Sites& sites, Index j,
-                 double* out) {
-  const Index n = sites.size();
+void fill_rows(const Kernel& kernel, bool is_isotropic, const Sites& sites, Index j, Range rows,
+               double* out) {
   const Matrix& points = sites.coordinates();
-  if (j + 1 == n) return;
+  if (rows.count == 0) return;
   if (is_isotropic) {
-    kernel.at_distances(sites.distances_after(j), n - j - 1, out);
+    kernel.at_distances(sites.distances_after(j) + (rows.first - j - 1), rows.count, out);
   } else {
-    kernel.evaluate({&points(j + 1, 0), n, n - j - 1, points.cols()}, sites.place(j), out);
+    kernel.evaluate({&points(rows.first, 0), points.rows(), rows.count, points.cols()},
+                    sites.place(j), out);
   }
 }
 
@@ -31,12 +31,12 @@ DenseSolver::DenseSolver(const Layout& layout, SampleCovariance covariance)
 
 void DenseSolver::fill(const Layout& layout, const Kernel& kernel, Range columns) {
   const Index n = layout.size();
-  const double variance = kernel.variance() + covariance_.white_noise();
   for (Index j = columns.first; j < columns.end(); ++j) {
     if (j % 256 == 255) checkpoint();
     auto column = rows_.col(j);
     column.head(j).setZero();
-    column[j] = variance + (layout.has_known_errors() ? layout.error_variance[j] : 0);
+    column[j] = kernel.variance_at(layout.sites.point(j)) + covariance_.white_noise() +
+                (layout.has_known_errors() ? layout.error_variance[j] : 0);
     fill_column(kernel, covariance_.kernels->is_isotropic(), layout.sites, j, &column[j] + 1);
     column.tail(column.size() - n).setZero();
     column.segment(n, layout.terms()) = layout.trend.row(j).transpose();
@@ -121,20 +121,21 @@ KrigingWeights DenseSolver::weights(const TargetBatch& targets) const {
 
   Eigen::ArrayXd explained(m);
   kernels().row_products(out.whitened.data(), out.whitened.data(), m, m, n, explained.data());
-  out.known_mean_variance =
-      (targets.variances(correlations.with_itself, covariance_) - out.factors.square() * explained)
-          .max(0.);
+  // Far from the survey, the covariance that stands for a power variogram makes this negative.
+  out.variance =
+      targets.variances(correlations.with_itself, covariance_) - out.factors.square() * explained;
+  out.known_mean_variance = out.variance.max(0.);
   Matrix whole = targets.whole_trend();
   out.mismatch = targets.trend();
   whiten_rows(gram_factor_, whole);
   whiten_rows(gram_factor_, out.mismatch);
   out.mismatch -= out.factors.matrix().asDiagonal() * product({out.whitened}, {basis_});
-  out.variance = out.known_mean_variance;
   out.lagrange = Eigen::ArrayXd::Zero(m);
   for (Index k = 0; k < basis_.cols(); ++k) {
     out.variance += out.mismatch.col(k).array().square();
     out.lagrange += out.mismatch.col(k).array() * whole.col(k).array();
   }
+  out.variance = out.variance.max(0.);
   return out;
 }
 

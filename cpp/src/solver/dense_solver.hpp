@@ -56,8 +56,13 @@ class DenseSolver : public Solver {
   Matrix gram_factor_, basis_;
 };
 
-// Writes the kernel between site j and each later one.
-void fill_column(const Kernel& kernel, bool is_isotropic, const Sites& sites, Index j, double* out);
+// Writes the kernel between site j and some later ones, or all of those.
+void fill_rows(const Kernel& kernel, bool is_isotropic, const Sites& sites, Index j, Range rows,
+               double* out);
+inline void fill_column(const Kernel& kernel, bool is_isotropic, const Sites& sites, Index j,
+                        double* out) {
+  fill_rows(kernel, is_isotropic, sites, j, {j + 1, sites.size() - j - 1}, out);
+}
 
 // Fills the lower triangle with the kernel between the sites, but for the diagonal.
 void fill_below_diagonal(const Kernel& kernel, bool is_isotropic, const Sites& sites, Matrix& out);

@@ -12,21 +12,39 @@ CovarianceDerivative::CovarianceDerivative(const Layout& layout, const SampleCov
       kernel_(below.kernels->derivative(below.parameters, above.parameters, width,
                                         layout.size() * layout.size())),
       nugget_((above.parameters.nugget - below.parameters.nugget) / width),
-      jitter_((above.jitter - below.jitter) / width) {}
+      jitter_((above.jitter - below.jitter) / width) {
+  const auto runs = layout.runs_of_variables();
+  for (std::size_t a = 0; a < runs.size(); ++a) {
+    for (std::size_t b = 0; b <= a; ++b) {
+      // A block on the diagonal also holds the nugget.
+      if (kernel_->couples(runs[a].second, runs[b].second) || (a == b && nugget_ != 0))
+        blocks_.push_back({runs[a].first, runs[b].first});
+    }
+  }
+}
 
-Matrix CovarianceDerivative::at_sites(const Run& run) const {
-  const Index n = layout_.size();
-  const Batches bands(n, 64);
-  Matrix out = large_matrix(n, n);
-  run.for_batches(bands, [&](Range band) {
-    for (Index j = band.first; j < band.end(); ++j) {
-      fill_column(*kernel_, is_isotropic_, layout_.sites, j, &out(j, j) + 1);
-      out(j, j) = diagonal();
-    }
-    for (Index i = band.first + 1; i < n; ++i) {
-      for (Index j = band.first; j < std::min(band.end(), i); ++j) out(j, i) = out(i, j);
-    }
-  });
+Range CovarianceDerivative::fill(const SymmetricBlocks::Block& block, Index j,
+                                 double* column) const {
+  const Index first = block.is_diagonal() ? j + 1 : block.rows.first;
+  const Range rows{first, block.rows.end() - first};
+  fill_rows(*kernel_, is_isotropic_, layout_.sites, j, rows, column + (first - block.rows.first));
+  return rows;
+}
+
+SymmetricBlocks CovarianceDerivative::at_sites(const Run& run) const {
+  SymmetricBlocks out{blocks_};
+  for (SymmetricBlocks::Block& block : out.blocks) {
+    Matrix& entries = block.entries = large_matrix(block.rows.count, block.columns.count);
+    run.for_batches(Batches(entries.cols(), 64), [&](Range band) {
+      for (Index j = band.first; j < band.end(); ++j) {
+        fill(block, block.columns.first + j, &entries(0, j));
+        if (block.is_diagonal()) entries(j, j) = diagonal(block.columns.first + j);
+      }
+      for (Index i = band.first + 1; block.is_diagonal() && i < entries.rows(); ++i) {
+        for (Index j = band.first; j < std::min(band.end(), i); ++j) entries(j, i) = entries(i, j);
+      }
+    });
+  }
   return out;
 }
 
@@ -40,15 +58,18 @@ TargetCorrelations CovarianceDerivative::at_targets(const TargetBatch& targets) 
 std::pair<double, Vector> CovarianceDerivative::trace_and_product(const Matrix& lower,
                                                                   const Vector& w) const {
   const Index n = layout_.size();
-  double trace = diagonal() * lower.trace();
-  Vector moved = diagonal() * w, column(n);
-  for (Index j = 0; j + 1 < n; ++j) {
-    if (j % 256 == 255) checkpoint();
-    const Index rest = n - j - 1;
-    fill_column(*kernel_, is_isotropic_, layout_.sites, j, column.data());
-    trace += 2 * kernels().dot(column.data(), &lower(j + 1, j), rest);
-    moved[j] += kernels().dot(column.data(), &w[j + 1], rest);
-    kernels().add_multiple(column.data(), rest, w[j], &moved[j + 1]);
+  const Vector variances = Vector::NullaryExpr(n, [&](Index j) { return diagonal(j); });
+  double trace = variances.dot(lower.diagonal());
+  Vector moved = variances.cwiseProduct(w), column(n);
+  for (const SymmetricBlocks::Block& block : blocks_) {
+    for (Index j = block.columns.first; j < block.columns.end(); ++j) {
+      if (j % 256 == 255) checkpoint();
+      const auto [first, count] = fill(block, j, &column[block.rows.first]);
+      if (count == 0) continue;
+      trace += 2 * kernels().dot(&column[first], &lower(first, j), count);
+      moved[j] += kernels().dot(&column[first], &w[first], count);
+      kernels().add_multiple(&column[first], count, w[j], &moved[first]);
+    }
   }
   return {trace, std::move(moved)};
 }

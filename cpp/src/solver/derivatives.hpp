@@ -2,6 +2,7 @@
 
 // How the samples' covariance C changes with one parameter, and what a likelihood needs of that.
 
+#include "linalg/symmetric_blocks.hpp"
 #include "solver/dense_solver.hpp"
 
 namespace resampcore::core {
@@ -13,8 +14,8 @@ class CovarianceDerivative {
   CovarianceDerivative(const Layout& layout, const SampleCovariance& below,
                        const SampleCovariance& above, double width);
 
-  // dC, as a whole symmetric matrix.
-  Matrix at_sites(const Run& run) const;
+  // dC, with a block for each pair of variables that it couples.
+  SymmetricBlocks at_sites(const Run& run) const;
   // The derivatives of the targets' covariances with the sites, and of their variances.
   TargetCorrelations at_targets(const TargetBatch& targets) const;
 
@@ -22,12 +23,18 @@ class CovarianceDerivative {
   std::pair<double, Vector> trace_and_product(const Matrix& lower, const Vector& w) const;
 
  private:
-  double diagonal() const { return kernel_->variance() + nugget_ + jitter_; }
+  double diagonal(Index site) const {
+    return kernel_->variance_at(layout_.sites.point(site)) + nugget_ + jitter_;
+  }
+
+  // Writes column j of a block, from its top or from below the diagonal. Returns those rows.
+  Range fill(const SymmetricBlocks::Block& block, Index j, double* column) const;
 
   const Layout& layout_;
   bool is_isotropic_;
   std::shared_ptr<const Kernel> kernel_;
   double nugget_, jitter_;
+  std::vector<SymmetricBlocks::Block> blocks_;  // without their entries
 };
 
 // The lower triangle of C^-1, or if `restricted` of P = C^-1 - C^-1 X G^-1 X' C^-1. `upper` is the

@@ -23,8 +23,8 @@ struct Products {
   }
 };
 
-Products products_of(const Conditionals& sites, const Matrix& trend, const Matrix& samples) {
-  const Matrix z = sites.whiten(samples.data(), samples.rows());
+// `z` has the whitened samples.
+Products products_of(const Conditionals& sites, const Matrix& trend, const Matrix& z) {
   Matrix x(z.cols(), trend.cols());
   for (Index k = 0; k < x.cols(); ++k) x.col(k) = sites.whiten(trend.col(k).data(), 1).transpose();
   Products out{2 * sum_of_logs(sites.deviations()), std::pow(sites.deviations().minCoeff(), 2),
@@ -42,23 +42,29 @@ NeighbourSolver::NeighbourSolver(const Layout& layout, const SampleCovariance& c
              covariance.white_noise(), layout.error_variance} {}
 
 std::optional<Regression> NeighbourSolver::regress(const Matrix& samples, const Run& run) const {
-  return sum_terms({}, layout_.trend, samples, run);
+  return regress_at({}, samples, run);
 }
 
-std::optional<Regression> NeighbourSolver::regress_at(const std::vector<int>& sites,
-                                                      const Matrix& samples, const Run& run) const {
-  return sum_terms(sites, Matrix(samples.cols(), 0), samples, run);
-}
-
-std::optional<Regression> NeighbourSolver::sum_terms(const std::vector<int>& chosen,
-                                                     const Matrix& trend, const Matrix& samples,
-                                                     const Run& run) const {
-  const Batches batches(chosen.empty() ? samples.cols() : std::ssize(chosen), kBatch);
+std::optional<Regression> NeighbourSolver::regress_at(const std::vector<int>& chosen,
+                                                      const Matrix& samples, const Run& run,
+                                                      SiteTerms* terms) const {
+  const Matrix no_trend(samples.cols(), 0);
+  const Matrix& trend = chosen.empty() ? layout_.trend : no_trend;
+  const Index count = chosen.empty() ? samples.cols() : std::ssize(chosen);
+  if (terms) *terms = {Vector(count), Vector(count)};
+  const Batches batches(count, kBatch);
   std::vector<Products> parts(batches.size());
   run.for_each(batches.size(), [&](Index batch) {
     std::vector<int> sites = numbers_in(batches[batch]);
     if (!chosen.empty()) std::ranges::for_each(sites, [&](int& site) { site = chosen[site]; });
-    parts[batch] = products_of({field_, std::move(sites)}, trend, samples);
+    const Conditionals laws(field_, std::move(sites));
+    const Matrix whitened = laws.whiten(samples.data(), samples.rows());
+    parts[batch] = products_of(laws, trend, whitened);
+    if (!terms) return;
+    const auto [first, size] = batches[batch];
+    terms->deviations.segment(first, size) = laws.deviations();
+    terms->errors.segment(first, size) =
+        laws.deviations().cwiseProduct(whitened.row(0).transpose());
   });
   Products& total = parts[0];
   for (std::size_t i = 1; i < parts.size(); ++i) total += parts[i];

@@ -8,6 +8,12 @@
 
 namespace resampcore::core {
 
+// What each site adds to the likelihood of one sample: its error given its neighbours, and the
+// standard deviation of that.
+struct SiteTerms {
+  Vector errors, deviations;
+};
+
 class NeighbourSolver : public Solver {
  public:
   static constexpr Index kBatch = 512;  // sites to a task
@@ -17,15 +23,12 @@ class NeighbourSolver : public Solver {
   std::optional<Regression> regress(const Matrix& samples, const Run& run) const override;
   Matrix whiten(const Matrix& samples, const Run& run) const override;
   Colouring colouring(const Run& run) const override;
-  // From the terms of some sites alone, and without a trend.
-  std::optional<Regression> regress_at(const std::vector<int>& sites, const Matrix& samples,
-                                       const Run& run) const;
+  // From the terms of some sites alone, and without a trend; or of all, if none are chosen. Any
+  // `terms` get those of the first sample.
+  std::optional<Regression> regress_at(const std::vector<int>& chosen, const Matrix& samples,
+                                       const Run& run, SiteTerms* terms = nullptr) const;
 
  private:
-  // Over all sites if none are chosen.
-  std::optional<Regression> sum_terms(const std::vector<int>& chosen, const Matrix& trend,
-                                      const Matrix& samples, const Run& run) const;
-
   const Layout& layout_;
   NeighbourField field_;
 };

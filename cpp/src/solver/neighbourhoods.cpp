@@ -36,19 +36,23 @@ void add_rows(const std::vector<KdTree::Neighbour>& found, Neighbourhood& sites)
 
 }  // namespace
 
-std::optional<AnisotropySpec> neighbour_metric(const CovarianceSpec& model,
-                                               const Approximation& approximation) {
-  if (approximation.local || !is_radial(model) || is_isotropic(model)) return std::nullopt;
-  return model.structures[0].anisotropy;
+NeighbourMetric::NeighbourMetric(const CovarianceSpec& model, const Approximation& approximation)
+    : domain(model.domain) {
+  const bool is_round = std::ranges::all_of(model.structures, &StructureSpec::is_round);
+  if (!approximation.local && is_radial(model) && !is_round)
+    anisotropy = model.structures[0].anisotropy;
 }
 
-Numbers in_metric(Table points, const std::optional<AnisotropySpec>& metric) {
-  return metric ? stretched(points, *metric) : Numbers(points.begin(), points.end());
+Table NeighbourMetric::operator()(Table points) const {
+  Table places = places_of(points, domain);
+  if (anisotropy) places = Table(stretched(places, *anisotropy), places.columns());
+  if (domain != Domain::space_time) return places;
+  return with_columns(places, column_of(points, points.columns() - 1));
 }
 
-NeighbourTable nearest_others(Table sites, const std::optional<AnisotropySpec>& metric, Index count,
+NeighbourTable nearest_others(Table sites, const NeighbourMetric& metric, Index count,
                               const Run& run) {
-  const Table places(untied({in_metric(sites, metric), sites.columns()}), sites.columns());
+  const Table places(untied(metric(sites)), sites.columns());
   const std::vector<int> nearest = nearest_rows(places, places, count + 1, run);
   // Once they are untied, each site is its own nearest.
   return Eigen::Map<const NeighbourTable>(nearest.data(), count + 1,
@@ -57,26 +61,43 @@ NeighbourTable nearest_others(Table sites, const std::optional<AnisotropySpec>& 
 }
 
 NeighbourFinder::NeighbourFinder(Table sites, const Approximation& approximation,
-                                 const std::optional<AnisotropySpec>& metric, bool on_globe)
+                                 const NeighbourMetric& metric, bool on_globe)
     : approximation_(approximation),
       metric_(metric),
-      sites_(untied({in_metric(sites, metric), sites.columns()}), sites.columns()),
+      sites_(untied(metric(sites)), sites.columns() - label_columns(metric.domain)),
       tree_(sites_, numbers_in({0, static_cast<Index>(sites.rows())})),
       gap_share_(kGapShares[on_globe ? 1 : std::min(sites.columns(), kGapShares.size()) - 1]),
-      spiral_(spiral(std::min(approximation.count, kUsualNeighbours), sites.columns())) {}
+      spiral_(spiral(std::min(approximation.count, kUsualNeighbours), sites.columns())) {
+  if (metric.domain == Domain::variables) {
+    const Numbers variables = column_of(sites, sites_.columns());
+    const double others = std::ranges::max(variables);
+    further_ = of_each_variable(
+        sites_, variables,
+        approximation.local ? approximation.count
+                            : rounded_up(approximation.predictors() / std::min(others + 1, 4.)));
+  } else if (metric.domain == Domain::space_time && !approximation.local) {
+    further_ = of_the_station(metric(sites), tree_);
+  }
+}
+
+std::size_t NeighbourFinder::nearest_count() const {
+  return metric_.domain == Domain::variables ? 1 : approximation_.predictors();
+}
 
 Neighbourhood NeighbourFinder::around_point(Column place) const {
-  const Numbers point = in_metric({place, place.size()}, metric_);
-  const auto nearest = tree_.nearest(point, approximation_.predictors());
+  const Table point = metric_({place, place.size()});
+  const auto nearest = tree_.nearest(point, nearest_count());
   if (nearest.empty()) throw InputError("a target's coordinates must be finite");
   Neighbourhood sites;
   add_rows(nearest, sites);
   const double reach = std::sqrt(nearest.back().squared_distance);
   const bool is_in_gap = std::sqrt(nearest[0].squared_distance) > gap_share_ * reach;
-  if (is_in_gap && !approximation_.local && nearest.size() < sites_.rows()) {
+  if (further_) {
+    further_(point, {}, sites);
+  } else if (is_in_gap && !approximation_.local && nearest.size() < sites_.rows()) {
     // In a gap the nearest sites all lie on one side, while the exact weights go round its rim.
     // Probes that fall inside the gap find patches of that rim.
-    Numbers probe = point;
+    Numbers probe(point.size());
     for (std::size_t first = 0; first < spiral_.size(); first += point.size()) {
       for (std::size_t axis = 0; axis < point.size(); ++axis)
         probe[axis] = point[axis] + reach * spiral_[first + axis];
@@ -88,13 +109,15 @@ Neighbourhood NeighbourFinder::around_point(Column place) const {
 
 Neighbourhood NeighbourFinder::around_block(Column centroid, Table cells) const {
   if (approximation_.local) return around_point(centroid);
-  const Table points(in_metric(cells, metric_), cells.columns());
+  const Table points = metric_(cells);
   std::vector<std::vector<KdTree::Neighbour>> nearest(points.rows());
   for (std::size_t cell = 0; cell < nearest.size(); ++cell) {
     nearest[cell] = tree_.nearest(points.row(cell), approximation_.predictors());
   }
   // Every cell's nearest site comes before any cell's second.
-  std::set<int> sites;
+  Neighbourhood further;
+  if (further_) further_(metric_({centroid, centroid.size()}), {}, further);
+  std::set<int> sites(further.begin(), further.end());
   for (std::size_t rank = 0; rank < nearest.at(0).size(); ++rank) {
     for (const auto& of_cell : nearest) {
       if (sites.size() < kLargestNeighbourhood) sites.insert(of_cell[rank].row);
@@ -115,9 +138,10 @@ void NeighbourFinder::outside_folds(std::span<const int> folds, const Run& run,
       std::vector<Neighbourhood> found;
       for (const int site : some) {
         const auto is_outside = [&](int other) { return folds[other] != folds[site]; };
-        add_rows(tree.nearest(sites_.row(site), approximation_.predictors(), is_outside),
-                 found.emplace_back());
-        std::ranges::sort(found.back());
+        Neighbourhood around;
+        add_rows(tree.nearest(sites_.row(site), nearest_count(), is_outside), around);
+        if (further_) further_(sites_.row(site), is_outside, around);
+        found.push_back(distinct(std::move(around)));
       }
       task(some, found);
     });
@@ -128,9 +152,11 @@ void NeighbourFinder::outside_folds(std::span<const int> folds, const Run& run,
     return sites;
   };
   std::vector<Index> sizes(std::ranges::max(folds) + 1);
-  for (const int fold : folds) ++sizes[fold];
+  for (const int fold : folds) {
+    if (fold >= 0) ++sizes[fold];
+  }
   const std::vector<int> in_small_folds =
-      sites_where([&](int fold) { return sizes[fold] <= kSmallFold; });
+      sites_where([&](int fold) { return fold >= 0 && sizes[fold] <= kSmallFold; });
   if (!in_small_folds.empty()) search(in_small_folds, tree_);
   for (int large = 0; large < std::ssize(sizes); ++large) {
     if (sizes[large] <= kSmallFold) continue;

@@ -5,42 +5,49 @@
 #include "geometry/kd_tree.hpp"
 #include "geometry/sites.hpp"
 #include "observations/approximation.hpp"
-#include "solver/targets.hpp"
+#include "solver/further_neighbours.hpp"
 
 namespace resampcore::core {
 
-// What stretches the distances by which neighbours are chosen: the first structure's anisotropy.
-// Empty if plain distances serve.
-std::optional<AnisotropySpec> neighbour_metric(const CovarianceSpec& model,
-                                               const Approximation& approximation);
-Numbers in_metric(Table points, const std::optional<AnisotropySpec>& metric);
+// Turns points into those between which plain distances choose the neighbours.
+struct NeighbourMetric {
+  NeighbourMetric(const CovarianceSpec& model, const Approximation& approximation);
+  Table operator()(Table points) const;
+
+  Domain domain;
+  // The first structure's, as far as it is given; empty if space needs no stretch.
+  std::optional<AnisotropySpec> anisotropy;
+};
 
 // Each site's nearest among all the others.
-NeighbourTable nearest_others(Table sites, const std::optional<AnisotropySpec>& metric, Index count,
+NeighbourTable nearest_others(Table sites, const NeighbourMetric& metric, Index count,
                               const Run& run);
 
 class NeighbourFinder {
  public:
   // `on_globe` is as in Observations.
-  NeighbourFinder(Table sites, const Approximation& approximation,
-                  const std::optional<AnisotropySpec>& metric, bool on_globe);
+  NeighbourFinder(Table sites, const Approximation& approximation, const NeighbourMetric& metric,
+                  bool on_globe);
 
   Neighbourhood around_point(Column place) const;
   // The nearest sites of all a block's cells, as far as they fit; in local kriging, the centroid's.
   Neighbourhood around_block(Column centroid, Table cells) const;
   // Calls the task, side by side, with batches of sites and for each the nearest sites outside its
-  // fold. Folds are numbered from zero.
+  // fold. Folds are as in GaussianFit::held_out.
   using FoldTask =
       std::function<void(std::span<const int> sites, const std::vector<Neighbourhood>&)>;
   void outside_folds(std::span<const int> folds, const Run& run, const FoldTask& task) const;
 
  private:
+  std::size_t nearest_count() const;
+
   Approximation approximation_;
-  std::optional<AnisotropySpec> metric_;
+  NeighbourMetric metric_;
   Table sites_;  // in the metric
   KdTree tree_;
   double gap_share_;
   Numbers spiral_;
+  FurtherNeighbours further_;  // may be empty
 };
 
 // Calls visit(part, key) for each run of consecutive rows with an equal key.

@@ -22,8 +22,12 @@ void check_targets(const Layout& layout, const Targets& targets) {
       targets.trend.size() != targets.count * layout.terms()) {
     throw InputError("the targets' coordinates or trend do not match those of the data");
   }
+  if (targets.box && (dimension != 3 || layout.sites.domain() != Domain::space))
+    throw InputError("boxes need data with three coordinates, and one variable at one time");
   if (!targets.blocks.empty() &&
-      (dimension != 2 || targets.blocks.size() != targets.count || !targets.coordinates.empty())) {
+      (space_columns(layout.sites.domain(), dimension) != 2 ||
+       std::cmp_not_equal(targets.blocks[0].columns, dimension) ||
+       targets.blocks.size() != targets.count || !targets.coordinates.empty())) {
     throw InputError("blocks need data with two coordinates, and cannot be mixed with points");
   }
   if (layout.has_neighbours() && !targets.blocks.empty() &&
@@ -36,13 +40,14 @@ TargetBatch::TargetBatch(const Layout& layout, const KernelFactory& kernels, boo
                          const Targets& targets, Range range)
     : layout_(layout),
       nugget_is_noise_(nugget_is_noise),
+      box_(targets.box),
       coordinates_(rows_of(targets.coordinates, targets.count, range)),
       trend_(rows_of(targets.trend, targets.count, range)),
       whole_trend_(trend_),
       in_field_(Vector::Constant(size(), targets.have_a_place() ? 1 : 0)),
       error_variance_(Vector::Zero(size())) {
   if (!targets.blocks.empty()) blocks_ = targets.blocks.subspan(range.first, range.count);
-  if (coordinates_.cols() == 0) return;
+  if (coordinates_.cols() == 0 || box_) return;
   if (kernels.is_isotropic()) distances_ = layout.sites.distances_from(coordinates_);
   for (Index row = 0; row < size() && !nugget_is_noise && !targets.off_sites; ++row) {
     if (const auto here = layout.sites.at(coordinates_, row); !here.empty()) anchor(row, here);
@@ -84,6 +89,9 @@ TargetCorrelations TargetBatch::under(const Kernel& kernel) const {
       out.with_itself[row] = average.with_itself();
       for (Index j = 0; j < n; ++j) out.with_sites(row, j) = average.with(layout_.sites.place(j));
     }
+  } else if (box_) {
+    out.with_itself = box_variance(*box_, kernel);
+    out.with_sites = box_covariances(*box_, kernel, coordinates_, layout_.sites.coordinates());
   } else if (distances_.size() > 0) {
     kernel.at_distances(distances_.data(), distances_.size(), out.with_sites.data());
   } else if (coordinates_.size() > 0) {
@@ -91,6 +99,8 @@ TargetCorrelations TargetBatch::under(const Kernel& kernel) const {
       kernel.evaluate({coordinates_.data(), size(), size(), coordinates_.cols()},
                       layout_.sites.place(j), &out.with_sites(0, j));
     }
+    for (Index row = 0; row < size() && layout_.sites.domain() == Domain::variables; ++row)
+      out.with_itself[row] = kernel.variance_at(entries(Vector(coordinates_.row(row))));
   }
   for (Index row = 0; row < size(); ++row) {
     if (in_field_[row] == 0) out.with_sites.row(row).setZero();
@@ -109,7 +119,7 @@ TargetCorrelations TargetBatch::correlations(const SampleCovariance& covariance)
 }
 
 double TargetBatch::white_noise(double nugget, double jitter) const {
-  if (!blocks_.empty()) return 0;  // it averages out over an area
+  if (!blocks_.empty() || box_) return 0;  // it averages out
   return nugget_is_noise_ ? jitter : nugget + jitter;
 }
 

@@ -56,6 +56,7 @@ class TargetBatch {
   const Layout& layout_;
   bool nugget_is_noise_;
   std::span<const BlockRules> blocks_;
+  const BoxRules* box_;
   Matrix coordinates_, distances_, trend_, whole_trend_;
   Vector in_field_, error_variance_;
   std::vector<Anchor> anchors_;

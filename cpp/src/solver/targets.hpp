@@ -1,6 +1,6 @@
 #pragma once
 
-#include "covariance/model.hpp"
+#include "covariance/block_rules.hpp"
 
 namespace resampcore::core {
 
@@ -13,7 +13,7 @@ inline constexpr int kPointsABatch = 168;
 // Some of a survey's sites.
 using Neighbourhood = std::vector<int>;
 
-// Points or blocks to predict. With neither, the targets are the values trend * coefficients.
+// Points, boxes or blocks to predict. With none, the targets are the values trend * coefficients.
 struct Targets {
   std::size_t count = 0;
   Column coordinates;  // a row a point
@@ -23,7 +23,9 @@ struct Targets {
   // On the neighbour path, the sites that krige each target. Points without them take their
   // nearest.
   std::span<const Neighbourhood* const> neighbourhoods{};
+  const BoxRules* box = nullptr;  // if set, each point is the centre of such a box
 
+  bool are_averages() const { return !blocks.empty() || box != nullptr; }
   bool have_a_place() const { return !coordinates.empty() || !blocks.empty(); }
 };
 

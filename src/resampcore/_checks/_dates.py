@@ -1,5 +1,6 @@
 """Dates, as they come from pandas or from text. What can be read in two ways is an error."""
 
+import datetime
 import re
 import warnings
 from collections.abc import Callable, Collection
@@ -198,13 +199,23 @@ def from_iso(texts: Any) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", utc=zoned, cache=False))
 
 
+def zone_of(text: str) -> int | None:
+    """In minutes east of UTC, if the text of a time has one."""
+    if not (zone := _ZONE.search(text)):
+        return None
+    return (60 * int(zone[3] or 0) + int(zone[4] or 0)) * (-1 if zone[2] == "-" else 1)
+
+
+def zone_name(zone: datetime.tzinfo) -> str:
+    """One that pandas can look up, as it cannot those of dateutil. At worst, UTC."""
+    name = getattr(zone, "key", None) or getattr(zone, "zone", None)
+    return str(name or datetime.timezone(zone.utcoffset(None) or datetime.timedelta()))
+
+
 def in_utc(dates: pd.DatetimeIndex, texts: pd.Index) -> pd.DatetimeIndex:
     """The dates that `from_text` made of the texts; unchanged unless all those have zones."""
-    minutes = []
-    for text in texts:
-        if not (zone := _ZONE.search(text)):
-            return dates
-        minutes.append((60 * int(zone[3] or 0) + int(zone[4] or 0)) * (-1 if zone[2] == "-" else 1))
+    if None in (minutes := [zone_of(text) for text in texts]):
+        return dates
     return pd.DatetimeIndex(dates - np.array(minutes, "timedelta64[m]"), tz="UTC")
 
 

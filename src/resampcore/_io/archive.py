@@ -1,6 +1,5 @@
 """A ZIP file of one JSON document and the arrays that it refers to. Nothing in it is code."""
 
-import datetime
 import io
 import json
 import math
@@ -15,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from resampcore._checks._dates import zone_name
 from resampcore._support._files import path_of, replacing
 from resampcore.errors import InputError
 
@@ -114,12 +114,6 @@ def restored(item: Any) -> Any:
     return tuple(map(restored, item)) if isinstance(item, list) else item
 
 
-def _zone_name(zone: datetime.tzinfo) -> str:
-    """One that pandas can look up, as it cannot those of dateutil. At worst, UTC."""
-    name = getattr(zone, "key", None) or getattr(zone, "zone", None)
-    return str(name or datetime.timezone(zone.utcoffset(None) or datetime.timedelta()))
-
-
 def from_column(column: "pd.Series[Any] | pd.Index") -> dict[str, Any]:
     kind = column.dtype
     if isinstance(kind, pd.CategoricalDtype):
@@ -128,7 +122,7 @@ def from_column(column: "pd.Series[Any] | pd.Index") -> dict[str, Any]:
     if isinstance(kind, pd.DatetimeTZDtype):
         return {
             "values": pd.DatetimeIndex(column).tz_convert(None).to_numpy(),
-            "zone": _zone_name(kind.tz),
+            "zone": zone_name(kind.tz),
         }
     if isinstance(kind, np.dtype) and kind.kind in _PLAIN_KINDS:
         return {"values": column.to_numpy()}

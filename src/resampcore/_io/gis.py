@@ -6,7 +6,7 @@ only the formats that cannot be written in parts keep them in memory.
 """
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -17,9 +17,9 @@ import pandas as pd
 
 from resampcore._checks import _dates
 from resampcore._checks._inputs import Floats
-from resampcore._io import geojson, geopackage, geotiff, netcdf, write
+from resampcore._io import geojson, geopackage, geotiff, netcdf, vtk, write
 from resampcore._io.lattice import Lattice
-from resampcore._io.layer import Layer, cf_coordinates
+from resampcore._io.layer import Layer, as_coordinate, cf_coordinates
 from resampcore._rasters.frame import Frame
 from resampcore._support import _extras
 from resampcore.errors import InputError, _Notes
@@ -27,7 +27,7 @@ from resampcore.errors import InputError, _Notes
 _GEOTIFF = [".tif", ".tiff"]
 _PACKAGES = {".gpkg": ["pyogrio", "shapely"], ".nc": ["xarray", "netCDF4"]}
 _PACKAGES |= {ending: ["rasterio"] for ending in _GEOTIFF}
-EXTENSIONS = [*write.EXTENSIONS, ".geojson", ".gpkg", *_GEOTIFF, ".nc"]
+EXTENSIONS = [*write.EXTENSIONS, ".geojson", ".gpkg", *_GEOTIFF, ".nc", vtk.EXTENSION]
 NO_CRS = "gets no CRS, so other programs will take its coordinates as longitude and latitude"
 _WRITTEN_IN_PARTS = ["", ".csv", ".tsv", *_GEOTIFF, ".nc"]  # the first is standard output
 _MOST_GATHERED_ROWS = 5_000_000
@@ -56,6 +56,8 @@ def check_layer(path: Path, rows: int, dimension: int) -> None:
     """Finds out before the work is done that its result has no place in this format."""
     write.check_rows(path, rows)
     suffix = path.suffix.lower()
+    if suffix == vtk.EXTENSION:
+        vtk.check(path, dimension)
     if is_spatial(path) and dimension == 1 and suffix != ".nc":
         raise InputError(f"{path} needs two coordinates, but the data have one; write a CSV file")
     for package in _PACKAGES.get(suffix, ()):
@@ -121,7 +123,9 @@ def _write_geotiff(
 def _write_netcdf(
     first: Layer, parts: Iterable[Part], path: Path, groups: pd.Index | None, frame: Frame | None
 ) -> None:
-    is_scattered = first.grid is None and not first.blocks and first.labels is None
+    is_scattered = (
+        first.grid is None and not first.blocks and first.labels is None and first.times is None
+    )
     lattice = Lattice.of(first.points) if is_scattered else None
     axes = frame.axes if frame else (lattice.x, lattice.y) if lattice else None
     if axes:
@@ -132,8 +136,7 @@ def _write_netcdf(
     if groups is not None:
         taken = {*coordinates.coords, *first.columns}
         dims = [f"{groups.name}_group" if groups.name in taken else groups.name, *dims]
-        values = groups.to_numpy() if groups.dtype.kind in "iufM" else groups.to_numpy(object)
-        coordinates = coordinates.assign_coords({dims[0]: values})
+        coordinates = coordinates.assign_coords({dims[0]: as_coordinate(groups)})
     variables = {str(name): first.cf_attributes(name) for name in first.columns}
     with netcdf.writing(path, coordinates, dims, variables) as put:
         for part in parts:
@@ -161,6 +164,10 @@ def write_stack(
     parts = iter(parts)
     first = (head := next(parts)).layer
     parts, suffix, frame = chain([head], parts), path.suffix.lower(), frame or _frame_of(first)
+    if suffix == vtk.EXTENSION:
+        if groups is not None or first.times is not None:
+            raise InputError(f"{path} holds one map without a time; write a .nc or a .csv file")
+        return vtk.write(first, path)
     if is_geotiff(path):
         return _write_geotiff(first, parts, path, groups, frame)
     if suffix == ".nc":
@@ -171,9 +178,11 @@ def write_stack(
     (geopackage if suffix == ".gpkg" else geojson).write(first, table, path)
 
 
-def write_layer(layer: Layer, path: Path) -> None:
-    check_layer(path, len(layer.points[layer.shown]), len(layer.axes))
-    write_stack([Part(layer)], path)
+def write_layers(layers: Sequence[Layer], path: Path, groups: pd.Index | None = None) -> None:
+    """One layer, or one for each of the groups."""
+    layer = layers[0]
+    check_layer(path, len(layers) * len(layer.points[layer.shown]), len(layer.axes))
+    write_stack((Part(each, k) for k, each in enumerate(layers)), path, groups)
     if path.suffix.lower() == ".geojson" and not layer.legend.crs:
         _Notes().warn(
             f"{path} {NO_CRS}; to place it, give the sites or the targets a CRS, as with the "

@@ -1,7 +1,7 @@
 """Results with their places, in the shapes that maps and GIS formats need."""
 
 import dataclasses
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +35,8 @@ class Layer:
     blocks: tuple[Block, ...] = ()
     labels: pd.DataFrame | None = None  # what names each row, from the user's file
     units: Mapping[Hashable, str | None] | None = None  # if the columns are of several quantities
+    sides: Floats | None = None  # of boxes: a row for each, or one for all
+    times: pd.Index | None = None  # one for each row; a grid's maps are a stack of layers instead
 
     @property
     def shown(self) -> NDArray[np.bool_] | slice:
@@ -46,11 +48,22 @@ class Layer:
     def _free_name(self, axis: Hashable) -> Hashable:
         return f"{axis}_coordinate" if axis in self.columns else axis
 
+    def cell_sides(self) -> Floats | None:
+        """Those of its boxes, or of the cells of an even grid."""
+        if self.sides is not None or self.grid is None or (steps := self.grid._steps) is None:
+            return self.sides
+        return steps[[list(self.grid.names or ()).index(axis) for axis in self.axes]]
+
+    def _times(self) -> pd.DataFrame:
+        """A table with one column, or with none."""
+        column = {} if self.times is None else {self.times.name: self.times.array}
+        return pd.DataFrame(column, self.columns.index)
+
     def _places(self) -> pd.DataFrame:
         return pd.DataFrame(self.points, self.columns.index, self.axis_names)
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.concat([self._places(), self.columns], axis=1)
+        return pd.concat([self._places(), self._times(), self.columns], axis=1)
 
     def with_labels(self, labels: pd.DataFrame) -> "Layer":
         prefix, taken = "block" if self.blocks else "target", {*self.columns, *self.axes}
@@ -84,7 +97,9 @@ class Layer:
 
     def attributes(self, places: pd.DataFrame | None = None) -> pd.DataFrame:
         """The labels and results of the rows that are shown."""
-        parts = (part for part in (self.labels, places, self.columns) if part is not None)
+        parts = (
+            part for part in (self.labels, places, self._times(), self.columns) if part is not None
+        )
         return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)[self.shown]
 
     def to_table(self) -> pd.DataFrame:
@@ -102,9 +117,8 @@ class Layer:
             points = np.pad(self.points, ((0, 0), (0, len(self.axes) == 1)))[self.shown]
             geometry = geopandas.points_from_xy(*points.T)
             geometry[np.isnan(points).any(axis=1)] = None
-        return geopandas.GeoDataFrame(
-            self.columns[self.shown], geometry=geometry, crs=self.legend.crs
-        )
+        columns = pd.concat([self._times(), self.columns], axis=1)
+        return geopandas.GeoDataFrame(columns[self.shown], geometry=geometry, crs=self.legend.crs)
 
     def unit_of(self, column: Hashable) -> str | None:
         if self.units is not None:
@@ -137,6 +151,8 @@ class Layer:
             for name, column in self.labels.items():
                 cells = column if column.dtype.kind in "iuf" else column.fillna("").map(str)
                 labels["label" if name == "target" else name] = "target", np.array(cells.tolist())
+        if self.times is not None:
+            labels[self.times.name] = "target", as_coordinate(self.times)
         return dataset.assign_coords(labels), ["target"]
 
     def shaped(self, values: Floats) -> Floats:
@@ -153,6 +169,27 @@ class Layer:
             for name, column in self.columns.items()
         }
         return dataset.assign(variables)
+
+
+def stacked_dataset(layers: Sequence[Layer], labels: pd.Index) -> Any:
+    """Of layers on one grid, with a first dimension for their labels."""
+    dataset, dims = layers[0].coordinates_and_dims()
+    variables = {
+        name: (
+            [labels.name, *dims],
+            np.array([layer.shaped(layer.columns[name].to_numpy()) for layer in layers]),
+            layers[0].cf_attributes(name),
+        )
+        for name in layers[0].columns
+    }
+    return dataset.assign_coords({labels.name: as_coordinate(labels)}).assign(variables)
+
+
+def as_coordinate(labels: pd.Index) -> NDArray[Any]:
+    """As netCDF can hold them. Dates with a zone are in UTC."""
+    if isinstance(labels, pd.DatetimeIndex):
+        return (labels if labels.tz is None else labels.tz_convert(None)).to_numpy("datetime64[ns]")
+    return labels.to_numpy() if labels.dtype.kind in "iufm" else labels.to_numpy(object)
 
 
 def cf_coordinates(axes: Mapping[Hashable, Any], legend: Legend) -> Any:

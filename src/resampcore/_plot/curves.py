@@ -1,5 +1,6 @@
-"""Variograms, height-height correlations and forecasts: curves with their bands."""
+"""Curves with their bands: variograms, grade and tonnage, roughness and forecasts."""
 
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,11 +8,12 @@ import pandas as pd
 
 from resampcore._checks._inputs import Floats
 from resampcore._checks._legend import Legend, with_unit
-from resampcore._plot.canvas import BLUE, ORANGE, draw_band, labelled, percent
+from resampcore._plot.canvas import BLUE, GREY, ORANGE, draw_band, labelled, percent, require
 from resampcore.covariance import Covariance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def _squared(unit: str | None) -> str | None:
@@ -48,6 +50,57 @@ def draw_variogram(
         with_unit("semivariance", _squared(legend.unit)),
         f"Variogram of {legend.name}".removesuffix(" of value")
         + ("" if azimuth is None else f", azimuth {azimuth:g}°"),
+    )
+
+
+def draw_cross_variograms(
+    names: Sequence[Hashable],
+    drawn: Mapping[tuple[Hashable, Hashable], tuple[Floats, Floats, Floats | None]],
+    lags: Floats,
+    unit: str | None,
+) -> "Figure":
+    """In a triangle of panels. Each pair has its lags, its estimates, and any model at `lags`."""
+    require()
+    from matplotlib import pyplot
+
+    count = len(names)
+    figure = pyplot.figure(figsize=(1 + 2.7 * count, 0.6 + 2.2 * count), layout="constrained")
+    for (first, second), (lag, semivariance, model) in drawn.items():
+        column, row = names.index(first), names.index(second)
+        ax = figure.add_subplot(count, count, row * count + column + 1)
+        ax.axhline(0, color=GREY, lw=0.6)
+        ax.plot(lag, semivariance, "o", color=BLUE, ms=3.5, label="estimate" if row == 0 else None)
+        if model is not None:
+            ax.plot(lags, model, color=ORANGE, label="model" if row == 0 else None)
+        if len(lag) == 0:
+            ax.text(0.5, 0.2, "no shared sites", ha="center", color=GREY, transform=ax.transAxes)
+        ax.set_xlim(0, 1.03 * lags[-1])
+        title = str(first) if row == column else f"{first} and {second}"
+        labelled(
+            ax,
+            (row == count - 1) * with_unit("distance", unit),
+            (column == 0) * "semivariance",
+            title,
+        )
+    return figure
+
+
+def draw_grade_tonnage(ax: "Axes", table: pd.DataFrame, level: float, label: str) -> "Axes":
+    """The grade has an axis of its own, on the right."""
+    for own, name, colour, words in (
+        (ax, "tonnage", BLUE, "tonnage"),
+        (ax.twinx(), "grade", ORANGE, "mean grade"),
+    ):
+        own.fill_between(
+            table.index, table[f"{name}_low"], table[f"{name}_high"], color=colour, alpha=0.2, lw=0
+        )
+        own.plot(
+            table.index, table[name], color=colour, marker="o" if len(table) < 12 else None, ms=3
+        )
+        own.set_ylabel(f"{words} above the cutoff", color=colour)
+        own.set_ylim(bottom=min(0, table[f"{name}_low"].min()))
+    return labelled(
+        ax, f"cutoff of {label}", ax.get_ylabel(), f"Grade and tonnage, with {percent(level)} bands"
     )
 
 

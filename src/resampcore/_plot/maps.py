@@ -165,7 +165,7 @@ def map_panel(
     if len(layer.axes) == 1:
         return Panel(functools.partial(_draw_line, layer, colours, title, label), description, 1.5)
     outlines = outlines or (layer.grid._outlines if layer.grid else ())
-    sites = sites if sites is not None and len(sites.values) <= MOST_SITES else None
+    sites = sites if sites is not None and 0 < len(sites.values) <= MOST_SITES else None
     view = View.of(layer, sites, outlines)
     # Zero has no place on a log scale, and would be left blank.
     least = scale.low / 2 if scale.spacing == "log" else -np.inf
@@ -195,10 +195,19 @@ def mark_new_sites(ax: "Axes", sites: Floats, in_degrees: bool) -> None:
     _set_title(ax, f"{ax.get_title()}\nand where to sample next")
 
 
+def _label_line(ax: "Axes", layer: Layer, label: str, title: str) -> None:
+    if layer.times is not None and layer.times.dtype.kind == "M":
+        from matplotlib import dates
+
+        ax.xaxis_date()  # which takes days since 1970, as the points are
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
+    labelled(ax, with_unit(layer.axes[0], layer.legend.axis_unit), label, title)
+
+
 def _draw_line(layer: Layer, heights: Floats, title: str, label: str, ax: "Axes") -> None:
     order = np.argsort(layer.points[:, 0])
     ax.plot(layer.points[order, 0], heights[order], color=BLUE)
-    labelled(ax, with_unit(layer.axes[0], layer.legend.axis_unit), label, title)
+    _label_line(ax, layer, label, title)
 
 
 def profile_panel(layer: Layer, level: str, sites: ShownSites | None, title: str) -> Panel:
@@ -225,4 +234,4 @@ def _draw_profile(
         if sites is not None and (rows := sites.sides == side).any():
             face = "none" if side else "k"
             ax.plot(sites.points[rows, 0], sites.values[rows], mark, mfc=face, label=name)
-    labelled(ax, with_unit(layer.axes[0], layer.legend.axis_unit), layer.legend.label, title)
+    _label_line(ax, layer, layer.legend.label, title)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from resampcore._checks._inputs import Floats
 
@@ -19,6 +20,11 @@ class ShownSites:
     points: Floats  # in the map's system
     values: Floats
     sides: Floats  # -1 where the value is a limit that the sample is below, +1 above, and else 0
+    times: Floats | None = None
+
+    def __getitem__(self, rows: NDArray[np.bool_]) -> "ShownSites":
+        times = None if self.times is None else self.times[rows]
+        return ShownSites(self.points[rows], self.values[rows], self.sides[rows], times)
 
 
 def draw_sites(ax: "Axes", sites: ShownSites, colouring: dict[str, Any] | None) -> list[Any]:

@@ -126,7 +126,9 @@ def _depths_down_holes(coords: Any, sites: Points) -> list[str]:
     ]
 
 
-def review_places(coords: Any, sites: Points, values: Any, trend: object, notes: _Notes) -> None:
+def review_places(
+    coords: Any, sites: Points, values: Any, trend: object, notes: _Notes, has_times: bool = False
+) -> None:
     """`sites` are the `coords`, checked. The values and the covariates are not left out."""
     if crs := _shapes.outdated_crs(coords):
         message = (
@@ -138,6 +140,8 @@ def review_places(coords: Any, sites: Points, values: Any, trend: object, notes:
             notes.warn(f"{message}; for degrees, pass geographic=True")
         else:
             notes.add(message)
+    if has_times:  # which is why its rows share places
+        return
     later, first = shared_places(sites.array)
     known = getattr(coords, "attrs", {}).get(LEFT_OUT)
     if len(later) == 0:
@@ -151,9 +155,9 @@ def review_places(coords: Any, sites: Points, values: Any, trend: object, notes:
     if left_out := [name for name in known or () if name not in used]:
         notes.warn(
             f"{len(later)} rows are at the place of an earlier row, and are taken as repeated "
-            f"samples there, but such rows differ in {listing(left_out)}; add a depth or a time to "
-            "coords as a third column, with an Anisotropy that has a vertical_ratio, or select the "
-            "rows of one depth or time"
+            f"samples there, but such rows differ in {listing(left_out)}; add a depth to coords as "
+            "a third column, with an Anisotropy that has a vertical_ratio, or give times= to "
+            "Kriging(SpaceTime()), or select the rows of one depth or time"
         )
     elif (depths := _depths_down_holes(coords, sites)) and not any(map(is_depth, used)):
         notes.warn(

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from resampcore._checks import _inputs
 from resampcore._checks._inputs import Floats, listing
 from resampcore._geography import _fingerprints
+from resampcore._sites.clock import TIME, Clock
 from resampcore._sites.globe import Globe
 from resampcore._sites.trend import DEGREES, Columns, Polynomial, as_covariates, covariate_index
 from resampcore.errors import InputError, _Notes
@@ -26,11 +27,14 @@ class Rows:
     error_variance: Floats
     covariates: pd.DataFrame | None
     sides: Floats  # -1 where the value is a limit that the sample is below, +1 above, and else 0
+    times: Floats | None = None
+    clock: Clock | None = None  # of the times
 
     def __getitem__(self, keep: NDArray[np.bool_] | NDArray[np.intp]) -> "Rows":
         covariates = None if self.covariates is None else self.covariates.iloc[keep]
         arrays = self.coordinates[keep], self.values[keep], self.error_variance[keep]
-        return Rows(self.labels[keep], *arrays, covariates, self.sides[keep])
+        times = None if self.times is None else self.times[keep]
+        return Rows(self.labels[keep], *arrays, covariates, self.sides[keep], times, self.clock)
 
 
 class Censoring(NamedTuple):
@@ -99,14 +103,20 @@ def _sides(censoring: Censoring, labels: pd.Index, values: Floats) -> Floats:
 
 
 def read_rows(
-    sites: _inputs.Points, values: Any, covariates: Any, error_variance: Any, censoring: Censoring
+    sites: _inputs.Points,
+    values: Any,
+    covariates: Any,
+    error_variance: Any,
+    censoring: Censoring,
+    times: Any = None,
+    notes: _Notes | None = None,
 ) -> Rows:
     count = len(sites.array)
     indices = [
         sites.index,
         _inputs.index_of(values),
         covariate_index(covariates),
-        *map(_inputs.index_of, (error_variance, *censoring)),
+        *map(_inputs.index_of, (error_variance, *censoring, times)),
     ]
     index = next((index for index in indices if index is not None), None)
 
@@ -128,21 +138,27 @@ def read_rows(
     if (errors < 0).any():
         raise InputError(f"error_variance is negative in row {listing(labels[errors < 0])}")
     masks = Censoring(*(aligned(name, mask) for name, mask in censoring._asdict().items()))
-    return Rows(labels, sites.array, observed, errors, table, _sides(masks, labels, observed))
+    rows = Rows(labels, sites.array, observed, errors, table, _sides(masks, labels, observed))
+    if times is None:
+        return rows
+    clock, numbers = Clock.read("times", aligned("times", times), notes or _Notes())
+    _inputs.require_length("times", len(numbers), count, "coords")
+    return replace(rows, times=numbers, clock=clock)
 
 
 def _drop_incomplete(rows: Rows, also: NDArray[np.bool_], most: int, notes: _Notes) -> Rows:
     missing = np.isnan(rows.coordinates).any(axis=1) | np.isnan(rows.values + rows.error_variance)
-    missing |= also
+    missing |= also if rows.times is None else also | np.isnan(rows.times)
+    parts = "coordinate, value" if rows.times is None else "coordinate, time, value"
     if missing.all():
         raise InputError(
-            "every row has a missing coordinate, value or covariate"
+            f"every row has a missing {parts} or covariate"
             if len(missing)
             else "there are no data: coords and values are empty"
         )
     if missing.any():
         notes.warn(
-            f"dropped {missing.sum()} of {len(missing)} rows with a missing coordinate, value or "
+            f"dropped {missing.sum()} of {len(missing)} rows with a missing {parts} or "
             f"covariate (row {listing(rows.labels[missing])})"
         )
     if (~missing).sum() > most:
@@ -167,6 +183,9 @@ def complete_rows(
 
     from resampcore._sites import formula  # formulaic is slow to import
 
+    if rows.times is not None:
+        given = pd.DataFrame(index=rows.labels) if rows.covariates is None else rows.covariates
+        rows = replace(rows, covariates=given.assign(**{TIME: rows.times}))
     table = formula.table_of(rows.coordinates, axes, rows.covariates)
     used = formula.variables(trend, list(table.columns))
     formula.warn_of_misleading_operators(trend, table, notes)

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 
 from resampcore import _core
@@ -86,6 +87,7 @@ class Trend:
 
     columns: Columns
     core: _core.TrendBasis
+    padding: tuple[int, int] = (0, 0)  # the terms of other variables, before and after its own
 
     @classmethod
     def of(cls, columns: Columns, design: Floats) -> "Trend":
@@ -94,10 +96,13 @@ class Trend:
     @property
     def to_coefficients(self) -> Floats:
         """The matrix that turns the basis's coefficients into those of the columns' names."""
-        return self.columns.user_coefficients() @ self.core.to_coefficients
+        return self._padded(self.columns.user_coefficients() @ self.core.to_coefficients)
 
     def basis(self, design: Floats) -> Floats:
-        return self.core.at(design).reshape(design.shape)
+        return self._padded(self.core.at(design).reshape(design.shape))
+
+    def _padded(self, columns: Floats) -> Floats:
+        return np.pad(columns, ((0, 0), self.padding)) if any(self.padding) else columns
 
 
 def linear_formula(names: Sequence[Hashable]) -> str:

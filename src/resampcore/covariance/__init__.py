@@ -18,6 +18,8 @@ from resampcore.covariance._families import (
     Stable,
 )
 from resampcore.covariance._foreign import from_gstools, from_pykrige
+from resampcore.covariance._power import Power
+from resampcore.covariance._space_time import SpaceTime
 
 __all__ = [
     "Anisotropy",
@@ -29,7 +31,9 @@ __all__ = [
     "Gaussian",
     "Matern",
     "Nested",
+    "Power",
     "SeparableExponential",
+    "SpaceTime",
     "Spherical",
     "Stable",
     "from_gstools",

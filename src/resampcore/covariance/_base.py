@@ -20,6 +20,7 @@ _NO_ANISOTROPY = {"azimuth": 0.0, "ratio": 1.0, "dip": 0.0, "tilt": 0.0, "vertic
 # The parameters that every structure has, in the core's order, with the values that make them idle.
 _IDLE = {"partial_sill": 0.0, "scale": 1.0} | _NO_ANISOTROPY
 _MOST_STRUCTURES = 6
+WEIGHTS = -1  # in place of a structure's number, for a parameter that is one of the core's weights
 
 FAMILIES: dict[str, type["Covariance"]] = {}
 """The class of each built-in family, by the name that the core and the command line give it."""
@@ -49,6 +50,10 @@ class Covariance:
     anisotropy: Anisotropy | None = None
 
     _family_name: ClassVar[str]
+    # What the core needs of a covariance with times, or of several variables.
+    _domain: ClassVar[_core.Domain] = _core.Domain.space
+    _variables: ClassVar[int] = 1
+    _speed: ClassVar[float] = 1.0
 
     def __init_subclass__(cls, family: str | None = None) -> None:
         """A built-in class gives the name of its family in the core's register."""
@@ -76,7 +81,8 @@ class Covariance:
                 if not least <= value <= most:
                     raise InputError(f"{name} must lie between {least:g} and {most:g}, not {value}")
             elif value < 0:
-                raise InputError(f"{name} is a variance, so it cannot be negative, but is {value}")
+                cause = "" if name == "slope" else "is a variance, so it "
+                raise InputError(f"{name} {cause}cannot be negative, but is {value}")
         if self.partial_sill == 0 and self.nugget == 0:
             raise InputError("partial_sill and nugget cannot both be 0")
 
@@ -93,6 +99,13 @@ class Covariance:
 
         An anisotropic model needs the direction, in degrees as in `Anisotropy`.
         """
+        if not self._has_sill:
+            raise InputError("a power variogram has no sill, so no correlation; use semivariance")
+        return self._correlation(distance, azimuth, dip)
+
+    def _correlation(
+        self, distance: ArrayLike, azimuth: ArrayLike | None, dip: ArrayLike | None
+    ) -> Floats:
         h = floats("distance", distance)
         if (h < 0).any():
             raise InputError("a distance cannot be negative")
@@ -113,11 +126,13 @@ class Covariance:
     ) -> Floats:
         """The variogram at each distance: zero at zero, and from the nugget upwards beyond."""
         self._require("partial_sill", "nugget")
-        assert self.partial_sill is not None
-        assert self.nugget is not None
         h = floats("distance", distance)
-        decay = 1 - self.correlation(h, azimuth=azimuth, dip=dip)
-        return self.partial_sill * decay + self.nugget * self._is_apart(h)
+        if self._has_sill:
+            model, correlation = self, self.correlation(h, azimuth=azimuth, dip=dip)
+        else:
+            model = self._at_sites(np.array([[0], [np.nanmax(h, initial=0)]]))
+            correlation = model._correlation(h, azimuth, dip)
+        return model._variance * (1 - correlation) + (self.nugget or 0) * self._is_apart(h)
 
     def _at_lags(self, lags: Floats) -> Floats:
         """Their components run along the last axis."""
@@ -125,7 +140,7 @@ class Covariance:
         idle = {"partial_sill", "nugget", *(["vertical_ratio"] if dimension < 3 else [])}
         self._require(*(name for name, (_, own) in self._homes().items() if own not in idle))
         if len(self._structures) > 1:
-            self._require(*(name for name in self._homes() if name.startswith("partial_sill")))
+            self._require("partial_sill")
         by_axis = np.nan_to_num(lags.reshape(-1, dimension).T)
         out = _core.correlations(self._core_spec(), self._core_parameters(), by_axis)
         return np.where(np.isnan(lags).any(axis=-1), np.nan, out.reshape(lags.shape[:-1]))
@@ -141,6 +156,19 @@ class Covariance:
     @property
     def _structures(self) -> tuple["Covariance", ...]:
         return (self,)
+
+    @property
+    def _weights(self) -> list[float | None]:
+        return []
+
+    @property
+    def _variance(self) -> float:
+        """Of the core's kernel, which is without the nugget."""
+        return self._core_parameters().partial_sill
+
+    @property
+    def _has_sill(self) -> bool:
+        return all(structure._family.has_sill for structure in self._structures)
 
     @property
     def _isotropic(self) -> bool:
@@ -189,12 +217,18 @@ class Covariance:
             return self
         return self._with({"vertical_ratio": self.anisotropy._in(dimension).vertical_ratio})
 
+    def _at_sites(self, places: Floats, times: Floats | None = None) -> Self:
+        """With whatever the core's form of it takes from where and when the survey is."""
+        return self
+
     def _free(self) -> list[str]:
         return [name for name, value in self._parameters().items() if value is None]
 
     def _require(self, *names: str) -> None:
-        sills = "partial_sill" in names
-        if missing := [n for n in self._free() if n in names or (sills and "sill" in n)]:
+        homes = self._homes()
+        if missing := [
+            n for n in self._free() if n in names or homes[n][1] in {*names} & {"partial_sill"}
+        ]:
             raise InputError(f"{self!r} has no {' or '.join(missing)} yet; give it, or fit it")
 
     def _stretched(self, points: Floats) -> Floats:
@@ -207,21 +241,28 @@ class Covariance:
         by_field = {field: values[name] for name, (_, field) in self._homes().items()}
         return {field: by_field.get(field, _IDLE.get(field)) for field in [*_IDLE, *self._shapes]}
 
+    def _from_row(self, row: dict[str, float]) -> dict[str, float]:
+        """Undoes any conversion that `_row` makes."""
+        return row
+
     def _core_spec(self) -> _core.CovarianceSpec:
         rows = [(s._family, list(s._row().values())) for s in self._structures]
-        return _core.CovarianceSpec(rows, self.nugget)
+        return _core.CovarianceSpec(
+            rows, self.nugget, self._domain, self._weights, self._variables, self._speed
+        )
 
     def _core_parameters(self) -> _core.CovarianceParameters:
         rows = [[v or _IDLE.get(k, 0) for k, v in s._row().items()] for s in self._structures]
-        return _core.CovarianceParameters(rows, self.nugget or 0)
+        return _core.CovarianceParameters(rows, self.nugget or 0, [w or 0 for w in self._weights])
 
     def _read(self, parameters: _core.CovarianceParameters) -> dict[str, float]:
         """The free parameters among the core's."""
         rows = [
-            dict(zip(structure._row(), row, strict=True))
+            structure._from_row(dict(zip(structure._row(), row, strict=True)))
             for structure, row in zip(self._structures, parameters.rows, strict=True)
         ]
         rows[0]["nugget"], homes = parameters.nugget, self._homes()
+        rows.append({str(j): weight for j, weight in enumerate(parameters.weights)})
         return {name: rows[homes[name][0]][homes[name][1]] for name in self._free()}
 
     def _completed(self, parameters: _core.CovarianceParameters) -> Self:
@@ -246,6 +287,8 @@ class Nested(Covariance):
     def __init__(self, *structures: Covariance) -> None:
         if len(structures) < 2 or not all(isinstance(s, Covariance) for s in structures):
             raise InputError("Nested takes two or more covariances, such as rc.Exponential()")
+        if any(structure._weights for structure in structures):
+            raise InputError("SpaceTime does not nest")
         parts = [part for structure in structures for part in structure._structures]
         if len(parts) > _MOST_STRUCTURES:
             raise InputError(f"at most {_MOST_STRUCTURES} covariances nest, not {len(parts)}")
@@ -301,4 +344,9 @@ class Nested(Covariance):
     def _in(self, dimension: int) -> Self:
         changed = copy.copy(self)
         changed._hold([part._in(dimension) for part in self.structures])
+        return changed
+
+    def _at_sites(self, places: Floats, times: Floats | None = None) -> Self:
+        changed = copy.copy(self)
+        changed._hold([part._at_sites(places) for part in self.structures])
         return changed

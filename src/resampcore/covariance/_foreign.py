@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from resampcore._checks._inputs import Floats, choice, vector
+from resampcore._checks._inputs import Floats, choice, listing, vector
 from resampcore._sites.globe import EARTH_RADIUS
 from resampcore.covariance._anisotropy import Anisotropy
 from resampcore.covariance._base import Covariance
 from resampcore.covariance._custom import Custom
 from resampcore.covariance._families import Exponential, Gaussian, Matern, Spherical, Stable
+from resampcore.covariance._power import Power
 from resampcore.errors import InputError
 
 Family = Callable[..., Covariance]
@@ -32,6 +33,7 @@ _OF_PYKRIGE: dict[str, tuple[Family, float]] = {
     "spherical": (Spherical, 1),
     "hole-effect": (functools.partial(Custom, _hole_effect), 1 / 3),
 }
+_UNBOUNDED = {"linear": ["slope", "nugget"], "power": ["scale", "exponent", "nugget"]}
 
 
 def _shape(stretch: Floats, scale: float) -> dict[str, Any]:
@@ -109,6 +111,25 @@ def _as_pykrige_keeps_them(parameters: Any) -> list[float]:
     return [given[0] - given[2], given[1], given[2]]
 
 
+def _unbounded(name: str, parameters: Any, shape: dict[str, Any]) -> Power:
+    """`shape` has the anisotropy, and as its scale PyKrige's unit along the major axis."""
+    wanted = _UNBOUNDED[name]
+    if isinstance(parameters, Mapping) and {*wanted} <= {*parameters}:
+        parameters = [parameters[key] for key in wanted]
+    if isinstance(parameters, Mapping) or len(given := vector("parameters", parameters)) != len(
+        wanted
+    ):
+        raise InputError(f"the parameters of a {name} variogram are {listing(wanted)}")
+    exponent = given[1] if name == "power" else 1
+    if 1.99 < exponent < 2 or 0 < exponent < 0.05:
+        raise InputError(
+            f"PyKrige's exponent is {exponent:.4g}, and Power takes 0.05 to 1.99; one so near an "
+            "end means a missing trend or no correlation, so fit rc.Power() anew"
+        )
+    slope = given[0] / shape.pop("scale") ** exponent
+    return Power(slope=slope, exponent=exponent, nugget=given[-1], **shape)
+
+
 def _stretch_of(kriging: Any) -> Floats:
     from scipy.spatial.transform import Rotation
 
@@ -155,12 +176,11 @@ def from_pykrige(model: Any, parameters: Any = None) -> Covariance:
         unit = _KM_A_DEGREE if in_degrees else 1
     else:
         raise InputError("from_pykrige takes a PyKrige object, or a model's name and parameters")
-    if name in ("linear", "power"):
-        raise InputError(
-            f"a {name} variogram has no sill, so no covariance; fit an exponential one"
-        )
-    family, factor = _OF_PYKRIGE[choice("the model", name, list(_OF_PYKRIGE))]
     is_named = isinstance(model, str)
+    if choice("the model", name, [*_OF_PYKRIGE, *_UNBOUNDED]) in _UNBOUNDED:
+        given = parameters if is_named else model.variogram_model_parameters
+        return _unbounded(name, given, _shape(stretch, unit))
+    family, factor = _OF_PYKRIGE[name]
     partial_sill, reach, nugget = (
         _as_pykrige_keeps_them(parameters) if is_named else model.variogram_model_parameters
     )

@@ -1,6 +1,7 @@
 """Kriging with intervals that carry the uncertainty of the fitted covariance."""
 
 from resampcore.kriging._auto.model import AutoKriging, AutoKrigingFit
+from resampcore.kriging._cokriging.model import Cokriging, CokrigingFit
 from resampcore.kriging._load import load
 from resampcore.kriging._model import Kriging, KrigingFit
 from resampcore.kriging._prediction import Prediction
@@ -11,6 +12,8 @@ from resampcore.kriging._validation import CrossValidation
 __all__ = [
     "AutoKriging",
     "AutoKrigingFit",
+    "Cokriging",
+    "CokrigingFit",
     "CrossValidation",
     "Kriging",
     "KrigingFit",

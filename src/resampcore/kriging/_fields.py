@@ -1,9 +1,10 @@
 """Two ways to draw the smooth part of a field at targets, given a covariance.
 
-Both give a mean, and errors about it from standard normal innovations, on the Gaussian scale.
+Both give a mean, and errors about it from standard normal numbers, on the Gaussian scale.
 Matrices have a row a target and a column a field.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +14,15 @@ from resampcore import _core
 from resampcore._checks._inputs import Floats
 from resampcore._runtime._engine import Run
 from resampcore.covariance import Covariance
+from resampcore.errors import InputError
 from resampcore.kriging._state import FitState
 from resampcore.kriging._targets import Chunk
 
 MOST_EXACT_TARGETS = 1000
 _DATA_NEIGHBOURS, _DATA_NEIGHBOURS_OF_A_MAP = 20, 2 * _core.USUAL_NEIGHBOURS
+_POWER_REACH = 3  # diagonals of the survey
 _JITTER = 1e-12  # of the sill; the kriging variance of a smooth field can be as low as 1e-9 of it
+Normals = Callable[[int], Floats]  # gives so many rows, with a column for each field
 
 
 @dataclass(frozen=True)
@@ -42,9 +46,10 @@ class ExactFields:
         self._targets, self._conditional, self._fit = targets, conditional, fit
 
     def draw(
-        self, model: Model, innovations: Floats, trend_errors: Floats, run: Run
+        self, model: Model, normals: Normals, trend_errors: Floats, run: Run
     ) -> tuple[Floats, Floats]:
-        targets, sill = self._targets, model.covariance.partial_sill or 0
+        targets, sill = self._targets, model.covariance._variance
+        innovations = normals(len(targets.places))
         jitter = _JITTER * sill * np.eye(len(innovations))
         if self._conditional:
             mean = model.gaussian.predict(targets.core(), run.workers, None)["value"]
@@ -61,7 +66,7 @@ def needs_far_data(fit: FitState) -> bool:
     Near data screen off the others if the field is rough, and if what is drawn includes the noise.
     """
     covariance, sites = fit.covariance, fit.survey.places()
-    if not covariance.partial_sill:
+    if not covariance._variance:
         return False
     if fit.model.measurement_error or fit.gaussian.error_variance.any():
         return True
@@ -69,6 +74,20 @@ def needs_far_data(fit: FitState) -> bool:
     lags = 1e-3 * np.ptp(sites, axis=0).max() * np.eye(sites.shape[1])
     near, far = (1 - covariance._at_lags(lags * factor) for factor in (1, 2))
     return bool((far > 2.5 * near).any())
+
+
+def _check_reach(fit: FitState, places: Floats) -> None:
+    """Neighbours draw a power variogram as a covariance, which is valid only around the survey."""
+    sites, targets = (fit.covariance._stretched(each) for each in (fit.survey.places(), places))
+    centre, diagonal = (
+        (sites.min(axis=0) + sites.max(axis=0)) / 2,
+        np.hypot.reduce(np.ptp(sites, 0)),
+    )
+    if far := int((np.linalg.norm(targets - centre, axis=1) > _POWER_REACH * diagonal).sum()):
+        raise InputError(
+            f"{far:,} target(s) lie over {_POWER_REACH} diagonals of the survey from its centre, "
+            "where a large field of a Power variogram cannot be drawn; leave them out"
+        )
 
 
 class SequentialFields:
@@ -79,6 +98,8 @@ class SequentialFields:
     """
 
     def __init__(self, fit: FitState, targets: Chunk, conditional: bool, run: Run) -> None:
+        if not fit.covariance._has_sill:
+            _check_reach(fit, targets.places)
         survey, points = fit.survey, _core.untied(fit.covariance._stretched(targets.places))
         order, rank, earlier = _core.order_points(
             points, _core.USUAL_NEIGHBOURS, run.workers, run.report
@@ -108,7 +129,7 @@ class SequentialFields:
 
     def _at_anchors(self, model: Model, innovations: Floats, trends: Floats, run: Run) -> Floats:
         """The mean and then the errors, less the trend, whose coefficients are `trends`."""
-        anchors, sill = self._anchors, model.covariance.partial_sill or 0
+        anchors, sill = self._anchors, model.covariance._variance
         mean = model.gaussian.predict(anchors.core(), run.workers, None)["value"]
         covariance, _, loadings = model.gaussian.error_covariance(anchors.core())
         covariance[np.diag_indices_from(covariance)] += _JITTER * sill
@@ -117,12 +138,13 @@ class SequentialFields:
         return np.column_stack([mean - self._survey.known_mean, errors]) - anchors.basis @ trends
 
     def draw(
-        self, model: Model, innovations: Floats, trend_errors: Floats, run: Run
+        self, model: Model, normals: Normals, trend_errors: Floats, run: Run
     ) -> tuple[Floats, Floats]:
         survey, used, covariance = self._survey, self._used, model.covariance
         trends = np.column_stack([model.gaussian.coefficients, trend_errors])
         fields = np.zeros((len(self._places), trends.shape[1]))
-        if covariance.partial_sill:
+        innovations = normals(len(self._basis))
+        if covariance._variance:
             fields[: len(used)] = -survey.basis[used] @ trends
             fields[: len(used), 0] += model.gaussian.values[used] - survey.known_mean
             fields[len(used) :, 1:] = innovations

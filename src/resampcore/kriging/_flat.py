@@ -35,7 +35,10 @@ def _flat_survey(survey: Survey) -> Survey:
     if survey.trend.columns.uses_coordinates:
         raise InputError(f"blocks cannot average a trend in longitude and latitude; {_CURE}")
     coordinates = _projected(survey.globe, survey.coordinates)
-    return dataclasses.replace(survey, coordinates=coordinates, globe=None)
+    joint = survey.joint and dataclasses.replace(
+        survey.joint, whole=survey.joint.whole.changed(_flat_survey)
+    )
+    return dataclasses.replace(survey, coordinates=coordinates, globe=None, joint=joint)
 
 
 def _flat_block(block: Block, globe: Globe) -> Block:

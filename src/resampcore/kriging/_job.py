@@ -36,6 +36,7 @@ class Job(abc.ABC, Generic[_Fit]):
     method: str
     level: Level
     blocks: Targets | None = field(default=None, kw_only=True)  # the targets, if they are blocks
+    kind: _core.TargetKind = field(default=_core.TargetKind.points, kw_only=True)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
@@ -60,7 +61,7 @@ class Job(abc.ABC, Generic[_Fit]):
                 self._prepare(run, _Notes(quiet=True))
         trend = functools.partial(self.blocks.basis_in_cells, chunk) if self.blocks else None
         law, columns, tally = self.core.predict(
-            chunk.core(), chunk.quadratures, trend, run.workers, run.report
+            chunk.core(), chunk.core_blocks(), trend, chunk.times, run.workers, run.report
         )
         if self.fit.sides.any() and not (self.blocks or chunk.off_sites):
             columns["limits"] = self.fit.limits_at(chunk.places).ravel()
@@ -75,7 +76,8 @@ class Job(abc.ABC, Generic[_Fit]):
     ) -> tuple[Resampling | None, Iterator[_Result]]:
         most = self.core.most_targets
         if run.cluster:
-            most = min(most, len(run.cluster.batches(max(len(targets), 1))[0]))
+            each = targets.locations.times.a_target if targets.locations.times else 1
+            most = min(most, each * len(run.cluster.batches(max(len(targets), 1))[0]))
         chunks, resampling = targets.chunks(most), None
         chunks = itertools.chain([next(chunks)], chunks)  # unsound targets fail before the refits
         if not self.core.is_prepared:
@@ -135,10 +137,9 @@ class Job(abc.ABC, Generic[_Fit]):
 def predict(job: Job[Any], targets: Targets, run: Run, notes: _Notes) -> Prediction:
     """Blocks on the globe are kriged on a projection, and reported in degrees again."""
     sites = targets.locations.sites_of(targets.survey)
-    if targets.blocks:
-        if targets.survey.globe:
-            job.fit, targets = _flat.flattened(job.fit, targets)
-        job.blocks = targets
+    if targets.blocks and targets.survey.globe:
+        job.fit, targets = _flat.flattened(job.fit, targets)
+    job.kind, job.blocks = targets.kind, targets if targets.are_averages else None
     _cautions.warn_if_far(targets, notes)
     notes.extend(job.core.review())
     return dataclasses.replace(job.predict(targets, run, notes), _sites=sites)

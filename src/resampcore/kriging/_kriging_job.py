@@ -35,7 +35,7 @@ class KrigingJob(Job[FitState]):
             self.level.core,
             _core.Correction.__members__.get(self.correction),
             self.plan.options(),
-            self.blocks is not None,
+            self.kind,
         )
 
     @property

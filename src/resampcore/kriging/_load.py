@@ -1,4 +1,4 @@
-"""Opens a saved fit of either kind."""
+"""Opens a saved fit of any kind."""
 
 import os
 
@@ -9,6 +9,8 @@ from resampcore.errors import InputError
 from resampcore.kriging import _storage
 from resampcore.kriging._auto import storage as auto_storage
 from resampcore.kriging._auto.model import AutoKriging, AutoKrigingFit
+from resampcore.kriging._cokriging import storage as joint_storage
+from resampcore.kriging._cokriging.model import Cokriging, CokrigingFit
 from resampcore.kriging._model import Kriging, KrigingFit
 from resampcore.kriging._stored_survey import FORMAT, NEWEST_VERSION, objection_to_trend
 from resampcore.transforms import Transform
@@ -16,7 +18,7 @@ from resampcore.transforms import Transform
 
 def load(
     path: str | os.PathLike[str], *, transform: Transform | None = None, trusted: bool = False
-) -> KrigingFit | AutoKrigingFit:
+) -> KrigingFit | AutoKrigingFit | CokrigingFit:
     """Read a fit that its `save` wrote. On the same machine it predicts the same bits.
 
     Parameters
@@ -29,10 +31,13 @@ def load(
     """
     _inputs.flag("trusted", trusted)
     with archive.reading(path, FORMAT, NEWEST_VERSION) as document:
-        objection = None if trusted else objection_to_trend(document)
+        surveys = [] if trusted else document.get("variables", [document])
+        objection = next(filter(None, map(objection_to_trend, surveys)), None)
         objection = objection or _storage.objection_to_transform(document, transform)
         if not objection:
             with _engine.running("Loading", None, False) as run:
+                if "variables" in document:
+                    return CokrigingFit._of(joint_storage.fit_of(document, Cokriging, run))
                 if "ensemble" in document["fit"]:
                     return AutoKrigingFit._of(auto_storage.fit_of(document, AutoKriging, run))
                 return KrigingFit._of(_storage.fit_of(document, Kriging, transform, run))

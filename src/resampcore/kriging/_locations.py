@@ -1,5 +1,6 @@
 """Where the targets of a prediction are, and how they are matched to the survey's coordinates."""
 
+import functools
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -21,6 +22,7 @@ from resampcore.blocks import Block, _blocks_in, _check_flat
 from resampcore.errors import InputError, _Notes
 from resampcore.geometry import Grid, _check_target_count
 from resampcore.kriging._survey import Survey
+from resampcore.kriging._target_times import TargetTimes
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,30 @@ class Locations:
     legend: Legend = field(default_factory=Legend)
     blocks: tuple[Block, ...] = ()
     onto_sites: Reprojection = field(default_factory=Reprojection)
-
-    def coordinates(self, rows: slice) -> Floats:
-        block = self.source._points(rows) if isinstance(self.source, Grid) else self.source[rows]
-        return np.take(block, self.order, axis=1)
+    sides: Floats | None = None  # if the points are the centres of boxes: a row for each, or one
+    times: TargetTimes | None = None
 
     @property
+    def maps(self) -> int:
+        """How often the source is repeated: once for each time at which a grid is mapped."""
+        return self.times.maps if self.times else 1
+
+    def __len__(self) -> int:
+        return len(self.source) * self.maps
+
+    def coordinates(self, rows: slice) -> Floats:
+        if not isinstance(self.source, Grid):
+            block = self.source[rows]
+        elif self.maps > 1:
+            block = self.source.points[np.arange(*rows.indices(len(self))) % len(self.source)]
+        else:
+            block = self.source._points(rows)
+        return np.take(block, self.order, axis=1)
+
+    @functools.cached_property
     def mask(self) -> NDArray[np.bool_] | None:
         image = self.source.mask if isinstance(self.source, Grid) else None
-        return None if image is None else image.ravel()
+        return None if image is None else np.tile(image.ravel(), self.maps)
 
     @property
     def n_masked(self) -> int:
@@ -51,18 +68,27 @@ class Locations:
     def tell(self, notes: _Notes) -> None:
         for message in self.source._notes if isinstance(self.source, Grid) else ():
             notes.add(message)
+        for message in self.times.notes if self.times else ():
+            notes.add(message)
         self.onto_sites.tell(
             "the targets", "the sites (the results are in the targets' own)", notes
         )
 
     def sites_of(self, survey: Survey) -> ShownSites:
         """For a picture of these targets."""
-        return ShownSites(self.onto_sites.inverse(survey.on_the_map), survey.observed, survey.sides)
+        return ShownSites(
+            self.onto_sites.inverse(survey.on_the_map), survey.observed, survey.sides, survey.times
+        )
 
     def cell_areas(self) -> tuple[Floats | None, str | None]:
         """Those of a grid of two axes, and their unit if that is known."""
         grid = self.source
-        if not isinstance(grid, Grid) or len(grid.axes) != 2 or min(grid.shape) < 2:
+        if (
+            not isinstance(grid, Grid)
+            or len(grid.axes) != 2
+            or min(grid.shape) < 2
+            or self.maps > 1
+        ):
             return None, None
         areas = np.outer(*(np.abs(np.gradient(axis)) for axis in grid.axes[::-1])).ravel()
         if self.legend.in_degrees:
@@ -76,26 +102,44 @@ class Locations:
         numbers = _inputs.floats(
             name, _inputs.aligned(name, given, self.index, "the targets"), np.inf
         )
-        if numbers.shape not in ((), (len(self.source),)):
+        if numbers.shape not in ((), (len(self),)):
             raise InputError(
-                f"{name} must be one number, or one for each of the {len(self.source)} targets, "
+                f"{name} must be one number, or one for each of the {len(self)} targets, "
                 f"but its shape is {numbers.shape}"
             )
         return numbers
 
-    def layer(self, columns: Mapping[str, Floats]) -> Layer:
-        grid = self.source if isinstance(self.source, Grid) else None
+    def layers(self, columns: Mapping[str, Floats]) -> tuple[list[Layer], pd.Index | None]:
+        """One layer and None; or on a grid with times, a layer for each, and their labels."""
+        grid, count = self.source if isinstance(self.source, Grid) else None, len(self.source)
+        labels = self.times.labels() if self.times else None
         if grid is not None:
             names = [self.axes[self.order.index(k)] for k in range(len(self.axes))]
             grid = grid._with(names=tuple(names))
-        return Layer(
-            columns=pd.DataFrame(columns, self.index),
-            points=self.coordinates(slice(0, len(self.source))),
-            axes=self.axes,
-            legend=self.legend,
-            grid=grid,
-            blocks=self.blocks,
-        )
+        elif labels is not None and len(labels) != count:
+            labels = labels.repeat(count)
+        points = self.coordinates(slice(0, count))
+        layers = [
+            Layer(
+                columns=pd.DataFrame(
+                    {name: column[k * count :][:count] for name, column in columns.items()},
+                    self.index,
+                ),
+                points=points,
+                axes=self.axes,
+                legend=self.legend,
+                grid=grid,
+                blocks=self.blocks,
+                sides=self.sides,
+                times=labels if grid is None else None,
+            )
+            for k in range(self.maps)
+        ]
+        return layers, None if grid is None else labels
+
+    def layer(self, columns: Mapping[str, Floats]) -> Layer:
+        """The first, if there are several."""
+        return self.layers(columns)[0][0]
 
 
 def _order_by_name(names: tuple[Hashable, ...], wanted: tuple[Hashable, ...]) -> tuple[int, ...]:
@@ -145,17 +189,24 @@ def _locate_points(targets: Any, survey: Survey, has_other_system: bool) -> Loca
             + (f"{found} axes" if isinstance(source, Grid) else f"the shape {source.shape}")
             + ("; join one array a coordinate with np.column_stack" if is_transposed else "")
         )
-    return Locations(source, order, survey.axes, index)
+    sides = source._sides if isinstance(source, Grid) else None
+    return Locations(
+        source, order, survey.axes, index, sides=None if sides is None else sides[list(order)]
+    )
 
 
 def _locate_blocks(blocks: tuple[Block, ...], index: pd.Index | None, survey: Survey) -> Locations:
-    if len(survey.axes) != 2:
+    for dimension in {len(block.centroid) for block in blocks} - {len(survey.axes)}:
+        cure = "boxes, as from Block.box" if len(survey.axes) == 3 else "at points instead"
         raise InputError(
-            f"a block has two dimensions, but the data have {len(survey.axes)} coordinate(s); "
-            "predict at points instead"
+            f"{'a box has three' if dimension == 3 else 'a block has two'} dimensions, but the "
+            f"data have {len(survey.axes)} coordinate(s); predict {cure}"
         )
     centroids = np.array([block.centroid for block in blocks])
-    return Locations(centroids, (0, 1), survey.axes, index, blocks=blocks)
+    if len(survey.axes) == 2:
+        return Locations(centroids, (0, 1), survey.axes, index, blocks=blocks)
+    bounds = np.array([block.bounds for block in blocks])
+    return Locations(centroids, (0, 1, 2), survey.axes, index, sides=bounds[:, 3:] - bounds[:, :3])
 
 
 def locate(targets: Any, survey: Survey, raster_systems: Sequence[str | None]) -> Locations:
@@ -179,11 +230,17 @@ def locate(targets: Any, survey: Survey, raster_systems: Sequence[str | None]) -
     if not blocks:
         locations = _locate_points(targets, survey, bool(onto_sites))
     else:
-        if isinstance(targets, pd.DataFrame):
+        if isinstance(targets, pd.DataFrame) and not blocks[0]._is_box:
             _check_flat(
                 {*targets.columns} - {*survey.trend.columns.covariates}, "targets", _Notes()
             )
         locations = _locate_blocks(blocks, index, survey)
+    if locations.sides is not None and (onto_sites or survey.covariance._weights):
+        raise InputError(
+            "boxes cannot be reprojected; give them in the sites' CRS"
+            if onto_sites
+            else "boxes are not supported by SpaceTime or Cokriging; predict at points instead"
+        )
     if not onto_sites:
         crs = sites_crs or own or next(filter(None, raster_systems), None)
         return replace(locations, legend=replace(survey.legend, crs=crs))

@@ -94,6 +94,7 @@ class Kriging(Specification):
         error_variance: ArrayLike | None = None,
         below: ArrayLike | None = None,
         above: ArrayLike | None = None,
+        times: Any = None,
         workers: int | None = None,
         progress: _engine.Progress = None,
     ) -> "KrigingFit":
@@ -118,13 +119,16 @@ class Kriging(Specification):
         below, above
             True for each value that is only a limit: a non-detect is `below` the limit that stands
             in `values`, and a reading off the scale is `above` it. Each may have its own limit.
+        times
+            For `SpaceTime`, the date of each reading, or its time as a number in any unit. A
+            trend's formula knows them as ``time``, and dates as days since 1970.
         workers, progress
             As in `KrigingFit.predict`.
         """
         notes, sites = _Notes(), _inputs.points("coords", coords)
         sites, covariates = with_rasters_sampled(sites, covariates, self.geographic, notes)
         model = for_sites(self, sites, notes)
-        review_places(coords, sites, values, self.trend, notes)
+        review_places(coords, sites, values, self.trend, notes, times is not None)
         with _engine.running("Fitting", workers, progress) as run:
             survey = read_survey(
                 model,
@@ -135,6 +139,7 @@ class Kriging(Specification):
                 Censoring(below, above),
                 run.part(0, 0.1),
                 notes,
+                times,
             )
             return KrigingFit._of(fit_survey(model, survey, run.part(0.1, 1), notes))
 
@@ -167,7 +172,9 @@ class KrigingFit(Shown):
 
     def __post_init__(self) -> None:
         if self.covariance is not self._state.covariance:  # after dataclasses.replace
-            vars(self)["_state"] = dataclasses.replace(self._state, covariance=self.covariance)
+            survey = self._state.survey
+            covariance = self.covariance._at_sites(survey.places(), survey.times)
+            vars(self)["_state"] = dataclasses.replace(self._state, covariance=covariance)
 
     @classmethod
     def _of(cls, state: FitState) -> "KrigingFit":
@@ -213,6 +220,8 @@ class KrigingFit(Shown):
         targets: ArrayLike | Grid | Block | Sequence[Block] | Mapping[Any, Block],
         *,
         covariates: Any = None,
+        times: Any = None,
+        period: Any = None,
         confidence_level: float = 0.95,
         alternative: str = "two-sided",
         method: str = "calibrated",
@@ -240,6 +249,13 @@ class KrigingFit(Shown):
             The trend's variables at the targets, unless `targets` is a DataFrame that holds them.
             A block takes one row, which stands for the whole of it. A raster is read at each
             point, and averaged over each block; targets without its data are NaN.
+        times
+            For a fit with times: that of each target, or one for all. A `Grid` is mapped at each of
+            them, one map after another.
+        period
+            In place of `times`, for the mean at each point over a period: a pair ``(first, last)``,
+            or a month or a year such as ``"2006-01"``. Its times are the record's, with any gaps
+            filled at the record's usual step.
         confidence_level
             The probability that an interval is to cover.
         alternative
@@ -288,10 +304,16 @@ class KrigingFit(Shown):
         """
         level, notes = Level(confidence_level, alternative), _Notes()
         job = self._job(level, notes, method, bootstrap, correction, refit, n_resamples, rng)
-        where = self._state.targets(targets, covariates)
+        where = self._state.targets(targets, covariates, times, period)
         _cautions.warn_if_transposed(targets, where, notes)
         with _engine.running("Kriging", workers, progress, client) as run:
             return predict(job, where, run, notes)
+
+    def _refuse_times(self, what: str) -> None:
+        if self._state.survey.times is not None:
+            raise InputError(
+                f"{what} is not supported for a SpaceTime fit; fit the readings of one time"
+            )
 
     def _job(
         self,
@@ -336,8 +358,9 @@ class KrigingFit(Shown):
             Its ``attrs`` hold the ``seed`` and the ``notes``.
         """
         notes, plan = _Notes(), self._state.plan("parametric", refit, n_resamples, rng)
+        self._refuse_times("mspe")
         where = self._state.targets(targets, covariates)
-        if self.transform is None or where.blocks:
+        if self.transform is None or where.are_averages:
             raise InputError(
                 "mspe compares the predictors of a transformed field at points; otherwise, square "
                 "the standard_error of predict"
@@ -433,9 +456,10 @@ class KrigingFit(Shown):
 
     def simulate(
         self,
-        targets: ArrayLike | Grid,
+        targets: ArrayLike | Grid | Block | Sequence[Block],
         *,
         covariates: Any = None,
+        times: Any = None,
         conditional: bool = True,
         parameter_uncertainty: bool = True,
         n_resamples: int = 999,
@@ -443,11 +467,10 @@ class KrigingFit(Shown):
         workers: int | None = None,
         progress: _engine.Progress = None,
     ) -> Simulation:
-        """Draw fields at points, on the data's scale, for the errors of any function of the map.
+        """Draw fields at points or averaged over boxes, for the errors of any function of the map.
 
-        Up to 1,000 targets of an exact fit are drawn exactly, and more from their neighbours.
-
-        Options that are not listed are those of `predict`.
+        They are on the data's scale. Up to 1,000 points of an exact fit are drawn exactly, and more
+        from their neighbours. Options that are not listed are those of `predict`.
 
         Parameters
         ----------
@@ -461,7 +484,7 @@ class KrigingFit(Shown):
         """
         plan, where = (
             self._state.plan("parametric", "auto", n_resamples, rng),
-            self._state.targets(targets, covariates),
+            self._state.targets(targets, covariates, times),
         )
         _inputs.flag("conditional", conditional)
         _inputs.flag("parameter_uncertainty", parameter_uncertainty)
@@ -504,6 +527,7 @@ class KrigingFit(Shown):
             coordinates it has each one's ``gain``, and what is ``remaining`` after it. Its
             ``attrs`` hold the ``criterion``, its value ``before`` any new site, and the ``notes``.
         """
+        self._refuse_times("suggest_sites")
         fit, plan = self._state, self._state.plan("parametric", "none", 1, 0)
         job = KrigingJob(fit, "plugin", Level(0.95, "two-sided"), "auto", plan)
         with _engine.running("Choosing", workers, progress) as run:
@@ -531,8 +555,9 @@ class KrigingFit(Shown):
             else "as given"
         )
         terms = [f"{name} = {value:.6g}" for name, value in self.coefficients.items()]
+        rows = "sites" if self._state.survey.times is None else "readings"
         lines = [
-            f"Kriging fit to {self.n_sites:,} sites"
+            f"Kriging fit to {self.n_sites:,} {rows}"
             + (", with distances in km" if model.geographic else ""),
             *transform,
             *limits,

@@ -31,7 +31,7 @@ class _ParameterRow(NamedTuple):
 
 def _in_one_turn(name: str, draws: Floats, fitted: Mapping[str, float | None]) -> Floats:
     """Angles that are a half turn apart mean one axis, so each is taken next to the fitted one."""
-    if not name.startswith(("azimuth", "dip", "tilt")):
+    if not name.removeprefix("space_").startswith(("azimuth", "dip", "tilt")):
         return draws
     return np.asarray(draws - 180 * np.round((draws - (fitted[name] or 0)) / 180))
 
@@ -104,6 +104,9 @@ def parameter_table(
         names = " or ".join(unbounded)
         notes.add(f"there is no upper limit on {names}, as a range far beyond the survey fits")
     rows += _coefficient_rows(fit.gaussian, replicates, fit.survey.trend, level, run)
+    if not given._has_sill:
+        rows = [row for row in rows if row.parameter != "Intercept"]
+        notes.add("a power variogram sets no level for the field, so the intercept has no interval")
     if isinstance(fit.transform, _Power) and fit.power_standard_error:
         rows.insert(0, _power_row(fit.transform.power or 0, fit.power_standard_error, level))
     table = pd.DataFrame(rows, columns=_ParameterRow._fields).set_index("parameter")

@@ -1,7 +1,8 @@
 """The result of a prediction."""
 
+import dataclasses
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from resampcore._checks._inputs import Floats, choice, flag, number
 from resampcore._io import gis, write
-from resampcore._io.layer import Layer
+from resampcore._io.layer import Layer, stacked_dataset
 from resampcore._plot import canvas, maps
 from resampcore._plot.colours import ColourScale
 from resampcore._plot.layout import Panel, drawn_on
@@ -24,6 +25,7 @@ from resampcore.geometry import _areas
 from resampcore.intervals import Interval
 from resampcore.kriging._locations import Locations
 from resampcore.kriging._predictive import Predictive
+from resampcore.kriging._section import Section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -171,29 +173,43 @@ class Prediction(Shown):
     def _layer(self, threshold: ArrayLike | None = None) -> Layer:
         return self._locations.layer(self._columns(threshold))
 
+    def _as_table(self, table_of: Callable[[Layer], Any]) -> Any:
+        """The maps of a grid at several times follow each other, with a column for the time."""
+        layers, times = self._locations.layers(self._columns())
+        if times is None:
+            return table_of(layers[0])
+        tables = [
+            table_of(dataclasses.replace(layer, times=times[[k]].repeat(len(layer.points))))
+            for k, layer in enumerate(layers)
+        ]
+        return pd.concat(tables, ignore_index=True)
+
     def to_frame(self) -> pd.DataFrame:
         """The coordinates and results as a table, with the index that the targets had.
 
         A block's coordinates are those of its centroid. Under a transform there is a ``median``.
         """
-        return self._layer().to_frame()
+        table: pd.DataFrame = self._as_table(Layer.to_frame)
+        return table
 
     def to_geodataframe(self) -> Any:
         """The results at their points or polygons, with their CRS, and without masked cells."""
-        return self._layer().to_geodataframe()
+        return self._as_table(Layer.to_geodataframe)
 
     def to_xarray(self) -> Any:
-        """A Dataset: on the axes of a `Grid`, or else along ``target``."""
-        return self._layer().to_xarray()
+        """A Dataset: on the axes of a `Grid` and any times, or else along ``target``."""
+        layers, times = self._locations.layers(self._columns())
+        return layers[0].to_xarray() if times is None else stacked_dataset(layers, times)
 
     def to_file(self, path: str | os.PathLike[str], *, threshold: ArrayLike | None = None) -> None:
-        """Write a .csv, .tsv, .xlsx, .json, .geojson, .gpkg, .tif or .nc file, whole or not at all.
+        """Write a .csv, .tsv, .xlsx, .json, .geojson, .gpkg, .tif, .nc or .vtu file.
 
-        A `threshold` adds the column, or band, ``exceedance``. The targets' index is written too,
-        if it has a name or holds more than row numbers.
+        It is written whole or not at all. A `threshold` adds the column, or band, ``exceedance``.
+        The targets' index is written too, if it has a name or holds more than row numbers.
         """
         write.check_output(path := path_of(path), gis.EXTENSIONS)
-        gis.write_layer(self._layer(threshold).with_its_index(), path)
+        layers, times = self._locations.layers(self._columns(threshold))
+        gis.write_layers([layer.with_its_index() for layer in layers], path, times)
 
     def plot(
         self,
@@ -203,8 +219,9 @@ class Prediction(Shown):
         threshold: float | None = None,
         sites: bool = True,
         outlines: Any = None,
+        at: Any = None,
     ) -> "Axes":
-        """Draw a map, or for one coordinate a profile with its band.
+        """Draw a map; or for one coordinate, or one place at many times, a profile with its band.
 
         Skewed values get a log or a square-root colour scale. A site that is over eight times as
         long as it is broad is stretched across, as its axis then says.
@@ -218,16 +235,20 @@ class Prediction(Shown):
             Whether to show the data: on a map of values in its colours, and limits as triangles.
         outlines
             Polygons to draw, in any form that blocks take. By default those of the grid's mask.
+        at
+            Which part to draw. Of a volume, a height, or a plane such as ``{"x": 500}``, and by
+            default the middle height. Of several times, one of them, and by default the first.
         """
         what = choice("what", what or ("value" if threshold is None else "exceedance"), _PICTURES)
         if (what == "exceedance") == (threshold is None):
             raise InputError('what="exceedance" and a threshold go together')
-        maps.check_dimension(len(self._locations.axes))
         limit = None if threshold is None else number("threshold", threshold)
-        layer = self._layer().with_its_index()
-        crs, axes = layer.legend.crs, layer.axes
+        part = Section.of(self._locations, self._columns(limit), self._sites, at)
+        crs, axes = part.layer.legend.crs, part.layer.axes
         drawn = () if outlines is None else _areas(outlines, crs, axes, _Notes())[0]
-        return drawn_on(ax, self._panel(layer, what, limit, flag("sites", sites), drawn))
+        return drawn_on(
+            ax, self._panel(part.layer, what, limit, flag("sites", sites), drawn, part=part)
+        )
 
     def _panel(
         self,
@@ -238,27 +259,33 @@ class Prediction(Shown):
         outlines: Sequence[Block] = (),
         title: str | None = None,
         scale: ColourScale | None = None,
+        part: Section | None = None,
     ) -> Panel:
-        """`layer` gives the places and the names of these targets."""
+        """`layer` gives the places and the names of these targets, or of a `part` of them."""
+        part = part or Section(layer, np.arange(len(self)), self._sites)
         level, legend, columns = (
             canvas.percent(self.confidence_level),
             layer.legend,
             self._columns(threshold),
         )
-        data = self._sites if sites else None
+        data = part.sites if sites else None
         if what == "value" and len(layer.axes) == 1:
-            return maps.profile_panel(layer, level, data, title or "")
+            return maps.profile_panel(layer, level, data, title or part.where)
         limit = f"{threshold or 0:g} {legend.unit or ''}".strip()
         titles = {
-            "value": "Mean of each parcel" if layer.blocks else "Prediction",
+            "value": "Mean of each block"
+            if self._locations.sides is not None
+            else "Mean of each parcel"
+            if layer.blocks
+            else "Prediction",
             "width": f"Width of the {level} interval",
             "standard_error": "Standard error",
             "low": f"Lower {level} limit",
             "high": f"Upper {level} limit",
             "exceedance": f"Chance that {legend.name} exceeds {limit}",
         }
-        title = title or titles[what]
-        colours = np.ptp(self.interval, axis=0) if what == "width" else columns[what]
+        title = title or part.titled(titles[what])
+        colours = (np.ptp(self.interval, axis=0) if what == "width" else columns[what])[part.rows]
         if (endless := np.isinf(colours)).any():
             open_ends = {"less": ("width", "low"), "greater": ("width", "high")}
             if what in open_ends.get(self.alternative, ()):

@@ -31,6 +31,8 @@ def obstacle(fit: FitState) -> str | None:
     """Why the fit has no profile, if it has none."""
     if fit.model.estimator == "wls":
         return "WLS has no likelihood"
+    if fit.survey.times is not None or not fit.covariance._has_sill:
+        return "it is made only for a sill and a scale in space"
     if fit.survey.approximation:
         return "the fit is from neighbours"
     if others := [name for name in fit.survey.covariance._free() if name not in _PARAMETERS]:

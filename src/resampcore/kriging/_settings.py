@@ -60,7 +60,14 @@ def check_settings(model: Settings) -> None:
         formula.parse(model.trend)
 
 
-_Model = TypeVar("_Model", bound=Settings)
+class _MayBeGeographic(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @property
+    def geographic(self) -> bool: ...
+
+
+_Model = TypeVar("_Model", bound=_MayBeGeographic)
 
 
 def for_sites(model: _Model, sites: _inputs.Points, notes: _Notes) -> _Model:
@@ -75,7 +82,7 @@ def bounds_of(model: Settings) -> Ends:
     return (-np.inf, np.inf) if model.bounds is None else _inputs.limits("bounds", model.bounds)
 
 
-def neighbour_choice(model: Settings, dense_by_default: int) -> _core.NeighbourChoice:
-    if isinstance(model.neighbors, str):
+def neighbour_choice(neighbors: int | str | None, dense_by_default: int) -> _core.NeighbourChoice:
+    if isinstance(neighbors, str):
         return _core.NeighbourChoice(None, dense_by_default)
-    return _core.NeighbourChoice(model.neighbors, _core.MOST_SITES)
+    return _core.NeighbourChoice(neighbors, _core.MOST_SITES)

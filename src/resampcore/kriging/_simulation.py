@@ -2,25 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from resampcore._checks._inputs import Floats, floats, listing, read_only, whole_number
 from resampcore._checks._level import Level, quantiles
-from resampcore._plot import maps
+from resampcore._plot import canvas, curves, maps
 from resampcore._plot.colours import ColourScale
 from resampcore._plot.layout import drawn_on
 from resampcore._plot.sites import ShownSites
 from resampcore._support._notebook import Shown
 from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Estimate, Interval
+from resampcore.kriging._grade_tonnage import grade_tonnage
 from resampcore.kriging._locations import Locations
+from resampcore.kriging._section import Section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def _thresholds(name: str, given: ArrayLike) -> Floats:
+    limits = np.atleast_1d(floats(name, given))
+    if limits.ndim > 1 or len(limits) == 0 or np.isnan(limits).any():
+        raise InputError(f"{name} must be one number, or a list of them")
+    return limits
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -102,11 +111,7 @@ class Simulation(Shown):
             degrees in square kilometres. Its ``attrs`` hold that ``unit``, if it is known, and the
             map's ``total`` area.
         """
-        limits = np.atleast_1d(floats("thresholds", thresholds))
-        if limits.ndim > 1 or len(limits) == 0 or np.isnan(limits).any():
-            raise InputError("thresholds must be one number, or a list of them")
-        if not (known := ~np.isnan(self.values[0])).any():
-            raise InputError("the fields have no target that is not NaN")
+        limits, known = _thresholds("thresholds", thresholds), self._known()
         areas, unit = self._locations.cell_areas()
         weights = np.ones(known.sum()) if areas is None else areas[known]
         found = self.estimate(
@@ -122,20 +127,74 @@ class Simulation(Shown):
         table.attrs = {"unit": unit, "total": None if areas is None else float(weights.sum())}
         return table
 
+    def grade_tonnage(
+        self, cutoffs: ArrayLike, *, density: ArrayLike = 1, confidence_level: float = 0.95
+    ) -> pd.DataFrame:
+        """What the boxes whose average is above each cutoff hold, with intervals.
+
+        It is what mining would recover if it knew each block's true grade.
+
+        Parameters
+        ----------
+        density
+            The mass in a unit of volume: one number, or one a box. By default tonnages are volumes.
+
+        Returns
+        -------
+        DataFrame
+            One row a cutoff, with the ``tonnage``, its mean ``grade``, and the ``metal``, which is
+            their product. Each has a column ``_low`` and ``_high`` too. A grade counts only the
+            fields in which some box is above the cutoff.
+        """
+        if (sides := self._locations.sides) is None:
+            raise InputError(
+                "a grade-tonnage curve needs fields of boxes, as from Grid.blocks or Block.box"
+            )
+        level, limits = Level(confidence_level, "two-sided"), _thresholds("cutoffs", cutoffs)
+        level.check_replicates(len(self), _Notes())
+        known = self._known()
+        tonnes = np.broadcast_to(
+            self._locations.one_or_each("density", density) * sides.prod(axis=-1), known.shape
+        )[known]
+        if not ((tonnes >= 0) & (tonnes < np.inf)).all():
+            raise InputError("density must be zero or more, and not missing, in every box")
+        return grade_tonnage(self.values[:, known], tonnes, limits, level)
+
+    def plot_grade_tonnage(
+        self,
+        cutoffs: ArrayLike,
+        ax: "Axes | None" = None,
+        *,
+        density: ArrayLike = 1,
+        confidence_level: float = 0.95,
+    ) -> "Axes":
+        """Draw the curves of `grade_tonnage`, with their bands."""
+        table = self.grade_tonnage(cutoffs, density=density, confidence_level=confidence_level)
+        label = self._locations.legend.label
+        return curves.draw_grade_tonnage(
+            canvas.axes_of(ax), table.sort_index(), confidence_level, label
+        )
+
+    def _known(self) -> NDArray[np.bool_]:
+        if not (known := ~np.isnan(self.values[0])).any():
+            raise InputError("the fields have no target that is not NaN")
+        return np.asarray(known)
+
     def exceedance(self, threshold: ArrayLike) -> Floats:
         """The share of the fields that exceed `threshold`, one number or one a target, at each."""
         limit = self._locations.one_or_each("threshold", threshold)
         missing = np.isnan(self.values[0]) | np.isnan(limit)
         return np.where(missing, np.nan, (self.values > limit).mean(axis=0))
 
-    def plot(self, ax: "Axes | None" = None, *, field: int = 0) -> "Axes":
-        """Draw one of the fields."""
+    def plot(self, ax: "Axes | None" = None, *, field: int = 0, at: Any = None) -> "Axes":
+        """Draw one of the fields. `at` is as in `Prediction.plot`."""
         if whole_number("field", field, 0) >= len(self):
             raise InputError(f"field counts from 0 to {len(self) - 1}, and cannot be {field}")
-        layer, sites = self._locations.layer({"value": (values := self.values[field])}), self._sites
+        part = Section.of(self._locations, {"value": self.values[field]}, self._sites, at)
+        values, sites = self.values[field, part.rows], part.sites
         scale = ColourScale.of("viridis", values, sites.values if self.conditional else None)
-        shown = values, f"Simulated field {field}", layer.legend.label, scale
-        return drawn_on(ax, maps.map_panel(layer, *shown, sites, self.conditional))
+        shown = values, part.titled(f"Simulated field {field}"), part.layer.legend.label, scale
+        return drawn_on(ax, maps.map_panel(part.layer, *shown, sites, self.conditional))
 
     def __repr__(self) -> str:
         count, targets = self.values.shape

@@ -51,7 +51,7 @@ class Specification:
         return self.covariance._in(dimension)
 
     def _arranger(self, covariance: Covariance) -> _core.Arranger:
-        choice = neighbour_choice(self, _DENSE_BY_DEFAULT)
+        choice = neighbour_choice(self.neighbors, _DENSE_BY_DEFAULT)
         return _core.Arranger(core_model(self, covariance), bounds_of(self), choice)
 
 

@@ -62,7 +62,7 @@ class FitState:
 
     def gaussian_under(self, covariance: Covariance, workers: int) -> _core.GaussianFit:
         """The same under other values of the parameters."""
-        data = self.survey.observations(self.survey.values)
+        data = self.survey.kriged()
         model = core_model(self.model, self.survey.covariance)
         return _core.GaussianFit(data, model, covariance._core_parameters(), workers)
 
@@ -77,8 +77,10 @@ class FitState:
     def target_covariance(self) -> Covariance:
         return self.covariance
 
-    def targets(self, targets: Any, covariates: Any) -> Targets:
-        return prepare_targets(targets, covariates, self.survey, self.covariance)
+    def targets(
+        self, targets: Any, covariates: Any, times: Any = None, period: Any = None
+    ) -> Targets:
+        return prepare_targets(targets, covariates, self.survey, self.covariance, times, period)
 
     def plan(self, bootstrap: str, refit: str, n_resamples: int, rng: _engine.Seed) -> Plan:
         """Without refits if the covariance was given whole."""
@@ -89,9 +91,9 @@ class FitState:
 def _factorise(
     model: Specification, survey: Survey, estimate: _core.Estimates, workers: int
 ) -> _core.SurveyFit:
-    data = survey.observations(survey.observed)
+    data, joint = survey.observations(survey.observed), survey.kriged() if survey.joint else None
     return _core.SurveyFit(
-        data, core_model(model, survey.covariance), estimate, bounds_of(model), workers
+        data, core_model(model, survey.covariance), estimate, bounds_of(model), joint, workers
     )
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from resampcore._checks import _inputs
 from resampcore._io import archive
 from resampcore._runtime import _engine
-from resampcore.covariance import Anisotropy, Cauchy, Covariance, Cubic, Custom, Nested
-from resampcore.covariance._base import FAMILIES
+from resampcore.covariance import Anisotropy, Cauchy, Covariance, Cubic, Custom, Nested, SpaceTime
+from resampcore.covariance._base import FAMILIES, WEIGHTS
 from resampcore.covariance._custom import Table
 from resampcore.kriging._scale import Scale
 from resampcore.kriging._settings import bounds_of
@@ -39,7 +39,7 @@ _SETTINGS = [
 ]
 
 
-def _covariance_record(covariance: Covariance) -> Record:
+def covariance_record(covariance: Covariance) -> Record:
     structures = []
     for part in covariance._structures:
         name = next(name for name, family in _FAMILIES.items() if isinstance(part, family))
@@ -47,10 +47,11 @@ def _covariance_record(covariance: Covariance) -> Record:
         if isinstance(part, Custom):
             record["table"] = vars(part._tabulated)
         structures.append(record)
-    return {"structures": structures, "parameters": covariance._parameters()}
+    has_time = {"separable": covariance.separable} if isinstance(covariance, SpaceTime) else {}
+    return {"structures": structures, "parameters": covariance._parameters()} | has_time
 
 
-def _covariance_of(record: Record) -> Covariance:
+def covariance_of(record: Record) -> Covariance:
     parts = []
     for structure in record["structures"]:
         family: Any = _FAMILIES[_inputs.choice("a family", structure["family"], list(_FAMILIES))]
@@ -58,7 +59,12 @@ def _covariance_of(record: Record) -> Covariance:
         parts.append(
             family(*function, anisotropy=Anisotropy() if structure["anisotropic"] else None)
         )
-    covariance: Covariance = Nested(*parts) if len(parts) > 1 else parts[0]
+    covariance: Covariance = parts[0]
+    if "separable" in record:
+        space, time = parts
+        covariance = SpaceTime(space=space, time=time, separable=record["separable"])
+    elif len(parts) > 1:
+        covariance = Nested(*parts)
     return covariance._with(
         _checked(record["parameters"], covariance, list(covariance._parameters()))
     )
@@ -69,18 +75,18 @@ def _checked(
 ) -> dict[str, float | None]:
     values = {n: None if parameters[n] is None else _inputs.number(n, parameters[n]) for n in names}
     for name, value in values.items():
-        angle = name.startswith(("azimuth", "dip", "tilt"))
-        variance = name.startswith(("partial_sill", "nugget"))
+        structure, field = covariance._homes()[name]
+        angle = field in ("azimuth", "dip", "tilt")
+        variance = field in ("partial_sill", "nugget") or structure == WEIGHTS
         if value is not None and not (angle or value > 0 or (variance and value == 0)):
             raise ValueError(f"{name} is {value}")
-        structure, field = covariance._homes()[name]
         limits = covariance._structures[structure]._shapes.get(field)
         if value is not None and limits and not limits[0] <= value <= limits[1]:
             raise ValueError(f"{name} is {value}")
     return values
 
 
-def _transform_record(transform: str | Transform | None) -> Any:
+def transform_record(transform: str | Transform | None) -> Any:
     if not isinstance(transform, Transform):
         return transform
     if type(transform) not in _TRANSFORMS.values():
@@ -88,7 +94,7 @@ def _transform_record(transform: str | Transform | None) -> Any:
     return {"kind": type(transform).__name__, "parameters": vars(transform)}
 
 
-def _transform_of(record: Any, users_transform: Transform | None) -> Any:
+def transform_from(record: Any, users_transform: Transform | None) -> Any:
     if not isinstance(record, dict):
         return record
     if record["kind"] == "own":
@@ -99,6 +105,8 @@ def _transform_of(record: Any, users_transform: Transform | None) -> Any:
 
 def _version(fit: FitState) -> int:
     """The oldest that holds the fit, so that earlier releases open all the files that they can."""
+    if fit.survey.times is not None or not fit.covariance._has_sill:
+        return 4
     parts = [fit.transform, *fit.covariance._structures]
     return 2 if any(isinstance(part, NormalScores | Cauchy | Cubic) for part in parts) else 1
 
@@ -106,13 +114,13 @@ def _version(fit: FitState) -> int:
 def save(fit: FitState, path: str | os.PathLike[str]) -> None:
     model, survey = fit.model, fit.survey
     transformed = np.empty(0)
-    if _transform_record(fit.transform) == {"kind": "own"}:
+    if transform_record(fit.transform) == {"kind": "own"}:
         transformed = fit.scale.core.to_gaussian(survey.source.values)
     document = header(_version(fit), survey) | {
         "model": {name: getattr(model, name) for name in _SETTINGS}
         | {
-            "covariance": _covariance_record(model.covariance),
-            "transform": _transform_record(model.transform),
+            "covariance": covariance_record(model.covariance),
+            "transform": transform_record(model.transform),
         },
         "data": data_record(survey),
         "fit": {
@@ -121,7 +129,7 @@ def save(fit: FitState, path: str | os.PathLike[str]) -> None:
             "power_standard_error": float(fit.power_standard_error),
             "found_no_correlation": fit.found_no_correlation,
             "parameters": fit.covariance._parameters(),
-            "transform": _transform_record(fit.transform),
+            "transform": transform_record(fit.transform),
             "transformed_values": transformed,
             "approximation": approximation_record(survey),
             "notes": fit.notes,
@@ -148,13 +156,13 @@ def fit_of(
 ) -> FitState:
     settings, stored = document["model"], document["fit"]
     model = kind(
-        _covariance_of(settings["covariance"]),
-        transform=_transform_of(settings["transform"], users_transform),
+        covariance_of(settings["covariance"]),
+        transform=transform_from(settings["transform"], users_transform),
         **{name: settings[name] for name in _SETTINGS},
     )
     survey = stored_survey(document, model, run)
     scale = Scale(
-        _transform_of(stored["transform"], users_transform), bounds_of(model), survey.observed
+        transform_from(stored["transform"], users_transform), bounds_of(model), survey.observed
     )
     covariance = survey.covariance._with(
         _checked(stored["parameters"], survey.covariance, survey.covariance._free())

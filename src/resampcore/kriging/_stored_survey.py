@@ -10,6 +10,7 @@ from resampcore._checks import _inputs
 from resampcore._checks._legend import Legend
 from resampcore._io import archive
 from resampcore._runtime._engine import Run
+from resampcore._sites.clock import KINDS, Clock
 from resampcore._sites.rows import Rows
 from resampcore._sites.trend import DEGREES
 from resampcore._support._version import __version__
@@ -17,14 +18,14 @@ from resampcore.errors import InputError, _Notes
 from resampcore.kriging._settings import Settings
 from resampcore.kriging._survey import Survey, survey_of
 
-FORMAT, NEWEST_VERSION = "resampcore kriging fit", 3
+FORMAT, NEWEST_VERSION = "resampcore kriging fit", 4
 
 Record = dict[str, Any]
 
 
 def header(version: int, survey: Survey) -> Record:
     """`version` is the oldest that holds the model. Before 3, limits would be read as values."""
-    version = 3 if survey.source.sides.any() else version
+    version = max(version, 3) if survey.source.sides.any() else version
     return {"format": FORMAT, "version": version, "written_by": f"resampcore {__version__}"}
 
 
@@ -41,13 +42,17 @@ def _labels_record(labels: pd.Index) -> Record:
 
 def _rows_record(rows: Rows) -> Record:
     table = pd.DataFrame() if rows.covariates is None else rows.covariates.infer_objects()
-    return {
-        "coordinates": rows.coordinates,
-        "values": rows.values,
-        "error_variance": rows.error_variance,
-        "labels": _labels_record(rows.labels),
-        "covariates": [[name, archive.from_column(column)] for name, column in table.items()],
-    } | ({"sides": rows.sides} if rows.sides.any() else {})
+    return (
+        {
+            "coordinates": rows.coordinates,
+            "values": rows.values,
+            "error_variance": rows.error_variance,
+            "labels": _labels_record(rows.labels),
+            "covariates": [[name, archive.from_column(column)] for name, column in table.items()],
+        }
+        | ({"sides": rows.sides} if rows.sides.any() else {})
+        | ({"times": rows.times, "clock": vars(rows.clock)} if rows.clock else {})
+    )
 
 
 def _rows_of(record: Record) -> Rows:
@@ -67,7 +72,13 @@ def _rows_of(record: Record) -> Rows:
     numbers = np.column_stack([rows.coordinates, rows.values, np.sqrt(rows.error_variance.clip(0))])
     if np.isnan(numbers).any() or len(labels) != len(numbers) or rows.error_variance.min() < 0:
         raise ValueError("its data are incomplete")
-    return rows
+    if "clock" not in record:
+        return rows
+    clock, times = Clock(**record["clock"]), _inputs.vector("times", record["times"])
+    if len(times) != len(labels) or np.isnan(times).any() or clock.kind not in KINDS:
+        raise ValueError("its times are not valid")
+    clock.shown(times[:1])  # which fails if the zone is unknown
+    return dataclasses.replace(rows, times=times, clock=clock)
 
 
 def approximation_record(survey: Survey) -> Record | None:

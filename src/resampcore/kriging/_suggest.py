@@ -95,6 +95,8 @@ def _dense_fit(fit: FitState, places: Floats, run: Run) -> _core.GaussianFit:
         np.empty((0, 0), np.int32),
         survey.globe is not None,
         np.zeros(len(rows)),
+        _core.Domain.space,
+        0,
     )
     model = core_model(fit.model, fit.covariance)
     return _core.GaussianFit(data, model, fit.covariance._core_parameters(), run.workers)
@@ -151,7 +153,7 @@ def _greedy(
 def _checked_candidates(candidates: Targets, count: object) -> tuple[Targets, int]:
     """A candidate on a site stands for a new sample there."""
     wanted = _inputs.whole_number("the number of sites", count, 1)
-    if candidates.blocks:
+    if candidates.are_averages:
         raise InputError(
             "the candidates must be points or a Grid, such as one masked to the blocks"
         )

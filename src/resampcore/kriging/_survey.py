@@ -1,8 +1,8 @@
 """The data of a fit: complete rows that the model can use, and an account of the others."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,25 @@ from resampcore._sites.rows import Censoring, Rows, columns_of, complete_rows, r
 from resampcore._sites.trend import Trend
 from resampcore._sites.wild import warn_of_wild_sites
 from resampcore.covariance import Covariance
-from resampcore.errors import _Notes
+from resampcore.errors import InputError, _Notes
 from resampcore.kriging._settings import Settings
+
+
+class _Joined(Protocol):
+    @property
+    def core(self) -> _core.JointSurvey: ...
+    @property
+    def measurement_error(self) -> bool: ...
+    def changed(self, change: "Callable[[Survey], Survey]") -> "_Joined": ...
+
+
+@dataclass(frozen=True)
+class JointPart:
+    """A survey's place among those of several variables."""
+
+    whole: _Joined
+    variable: int
+    rows: slice
 
 
 @dataclass(frozen=True)
@@ -44,6 +61,16 @@ class Survey:
     approximation: _core.Approximation | None
     neighbours: NDArray[np.int32]  # that each site is conditioned on
     legend: Legend = field(default_factory=Legend)
+    joint: JointPart | None = None
+
+    @property
+    def times(self) -> Floats | None:
+        return None if self.source.times is None else self.source.times[self.rows]
+
+    @property
+    def own_rows(self) -> slice:
+        """Among the sites that are kriged."""
+        return self.joint.rows if self.joint else slice(None)
 
     @property
     def axes(self) -> tuple[Hashable, ...]:
@@ -59,9 +86,29 @@ class Survey:
         coordinates = self.coordinates if coordinates is None else coordinates
         return self.globe.places(coordinates) if self.globe else coordinates
 
+    def further(self, count: int, times: Floats | None) -> Floats:
+        """The columns that follow the places of so many targets in the core's points."""
+        if self.joint:
+            sample = _core.NO_SAMPLE if self.joint.whole.measurement_error else 0
+            return np.tile([float(self.joint.variable), sample], (count, 1))
+        return (
+            np.empty((count, 0)) if times is None else _lengths(self.source, self.covariance, times)
+        )
+
+    def samples_at(self, coordinates: Floats) -> Floats:
+        """How many it has at each of some places, which is the number that a new one there gets."""
+        both = np.vstack([self.coordinates, coordinates])
+        codes = np.unique(both, axis=0, return_inverse=True)[1].ravel()
+        counts = np.bincount(codes[: len(self.coordinates)], minlength=len(both))
+        return counts[codes[len(self.coordinates) :]].astype(float)
+
     def observations(self, values: Floats) -> _core.Observations:
+        """Of its own variable alone."""
+        times, points = self.times, self.places()
+        if times is not None:
+            points = np.hstack([points, self.further(len(times), times)])
         return _core.Observations(
-            self.places(),
+            points,
             values,
             self.basis,
             self.error_variance,
@@ -70,7 +117,21 @@ class Survey:
             self.neighbours,
             self.globe is not None,
             self.sides,
+            _core.Domain.space if times is None else _core.Domain.space_time,
+            0,
         )
+
+    def kriged(self) -> _core.Observations:
+        """On the Gaussian scale, with any other variables."""
+        if self.joint:
+            return self.joint.whole.core.view(self.joint.variable)[0]
+        return self.observations(self.values)
+
+
+def _lengths(source: Rows, covariance: Covariance, times: Floats) -> Floats:
+    """Times as a column of the core's points."""
+    assert source.times is not None
+    return np.asarray(covariance._speed * (times - source.times.min()))[:, None]
 
 
 def read_survey(
@@ -82,18 +143,26 @@ def read_survey(
     censoring: Censoring,
     run: Run,
     notes: _Notes,
+    times: Any = None,
 ) -> Survey:
+    censoring = censoring.or_as_read(values, notes)
+    given = read_rows(sites, values, covariates, error_variance, censoring, times, notes)
+    survey = survey_of_rows(model, sites, given, run, notes)
+    return replace(survey, legend=Legend.of(sites, values, model.geographic))
+
+
+def survey_of_rows(
+    model: Settings, sites: _inputs.Points, given: Rows, run: Run, notes: _Notes
+) -> Survey:
+    """Some of the rows may be incomplete."""
     if model.geographic:
         check_degrees("coords", sites.array, sites.names)
     axes = sites.names or _inputs.default_names(sites.array.shape[1])
-    given = read_rows(
-        sites, values, covariates, error_variance, censoring.or_as_read(values, notes)
-    )
     complete = complete_rows(given, model.trend, axes, _core.MOST_SITES, notes)
     n_dropped = len(given.values) - len(complete.values)
     survey = survey_of(model, complete, sites.names, n_dropped, run, notes)
     warn_of_wild_sites(complete, survey.places(complete.coordinates), notes)
-    return replace(survey, legend=Legend.of(sites, values, model.geographic))
+    return survey
 
 
 def without(
@@ -113,12 +182,22 @@ def survey_of(
     notes: _Notes,
 ) -> Survey:
     dimension = source.coordinates.shape[1]
-    covariance = model._covariance_in(dimension)
     globe = Globe.of(source.coordinates) if model.geographic else None
+    points = globe.places(source.coordinates) if globe else source.coordinates
+    covariance = model._covariance_in(dimension)
+    if (covariance._domain == _core.Domain.space_time) != (source.times is not None):
+        raise InputError(
+            "SpaceTime needs the time of each reading, as times="
+            if source.times is None
+            else "times need a covariance in space and time, as in rc.Kriging(rc.SpaceTime())"
+        )
+    covariance = covariance._at_sites(points, source.times)
+    if source.times is not None:
+        points = np.hstack([points, _lengths(source, covariance, source.times)])
     columns = columns_of(source, model.trend, names or _inputs.default_names(dimension), globe)
     design = columns.at(source.coordinates, source.covariates)
     rows, basis, approximation, neighbours, told = _core.arrange(
-        globe.places(source.coordinates) if globe else source.coordinates,
+        points,
         source.values,
         source.error_variance,
         source.sides,

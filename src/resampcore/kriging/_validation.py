@@ -4,7 +4,7 @@ import dataclasses
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ from resampcore.kriging._kriging_job import KrigingJob
 from resampcore.kriging._predictive import Columns
 from resampcore.kriging._state import FitState, fit_survey
 from resampcore.kriging._survey import Survey, without
-from resampcore.kriging._targets import Fit, Targets
+from resampcore.kriging._targets import Fit, Targets, prepare_targets
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -150,29 +150,54 @@ def _noise(fit: FitState, error_variance: Floats) -> Floats:
     return error_variance + fit.model.measurement_error * (fit.covariance.nugget or 0)
 
 
+class Others(Protocol):
+    """What becomes of the other variables, where one of several is left out."""
+
+    def folds_of_all(self, folds: Numbers) -> Numbers:
+        """For every site that is kriged, from the folds of this variable's sites."""
+
+    def refitted(self, inside: NDArray[np.bool_], run: Run) -> tuple[FitState, Rows]:
+        """The fit without some sites, and their rows."""
+
+
+@dataclass(frozen=True)
+class _Alone:
+    whole: FitState
+
+    def folds_of_all(self, folds: Numbers) -> Numbers:
+        return folds
+
+    def refitted(self, inside: NDArray[np.bool_], run: Run) -> tuple[FitState, Rows]:
+        training, held = without(self.whole.model, self.whole.survey, inside, run.part(0, 0))
+        return fit_survey(self.whole.model, training, run, _Notes(quiet=True)), held
+
+
 def _under_one_fit(fit: FitState, folds: Numbers, level: Level, run: Run) -> Columns:
-    error, deviation = fit.gaussian.held_out(folds, run.workers, run.report)
+    """`folds` are those of all the sites that are kriged."""
+    own = fit.survey.own_rows
+    error, deviation = (each[own] for each in fit.gaussian.held_out(folds, run.workers, run.report))
     # That is the error of a censored value's stand-in, which has a noise of its own.
     noise = np.where(
-        fit.survey.sides == 0, 0, fit.gaussian.error_variance - fit.survey.error_variance
+        fit.survey.sides == 0, 0, fit.gaussian.error_variance[own] - fit.survey.error_variance
     )
     deviation = np.where(noise > 0, np.sqrt(np.maximum(deviation**2 - noise, 0)), deviation)
     held = Held.of(fit.survey.coordinates, fit.survey.observed, fit.survey.sides)
-    return _on_data_scale(fit.core.scale, fit.gaussian.values - error, deviation, held, level)
+    return _on_data_scale(fit.core.scale, fit.gaussian.values[own] - error, deviation, held, level)
 
 
 def held_out_targets(fit: Fit, held: Rows) -> Targets:
     """One that repeats a site of the fit is a new measurement there, and not that site's datum."""
     covariates = held.covariates if fit.survey.trend.columns.covariates else None
-    return dataclasses.replace(fit.targets(held.coordinates, covariates), off_sites=True)
+    times = held.clock.shown(held.times) if held.clock and held.times is not None else None
+    found = prepare_targets(held.coordinates, covariates, fit.survey, fit.target_covariance, times)
+    return dataclasses.replace(found, off_sites=True)
 
 
 def _one_fold_refitted(
-    whole: FitState, level: Level, plan: Plan, inside: NDArray[np.bool_], run: Run
+    whole: FitState, others: Others, level: Level, plan: Plan, inside: NDArray[np.bool_], run: Run
 ) -> Columns:
     quiet = _Notes(quiet=True)
-    training, held = without(whole.model, whole.survey, inside, run.part(0, 0))
-    fit = fit_survey(whole.model, training, run.part(0, 0.2), quiet)
+    fit, held = others.refitted(inside, run.part(0, 0.2))
     job = KrigingJob(fit, "calibrated", level, "none", plan)
     predictive = job.predict(held_out_targets(fit, held), run.part(0.2, 1), quiet)._predictive
     centre, error = predictive.as_normal()
@@ -222,15 +247,16 @@ def cross_validate(
     level: Level,
     plan: Plan,
     run: Run,
+    others: Others | None = None,
 ) -> CrossValidation:
-    survey, notes = fit.survey, _Notes()
+    survey, notes, others = fit.survey, _Notes(), others or _Alone(fit)
     numbers, random = folds_of(folds, block_size, survey, plan.seed)
     if method == "plugin":
-        columns = _under_one_fit(fit, numbers, level, run)
+        columns = _under_one_fit(fit, others.folds_of_all(numbers), level, run)
     else:
         plan.check_size(fit.core, level, notes)
         columns = fold_by_fold(
-            survey, numbers, functools.partial(_one_fold_refitted, fit, level, plan), run
+            survey, numbers, functools.partial(_one_fold_refitted, fit, others, level, plan), run
         )
     _warn_if_unsupported(fit, columns, level, notes)
     seed = plan.seed if random or method != "plugin" else None

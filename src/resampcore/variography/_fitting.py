@@ -17,7 +17,13 @@ Model = TypeVar("Model", bound=Covariance)
 def free_in(covariance: object) -> list[str]:
     if not isinstance(covariance, Covariance):
         raise InputError(f"covariance must be a model such as rc.Exponential(), not {covariance!r}")
+    if covariance._weights:
+        raise InputError("a variogram in space cannot fit SpaceTime; fit it with rc.Kriging")
     return covariance._free()
+
+
+def _out_to(covariance: Model, lag: Floats) -> Model:
+    return covariance._at_sites(np.array([[0], [2 * lag.max(initial=0)]]))
 
 
 def estimates(
@@ -30,7 +36,7 @@ def estimates(
             "one variogram cannot give a scale for each direction; fit that covariance with "
             'rc.Kriging(estimator="wls")'
         )
-    spec = covariance._core_spec()
+    spec = _out_to(covariance, lag)._core_spec()
     return _core.fit_variograms(
         lag, np.asarray(pairs, float), semivariances, spec, run.workers, run.report
     )

@@ -45,11 +45,9 @@ def check_size(sample: Sample) -> None:
 
 
 def from_model(sample: Sample, model: Covariance, seed: int, count: int, run: Run) -> Floats:
-    assert model.partial_sill is not None
-    assert model.nugget is not None
-    sites = sample.places.coordinates
-    matrix = model.partial_sill * model.correlation(cdist(sites, sites))
-    matrix[np.diag_indices(len(sites))] += model.nugget + 1e-9 * model.partial_sill
+    model = model._at_sites(sites := sample.places.coordinates)
+    matrix = model._variance * model._at_lags(cdist(sites, sites)[..., None])
+    matrix[np.diag_indices(len(sites))] += (model.nugget or 0) + 1e-9 * model._variance
     factor = cholesky(matrix, lower=True, overwrite_a=True)
     return _replicates(
         sample, lambda rng: rng.standard_normal(len(sites)), factor, seed, count, run

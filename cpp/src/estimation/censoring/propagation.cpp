@@ -51,7 +51,7 @@ Propagation::Propagation(const Problem& problem, const Observations& data, const
   start_stand_ins(data.sides);
   if (!data.approximation) return;
   others_ =
-      nearest_others(data.points, neighbour_metric(problem.model.covariance, *data.approximation),
+      nearest_others(data.points, NeighbourMetric(problem.model.covariance, *data.approximation),
                      plain_.neighbours.rows(), run.part(0, 0));
 }
 

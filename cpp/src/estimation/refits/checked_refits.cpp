@@ -5,6 +5,7 @@
 #include "estimation/refits/effects.hpp"
 #include "estimation/refits/routes.hpp"
 #include "estimation/refits/self_check.hpp"
+#include "estimation/refits/weighted_refits.hpp"
 
 namespace resampcore::core {
 namespace {
@@ -219,6 +220,8 @@ bool lattice_is_quickest(const Problem& problem) {
 
 CheckedRefits refit_each(const Replicates& replicates, const BootstrapOptions& options,
                          const Run& run) {
+  if (replicates.fitted.problem.space.has_weights())
+    return refit_weighted(replicates, options, run);
   return Attempts(replicates, options, run).finish();
 }
 

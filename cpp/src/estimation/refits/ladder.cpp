@@ -45,7 +45,8 @@ CheckedRefits RefitLadder::quickest(const Run& run) const {
   if (censors_replicates(replicates_, options_)) return refit_censored(replicates_, options_, run);
   const Problem& problem = replicates_.fitted.problem;
   if (options_.refit == Refit::automatic && !options_.needs_estimates) {
-    if (normal_limit_pays(problem)) return {normal_limit_refits(replicates_, run.part(0, 0.3)), {}};
+    if (normal_limit_pays(problem) && !problem.space.has_weights())
+      return {normal_limit_refits(replicates_, run.part(0, 0.3)), {}};
     if (needs_more_than_a_step(replicates_)) return without_a_step(run);
     if (!lattice_is_quickest(problem) && ScoringRefits::pays(replicates_))
       return scored(std::make_unique<ScoringRefits>(replicates_, run.part(0, 0.3)));

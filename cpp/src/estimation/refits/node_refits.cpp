@@ -121,7 +121,7 @@ class Nodes {
 bool nodes_pay(const Replicates& replicates) {
   const Problem& problem = replicates.fitted.problem;
   return replicates.fitted.whole_system() != nullptr && problem.model.estimator != Estimator::wls &&
-         problem.space.wide() && has_several_valleys(replicates) &&
+         problem.space.wide() && !problem.space.has_weights() && has_several_valleys(replicates) &&
          problem.survey.size() >= kFewestSites && replicates.size > kDescents &&
          replicates.size <= replicates.capacity();
 }

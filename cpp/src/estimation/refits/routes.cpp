@@ -5,6 +5,8 @@
 #include <numeric>
 
 #include "base/distributions.hpp"
+#include "estimation/refits/refits.hpp"
+#include "estimation/weighted_search.hpp"
 #include "optimize/collocation.hpp"
 #include "optimize/importance.hpp"
 #include "resampcore/errors.hpp"
@@ -166,6 +168,20 @@ Estimation by_descent(const Replicates& replicates, const Run& run) {
   };
 }
 
+// Among weights no cloud of nodes comes near a replicate's minimum, so each starts from the fit.
+Estimation by_descent_from_the_fit(const Replicates& replicates) {
+  const Problem& problem = replicates.fitted.problem;
+  return [&problem, fit = fitted_estimate(replicates.fitted).x](const Criterion& criterion,
+                                                                Index count, const Run& part) {
+    std::vector<Estimate> estimates(count, Estimate::failure(problem));
+    part.for_each(count, [&](Index b) {
+      const Descent found = descend_from(problem, criterion, b, fit);
+      if (std::isfinite(found.value)) estimates[b] = {found.x};
+    });
+    return estimates;
+  };
+}
+
 }  // namespace
 
 std::vector<Index> first_numbers(Index count) {
@@ -211,6 +227,9 @@ std::vector<ParameterPoint> expected_estimates(const Replicates& replicates, Ind
 
 Descent descend_from(const Problem& problem, const Criterion& criterion, Index sample,
                      const ParameterPoint& start) {
+  if (problem.space.has_weights())
+    return follow_scores(problem.space, criterion.with_derivatives(sample), start,
+                         10 * least_gain_of(problem));
   return follow_gradient(criterion.with_derivatives(sample), start, problem.space.origin(),
                          problem.space.extent(), 0, least_gain_of(problem));
 }
@@ -236,7 +255,9 @@ std::vector<Estimate> estimate_by(Route route, const Replicates& replicates, Ran
   if (const int degree = degree_of(route); degree > 0) {
     estimation = by_polynomial(replicates, degree, run.part(0, 0.05));
   } else if (route != Route::exact) {
-    estimation = by_descent(replicates, run.part(0, 0.05));
+    estimation = replicates.fitted.problem.space.has_weights()
+                     ? by_descent_from_the_fit(replicates)
+                     : by_descent(replicates, run.part(0, 0.05));
   }
   std::vector<Estimate> estimates;
   const Batches groups(range.count, replicates.capacity());

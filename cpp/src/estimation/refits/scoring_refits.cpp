@@ -10,6 +10,8 @@ using Array = Eigen::ArrayXd;
 
 // Among fewer, many replicates lie in other valleys of the likelihood, which no step finds.
 constexpr Index kFewestSites = 300;
+// The covariance is linear in weights, so for them a step serves sooner.
+constexpr Index kFewestWeightedSites = 150;
 constexpr Index kMostDerivatives = Index{1} << 28;  // 2 GB
 constexpr Index kMostFactors = Index{1} << 23;      // 64 MB, for more than the first twins
 // The step's bias is seldom above 0.3 deviations of one replicate's error. That knowledge is worth
@@ -21,7 +23,9 @@ constexpr double kImaginedTwins = 4, kImaginedShare = 0.4;
 
 // The step's error falls with the sites, while the price of a twin rises. Among very many, the
 // imagined twins alone vouch for most targets.
-Index first_twins(Index sites) {
+Index first_twins(const Problem& problem) {
+  // With weights a twin takes more steps, each about as dear as one among twice the sites.
+  const Index sites = problem.survey.size() * (problem.space.has_weights() ? 2 : 1);
   if (sites > 2000) return 0;
   if (sites > 1000) return sites > 1600 ? 2 : 4;
   return sites > 700 ? 8 : 16;
@@ -37,15 +41,15 @@ bool ScoringRefits::pays(const Replicates& replicates) {
   const Problem& problem = replicates.fitted.problem;
   const Index sites = problem.survey.size(), axes = std::ssize(free_axes(problem.space.extent()));
   return replicates.fitted.whole_system() != nullptr && problem.model.estimator != Estimator::wls &&
-         sites >= kFewestSites && axes > 0 && axes * sites * sites <= kMostDerivatives &&
-         replicates.size > first_twins(sites);
+         sites >= (problem.space.has_weights() ? kFewestWeightedSites : kFewestSites) && axes > 0 &&
+         axes * sites * sites <= kMostDerivatives && replicates.size > first_twins(problem);
 }
 
 ScoringRefits::ScoringRefits(const Replicates& replicates, const Run& run)
     : replicates_(replicates),
       step_(std::make_shared<const ScoringStep>(replicates, *replicates.fitted.whole_system(),
                                                 run.part(0, 0.4))) {
-  add_twins(first_twins(replicates.fitted.problem.survey.size()), run.part(0.4, 1));
+  add_twins(first_twins(replicates.fitted.problem), run.part(0.4, 1));
 }
 
 std::unique_ptr<ScoringRefits> ScoringRefits::with_more_twins(const Run& run) const {
@@ -60,7 +64,7 @@ void ScoringRefits::add_twins(Index total, const Run& run) {
   const Problem& problem = replicates_.fitted.problem;
   const Index first = twins();
   const Index sites = problem.survey.size();
-  const Index kept = std::max(first_twins(sites), kMostFactors / (sites * sites));
+  const Index kept = std::max(first_twins(problem), kMostFactors / (sites * sites));
   twins_.resize(total);
   run.for_each(total - first, [&](Index k) {
     const Index b = first + k;

@@ -4,7 +4,7 @@
 #include "kernels/kernels.hpp"
 #include "linalg/factor.hpp"
 #include "linalg/inverse.hpp"
-#include "optimize/box_quadratic.hpp"
+#include "optimize/cone_quadratic.hpp"
 
 namespace resampcore::core {
 namespace {
@@ -14,14 +14,6 @@ Eigen::ArrayXd row_products(const Matrix& left, const Matrix& right) {
   kernels().row_products(left.data(), right.data(), left.rows(), left.rows(), left.cols(),
                          out.data());
   return out;
-}
-
-double trace_of_product(const Matrix& lower, const Matrix& symmetric) {
-  double total = 0;
-  for (Index j = 0, n = lower.cols(); j < n; ++j)
-    total +=
-        2 * kernels().dot(&lower(j, j), &symmetric(j, j), n - j) - lower(j, j) * symmetric(j, j);
-  return total;
 }
 
 // An axis's coordinates at some of its straightened values, from end to end.
@@ -48,8 +40,8 @@ ScoringStep::ScoringStep(const Replicates& replicates, const KrigingSystem& syst
                                    problem.model.estimator == Estimator::reml, run.part(0.1, 0.2));
     for (const int axis : free_axes(problem.space.extent())) {
       const auto along = derivative_along(problem, start.x, axis, start.multiplier);
-      Matrix at_sites = along.covariance.at_sites(run.part(0.2, 0.2));
-      const double trace = trace_of_product(lower, at_sites);
+      SymmetricBlocks at_sites = along.covariance.at_sites(run.part(0.2, 0.2));
+      const double trace = at_sites.trace_with(lower);
       directions_.push_back({axis, along.covariance, std::move(at_sites), trace,
                              problem.space.profiled() ? trace / problem.degrees_of_freedom() : 0});
     }
@@ -73,7 +65,8 @@ Matrix ScoringStep::information(const Run& run) const {
     const Matrix solved = times_inverse_factor(normals, upper_);
     Matrix moved(normals.size(), count);
     for (Index j = 0; j < count; ++j) {
-      Matrix rows = product({solved}, {directions_[j].at_sites});
+      Matrix rows = Matrix::Zero(solved.rows(), solved.cols());
+      directions_[j].at_sites.add_product(solved, 1, rows);
       whiten_rows(solver.factor(), rows);
       solver.remove_trend(rows);
       moved.col(j) = (rows - directions_[j].along_whole * normals).reshaped();
@@ -99,7 +92,7 @@ Matrix ScoringStep::scores(const Run& run) {
     for (Index j = 0; j < out.cols(); ++j) {
       const Direction& direction = directions_[j];
       out.col(j).segment(batch.first, batch.count) =
-          (quadratic_forms(solved, direction.at_sites).array() / variances - direction.trace) / 2;
+          (direction.at_sites.quadratic_forms(solved).array() / variances - direction.trace) / 2;
     }
   });
   return out;
@@ -108,6 +101,7 @@ Matrix ScoringStep::scores(const Run& run) {
 void ScoringStep::take_steps(const Matrix& information, const Matrix& scores, const Estimate& start,
                              const Run& run) {
   constexpr double kRidge = 1e-9;  // for axes that the data cannot tell apart
+  constexpr double kGap = 1e-3;
   const ParameterSpace& space = replicates_.fitted.problem.space;
   const Index count = information.rows();
   // In units of each axis's own standard error. One without any information stays where it is.
@@ -125,12 +119,14 @@ void ScoringStep::take_steps(const Matrix& information, const Matrix& scores, co
   Matrix hessian = unit.asDiagonal() * information * unit.asDiagonal();
   hessian.diagonal().setConstant(1 + kRidge);
 
+  const std::vector<Cone> cones = space.cones_at(start.x, free_axes(space.extent()), unit);
+
   steps_.resize(count, replicates_.size);
   estimates_.assign(replicates_.size, start);
   run.for_batches(Batches(replicates_.size, 128), [&](Range batch) {
     for (Index b = batch.first; b < batch.end(); ++b) {
-      const Vector step =
-          least_in_box(hessian, unit.cwiseProduct(scores.row(b).transpose()), lower, upper);
+      const Vector step = least_in_cones(hessian, unit.cwiseProduct(scores.row(b).transpose()),
+                                         lower, upper, cones, kGap);
       steps_.col(b) = unit.cwiseProduct(step);
       estimates_[b].multiplier *= variances_[b];
       for (Index j = 0; j < count; ++j) {
@@ -184,7 +180,7 @@ RefitPredictions ScoringStep::predict(const TargetBatch& targets,
     const Direction& direction = directions_[j];
     auto [remainder, slope] = direction.derivative.at_targets(targets);
     slope -= row_products(of_sites, remainder);
-    multiply({of_sites}, {direction.at_sites}, remainder, -1, 1);
+    direction.at_sites.add_product(of_sites, -1, remainder);
     slope -= row_products(of_sites, remainder);
     add_term(slope - direction.along_whole * weights.variance, steps_.row(j));
 

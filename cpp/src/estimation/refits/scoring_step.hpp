@@ -34,9 +34,9 @@ class ScoringStep {
   struct Direction {
     int axis;
     CovarianceDerivative derivative;
-    Matrix at_sites;     // C_j
-    double trace;        // tr(P C_j)
-    double along_whole;  // D_j = C_j - along_whole * C
+    SymmetricBlocks at_sites;  // C_j
+    double trace;              // tr(P C_j)
+    double along_whole;        // D_j = C_j - along_whole * C
   };
 
   Matrix information(const Run& run) const;

@@ -16,12 +16,14 @@ constexpr Index kProbes = 24;
 // The probes lie close to a site, between neighbours, between distant sites and beyond them.
 SelfCheck::SelfCheck(const Replicates& replicates) : replicates_(replicates) {
   constexpr double kShares[] = {0.1, 0.5, 0.37, 1.25};
-  const Survey& survey = replicates.fitted.problem.survey;
-  const Matrix& sites = survey.sites.coordinates();
-  const Index n = survey.size();
+  const Problem& problem = replicates.fitted.problem;
+  const Survey& survey = problem.survey;
+  const auto sites = survey.sites.coordinates().leftCols(survey.sites.axes());
+  const std::vector<int> predicted = survey.predicted_sites();
+  const Index n = std::ssize(predicted);
   for (int i = 0; i < kProbes; ++i) {
-    const Index from = i * n / kProbes;
-    Index to = (from + (n + 1) / 3) % n;
+    const Index from = predicted[i * n / kProbes];
+    Index to = predicted[(i * n / kProbes + (n + 1) / 3) % n];
     if (survey.has_neighbours()) {
       const auto around = survey.neighbours.col(from);
       const Index farthest = std::max<Index>((around.array() >= 0).count() - 1, 0);
@@ -33,11 +35,12 @@ SelfCheck::SelfCheck(const Replicates& replicates) : replicates_(replicates) {
       to = survey.sites.nearest(from);
     }
     const double share = kShares[i % 4];
-    for (const auto axis : sites.colwise()) {
-      coordinates_.push_back(axis[from] + share * (axis[to] - axis[from]));
-    }
+    const Eigen::RowVectorXd place = sites.row(from) + share * (sites.row(to) - sites.row(from));
+    std::ranges::copy(problem.probe_near(from, place, i % 8 < 4), std::back_inserter(coordinates_));
+    // Another variable has the terms of another trend.
+    const Index alike = std::ranges::binary_search(predicted, to) ? to : from;
     for (const auto term : survey.trend.colwise()) {
-      trend_.push_back((1 - share) * term[from] + share * term[to]);
+      trend_.push_back((1 - share) * term[from] + share * term[alike]);
     }
   }
 }

@@ -12,6 +12,7 @@ from resampcore._runtime._engine import Run
 from resampcore.errors import _Notes
 from resampcore.kriging import _simulate
 from resampcore.kriging._auto.state import EnsembleState
+from resampcore.kriging._drawer import Drawer
 from resampcore.kriging._scale import Scale
 from resampcore.kriging._simulation import Simulation
 from resampcore.kriging._specification import Specification
@@ -59,7 +60,7 @@ def error_models(fit: EnsembleState, points: Chunk) -> Iterator[ErrorModel]:
 
 def _draw(
     fit: EnsembleState,
-    drawer: _simulate.Drawer,
+    drawer: Drawer,
     tables: Floats,
     streams: list[np.random.Generator],
     run: Run,
@@ -84,9 +85,7 @@ def simulate(
     told = _Notes(quiet=True)
     for number in np.unique(model_of_field):
         part = run.part(0.1, 1).part(number / len(models), (number + 1) / len(models))
-        drawer = _simulate.Drawer(
-            *_single_model(fit, models[number], points), True, False, part.part(0, 0.3)
-        )
+        drawer = Drawer(*_single_model(fit, models[number], points), True, False, part.part(0, 0.3))
         fields = np.flatnonzero(model_of_field == number).tolist()
         draw = functools.partial(_draw, fit, drawer, tables)
         _simulate.fill_fields(values, fields, points.rows, draw, seed, part.part(0.3, 1))

@@ -47,7 +47,7 @@ class AutoSettings:
 
     def _arranger(self, covariance: Covariance) -> _core.Arranger:
         return _core.Arranger(
-            self._core_model(), neighbour_choice(self, _core.ENSEMBLE_DENSE_SITES)
+            self._core_model(), neighbour_choice(self.neighbors, _core.ENSEMBLE_DENSE_SITES)
         )
 
 
@@ -108,7 +108,10 @@ class EnsembleState:
         return self.covariance_of(self.core.plugin_error_model())
 
     def targets(self, targets: Any, covariates: Any) -> Targets:
-        return prepare_targets(targets, covariates, self.survey, self.target_covariance)
+        found = prepare_targets(targets, covariates, self.survey, self.target_covariance)
+        if found.locations.sides is not None:
+            raise InputError("AutoKriging does not take boxes; use Kriging for a block model")
+        return found
 
 
 def train(model: AutoSettings, survey: Survey, run: _engine.Run, notes: _Notes) -> EnsembleState:

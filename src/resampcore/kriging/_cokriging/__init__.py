@@ -1,0 +1,1 @@
+"""Kriging of one variable with the help of others."""
