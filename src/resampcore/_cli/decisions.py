@@ -1,20 +1,20 @@
 """What `map` and `krige` work out for a decision: parcels, areas, and where to sample next."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from resampcore._checks._inputs import listing, number, whole_number
+from resampcore._checks._inputs import Floats, listing, number, whole_number
 from resampcore._cli.job import Job
 from resampcore._cli.targets import Targets
 from resampcore._io.layer import Layer
 from resampcore._plot.canvas import percent
 from resampcore.errors import InputError
-from resampcore.kriging import AutoKrigingFit, KrigingFit, Prediction, Simulation
+from resampcore.kriging import Prediction, Simulation
 
 _AREA_FIELDS, _CELLS_IN_BLOCKS, _MOST_PARCELS_SHOWN = 399, 2500, 40
+_TONNAGE_FIELDS = 99
 
 
 def check_options(job: Job, targets: Targets) -> None:
@@ -27,7 +27,13 @@ def check_options(job: Job, targets: Targets) -> None:
         whole_number("--suggest", options.suggest, 1)
     elif options.suggested:
         raise InputError("--suggested names the file of the sites of --suggest N")
+    if options.tonnage is not None and not (targets.has_boxes and options.threshold):
+        raise InputError("--tonnage needs cutoffs in --threshold, and boxes, as from --block-size")
+    if options.tonnage is not None and not 0 < options.tonnage < np.inf:
+        raise InputError("--tonnage takes a positive density")
     needs_points = ["--area"] * options.area + ["--suggest"] * bool(options.suggest)
+    if needs_points and targets.has_boxes:
+        raise InputError(f"{listing(needs_points)} is not supported for boxes; see --tonnage")
     if needs_points and targets.has_blocks and targets.columns is not None:
         raise InputError(
             f"{listing(needs_points)} needs the covariates at points; give those with --at or "
@@ -40,15 +46,15 @@ def first_threshold(job: Job) -> float | None:
     return job.options.threshold[0] if job.options.threshold else None
 
 
-def with_decisions(job: Job, prediction: Prediction, layer: Layer) -> Layer:
-    """Adds the chance of being above each threshold, and the upper limits of parcels."""
+def columns_of(job: Job, prediction: Prediction) -> dict[str, Floats]:
+    """The chance of being above each threshold, and the upper limits of parcels."""
     thresholds, columns = job.options.threshold or (), {}
     for threshold in thresholds:
         name = "exceedance" if len(thresholds) == 1 else f"exceedance_{threshold:.12g}"
         columns[name] = prediction.exceedance(threshold)
-    if layer.blocks and (thresholds or prediction.alternative == "less"):
+    if prediction._locations.blocks and (thresholds or prediction.alternative == "less"):
         columns["upper_limit"] = prediction.upper_limit
-    return dataclasses.replace(layer, columns=layer.columns.assign(**columns))
+    return columns
 
 
 def parcel_names(layer: Layer) -> list[str]:
@@ -67,8 +73,23 @@ def show_parcels(job: Job, layer: Layer) -> None:
     job.show_table("parcels", "Parcels", table.set_axis(index))
 
 
+def show_tonnage(job: Job, fit: Any, targets: Targets, fields: Simulation | None) -> None:
+    if (density := job.options.tonnage) is None:
+        return
+    if fields is None or len(fields) < _TONNAGE_FIELDS:
+        given = {"covariates": targets.covariates, "n_resamples": _TONNAGE_FIELDS, "rng": job.seed}
+        fields = fit.simulate(targets.for_a_fit, **given, **job.running)
+        job.notes.messages += fields.notes
+    level = job.options.confidence_level
+    table = fields.grade_tonnage(job.options.threshold, density=density, confidence_level=level)
+    title = (
+        f"The boxes above each cutoff, at a density of {density:g}, with {percent(level)} intervals"
+    )
+    job.show_table("grade_tonnage", title, table)
+
+
 def show_areas(
-    job: Job, fit: KrigingFit | AutoKrigingFit, targets: Targets, fields: Simulation | None
+    job: Job, fit: Any, targets: Targets, fields: Simulation | None
 ) -> pd.DataFrame | None:
     """From the fields of --simulate, or else for --area from fields of their own."""
     options = job.options
@@ -81,7 +102,8 @@ def show_areas(
         }
         fields = fit.simulate(points, **given, **job.running)
         job.notes.messages += fields.notes
-    if fields is None or len(fields) == 1 or not options.threshold:
+    is_one_map = not targets.has_boxes and targets.times is None
+    if fields is None or len(fields) == 1 or not (options.threshold and is_one_map):
         return None
     table = fields.area_above(options.threshold, confidence_level=options.confidence_level)
     value, low, high = table.iloc[0][["share", "share_low", "share_high"]]
@@ -98,15 +120,13 @@ def area_title(job: Job, table: pd.DataFrame) -> str:
     return f"{what}{unit} above each threshold, with {level} intervals{whole}"
 
 
-def show_suggestions(
-    job: Job, fit: KrigingFit | AutoKrigingFit, targets: Targets
-) -> pd.DataFrame | None:
+def show_suggestions(job: Job, fit: Any, targets: Targets) -> pd.DataFrame | None:
     options = job.options
     if options.suggest is None:
         return None
     candidates = targets.points_within(fit.model.geographic, _CELLS_IN_BLOCKS)
     given: dict[str, Any] = {"threshold": first_threshold(job), "covariates": targets.covariates}
-    table = fit.suggest_sites(candidates, options.suggest, **given, **job.running)
+    table: pd.DataFrame = fit.suggest_sites(candidates, options.suggest, **given, **job.running)
     if options.keep and targets.labels is not None and isinstance(candidates, pd.DataFrame):
         labels = targets.labels.set_axis(candidates.index).loc[table.index]
         for name, column in labels.items():

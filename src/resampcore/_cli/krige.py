@@ -6,15 +6,29 @@ import pandas as pd
 
 from resampcore._cli import mapping
 from resampcore._cli.job import Job
-from resampcore._cli.model import build_model
+from resampcore._cli.model import build_model, for_columns
 from resampcore._cli.one_map import Method
+from resampcore._cli.sites import Sites
 from resampcore._io import write
-from resampcore.kriging import Kriging, KrigingFit, Prediction, select
+from resampcore.errors import InputError
+from resampcore.kriging import Cokriging, CokrigingFit, Kriging, KrigingFit, Prediction, select
 
 _PREDICTING = ["correction", "method", "bootstrap", "refit", "n_resamples"]
 
 
-def _fit(job: Job, model: Kriging, *data: Any, **options: Any) -> KrigingFit:
+def _cokriged(job: Job, model: Cokriging, sites: Sites) -> CokrigingFit:
+    if sites.has_limits:
+        raise InputError("cokriging does not take censored values; pass --below-limit half")
+    table = pd.concat([sites.values, sites.helpers], axis=1)
+    table.attrs = sites.values.attrs
+    model = for_columns(model, job.options, list(table.columns))
+    return model.fit(sites.coords, table, covariates=sites.covariates, **job.running)
+
+
+def _fit(job: Job, model: Kriging | Cokriging, sites: Sites) -> KrigingFit | CokrigingFit:
+    if isinstance(model, Cokriging):
+        return _cokriged(job, model, sites)
+    data, options = (sites.coords, sites.values), sites.known | job.running
     if not job.options.auto:
         return model.fit(*data, **options)
     shared = "bounds", "trend", "measurement_error", "geographic", "neighbors"
@@ -38,4 +52,6 @@ def _parameters(job: Job, fit: KrigingFit, prediction: Prediction) -> pd.DataFra
 
 
 def run(job: Job) -> None:
-    mapping.run(job, Method(KrigingFit, build_model, _fit, _predicting, _parameters))
+    mapping.run(
+        job, Method((KrigingFit, CokrigingFit), build_model, _fit, _predicting, _parameters)
+    )

@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 from resampcore._checks._inputs import listing
 from resampcore._cli import maps
 from resampcore._cli.job import Job
-from resampcore._cli.one_map import Fit, Method, make_map, strips_of
+from resampcore._cli.maps import Fit
+from resampcore._cli.one_map import Method, make_map, strips_of
 from resampcore._cli.outcomes import MOST_CHAPTERS, Outcome, table_of
 from resampcore._cli.sites import Sites
 from resampcore._cli.targets import Targets
@@ -87,7 +88,7 @@ def _attempt(recipe: _Recipe, task: _Task, run: _engine.Run) -> Outcome:
         )
     with silenced(), _holding_warnings() as job.held_warnings:
         try:
-            maps.show_fit(job, fit := recipe.method.fitted(job, recipe.model, task.sites))
+            maps.show_fit(job, fit := recipe.method.fit(job, recipe.model, task.sites))
             found = make_map(job, recipe.method, fit, _without_unseen(job, fit, recipe.targets))
         except (InputError, FitError) as error:
             return dataclasses.replace(outcome, problem=str(error), error=type(error))

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,23 +20,38 @@ from resampcore._plot import canvas
 from resampcore._plot.colours import ColourScale
 from resampcore._plot.layout import Panel
 from resampcore._plot.maps import mark_new_sites
-from resampcore.kriging import AutoKrigingFit, CrossValidation, KrigingFit, Prediction
+from resampcore.errors import InputError
+from resampcore.kriging import AutoKrigingFit, CokrigingFit, CrossValidation, KrigingFit, Prediction
 from resampcore.kriging._censored import Held
+from resampcore.kriging._section import Section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Fit = KrigingFit | AutoKrigingFit | CokrigingFit
+
 CHECK_INCHES = 2.8
 
 
-def _findings(fit: KrigingFit | AutoKrigingFit) -> dict[str, object]:
-    if isinstance(fit, AutoKrigingFit):
+def _findings(fit: Fit) -> dict[str, object]:
+    if isinstance(fit, CokrigingFit):
         return {
+            "variables": list(fit.variables),
+            "n_sites": fit.n_sites.tolist(),
+            "covariance": repr(fit.covariance),
+            "sills": [matrix.to_numpy().tolist() for matrix in fit.sills],
+            "nugget": fit.nugget.to_numpy().tolist(),
+            "transforms": [each and repr(each) for each in fit.transforms.values()],
+            "log_likelihood": write.plain(fit.log_likelihood),
+        }
+    sites = {"n_sites": fit.n_sites, "n_dropped": fit.n_dropped}
+    if isinstance(fit, AutoKrigingFit):
+        return sites | {
             "bounds": fit.bounds,
             "members": write.records(fit.members),
             "scores": fit.scores.to_dict(),
         }
-    return {
+    return sites | {
         "covariance": repr(fit.covariance),
         "parameters": fit.covariance._parameters(),
         "transform": fit.transform and repr(fit.transform),
@@ -45,10 +60,9 @@ def _findings(fit: KrigingFit | AutoKrigingFit) -> dict[str, object]:
     }
 
 
-def show_fit(job: Job, fit: KrigingFit | AutoKrigingFit) -> None:
+def show_fit(job: Job, fit: Fit) -> None:
     job.show(fit)
-    sites = {"n_sites": fit.n_sites, "n_dropped": fit.n_dropped, "geographic": fit.model.geographic}
-    job.summary["fit"] = sites | _findings(fit)
+    job.summary["fit"] = _findings(fit) | {"geographic": fit.model.geographic}
 
 
 def record_scores(job: Job, prediction: Prediction, truth: Floats) -> dict[str, dict[str, float]]:
@@ -94,10 +108,29 @@ def show_scores(job: Job, prediction: Prediction, points: Floats, truth: Measure
         tell(row + two_sided * f"{scores['width']:>10.4g}{scores['interval_score']:>16.4g}")
 
 
-def layer_of(prediction: Prediction, with_plugin: bool = False) -> Layer:
-    layer = prediction._layer()
-    kept = [name for name in layer.columns if with_plugin or "plugin" not in str(name)]
-    return dataclasses.replace(layer, columns=layer.columns[kept])
+def columns_of(prediction: Prediction, with_plugin: bool = False) -> dict[str, Floats]:
+    columns = prediction._columns()
+    return {name: columns[name] for name in columns if with_plugin or "plugin" not in name}
+
+
+def layer_of(prediction: Prediction) -> Layer:
+    return prediction._locations.layer(columns_of(prediction))
+
+
+def section_of(prediction: Prediction, at: str | None) -> Section:
+    """The plane or the time of --plot-at. Of scattered times, by default the commonest."""
+    locations, times = prediction._locations, prediction._locations.times
+    wanted: Any = at
+    if at is not None and (times is None or times.clock.kind == "numbers"):
+        axis, _, level = at.rpartition("=")
+        try:
+            wanted = {axis: float(level)} if axis else float(level)
+        except ValueError:
+            raise InputError(f"--plot-at takes a number, or a plane as x=500, not {at!r}") from None
+    elif at is None and times and times.kind == "each":
+        is_one_place = not np.ptp(locations.coordinates(slice(0, len(locations))), axis=0).any()
+        wanted = None if is_one_place else times.labels().value_counts().idxmax()
+    return Section.of(locations, prediction._columns(), prediction._sites, wanted)
 
 
 def panels_of(
@@ -106,20 +139,22 @@ def panels_of(
     threshold: float | None = None,
     suggested: pd.DataFrame | None = None,
     surface: Prediction | None = None,
+    part: Section | None = None,
 ) -> list[Panel]:
     """The value, its uncertainty and any chance; for blocks, after the `surface` within them."""
+    layer = part.layer if part else layer
     is_map, panels, scale = len(layer.axes) > 1, [], None
     if surface is not None:
         scale = _common_scale([surface, prediction])
         within = dataclasses.replace(surface._layer(), legend=layer.legend)
         panels.append(surface._panel(within, "value", scale=scale))
-    panels.append(prediction._panel(layer, "value", scale=scale))
+    panels.append(prediction._panel(layer, "value", scale=scale, part=part))
     if is_map:
         spread = {"two-sided": "width", "less": "high", "greater": "low"}[prediction.alternative]
-        panels.append(prediction._panel(layer, spread))
+        panels.append(prediction._panel(layer, spread, part=part))
     if threshold is not None:
-        panels.append(prediction._panel(layer, "exceedance", threshold))
-    if suggested is not None and is_map:
+        panels.append(prediction._panel(layer, "exceedance", threshold, part=part))
+    if suggested is not None and is_map and part is None:
         draw_last, sites = panels[-1].draw, suggested.iloc[:, :2].to_numpy()
 
         def draw_with_sites(ax: "Axes") -> None:

@@ -11,6 +11,7 @@ import pandas as pd
 from resampcore._checks._level import Level
 from resampcore._cli import decisions, maps
 from resampcore._cli.job import Job
+from resampcore._cli.maps import Fit
 from resampcore._cli.rasters import Windows
 from resampcore._cli.sites import Sites
 from resampcore._cli.targets import Targets
@@ -20,10 +21,8 @@ from resampcore._io.layer import Layer
 from resampcore._plot.layout import Panel
 from resampcore._runtime import _engine
 from resampcore.errors import _holding_warnings, _Notes
-from resampcore.kriging import AutoKrigingFit, CrossValidation, KrigingFit, Prediction, Simulation
+from resampcore.kriging import CrossValidation, Prediction, Simulation
 from resampcore.kriging._job import predict_windows
-
-Fit = KrigingFit | AutoKrigingFit
 
 _SCORES = ["rmse", "coverage", "interval_score", "crps"]
 _CELLS_OF_A_SURFACE = 10_000
@@ -33,22 +32,18 @@ _CELLS_OF_A_SURFACE = 10_000
 class Method:
     """What sets ``map`` and ``krige`` apart."""
 
-    kind: type[Fit]
+    kinds: tuple[type[Fit], ...]
     build: Callable[[argparse.Namespace], Any]  # the model
-    fit: Callable[..., Fit]  # of the job, the model, and the arguments of its `fit`
+    fit: Callable[[Job, Any, Sites], Fit]  # of that model
     predicting: Callable[[Job], dict[str, Any]]  # its own options of `predict`
     parameters: Callable[[Job, Any, Prediction], pd.DataFrame | None]  # their intervals, if wanted
 
-    def fitted(self, job: Job, model: Any, sites: Sites) -> Fit:
-        known = {"covariates": sites.covariates, "error_variance": sites.error_variance}
-        return self.fit(
-            job, model, sites.coords, sites.values, **known, **sites.censoring, **job.running
-        )
-
-    def predicted(self, job: Job, fit: Any, where: Any, covariates: Any) -> Prediction:
+    def predicted(self, job: Job, fit: Any, where: Any, targets: Targets) -> Prediction:
         level = {name: getattr(job.options, name) for name in ("confidence_level", "alternative")}
         given = {**level, **self.predicting(job), **job.running, "client": job.client}
-        prediction: Prediction = fit.predict(where, covariates=covariates, **given)
+        prediction: Prediction = fit.predict(
+            where, covariates=targets.covariates, **targets.when, **given
+        )
         return prediction
 
 
@@ -58,16 +53,24 @@ class Map:
 
     fit: Fit
     prediction: Prediction
-    layer: Layer  # with the columns of the output
+    layers: list[Layer]  # with the columns of the output; of a grid, one for each of its `times`
+    times: pd.Index | None = None
     parameters: pd.DataFrame | None = None
     check: CrossValidation | None = None
     areas: pd.DataFrame | None = None
     suggested: pd.DataFrame | None = None
     surface: Prediction | None = None  # for a picture of blocks: at points within them
 
+    @property
+    def layer(self) -> Layer:
+        return self.layers[0]
+
     def panels(self, options: argparse.Namespace) -> list[Panel]:
         threshold = options.threshold[0] if options.threshold else None
-        return maps.panels_of(self.prediction, self.layer, threshold, self.suggested, self.surface)
+        is_whole = len(self.layer.axes) < 3 and not self.prediction._locations.times
+        part = None if is_whole else maps.section_of(self.prediction, options.plot_at)
+        shown = threshold, self.suggested, self.surface, part
+        return maps.panels_of(self.prediction, self.layer, *shown)
 
 
 def _cross_validate(job: Job, fit: Fit) -> CrossValidation | None:
@@ -86,44 +89,44 @@ def _simulate(job: Job, fit: Fit, targets: Targets) -> Simulation | None:
     if (count := job.options.simulate) is None:
         return None
     given = {"covariates": targets.covariates, "n_resamples": count, "rng": job.seed}
-    return job.show(fit.simulate(targets.for_a_fit, **given, **job.running))
+    return job.show(fit.simulate(targets.for_a_fit, **given, **targets.when, **job.running))
 
 
-def _with_fields(layer: Layer, fields: Simulation) -> Layer:
-    names = [f"field_{k + 1}" for k in range(len(fields))]
-    drawn = pd.DataFrame(fields.values.T, layer.columns.index, names)
-    return dataclasses.replace(layer, columns=pd.concat([layer.columns, drawn], axis=1))
-
-
-def _output(job: Job, prediction: Prediction) -> Layer:
-    layer = maps.layer_of(prediction, job.options.with_plugin)
-    if job.has_many_maps and getattr(job.options, "auto", False) and "median" not in layer.columns:
-        layer.columns.insert(4, "median", prediction.median)  # others may choose a transform
-    return decisions.with_decisions(job, prediction, layer)
+def _outputs(
+    job: Job, prediction: Prediction, targets: Targets, fields: Simulation | None = None
+) -> tuple[list[Layer], pd.Index | None]:
+    columns = maps.columns_of(prediction, job.options.with_plugin)
+    if job.has_many_maps and getattr(job.options, "auto", False):  # others may choose a transform
+        columns = dict(list(columns.items())[:4]) | {"median": prediction.median} | columns
+    columns |= decisions.columns_of(job, prediction)
+    if fields:
+        columns |= {f"field_{k + 1}": field for k, field in enumerate(fields.values)}
+    layers, times = prediction._locations.layers(columns)
+    return [targets.labelled(layer) for layer in layers], times
 
 
 def _surface(job: Job, method: Method, fit: Fit, targets: Targets) -> Prediction | None:
     is_drawn = job.options.report or (job.options.plot and not job.has_many_maps)
-    if not (is_drawn and targets.has_blocks and targets.columns is None):
+    if not (is_drawn and targets.has_blocks and targets.columns is None and not targets.when):
         return None
     with _holding_warnings():  # they bear on this picture alone
         points = targets.points_within(fit.model.geographic, _CELLS_OF_A_SURFACE)
-        return method.predicted(job, fit, points, targets.covariates)
+        return method.predicted(job, fit, points, targets)
 
 
 def _predict(job: Job, method: Method, fit: Fit, targets: Targets) -> Prediction:
     """Where a raster is mapped in full later, that brings the notes and the warnings."""
     if targets.windows is None:
-        return job.show(method.predicted(job, fit, targets.for_a_fit, targets.covariates))
+        return job.show(method.predicted(job, fit, targets.for_a_fit, targets))
     step = targets.windows.thinning
     job.notes.add(
         f"the raster is large, so summaries, pictures and decisions are of one cell in {step} "
         "along each axis"
     )
     if not job.writes_results:
-        return job.show(method.predicted(job, fit, targets.for_a_fit, targets.covariates))
+        return job.show(method.predicted(job, fit, targets.for_a_fit, targets))
     with _holding_warnings():
-        overview = method.predicted(job, fit, targets.for_a_fit, targets.covariates)
+        overview = method.predicted(job, fit, targets.for_a_fit, targets)
     return job.show(dataclasses.replace(overview, notes=()))
 
 
@@ -132,14 +135,14 @@ def make_map(job: Job, method: Method, fit: Fit, targets: Targets) -> Map:
     if (truth := targets.truths.get(fit._state.survey.legend.name)) is not None:
         maps.show_scores(job, prediction, targets.points, truth)
     parameters, check = method.parameters(job, fit, prediction), _cross_validate(job, fit)
-    layer = _output(job, prediction)
-    if fields := _simulate(job, fit, targets):
-        layer = _with_fields(layer, fields)
-    decisions.show_parcels(job, layer := targets.labelled(layer))
+    layers, times = _outputs(job, prediction, targets, fields := _simulate(job, fit, targets))
+    decisions.show_parcels(job, layers[0])
+    decisions.show_tonnage(job, fit, targets, fields)
     return Map(
         fit=fit,
         prediction=prediction,
-        layer=layer,
+        layers=layers,
+        times=times,
         parameters=parameters,
         check=check,
         areas=decisions.show_areas(job, fit, targets, fields),
@@ -157,7 +160,7 @@ def strips_of(
     kriging = fit._job(level, notes, **method.predicting(job))
     with _engine.running("Mapping", **job.running, client=job.client) as run:
         for prediction in predict_windows(kriging, windows, targets.covariates, run, notes):
-            yield targets.labelled(_output(job, prediction))
+            yield _outputs(job, prediction, targets)[0][0]
     for message in notes.messages:
         job.notes.messages += (message,)
         job.held_warnings += [message] * (message in notes.warnings)

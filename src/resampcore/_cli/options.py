@@ -9,7 +9,13 @@ from resampcore._bench.groups import GROUPS
 
 FAMILIES = [family.name for family in _core.Family.all()]
 RADIAL_FAMILIES = [family.name for family in _core.Family.all() if family.is_radial]
-FAMILY_OF_SHAPE = {shape: family.name for family in _core.Family.all() for shape in family.shapes}
+SHAPES = {family.name: list(family.shapes) for family in _core.Family.all()}
+SHAPES["power"].append("slope")  # in place of a sill and a scale
+FAMILIES_OF_SHAPE = {
+    shape: [name for name in FAMILIES if shape in SHAPES[name]]
+    for shapes in SHAPES.values()
+    for shape in shapes
+}
 TRANSFORMS = list(_core.warps())
 POWER_TRANSFORMS = [name for name, has_power in _core.warps().items() if has_power]
 METHODS = ["calibrated", "normal", "plugin", "studentized", "symmetric", "basic", "ratio"]
@@ -124,7 +130,49 @@ def _mask(text: str) -> Path | str:
     return text if text == "hull" else Path(text)
 
 
-def _add_survey_and_targets(parser: argparse.ArgumentParser) -> None:
+def _add_further_kinds(parser: argparse.ArgumentParser, targets: Callable[..., object]) -> None:
+    """Those of krige alone. `targets` adds an option that excludes the other kinds of target."""
+    add = parser.add_argument_group("several variables").add_argument
+    add(
+        "--with",
+        dest="helpers",
+        nargs="+",
+        action="extend",
+        metavar="COLUMN",
+        help="cokrige with these; COLUMN=TRANSFORM, or =none, gives one its own transform",
+    )
+    add = (group := parser.add_argument_group("space and time")).add_argument
+    add("--time", metavar="COLUMN", help="of dates or numbers, in FILE and in any --at")
+    add(
+        "--time-covariance", choices=RADIAL_FAMILIES, metavar="FAMILY", help="(default exponential)"
+    )
+    add("--separable", action="store_true", help="in place of the product-sum covariance")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--when", nargs="+", metavar="TIME", help="to map (default: all those of the record)")
+    add(
+        "--period", nargs="+", metavar="TIME", help="average from first to last, or a month or year"
+    )
+    targets("--gaps", action="store_true", help="with --time, each station's missing readings")
+    targets("--block-size", nargs=3, type=float, metavar="SIDE", help="of a block model in 3-D")
+    parser.add_argument_group("volumes").add_argument(
+        "--tonnage",
+        type=float,
+        nargs="?",
+        const=1.0,
+        metavar="DENSITY",
+        help="the grade and tonnage of the boxes above each --threshold",
+    )
+
+
+def _leave_further_kinds(parser: argparse.ArgumentParser) -> None:
+    """So that map can say which command has them."""
+    parser.add_argument("--with", dest="helpers", nargs="+", help=argparse.SUPPRESS)
+    parser.add_argument("--time", help=argparse.SUPPRESS)
+    parser.set_defaults(when=None, period=None, gaps=False, block_size=None, tonnage=None)
+
+
+def _add_survey_and_targets(parser: argparse.ArgumentParser) -> Callable[..., object]:
+    """Returns what adds another kind of target."""
     # The parser looks for it at the end of --value and --covariate too, which would swallow it.
     _add_file(parser, "a saved fit (.rc), or one row a site").required = False
     add_run_options(parser, None)
@@ -146,17 +194,18 @@ def _add_survey_and_targets(parser: argparse.ArgumentParser) -> None:
     _add_file_options(parser, can_censor=True)
 
     group = parser.add_argument_group("targets")
-    add = group.add_mutually_exclusive_group().add_argument
+    add = kind_of_target = group.add_mutually_exclusive_group().add_argument
     add("--at", type=Path, metavar="FILE", help="points; scored if it has the value column")
     add("--grid", type=int, metavar="CELLS", help="in all (default 10000)")
     add("--cell-size", type=float, metavar="SIDE", help="of a grid, in the coordinates' unit")
     add(
         "--like", type=Path, metavar="FILE", help="the cells of a GeoTIFF, ESRI grid or netCDF file"
     )
-    add("--blocks", type=Path, metavar="FILE", help="polygons, or xmin, ymin, xmax, ymax")
+    add("--blocks", type=Path, metavar="FILE", help="polygons, or xmin, ymin, xmax, ymax (and z)")
     add = group.add_argument
     add("--mask", type=_mask, metavar="FILE", help="the grid's polygons, or hull for the sites'")
     add("--keep", nargs="+", metavar="COLUMN", help="of --at, to copy to the output")
+    return kind_of_target
 
 
 def _add_level_options(add: Callable[..., object]) -> None:
@@ -173,7 +222,8 @@ def _add_validation_options(add: Callable[..., object]) -> None:
 
 def _add_map_outputs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
-    _add_output_options(add, ".geojson, .gpkg, .tif, .nc, ")
+    _add_output_options(add, ".geojson, .gpkg, .tif, .nc, .vtu, ")
+    add("--plot-at", metavar="WHERE", help="the height or plane (as x=500) to draw, or the time")
     add("--report", type=Path, metavar="FILE", help=".html: the map, the model and its checks")
     add("--title", metavar="TEXT", help="of the report")
     add("--simulate", type=int, metavar="N", help="add so many fields that honour the data")
@@ -193,6 +243,7 @@ def _add_map_outputs(parser: argparse.ArgumentParser) -> None:
 
 def add_map_options(parser: argparse.ArgumentParser) -> None:
     _add_survey_and_targets(parser)
+    _leave_further_kinds(parser)
     add = parser.add_argument_group("what is known of the quantity").add_argument
     add("--trend", default="constant", help="constant, linear, quadratic or a formula")
     add(
@@ -210,7 +261,7 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_krige_options(parser: argparse.ArgumentParser) -> None:
-    _add_survey_and_targets(parser)
+    _add_further_kinds(parser, _add_survey_and_targets(parser))
     add = parser.add_argument_group(
         "model", "A parameter that is left out is estimated."
     ).add_argument
@@ -223,7 +274,7 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
     add("--vertical-ratio", type=float, metavar="NUMBER", help="the same for the third axis")
     add("--dip", type=float, metavar="DEGREES", help="of the major axis, down (default 0)")
     add("--tilt", type=float, metavar="DEGREES", help="of the minor axis (default 0)")
-    for name in ("partial_sill", "scale", "nugget", *FAMILY_OF_SHAPE):
+    for name in ("partial_sill", "scale", "nugget", *FAMILIES_OF_SHAPE):
         add(f"--{name.replace('_', '-')}", type=float, metavar="NUMBER")
     add(
         "--trend",

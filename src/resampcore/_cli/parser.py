@@ -45,7 +45,8 @@ class _Parser(argparse.ArgumentParser):
 
     def _swallowed_file(self, found: argparse.Namespace) -> Path:
         """FILE may follow an option that takes several words, as in ``--value Cd soil.csv``."""
-        lists = [words for words in (found.value, found.covariate) if words and len(words) > 1]
+        given = found.value, found.covariate, found.helpers, found.when, found.period
+        lists = [words for words in given if words and len(words) > 1]
         if not lists:
             self.error("the following arguments are required: FILE")
         return Path(max(lists, key=lambda words: Path(words[-1]).is_file()).pop())

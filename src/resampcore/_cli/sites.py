@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from resampcore._checks._inputs import Floats, Indices, listing
 from resampcore._cli.job import Job
+from resampcore._cli.model import helpers_of
 from resampcore._cli.rasters import Rasters
 from resampcore._cli.terminal import tell
+from resampcore._cli.times import column_of_times
 from resampcore._geography import _crs
 from resampcore._geography._column_names import is_depth, name_and_unit
 from resampcore._io import coordinates, left_out
@@ -22,6 +24,7 @@ from resampcore._io.companions import is_companion
 from resampcore._io.non_detects import read_measurements, takes_numbers_for_limits
 from resampcore._io.numbers import Measurements, Spelling
 from resampcore._io.table import Table
+from resampcore._sites.clock import TIME
 from resampcore._sites.places import LEFT_OUT
 from resampcore._sites.rasters import sample_at_sites, shared_crs
 from resampcore._sites.trend import DEGREES
@@ -51,7 +54,7 @@ def covariate_names(
 
     words = re.findall(r"(?<=`)[^`]+(?=`)|[^\W\d][\w.]*+(?!\s*\()", trend)
     respelt = [word for word in words if word not in table.names and table.find(word)]
-    names = variables(trend, [*dict.fromkeys([*table.names, *respelt, *rasters])])
+    names = variables(trend, [*dict.fromkeys([*table.names, *respelt, *rasters, *axes])])
     if unused := [name for name in rasters if name not in names]:
         raise InputError(f"the trend does not use {listing(unused)}, which --covariate gives")
     names = [name for name in names if name not in (*axes, *rasters)]
@@ -114,6 +117,8 @@ def _how_to_add(job: Job, table: Table, axes: list[str], names: list[str], geogr
     select = "keep only the rows of one depth or time"
     if "by" in job.options and not job.options.by:
         select += f", or map each with {shlex.join(['--by', names[0]])}"
+    if job.options.command == "krige" and not is_depth(names[0]) and not job.has_many_maps:
+        select += f", or krige in space and time with {shlex.join(['--time', names[0]])}"
     numeric = [name for name in names if not table.is_text(name)]
     if len(axes) == 3:
         return select
@@ -216,6 +221,19 @@ def _sampled(
     return sampled
 
 
+def _helpers(table: Table, names: list[str], value: str) -> pd.DataFrame:
+    if len({value, *names}) <= len(names):
+        raise InputError("--with repeats a column, or names that of --value; name each once")
+    measured = {name: read_measurements(table, name) for name in names}
+    for name, found in measured.items():
+        if found.sides.any() and not takes_numbers_for_limits(table):
+            raise InputError(
+                f"cokriging does not take censored values, which {name!r} has; replace them, as "
+                "with --below-limit half"
+            )
+    return pd.DataFrame({name: found.values for name, found in measured.items()}, table.lines)
+
+
 def _review_places(job: Job, table: Table, sites: "Sites", covariates: list[str]) -> None:
     """Of many groups, the largest stands for all."""
     rows = np.flatnonzero(sites.group == np.bincount(sites.group[sites.group >= 0]).argmax())
@@ -241,11 +259,26 @@ class Sites:
     geographic: bool
     censoring: dict[str, NDArray[np.bool_]]  # the masks of a fit; empty if no value is a limit
     group: Indices  # of each row; -1 for none
+    times: pd.Index | None = None
+    helpers: pd.DataFrame | None = None  # the other variables of a cokriging
 
     @property
     def unit(self) -> str | None:
         name = str(self.values.name)
         return self.values.attrs["units"][name] or name_and_unit(name)[1]
+
+    @property
+    def is_sampled(self) -> "pd.Series[bool]":
+        """Whether a row has a value of any variable."""
+        has_value = self.values.notna()
+        return has_value if self.helpers is None else has_value | self.helpers.notna().any(axis=1)
+
+    @property
+    def known(self) -> dict[str, Any]:
+        """What a fit of one variable takes beside the coordinates and the values."""
+        times = {} if self.times is None else {"times": self.times}
+        given = {"covariates": self.covariates, "error_variance": self.error_variance}
+        return given | self.censoring | times
 
     @property
     def has_limits(self) -> bool:
@@ -265,6 +298,8 @@ class Sites:
             self.geographic,
             {word: mask[rows] for word, mask in self.censoring.items()},
             self.group[rows],
+            None if self.times is None else self.times[rows],
+            None if self.helpers is None else self.helpers.iloc[rows],
         )
 
     @classmethod
@@ -282,7 +317,10 @@ class Sites:
         cls, job: Job, rasters: Rasters, given: Sequence[str | None], by: str | None
     ) -> tuple[list["Sites"], pd.Index | None]:
         options = job.options
-        table = job.read(options.file, [*given, by, *(options.coords or [])], "points")
+        time, helpers = getattr(options, "time", None), list(helpers_of(options))
+        wanted = [*given, by, *(options.coords or []), time, *helpers]
+        table = job.read(options.file, wanted, "points")
+        time, helpers = time and table.require(time), [table.require(name) for name in helpers]
         named, by = [name and table.require(name) for name in given], by and table.require(by)
         errors, qualifier = (getattr(options, n, None) for n in ("error_variance", "qualifier"))
         if len(named) > 1 and (errors or qualifier not in (None, "none")):
@@ -290,9 +328,9 @@ class Sites:
             raise InputError(f"{option} belongs to one column of --value; map each in its own call")
         axes = _axes(job, table)
         columns, words = covariate_names(
-            options.trend, table, axes, [*map(str, rasters.covariates)]
+            options.trend, table, [*axes, *[TIME] * bool(time)], [*map(str, rasters.covariates)]
         )
-        used = [*axes, *columns, errors or "", qualifier or "", by or ""]
+        used = [*axes, *columns, errors or "", qualifier or "", by or "", time or "", *helpers]
         names = list(dict.fromkeys(_value_name(table, name, used) for name in named))
         measured = [read_measurements(table, name, qualifier) for name in names]
         if all(np.isnan(found.values).all() for found in measured):
@@ -307,15 +345,21 @@ class Sites:
         if options.planar and _crs.in_degrees(coords.attrs["crs"]):
             coords.attrs["crs"] = None
         error_variance, surveys = table.numbers(errors) if errors else None, []
+        further: dict[str, Any] = {
+            "times": column_of_times(table, time, job.notes) if time else None,
+            "helpers": _helpers(table, helpers, names[0]) if helpers else None,
+        }
         for name, found in zip(names, measured, strict=True):
             values = pd.Series(found.values, table.lines, name=name)
             values.attrs = {"units": {name: options.unit or table.unit(name)}}
             is_kept = table.dialect.below_limit == "censored" and found.sides.any()
             censoring = {"below": found.sides < 0, "above": found.sides > 0} if is_kept else {}
-            sites = cls(coords, values, covariates, error_variance, geographic, censoring, group)
-            if name == names[0]:
+            sites = cls(
+                coords, values, covariates, error_variance, geographic, censoring, group, **further
+            )
+            if name == names[0] and not time:
                 _review_places(job, table, sites, columns)
-            if takes_numbers_for_limits(table):
+            if takes_numbers_for_limits(table) and not (time or helpers):
                 sites = sites.subset(_without_equal_non_detects(job, coords, found, group))
             surveys.append(sites)
         return surveys, labels

@@ -14,6 +14,7 @@ from resampcore._cli.rasters import MOST_CELLS, Rasters, Windows
 from resampcore._cli.sites import coordinate_names, frame
 from resampcore._cli.targets import Targets
 from resampcore._cli.terminal import tell
+from resampcore._cli.times import Record, column_of_times, with_times
 from resampcore._geography import _crs
 from resampcore._geography._column_names import depth_limits, name_and_unit, possible_depth_limits
 from resampcore._geography._reprojection import Reprojection
@@ -28,6 +29,7 @@ from resampcore.blocks import Block, _check_flat, _reprojected
 from resampcore.errors import InputError
 from resampcore.geometry import _MOST_TARGETS, Grid, _hull
 
+_BOX_CORNERS = ["xmin", "ymin", "zmin", "xmax", "ymax", "zmax"]
 _MOST_CELLS_AT_ONCE = 500_000  # of a raster whose map can be written window by window
 
 
@@ -43,6 +45,7 @@ class Setting:
     covariates: list[str]  # that are no rasters
     words: list[str]  # those of them that are categories
     rasters: Rasters
+    record: Record | None = None  # if the readings have times
 
     def check_unit(self, table: Table, name: str) -> None:
         ours, theirs = map(coordinates.length_unit, (self.axis_unit, table.stated_unit(name)))
@@ -113,19 +116,22 @@ def _outlines(table: Table, setting: Setting) -> Table:
     return polygons
 
 
-def _shapes(table: Table, setting: Setting) -> tuple[Table, pd.DataFrame, str | None]:
+def _shapes(
+    table: Table, setting: Setting, are_boxes: bool = False
+) -> tuple[Table, pd.DataFrame, str | None]:
     """The table with a block for each row, what names those in the output, and the CRS."""
     if not (table.blocks or any(map(table.find, CORNERS))):
         table = _outlines(table, setting)
     blocks, corners = list(table.blocks), pd.DataFrame()
     if not blocks:
-        corners = frame(table, CORNERS).reset_index(drop=True)
+        names, make = (_BOX_CORNERS, Block.box) if are_boxes else (CORNERS, Block.rectangle)
+        corners = frame(table, names).reset_index(drop=True)
         setting.check_unit(table, CORNERS[0])
         for row, ends in enumerate(corners.itertuples(index=False)):
             try:
                 if np.isnan(ends).any():
-                    raise InputError(f"{CORNERS[np.isnan(ends).argmax()]} is missing")
-                blocks.append(Block.rectangle(*ends))
+                    raise InputError(f"{names[np.isnan(ends).argmax()]} is missing")
+                blocks.append(make(*ends))
             except InputError as error:
                 raise InputError(f"{table.where(row)}: {error}") from None
     used = [table.require(str(name)) for name in corners]
@@ -147,6 +153,16 @@ def _truth(table: Table, value: str) -> Measurements | None:
         return None
     found = read_measurements(table, name)
     return Measurements(found.values, found.sides * (not takes_numbers_for_limits(table)))
+
+
+def _own_times(job: Job, table: Table) -> pd.Index | None:
+    """A saved fit does not know the name of its column of times."""
+    if name := table.find(job.options.time or "time"):
+        return column_of_times(table, name, job.notes)
+    if dated := [name for name in table.names if name and table.is_dates(name)]:
+        cure = f"rename it {job.options.time!r}" if job.options.time else "name it with --time"
+        job.notes.warn(f"{dated[0]!r} of {table.path} is not taken as the targets' times; {cure}")
+    return None
 
 
 def _points(job: Job, setting: Setting) -> Targets:
@@ -176,6 +192,7 @@ def _points(job: Job, setting: Setting) -> Targets:
         columns=_covariates(table, setting),
         labels=_labels(table, job.options.keep or []),
         truths={value: truth for value, truth in truths.items() if truth is not None},
+        times=_own_times(job, table) if setting.record else None,
     )
 
 
@@ -196,14 +213,37 @@ def _grid(job: Job, setting: Setting) -> Targets:
         mask, crs = _mask(job, setting, crs)
     if setting.rasters.covariates and not (options.grid or options.cell_size):
         tell("The grid covers the sites (--like FILE takes a raster's own cells)")
+    cells = options.grid
+    if setting.record and cells is None and options.cell_size is None:
+        cells = setting.record.usual_cells(job)
     grid = Grid.covering(
         sites,
-        cells=options.grid,
+        cells=cells,
         cell_size=options.cell_size,
         mask=mask,
         geographic=setting.geographic and sites.shape[1] == 2,
     )
     return setting.targets(grid, crs)
+
+
+def _block_model(job: Job, setting: Setting) -> Targets:
+    """Its boxes touch, and fill the sites' bounding box."""
+    sites, sides = setting.sites.dropna().to_numpy(), np.array(job.options.block_size)
+    if sites.shape[1] != 3:
+        raise InputError(
+            f"--block-size needs three coordinates, but the data have {sites.shape[1]}"
+        )
+    if not ((sides > 0) & (sides < np.inf)).all():
+        raise InputError("--block-size takes three positive lengths")
+    counts = np.maximum(np.ceil(np.ptp(sites, axis=0) / sides), 1)
+    if counts.prod() > _MOST_TARGETS:
+        raise InputError(f"--block-size gives more than the limit of {_MOST_TARGETS:,} blocks")
+    centre, mask, crs = (sites.min(axis=0) + sites.max(axis=0)) / 2, job.options.mask, setting.crs
+    if mask:
+        mask, crs = ([_hull(sites[:, :2])], crs) if mask == "hull" else _mask(job, setting, crs)
+    axes = [centre[k] + sides[k] * (np.arange(counts[k]) - (counts[k] - 1) / 2) for k in range(3)]
+    grid = Grid(*axes, names=tuple(setting.sites.columns), mask=mask)
+    return setting.targets(grid.blocks(sides), crs)
 
 
 def _grid_like(job: Job, setting: Setting, raster: Raster) -> Targets:
@@ -232,11 +272,11 @@ def _grid_like(job: Job, setting: Setting, raster: Raster) -> Targets:
     elif options.mask:
         areas, crs = _mask(job, setting, crs)
     is_gathered = not gis.is_written_in_parts(options.out) if options.out else options.json
-    needs_all = is_gathered or options.simulate is not None
+    needs_all = is_gathered or options.simulate is not None or setting.record is not None
     if needs_all and size > _MOST_TARGETS:
         raise InputError(
             f"{raster._origin} has {size:,} cells, which can only be mapped window by window; "
-            "write a .tif, .nc or .csv file, without --simulate"
+            "write a .tif, .nc or .csv file, without --simulate or --time"
         )
     windows = None if needs_all or size <= _MOST_CELLS_AT_ONCE else Windows(raster, tuple(areas))
     rows, columns = map(range, raster.shape)
@@ -252,13 +292,19 @@ def _grid_like(job: Job, setting: Setting, raster: Raster) -> Targets:
 def _blocks(job: Job, setting: Setting) -> Targets:
     table = job.read(job.options.blocks, CORNERS, "polygons")
     covariates = [table.find(name) for name in setting.covariates]
-    _check_flat([name for name in table.names if name not in covariates], table.path, job.notes)
-    table, labels, crs = _shapes(table, setting)
+    if not (are_boxes := setting.sites.shape[1] == 3 and not table.blocks):
+        _check_flat([name for name in table.names if name not in covariates], table.path, job.notes)
+    elif missing := [name for name in _BOX_CORNERS if not table.find(name)]:
+        raise InputError(
+            f"the data have three coordinates, so {table.path} must hold boxes, with the columns "
+            f"{', '.join(_BOX_CORNERS)}; it lacks {listing(missing)}"
+        )
+    table, labels, crs = _shapes(table, setting, are_boxes)
     columns = _covariates(table, setting)
     return setting.targets(list(table.blocks), crs, columns=columns, labels=labels)
 
 
-def read_targets(job: Job, setting: Setting) -> Targets:
+def _places(job: Job, setting: Setting) -> Targets:
     options = job.options
     if options.mask and (options.at or options.blocks):
         raise InputError("--mask goes with a grid, not with --at or --blocks")
@@ -271,5 +317,17 @@ def read_targets(job: Job, setting: Setting) -> Targets:
             f"the trend needs {listing(setting.covariates)} at the targets; give them in --at, "
             f"or as rasters, such as --covariate {setting.covariates[0]}=FILE"
         )
+    if options.gaps and setting.record:
+        if options.mask:
+            raise InputError("--mask goes with a grid, not with --gaps")
+        places, times = setting.record.gaps()
+        return setting.targets(places, setting.crs, times=times)
+    if options.block_size:
+        return _block_model(job, setting)
     like = setting.rasters.like
     return _grid(job, setting) if like is None else _grid_like(job, setting, like)
+
+
+def read_targets(job: Job, setting: Setting) -> Targets:
+    targets = _places(job, setting)
+    return with_times(job, setting.record, targets) if setting.record else targets

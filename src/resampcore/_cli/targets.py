@@ -31,10 +31,25 @@ class Targets:
     labels: pd.DataFrame | None = None  # the file's columns that go to the output
     truths: Mapping[str, Measurements] = field(default_factory=dict)  # by the column of values
     windows: Windows | None = None
+    times: pd.Index | None = None  # of each target, or of each map of a grid
+    period: Any = None
+
+    @property
+    def has_boxes(self) -> bool:
+        if isinstance(self.where, Grid):
+            return self.where._sides is not None
+        return isinstance(self.where, list) and self.where[0]._is_box
 
     @property
     def has_blocks(self) -> bool:
-        return isinstance(self.where, list)
+        """Whether they are areas."""
+        return isinstance(self.where, list) and not self.has_boxes
+
+    @property
+    def when(self) -> dict[str, Any]:
+        """The arguments of `predict` that say so."""
+        given = {"times": self.times, "period": self.period}
+        return {name: value for name, value in given.items() if value is not None}
 
     @property
     def for_a_fit(self) -> Any:
@@ -58,8 +73,10 @@ class Targets:
         """Of the output, which leaves out masked cells; of a large raster, at most."""
         if self.windows is not None:
             return self.windows.raster._frame.size
-        mask = self.where.mask if isinstance(self.where, Grid) else None
-        return len(self.where) if mask is None else int(mask.sum())
+        if not isinstance(grid := self.where, Grid):
+            return len(self.where)
+        cells = len(grid) if grid.mask is None else int(grid.mask.sum())
+        return cells * (1 if self.times is None else len(self.times))
 
     @property
     def points(self) -> Floats:

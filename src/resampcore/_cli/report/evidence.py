@@ -14,7 +14,7 @@ from scipy.stats import binom
 from resampcore._checks._inputs import Floats
 from resampcore._cli import maps
 from resampcore._cli.job import Job
-from resampcore._cli.one_map import Fit, Map
+from resampcore._cli.one_map import Map
 from resampcore._cli.report import markup
 from resampcore._cli.report.answer import interval, name_and_suffix, share
 from resampcore._cli.report.markup import tag
@@ -186,6 +186,7 @@ def _single_model(job: Job, found: Map, fit: KrigingFit) -> list[str]:
 
 def model_section(job: Job, found: Map) -> list[str]:
     fit = found.fit
+    assert isinstance(fit, KrigingFit | AutoKrigingFit)  # the command refuses any other
     parts = _ensemble(fit) if isinstance(fit, AutoKrigingFit) else _single_model(job, found, fit)
     if fit._state.survey.sides.any():
         parts.append(
@@ -197,7 +198,7 @@ def model_section(job: Job, found: Map) -> list[str]:
     return parts
 
 
-def _variogram_panel(job: Job, fit: Fit) -> list[Panel]:
+def _variogram_panel(job: Job, fit: maps.Fit) -> list[Panel]:
     """Of the residuals on the model's scale. Too few sites, or censored ones, leave it out."""
     survey, step = fit._state.survey, -(-fit.n_sites // _MOST_SITES_FOR_VARIOGRAM)
     if survey.sides.any():

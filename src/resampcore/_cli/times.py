@@ -1,0 +1,124 @@
+"""The times of ``krige --time``: those of a file's rows, and those that are to be mapped."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resampcore._checks import _dates
+from resampcore._cli.job import Job
+from resampcore._cli.targets import Targets
+from resampcore._cli.terminal import tell
+from resampcore._io.table import Table
+from resampcore._sites.clock import Clock
+from resampcore.errors import InputError, _Notes
+from resampcore.geometry import Grid, _check_target_count
+
+_USUAL_CELLS, _FEWEST_CELLS, _CELLS_OF_ALL_MAPS = 10_000, 100, 500_000
+
+
+def column_of_times(table: Table, name: str, notes: _Notes) -> pd.Index:
+    """Dates or numbers."""
+    if not table.is_dates(name):
+        return pd.Index(table.numbers(name))
+    cells = table.text(name)
+    if any(_dates.zone_of(cell) is not None for cell in pd.unique(cells) if cell):
+        # The clock tells of several zones, and refuses times of which only some have one.
+        clock, days = Clock.read(f"times of {table.path}", cells, notes)
+        return clock.shown(days)
+    return table.dates(name, keep_zones=True)
+
+
+@dataclass(frozen=True)
+class Record:
+    """Where and when the readings were taken, a row for each."""
+
+    places: pd.DataFrame
+    times: pd.Index
+
+    @property
+    def distinct_times(self) -> pd.Index:
+        return self.times.dropna().unique().sort_values()
+
+    def gaps(self) -> tuple[pd.DataFrame, pd.Index]:
+        """Each station at each of the record's times at which it has no reading."""
+        is_whole = self.places.notna().all(axis=1).to_numpy() & self.times.notna()
+        places, times = self.places[is_whole], self.distinct_times
+        stations, station_of = np.unique(places.to_numpy(), axis=0, return_inverse=True)
+        _check_target_count(len(stations) * len(times))
+        is_read = np.zeros((len(stations), len(times)), bool)
+        is_read[station_of.ravel(), times.get_indexer(self.times[is_whole])] = True
+        if is_read.all():
+            raise InputError("the record has no gaps: each station has a reading at every time")
+        rows, columns = np.nonzero(~is_read)
+        return pd.DataFrame(stations[rows], columns=places.columns), times[columns]
+
+    def _typed(self, job: Job, option: str, words: list[str]) -> Any:
+        """In the form of the record's times."""
+        try:
+            if self.times.dtype.kind in "iuf":
+                return [float(word) for word in words]
+            if self.times.dtype.kind == "m":
+                return list(pd.to_timedelta(words))
+        except ValueError:
+            raise InputError(
+                f"the record's times are no dates, so {option} takes numbers"
+            ) from None
+        if job.options.date_format:
+            try:
+                return list(pd.to_datetime(words, format=job.options.date_format))
+            except ValueError:
+                pass  # the file's format need not be that of the command line
+        return words
+
+    def wanted(self, job: Job) -> pd.Index:
+        """Those of --when, or else all of the record's."""
+        if not job.options.when:
+            return self.distinct_times
+        clock = Clock.read("times", self.times[:1], _Notes(quiet=True))[0]
+        given = self._typed(job, "--when", job.options.when)
+        return clock.shown(clock.numbers_of("times of --when", given, job.notes)).unique()
+
+    def period(self, job: Job) -> Any:
+        if len(words := job.options.period) > 2:
+            raise InputError("--period takes a first and a last time, or a month or a year")
+        return words[0] if len(words) == 1 else self._typed(job, "--period", words)
+
+    def usual_cells(self, job: Job) -> int:
+        """Of a grid whose size is not given. Many maps get fewer, to be done in a minute or so."""
+        maps = len(self.wanted(job)) if not job.options.period else 30
+        cells = int(np.clip(_CELLS_OF_ALL_MAPS // max(maps, 1), _FEWEST_CELLS, _USUAL_CELLS))
+        if cells < _USUAL_CELLS and not job.options.period:
+            tell(f"Each of the {maps:,} times gets about {cells:,} cells (see --when and --grid)")
+        return cells
+
+
+def with_times(job: Job, record: Record, targets: Targets) -> Targets:
+    """Targets that have no times of their own are mapped at each one that is wanted."""
+    options = job.options
+    if targets.times is not None:
+        if options.when or options.period:
+            option = "--when" if options.when else "--period"
+            raise InputError(f"the targets have their own times; leave out {option}")
+        return targets
+    if options.period:
+        return dataclasses.replace(targets, period=record.period(job), truths={})
+    times = record.wanted(job)
+    _check_target_count(len(times) * len(targets.where))
+    if isinstance(where := targets.where, Grid):
+        return dataclasses.replace(targets, times=times)
+    rows = np.repeat(np.arange(len(where)), len(times))
+
+    def repeated(table: pd.DataFrame | None) -> Any:
+        return None if table is None else table.iloc[rows].reset_index(drop=True)
+
+    return dataclasses.replace(
+        targets,
+        where=[where[row] for row in rows] if isinstance(where, list) else repeated(where),
+        columns=repeated(targets.columns),
+        labels=repeated(targets.labels),
+        truths=targets.truths if len(times) == 1 else {},
+        times=times[np.tile(np.arange(len(times)), len(where))],
+    )
