@@ -93,7 +93,8 @@ def share_refits() -> None:
 
 
 def scenario_of(group: str, number: int, given: argparse.Namespace) -> Scenario:
-    return dataclasses.replace(GROUPS[group][number], headline_only=given.headline)
+    scenario = GROUPS[group][number]
+    return dataclasses.replace(scenario, headline_only=given.headline or scenario.headline_only)
 
 
 def run_part(
