@@ -76,6 +76,23 @@ def test_fields_of_boxes_have_the_law_of_their_kriging(neighbors):
     assert_allclose(fields.std(axis=0), wanted.standard_error, rtol=0.07)
 
 
+@pytest.mark.parametrize("neighbors", ["auto", 30])
+def test_the_total_of_a_block_model_between_holes_has_the_error_of_its_kriging(neighbors):
+    rng = np.random.default_rng(0)
+    sites = np.column_stack([rng.random((25, 2)).repeat(30, 0), np.tile(np.arange(30) / 120, 25)])
+    short = rc.Exponential(partial_sill=0.7, scale=0.05)
+    truth = rc.Exponential(partial_sill=0.3, scale=3, nugget=0.2) + short
+    values = np.linalg.cholesky(oracle.covariance_matrix(truth, sites)) @ rng.standard_normal(750)
+    model = rc.Kriging(rc.Exponential(partial_sill=0.3, scale=3) + short, neighbors=neighbors)
+    blocks = rc.Grid(*[np.arange(0.5, 14) / 14] * 2, np.arange(0.5, 4) / 16).blocks()
+    fields = model.fit(sites, values).simulate(
+        blocks, n_resamples=300, parameter_uncertainty=False, rng=0
+    )
+    wanted = rc.Kriging(truth).fit(sites, values).predict(rc.Block.box(0, 0, 0, 1, 1, 0.25))
+    # The Monte Carlo error is 4%, and a few neighbours krige a little worse than all.
+    assert fields.values.mean(axis=1).std() == pytest.approx(wanted.standard_error[0], rel=0.2)
+
+
 def test_lognormal_boxes_agree_with_fields_of_many_points():
     fit, bounds = rc.Kriging(TRUTH, transform="log").fit(SITES, np.exp(VALUES)), BOUNDS[0]
     cells = rc.Grid(*(np.linspace(*bounds[k::3], 15)[1::2] for k in range(3)))

@@ -85,11 +85,14 @@ Calibrator::Calibrator(const Replicates& replicates, const BootstrapOptions& opt
 const InterpolatedCalibration& Calibrator::interpolant(std::size_t rung, const Level& level,
                                                        const BoxRules* box, const Run& run) const {
   const Refits& refits = *ladder_.rung(rung, run).refits;
+  // The features tell less about a box, whose variance depends on all the sites in and around it.
+  constexpr double kLeastToleranceOfBoxes = 0.05;
+  const double tolerance = box ? std::max(tolerance_, kLeastToleranceOfBoxes) : tolerance_;
   const std::scoped_lock lock(probing_);
   return interpolants_
       .try_emplace({rung, level.confidence_level, level.alternative,
                     box ? box->sides : std::array<double, 3>{}},
-                   replicates_, refits, level, box, tolerance_, run)
+                   replicates_, refits, level, box, tolerance, run)
       .first->second;
 }
 

@@ -8,6 +8,7 @@ import numpy as np
 from resampcore import _core
 from resampcore._checks._inputs import Floats, Indices
 from resampcore._runtime._engine import Run
+from resampcore.kriging._components import StandIns
 from resampcore.kriging._drawer import Drawer
 from resampcore.kriging._fields import Model
 from resampcore.kriging._state import FitState
@@ -41,6 +42,10 @@ def _covariance_with_box(fit: FitState, sides: Floats, offsets: Floats) -> float
     return fit.covariance._variance * float(np.einsum("ijk,i,j,k", correlations, *shares))
 
 
+def _boxes_of(chunk: Chunk) -> _core.Targets:
+    return _core.Targets(chunk.centres, chunk.basis, True, chunk.box)
+
+
 class BoxDrawer:
     """The mean of a few points varies more than their box does. So its errors are shrunk to the
     box's own, and what they give up varies inside the cells, as the nugget does.
@@ -58,7 +63,10 @@ class BoxDrawer:
         )
         self._counts, self._firsts = counts, np.cumsum(counts) - counts
         points = Chunk(np.arange(len(places)), places, basis, off_sites=True)
-        self.points = Drawer(fit, points, conditional, uncertain, run)
+        stand_ins = StandIns([points.core()], np.ones(len(places), int))
+        if targets.kind == _core.TargetKind.small_boxes:
+            stand_ins = StandIns([_boxes_of(chunk) for chunk in chunks], counts)
+        self.points = Drawer(fit, points, conditional, uncertain, run, stand_ins)
 
     def _cells(
         self, targets: Targets, chunks: list[Chunk], most: float, conditional: bool, run: Run
@@ -78,8 +86,7 @@ class BoxDrawer:
             )
             variances = np.full(count, of_box)
             if conditional:
-                boxes = _core.Targets(chunk.centres, chunk.basis, True, chunk.box)
-                kriged = self._fit.gaussian.predict(boxes, run.workers, None)
+                kriged = self._fit.gaussian.predict(_boxes_of(chunk), run.workers, None)
                 variances = kriged["plugin_standard_error"] ** 2
             # The points' mean is the box's and a remainder. What those two have in common is known
             # from the data as far as the box is.

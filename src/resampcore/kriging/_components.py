@@ -1,11 +1,11 @@
-"""Fields with times or with several variables, conditioned by kriging.
+"""Fields with times, of several variables or for boxes, conditioned by kriging.
 
 Such a field is a sum of independent parts, and each part is drawn in its own coordinates: a lasting
 one in space alone, for example. Drawn as a whole from its nearest neighbours, a field would forget
 what lasts. The errors of kriging these fields are then those of kriging the data.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,6 +59,15 @@ class _Distinct:
         return fields[self.of_each]
 
 
+class _InSpace:
+    def __init__(self, covariance: Covariance, points: Floats, run: Run) -> None:
+        self._places = _Distinct.of(points, covariance._stretched, run)
+
+    def parts(self, covariance: Covariance, normals: Normals, run: Run) -> Iterator[Floats]:
+        for structure in covariance._structures:
+            yield self._places.correlated(structure._with({"nugget": 0.0}), normals, run)
+
+
 class _InSpaceAndTime:
     def __init__(self, covariance: SpaceTime, points: Floats, run: Run) -> None:
         def in_both(some: Floats) -> Floats:
@@ -94,20 +103,32 @@ class _OfVariables:
             yield loadings[:, None] * self._has_nugget * self._samples.white(normals)
 
 
+@dataclass(frozen=True)
+class StandIns:
+    """Boxes that are kriged in place of the points in them, which saves most of the work."""
+
+    boxes: Sequence[_core.Targets]
+    counts: Indices  # of the points in each
+
+
 class ComponentFields:
     """As the other ways to draw, but it takes as many normal numbers as it needs."""
 
-    def __init__(self, fit: FitState, targets: Chunk, conditional: bool, run: Run) -> None:
+    def __init__(
+        self, fit: FitState, targets: Chunk, conditional: bool, stand_ins: StandIns | None, run: Run
+    ) -> None:
         self._fit, self._targets, self._conditional = fit, targets, conditional
+        self._stand_ins = stand_ins or StandIns([targets.core()], np.ones(len(targets.rows), int))
         sites = fit.survey.kriged().points if conditional else targets.places[:0]
         self._sites, points = len(sites), np.vstack([sites, targets.places])
         self.size = len(points)
-        self._drawn: _InSpaceAndTime | _OfVariables
+        self._drawn: _InSpace | _InSpaceAndTime | _OfVariables
         if isinstance(fit.covariance, SpaceTime):
             self._drawn = _InSpaceAndTime(fit.covariance, points, run)
-        else:
-            assert isinstance(fit.covariance, Coregional)
+        elif isinstance(fit.covariance, Coregional):
             self._drawn = _OfVariables(fit.covariance, points, run)
+        else:
+            self._drawn = _InSpace(fit.covariance, points, run)
 
     def draw(
         self, model: Model, normals: Normals, trend_errors: Floats, run: Run
@@ -122,5 +143,9 @@ class ComponentFields:
         at_sites += np.sqrt(noise)[:, None] * normals(self._sites)
         # The data are one more sample, so that they share the systems of the fields.
         samples = np.column_stack([gaussian.values - self._fit.survey.known_mean, at_sites])
-        kriged = gaussian.krige_samples(targets.core(), samples, run.workers, run.report)
+        parts = [
+            gaussian.krige_samples(some, samples, run.workers, run.report)
+            for some in self._stand_ins.boxes
+        ]
+        kriged = np.repeat(np.vstack(parts), self._stand_ins.counts, axis=0)
         return self._fit.survey.known_mean + kriged[:, 0], at_targets - kriged[:, 1:]

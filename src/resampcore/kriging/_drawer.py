@@ -7,12 +7,14 @@ import numpy as np
 from resampcore._checks._inputs import Floats
 from resampcore._runtime._engine import Run
 from resampcore.errors import _Notes
-from resampcore.kriging._components import ComponentFields
+from resampcore.kriging._components import ComponentFields, StandIns
 from resampcore.kriging._fields import (
     MOST_EXACT_TARGETS,
     ExactFields,
     Model,
     SequentialFields,
+    check_reach,
+    is_smooth,
     square_root,
 )
 from resampcore.kriging._state import FitState
@@ -21,8 +23,17 @@ from resampcore.kriging._targets import Chunk
 _MOST_PILOTS, _FEW_PILOTS, _PILOT_VALUES = 4000, 200, 2**25
 
 
-def _kriged(fit: FitState, targets: Chunk, run: Run) -> tuple[Floats, Floats, Floats]:
+def _kriged(
+    fit: FitState, targets: Chunk, stand_ins: StandIns | None, run: Run
+) -> tuple[Floats, Floats, Floats]:
     """The predictions and their errors, and the errors just beside the targets."""
+    if stand_ins:
+        parts = [fit.gaussian.predict(some, run.workers, None) for some in stand_ins.boxes]
+        value, error = (
+            np.concatenate([part[name] for part in parts]).repeat(stand_ins.counts)
+            for name in ("value", "plugin_standard_error")
+        )
+        return value, error, error
     at, beside = (
         fit.gaussian.predict(
             dataclasses.replace(targets, off_sites=off).core(),
@@ -52,32 +63,47 @@ def _spread_factors(wanted: Floats, pilots: Floats) -> Floats:
 
 
 class Drawer:
-    """Draws fields of one fit at some targets, under its covariance or under others."""
+    """Draws fields of one fit at some targets, under its covariance or under others.
+
+    Points that are to be averaged come with their `stand_ins`. Averages lose the nugget and much of
+    any short structure, so no few neighbours tell what the data say about them.
+    """
 
     def __init__(
-        self, fit: FitState, targets: Chunk, conditional: bool, uncertain: bool, run: Run
+        self,
+        fit: FitState,
+        targets: Chunk,
+        conditional: bool,
+        uncertain: bool,
+        run: Run,
+        stand_ins: StandIns | None = None,
     ) -> None:
         self._fit, self._with_trend = fit, conditional or uncertain
         self.chunk = dataclasses.replace(targets, off_sites=True)
-        self._value, self._error, error_beside = _kriged(fit, targets, run.part(0, 0.5))
+        count, approximation = len(targets.rows), fit.survey.approximation
+        has_weights = bool(fit.covariance._weights)
+        self.is_exact = count <= MOST_EXACT_TARGETS and not (
+            approximation if conditional else has_weights
+        )
+        if stand_ins and (self.is_exact or not conditional or is_smooth(fit)):
+            stand_ins = None
+        self._value, self._error, error_beside = _kriged(fit, targets, stand_ins, run.part(0, 0.5))
         # Without a fitted nugget the two errors are equal, but a replicate's must not move a datum.
         is_datum = (self._error == 0) & (not fit.model.measurement_error)
         self._on_sites = np.flatnonzero(conditional & (is_datum | (self._error != error_beside)))
         self._limits_on_sites = fit.limits_at(targets.places[self._on_sites])
         self._place_of = np.unique(self.chunk.places, axis=0, return_inverse=True)[1].ravel()
-        count, approximation = len(self._value), fit.survey.approximation
-        has_weights = bool(fit.covariance._weights)
-        self.is_exact = count <= MOST_EXACT_TARGETS and not (
-            approximation if conditional else has_weights
-        )
         self._offset, self.size = np.zeros(count), count
         self._fields: ExactFields | SequentialFields | ComponentFields
         if self.is_exact or count == 0:
             self._fields = ExactFields(fit, self.chunk, conditional)
-        elif has_weights:
-            self._fields = ComponentFields(fit, self.chunk, conditional, run.part(0.5, 0.8))
+        elif has_weights or stand_ins:
+            check_reach(fit, targets.places)
+            part = run.part(0.5, 0.8)
+            self._fields = ComponentFields(fit, self.chunk, conditional, stand_ins, part)
             self.size = self._fields.size
         else:
+            check_reach(fit, targets.places)
             self._fields = SequentialFields(fit, self.chunk, conditional, run.part(0.5, 0.8))
         self._power_changes = None
         self._ends = 2 * (error_beside if conditional else np.sqrt(fit.core.variance))
@@ -93,7 +119,8 @@ class Drawer:
         )
         # Local kriging's map has the errors of its local trends, which the fields do not carry.
         is_local = bool(approximation and approximation.local)
-        self.leaves_the_map = conditional and is_local and not (self._lacks_anchors or has_weights)
+        follows_it = self._lacks_anchors or isinstance(self._fields, ComponentFields)
+        self.leaves_the_map = conditional and is_local and not follows_it
         if isinstance(self._fields, SequentialFields) and conditional and not self.leaves_the_map:
             self._follow_the_map(error_beside, run.part(0.8, 1))
 

@@ -60,24 +60,29 @@ class ExactFields:
         return mean, square_root(covariance + jitter) @ innovations + targets.basis @ trend_errors
 
 
+def is_smooth(fit: FitState) -> bool:
+    """Over twice the lag, a rough field's variogram doubles, and a smooth one's quadruples."""
+    sites = fit.survey.places()
+    lags = 1e-3 * np.ptp(sites, axis=0).max() * np.eye(sites.shape[1])
+    near, far = (1 - fit.covariance._at_lags(lags * factor) for factor in (1, 2))
+    return bool((far > 2.5 * near).any())
+
+
 def needs_far_data(fit: FitState) -> bool:
     """Whether data beyond a target's nearest still narrow its error.
 
     Near data screen off the others if the field is rough, and if what is drawn includes the noise.
     """
-    covariance, sites = fit.covariance, fit.survey.places()
-    if not covariance._variance:
+    if not fit.covariance._variance:
         return False
-    if fit.model.measurement_error or fit.gaussian.error_variance.any():
-        return True
-    # Over twice the lag, a rough field's variogram doubles, and a smooth one's quadruples.
-    lags = 1e-3 * np.ptp(sites, axis=0).max() * np.eye(sites.shape[1])
-    near, far = (1 - covariance._at_lags(lags * factor) for factor in (1, 2))
-    return bool((far > 2.5 * near).any())
+    is_noisy = fit.model.measurement_error or fit.gaussian.error_variance.any()
+    return bool(is_noisy) or is_smooth(fit)
 
 
-def _check_reach(fit: FitState, places: Floats) -> None:
+def check_reach(fit: FitState, places: Floats) -> None:
     """Neighbours draw a power variogram as a covariance, which is valid only around the survey."""
+    if fit.covariance._has_sill:
+        return
     sites, targets = (fit.covariance._stretched(each) for each in (fit.survey.places(), places))
     centre, diagonal = (
         (sites.min(axis=0) + sites.max(axis=0)) / 2,
@@ -98,8 +103,6 @@ class SequentialFields:
     """
 
     def __init__(self, fit: FitState, targets: Chunk, conditional: bool, run: Run) -> None:
-        if not fit.covariance._has_sill:
-            _check_reach(fit, targets.places)
         survey, points = fit.survey, _core.untied(fit.covariance._stretched(targets.places))
         order, rank, earlier = _core.order_points(
             points, _core.USUAL_NEIGHBOURS, run.workers, run.report
