@@ -98,6 +98,12 @@ def test_targets_have_their_own_times_or_those_of_when(krige, in_time):
     assert_allclose(pd.read_csv("again.csv")["value"], each["value"])
 
 
+def test_one_place_is_predicted_and_drawn_along_the_whole_record(krige):
+    RECORD[["x", "y"]][:1].to_csv("station.csv", index=False)
+    found = krige(RECORD, *IN_TIME, "--at", "station.csv", "--plot", "record.png", "--out", "-")
+    assert_allclose(found["value"], RECORD.query("x == x[0] and y == y[0]")["value"], atol=1e-9)
+
+
 @pytest.mark.parametrize("period", [["2020-01"], ["2020-01-12", "2020-01-15"]])
 def test_period_averages(krige, in_time, period):
     found = krige(

@@ -19,7 +19,7 @@ from resampcore._cli.targets import Targets
 from resampcore._cli.times import Record
 from resampcore._geography import _crs
 from resampcore._geography._column_names import name_and_unit
-from resampcore._io import archive, gis
+from resampcore._io import archive, gis, vtk
 from resampcore._plot.layout import picture
 from resampcore._plot.maps import check_dimension
 from resampcore.errors import InputError
@@ -120,7 +120,7 @@ def _checked_targets(job: Job, setting: Setting, n_groups: int) -> Targets:
     is_even = isinstance(targets.where, Grid) and dimension == 2  # as it was made here
     if gis.is_geotiff(out) and not is_even:
         gis.lattice_for(out, targets.points, targets.has_blocks)
-    if gis.is_spatial(out) and not targets.crs:
+    if gis.is_spatial(out) and out.suffix.lower() != vtk.EXTENSION and not targets.crs:
         cure = "leave out --planar" if options.crs else "name the sites' with --crs"
         if out.suffix.lower() == ".geojson":
             job.notes.warn(f"{out} {gis.NO_CRS}; {cure}, to place it")

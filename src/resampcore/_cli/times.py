@@ -112,7 +112,7 @@ def with_times(job: Job, record: Record, targets: Targets) -> Targets:
     rows = np.repeat(np.arange(len(where)), len(times))
 
     def repeated(table: pd.DataFrame | None) -> Any:
-        return None if table is None else table.iloc[rows].reset_index(drop=True)
+        return None if table is None or table.empty else table.iloc[rows].reset_index(drop=True)
 
     return dataclasses.replace(
         targets,
