@@ -68,6 +68,9 @@ nav:
       - kriging.md
       - skewed-data.md
       - blocks.md
+      - volumes.md
+      - cokriging.md
+      - space-time.md
       - models.md
       - simulation.md
       - large-data.md
@@ -89,6 +92,7 @@ nav:
       - methods-ensemble.md
       - methods-censoring.md
       - methods.md
+      - methods-joint.md
       - methods-series.md
       - methods-tiles.md
       - papers.md

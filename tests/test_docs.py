@@ -11,6 +11,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import oracle
 import pandas as pd
 import pytest
 import rasterio
@@ -99,11 +100,18 @@ def inputs():
     wide = pd.DataFrame(lines, columns=["a", "b", "c"])
     long = wide.reset_index(names="y").melt("y", var_name="line", value_name="width")
     days = pd.date_range("2010-01-01", "2021-12-31")
+    network = pd.read_csv(ROOT / "tests" / "reference" / "space_time_readings.csv")
+    truth = rc.Exponential(partial_sill=0.5, scale=0.2, nugget=0.05)
+    holes, grades = oracle.field(truth, 120, seed=0, dimension=3)
     return {
         "soil": soil[:60],
         "sites": soil[60:70],
         "rain": soil[:25].rename(columns={"Cd": "mm"}),
         "days": soil[:40].rename(columns={"Cd": "mm"}).assign(date=days[:2].repeat(20)),
+        "network": network.assign(date=days[network["day"]], pm10=np.exp(3 + network["value"])),
+        "holes": pd.DataFrame(holes * [100, 100, 30], columns=[*"xyz"]).assign(
+            cu=np.exp(grades - 1)
+        ),
         "flow": rc.datasets.nile().set_axis(["year", "flow"], axis=1),
         "runs": long.set_axis(["step", "run", "load"], axis=1),
         "widths": wide,

@@ -143,9 +143,8 @@ def _add_further_kinds(parser: argparse.ArgumentParser, targets: Callable[..., o
     )
     add = (group := parser.add_argument_group("space and time")).add_argument
     add("--time", metavar="COLUMN", help="of dates or numbers, in FILE and in any --at")
-    add(
-        "--time-covariance", choices=RADIAL_FAMILIES, metavar="FAMILY", help="(default exponential)"
-    )
+    with_sill = [name for name in RADIAL_FAMILIES if name != "power"]
+    add("--time-covariance", choices=with_sill, metavar="FAMILY", help="(default exponential)")
     add("--separable", action="store_true", help="in place of the product-sum covariance")
     add = group.add_mutually_exclusive_group().add_argument
     add("--when", nargs="+", metavar="TIME", help="to map (default: all those of the record)")
