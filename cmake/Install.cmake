@@ -4,6 +4,9 @@ include(GNUInstallDirs)
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/resampcore)
 install(TARGETS resampcore EXPORT resampcoreTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY cpp/include/ TYPE INCLUDE)
+if(NOT SKBUILD)  # a wheel has them in its metadata
+  install(FILES LICENSE licenses/eigen.txt TYPE DOC)
+endif()
 install(EXPORT resampcoreTargets NAMESPACE resampcore:: DESTINATION ${package_directory})
 
 configure_package_config_file(cmake/resampcoreConfig.cmake.in resampcoreConfig.cmake

@@ -24,13 +24,13 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, ubuntu-24.04-arm, macos-14, windows-latest]
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-15, windows-latest]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      - run: pipx run --spec "cibuildwheel>=3.1,<4" cibuildwheel
+      - run: pipx run --spec "cibuildwheel>=4,<5" cibuildwheel
       - uses: actions/upload-artifact@v4
         with:
           name: wheels-${{ matrix.os }}

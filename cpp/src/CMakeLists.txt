@@ -233,6 +233,8 @@ target_compile_definitions(resampcore PRIVATE
   Eigen=resampcore_eigen
   # One alignment for all, so that no kernel's rounding can depend on where a matrix was allocated.
   EIGEN_MAX_ALIGN_BYTES=64
+  # Refuses the few parts of Eigen that have other terms than those in licenses/.
+  EIGEN_MPL2_ONLY
   EIGEN_DONT_PARALLELIZE)
 target_precompile_headers(resampcore PRIVATE
   <Eigen/Core> <algorithm> <functional> <map> <memory> <optional> <span> <sstream> <variant>)

@@ -19,8 +19,20 @@ from threadpoolctl import ThreadpoolController
 from resampcore import _core
 
 
+def description() -> str:
+    """Of the library behind SciPy's matrix product."""
+    built = scipy.show_config(mode="dicts")["Build Dependencies"]["blas"]
+    name, version = built.get("name", "unknown"), built.get("version", "unknown")
+    return f"SciPy's {name.removeprefix('scipy-')}" + (version != "unknown") * f" {version}"
+
+
 def scipy_dgemm() -> object | None:
-    """SciPy's tuned matrix product, if it takes the 32-bit integers that the core passes."""
+    """SciPy's tuned matrix product, if it takes the 32-bit integers that the core passes.
+
+    Apple's Accelerate is left alone, because threadpoolctl cannot hold it at one thread.
+    """
+    if "accelerate" in description().lower():
+        return None
     capsule = getattr(cython_blas, "__pyx_capi__", {}).get("dgemm")
     return capsule if "(char *, char *, int *" in repr(capsule) else None
 
@@ -31,13 +43,6 @@ _core.use_dgemm(scipy_dgemm())
 @functools.cache
 def _libraries() -> list[Any]:
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
-
-
-def description() -> str:
-    """Of the library behind SciPy's matrix product."""
-    built = scipy.show_config(mode="dicts")["Build Dependencies"]["blas"]
-    name, version = built.get("name", "unknown"), built.get("version", "unknown")
-    return f"SciPy's {name.removeprefix('scipy-')}" + (version != "unknown") * f" {version}"
 
 
 def _is_process_wide(library: Any) -> bool:
