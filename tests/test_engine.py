@@ -24,13 +24,19 @@ def table(fit, **options):
 def test_show_config_names_the_blas_the_instruction_set_and_the_threads(capsys):
     rc.show_config()
     shown = dict(re.split("  +", line) for line in capsys.readouterr().out.splitlines())
-    assert shown["blas"].startswith("SciPy's")
+    assert shown["blas"].startswith("Eigen" if ON_ACCELERATE else "SciPy's")
     assert shown["instruction set"] == _core.instruction_sets()[-1]
     assert int(shown["threads"]) == (_engine.available_cores() if _core.Config().openmp else 1)
 
 
-def test_scipy_lends_its_matrix_product():
-    assert _blas.scipy_dgemm() is not None
+ON_ACCELERATE = "accelerate" in _blas.description().lower()
+
+
+def test_scipy_lends_its_matrix_product_unless_its_threads_cannot_be_held(monkeypatch):
+    assert (_blas.scipy_dgemm() is None) == ON_ACCELERATE
+    apple = {"Build Dependencies": {"blas": {"name": "Accelerate", "version": "unknown"}}}
+    monkeypatch.setattr("scipy.show_config", lambda mode: apple)
+    assert _blas.scipy_dgemm() is None
 
 
 @pytest.mark.parametrize(

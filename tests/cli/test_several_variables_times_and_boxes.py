@@ -84,6 +84,11 @@ def test_gaps_are_the_missing_readings(krige, in_time, saving):
     assert_same(found, in_time.predict(found, times=found["time"], **QUICK))
 
 
+def test_a_day_that_no_station_has_is_a_gap_too(krige):
+    found = krige(RECORD[RECORD["date"] != "2020-01-15"], *IN_TIME, "--gaps")
+    assert (found["time"] == "2020-01-15").sum() == 8
+
+
 def test_targets_have_their_own_times_or_those_of_when(krige, in_time):
     places = pd.DataFrame({"x": [10, 50], "y": [20, 60], "name": ["a", "b"]})
     places.assign(date=["2020-01-12", "2020-01-19"]).to_csv("timed.csv")

@@ -160,6 +160,7 @@ def test_a_slice_shows_one_plane(at, axis, level):
         (lambda fit: fit.predict([*BOXES, rc.Block.rectangle(0, 0, 1, 1)]), "a block has two"),
         (lambda fit: fit.simulate(SITES, n_resamples=39).grade_tonnage(1), "fields of boxes"),
         (lambda fit: fit.simulate(BOXES, n_resamples=99).grade_tonnage(1, density=-1), "density"),
+        (lambda fit: fit.simulate(BOXES, n_resamples=99).area_above(1), "use grade_tonnage"),
         (lambda fit: fit.predict(MODEL).plot(at=7), "outside the targets"),
         (lambda _: rc.AutoKriging().fit(SITES[:30], VALUES[:30]).predict(BOXES), "AutoKriging"),
     ],

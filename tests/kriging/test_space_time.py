@@ -190,6 +190,73 @@ def test_the_mean_over_a_period_equals_the_dense_formula(period, days, neighbors
         assert found.standard_error[k] ** 2 == pytest.approx(wanted.variance[0])
 
 
+def record_at(times):
+    """Three stations, of which the first reads the number of each time."""
+    places = np.tile([[0, 0], [1, 0], [0, 1]], (len(times), 1))
+    values = np.arange(len(times)).repeat(3) + np.tile([0, 1, -1], len(times))
+    return rc.Kriging(TRUTH).fit(places, values, times=times.repeat(3))
+
+
+AUTUMN = pd.date_range("2020-09-28", "2020-11-04", tz="Europe/Berlin")
+
+
+@pytest.mark.parametrize(
+    ("times", "period", "numbers"),
+    [
+        (pd.date_range("2020-01", periods=14, freq="MS"), "2020-03", [2]),
+        (pd.date_range("2020-01", periods=14, freq="MS"), "2020", range(12)),
+        (pd.date_range("1650", periods=8, freq="YS", unit="s"), ("1652", "1653"), [2, 3]),
+        (pd.date_range("2020-01-01", periods=70), ("2020-01", "2020-02"), range(60)),
+        (
+            pd.date_range("2020-01-01", periods=20, freq="6h"),
+            ("2020-01-01", "2020-01-02"),
+            range(8),
+        ),
+        (AUTUMN, "2020-10", range(3, 34)),
+    ],
+)
+def test_a_period_has_all_its_own_times_and_no_others(times, period, numbers):
+    found = record_at(times).predict([[0, 0]], period=period)
+    assert (found.value[0], found.standard_error[0]) == pytest.approx(
+        (np.mean(numbers), 0), abs=1e-6
+    )
+    assert f"over {len(numbers)} time(s)" in "".join(found.notes)
+
+
+def test_days_beyond_the_record_follow_the_local_clock():
+    fit = record_at(AUTUMN[:20])
+    mean, days = fit.predict([[0, 0]], period=AUTUMN[[28, 30]].tolist()), AUTUMN[28:31]
+    assert mean.value[0] == pytest.approx(fit.predict([[0, 0]] * 3, times=days).value.mean())
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json", ".nc"])
+@pytest.mark.parametrize(
+    "times", [AUTUMN[:4], AUTUMN[:4] - AUTUMN[0], pd.date_range("1650", periods=4, unit="s")]
+)
+@pytest.mark.filterwarnings("ignore:Unable to decode time axis")
+def test_every_kind_of_time_is_written(times, suffix, tmp_path):
+    found = record_at(times).predict([[0, 0]] * 2, times=times[2:])
+    assert list(found.to_frame()["time"]) == list(times[2:])
+    found.to_file(path := tmp_path / f"out{suffix}")
+    if suffix == ".nc":
+        with xarray.open_dataset(path, decode_times=False, decode_timedelta=False) as written:
+            assert len({*written["time"].to_numpy()}) == 2
+    else:
+        written = {".csv": pd.read_csv, ".xlsx": pd.read_excel, ".json": pd.read_json}[suffix](path)
+        assert written["time"].nunique() == 2
+
+
+def test_dates_that_are_packed_into_numbers_are_warned_of():
+    with pytest.warns(rc.ResampcoreWarning, match="20200101 are taken as plain numbers"):
+        fitted(times=20200101 + READINGS[:, 2])
+
+
+def test_a_picture_of_a_volume_takes_a_time_and_a_plane():
+    fit = rc.Kriging(TRUTH).fit(READINGS[:, [0, 1, 0]] ** [1, 1, 2], VALUES, times=READINGS[:, 2])
+    found = fit.predict(rc.Grid(*[[0, 0.5, 1]] * 3), times=[1, 2])
+    assert found.plot(at={"time": 2, "x": 0.5}).get_title().endswith("2.0 at x = 0.5")
+
+
 def test_the_mean_over_a_period_is_on_the_scale_of_the_data():
     fit = rc.Kriging(TRUTH, transform="log").fit(
         READINGS[:, :2], np.exp(VALUES), times=READINGS[:, 2]
@@ -290,6 +357,18 @@ FREE = rc.Kriging(rc.SpaceTime())
         (lambda: fitted().predict(XY, period=(0, 1e9)), "more than the limit"),
         (lambda: fitted().predict(rc.Block.rectangle(0, 0, 1, 1), period=(2, 5)), "period"),
         (lambda: fitted().suggest_sites(XY, 1), "not supported for a SpaceTime"),
+        (lambda: fitted().predict(XY, period=(2, None)), "lacks an end"),
+        (lambda: fitted().predict(XY, period=(2, 5)).plot(at=3), "a period's mean has none"),
+        (
+            lambda: fitted().simulate(rc.Grid([0, 1], [0, 1]), times=[1, 2]).area_above(1),
+            "one time",
+        ),
+        (
+            lambda: rc.Kriging(TRUTH, trend="time").fit(
+                XY, VALUES, times=DAYS, covariates={"time": DAYS % 7}
+            ),
+            "rename it",
+        ),
         (lambda: fitted().mspe(XY), "not supported for a SpaceTime"),
     ],
 )

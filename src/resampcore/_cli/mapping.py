@@ -22,6 +22,7 @@ from resampcore._geography._column_names import name_and_unit
 from resampcore._io import archive, gis, vtk
 from resampcore._plot.layout import picture
 from resampcore._plot.maps import check_dimension
+from resampcore._plot.slices import check_levels
 from resampcore.errors import InputError
 from resampcore.geometry import Grid
 from resampcore.kriging import AutoKrigingFit, CokrigingFit, load
@@ -105,7 +106,9 @@ def _checked_targets(job: Job, setting: Setting, n_groups: int) -> Targets:
     options, targets, dimension = job.options, read_targets(job, setting), setting.sites.shape[1]
     decisions.check_options(job, targets)
     if options.report or (options.plot and job.has_many_maps):
-        check_dimension(dimension)
+        check_dimension(dimension, "--report" if options.report else "a picture of many maps")
+    if options.plot and dimension == 3 and isinstance(targets.where, pd.DataFrame):
+        check_levels(targets.points[:, 2])
     if options.plot_at and not (options.plot and (dimension == 3 or setting.record)):
         raise InputError("--plot-at goes with --plot, for three coordinates or for --time")
     if options.simulate is not None and options.period:

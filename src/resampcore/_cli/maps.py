@@ -1,5 +1,6 @@
 """What `demo`, `map` and `krige` make of a prediction: its scores, its layer and its picture."""
 
+import argparse
 import dataclasses
 import functools
 from collections.abc import Collection, Mapping
@@ -13,6 +14,7 @@ from resampcore._checks._inputs import Floats
 from resampcore._checks._level import Level
 from resampcore._cli.job import Job
 from resampcore._cli.terminal import tell
+from resampcore._cli.times import typed_times
 from resampcore._io import write
 from resampcore._io.layer import Layer
 from resampcore._io.numbers import Measurements
@@ -117,11 +119,13 @@ def layer_of(prediction: Prediction) -> Layer:
     return prediction._locations.layer(columns_of(prediction))
 
 
-def section_of(prediction: Prediction, at: str | None) -> Section:
+def section_of(prediction: Prediction, options: argparse.Namespace) -> Section:
     """The plane or the time of --plot-at. Of scattered times, by default the commonest."""
     locations, times = prediction._locations, prediction._locations.times
-    wanted: Any = at
-    if at is not None and (times is None or times.clock.kind == "numbers"):
+    wanted: Any = (at := options.plot_at)
+    if at is not None and times and "=" not in at:
+        wanted = typed_times(options, times.clock, "--plot-at", [at])[0]
+    elif at is not None:
         axis, _, level = at.rpartition("=")
         try:
             wanted = {axis: float(level)} if axis else float(level)

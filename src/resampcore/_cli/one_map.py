@@ -68,7 +68,7 @@ class Map:
     def panels(self, options: argparse.Namespace) -> list[Panel]:
         threshold = options.threshold[0] if options.threshold else None
         is_whole = len(self.layer.axes) < 3 and not self.prediction._locations.times
-        part = None if is_whole else maps.section_of(self.prediction, options.plot_at)
+        part = None if is_whole else maps.section_of(self.prediction, options)
         shown = threshold, self.suggested, self.surface, part
         return maps.panels_of(self.prediction, self.layer, *shown)
 

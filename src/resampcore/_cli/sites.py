@@ -330,6 +330,16 @@ class Sites:
         columns, words = covariate_names(
             options.trend, table, [*axes, *[TIME] * bool(time)], [*map(str, rasters.covariates)]
         )
+        if (
+            time
+            and time != TIME
+            and TIME in table.names
+            and re.search(rf"\b{TIME}\b", str(options.trend))
+        ):
+            raise InputError(
+                f"in --trend, {TIME!r} stands for the times in {time!r}, but {table.path} also has "
+                "a column of that name; rename it"
+            )
         used = [*axes, *columns, errors or "", qualifier or "", by or "", time or "", *helpers]
         names = list(dict.fromkeys(_value_name(table, name, used) for name in named))
         measured = [read_measurements(table, name, qualifier) for name in names]

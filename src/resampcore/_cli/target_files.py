@@ -231,7 +231,8 @@ def _block_model(job: Job, setting: Setting) -> Targets:
     sites, sides = setting.sites.dropna().to_numpy(), np.array(job.options.block_size)
     if sites.shape[1] != 3:
         raise InputError(
-            f"--block-size needs three coordinates, but the data have {sites.shape[1]}"
+            f"--block-size needs three coordinates, but the data have {sites.shape[1]}; name them "
+            "with --coords"
         )
     if not ((sides > 0) & (sides < np.inf)).all():
         raise InputError("--block-size takes three positive lengths")

@@ -1,6 +1,8 @@
 """The times of ``krige --time``: those of a file's rows, and those that are to be mapped."""
 
+import argparse
 import dataclasses
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from resampcore._checks import _dates
+from resampcore._checks._inputs import Floats
 from resampcore._cli.job import Job
 from resampcore._cli.targets import Targets
 from resampcore._cli.terminal import tell
 from resampcore._io.table import Table
 from resampcore._sites.clock import Clock
 from resampcore.errors import InputError, _Notes
-from resampcore.geometry import Grid, _check_target_count
+from resampcore.geometry import _MOST_TARGETS, Grid, _check_target_count
 
 _USUAL_CELLS, _FEWEST_CELLS, _CELLS_OF_ALL_MAPS = 10_000, 100, 500_000
 
@@ -31,6 +34,19 @@ def column_of_times(table: Table, name: str, notes: _Notes) -> pd.Index:
     return table.dates(name, keep_zones=True)
 
 
+def typed_times(options: argparse.Namespace, clock: Clock, option: str, words: list[str]) -> Any:
+    """Those of a command line, in a form that the clock reads."""
+    try:
+        if clock.kind != "dates":
+            return [*map(float if clock.kind == "numbers" else pd.Timedelta, words)]
+    except ValueError:
+        raise InputError(f"the record's times are {clock.kind}, so {option} takes those") from None
+    if options.date_format:
+        with suppress(ValueError):  # the file's format need not be that of the command line
+            return [*map(_dates.shown, pd.to_datetime(words, format=options.date_format))]
+    return words
+
+
 @dataclass(frozen=True)
 class Record:
     """Where and when the readings were taken, a row for each."""
@@ -42,49 +58,38 @@ class Record:
     def distinct_times(self) -> pd.Index:
         return self.times.dropna().unique().sort_values()
 
+    @staticmethod
+    def _read(times: pd.Index) -> tuple[Clock, Floats]:
+        return Clock.read("times", times, _Notes(quiet=True))
+
     def gaps(self) -> tuple[pd.DataFrame, pd.Index]:
-        """Each station at each of the record's times at which it has no reading."""
+        """Each station at each of the record's steps at which it has no reading."""
         is_whole = self.places.notna().all(axis=1).to_numpy() & self.times.notna()
-        places, times = self.places[is_whole], self.distinct_times
+        places, (clock, days) = self.places[is_whole], self._read(self.times[is_whole])
+        times = clock.times_between(days.min(), days.max(), days, _MOST_TARGETS)
         stations, station_of = np.unique(places.to_numpy(), axis=0, return_inverse=True)
         _check_target_count(len(stations) * len(times))
         is_read = np.zeros((len(stations), len(times)), bool)
-        is_read[station_of.ravel(), times.get_indexer(self.times[is_whole])] = True
+        is_read[station_of.ravel(), times.searchsorted(days)] = True
         if is_read.all():
             raise InputError("the record has no gaps: each station has a reading at every time")
         rows, columns = np.nonzero(~is_read)
-        return pd.DataFrame(stations[rows], columns=places.columns), times[columns]
-
-    def _typed(self, job: Job, option: str, words: list[str]) -> Any:
-        """In the form of the record's times."""
-        try:
-            if self.times.dtype.kind in "iuf":
-                return [float(word) for word in words]
-            if self.times.dtype.kind == "m":
-                return list(pd.to_timedelta(words))
-        except ValueError:
-            raise InputError(
-                f"the record's times are no dates, so {option} takes numbers"
-            ) from None
-        if job.options.date_format:
-            try:
-                return list(pd.to_datetime(words, format=job.options.date_format))
-            except ValueError:
-                pass  # the file's format need not be that of the command line
-        return words
+        return pd.DataFrame(stations[rows], columns=places.columns), clock.shown(times[columns])
 
     def wanted(self, job: Job) -> pd.Index:
         """Those of --when, or else all of the record's."""
         if not job.options.when:
             return self.distinct_times
-        clock = Clock.read("times", self.times[:1], _Notes(quiet=True))[0]
-        given = self._typed(job, "--when", job.options.when)
+        clock = self._read(self.times[:1])[0]
+        given = typed_times(job.options, clock, "--when", job.options.when)
         return clock.shown(clock.numbers_of("times of --when", given, job.notes)).unique()
 
     def period(self, job: Job) -> Any:
         if len(words := job.options.period) > 2:
             raise InputError("--period takes a first and a last time, or a month or a year")
-        return words[0] if len(words) == 1 else self._typed(job, "--period", words)
+        clock = self._read(self.times[:1])[0]
+        ends = typed_times(job.options, clock, "--period", words)
+        return ends[0], ends[-1]
 
     def usual_cells(self, job: Job) -> int:
         """Of a grid whose size is not given. Many maps get fewer, to be done in a minute or so."""

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -188,7 +189,10 @@ def stacked_dataset(layers: Sequence[Layer], labels: pd.Index) -> Any:
 def as_coordinate(labels: pd.Index) -> NDArray[Any]:
     """As netCDF can hold them. Dates with a zone are in UTC."""
     if isinstance(labels, pd.DatetimeIndex):
-        return (labels if labels.tz is None else labels.tz_convert(None)).to_numpy("datetime64[ns]")
+        dates = labels if labels.tz is None else labels.tz_convert(None)
+        with suppress(pd.errors.OutOfBoundsDatetime):  # older xarray takes only nanoseconds
+            dates = dates.as_unit("ns")
+        return dates.to_numpy()
     return labels.to_numpy() if labels.dtype.kind in "iufm" else labels.to_numpy(object)
 
 

@@ -30,6 +30,8 @@ def write(layer: Layer, path: Path) -> None:
     from pyevtk.hl import unstructuredGridToVTK
 
     rows = np.flatnonzero(layer.columns.notna().any(axis=1))
+    if len(rows) == 0:
+        raise InputError(f"no target has a result, so {path} would be empty")
     points, sides = layer.points[rows], layer.cell_sides()
     if sides is not None:
         corners = _CORNERS * np.broadcast_to(sides, layer.points.shape)[rows, None]

@@ -61,7 +61,7 @@ def plain(cell: Any) -> Any:
     """As JSON can hold it: it has no infinity."""
     if cell is pd.NaT or cell is pd.NA or (isinstance(cell, float) and not math.isfinite(cell)):
         return None
-    return _dates.shown(cell) if isinstance(cell, pd.Timestamp) else cell
+    return _dates.shown(cell) if isinstance(cell, pd.Timestamp | pd.Timedelta) else cell
 
 
 def _rows(table: pd.DataFrame) -> Any:
@@ -93,11 +93,11 @@ def _write_workbook(table: pd.DataFrame, path: Path) -> None:
     sheet = book.create_sheet("results")
 
     def cell_of(item: Any) -> Any:
-        # Excel has no infinity, no sixteenth digit, and no day before 1900.
+        # Excel has no infinity, no sixteenth digit, no day before 1900 and no time zones.
         if (
             (isinstance(item, float) and math.isinf(item))
             or (isinstance(item, int) and abs(item) >= 10**15)
-            or (isinstance(item, pd.Timestamp) and item.year < 1900)
+            or (isinstance(item, pd.Timestamp) and (item.year < 1900 or item.tz is not None))
         ):
             item = _dates.shown(item)
         if not isinstance(item, str):

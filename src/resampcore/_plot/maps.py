@@ -29,9 +29,9 @@ _MOST_NAMES, _LONGEST_NAME = 60, 24
 _MOST_DEGREES_FOR_A_BAR = 30  # of latitude, over which one scale holds well enough
 
 
-def check_dimension(dimension: int) -> None:
+def check_dimension(dimension: int, what: str = "a picture") -> None:
     if dimension > 2:
-        raise InputError("a picture needs one or two coordinates")
+        raise InputError(f"{what} needs one or two coordinates")
 
 
 def _outline_paths(blocks: Sequence[Block], view: View) -> list[Any]:

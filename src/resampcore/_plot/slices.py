@@ -22,9 +22,14 @@ def _plane_of(at: Any, axes: tuple[Hashable, ...]) -> tuple[int, float | None]:
         return 2, None if at is None else number("at", at)
     if len(at) != 1 or (name := next(iter(at))) not in axes:
         raise InputError(
-            f"at must give one of the axes {listing(axes)} a value, as {{{axes[2]!r}: 0}}"
+            f"a slice gives one of the axes {listing(axes)} a value, not {listing(at)}"
         )
     return axes.index(name), number(f"at[{name!r}]", at[name])
+
+
+def check_levels(heights: Floats) -> None:
+    if 2 * len(np.unique(heights)) > len(heights) > 1:
+        raise InputError("a slice needs a grid, boxes, or points that lie on a few levels")
 
 
 @dataclass(frozen=True)
@@ -40,8 +45,10 @@ class Slice:
         axis, wanted = _plane_of(at, layer.axes)
         heights, sides = layer.points[:, axis], layer.cell_sides()
         levels = np.unique(heights[~np.isnan(heights) & layer.columns.notna().any(axis=1)])
-        if len(levels) == 0 or (sides is None and 2 * len(levels) > len(heights) > 1):
-            raise InputError("a slice needs a Grid, boxes, or points that lie on a few levels")
+        if len(levels) == 0:
+            raise InputError("no target has a result, so there is nothing to draw")
+        if sides is None:
+            check_levels(heights)
         wanted = levels[len(levels) // 2] if wanted is None else wanted
         level = levels[np.abs(levels - wanted).argmin()]
         if sides is None:

@@ -17,7 +17,8 @@ TIME = "time"  # the name by which a trend's formula knows the times
 KINDS = ("dates", "durations", "numbers")
 _NUMERIC = ("integer", "floating", "mixed-integer-float", "integer-na", "decimal", "empty")
 _MONTHS_A_STEP = {(28, 31): 1, (89, 92): 3, (365, 366): 12}  # by the range of its days
-_SLACK = 1e-6  # of a step, by which a time may miss the end of a period
+# By how much a time may miss the end of a period: in steps, or for dates in days.
+_SLACK = 1e-6
 _PERIOD_TEXT = re.compile(r"\d{4}(-\d\d(-\d\d)?|Q[1-4])?")
 
 
@@ -57,6 +58,24 @@ def _dates_of(name: str, index: pd.Index, notes: _Notes) -> pd.DatetimeIndex:
         notes.add(f"the {name} are in several zones, so they are all taken in UTC")
     cure = "convert the dates with pd.to_datetime and their format"
     return _dates.in_utc(_dates.from_text(texts, None, lambda _: name, cure), texts)
+
+
+def warn_of_packed_dates(numbers: Floats, notes: _Notes) -> None:
+    """As numbers, 20200131 and 20200201 are 70 apart."""
+    known = np.unique(numbers[~np.isnan(numbers)])
+    for digits, form in {8: "%Y%m%d", 6: "%Y%m"}.items():
+        years = known / 10 ** (digits - 4)
+        if len(known) < 2 or (known % 1).any() or not 1700 < years[0] <= years[-1] < 2200:
+            continue
+        if (
+            pd.to_datetime(known.astype(int).astype(str), format=form, errors="coerce")
+            .notna()
+            .all()
+        ):
+            notes.warn(
+                f"times such as {known[0]:.0f} are taken as plain numbers; if they are dates, read "
+                f"them with the format {form}, as by pd.to_datetime or --date-format"
+            )
 
 
 @dataclass(frozen=True)
@@ -105,56 +124,66 @@ class Clock:
         """As the user knows them."""
         if self.kind == "numbers":
             return pd.Index(numbers, name="time")
-        spans = pd.to_timedelta(np.round(numbers * 86_400_000), "ms")
+        spans = np.round(numbers * 86_400_000).astype("timedelta64[ms]")
         if self.kind == "durations":
-            return spans.rename("time")
-        dates = pd.DatetimeIndex(spans + pd.Timestamp(0), name="time")
+            return pd.TimedeltaIndex(spans, name="time")
+        dates = pd.DatetimeIndex(np.datetime64(0, "ms") + spans, name="time")
         return dates.tz_localize("UTC").tz_convert(self.zone) if self.zone else dates
 
-    def _ends_of(self, period: Any, notes: _Notes) -> tuple[float, float]:
-        if isinstance(period, str) and self.kind == "dates" and _PERIOD_TEXT.fullmatch(period):
+    def _span_of(self, given: Any) -> tuple[Any, Any]:
+        """A day, a month or a year runs from its start to its last second."""
+        if isinstance(given, str) and self.kind == "dates" and _PERIOD_TEXT.fullmatch(given):
             try:
-                period = pd.Period(period)
+                given = pd.Period(given)
             except ValueError as error:
-                raise InputError(f"period={period!r} is no year, month or day ({error})") from None
-        if isinstance(period, pd.Period):
-            period = period.start_time, period.end_time.floor("s")
-        if not isinstance(period, tuple | list) or len(period) != 2:
-            raise InputError(
-                f"period must be a pair (first, last) of times, or a month or a year such as "
-                f'"2006-01", not {period!r}'
-            )
-        first, last = self.numbers_of("ends of the period", period, notes)
+                raise InputError(f"period: {given!r} is no year, month or day ({error})") from None
+        if not isinstance(given, pd.Period):
+            return given, given
+        first, last = (given.asfreq("s", end).ordinal for end in ("S", "E"))
+        return np.datetime64(first, "s"), np.datetime64(last, "s")
+
+    def _ends_of(self, period: Any, notes: _Notes) -> tuple[float, float]:
+        is_pair = isinstance(period, tuple | list) and len(period) == 2
+        if not is_pair and not isinstance(self._span_of(period)[0], np.datetime64):
+            named = ', or a month or a year such as "2006-01"' * (self.kind == "dates")
+            raise InputError(f"period must be a first and a last time{named}, not {period!r}")
+        first, last = (
+            self.numbers_of("ends of the period", [self._span_of(end)[k]], notes)[0]
+            for k, end in enumerate(period if is_pair else [period] * 2)
+        )
         if not first <= last:
-            raise InputError(f"period must have its first time first, but is {period!r}")
+            problem = "lacks an end" if np.isnan(first + last) else "must have its first time first"
+            raise InputError(f"the period {period!r} {problem}")
         return first, last
 
     def times_in(self, period: Any, readings: Floats, notes: _Notes) -> Floats:
-        """Those at which the record has a reading, or would have one at its usual step."""
         first, last = self._ends_of(period, notes)
+        times = self.times_between(first, last, readings, _core.MOST_TIMES_IN_A_PERIOD)
+        if len(times) == 0:
+            raise InputError("the period is shorter than the record's step; give times= instead")
+        return times
+
+    def times_between(self, first: float, last: float, readings: Floats, most: int) -> Floats:
+        """Those at which the record has a reading, or would have one at its usual step."""
         recorded = np.unique(readings)
         if len(recorded) < 2:
             raise InputError("the record has a single time, so it has no step to fill a period")
         step = float(np.quantile(np.diff(recorded), 0.5, method="lower"))
-        if (last - first) / step > _core.MOST_TIMES_IN_A_PERIOD:
+        if (last - first) / step > most:
             raise InputError(
                 f"the period has {(last - first) / step:,.0f} of the record's steps, more than the "
-                f"limit of {_core.MOST_TIMES_IN_A_PERIOD:,}; average shorter periods"
+                f"limit of {most:,}; take shorter periods"
             )
-        slack = _SLACK * step
+        slack = _SLACK * (min(step, 1) if self.kind == "dates" else step)
         inside = recorded[(recorded >= first - slack) & (recorded <= last + slack)]
         anchor = recorded[np.abs(recorded - first).argmin()]
         usual = self._steps_around(anchor, step, first, last)
         usual = usual[(usual >= first - slack) & (usual <= last + slack)]
-        if len(inside):
-            nearest = _core.nearest_rows(inside[:, None], usual[:, None], 1, 1).ravel()
-            usual = usual[np.abs(inside[nearest] - usual) > step / 2]
-        if len(times := np.union1d(inside, usual)) == 0:
-            raise InputError("the period is shorter than the record's step; give times= instead")
-        return times
+        nearest = _core.nearest_rows(recorded[:, None], usual[:, None], 1, 1).ravel()
+        return np.union1d(inside, usual[np.abs(recorded[nearest] - usual) > step / 2])
 
     def _steps_around(self, anchor: float, step: float, first: float, last: float) -> Floats:
-        """From before `first` to after `last`. Months go by the calendar, as they differ."""
+        """From before `first` to after `last`. Months and local days go by the calendar."""
         counts = np.arange(np.floor((first - anchor) / step) - 1, (last - anchor) / step + 2)
         for (least, most), months in _MONTHS_A_STEP.items():
             if self.kind == "dates" and least <= round(step) <= most:
@@ -165,4 +194,10 @@ class Clock:
                 if start.is_month_end:
                     dates = [date + pd.offsets.MonthEnd(0) for date in dates]
                 return Clock.read("times", dates, _Notes())[1]
+        if self.zone and step >= 23 / 24 and abs(step - round(step)) <= 1 / 24 + _SLACK:
+            start = self.shown(np.array([anchor]))[0].tz_localize(None)
+            local = (start + pd.to_timedelta(round(step) * counts, "D")).tz_localize(
+                self.zone, ambiguous=np.ones(len(counts), bool), nonexistent="shift_forward"
+            )
+            return Clock.read("times", local, _Notes())[1]
         return np.asarray(anchor + step * counts)

@@ -1,6 +1,7 @@
 """A user's coordinates, values and covariates, as the rows that a trend can use."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from resampcore._checks import _inputs
 from resampcore._checks._inputs import Floats, listing
 from resampcore._geography import _fingerprints
-from resampcore._sites.clock import TIME, Clock
+from resampcore._sites.clock import TIME, Clock, warn_of_packed_dates
 from resampcore._sites.globe import Globe
 from resampcore._sites.trend import DEGREES, Columns, Polynomial, as_covariates, covariate_index
 from resampcore.errors import InputError, _Notes
@@ -142,6 +143,8 @@ def read_rows(
     if times is None:
         return rows
     clock, numbers = Clock.read("times", aligned("times", times), notes or _Notes())
+    if clock.kind == "numbers":
+        warn_of_packed_dates(numbers, notes or _Notes())
     _inputs.require_length("times", len(numbers), count, "coords")
     return replace(rows, times=numbers, clock=clock)
 
@@ -169,6 +172,16 @@ def _drop_incomplete(rows: Rows, also: NDArray[np.bool_], most: int, notes: _Not
     return rows[~missing]
 
 
+def _check_is_the_time(covariate: "pd.Series[Any]", times: Floats) -> None:
+    with suppress(InputError):
+        if np.array_equal(Clock.read(TIME, covariate, _Notes(quiet=True))[1], times, True):
+            return
+    raise InputError(
+        f"in a trend, {TIME!r} stands for the times of the readings, but a covariate of that name "
+        "holds something else; rename it"
+    )
+
+
 def complete_rows(
     rows: Rows, trend: str | float, axes: tuple[Hashable, ...], most: int, notes: _Notes
 ) -> Rows:
@@ -185,6 +198,8 @@ def complete_rows(
 
     if rows.times is not None:
         given = pd.DataFrame(index=rows.labels) if rows.covariates is None else rows.covariates
+        if TIME in given and TIME in formula.variables(trend, [*given.columns, *axes]):
+            _check_is_the_time(given[TIME], rows.times)
         rows = replace(rows, covariates=given.assign(**{TIME: rows.times}))
     table = formula.table_of(rows.coordinates, axes, rows.covariates)
     used = formula.variables(trend, list(table.columns))

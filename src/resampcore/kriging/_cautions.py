@@ -37,7 +37,8 @@ def warn_if_far(targets: Targets, notes: _Notes) -> None:
         cause = "are their coordinates in another system or unit?"
         if gap(points[:, ::-1]) <= 0:
             cause = "are their columns swapped?"
-        notes.warn(f"all the targets lie far outside the survey, so they get its trend; {cause}")
+        result = ", so they get its trend" * targets.covariance._has_sill
+        notes.warn(f"all the targets lie far outside the survey{result}; {cause}")
 
 
 def warn_if_transposed(given: Any, targets: Targets, notes: _Notes) -> None:

@@ -22,7 +22,8 @@ def _of_labels(labels: Any, survey: Survey) -> Numbers:
     if np.shape(labels) != source.values.shape:
         raise InputError(
             f"folds must be a whole number, or a label for each of the {len(source.values)} sites"
-            + bool(survey.n_dropped) * "; as a Series, it may include the rows that were dropped"
+            + bool(survey.n_dropped or survey.joint)
+            * "; as a Series, it may include the rows that were dropped"
         )
     codes = pd.factorize(pd.Series(labels))[0]
     if (codes < 0).any():

@@ -238,6 +238,7 @@ class Prediction(Shown):
         at
             Which part to draw. Of a volume, a height, or a plane such as ``{"x": 500}``, and by
             default the middle height. Of several times, one of them, and by default the first.
+            For both, as in ``{"time": "2006-01-01", "x": 500}``.
         """
         what = choice("what", what or ("value" if threshold is None else "exceedance"), _PICTURES)
         if (what == "exceedance") == (threshold is None):

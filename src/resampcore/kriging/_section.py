@@ -12,6 +12,7 @@ from resampcore._checks._inputs import Floats, Indices
 from resampcore._io.layer import Layer
 from resampcore._plot.sites import ShownSites
 from resampcore._plot.slices import Slice
+from resampcore._sites.clock import TIME
 from resampcore.errors import InputError, _Notes
 from resampcore.kriging._locations import Locations
 from resampcore.kriging._target_times import TargetTimes
@@ -31,7 +32,9 @@ class Section:
         layers = [layer.with_its_index() for layer in locations.layers(columns)[0]]
         section = cls(layers[0], np.arange(len(locations.source)), sites)
         if locations.times:
-            section, at = _at_a_time(section, layers, locations.times, at), None
+            plane_at = {**at} if isinstance(at, Mapping) else {TIME: at}
+            section = _at_a_time(section, layers, locations.times, plane_at.pop(TIME, None))
+            at = plane_at or None
         if len(section.layer.axes) == 3:
             plane = Slice.of(section.layer, section.sites, at)
             return cls(
@@ -53,6 +56,8 @@ class Section:
 def _at_a_time(whole: Section, layers: list[Layer], times: TargetTimes, at: Any) -> Section:
     layer, sites = whole.layer, whole.sites
     assert sites.times is not None
+    if np.ndim(at) > 0 or (at is not None and times.kind == "period"):
+        raise InputError("a picture shows one of the targets' times, and a period's mean has none")
     if times.kind == "period":
         return dataclasses.replace(
             whole,
@@ -60,13 +65,15 @@ def _at_a_time(whole: Section, layers: list[Layer], times: TargetTimes, at: Any)
             where=f"mean of {times.labels()[0]}",
         )
     known = np.unique(times.numbers[~np.isnan(times.numbers)])
+    if len(known) == 0:
+        raise InputError("no target has a time, so there is nothing to draw")
     if at is None and times.kind == "each" and len(known) > 1:
         if np.ptp(layer.points, axis=0).any():
             raise InputError("the targets have several places and times; choose a time with at=")
         return _record(whole, times)
     wanted = known[0] if at is None else times.clock.numbers_of("at", at, _Notes())[0]
     if not (is_then := np.isclose(times.numbers, wanted, rtol=1e-13, atol=0)).any():
-        raise InputError(f"at={at!r} is not one of the targets' times")
+        raise InputError(f"the picture's time, {at}, is not one of the targets' times")
     where = _dates.shown(times.labels()[int(is_then.argmax())])
     sites = sites[np.isclose(sites.times, wanted, rtol=1e-13, atol=0)]
     if times.kind == "maps":

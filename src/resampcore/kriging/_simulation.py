@@ -111,6 +111,10 @@ class Simulation(Shown):
             degrees in square kilometres. Its ``attrs`` hold that ``unit``, if it is known, and the
             map's ``total`` area.
         """
+        if self._locations.sides is not None:
+            raise InputError("area_above is not supported for boxes; use grade_tonnage")
+        if self._locations.maps > 1:
+            raise InputError("area_above takes the fields of one time; simulate each by itself")
         limits, known = _thresholds("thresholds", thresholds), self._known()
         areas, unit = self._locations.cell_areas()
         weights = np.ones(known.sum()) if areas is None else areas[known]

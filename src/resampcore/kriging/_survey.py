@@ -187,7 +187,8 @@ def survey_of(
     covariance = model._covariance_in(dimension)
     if (covariance._domain == _core.Domain.space_time) != (source.times is not None):
         raise InputError(
-            "SpaceTime needs the time of each reading, as times="
+            "SpaceTime needs the time of each reading, as times= in Kriging.fit, which select and "
+            "the regressors lack"
             if source.times is None
             else "times need a covariance in space and time, as in rc.Kriging(rc.SpaceTime())"
         )

@@ -39,7 +39,7 @@ class TargetTimes:
         if (times is None) == (period is None):
             raise InputError(
                 "a fit with times needs either times=, with one for each target or one for all, "
-                "or a period= to average over"
+                "or in predict a period= to average over"
             )
         if period is not None:
             numbers, kind = clock.times_in(period, survey.times, notes), "period"

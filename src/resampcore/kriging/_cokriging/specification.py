@@ -1,6 +1,6 @@
 """The settings of a cokriging model, checked, and each variable's share of them."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -74,6 +74,8 @@ class CokrigingSpecification:
             for each in given.values() if isinstance(given, dict) else [given]:
                 Kriging(**{name: each})
         if self.sills is not None:
+            if not isinstance(self.sills, Sized) or len(self.sills) == 0:
+                raise InputError(f"sills must be a matrix for each structure, not {self.sills!r}")
             is_one = isinstance(self.sills, pd.DataFrame) or np.ndim(self.sills[0]) == 1
             object.__setattr__(self, "sills", sills := (self.sills,) if is_one else (*self.sills,))
             if len(sills) != len(structures):
