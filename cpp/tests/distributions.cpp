@@ -1,5 +1,7 @@
 #include "base/distributions.hpp"
 
+#include <numbers>
+
 #include "base/numbers.hpp"
 #include "data.hpp"
 #include "transforms/scale.hpp"

@@ -75,7 +75,7 @@ def test_plain_parquet_keeps_dates_and_non_detects(tmp_path):
     )
     given.to_parquet(tmp_path / "lab.parquet")
     table = rc.read_table(tmp_path / "lab.parquet", below_limit="censored")
-    assert table.to_dict("list") == {
+    assert {name: list(column) for name, column in table.items()} == {
         "date": list(dates),
         "Cd": [0.2, 1.5],
         "Cd_below": [True, False],

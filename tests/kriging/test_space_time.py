@@ -197,6 +197,7 @@ def record_at(times):
     return rc.Kriging(TRUTH).fit(places, values, times=times.repeat(3))
 
 
+OF_OLD = pytest.mark.skipif(pd.__version__ < "3", reason="older pandas reads no date before 1678")
 AUTUMN = pd.date_range("2020-09-28", "2020-11-04", tz="Europe/Berlin")
 
 
@@ -205,7 +206,12 @@ AUTUMN = pd.date_range("2020-09-28", "2020-11-04", tz="Europe/Berlin")
     [
         (pd.date_range("2020-01", periods=14, freq="MS"), "2020-03", [2]),
         (pd.date_range("2020-01", periods=14, freq="MS"), "2020", range(12)),
-        (pd.date_range("1650", periods=8, freq="YS", unit="s"), ("1652", "1653"), [2, 3]),
+        pytest.param(
+            pd.date_range("1650", periods=8, freq="YS", unit="s"),
+            ("1652", "1653"),
+            [2, 3],
+            marks=OF_OLD,
+        ),
         (pd.date_range("2020-01-01", periods=70), ("2020-01", "2020-02"), range(60)),
         (
             pd.date_range("2020-01-01", periods=20, freq="6h"),
@@ -231,7 +237,12 @@ def test_days_beyond_the_record_follow_the_local_clock():
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json", ".nc"])
 @pytest.mark.parametrize(
-    "times", [AUTUMN[:4], AUTUMN[:4] - AUTUMN[0], pd.date_range("1650", periods=4, unit="s")]
+    "times",
+    [
+        AUTUMN[:4],
+        AUTUMN[:4] - AUTUMN[0],
+        pytest.param(pd.date_range("1650", periods=4, unit="s"), marks=OF_OLD),
+    ],
 )
 @pytest.mark.filterwarnings("ignore:Unable to decode time axis")
 def test_every_kind_of_time_is_written(times, suffix, tmp_path):

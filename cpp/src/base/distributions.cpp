@@ -1,6 +1,7 @@
 #include "base/distributions.hpp"
 
 #include <algorithm>
+#include <numbers>
 #include <unsupported/Eigen/SpecialFunctions>
 
 #include "base/numbers.hpp"

@@ -1,5 +1,7 @@
 #include "ensemble/families.hpp"
 
+#include <numbers>
+
 namespace resampcore::core {
 namespace {
 

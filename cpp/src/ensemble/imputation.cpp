@@ -1,5 +1,6 @@
 #include "ensemble/imputation.hpp"
 
+#include <numbers>
 #include <numeric>
 
 #include "base/distributions.hpp"

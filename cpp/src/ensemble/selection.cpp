@@ -1,5 +1,6 @@
 #include "ensemble/selection.hpp"
 
+#include <numbers>
 #include <numeric>
 
 #include "ensemble/candidate_system.hpp"

@@ -1,5 +1,7 @@
 #include "ensemble/training.hpp"
 
+#include <numbers>
+
 #include "ensemble/cautions.hpp"
 #include "ensemble/families.hpp"
 #include "ensemble/imputation.hpp"

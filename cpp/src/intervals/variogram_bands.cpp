@@ -1,5 +1,7 @@
 #include "intervals/variogram_bands.hpp"
 
+#include <numbers>
+
 #include "base/distributions.hpp"
 
 namespace resampcore::core {

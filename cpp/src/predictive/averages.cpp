@@ -104,7 +104,8 @@ class Averages {
       const auto mean_drift = [&](double node) {
         const Numbers offsets = mapped(part_of(cells_.error(), rows), [&](double error) {
           const double shared = std::min(field.deviation, error);
-          return end * shared + node * std::sqrt(square(error) - square(shared));
+          // As a difference of squares, a fused multiply-add would round zero to below zero.
+          return end * shared + node * std::sqrt((error - shared) * (error + shared));
         });
         return dot(weights,
                    power->drift(part_of(cells_.value(), rows), part_of(changes_, rows), offsets));

@@ -188,12 +188,12 @@ def stacked_dataset(layers: Sequence[Layer], labels: pd.Index) -> Any:
 
 def as_coordinate(labels: pd.Index) -> NDArray[Any]:
     """As netCDF can hold them. Dates with a zone are in UTC."""
-    if isinstance(labels, pd.DatetimeIndex):
-        dates = labels if labels.tz is None else labels.tz_convert(None)
-        with suppress(pd.errors.OutOfBoundsDatetime):  # older xarray takes only nanoseconds
-            dates = dates.as_unit("ns")
-        return dates.to_numpy()
-    return labels.to_numpy() if labels.dtype.kind in "iufm" else labels.to_numpy(object)
+    if isinstance(labels, pd.DatetimeIndex) and labels.tz is not None:
+        labels = labels.tz_convert(None)
+    if isinstance(labels, pd.DatetimeIndex | pd.TimedeltaIndex):
+        with suppress(ValueError):  # older xarray wants nanoseconds, which span only 584 years
+            labels = labels.as_unit("ns")
+    return labels.to_numpy() if labels.dtype.kind in "iufmM" else labels.to_numpy(object)
 
 
 def cf_coordinates(axes: Mapping[Hashable, Any], legend: Legend) -> Any:

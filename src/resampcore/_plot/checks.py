@@ -97,7 +97,7 @@ def draw_histogram(ax: "Axes", values: Floats, sides: Floats, label: str) -> "Ax
         groups,
         edges.tolist(),
         stacked=True,
-        color=colours,
+        color=list(colours),  # matplotlib 3.8 takes a pair for a colour and its opacity
         label=names if sides.any() else None,
         ec="white",
         lw=0.5,

@@ -148,7 +148,7 @@ class Clock:
             named = ', or a month or a year such as "2006-01"' * (self.kind == "dates")
             raise InputError(f"period must be a first and a last time{named}, not {period!r}")
         first, last = (
-            self.numbers_of("ends of the period", [self._span_of(end)[k]], notes)[0]
+            self.numbers_of("ends of the period", np.array([self._span_of(end)[k]]), notes)[0]
             for k, end in enumerate(period if is_pair else [period] * 2)
         )
         if not first <= last:

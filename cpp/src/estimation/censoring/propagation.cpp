@@ -1,5 +1,7 @@
 #include "estimation/censoring/propagation.hpp"
 
+#include <numbers>
+
 #include "base/distributions.hpp"
 #include "solver/neighbourhoods.hpp"
 
