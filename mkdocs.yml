@@ -100,6 +100,7 @@ nav:
       - coverage.md
       - speed.md
       - comparisons.md
+      - appendix.md
   - Reference:
       - python-reference.md
       - cpp-reference.md

@@ -1,8 +1,8 @@
 """How often each default interval covers, on simulated data, beside a plug-in or peer method.
 
 It can be stopped at any time, and goes on where it was. What was kept is dropped when the package
-or the scenarios change. The tables go to standard output; with --write, into docs/coverage.md and
-docs/coverage.csv.
+or the scenarios change. The tables go to standard output. With --write, the figures go into
+docs/coverage.csv, and their overview into docs/coverage.md.
 """
 
 import argparse
@@ -152,7 +152,7 @@ def arguments() -> argparse.Namespace:
     add("--seed", type=int, default=0, help="another one gives other data sets")
     add("--processes", type=int, default=os.cpu_count())
     add("--store", type=Path, default=BENCH.parent / "build" / "coverage", metavar="FOLDER")
-    add("--write", action="store_true", help="replace those groups' tables in the manual")
+    add("--write", action="store_true", help="replace those groups' figures in the manual")
     given = parser.parse_args()
     if given.write and (given.match or given.share != 1 or given.seed):
         parser.error("the manual has whole groups, with the usual data sets and seed")

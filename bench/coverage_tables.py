@@ -1,4 +1,4 @@
-"""The coverage study's results, as the manual shows them."""
+"""The coverage study's results, in full for the screen and as an overview for the manual."""
 
 from pathlib import Path
 
@@ -74,11 +74,38 @@ def markdown(rows: pd.DataFrame) -> str:
     return "\n\n".join(parts)
 
 
+def _span(coverages: pd.Series) -> str:
+    ends = dict.fromkeys(f"{100 * end:.1f}" for end in (coverages.min(), coverages.max()))
+    return " to ".join(ends) if len(coverages) else ""
+
+
+def _verdict(group: str, rows: pd.DataFrame) -> list[object]:
+    right, wrong = (rows[rows["kind"] == kind] for kind in ("right", "wrong"))
+    ratios = (right["score"] / right["peer_score"]).replace([0, np.inf], np.nan).dropna()
+    return [
+        f"`{group}`",
+        len(right),
+        _span(right["coverage"]),
+        _span(right["peer_coverage"]),
+        f"{np.exp(np.log(ratios).mean()):.2f}",
+        _span(wrong["coverage"]),
+    ]
+
+
+def overview(rows: pd.DataFrame) -> str:
+    """One line for each group, at the headline level."""
+    header = ["Job", "Cases", "Ours covers", "The peer covers", "Score over the peer's"]
+    groups = rows[rows["level"] == HEADLINE].groupby("group", sort=False)
+    lines = (_verdict(group, own) for group, own in groups)
+    return "\n".join(table_lines([*header, "Ours under a wrong model"], lines))
+
+
 def write(rows: pd.DataFrame, docs: Path, order: list[str]) -> None:
-    """Replaces one group."""
+    """Replaces one group in the data file, and renews the manual's overview."""
     group, file = rows["group"].iloc[0], docs / "coverage.csv"
-    replace_section(docs / "coverage.md", group, markdown(rows))
     if file.exists():
-        rows = pd.concat([pd.read_csv(file).query("group != @group"), rows])
+        kept = pd.read_csv(file)
+        rows = pd.concat([kept[kept["group"] != group], rows])
     rows = rows.sort_values("group", key=lambda names: names.map(order.index), kind="stable")
     rows.to_csv(file, index=False, float_format="%.4g")
+    replace_section(docs / "coverage.md", "jobs", overview(pd.read_csv(file)))

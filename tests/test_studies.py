@@ -4,6 +4,7 @@ import importlib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import resampcore as rc
@@ -38,6 +39,13 @@ def test_a_failure_counts_as_a_miss(study, ends):
 
     coverage, *_, failed, _ = judged(study, method)
     assert (coverage, failed) == (0, 1)
+
+
+def test_the_manuals_overview_is_that_of_the_data_file(study):
+    docs = Path(__file__).parents[1] / "docs"
+    rows = pd.read_csv(docs / "coverage.csv")
+    assert list(rows["group"].unique()) == list(study.GROUPS)
+    assert study.coverage_tables.overview(rows) in (docs / "coverage.md").read_text("utf-8")
 
 
 def test_the_hac_peer_has_bartletts_weights(study):

@@ -27,11 +27,6 @@ def positions_in(lengths: Sequence[int]) -> Indices:
     return np.arange(sum(lengths)) - np.repeat(starts_of(lengths), lengths)
 
 
-def about_own_means(values: Floats, lengths: Sequence[int]) -> Floats:
-    means = np.add.reduceat(values, starts_of(lengths)) / np.array(lengths)
-    return np.asarray(values - np.repeat(means, lengths))
-
-
 def is_paired(data: Any) -> bool:
     return isinstance(data, tuple) and len(data) > 0 and hasattr(data[0], "__len__")
 
