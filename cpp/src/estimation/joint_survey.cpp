@@ -108,8 +108,8 @@ JointSurvey::JointSurvey(std::span<const Observations> surveys, std::vector<std:
     throw InputError("each variable needs a name, and a row in each matrix");
   stack(surveys);
   check_dimension(model_.covariance, points_.columns());
-  const bool estimates_weights =
-      std::ranges::count(model_.covariance.weights, std::optional<double>()) > 0;
+  const bool estimates_weights = !std::ranges::all_of(
+      model_.covariance.weights, [](const auto& one) { return one.has_value(); });
   if (estimates_weights) check_copies(surveys);
   separate_strangers(surveys, notes);
   check_sites(points_, static_cast<std::size_t>(terms_.back().end()),
