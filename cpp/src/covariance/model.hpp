@@ -40,7 +40,7 @@ struct StructureSpec {
 
 // The weights of a model in space and time, whose kernel has their formula.
 enum SpaceTimeTerm { kJoint, kInSpace, kInTime, kStation, kDate, kLocal, kTransient };
-inline constexpr std::size_t kSpaceTimeTerms = kTransient + 1;
+inline constexpr std::size_t kSpaceTimeTerms = std::size_t{kTransient} + 1;
 
 // A symmetric matrix is kept as its lower triangle, row by row.
 constexpr std::size_t triangle_size(std::size_t order) { return order * (order + 1) / 2; }

@@ -105,7 +105,8 @@ void WeightAxes::start(CovarianceParameters& parameters) const {
     for (Matrix factor; order > 1;) {
       matrix *= 0.9;
       matrix.diagonal().setOnes();
-      if (cholesky(factor = matrix)) break;
+      factor = matrix;
+      if (cholesky(factor)) break;
     }
     const bool is_smooth =
         model_.domain == Domain::variables ? first + size < weights_.size() : first == kJoint;

@@ -25,6 +25,7 @@ _USUAL_CELLS, _FEWEST_CELLS, _CELLS_OF_ALL_MAPS = 10_000, 100, 500_000
 def column_of_times(table: Table, name: str, notes: _Notes) -> pd.Index:
     """Dates or numbers."""
     if not table.is_dates(name):
+        notes.add(f"{name!r} of {table.path} holds numbers, so time counts in their unit")
         return pd.Index(table.numbers(name))
     cells = table.text(name)
     if any(_dates.zone_of(cell) is not None for cell in pd.unique(cells) if cell):
