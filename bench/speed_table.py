@@ -1,23 +1,26 @@
-"""The speed tables of the manual: the jobs of `resampcore bench`, at their usual and other sizes.
+"""The jobs of `resampcore bench` beside their peers, at their usual and at other sizes.
 
-Run it on an idle machine, with the extra `bench`. The tables go to standard output; with --write,
-into docs/speed.md.
+Run it on an idle machine, with the extra `bench`. A time is the median of three rounds. "Ten times
+the size" is one run on two threads, with ten times the first count that the work names, or for
+simulation ten times the targets. Past 2,500 sites, kriging by likelihood is from neighbours, while
+WLS stays exact. "Times faster" is the peer's time over ours, on one thread and on two.
+
+The 359 sites are the Jura survey. A peer's loop is timed on a part of its work, and scaled. The
+PyKrige and GSTools loops fit variograms, not likelihoods.
 """
 
-import argparse
+import sys
 import time
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-from study import replace_section, table_lines
+from study import print_table
 
 from resampcore._bench.groups import GROUPS, Group
 from resampcore._bench.jobs import Job
 from resampcore._bench.timing import Timings
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "speed.md"
 THREADS, ROUNDS = 2, 3
 ONE_SIZE = {"families", "switch"}  # their survey has no ten times as many sites
 
@@ -33,7 +36,7 @@ def factor(ratio: float) -> str:
 def timed(group: Group, size: int, threads: list[int]) -> list[dict[str, Any]]:
     timings = Timings(group.comparisons(size), threads)
     for seed in range(ROUNDS):
-        timings.run_round(seed, print)
+        timings.run_round(seed, lambda message: print(message, file=sys.stderr))
     return list(timings.results(group.name, size))
 
 
@@ -63,24 +66,13 @@ def small_rows() -> Iterator[list[str]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--write", action="store_true", help="replace the tables in the manual")
-    write = parser.parse_args().write
     warnings.simplefilter("ignore")
-    tables = {
-        "jobs": (
-            ["Work", "One thread", "Two", "Ten times the size", "Beside", "Times faster"],
-            (row for group in GROUPS.values() for row in usual_rows(group)),
-        ),
-        "small": (["Work", "One thread", "Beside", "Times faster"], small_rows()),
-    }
-    for name, (header, rows) in tables.items():
-        lines = []
-        for line in table_lines(header, rows):
-            print(line, flush=True)
-            lines.append(line)
-        if write:
-            replace_section(PAGE, name, "\n".join(lines))
+    print_table(
+        "Each job",
+        ["Work", "One thread", "Two", "Ten times the size", "Beside", "Times faster"],
+        (row for group in GROUPS.values() for row in usual_rows(group)),
+    )
+    print_table("Small surveys", ["Work", "One thread", "Beside", "Times faster"], small_rows())
 
 
 if __name__ == "__main__":

@@ -118,7 +118,7 @@ def table_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iter
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n{title}\n")
+    print(f"\n## {title}\n")
     for line in table_lines(header, rows):
         print(line, flush=True)
 

@@ -8,6 +8,7 @@ warning.
 
 import argparse
 import collections
+import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -110,7 +111,8 @@ def main() -> None:
     with ProcessPoolExecutor(given.processes) as pool:
         for case, (outcome, detail, seconds) in zip(cases, pool.map(judge, cases), strict=True):
             counts[case.family, outcome] += 1
-            print(f"{case}: {outcome} ({seconds:.1f} s) {detail}", flush=True)
+            where = sys.stderr if outcome == SOUND else sys.stdout  # which has only the findings
+            print(f"{case}: {outcome} ({seconds:.1f} s) {detail}", file=where, flush=True)
     rows = [[family, *(counts[family, each] for each in OUTCOMES)] for family in given.families]
     study.print_table(f"{len(cases)} fits", ["covariance", *OUTCOMES], rows)
     if any(outcome not in (SOUND, WARNED) for _, outcome in +counts):

@@ -307,5 +307,10 @@ def days_of(dates: pd.DatetimeIndex) -> Floats:
     return np.asarray(dates.to_numpy("datetime64[ms]").astype(np.int64) / 86_400_000)
 
 
+def years_of(dates: pd.DatetimeIndex) -> Floats:
+    """The dates as years with a fraction, such as 1999.5; NaN where a date is missing."""
+    return np.where(dates.isna(), np.nan, 1970 + days_of(dates) / YEAR)
+
+
 def date_of(day: float) -> pd.Timestamp:
     return pd.Timestamp(np.datetime64(round(day * 86_400), "s"))

@@ -69,8 +69,7 @@ def _regressor(table: Table, name: str) -> Floats:
             )
         return numbers
     tell(f"The dates in {name!r} count in years")
-    dates = table.dates(name)
-    return np.where(dates.isna(), np.nan, 1970 + _dates.days_of(dates) / _dates.YEAR)
+    return _dates.years_of(table.dates(name))
 
 
 def _data(table: Table, options: argparse.Namespace) -> tuple[Any, list[str]]:

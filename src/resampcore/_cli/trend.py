@@ -67,7 +67,8 @@ def _table(job: Job) -> tuple[pd.DataFrame, str | None]:
     if by is not None:
         if len(names) > 1:
             raise InputError(f"--by needs one --value, such as {names[-1]!r}")
-        groups = {table.text(by)[rows[0]]: values.iloc[rows, 0] for rows in table.groups(by)}
+        labels = table.text(by)
+        groups = {labels[rows[0]]: values.iloc[rows, 0] for rows in table.groups(by)}
         for name, group in groups.items():
             if group.index.has_duplicates:
                 raise InputError(

@@ -39,7 +39,7 @@ from resampcore.errors import InputError, _Notes
 from resampcore.intervals import Estimate, Interval
 from resampcore.resampling._intervals import Request, Summary
 from resampcore.resampling._schemes import Blocks
-from resampcore.resampling._selector import with_length
+from resampcore.resampling._selector import best_lengths, with_length
 
 _PARAMETERS = slice(VARIANCE, EXPONENT + 1)
 
@@ -145,7 +145,7 @@ def fit(
     terms = estimator.influence(run).terms[:, _PARAMETERS].copy()
     blocks, given = blocks or settings.scheme, settings.scheme.length is not None
     if blocks.length is None:
-        blocks = with_length(blocks, terms.T, lengths, run.workers)
+        blocks = with_length(blocks, best_lengths([terms], lengths, run.workers), lengths)
     resampler = blocks._resampler(lengths, settings.seed, settings.n_resamples)
     request = Request(settings.method, level, resampler, given)
     summary = request.summarise(estimator, run)

@@ -13,7 +13,7 @@ from resampcore._shoreline.season import season, shown_part
 from resampcore._shoreline.slopes import Slope
 from resampcore._shoreline.surveys import Surveys, nearest_along_shore
 from resampcore.resampling._schemes import CircularBlocks
-from resampcore.resampling._selector import with_length
+from resampcore.resampling._selector import best_lengths, with_length
 
 MEMORIES = (10, 60, 365)  # in days, of the covariates' running means
 _FUTURES = 50
@@ -103,7 +103,8 @@ class Averaged(Forecaster):
         self._innovations = innovations - innovations.mean(axis=0)
         self.scheme = CircularBlocks(block_length)
         if block_length is None:
-            self.scheme = with_length(self.scheme, innovations.T[:1], (len(days),), run.workers)
+            best = best_lengths([innovations[:, :1]], (len(days),), run.workers)
+            self.scheme = with_length(self.scheme, best, (len(days),))
 
         time = self._dynamics[0]
         means = time.weights @ time.coefficients

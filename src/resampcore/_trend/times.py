@@ -68,9 +68,8 @@ class Times:
         dates = _dates.dates_of(argument, index[known], may_repeat=True)
         stamps = np.full(len(index), "NaT", "datetime64[ms]")
         stamps[known] = dates.to_numpy("datetime64[ms]")
-        years = np.full(len(index), np.nan)
-        years[known] = 1970 + _dates.days_of(dates) / _dates.YEAR
-        return cls(years, "year", name, pd.DatetimeIndex(stamps))
+        dates = pd.DatetimeIndex(stamps)
+        return cls(_dates.years_of(dates), "year", name, dates)
 
     def rows(self, rows: Any) -> "Times":
         dates = None if self.dates is None else self.dates[rows]

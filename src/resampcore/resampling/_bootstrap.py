@@ -23,6 +23,7 @@ from resampcore.resampling._intervals import Request, Summary, checked_method
 from resampcore.resampling._low_level import LowLevel, as_low_level
 from resampcore.resampling._result import BootstrapResult
 from resampcore.resampling._schemes import Blocks, CircularBlocks, checked_scheme
+from resampcore.resampling._selector import best_lengths, with_length
 from resampcore.resampling._series import Series
 from resampcore.resampling._tiles import Tiles, checked_tiles
 
@@ -60,7 +61,7 @@ class OnSeries:
     ) -> tuple[_core.Resampler, Blocks]:
         scheme = self.scheme
         if not self.size_is_given:
-            scheme = self._of_length(self._best_lengths(parts, run).max(axis=0))
+            scheme = with_length(scheme, self._best_lengths(parts, run), self.series.lengths)
         return scheme._resampler(self.series.lengths, seed, count), scheme
 
     def _best_lengths(self, parts: Parts, run: _engine.Run) -> Floats:
@@ -68,18 +69,14 @@ class OnSeries:
         tables: Iterable[Floats] = [self.series.values]
         if not parts.stationary_data:
             tables = (estimator.influence(run).terms for estimator in parts.estimators)
-        return np.vstack([_core.block_lengths(t, self.series.lengths, run.workers) for t in tables])
-
-    def _of_length(self, best: Floats) -> Blocks:
-        length = _core.chosen_length(self.scheme._kind, best[0], best[1], self.series.lengths)
-        return replace(self.scheme, length=length)
+        return best_lengths(tables, self.series.lengths, run.workers)
 
     def own_schemes(self, parts: Parts, run: _engine.Run) -> list[Blocks] | None:
         """For each estimator of one column among several: the scheme that it would get alone."""
         if self.size_is_given or parts.columns is None or len(set(parts.columns)) == 1:
             return None
-        best = self._best_lengths(parts, run)
-        return [self._of_length(best[column]) for column in parts.columns]
+        best, lengths = self._best_lengths(parts, run), self.series.lengths
+        return [with_length(self.scheme, best[[column]], lengths) for column in parts.columns]
 
 
 def _with_own_interval(joint: Summary, own: Summary) -> Summary:
@@ -104,8 +101,7 @@ def _summaries(
 
     Those would only add noise to the corrected interval of another column, so that draws its own.
     """
-    is_corrected = isinstance(subject, OnSeries) and request.method.uses_influence
-    schemes = subject.own_schemes(parts, run) if is_corrected else None  # type: ignore[union-attr]
+    schemes = subject.own_schemes(parts, run) if request.method.uses_influence else None
     plain = replace(request, method=_core.Method.percentile, curve_tails=np.empty(0))
     steps = np.linspace(0, 1, len(parts.estimators) + 1).tolist()
     for k, estimator in enumerate(parts.estimators):

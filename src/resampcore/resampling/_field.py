@@ -136,6 +136,9 @@ class OnField:
     def size_is_given(self) -> bool:
         return self.scheme.size is not None
 
+    def own_schemes(self, parts: Parts, run: Run) -> None:
+        """A field has one column of values, so no estimator needs tiles of its own."""
+
     def _of_function(self, statistic: Any, count: int, run: Run, notes: _Notes) -> Parts:
         field, series = self.field, self.series
         if pointer := as_low_level(statistic):

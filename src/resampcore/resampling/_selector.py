@@ -54,9 +54,12 @@ def block_length(data: Any, *, replicated: bool = False, workers: int | None = N
     return BlockLength(*(pd.Series(each, series.labels) for each in np.transpose(best)))
 
 
-def with_length(
-    scheme: Blocks, columns: Iterable[Floats], lengths: Sequence[int], workers: int
-) -> Blocks:
-    """Long enough for the column whose dependence reaches furthest."""
-    best = np.max([_core.block_length(each, lengths, True, workers) for each in columns], axis=0)
-    return replace(scheme, length=_core.chosen_length(scheme._kind, best[0], best[1], lengths))
+def best_lengths(tables: Iterable[Floats], lengths: Sequence[int], workers: int) -> Floats:
+    """One row for each column of the tables, with its stationary and its circular length."""
+    return np.vstack([_core.block_lengths(table, lengths, workers) for table in tables])
+
+
+def with_length(scheme: Blocks, best: Floats, lengths: Sequence[int]) -> Blocks:
+    """Makes the blocks long enough for every row of `best`, which is from `best_lengths`."""
+    stationary, circular = best.max(axis=0)
+    return replace(scheme, length=_core.chosen_length(scheme._kind, stationary, circular, lengths))
