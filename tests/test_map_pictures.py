@@ -58,6 +58,13 @@ def test_the_colour_scale_suits_the_values(values, kind):
     assert type(ColourScale.of("viridis", values).style()["norm"]) is kind
 
 
+def test_a_scale_bar_of_one_unknown_unit_is_singular():
+    model = rc.Kriging(rc.Exponential(partial_sill=1, scale=1, nugget=0))
+    sites = 4.5 * UNIT_SQUARE
+    [bar] = model.fit(sites, VALUES).predict(sites).plot().artists
+    assert bar.txt_label.get_text() == "1 unit"
+
+
 def test_the_scale_bar_has_its_length_on_the_ground():
     fit, sites = fit_on(9000, 7000)
     [bar] = fit.predict(sites, method="plugin").plot().artists

@@ -41,7 +41,12 @@ def members(kind):
 
 def is_made_by_users(kind):
     """A result's constructor takes private fields, and is not for users."""
-    if issubclass(kind, Exception | tuple) or kind in (rc.Block, rc.Estimate, Resampling):
+    if issubclass(kind, Exception | tuple) or kind in (
+        rc.Block,
+        rc.Estimate,
+        rc.Raster,
+        Resampling,
+    ):
         return False
     return not hasattr(kind, "_repr_html_")
 
@@ -81,6 +86,8 @@ def usages(action):
 
 def flags(name, parser):
     for action in parser._actions:
+        if action.help == argparse.SUPPRESS:  # such a flag is there only to be refused with advice
+            continue
         if isinstance(action, argparse._SubParsersAction):
             for command, own in action.choices.items():
                 yield from flags(f"{name} {command}", own)

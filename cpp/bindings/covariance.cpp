@@ -113,6 +113,7 @@ void bind_covariance(py::module_& module) {
       return at_lags(*KernelFactory(model).correlation(parameters, lags.shape(1)), table_of(lags));
     }));
   });
+  // Only the tests call this, to compare the scoring step's derivatives with closed forms.
   module.def(
       "covariance_derivative",
       [](const CovarianceSpec& model, const CovarianceParameters& below,

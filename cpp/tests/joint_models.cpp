@@ -57,6 +57,7 @@ TEST_CASE("a station keeps its effect, and a period is the mean of its times") {
                       .nugget = 0.5});
   const auto fit = rc::Kriging{covariance, rc::KnownMean{0}}.fit(Numbers{0, 1000}, Numbers{4, 1},
                                                                  {.times = {10, 11}});
+  CHECK(fit.covariance.partial_sill() == close_to(1));
   const auto found = fit.predict(Numbers{0, 0, 1}, {.times = {12, 14, 12}});
   CHECK(found.value[0] == close_to((0.5 + std::exp(-1)) / 2 * 4));
   CHECK(found.value[2] == close_to(std::exp(-2) / 2 * 4));

@@ -244,6 +244,13 @@ def test_an_unknown_variable_is_refused(fitted):
         fitted.predict(TARGETS, variable="Cd")
 
 
+def test_a_planar_fit_has_no_geographic_cross_variogram():
+    jura = rc.datasets.jura()[:40]
+    fit = rc.Cokriging(rc.Exponential(scale=1)).fit(jura[["Xloc", "Yloc"]], jura[["Cd", "Zn"]])
+    with pytest.raises(rc.InputError, match="this fit is planar"):
+        rc.cross_variogram(fit, geographic=True)
+
+
 def test_a_cross_variogram_equals_gstats():
     jura, wanted = rc.datasets.jura(), pd.read_csv(REFERENCE / "jura_cross_variogram.csv")
     table = jura[["Cd", "Ni"]].assign(Cd=np.log(jura["Cd"]))

@@ -120,7 +120,7 @@ def test_the_fit_is_the_maximum_of_the_restricted_likelihood():
 def test_a_separable_fit_has_only_its_own_terms():
     found = fitted(rc.SpaceTime(separable=True)).covariance
     assert found.local == found.transient == found.time.partial_sill == found.time.nugget == 0
-    assert min(found.partial_sill, found.station) > 0
+    assert min(found.partial_sill, found.space.nugget) > 0
 
 
 @pytest.mark.parametrize(

@@ -28,8 +28,8 @@ struct EnsembleMember {
   HeldOutScores scores;
 };
 
-// It owns all that it needs, and its copies share their matrices. Changing a member changes no
-// prediction, and no prediction is random.
+// It owns all that it needs, and its copies share their matrices. Its public fields are a report,
+// and editing them changes no prediction. No prediction is random.
 class AutoKrigingFit {
  public:
   std::vector<EnsembleMember> members;
@@ -38,8 +38,8 @@ class AutoKrigingFit {
   std::vector<Note> notes;
 
   // At points, one a row. The `value` is the mean of a target's distribution, and the
-  // `standard_error` its deviation. The plug-in results are those of the weightiest member under
-  // its most probable covariance.
+  // `standard_error` is its standard deviation. The plug-in results are those of the member with
+  // the largest weight, under its most probable covariance.
   Prediction predict(Table targets, const AutoPredictOptions& options = {}) const;
   Prediction predict(std::span<const Block> blocks, const AutoPredictOptions& options = {}) const;
   Prediction predict(const Block& block, const AutoPredictOptions& options = {}) const {

@@ -25,7 +25,7 @@ class Block {
   static Block polygon(Table vertices, const BlockOptions& options = {});
   static Block box(double xmin, double ymin, double zmin, double xmax, double ymax, double zmax);
 
-  // For a box, the first three are those of its plan.
+  // For a box, the area, the centroid and the bounds are those of its footprint in x and y.
   double area() const;
   std::array<double, 2> centroid() const;
   std::array<double, 4> bounds() const;  // xmin, ymin, xmax, ymax

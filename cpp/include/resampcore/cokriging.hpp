@@ -9,7 +9,8 @@ namespace resampcore {
 // Variables x variables, row by row, on their transformed scales.
 using VariableMatrix = std::vector<double>;
 
-// It owns all that it needs. Changing a member changes no prediction.
+// It owns all that it needs. Its public fields are a report, and editing them changes no
+// prediction.
 class CokrigingFit {
  public:
   Covariance covariance;              // the correlations, with their scales and shapes filled in
@@ -42,7 +43,8 @@ struct Variable {
 };
 
 struct Cokriging {
-  // The correlations that the variables share. It has no sills, and no nugget but perhaps 0.
+  // The correlations that the variables share. Leave its sills empty, as `sills` holds them. Leave
+  // its nugget empty too, or set it to 0 for a model without one.
   Covariance covariance = exponential() + exponential();
   std::vector<Variable> variables{};  // one for each column, or none for the defaults
   // Those that are left empty are estimated, by REML.

@@ -40,10 +40,12 @@ struct Structure {
 };
 
 // The variances of a covariance in space and time, beside its structures' sills and its nugget.
-// With the correlations S in space and T in time, and P and D for one place and one time, it is
-//   joint S T + (first sill) S + (second sill) T + station P + date D + local P T + transient S D.
+// S and T are the correlations in space and in time. P is 1 if two readings share a place, and D is
+// 1 if they share a time; otherwise each is 0. Without its nugget, the covariance is
+//   partial_sill S T + (sill of space) S + (sill of time) T
+//     + station P + date D + local P T + transient S D.
 struct SpaceTimeTerms {
-  Parameter joint{}, station{}, date{}, local{}, transient{};
+  Parameter partial_sill{}, station{}, date{}, local{}, transient{};
 };
 
 // The sum of its structures, plus the nugget for a sample with itself.
@@ -54,7 +56,7 @@ struct Covariance {
   std::optional<SpaceTimeTerms> space_time{};
 
   // These throw if a parameter that they need is open.
-  double partial_sill() const;  // of all structures
+  double partial_sill() const;  // of all structures, or that of `space_time` if it is set
   double scale() const;         // of the first
   double semivariance(double distance) const;
 };
@@ -82,8 +84,8 @@ struct SpaceTimeOptions {
   // Each has one structure. Its sill and its nugget are those of a part that varies only in space,
   // or only in time: so the nugget of `space` is the lasting effect of a station.
   Covariance space{}, time{};
-  // Takes every variance that is left empty as zero, but the partial sill, the nugget and that
-  // effect.
+  // In the separable model, only the partial sill, the nugget and the effect of a station are
+  // estimated. The other variances are zero, unless they are given.
   bool separable = false;
   Parameter partial_sill{}, local{}, transient{}, nugget{};
 };
@@ -105,7 +107,7 @@ Covariance separable_exponential(const SeparableOptions& options = {});
 
 // The variogram slope * distance^exponent, which never levels off.
 Covariance power_variogram(const PowerOptions& options = {});
-// For readings with times. `partial_sill` is the joint term of SpaceTimeTerms.
+// For readings with times. SpaceTimeTerms has its formula, and after a fit its variances.
 Covariance space_time(const SpaceTimeOptions& options = {});
 
 }  // namespace resampcore

@@ -37,8 +37,8 @@ struct PredictOptions {
   Seed rng{};
   int workers = kAllCores;
   Progress progress{};
-  // A fit with times needs one of these: the time of each target, or one for all; or the times over
-  // which the mean at each point is wanted.
+  // For a fit with times, set one of these two. `times` has one for each target, or one for all.
+  // `period` has the times over which to average at each point.
   std::vector<double> times{}, period{};
 };
 
@@ -60,7 +60,8 @@ class Prediction {
   // that gave the interval.
   std::vector<double> exceedance(double threshold) const;
   std::vector<double> exceedance(std::span<const double> thresholds) const;
-  // The number that each target stays below with the probability, or its own, under the same.
+  // Each target's quantile, from the distribution that gave its interval. Give one probability for
+  // all targets, or one for each.
   std::vector<double> quantile(double probability) const;
   std::vector<double> quantile(std::span<const double> probabilities) const;
 
@@ -117,8 +118,8 @@ struct Kriging {
   std::vector<double> edges{};     // of the variogram's bins for WLS; by default 15 of them
   // Left empty, the fit is exact up to 5,000 sites, or 2,500 with times. Above, it takes Vecchia's
   // likelihood with 30 neighbours, and kriges each target from twice as many. A number sets that
-  // count for any size. With no parameter left to estimate, just so many sites then krige each
-  // target and its trend.
+  // count for any size. If every parameter is given too, each target and its trend use only that
+  // many nearest sites, as in gstat's local kriging.
   std::optional<int> neighbors{};
 
   // Estimates the open parameters by a global search. `coords` has a row for each of up to two

@@ -65,7 +65,7 @@ core::StructureSpec spec_of(const Structure& given, std::size_t dimension, Table
 template <class Given>
 auto terms_of(Given& covariance) {
   auto& terms = covariance.space_time.value();
-  return std::array{&terms.joint,
+  return std::array{&terms.partial_sill,
                     &covariance.structures[0].partial_sill,
                     &covariance.structures[1].partial_sill,
                     &terms.station,
@@ -142,6 +142,7 @@ Covariance core::filled_in(Covariance given, const CovarianceParameters& paramet
 }
 
 double Covariance::partial_sill() const {
+  if (space_time) return known("partial_sill", space_time->partial_sill);
   return core::sum_of(structures.size(), [&](std::size_t k) {
     return known("partial_sill", structures[k].partial_sill);
   });
@@ -169,13 +170,13 @@ double Covariance::semivariance(double distance) const {
 }
 
 Covariance space_time(const SpaceTimeOptions& options) {
-  const auto& [space, time, separable, joint, local, transient, nugget] = options;
+  const auto& [space, time, separable, partial_sill, local, transient, nugget] = options;
   core::require(space.structures.size() == 1 && time.structures.size() == 1 && !space.space_time &&
                     !time.space_time,
                 "space and time each take one structure, which is not nested");
   Covariance out{{space.structures[0], time.structures[0]},
                  nugget,
-                 SpaceTimeTerms{joint, space.nugget, time.nugget, local, transient}};
+                 SpaceTimeTerms{partial_sill, space.nugget, time.nugget, local, transient}};
   if (!separable) return out;
   core::require(
       out.structures[0].partial_sill.value_or(0) == 0 &&

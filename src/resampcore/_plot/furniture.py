@@ -54,10 +54,12 @@ def add_scale_bar(ax: Axes, unit: str | None, units_a_step: float, remark: str) 
         shown, unit = length / 1000, "km"
     elif unit == "km" and length < 1:
         shown, unit = length * 1000, "m"
+    elif not unit:
+        unit = "unit" if length == 1 else "units"
     bar = AnchoredSizeBar(
         ax.transData,
         length / units_a_step,
-        visible(f"{plain_number(shown)} {unit or 'units'}{remark}"),
+        visible(f"{plain_number(shown)} {unit}{remark}"),
         "lower left",
         pad=0.3,
         borderpad=0.3,

@@ -290,9 +290,9 @@ class ShorelineFit(Shown):
     ) -> pd.DataFrame:
         """Each transect's change in a year: the least-squares slope beside the season.
 
-        Its interval allows for a level that wanders, with any memory that the surveys leave
-        plausible. Those of the other transects count for a part of that. It leaves out the
-        `outliers`; `shoreline_rates` fits a plain line to all positions.
+        Its interval allows for a level that wanders. How long such a drift lasts is estimated from
+        this transect, and partly from the others. The `outliers` are left out, while
+        `shoreline_rates` fits a plain line to all positions.
 
         Returns
         -------

@@ -31,20 +31,20 @@ _PARTS = ("space", "time")
 class SpaceTime(Covariance):
     """The product-sum covariance of readings with times, with a lasting effect of each station.
 
-    It is the sum of `space`, `time`, and four terms in both. With their correlations S and T, and
-    with P for two readings at one place and D for two at one time, those are
-    ``partial_sill S T + local P T + transient S D + nugget P D``. As in every covariance, what is
-    left out is estimated.
+    It is the sum of `space`, `time` and ``partial_sill S T + local P T + transient S D +
+    nugget P D``. Here S and T are the correlations in space and in time. P is 1 if two readings
+    share a place, and D is 1 if they share a time; otherwise each is 0. As in every covariance,
+    what is left out is estimated.
 
     Parameters
     ----------
     space
-        Of the part that never changes. Its nugget is the lasting effect of a `station`.
+        Of the part that never changes. Its nugget is the lasting effect of a station.
     time
         Of the part that all places share. Its scale is in days, or in the unit of numeric times.
     separable
-        Takes as zero every variance that is left out, but `partial_sill`, `nugget` and the
-        station's effect.
+        Whether to estimate only `partial_sill`, `nugget` and the effect of a station. The other
+        variances are then zero, unless they are given.
     partial_sill
         The variance of the part that is correlated in both space and time.
     local
@@ -98,11 +98,6 @@ class SpaceTime(Covariance):
                 self._set(name, 0.0)
         if all(variance == 0 for variance in [*self._weights, self.nugget]):
             raise InputError("the variances of SpaceTime cannot all be 0")
-
-    @property
-    def station(self) -> float | None:
-        """The variance of a station's lasting effect, which is the nugget of `space`."""
-        return self.space.nugget
 
     def correlation(
         self,

@@ -69,8 +69,8 @@ class Kriging(Specification):
     neighbors
         ``"auto"`` is exact up to 2,500 sites. Above, it takes Vecchia's likelihood with 30
         neighbours, and kriges each target from twice as many. A number sets that count for any
-        size, and None the exact, dense path. A number with no parameter left to estimate is
-        gstat's local kriging, in which just so many sites krige each target and its trend.
+        size, and None the exact, dense path. If you give a number and every parameter, each target
+        and its trend use only that many nearest sites, as in gstat's local kriging.
     edges
         The variogram's bins ``(low, high]`` for WLS; by default 15, to half the largest distance.
 

@@ -132,8 +132,8 @@ class Prediction(Shown):
         """The number that each target stays below with the probability `confidence_level`.
 
         It is one-sided, whatever the `interval` is. For a block it is the upper confidence limit of
-        the mean, which a parcel is judged by. Under a transform, `Kriging` calibrates it best with
-        ``alternative="less"``, which raises it by about 2%.
+        the mean, which a parcel is judged by. For a `Kriging` with a transform, predict with
+        ``alternative="less"`` to get the best calibrated limit, which is about 2% higher.
         """
         if self.alternative == "less":
             return self.interval.high
@@ -170,8 +170,8 @@ class Prediction(Shown):
             **({} if threshold is None else {"exceedance": self.exceedance(threshold)}),
         }
 
-    def _layer(self, threshold: ArrayLike | None = None) -> Layer:
-        return self._locations.layer(self._columns(threshold))
+    def _layer(self) -> Layer:
+        return self._locations.layer(self._columns())
 
     def _as_table(self, table_of: Callable[[Layer], Any]) -> Any:
         """The maps of a grid at several times follow each other, with a column for the time."""

@@ -46,8 +46,9 @@ class CrossValidation(Shown):
     observed, fold
         Each site's datum, and the number of the fold that it was left out with.
     censored
-        Whether the datum is only a limit. The scores and the standardised residual then take it to
-        lie where its prediction would put it beyond the limit, which leaves the coverage fair.
+        Whether the datum is only a limit, as a non-detect is. The scores and the standardised
+        residual then use a value from the part of its predicted distribution beyond the limit,
+        which leaves the coverage fair.
     value, interval
         The conditional mean of the datum, and its interval. Both include its measurement error.
     standardized_residual

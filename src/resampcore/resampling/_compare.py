@@ -94,7 +94,7 @@ def _require_same_shape(first: tuple[int, ...], second: tuple[int, ...]) -> None
         raise InputError(f"the statistic of a has the shape {first}, but that of b {second}")
 
 
-def _curve_of_difference(a: BootstrapResult, b: BootstrapResult, level: Level) -> ConfidenceCurve:
+def _curve_of_difference(a: BootstrapResult, b: BootstrapResult) -> ConfidenceCurve:
     """Each side's margin is the root of the two squared margins that push it that way.
 
     Those are read at Student's quantiles for Welch's degrees of freedom, and not each for its own.
@@ -132,7 +132,7 @@ def _of_independent(a: BootstrapResult, b: BootstrapResult, level: Level) -> Boo
     if a._tabulated is None:
         curve = ConfidenceCurve.of_replicates(a.method, np.ravel(estimate), table, level)
     else:
-        curve = _curve_of_difference(a, b, level)
+        curve = _curve_of_difference(a, b)
     low, high = curve.at(ndtri([level.tail, 1 - level.tail])).T
     low = np.full_like(low, -np.inf) if level.alternative == "less" else low
     high = np.full_like(high, np.inf) if level.alternative == "greater" else high

@@ -37,8 +37,8 @@ class BootstrapResult(Shown):
         That, corrected for the correlation that the blocks cut. Only the calibrated, studentized
         and symmetric methods find it; for the others it is None.
     effective_size
-        The number of independent rows that would give that error; None where that is. It is NaN for
-        a function of more rows than replicates, whose rows are only tried in batches.
+        How many independent rows would give `calibrated_standard_error`; None if that is None. It
+        is NaN if the statistic is your own function and there are more rows than `n_resamples`.
     bias
         The mean of the replicates less the estimate.
     bootstrap_distribution
@@ -83,9 +83,9 @@ class BootstrapResult(Shown):
     def p_value(self, value: ArrayLike = 0.0) -> Any:
         """For the hypothesis that the true statistic is `value`: one number, or one an output.
 
-        It is below one minus the `confidence_level` just where the interval leaves the value out,
-        and is one-sided if that is. It is never below 1e-7 a side, or for methods that rest on the
-        replicates' quantiles, one over their number.
+        It is below one minus the `confidence_level` exactly when the interval leaves the value out,
+        and it is one-sided if the interval is. It is at least 1e-7 for each tail, or one over
+        `n_resamples` for the methods that use the replicates' quantiles.
         """
         shape, values = np.shape(self.estimate), floats("value", value)
         if values.shape not in ((), shape) or np.isnan(values).any():

@@ -146,6 +146,8 @@ def cross_variogram(
     notes, fit = _Notes(), coords if isinstance(coords, CokrigingFit) else None
     if (fit is None) == (table is None):
         raise InputError("cross_variogram takes coords and a table, or else a CokrigingFit alone")
+    if fit and geographic and not fit.model.geographic:
+        raise InputError("this fit is planar; give geographic=True to Cokriging, and fit it again")
     if not 0 <= (tolerance := _inputs.number("tolerance", tolerance)) <= 90:
         raise InputError(f"tolerance is an angle from 0 to 90 degrees, and cannot be {tolerance:g}")
     if fit:

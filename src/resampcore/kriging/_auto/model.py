@@ -132,7 +132,7 @@ class AutoKrigingFit(Shown):
 
     @property
     def members(self) -> pd.DataFrame:
-        """One row a model, the weightiest first.
+        """One row for each model, in the order of falling weight.
 
         The columns are its ``transform``, ``covariance`` and ``weight``; its `scores`; the degrees
         of freedom of its errors' Student's t; the ``range`` at which its correlation has fallen to
@@ -186,9 +186,9 @@ class AutoKrigingFit(Shown):
         """Predict points, a grid or blocks. The arguments are those of `KrigingFit.predict`.
 
         The result's ``value`` is the mean of each target's distribution, and ``standard_error`` its
-        deviation. Its plug-in columns are those of the weightiest member alone, with normal errors
-        and its most probable covariance. Nothing is random, so `rng` changes nothing; it is there
-        so that one call serves both kinds of fit.
+        standard deviation. Its plug-in columns are those of the model with the largest weight, with
+        normal errors and its most probable covariance. Nothing is random, so `rng` changes nothing;
+        it is there so that one call serves both kinds of fit.
         """
         level, notes = Level(confidence_level, alternative), _Notes()
         _engine.seed_of(rng)

@@ -107,7 +107,7 @@ class Cokriging(CokrigingSpecification):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CokrigingFit(Shown):
-    """What `Cokriging.fit` returns. Where a method takes a `variable`, it is by default the first.
+    """What `Cokriging.fit` returns. A method's `variable` is by default the first column.
 
     Attributes
     ----------
@@ -141,7 +141,7 @@ class CokrigingFit(Shown):
 
     @property
     def nugget(self) -> pd.DataFrame:
-        """The matrix of the part that only the variables of one sample share."""
+        """The nugget's covariances, between variables that are measured on one sample."""
         return self._labelled(self._state.covariance.matrices[-1])
 
     @property
@@ -157,7 +157,7 @@ class CokrigingFit(Shown):
 
     @property
     def log_likelihood(self) -> float:
-        """The restricted one, of the transformed values."""
+        """The restricted (REML) log likelihood of the transformed values."""
         return self._state.log_likelihood
 
     def _labelled(self, matrix: Floats) -> pd.DataFrame:
