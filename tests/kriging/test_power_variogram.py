@@ -87,6 +87,16 @@ def test_fast_refits_agree_with_exact_ones(model):
     assert (np.abs(np.subtract(fast.interval, exact.interval)) < 0.03 * exact.standard_error).all()
 
 
+@pytest.mark.parametrize("model", [rc.Power(), rc.Stable(scale=3)])
+def test_a_low_free_exponent_is_refitted_fast(model):
+    jura, targets = rc.datasets.jura()[:150], rc.datasets.jura_grid()[::600]
+    fit = rc.Kriging(model).fit(jura[["Xloc", "Yloc"]], jura["Cd"])
+    fast, exact = (fit.predict(targets, rng=0, n_resamples=99, refit=r) for r in ("auto", "exact"))
+    assert fit.covariance.exponent < 1
+    assert "fast refits" in str(fast.resampling)
+    assert (np.abs(np.subtract(fast.interval, exact.interval)) < 0.02 * exact.standard_error).all()
+
+
 def test_the_intervals_of_its_parameters_hold_the_estimates():
     fit = rc.Kriging(rc.Power()).fit(SITES, VALUES)
     table = fit.parameter_intervals(n_resamples=199, rng=0).loc[["slope", "exponent", "nugget"]]

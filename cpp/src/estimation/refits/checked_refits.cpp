@@ -107,9 +107,11 @@ class Attempts {
     // Where a node is dear and no search needs the lattice, far fewer are tried first.
     const bool starts_coarse =
         problem_.model.estimator == Estimator::wls && DenseSolver::spreads(problem_.survey);
-    for (const double density : {0.3, 1., 2.}) {
-      if (density < 1 && !starts_coarse) continue;
-      const double inner_density = std::sqrt(std::max(density, 1.));
+    // At a low exponent a field comes to look like a nugget, and only close nodes follow that.
+    const bool ends_fine = space.has_free_shape();
+    for (const double density : {0.3, 1., 2., 4., 8.}) {
+      if ((density < 1 && !starts_coarse) || (density > 2 && !ends_fine)) continue;
+      const double inner_density = std::sqrt(std::clamp(density, 1., 2.));
       NodeStore nodes(problem_, Lattice(lattice_part(space.extent()), density, inner_density));
       if (nodes.lattice().nodes() > kMostLatticeNodes) return;
       if (problem_.model.estimator != Estimator::wls) {
@@ -215,7 +217,8 @@ class Attempts {
 
 bool lattice_is_quickest(const Problem& problem) {
   return lattice_pays(problem) && !polynomial_comes_first(problem) &&
-         problem.space.outer_axes() < 2 && problem.space.smooth();
+         problem.space.outer_axes() < 2 && problem.space.smooth() &&
+         !problem.space.has_free_shape();
 }
 
 CheckedRefits refit_each(const Replicates& replicates, const BootstrapOptions& options,
