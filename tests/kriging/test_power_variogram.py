@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
 import resampcore as rc
+from resampcore._bench.data import random_field
 
 TRUTH = rc.Power(slope=2, exponent=1.2, nugget=0.05)
 SITES = np.random.default_rng(0).random((60, 2))
@@ -95,6 +96,15 @@ def test_a_low_free_exponent_is_refitted_fast(model):
     assert fit.covariance.exponent < 1
     assert "fast refits" in str(fast.resampling)
     assert (np.abs(np.subtract(fast.interval, exact.interval)) < 0.02 * exact.standard_error).all()
+
+
+@pytest.mark.filterwarnings("ignore:19 replicates are too few")
+def test_a_replicate_that_a_polynomial_sends_to_a_corner_is_caught():
+    """On this survey, one of them had a slope and a nugget of about a millionth."""
+    sites, values = (each[100:2100] for each in random_field(5200, side=5.5, scale=0.7))
+    fit = rc.Kriging(rc.Power(), neighbors=8).fit(sites, values)
+    table = fit.parameter_intervals(n_resamples=19, rng=0).loc[["slope", "nugget"]]
+    assert (table["low"] > table["estimate"] / 10).all()
 
 
 def test_the_intervals_of_its_parameters_hold_the_estimates():

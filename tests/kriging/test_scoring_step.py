@@ -149,12 +149,13 @@ def test_a_search_from_neighbours_ends_at_the_exact_likelihoods_maximum():
     assert loss(start) - better.fun < 1e-5
 
 
-def test_the_normal_limit_gives_the_intervals_of_exact_refits():
+@pytest.mark.parametrize(("model", "count"), [(rc.Exponential(), 5200), (rc.Stable(), 2600)])
+def test_the_normal_limit_gives_the_intervals_of_exact_refits(model, count):
     rng = np.random.default_rng(3)
-    sites = rng.random((5200, 2))
+    sites = rng.random((count, 2))
     waves = rng.standard_normal((200, 2)) * 20 / rng.standard_normal((200, 1))
     field = np.cos(sites @ waves.T + rng.uniform(0, 2 * np.pi, 200)).sum(axis=1) / 10
-    fit = rc.Kriging(neighbors=8).fit(sites, field + 0.5 * rng.standard_normal(5200))
+    fit = rc.Kriging(model, neighbors=8).fit(sites, field + 0.5 * rng.standard_normal(count))
     fast, exact = (
         fit.predict(TARGETS, n_resamples=59, rng=0, refit=refit) for refit in ("auto", "exact")
     )

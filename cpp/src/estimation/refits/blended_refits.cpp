@@ -126,7 +126,11 @@ std::unique_ptr<Refits> blended_refits(const Replicates& replicates,
 }
 
 bool normal_limit_pays(const Problem& problem) {
-  return problem.survey.size() > static_cast<Index>(kMostDenseSites);
+  // No polynomial follows the likelihood along the ridge of a free scale and shape, so on the
+  // neighbour path each replicate would need a descent of its own.
+  const bool needs_descents = problem.survey.has_neighbours() && problem.space.has_free_shape() &&
+                              problem.space.extent()[0] > 0;
+  return problem.survey.size() > static_cast<Index>(kMostDenseSites) / (needs_descents ? 2 : 1);
 }
 
 std::unique_ptr<Refits> normal_limit_refits(const Replicates& replicates, const Run& run) {

@@ -51,11 +51,12 @@ Index SelfCheck::affordable() const {
 }
 
 std::vector<Index> SelfCheck::sample_of(const std::vector<Estimate>& estimates, Index count) const {
-  const auto [shortest, longest] =
-      std::ranges::minmax_element(estimates, {}, [](const Estimate& one) { return one.x[0]; });
+  const std::vector<int> axes = free_axes(replicates_.fitted.problem.space.extent());
+  const int axis = axes.empty() ? 0 : axes[0];
+  const auto [least, most] =
+      std::ranges::minmax_element(estimates, {}, [&](const Estimate& one) { return one.x[axis]; });
   std::vector<Index> chosen;
-  if (count < std::ssize(estimates))
-    chosen = {shortest - estimates.begin(), longest - estimates.begin()};
+  if (count < std::ssize(estimates)) chosen = {least - estimates.begin(), most - estimates.begin()};
   for (Index b = 0; std::ssize(chosen) < std::min(count, std::ssize(estimates)); ++b)
     chosen.push_back(b);
   return chosen;

@@ -14,7 +14,8 @@ class SelfCheck {
 
   // How many replicates to refit exactly: more of them where that is cheap.
   Index affordable() const;
-  // Up to `count` replicates: those of the shortest and the longest scale, and then the first ones.
+  // Up to `count` replicates: the two extremes of the first free parameter, which is mostly the
+  // scale, and then the first ones.
   std::vector<Index> sample_of(const std::vector<Estimate>& estimates, Index count) const;
   // Their exact refits, from the likelihood's own minima next to their estimates.
   std::unique_ptr<Refits> polished(const std::vector<Estimate>& estimates,
