@@ -3,6 +3,10 @@
 Section 3.2: 400 scattered sites in a square of side 35, glued moving tiles of 7, 100 replicates and
 95% percentile bands. Section 3.4: the error of a replicate's variogram on a 30 x 30 lattice with
 torus tiles of 10, here by simulation. A Matern range r is the exponential scale r / sqrt(2).
+
+In the first table, the columns are sets of range, partial sill and nugget, and a cell has the
+coverage at the lags 1, 2, 3 and 6. In the second, a cell has the root mean square of a replicate's
+relative error at lag 1, and its bias.
 """
 
 import functools

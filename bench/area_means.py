@@ -3,6 +3,9 @@
 FOLDER holds data/satellite.csv.gz and surveys/gartner_corn.csv. Each survey is 60 random cells of
 the field. Its blocks are the whole field, and random rectangles with a half and a fifth of its
 sides; their truth is the mean of all the cells in them.
+
+The fields are satellite temperatures and the yields of a corn field. Their other versions are
+skewed by an exponential, so that a few cells hold much of the mean.
 """
 
 import argparse

@@ -3,6 +3,11 @@
 FOLDER holds data/sic97.csv, and surveys/ with its scorer score.py, which draws the training sites
 and has automap's scores on them. The parts are switched off in the NumPy twin of the tests, which
 takes zeros as measured.
+
+Each method learns from 40 and from 150 random sites of 32 variables, and predicts up to 400 others.
+"wis" is the weighted interval score of the median and of the 50, 80 and 95% intervals. The fifth is
+that of the highest predictions. The peers' scores were stored with the surveys: automap 1.1-20 on
+gstat 2.1.6, and quantile-forest on the coordinates and the ten nearest values.
 """
 
 import argparse
@@ -42,6 +47,11 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "the local spread": {"local_spread": False},
     "Student's tails": {"heavy_tails": False},
     "the model's errors far from sites": {"limits_learnt_errors": False},
+}
+PEERS = {  # by their names in peers.csv
+    "automap": "automap",
+    "automap_log": "automap, with a log if skewed",
+    "forest": "quantile forest",
 }
 METHODS = ["Kriging()", "select", "AutoKriging"]
 
@@ -100,14 +110,19 @@ def survey_rows(folder: Path, regions: bool, names: list[str]) -> Iterator[list[
     """Scores are over automap's, or with regions held out over those of the first name."""
     peers = pd.read_csv(folder / "surveys/peers.csv")
     base = None if regions else peers[peers.predictor == "automap"]
-    shown = ["wis", "is95", "worst_wis", "covers50", "covers80", "covers95", "high_fifth95"]
+    shown = ["wis", "is95", "rmse", "worst_wis", "covers50", "covers80", "covers95", "high_fifth95"]
+
+    def cells(rows: pd.DataFrame) -> Iterator[str]:
+        return (f"{figure:.3f}" for figure in scorer(folder).summary(rows, base)[shown])
+
+    for key, name in {} if regions else PEERS.items():
+        yield [name, *cells(peers[peers.predictor == key])]
     with ProcessPoolExecutor(initializer=study.start_worker) as pool:
         for how, rows in zip(
             names, pool.map(functools.partial(scored, folder, regions), names), strict=True
         ):
             base = rows if base is None else base
-            found = scorer(folder).summary(rows, base)
-            yield [f"without {how}" if how in WITHOUT else how, *(f"{found[k]:.3f}" for k in shown)]
+            yield [f"without {how}" if how in WITHOUT else how, *cells(rows)]
 
 
 def sic97_rows(folder: Path, names: list[str]) -> Iterator[list[str]]:
@@ -185,12 +200,12 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", rc.ResampcoreWarning)
     names, covers = METHODS + list(WITHOUT) * options.parts, ["50% covers", "80%", "95%"]
-    header = ["", "wis", "95% score", "worst wis", *covers, "95%, highest fifth"]
+    header = ["", "wis", "95% score", "RMSE", "worst wis", *covers, "95%, highest fifth"]
     if "surveys" in options.only:
         study.print_table(
             "Random sites held out; scores over automap's",
             header,
-            survey_rows(options.folder, False, names[2:]),
+            survey_rows(options.folder, False, names),
         )
     if "regions" in options.only:
         study.print_table(

@@ -2,6 +2,13 @@
 
 FOLDER holds data/dioxin.csv, and surveys/ with its scorer score.py, which draws the training sites.
 Substitution takes half of each limit.
+
+Parcels: each lognormal field has 60 sites and four parcels, and Kriging is under a log.
+Surveys: the eight skewed variables are censored at the median of each training set, and scored
+against the uncensored truth, over the fit to all the values.
+Zeros: the targets of four surveys are split into fifths by their chance of a value above 0.
+Dioxin (Zirschky and Harris 1986): 55 of 127 samples are non-detects. In ten folds, an interval
+agrees with a non-detect if it reaches below its limit.
 """
 
 import argparse

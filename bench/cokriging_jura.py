@@ -1,4 +1,9 @@
-"""Jura's log cadmium at the 100 test sites, with nickel and log zinc known at all 359 sites."""
+"""Jura's log cadmium at the 100 test sites, with nickel and log zinc known at all 359 sites.
+
+For comparison, gstat 2.1.0 has an RMSE of 0.422, covers 0.98 and scores 2.11. That is its fit.lmc
+of a nugget and two sphericals of 0.2 and 1.3 km, on bins of 0.1 km up to 2 km. With its default
+bins, the RMSE is 0.47 and the score 2.9.
+"""
 
 import timeit
 from typing import Any

@@ -10,6 +10,23 @@ from study import Floats, mean_and_error, replace_section, table_lines
 SCORES = ("coverage", "width", "score", "failed", "warned")
 ALLOWED = 0.02  # a default's distance from its level
 PEERS = {"peer_": "Peer", "hac_": "HAC"}  # the prefixes of their scores, and their headings
+JOBS = {  # what the manual calls each group, and its peer
+    "auto": ("`AutoKriging`", "calibrated `Kriging`"),
+    "points": ("`Kriging` at points", "plug-in"),
+    "skewed": ("kriging under a transform", "plug-in"),
+    "blocks": ("area averages", "plug-in"),
+    "parameters": ("a model's parameters", "normal intervals"),
+    "simulation": ("simulated fields", "a known covariance"),
+    "cokriging": ("cokriging", "plug-in"),
+    "space-time": ("space and time", "plug-in"),
+    "boxes": ("boxes", "plug-in"),
+    "power-variograms": ("power variograms", "plug-in"),
+    "series": ("series", "arch"),
+    "roughness": ("roughness", "glued blocks"),
+    "bands": ("variogram bands", "glued tiles"),
+    "means": ("means of fields", "percentiles"),
+    "shoreline": ("shorelines", "Agarwal, DSAS"),
+}
 TITLES = {
     "right": "Under the method's own assumptions:",
     "wrong": "Under a wrong model:",
@@ -82,10 +99,12 @@ def _span(coverages: pd.Series) -> str:
 def _verdict(group: str, rows: pd.DataFrame) -> list[object]:
     right, wrong = (rows[rows["kind"] == kind] for kind in ("right", "wrong"))
     ratios = (right["score"] / right["peer_score"]).replace([0, np.inf], np.nan).dropna()
+    job, peer = JOBS[group]
     return [
-        f"`{group}`",
+        job,
         len(right),
         _span(right["coverage"]),
+        peer,
         _span(right["peer_coverage"]),
         f"{np.exp(np.log(ratios).mean()):.2f}",
         _span(wrong["coverage"]),
@@ -94,7 +113,7 @@ def _verdict(group: str, rows: pd.DataFrame) -> list[object]:
 
 def overview(rows: pd.DataFrame) -> str:
     """One line for each group, at the headline level."""
-    header = ["Job", "Cases", "Ours covers", "The peer covers", "Score over the peer's"]
+    header = ["Job", "Cases", "Ours covers", "Peer", "It covers", "Score over the peer's"]
     groups = rows[rows["level"] == HEADLINE].groupby("group", sort=False)
     lines = (_verdict(group, own) for group, own in groups)
     return "\n".join(table_lines([*header, "Ours under a wrong model"], lines))

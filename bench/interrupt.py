@@ -30,7 +30,7 @@ def longest_gap(call: Callable[[], object]) -> float:
     signal.setitimer(signal.ITIMER_REAL, 0.02, 0.02)
     with contextlib.suppress(KeyboardInterrupt):
         call()
-    signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.setitimer(signal.ITIMER_REAL, 0)  # in here, as a last alarm may still interrupt
     return float(np.diff([*heard, time.perf_counter()]).max())
 
 

@@ -1,7 +1,15 @@
-"""Large surveys against GPBoost, and how time and memory grow with the sites."""
+"""Large surveys against GPBoost, and how time and memory grow with the sites.
+
+The satellite temperatures of Heaton et al. (2019) have 105,569 sites and 42,740 targets. Except for
+AutoKriging, the model is exponential with a linear trend, and GPBoost has 20 neighbours. "Growth"
+predicts at a tenth as many targets as there are sites. "Rainfall" is an exact, geographic fit to
+1,720 gauges with their elevation, and as many calibrated targets. All times include the fit.
+"""
 
 import argparse
+import contextlib
 import resource
+import sys
 import time
 import warnings
 from collections.abc import Callable
@@ -19,10 +27,16 @@ import resampcore as rc
 Row = list[str]
 
 
+def quietly(function: Callable[..., Any], *arguments: object) -> Any:
+    """GPBoost prints advice, which would split a table."""
+    with contextlib.redirect_stdout(sys.stderr):
+        return function(*arguments)
+
+
 def alone(function: Callable[..., Any], *arguments: object) -> Any:
     """In a new process, whose peak memory is its own."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+        return pool.submit(quietly, function, *arguments).result()
 
 
 def timed(function: Callable[[], Any]) -> tuple[Any, float]:
@@ -75,7 +89,7 @@ def satellite(folder: Path, tool: str) -> list[Row]:
     rows = []
     for method in ("plugin", "calibrated"):
         result, seconds = timed(lambda method=method: fit.predict(targets, method=method, rng=0))
-        rows.append(row(method, fitting + seconds, result.value, *result.interval))
+        rows.append(row(f"Kriging, {method}", fitting + seconds, result.value, *result.interval))
     return rows
 
 
@@ -133,7 +147,9 @@ def main() -> None:
         )
     if "rainfall" in options.only:
         study.print_table(
-            "Rainfall", ["calibrated s", "GPBoost fit s", "ratio"], [rainfall(options.data)]
+            "Rainfall",
+            ["calibrated s", "GPBoost fit s", "ratio"],
+            [quietly(rainfall, options.data)],
         )
 
 

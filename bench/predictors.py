@@ -2,6 +2,9 @@
 
 The Gaussian field has variance one, scale 0.2 and a nugget share of 0.2. Each data set has its own
 sites, 20 random targets and 199 replicates.
+
+The ratios are of means over the targets. MSPE is the mean squared prediction error. mspe() is an
+average over surveys, and under the log a few surveys with a high level raise its mean.
 """
 
 import functools

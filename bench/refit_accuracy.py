@@ -7,6 +7,8 @@ each name a file NAME.csv with x, y and its variables.
 Half of the targets lie near sites, and half anywhere in the sites' bounding box. A target is within
 the tolerance if its interval's end and its standard error are off by at most 0.02, or by the Monte
 Carlo error where that is larger.
+
+Surveys of up to 150 sites have 999 replicates, those of up to 500 have 199, and larger ones 49.
 """
 
 import argparse

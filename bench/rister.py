@@ -2,6 +2,7 @@
 
 A field of mean and variance one on a lattice is fitted by WLS, and predicted at the origin. As in
 the dissertation's steps the 500 replicates are not refitted, unless --refit auto is given.
+A * marks a cell that differs from the dissertation's by over two standard errors.
 """
 
 import argparse

@@ -1,4 +1,8 @@
-"""The simulation of Rister (2010), chapter III: 8 lines of 500 points, without a noise floor."""
+"""The simulation of Rister (2010), chapter III: 8 lines of 500 points, without a noise floor.
+
+The lines have variance 1 and exponent 0.5, and the intervals are nominally 90%. "Variance / real"
+is the bootstrap's variance of an estimate over its true one.
+"""
 
 import functools
 from typing import Any

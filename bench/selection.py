@@ -1,6 +1,7 @@
-"""rc.select against gstat's automatic fit on real surveys.
+"""rc.select against gstat's automatic exponential or spherical fit, on real surveys.
 
-The surveys need Rscript with gstat on the path. They are that package's data sets.
+The surveys are gstat's data sets, so it needs Rscript with that package on the path. The first
+three have their published splits, and the others are split into random halves four times.
 """
 
 import io

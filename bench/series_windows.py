@@ -2,6 +2,10 @@
 
 The waves are CSV with the date first, and the PM10 has the columns station, date and value. The
 returns are arch's. Missing days are closed up, and each record is divided by its deviation.
+
+The windows do not overlap. The waves and the tide are taken less their season. Stations move
+together, as do the two stock indices, so their windows are not independent. A row of a dozen
+windows shows only gross failure.
 """
 
 import argparse

@@ -2,6 +2,9 @@
 
 Nominal 90% intervals at one target, for an exponential field of unit variance and scale with no
 nugget, fitted by maximum likelihood. The second has a separable field on a square lattice.
+
+The first has evenly spaced sites on a line. The third has random sites in a disc, which the paper
+fixes, while here each data set draws its own.
 """
 
 from dataclasses import dataclass

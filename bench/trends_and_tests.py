@@ -1,6 +1,10 @@
 """The coverage of trends, and how often tests at 5% reject a true hypothesis.
 
 With --temperature, also the trends of a CSV file of months and values, beside Newey and West's.
+
+The true trend is the method's slope of the curve without noise, and rises are in standard
+deviations of the noise. "May wander" is the percentage that least squares warns of, at the three
+lengths. Figures in bold miss the aim: 93 to 97 for intervals, and 3.5 to 6.5 for tests.
 """
 
 import argparse
