@@ -1,22 +1,11 @@
+# Zensical reads this file. Build with `python docs/build.py`, which first prepares the pages.
 site_name: resampcore
 site_description: Error bars for correlated data that cover what they claim
+docs_dir: build/pages
 site_dir: build/manual
 use_directory_urls: false  # so that the pages open from a disk
-strict: true
-hooks: [docs/hooks.py]
-exclude_docs: |
-  *.py
-  __pycache__/
-watch: [README.md, cpp/include, examples, src]
-
-validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
 
 theme:
-  name: material
   font: false
   features: [content.code.copy, navigation.footer, navigation.sections]
 
@@ -32,6 +21,7 @@ markdown_extensions:
 
 plugins:
   - search
+  - offline  # so that the search works from a disk too
   - mkdocstrings:
       handlers:
         python:
@@ -57,54 +47,53 @@ plugins:
 
 nav:
   - Home: index.md
-  - getting-started.md
   - installing.md
-  - choosing.md
-  - other-tools.md
-  - Kriging:
-      - auto-kriging.md
+  - Make a map:
+      - getting-started.md
       - contaminated-site.md
       - rasters.md
-      - kriging.md
-      - skewed-data.md
       - blocks.md
-      - volumes.md
+      - simulation.md
       - cokriging.md
       - space-time.md
-      - models.md
-      - simulation.md
+      - volumes.md
       - large-data.md
-      - saved-fits.md
-      - scikit-learn.md
-  - Other jobs:
+  - Choose your own model:
+      - kriging.md
+      - skewed-data.md
+      - models.md
+      - variograms.md
+      - other-tools.md
+  - Series, lines and coasts:
       - series.md
       - trends.md
       - roughness.md
-      - variograms.md
       - shoreline.md
-  - In and out:
+  - How far to trust it:
+      - choosing.md
+      - comparisons.md
+      - coverage.md
+      - speed.md
+  - Reference:
       - command-line.md
       - files.md
       - maps.md
-      - cpp.md
+      - saved-fits.md
+      - limits.md
+      - python-reference.md
+  - From other programs:
+      - scikit-learn.md
       - compiled-statistics.md
+      - cpp.md
+      - cpp-reference.md
   - Methods:
       - methods-ensemble.md
-      - methods-censoring.md
       - methods.md
+      - methods-censoring.md
       - methods-joint.md
       - methods-series.md
       - methods-tiles.md
       - papers.md
-  - Evidence:
-      - coverage.md
-      - speed.md
-      - comparisons.md
-      - appendix.md
-  - Reference:
-      - python-reference.md
-      - cpp-reference.md
-      - limits.md
   - Development:
       - architecture.md
       - contributing.md

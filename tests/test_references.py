@@ -21,6 +21,17 @@ def absent(names, paths):
     return [name for name in names if name not in words]
 
 
+def test_every_page_is_in_the_manuals_menu():
+    listed = re.findall(r"- (\S+\.md)$", read("mkdocs.yml"), re.MULTILINE)
+    assert sorted(listed) == sorted(page.name for page in ROOT.glob("docs/*.md"))
+
+
+def test_every_picture_is_shown_and_exists():
+    pages = "".join(read(page) for page in ["README.md", *ROOT.glob("docs/*.md")])
+    shown = set(re.findall(r"images/(\S+\.png)\)", pages))
+    assert shown == {picture.name for picture in ROOT.glob("docs/images/*")}
+
+
 def test_the_python_reference_has_every_public_name_once():
     listed = re.findall(r"^::: resampcore\.(\S+)", read("docs/python-reference.md"), re.MULTILINE)
     public = [*rc.__all__, *(f"sklearn.{name}" for name in sklearn.__all__)]
