@@ -21,7 +21,6 @@ markdown_extensions:
 
 plugins:
   - search
-  - offline  # so that the search works from a disk too
   - mkdocstrings:
       handlers:
         python:
