@@ -13,6 +13,7 @@ from resampcore._bench import series
 from resampcore._bench.groups import GROUPS
 from resampcore._bench.jobs import PACKAGES, Comparison, Job, Skip
 from resampcore._cli import main
+from resampcore._cli.parser import build_parser
 from resampcore._runtime import _engine
 
 SERIES = ["--only", "series", "--sizes", "200"]
@@ -58,10 +59,12 @@ def test_every_group_runs_at_its_smallest_size(group, bench, monkeypatch):
     assert all(result["peers"] or result["skipped"] for result in document["results"])
 
 
-def test_the_manual_states_every_groups_sizes():
-    manual = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text()
+def test_the_help_states_every_groups_sizes(capsys):
+    with pytest.raises(SystemExit):
+        build_parser().parse_args(["bench", "--help"])
+    printed = capsys.readouterr().out
     for name, group in GROUPS.items():
-        assert re.search(rf"`{name}` .* {group.limits} \| {group.default:,} \|", manual)
+        assert re.search(rf"{name} +{group.limits} \(default {group.default:,}\)", printed)
 
 
 def test_the_file_has_the_machine_the_options_and_every_round(bench):
