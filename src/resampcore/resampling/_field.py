@@ -137,7 +137,7 @@ class OnField:
         return self.scheme.size is not None
 
     def own_schemes(self, parts: Parts, run: Run) -> None:
-        """A field has one column of values, so no estimator needs tiles of its own."""
+        """All the columns of a field share one size of tile, so no estimator has its own."""
 
     def _of_function(self, statistic: Any, count: int, run: Run, notes: _Notes) -> Parts:
         field, series = self.field, self.series
