@@ -28,12 +28,10 @@ void bind_blocks(py::module_& module) {
       .value("stationary", BlockKind::stationary)
       .value("tapered", BlockKind::tapered);
 
-  module.def("block_length", [](const Array& values, const Indices& lengths, bool about_own_means,
-                                int workers) {
-    const BlockLength best = without_gil(workers, py::none(), [&](const Run& run) {
-      return (about_own_means ? pooled_block_length : block_length)(view(values), lengths, run);
-    });
-    return py::make_tuple(best.stationary, best.circular);
+  module.def("circular_block_length", [](const Array& values, const Indices& lengths) {
+    const BlockLength best = without_gil(
+        1, py::none(), [&](const Run& run) { return block_length(view(values), lengths, run); });
+    return best.circular;
   });
   module.def("block_lengths", [](const Array& table, const Indices& lengths, int workers) {
     const Table columns = table_of(table);

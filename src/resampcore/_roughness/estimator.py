@@ -95,9 +95,7 @@ class Design:
         if longest_lag is None:
             longest_lag = min(max(_REACH * rough, 3 * FEWEST_LAGS), max(lines.lengths) // 2)
         lags = list(_with_pairs(lines, _lags_up_to(longest_lag)))
-        window = _core.block_length(
-            *_without_gaps(lines.squared_increments(rough), lines), False, 1
-        )[1]
+        window = _core.circular_block_length(*_without_gaps(lines.squared_increments(rough), lines))
         variances = [
             subsampling_variance(*_without_gaps(squares, lines), math.ceil(window))
             for squares in map(lines.squared_increments, lags)
