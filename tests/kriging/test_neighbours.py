@@ -98,6 +98,25 @@ def test_its_bootstrap_agrees_with_the_dense_one(options):
     assert_allclose(np.ptp(local.interval, axis=0), np.ptp(dense.interval, axis=0), rtol=slack)
 
 
+@pytest.mark.filterwarnings("ignore:the scale is at its upper bound")
+@pytest.mark.parametrize("trend", ["constant", "linear"])
+def test_under_a_long_scale_it_widens_beyond_the_edge_as_the_dense_one_does(trend):
+    """With the trend drawn apart from the values next to a target, it widened five times."""
+    sites, values = oracle.field(rc.Exponential(partial_sill=30, scale=30, nugget=0.05), 150, 1)
+    dense, local = (
+        rc.Kriging(neighbors=n, trend=trend)
+        .fit(sites, values + 2 * sites[:, 0] ** 2)
+        .predict([[1.2, 1.2], [-0.2, 0.5], [0.5, 1.3]], n_resamples=399, rng=0)
+        for n in (None, 20)
+    )
+    dense_widening, local_widening = (
+        np.ptp(each.interval, axis=0) / np.ptp(each.plugin_interval, axis=0)
+        for each in (dense, local)
+    )
+    # Each has a Monte Carlo error of about 3%.
+    assert_allclose(local_widening, dense_widening, rtol=0.12)
+
+
 def test_local_kriging_estimates_the_trend_among_the_nearest(survey):
     sites, values = survey
     result = rc.Kriging(TRUTH, trend="linear", neighbors=12).fit(sites, values).predict(TARGETS)

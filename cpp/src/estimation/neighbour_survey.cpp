@@ -1,9 +1,10 @@
 // The neighbour path: Vecchia's likelihood for the parameters and the trend, and a small dense
 // system for each target.
 //
-// A replicate's estimates come from a whole simulated survey. Its values next to a target, and its
-// trend's coefficients, are drawn anew from their joint laws. A neighbourhood has so small a share
-// in the estimates that this changes the coverage only at second order, and no replicate is kept.
+// A replicate's covariance is estimated from a whole simulated survey. Its values next to a target
+// and its trend's coefficients are drawn anew, from their joint law. A neighbourhood has so small a
+// share in that estimate that this changes the coverage only at second order, and no replicate is
+// kept.
 
 #include <algorithm>
 #include <mutex>
@@ -32,6 +33,21 @@ KrigingSystem solve_locally(const Survey& local, SampleCovariance covariance,
   }
   if (!solver) throw_not_positive_definite();
   return {local, *std::move(solver), trend ? &trend->coefficients : nullptr};
+}
+
+// The whole survey's trend is off in the direction in which a neighbourhood's values are, and under
+// a long range by nearly as much. With the neighbourhood's `basis` A and innovations e, the trend's
+// whitened error is A' e + S u, where u is independent and S S' = I - A' A. This is S.
+Matrix unshared_root(const Matrix& basis) {
+  const Matrix rest =
+      Matrix::Identity(basis.cols(), basis.cols()) - product({basis, true}, {basis});
+  // Vecchia's likelihood is not exact, so a neighbourhood can seem to know more than the survey.
+  for (double ridge = 1e-9; ridge < kInfinity; ridge *= 2) {
+    Matrix root = rest;
+    root.diagonal().array() += ridge;
+    if (cholesky(root)) return root.triangularView<Eigen::Lower>();
+  }
+  throw_not_positive_definite();
 }
 
 class LocalCovariance : public SharedCovariance {
@@ -63,14 +79,17 @@ class LocalCovariance : public SharedCovariance {
     if (fitted.estimates_trend()) {
       multiply({weights.mismatch}, {system.solver().basis(), true}, weights.whitened, 1, 1);
     } else {
-      multiply({weights.mismatch}, {trend_errors_}, loadings.leftCols(p));
+      const Matrix of_trend = product({weights.mismatch}, {trend_errors_});
+      const Matrix& shared = fitted.solver().basis();
+      multiply({of_trend}, {shared, true}, loadings.rightCols(n));
+      multiply({of_trend}, {unshared_root(shared)}, loadings.leftCols(p));
     }
     const ConstMatrixView colours = fitted.solver().factor();
     for (Index row = 0; row < targets.size(); ++row) {
       Vector of_sites = weights.whitened.row(row);
       back_substitute(system.solver().factor(), of_sites);
       for (Index j = 0; j < n; ++j)
-        loadings(row, p + j) = colours.col(j).tail(n - j).dot(of_sites.tail(n - j));
+        loadings(row, p + j) += colours.col(j).tail(n - j).dot(of_sites.tail(n - j));
     }
     return {product({loadings}, {innovations_.topRows(p + n)}), weights.variance, weights.lagrange};
   }
