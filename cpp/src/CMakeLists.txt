@@ -88,6 +88,7 @@ add_library(resampcore STATIC
   estimation/refits/draws.cpp
   estimation/refits/effects.cpp
   estimation/refits/exact_refits.cpp
+  estimation/refits/expected_estimates.cpp
   estimation/refits/ladder.cpp
   estimation/refits/lattice_refits.cpp
   estimation/refits/node_refits.cpp

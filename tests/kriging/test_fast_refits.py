@@ -178,3 +178,38 @@ def test_a_target_does_not_depend_on_the_others(fit):
     many = np.random.default_rng(0).random((1000, 2))
     together, alone = (fit.predict(points, rng=0).to_frame() for points in (many, many[-3:]))
     assert_allclose(together[-3:], alone, rtol=1e-10)
+
+
+def test_among_many_sites_a_small_lattice_takes_over_from_a_step_in_doubt():
+    fit = rc.Kriging().fit(*oracle.field(replace(EXPONENTIAL, nugget=0), 1010, seed=0))
+    report, fast, _ = calibrated(fit, TARGETS, options(12, tolerance=0.005))
+    _, exact, table = calibrated(fit, TARGETS, options(12, _core.Refit.exact))
+    assert (report.exact, report.checked, report.refinements) == (False, 6, 0)
+    assert_within_tolerance(fast, exact, table)
+
+
+@pytest.mark.parametrize(("model", "count"), [(rc.Exponential(), 5200), (rc.Stable(), 2600)])
+def test_the_normal_limit_gives_the_intervals_of_exact_refits(model, count):
+    rng = np.random.default_rng(3)
+    sites = rng.random((count, 2))
+    waves = rng.standard_normal((200, 2)) * 20 / rng.standard_normal((200, 1))
+    field = np.cos(sites @ waves.T + rng.uniform(0, 2 * np.pi, 200)).sum(axis=1) / 10
+    fit = rc.Kriging(model, neighbors=8).fit(sites, field + 0.5 * rng.standard_normal(count))
+    targets = 1.2 * np.random.default_rng(9).random((40, 2)) - 0.1
+    report, fast, _ = calibrated(fit, targets, options(59))
+    _, exact, _ = calibrated(fit, targets, options(59, _core.Refit.exact))
+    assert (report.exact, report.checked) == (False, 0)
+    for name in ("margin", "standard_error"):
+        assert (np.abs(fast[name] - exact[name]) < 0.02 * exact["standard_error"]).all()
+
+
+@pytest.mark.parametrize("seed", [2, 4])
+def test_the_normal_limit_stays_in_the_curved_valley_of_a_long_scale(seed):
+    """Draws that left it, or were clipped to the scale's bound, varied by 10%."""
+    truth = rc.Stable(partial_sill=170, scale=20, exponent=0.67, nugget=1)
+    fit = rc.Kriging(rc.Stable(), neighbors=8).fit(*oracle.field(truth, 2600, seed=seed))
+    inside = np.random.default_rng(1).random((40, 2))
+    report, _, (_, standard_errors) = calibrated(fit, inside, options(999))
+    assert report.checked == 0
+    # Each of the four parameters moves a standard error by about 1 / sqrt(2 n), which is 1.4%.
+    assert np.log(standard_errors).std(axis=0).max() < 0.056

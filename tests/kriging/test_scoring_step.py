@@ -1,4 +1,4 @@
-"""Refits by a scoring step, the normal limit, and the search of a large survey."""
+"""Refits by a scoring step, and the search of a large survey."""
 
 from dataclasses import replace
 
@@ -147,17 +147,3 @@ def test_a_search_from_neighbours_ends_at_the_exact_likelihoods_maximum():
     start = np.log([fitted.partial_sill, fitted.scale, fitted.nugget])
     better = minimize(loss, start, method="BFGS", options={"maxiter": 2, "gtol": 1e-2})
     assert loss(start) - better.fun < 1e-5
-
-
-@pytest.mark.parametrize(("model", "count"), [(rc.Exponential(), 5200), (rc.Stable(), 2600)])
-def test_the_normal_limit_gives_the_intervals_of_exact_refits(model, count):
-    rng = np.random.default_rng(3)
-    sites = rng.random((count, 2))
-    waves = rng.standard_normal((200, 2)) * 20 / rng.standard_normal((200, 1))
-    field = np.cos(sites @ waves.T + rng.uniform(0, 2 * np.pi, 200)).sum(axis=1) / 10
-    fit = rc.Kriging(model, neighbors=8).fit(sites, field + 0.5 * rng.standard_normal(count))
-    fast, exact = (
-        fit.predict(TARGETS, n_resamples=59, rng=0, refit=refit) for refit in ("auto", "exact")
-    )
-    assert fast.resampling.refit == "fast"
-    assert gaps(fast, exact).max() < 0.02

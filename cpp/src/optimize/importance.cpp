@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "linalg/factor.hpp"
+#include "optimize/box_quadratic.hpp"
 #include "optimize/collocation.hpp"
 
 namespace resampcore::core {
@@ -151,6 +152,24 @@ Vector Ellipsoid::standardised(const ParameterPoint& x) const {
     for (Index i = j; i < out.size(); ++i) out[j] += factor(i, j) * (x[axes[i]] - centre[axes[i]]);
   }
   return out;
+}
+
+ParameterPoint Ellipsoid::nearest_within(ParameterPoint x, const ParameterPoint& extent) const {
+  if (std::ranges::all_of(axes, [&](int axis) { return 0 <= x[axis] && x[axis] <= extent[axis]; }))
+    return x;
+  const auto offset_of = [&](const ParameterPoint& point) -> Vector {
+    return Vector::NullaryExpr(factor.rows(),
+                               [&](Index k) { return point[axes[k]] - centre[axes[k]]; });
+  };
+  const Matrix triangle = factor.triangularView<Eigen::Lower>();
+  const Vector lower = offset_of(ParameterPoint(extent.size())), upper = offset_of(extent);
+  const Vector offset = least_in_box(product({triangle}, {triangle, true}),
+                                     triangle.lazyProduct(standardised(x)), lower, upper);
+  for (Index k = 0; k < offset.size(); ++k) {
+    const int axis = axes[k];
+    x[axis] = offset[k] >= upper[k] ? extent[axis] : std::max(centre[axis] + offset[k], 0.);
+  }
+  return x;
 }
 
 std::vector<ParameterPoint> sample_points(const Objective& deviance, const ParameterPoint& start,

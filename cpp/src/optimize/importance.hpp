@@ -18,6 +18,9 @@ struct Ellipsoid {
 
   ParameterPoint at(Vector standard) const;
   Vector standardised(const ParameterPoint& x) const;
+  // The point from zero to `extent` that is nearest to x in standard units. Unlike clipping each
+  // axis, this keeps a point on the ridge of a narrow ellipsoid. The centre must be in that box.
+  ParameterPoint nearest_within(ParameterPoint x, const ParameterPoint& extent) const;
 
   ParameterPoint centre;
   std::vector<int> axes;

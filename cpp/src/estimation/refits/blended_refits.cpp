@@ -2,7 +2,8 @@
 // polynomial through those, at its own estimate.
 
 #include "estimation/refits/effects.hpp"
-#include "estimation/refits/routes.hpp"
+#include "estimation/refits/expected_estimates.hpp"
+#include "estimation/refits/refits.hpp"
 
 namespace resampcore::core {
 namespace {
@@ -125,20 +126,12 @@ std::unique_ptr<Refits> blended_refits(const Replicates& replicates,
                                          std::move(weights), std::move(estimates));
 }
 
-bool normal_limit_pays(const Problem& problem) {
-  // No polynomial follows the likelihood along the ridge of a free scale and shape, so on the
-  // neighbour path each replicate would need a descent of its own.
-  const bool needs_descents = problem.survey.has_neighbours() && problem.space.has_free_shape() &&
-                              problem.space.extent()[0] > 0;
-  return problem.survey.size() > static_cast<Index>(kMostDenseSites) / (needs_descents ? 2 : 1);
-}
-
 std::unique_ptr<Refits> normal_limit_refits(const Replicates& replicates, const Run& run) {
   constexpr Index kLeastCloud = 1000;  // from which to choose the nodes
   const SolvedSurvey& fitted = replicates.fitted;
   const Problem& problem = fitted.problem;
   std::vector<ParameterPoint> cloud =
-      expected_estimates(replicates, std::max(replicates.size, kLeastCloud), 1, run.part(0, 0.5));
+      plausible_estimates(replicates, std::max(replicates.size, kLeastCloud), run.part(0, 0.5));
   const Collocation collocation({cloud.data(), kLeastCloud}, problem.space.extent(), 2);
   Nodes nodes = at_nodes(replicates, collocation, run.part(0.5, 1));
   std::vector<Estimate> estimates(replicates.size);

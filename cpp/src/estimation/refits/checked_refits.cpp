@@ -24,11 +24,11 @@ bool lattice_pays(const Problem& problem) {
          (!problem.space.has_free_shape() && problem.survey.size() > kFewSites);
 }
 
-// With very many sites, a tridiagonal form costs more than a polynomial's nodes do. But estimates
-// by least squares spread too widely for any polynomial.
+// With very many sites, the tridiagonal forms of a large lattice cost more than a polynomial's
+// nodes do. But estimates by least squares spread too widely for any polynomial.
 bool polynomial_comes_first(const Problem& problem) {
   return problem.space.smooth() && DenseSolver::spreads(problem.survey) &&
-         problem.model.estimator != Estimator::wls;
+         !lattice_is_small(problem) && problem.model.estimator != Estimator::wls;
 }
 
 class Attempts {
@@ -48,7 +48,7 @@ class Attempts {
       if (least_squares) {
         blend(0);
       } else {
-        off_lattice();
+        off_lattice({Route::cubic, Route::quintic, Route::descent});
       }
     }
     if (fast && !out_.refits && lattice_pays(problem_)) on_lattice();
@@ -57,6 +57,11 @@ class Attempts {
       out_.report.exact = true;
       out_.refits = exact_refits(replicates_, std::move(estimates_), next(1));
     }
+    return std::move(out_);
+  }
+
+  CheckedRefits by_polynomial() {
+    off_lattice({Route::cubic, Route::quintic});
     return std::move(out_);
   }
 
@@ -131,8 +136,8 @@ class Attempts {
     }
   }
 
-  void off_lattice() {
-    for (const Route route : {Route::cubic, Route::quintic, Route::descent}) {
+  void off_lattice(std::initializer_list<Route> routes) {
+    for (const Route route : routes) {
       if (!is_worth_trying(route, problem_)) continue;
       take(estimate_all(route, replicates_, options_, next(0.6)));
       // Few sites leave a likelihood with several valleys, and make the whole search affordable.
@@ -215,10 +220,14 @@ class Attempts {
 
 }  // namespace
 
-bool lattice_is_quickest(const Problem& problem) {
-  return lattice_pays(problem) && !polynomial_comes_first(problem) &&
-         problem.space.outer_axes() < 2 && problem.space.smooth() &&
+bool lattice_is_small(const Problem& problem) {
+  return lattice_pays(problem) && problem.space.outer_axes() < 2 && problem.space.smooth() &&
          !problem.space.has_free_shape();
+}
+
+CheckedRefits refit_by_polynomial(const Replicates& replicates, const BootstrapOptions& options,
+                                  const Run& run) {
+  return Attempts(replicates, options, run).by_polynomial();
 }
 
 CheckedRefits refit_each(const Replicates& replicates, const BootstrapOptions& options,

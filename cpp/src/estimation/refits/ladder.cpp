@@ -21,6 +21,25 @@ bool needs_more_than_a_step(const Replicates& replicates) {
          problem.survey.size() <= kMostSites;
 }
 
+// Among so many sites a descent for each replicate takes minutes, and changes little.
+bool normal_limit_serves(const Problem& problem) {
+  return problem.survey.size() > 2500 && problem.survey.has_neighbours() &&
+         !problem.space.has_weights();
+}
+
+// Among very many sites, simulating each replicate's survey costs far more than the map does. And
+// no polynomial follows the likelihood along the ridge of a free scale and shape.
+bool polynomial_is_worth_trying(const Problem& problem) {
+  const bool has_ridge = problem.space.has_free_shape() && problem.space.extent()[0] > 0;
+  return problem.survey.size() <= 5000 && !has_ridge;
+}
+
+// Twice as many would cost more than the route that needs no step.
+Index most_twins(const Replicates& replicates) {
+  if (lattice_is_small(replicates.fitted.problem)) return 4;
+  return nodes_pay(replicates) ? 64 : replicates.size;
+}
+
 }  // namespace
 
 RefitLadder::RefitLadder(const Replicates& replicates, const BootstrapOptions& options,
@@ -45,19 +64,25 @@ CheckedRefits RefitLadder::quickest(const Run& run) const {
   if (censors_replicates(replicates_, options_)) return refit_censored(replicates_, options_, run);
   const Problem& problem = replicates_.fitted.problem;
   if (options_.refit == Refit::automatic && !options_.needs_estimates) {
-    if (normal_limit_pays(problem) && !problem.space.has_weights())
+    if (normal_limit_serves(problem)) {
+      if (polynomial_is_worth_trying(problem)) {
+        CheckedRefits found = refit_by_polynomial(replicates_, options_, run.part(0, 0.3));
+        if (found.refits) return found;
+      }
       return {normal_limit_refits(replicates_, run.part(0, 0.3)), {}};
+    }
     if (needs_more_than_a_step(replicates_)) return without_a_step(run);
-    if (!lattice_is_quickest(problem) && ScoringRefits::pays(replicates_))
+    const bool lattice_is_quickest =
+        lattice_is_small(problem) && !DenseSolver::spreads(problem.survey);
+    if (!lattice_is_quickest && ScoringRefits::pays(replicates_))
       return scored(std::make_unique<ScoringRefits>(replicates_, run.part(0, 0.3)));
   }
   return refit_each(replicates_, options_, run);
 }
 
 CheckedRefits RefitLadder::above(const CheckedRefits& rung, const Run& run) const {
-  constexpr Index kTwinsWorthTheNodes = 64;
   const auto* scoring = dynamic_cast<const ScoringRefits*>(rung.refits.get());
-  if (scoring && (scoring->twins() < kTwinsWorthTheNodes || !nodes_pay(replicates_))) {
+  if (scoring && scoring->twins() < most_twins(replicates_)) {
     if (auto more = scoring->with_more_twins(run.part(0, 0))) return scored(std::move(more));
   }
   return without_a_step(run);

@@ -48,9 +48,8 @@ std::unique_ptr<Refits> grouped_refits(const Replicates& replicates,
 // Every replicate under the fitted covariance, with no estimates.
 std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const Run& run);
 
-// Among very many sites, simulating each replicate's survey costs far more than the map does. The
-// estimates are then drawn from their normal limit, which is where a scoring step would put them.
-bool normal_limit_pays(const Problem& problem);
+// The estimates are drawn from their normal limit, which is where a scoring step would put them. No
+// replicate's survey is simulated, and so no exact refit checks the result.
 std::unique_ptr<Refits> normal_limit_refits(const Replicates& replicates, const Run& run);
 
 // Both interpolate between a replicate's predictions at nodes: those of a collocation, or those of

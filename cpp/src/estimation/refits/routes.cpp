@@ -4,11 +4,10 @@
 #include <map>
 #include <numeric>
 
-#include "base/distributions.hpp"
+#include "estimation/refits/expected_estimates.hpp"
 #include "estimation/refits/refits.hpp"
 #include "estimation/weighted_search.hpp"
 #include "optimize/collocation.hpp"
-#include "optimize/importance.hpp"
 #include "resampcore/errors.hpp"
 
 namespace resampcore::core {
@@ -193,36 +192,6 @@ std::vector<Index> first_numbers(Index count) {
 bool has_several_valleys(const Replicates& replicates) {
   return replicates.fitted.problem.space.has_free_shape() ||
          replicates.fitted.covariance.parameters.structures.size() > 1;
-}
-
-std::vector<ParameterPoint> expected_estimates(const Replicates& replicates, Index count,
-                                               double widening, const Run& run) {
-  constexpr double kWidestDeviation = 3;
-  const ParameterSpace& space = replicates.fitted.problem.space;
-  const ParameterPoint centre = space.encode(replicates.fitted.covariance.parameters);
-  const std::vector<Index> first = first_numbers(
-      std::min<Index>(replicates.size, replicates.fitted.problem.survey.size() > 20'000 ? 8 : 32));
-  const auto criterion = replicates.criterion({0, std::ssize(first)}, run.part(0, 0));
-  const Objective mean_deviance = [&](const ParameterPoint& x) {
-    double total = 0;
-    for (const auto& one : criterion->evaluate_many(x, first)) total += one.value;
-    return total / static_cast<double>(first.size());
-  };
-  std::vector<ParameterPoint> bend;
-  criterion->for_each(1, run,
-                      [&](Index) { bend = curvature(mean_deviance, centre, space.extent()); });
-
-  const auto normal = Ellipsoid::of_curvature(centre, bend, space.extent(), kWidestDeviation);
-  std::vector<ParameterPoint> cloud(count, centre);
-  for (Index i = 1; i < count; ++i) {
-    const ParameterPoint unit = halton(i, normal.axes.size());
-    cloud[i] = normal.at(Vector::NullaryExpr(
-        std::ssize(normal.axes), [&](Index k) { return widening * normal_quantile(unit[k]); }));
-    for (const int axis : normal.axes) {
-      cloud[i][axis] = std::clamp(cloud[i][axis], 0., space.extent()[axis]);
-    }
-  }
-  return cloud;
 }
 
 Descent descend_from(const Problem& problem, const Criterion& criterion, Index sample,

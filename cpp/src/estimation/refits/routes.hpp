@@ -22,11 +22,6 @@ std::vector<Index> first_numbers(Index count);
 // Whether their likelihoods are apt to have more than one valley, or curved ones.
 bool has_several_valleys(const Replicates& replicates);
 
-// Points spread as the replicates' estimates will be: normally around the fit, with the inverse of
-// the information, which is the mean curvature of the first replicates' deviances.
-std::vector<ParameterPoint> expected_estimates(const Replicates& replicates, Index count,
-                                               double widening, const Run& run);
-
 // One sample's local minimum, as exactly as predictions need it. Only on the dense path.
 Descent descend_from(const Problem& problem, const Criterion& criterion, Index sample,
                      const ParameterPoint& start);
