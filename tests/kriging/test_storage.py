@@ -178,6 +178,9 @@ def test_a_formula_in_a_file_runs_only_if_trusted(trend, saved, tmp_path):
         (["data", "values"], [1, 2], "damaged"),
         (["data", "values"], {"array": "99.npy"}, "damaged"),
         (["model", "covariance", "structures"], [], "damaged"),
+        (["data", "names"], "xy", "damaged.*one name for each coordinate"),
+        (["data", "names"], ["x"], "damaged.*one name for each coordinate"),
+        (["data", "legend", "crs"], [4326], "damaged.*not all text"),
         (["model"], None, "damaged"),
     ],
 )

@@ -97,11 +97,17 @@ def data_record(survey: Survey) -> Record:
 def stored_survey(document: Record, model: Settings, run: Run) -> Survey:
     data = document["data"]
     names, dropped = archive.restored(data["names"]), int(data["n_dropped"])
-    survey = survey_of(model, _rows_of(data), names, dropped, run, _Notes(quiet=True))
+    rows, labels = _rows_of(data), data.get("legend", {})
+    if names is not None and not (
+        isinstance(names, tuple) and len(names) == rows.coordinates.shape[1]
+    ):
+        raise ValueError("it does not have one name for each coordinate")
+    if not all(isinstance(text, str | None) for text in labels.values()):
+        raise ValueError("its names, units and reference system are not all text")
+    survey = survey_of(model, rows, names, dropped, run, _Notes(quiet=True))
     if approximation_record(survey) != document["fit"]["approximation"]:
         raise ValueError("its approximation is not that of its model")
-    legend = Legend(**{name: text and str(text) for name, text in data.get("legend", {}).items()})
-    return dataclasses.replace(survey, legend=legend)
+    return dataclasses.replace(survey, legend=Legend(**labels))
 
 
 def objection_to_trend(document: Record) -> str | None:
