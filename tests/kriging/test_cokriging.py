@@ -268,3 +268,32 @@ def test_the_picture_of_a_fit_has_its_model():
     wanted = NUGGET[0, 1] + SILL[0, 1] * (1 - np.exp(-lags / 0.25))
     assert len(panels) == 6
     assert sum(np.allclose(curve[:, 1], wanted) for curve in curves) == 1
+
+
+def test_the_largest_local_neighbourhood_has_its_replicates(capfd):
+    rng = np.random.default_rng(0)
+    sites, table = rng.random((220, 2)), rng.standard_normal((220, 6))
+    model = rc.Cokriging(SHAPE, sills=[0.5 + np.eye(6) / 2], nugget=np.eye(6) / 10, neighbors=200)
+    found = model.fit(sites, table).predict(TARGETS[:3], variable=0, method="basic", rng=1)
+    # Nothing is estimated but the means, and a deviation of 999 errors is off by about 2%.
+    assert_allclose(found.standard_error, found.plugin_standard_error, rtol=0.07)
+    assert capfd.readouterr() == ("", "")  # BLAS complains of a matrix that is too short
+
+
+@pytest.mark.filterwarnings("ignore:the neighbours of 1 target")
+def test_a_local_trend_does_not_depend_on_the_unit_of_length():
+    sites, table = survey(120, variables=2)
+    outside = np.array([[1.15, 0.5], [0.5, 1.2], [-0.1, -0.1]])
+    given = {"sills": [SILL[:2, :2]], "nugget": NUGGET[:2, :2], "trend": "linear", "neighbors": 8}
+    metres, kilometres = (
+        rc.Cokriging(rc.Exponential(scale=0.25 * unit), **given)
+        .fit(sites * unit, table)
+        .predict(outside * unit, variable=0, method="plugin")
+        for unit in (1, 1e-3)
+    )
+    assert_allclose(kilometres.value, metres.value)
+
+
+def test_sills_by_name_are_refused():
+    with pytest.raises(rc.InputError, match="a matrix for each structure"):
+        rc.Cokriging(SHAPE, sills={"lead": 1})

@@ -105,14 +105,20 @@ class LocalCovariance : public SharedCovariance {
   Matrix trend_errors_;  // from the trend's innovations to M' beta
 };
 
+// Local cokriging takes the nearest sample, and as many as it is asked for of each variable.
+Index largest_neighbourhood(const Problem& problem) {
+  const Index of_variables =
+      1 + kMostNeighbours * static_cast<Index>(problem.model.covariance.variables);
+  return std::min(problem.survey.size(), std::max<Index>(kLargestNeighbourhood, of_variables));
+}
+
 class LocalReplicates : public Replicates {
  public:
   LocalReplicates(const SolvedSurvey& solved, const BootstrapOptions& options, const Run& run)
       : Replicates(solved, options, solved.innovations(options, run.part(0, 0))),
         colour_(solved.solver().colouring(run)),
         terms_(solved.problem.survey.terms()),
-        local_(terms_ + std::min<Index>(solved.problem.survey.size(), kLargestNeighbourhood),
-               size) {
+        local_(terms_ + largest_neighbourhood(solved.problem), size) {
     run.part(1, 1).for_batches(Batches(size, 128), [&](Range batch) {
       source.fill_columns(batch, Innovations::neighbourhoods,
                           local_.middleCols(batch.first, batch.count));

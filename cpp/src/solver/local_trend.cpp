@@ -11,7 +11,8 @@ namespace {
 constexpr double kMostLeverage = 10, kMostLeverageBesideALine = 1;
 constexpr double kWidthOfALine = 0.15;  // over its length
 
-bool lie_along_a_line(const Matrix& coordinates) {
+bool lie_along_a_line(const Sites& sites) {
+  const Matrix coordinates = sites.coordinates().leftCols(sites.axes());
   if (coordinates.cols() < 2) return false;
   const Matrix centred = coordinates.rowwise() - coordinates.colwise().mean();
   const Matrix scatter = product({centred, true}, {centred});
@@ -24,7 +25,7 @@ bool lie_along_a_line(const Matrix& coordinates) {
 
 LocalTrend::LocalTrend(const Layout& neighbours)
     : gram_factor_(product({neighbours.trend, true}, {neighbours.trend})),
-      most_leverage_(neighbours.terms() > 1 && lie_along_a_line(neighbours.sites.coordinates())
+      most_leverage_(neighbours.terms() > 1 && lie_along_a_line(neighbours.sites)
                          ? kMostLeverageBesideALine
                          : kMostLeverage) {
   const Eigen::ArrayXd sizes = gram_factor_.diagonal();

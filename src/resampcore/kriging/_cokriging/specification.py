@@ -74,7 +74,8 @@ class CokrigingSpecification:
             for each in given.values() if isinstance(given, dict) else [given]:
                 Kriging(**{name: each})
         if self.sills is not None:
-            if not isinstance(self.sills, Sized) or len(self.sills) == 0:
+            is_list = isinstance(self.sills, Sized) and not isinstance(self.sills, Mapping)
+            if not is_list or len(self.sills) == 0:
                 raise InputError(f"sills must be a matrix for each structure, not {self.sills!r}")
             is_one = isinstance(self.sills, pd.DataFrame) or np.ndim(self.sills[0]) == 1
             object.__setattr__(self, "sills", sills := (self.sills,) if is_one else (*self.sills,))
