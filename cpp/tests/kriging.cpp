@@ -21,6 +21,9 @@ TEST_CASE("a value below a limit is a truncated normal one") {
   const auto found = fit.predict(Numbers{0, 1});
   CHECK(found.value[1] == close_to(-0.7978846 * std::exp(-1), 1e-4));
   CHECK(found.interval.high[0] == 0);
+  CHECK(found.quantile(0.999)[0] == 0);
+  CHECK(found.exceedance(0)[0] == 0);
+  CHECK(found.exceedance(0)[1] > 0.3);
   CHECK_THROWS_AS(model.fit(Numbers{0, 1000}, Numbers{0, 0}, {.below = {true}}), rc::InputError);
 }
 

@@ -10,6 +10,7 @@ struct PredictedDistribution {
   core::Law law;
   core::Scale scale;
   core::Level level;
+  std::vector<core::Ends> site_limits;  // of each target, if some may be censored samples
 };
 
 namespace {
@@ -151,10 +152,14 @@ Prediction PredictionLoop::run(core::Job& job, const core::Call& call) const {
 
   const double preparing = job.share_of_preparing(count);
   std::vector<core::ChunkResult> parts;
+  std::vector<core::Ends> site_limits;
+  const bool has_site_limits = kind() == core::TargetKind::points && !job.site_limits().empty();
   for (std::size_t first = 0, size = 0; first < count; first += size) {
     const Chunk chunk = blocks_.empty() ? points_from(first, job.most_targets())
                                         : blocks_from(first, job.most_targets());
     size = chunk.count;
+    for (std::size_t i = 0; has_site_limits && i < size; ++i)
+      site_limits.push_back(job.site_limits().at(chunk.points.row(i)));
     // Only now, so that unsound targets fail first.
     if (!job.is_prepared()) job.prepare(call.run().part(0, preparing), told);
     const core::Run part = call.run()
@@ -179,7 +184,7 @@ Prediction PredictionLoop::run(core::Job& job, const core::Call& call) const {
   out.plugin_coverage = std::move(columns.plugin_coverage);
   out.notes = told.all;
   out.distribution_ = std::make_shared<PredictedDistribution>(
-      PredictedDistribution{std::move(all.law), job.scale(), job.level()});
+      PredictedDistribution{std::move(all.law), job.scale(), job.level(), std::move(site_limits)});
   call.finish();
   return out;
 }
@@ -189,7 +194,13 @@ std::vector<double> Prediction::exceedance(double threshold) const {
 }
 
 std::vector<double> Prediction::exceedance(std::span<const double> thresholds) const {
-  return predictive_of(distribution_.get()).exceedance(thresholds);
+  Numbers found = predictive_of(distribution_.get()).exceedance(thresholds);
+  for (std::size_t i = 0; i < distribution_->site_limits.size(); ++i) {
+    const auto [least, greatest] = distribution_->site_limits[i];
+    const double threshold = thresholds[i % thresholds.size()];
+    if (threshold < least || threshold >= greatest) found[i] = threshold < least;
+  }
+  return found;
 }
 
 std::vector<double> Prediction::quantile(double probability) const {
@@ -197,7 +208,10 @@ std::vector<double> Prediction::quantile(double probability) const {
 }
 
 std::vector<double> Prediction::quantile(std::span<const double> probabilities) const {
-  return predictive_of(distribution_.get()).quantile(probabilities);
+  Numbers found = predictive_of(distribution_.get()).quantile(probabilities);
+  for (std::size_t i = 0; i < distribution_->site_limits.size(); ++i)
+    found[i] = core::clip(found[i], distribution_->site_limits[i]);
+  return found;
 }
 
 }  // namespace resampcore

@@ -13,6 +13,7 @@ class EnsembleJob : public Job {
 
   const Level& level() const override { return level_; }
   const Scale& scale() const override { return ensemble_->scale(); }
+  const SiteLimits& site_limits() const override { return ensemble_->site_limits(); }
   std::size_t most_targets() const override;
   double share_of_preparing(std::size_t targets) const override;
 

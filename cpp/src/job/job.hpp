@@ -32,13 +32,14 @@ class Job {
   virtual const Level& level() const = 0;
   // It keeps the results within their limits, and with the level gives a law its meaning.
   virtual const Scale& scale() const = 0;
+  virtual const SiteLimits& site_limits() const = 0;
   // In a chunk, so that its tables stay small.
   virtual std::size_t most_targets() const = 0;
   // About which share of the work `prepare` is.
   virtual double share_of_preparing(std::size_t targets) const = 0;
 
   // Throws if the request cannot be met.
-  virtual void review(Notes&) const {}
+  virtual void review(Notes& notes) const = 0;
   virtual bool is_prepared() const = 0;
   // Does the work that all chunks share.
   virtual void prepare(const Run& run, Notes& notes) = 0;

@@ -13,6 +13,7 @@ class KrigingJob : public Job {
   const PredictionRequest& request() const { return request_; }
   const Level& level() const override { return request_.level; }
   const Scale& scale() const override { return fit_->scale; }
+  const SiteLimits& site_limits() const override { return fit_->site_limits; }
   std::size_t most_targets() const override;
   double share_of_preparing(std::size_t targets) const override;
 
