@@ -108,3 +108,15 @@ def test_suggestions_are_the_librarys_with_the_candidates_names(run):
 )
 def test_options_that_cannot_be_met_are_refused(run, options, message):
     assert message in run(f"map lab_results.csv {options}")
+
+
+def test_the_file_may_follow_the_coordinates(run):
+    SHEET[AXES].set_axis(["x", "y"], axis=1).assign(v=VALUES).to_csv("plain.csv", index=False)
+    run("map --value v --grid 9 --out a.csv --coords x y plain.csv")
+    run("map plain.csv --value v --grid 9 --out b.csv")
+    assert Path("a.csv").read_text() == Path("b.csv").read_text()
+
+
+def test_too_few_fields_for_an_area_are_cured_by_simulating_more(run):
+    found = run("map lab_results.csv --value Cd --grid 9 --simulate 2 --threshold 1 --out a.csv")
+    assert any("use --simulate 39 or more" in warning for warning in found["warnings"])

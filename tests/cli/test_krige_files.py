@@ -181,3 +181,12 @@ def test_geojson_without_a_crs_is_warned_of_in_both_directions(krige):
     assert re.search("warning: data.csv names no CRS.*--geographic", err)
     assert re.search("warning: map.geojson gets no CRS.*--crs", err)
     assert "CRS" not in krige(saving.points(DEGREES), "--geographic", "--out", "map.geojson")[2]
+
+
+@pytest.mark.parametrize("code", ["\N{MINUS SIGN}9999", "-9.99D+02"])
+def test_a_missing_code_may_be_spelled_as_the_file_spells_it(krige, code):
+    table = SURVEY.astype({"v": object})
+    table.loc[3, "v"] = code
+    status, found, _ = krige(table, f"--missing={code}")
+    assert status == 0
+    assert_allclose(found["value"], krige(SURVEY.drop(3))[1]["value"])

@@ -16,7 +16,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from raster_files import HEIGHTS, UTM, gauges, write_raster
 
 import resampcore as rc
-from resampcore._cli import main
+from resampcore._cli import main, many_maps
 
 GAUGES = gauges(24)
 DAYS = ["2024-03-01", "2024-03-02", "2024-03-03", "2024-03-04", "2024-03-05"]
@@ -206,3 +206,17 @@ def test_a_dry_day_keeps_the_cells_without_data_of_a_covariate(run):
     dry, wet = pd.read_csv(io.StringIO(out))["value"].to_numpy().reshape(len(DAYS), -1)[:2]
     assert np.isnan(wet).any()
     assert_array_equal(dry, wet * 0)
+
+
+def test_large_groups_are_not_fitted_side_by_side(run, monkeypatch):
+    monkeypatch.setattr(many_maps, "_MOST_SITES_SIDE_BY_SIDE", len(GAUGES) - 1)
+    monkeypatch.setattr(many_maps, "_side_by_side", lambda *_: pytest.fail("they share the memory"))
+    assert run(f"{LINE} --workers 2")[0] == 0
+
+
+def test_a_mesh_of_many_maps_is_refused_before_any_fit(run, monkeypatch):
+    RECORD.assign(z=RECORD["rain"]).to_csv("rain.csv", index=False)
+    monkeypatch.setattr(rc.AutoKriging, "fit", lambda *_, **__: pytest.fail("it was fitted"))
+    code, _, told = run("map rain.csv --value rain --coords x y z --by date --grid 20 --out a.vtu")
+    assert code != 0
+    assert "holds one map without a time" in told

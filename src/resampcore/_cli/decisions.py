@@ -10,7 +10,7 @@ from resampcore._cli.job import Job
 from resampcore._cli.targets import Targets
 from resampcore._io.layer import Layer
 from resampcore._plot.canvas import percent
-from resampcore.errors import InputError
+from resampcore.errors import InputError, _holding_warnings
 from resampcore.kriging import Prediction, Simulation
 
 _AREA_FIELDS, _CELLS_IN_BLOCKS, _MOST_PARCELS_SHOWN = 399, 2500, 40
@@ -105,7 +105,10 @@ def show_areas(
     is_one_map = not targets.has_boxes and targets.times is None
     if fields is None or len(fields) == 1 or not (options.threshold and is_one_map):
         return None
-    table = fields.area_above(options.threshold, confidence_level=options.confidence_level)
+    with _holding_warnings() as held:
+        table = fields.area_above(options.threshold, confidence_level=options.confidence_level)
+    for message in held:  # here the fields are not counted by --n-resamples
+        job.notes.warn(message.replace("n_resamples=", "--simulate "))
     value, low, high = table.iloc[0][["share", "share_low", "share_high"]]
     job.summary["share_above_threshold"] = {"value": value, "low": low, "high": high}
     job.show_table("areas", area_title(job, table), table)

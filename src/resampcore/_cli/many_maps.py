@@ -157,8 +157,11 @@ class _Batch:
                 yield _Task(name, sites.subset(rows[column][group]), is_kept)
 
     def attempts(self, run: _engine.Run) -> Iterator[Outcome]:
-        largest = max(len(rows) for sites in self.surveys for rows in sites.rows_of_groups(1))
-        is_small = largest * len(self.surveys) / self.count <= _MOST_SITES_SIDE_BY_SIDE
+        n_groups = self.count // len(self.surveys)
+        largest = max(
+            len(rows) for sites in self.surveys for rows in sites.rows_of_groups(n_groups)
+        )
+        is_small = largest <= _MOST_SITES_SIDE_BY_SIDE
         is_small &= len(self.recipe.targets.where) <= 100_000
         if run.cluster is None and is_small and 1 < run.workers <= self.count / 2:
             return _side_by_side(self.recipe, self.tasks(), run.workers)

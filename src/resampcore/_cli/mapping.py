@@ -74,7 +74,7 @@ def _saved(job: Job, kinds: tuple[type[Fit], ...], rasters: Rasters) -> tuple[Se
     survey, legend = fit._state.survey, fit._state.survey.legend
     check_combination(job.options, isinstance(fit, CokrigingFit), survey.times is not None)
     coords = pd.DataFrame(survey.coordinates, columns=list(map(str, survey.axes)))
-    crs = _crs.common(legend.crs, _crs.text_of(job.options.crs), "--crs", "leave it out")
+    crs = _crs.common(legend.crs, _crs.text_of(job.options.crs), "--crs")
     if crs and not legend.crs and _crs.is_geographic(crs):
         job.notes.warn("--crs is in degrees, but the saved fit took its coordinates as planar")
     elif crs != legend.crs:  # so that targets in another system can be reprojected
@@ -120,6 +120,8 @@ def _checked_targets(job: Job, setting: Setting, n_groups: int) -> Targets:
     gis.check_layer(out, targets.n_rows * n_groups, dimension)
     if job.has_many_maps or setting.record:
         gis.check_stack(out, targets.n_rows * n_groups)
+    if options.by or setting.record:
+        gis.check_holds_layers(out)
     is_even = isinstance(targets.where, Grid) and dimension == 2  # as it was made here
     if gis.is_geotiff(out) and not is_even:
         gis.lattice_for(out, targets.points, targets.has_blocks)

@@ -131,7 +131,7 @@ def section_of(prediction: Prediction, options: argparse.Namespace) -> Section:
             wanted = {axis: float(level)} if axis else float(level)
         except ValueError:
             raise InputError(f"--plot-at takes a number, or a plane as x=500, not {at!r}") from None
-    elif at is None and times and times.kind == "each":
+    elif times and times.kind == "each":
         is_one_place = not np.ptp(locations.coordinates(slice(0, len(locations))), axis=0).any()
         wanted = None if is_one_place else times.labels().value_counts().idxmax()
     return Section.of(locations, prediction._columns(), prediction._sites, wanted)

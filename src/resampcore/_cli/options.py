@@ -172,7 +172,7 @@ def _leave_further_kinds(parser: argparse.ArgumentParser) -> None:
 
 def _add_survey_and_targets(parser: argparse.ArgumentParser) -> Callable[..., object]:
     """Returns what adds another kind of target."""
-    # The parser looks for it at the end of --value and --covariate too, which would swallow it.
+    # The parser looks for it at the end of each option of several words too, which swallows it.
     _add_file(parser, "a saved fit (.rc), or one row a site").required = False
     add_run_options(parser, None)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to work on")
@@ -315,12 +315,15 @@ def add_krige_options(parser: argparse.ArgumentParser) -> None:
     _add_map_outputs(parser)
 
 
-def _add_block_options(parser: argparse.ArgumentParser, method: str | None, resamples: int) -> None:
+def _add_block_options(
+    parser: argparse.ArgumentParser, method: str | None, resamples: int, defaults: tuple[str, str]
+) -> None:
+    """`defaults` are the help of --method and of --scheme."""
     _add_resampling_options(parser, resamples)
     add = parser.add_argument_group("intervals").add_argument
     add("--alternative", choices=["two-sided", "less", "greater"], default="two-sided")
-    add("--method", choices=BLOCK_METHODS, default=method, help="(default calibrated)")
-    add("--scheme", choices=SCHEMES, help="(default circular)")
+    add("--method", choices=BLOCK_METHODS, default=method, help=defaults[0])
+    add("--scheme", choices=SCHEMES, help=defaults[1])
     add("--block-length", type=float, metavar="ROWS", help="(default: chosen from the data)")
 
 
@@ -333,7 +336,7 @@ def add_series_options(parser: argparse.ArgumentParser) -> None:
     add("--lag", nargs="+", type=int, metavar="ROWS", help="of an autocorrelation (default 1)")
     add("--on", nargs="+", metavar="COLUMN", help="the regressors, or the time of a slope")
     add("--by", metavar="COLUMN", help="names each row's run, if the series is replicated")
-    _add_block_options(parser, "calibrated", 9999)
+    _add_block_options(parser, "calibrated", 9999, ("(default calibrated)", "(default circular)"))
 
 
 def add_trend_options(parser: argparse.ArgumentParser) -> None:
@@ -378,7 +381,8 @@ def add_roughness_options(parser: argparse.ArgumentParser) -> None:
     add("--noise-floor", type=_noise_floor, default="auto", help="auto, yes, no or its variance")
     add("--max-lag", type=float, metavar="DISTANCE", help="the longest that is fitted")
     add("--bootstrap", choices=["increments", "glued"], default="increments")
-    _add_block_options(parser, None, 999)
+    defaults = "(default calibrated; percentile if glued)", "(default circular; moving if glued)"
+    _add_block_options(parser, None, 999, defaults)
     parser.add_argument("--curve", type=Path, metavar="FILE", help="the height-height correlation")
     parser.add_argument("--spectrum", type=Path, metavar="FILE", help="the power spectrum")
 

@@ -5,12 +5,11 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from resampcore._checks._inputs import listing
 from resampcore._cli.job import Job
 from resampcore._cli.sources import covariate_files, split_source
 from resampcore._io.dialect import is_number
+from resampcore._io.numbers import read_numbers
 from resampcore._rasters.files import open_raster
 from resampcore._rasters.raster import Raster
 from resampcore._sites.trend import DEGREES, linear_formula
@@ -31,7 +30,7 @@ class Rasters:
     def of(cls, job: Job) -> "Rasters":
         options, opened = job.options, {}
         files, like = covariate_files(options), getattr(options, "like", None)
-        codes = [float(code.replace(",", ".")) for code in options.missing or () if is_number(code)]
+        codes = read_numbers(list(filter(is_number, options.missing or ())))[0]
         for source in dict.fromkeys(filter(None, [*files.values(), like])):
             path, band = split_source(source)
             # Of --like only the cells matter, which all the times of a variable share.
@@ -40,7 +39,7 @@ class Rasters:
                 band,
                 f"as in {path}:NAME",
                 None,
-                np.array(codes),
+                codes,
                 takes_first_layer=source not in files.values(),
             )
         return cls(

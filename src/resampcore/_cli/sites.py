@@ -190,7 +190,7 @@ def _axes(job: Job, table: Table) -> list[str]:
 def _placed(job: Job, table: Table, axes: list[str], rasters: Rasters) -> tuple[pd.DataFrame, bool]:
     """The coordinates with their units and CRS, and whether they are geographic."""
     coords, file_crs = frame(table, axes), table.crs if tuple(axes[:2]) == table.axes else None
-    crs = _crs.common(file_crs, _crs.text_of(job.options.crs), "--crs", "leave it out")
+    crs = _crs.common(file_crs, _crs.text_of(job.options.crs), "--crs")
     geographic = _are_degrees(job, table, coords, crs)
     if not (crs or geographic):
         notes = _Notes(quiet=True) if job.options.planar else job.notes

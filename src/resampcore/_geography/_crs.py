@@ -105,12 +105,10 @@ def differ(one: str | None, other: str | None) -> bool:
     return not (find_spec("pyproj") and _are_same(parsed(one), parsed(other)))
 
 
-def common(
-    own: str | None, other: str | None, what: str, cure: str, whose: str = "the sites'"
-) -> str | None:
+def common(own: str | None, other: str | None, what: str, whose: str = "the sites'") -> str | None:
     """Of two that are to be the same: the sites', and that of `what`."""
     if own and other and differ(own, other):
         raise InputError(
-            f"the CRS of {what} is {shown(other)}, but {whose} is {shown(own)}; {cure}"
+            f"the CRS of {what} is {shown(other)}, but {whose} is {shown(own)}; leave it out"
         )
     return own or other

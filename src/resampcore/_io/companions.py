@@ -50,14 +50,12 @@ def _results(table: Table) -> list[str]:
     ]
 
 
-def companions(
-    table: Table, value: str, role: str, own_role: str = ""
-) -> tuple[list[str], list[str]]:
+def companions(table: Table, value: str, role: str, own_role: str) -> tuple[list[str], list[str]]:
     """Those in the role that belong to the value, and those that may belong to it or to another.
 
     `own_role` has further names, which are too short to mean anything without the value's.
     """
-    either = f"{role}|{own_role}" if own_role else role
+    either = f"{role}|{own_role}"
     names = [name for name in table.names_like(_HINT) if name != value]
     bare = [name for name in names if re.fullmatch(role, _words(name))]
     own = [

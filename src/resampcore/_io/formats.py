@@ -64,7 +64,7 @@ _UNMISTAKABLE = [
 _ZIP_MEMBERS = [
     (r".*\.gdb/.*", "a zip archive of a geodatabase", f"unpack it, and {_VECTOR}"),
     (r".*\.kml", "a KMZ file", _VECTOR),
-    (r"resampcore\.json", "a saved fit", "resampcore.load and resampcore krige open it"),
+    (r"resampcore\.json", "a saved fit", "resampcore.load opens it, and so does map or krige"),
     (r"content\.xml", "an OpenDocument file, such as .ods", "save it as .xlsx or CSV"),
     (r"xl/workbook\.bin", "a binary workbook (.xlsb)", "save it as .xlsx or CSV"),
     (r"(word|ppt)/.*", "a Word or PowerPoint document", "copy its table into a CSV file"),

@@ -155,7 +155,7 @@ def _with_crs(table: Table, given: Any) -> Table:
     """It holds for the geometry, or else for the columns that are named as coordinates."""
     if (crs := _crs.text_of(given)) is None:
         return table
-    crs = _crs.common(table.crs, crs, "crs=", "leave it out")
+    crs = _crs.common(table.crs, crs, "crs=")
     in_degrees = bool(crs and _crs.is_geographic(crs))
     axes = () if table.blocks else tuple(coordinates.guess(table, in_degrees))
     if not (axes or table.blocks):

@@ -75,6 +75,12 @@ def check_stack(path: Path, rows: int) -> None:
         )
 
 
+def check_holds_layers(path: Path) -> None:
+    """For maps of several groups, or at given times."""
+    if path.suffix.lower() == vtk.EXTENSION:
+        raise InputError(f"{path} holds one map without a time; write a .nc or a .csv file")
+
+
 def lattice_for(path: Path, points: Floats, has_blocks: bool) -> Lattice:
     if has_blocks or (lattice := Lattice.of(points)) is None:
         raise InputError(
@@ -158,15 +164,15 @@ def tables_of(parts: Iterable[Part], groups: pd.Index | None, places: bool) -> I
 
 
 def write_stack(
-    parts: Iterable[Part], path: Path, groups: pd.Index | None = None, frame: Frame | None = None
+    parts: Iterable[Part], path: Path, groups: pd.Index | None, frame: Frame | None = None
 ) -> None:
     """`frame` is that of the whole raster, if the parts are strips of it."""
     parts = iter(parts)
     first = (head := next(parts)).layer
     parts, suffix, frame = chain([head], parts), path.suffix.lower(), frame or _frame_of(first)
+    if groups is not None or first.times is not None:
+        check_holds_layers(path)
     if suffix == vtk.EXTENSION:
-        if groups is not None or first.times is not None:
-            raise InputError(f"{path} holds one map without a time; write a .nc or a .csv file")
         return vtk.write(first, path)
     if is_geotiff(path):
         return _write_geotiff(first, parts, path, groups, frame)
@@ -178,7 +184,7 @@ def write_stack(
     (geopackage if suffix == ".gpkg" else geojson).write(first, table, path)
 
 
-def write_layers(layers: Sequence[Layer], path: Path, groups: pd.Index | None = None) -> None:
+def write_layers(layers: Sequence[Layer], path: Path, groups: pd.Index | None) -> None:
     """One layer, or one for each of the groups."""
     layer = layers[0]
     check_layer(path, len(layers) * len(layer.points[layer.shown]), len(layer.axes))

@@ -71,7 +71,7 @@ def certain_mark(spellings: Spellings) -> str | None:
     return "," if commas > points else "." if points else None
 
 
-def _read(texts: list[str]) -> tuple[Floats, Spellings]:
+def read_numbers(texts: list[str]) -> tuple[Floats, Spellings]:
     return _core.Cells.of([[text, "."] for text in texts]).numbers(np.arange(len(texts)), 0, [], 1)
 
 
@@ -115,7 +115,7 @@ class Column:
         if (self.spellings >= Spelling.POINT).any():
             self._apply_mark(dialect.decimal or _OTHER.get(grouping or ""))
         if codes := [code for code in dialect.missing if is_number(code)]:
-            self.values[np.isin(self.values, _read(codes)[0]) & (sides == 0)] = np.nan
+            self.values[np.isin(self.values, read_numbers(codes)[0]) & (sides == 0)] = np.nan
         self.values[unstated] = np.nan
         if amend:
             amended = amend(Measurements(self.values, sides))
@@ -172,7 +172,7 @@ class Column:
                 grouping = grouping or (grouped[1] if grouped[1] in _OTHER else None)
                 word = word.replace(grouped[1], "")
             words[k] = word
-        self.values[rows], self.spellings[rows] = _read(words)
+        self.values[rows], self.spellings[rows] = read_numbers(words)
         for row in rows[self.spellings[rows] == Spelling.WORD][:1]:
             raise self.refuse(row, "is not a number; correct it")
         if flagged:

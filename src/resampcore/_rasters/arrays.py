@@ -128,7 +128,7 @@ def from_array(
         )
     if array.dtype.kind not in "biuf" or array.size == 0:
         raise InputError(f"{origin} holds no numbers; a raster gives categories as whole numbers")
-    crs = _crs.common(_crs_of(array, *plane, origin), crs, "crs=", "leave it out", f"{origin}'s")
+    crs = _crs.common(_crs_of(array, *plane, origin), crs, "crs=", f"{origin}'s")
     (x, width), (y, height) = (_axis(array, name, crs, origin) for name in plane)
     if np.isnan(width) and np.isnan(height):
         raise InputError(f"{origin} has a single cell, whose size is unknown")

@@ -139,5 +139,5 @@ def read_band(
         own = _crs.of_file(file.crs)
         codes = [code for code in (file.nodatavals[index], *missing) if code is not None]
         scaling = file.scales[index], file.offsets[index]
-    frame = Frame(matrix, shape, _crs.common(own, crs, "crs=", "leave it out", f"{origin}'s"))
+    frame = Frame(matrix, shape, _crs.common(own, crs, "crs=", f"{origin}'s"))
     return Raster._of(frame, _BandReader(path, driver, origin, index + 1, codes, *scaling), origin)

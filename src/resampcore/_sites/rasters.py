@@ -95,11 +95,11 @@ class PlacedRaster:
         if not self.raster.crs:
             notes.add(f"{self.raster._origin} has no CRS, so it is taken to share the sites'")
 
-    def why_all_outside(self, what: str, points: Floats) -> str:
+    def why_all_outside(self, points: Floats) -> str:
         raster = self.raster
         points = self.onto(points[~np.isnan(points).any(axis=1)][:, :2])
         points = points[~np.isnan(points).any(axis=1)]
-        start = f"all {what} lie outside {raster._origin}, which spans {raster._extent()}"
+        start = f"all the sites lie outside {raster._origin}, which spans {raster._extent()}"
         if len(points) == 0:
             return f"{start}; is their CRS the right one?"
         (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
@@ -166,7 +166,7 @@ def sample_at_sites(
         placed = PlacedRaster.of(raster, crs, crs)
         values, is_inside = placed.at(points, are_sites=True)
         if has_place.any() and not is_inside.any():
-            raise InputError(placed.why_all_outside("the sites", points))
+            raise InputError(placed.why_all_outside(points))
         placed.tell("the sites", notes)
         for where, rows in (
             ("outside", has_place & ~is_inside),

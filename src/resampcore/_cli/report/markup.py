@@ -80,7 +80,7 @@ def wrapped(name: str, parts: Iterable[str], kind: str = "") -> str:
     return f"<{name}{attribute}>{''.join(parts)}</{name}>"
 
 
-def bullets(messages: Iterable[str], kind: str = "") -> str:
+def bullets(messages: Iterable[str], kind: str) -> str:
     return wrapped("ul", (tag("li", message) for message in messages), kind)
 
 

@@ -42,8 +42,8 @@ def _summary(paragraphs: list[str], n_warnings: int) -> list[str]:
     return [wrapped("div", (tag("p", each) for each in paragraphs), "answer")]
 
 
-def _shortened(table: pd.DataFrame, numbers: Sequence[str], which: str) -> list[str]:
-    more = f"These are the {which} {_MOST_ROWS} of {len(table):,}; --out writes them all."
+def _shortened(table: pd.DataFrame, numbers: Sequence[str]) -> list[str]:
+    more = f"These are the highest {_MOST_ROWS} of {len(table):,}; --out writes them all."
     return [
         markup.table(table[:_MOST_ROWS], numbers),
         *[tag("p", more, "aside")] * (len(table) > _MOST_ROWS),
@@ -89,7 +89,7 @@ def _targets_table(job: Job, found: Map) -> list[str]:
         table = table.iloc[np.argsort(-prediction.value)]
     terms = f"The upper limit is one-sided: the mean is below it with {level} confidence."
     return [
-        *_shortened(table, numbers, "highest"),
+        *_shortened(table, numbers),
         *[tag("p", terms, "aside")] * has_limits,
     ]
 
