@@ -6,10 +6,7 @@ namespace {
 
 py::dict columns_of(const PluginPrediction& prediction) {
   return py::dict(py::arg("value") = to_array(prediction.value),
-                  py::arg("plugin_standard_error") = to_array(prediction.standard_error),
-                  py::arg("known_mean_variance") = to_array(prediction.known_mean_variance),
-                  py::arg("lagrange") = to_array(prediction.lagrange),
-                  py::arg("borrowed_trend") = to_array(prediction.borrowed_trend));
+                  py::arg("plugin_standard_error") = to_array(prediction.standard_error));
 }
 
 py::dict columns_of(const CalibratedPrediction& prediction) {
@@ -132,14 +129,13 @@ void bind_bootstrap(py::module_& module) {
                                 [&](const Run& run) { return bootstrap.ensemble(run); });
            })
       .def("predict", [](const KrigingBootstrap& bootstrap, const HeldTargets& targets,
-                         const Level& level, bool with_table, bool with_lagrange, int workers,
-                         Progress progress) {
-        ReplicateTable table{with_lagrange};
+                         const Level& level, bool with_table, int workers, Progress progress) {
+        ReplicateTable table{false};
         const CalibratedPrediction prediction = without_gil(workers, progress, [&](const Run& run) {
           return bootstrap.predict(targets.spans(), level, run, with_table ? &table : nullptr);
         });
         py::list parts;
-        for (auto* part : {&table.value, &table.error, &table.standard_error, &table.lagrange}) {
+        for (auto* part : {&table.error, &table.standard_error}) {
           parts.append(to_table(std::move(*part), targets.spans().count));
         }
         return py::make_tuple(columns_of(prediction), parts);

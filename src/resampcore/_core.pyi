@@ -280,7 +280,6 @@ class KrigingBootstrap:
         targets: Targets,
         level: Level,
         with_table: bool,
-        with_lagrange: bool,
         workers: int,
         progress: _Progress,
         /,

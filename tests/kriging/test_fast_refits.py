@@ -37,8 +37,8 @@ def calibrated(fit, targets, chosen):
     replicates = _core.KrigingBootstrap(fit._state.gaussian, chosen, 1, None)
     points = next(fit._state.targets(targets, None).chunks(len(targets))).core()
     level = _core.Level(0.95, _core.Alternative.two_sided)
-    columns, table = replicates.predict(points, level, True, False, 1, None)
-    return replicates.report, columns, np.array(table[1:3])
+    columns, table = replicates.predict(points, level, True, 1, None)
+    return replicates.report, columns, np.array(table)
 
 
 def assert_twins_agree(fit, targets=TARGETS, conditional=False, count=100):

@@ -91,7 +91,7 @@ def test_without_correlation_or_refits_the_interval_is_that_of_the_residuals():
 @pytest.mark.parametrize(
     ("values", "options", "cause"),
     [
-        (np.append([0, -1], VALUES[2:]), {"method": "ratio"}, "positive data, but 2 of the 40"),
+        (np.append([0, -1], VALUES[2:]), {"method": "ratio"}, "positive data, but 2 of the values"),
         (VALUES[:9], {"bootstrap": "semiparametric"}, "at least 10"),
     ],
     ids=range(2),

@@ -169,7 +169,6 @@ MemberGroup at_all_nuggets(const WarpedSurvey& survey, const std::vector<Tried>&
 
 double choose_vertical_ratio(const WarpedSurvey& survey, const Run& run) {
   const Observations& data = survey.observations();
-  if (data.points.columns() < 3 || data.on_globe) return 1;
   const double aspect = deviation(column_of(data.points, 2)) / extent_of(data.points);
   if (!(aspect > 1e-9)) return 1;
   const double least = std::min(1 / square(kScaleStep), aspect / kScaleStep);

@@ -8,7 +8,7 @@
 
 namespace resampcore::core {
 
-// For sites in space: how much shorter the correlation is downwards. It is one for any others.
+// For sites in space: how much shorter the correlation is downwards.
 double choose_vertical_ratio(const WarpedSurvey& survey, const Run& run);
 
 // The members have only their probabilities and variance factors. Throws if no candidate fits.

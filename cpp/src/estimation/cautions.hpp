@@ -6,8 +6,8 @@
 
 namespace resampcore::core {
 
-// What it means when the search for a covariance ends at a bound.
 void note_censoring(const Observations& data, Notes& notes);
+// What it means when the search for a covariance ends at a bound.
 void note_bounds(const CovarianceSpec& given, const CovarianceEstimate& estimate, Notes& notes);
 void note_skew(const Observations& data, Notes& notes);
 void note_noise(const Observations& data, const KrigingModel& model,

@@ -40,7 +40,6 @@ class JointSurvey {
   CovarianceParameters in_view(std::size_t variable, CovarianceParameters parameters) const;
 
   // Of one variable, among all.
-  Range rows(std::size_t variable) const { return rows_[variable]; }
   Range terms(std::size_t variable) const { return terms_[variable]; }
   // What a log likelihood in that view lacks of the one in the variables' units.
   double log_jacobian(std::size_t variable) const;

@@ -42,7 +42,7 @@ class SolvedSurvey {
   std::shared_ptr<const struct StandIns> stand_ins;
 
  protected:
-  // Sets those two, once the solver is ready.
+  // Sets `regression` and `trend`, once the solver is ready.
   void summarise(std::optional<Regression> found);
 };
 

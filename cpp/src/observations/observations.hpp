@@ -25,7 +25,7 @@ struct Observations {
   Column trend;             // a row a site, of orthonormal columns; none for a known mean
   Column error_variance{};  // the known noise of each sample; may be empty
   double known_mean = 0;
-  // The next three are for the neighbour path alone.
+  // The next two are for the neighbour path alone.
   std::optional<Approximation> approximation{};
   // The sites that each site is conditioned on, nearest first, in rows of one length that are
   // padded with -1. They must form no cycle.

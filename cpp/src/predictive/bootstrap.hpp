@@ -54,7 +54,7 @@ class KrigingBootstrap {
                                     const Run& run);
 
   RefitReport report() const;
-  // This and the next need a bootstrap whose options say that it `needs_estimates`.
+  // This and `ensemble` need a bootstrap whose options say that it `needs_estimates`.
   std::vector<CovarianceParameters> parameters() const;
   // Those of the first replicates, in the survey's standard units. A scoring step's are rough.
   std::vector<CovarianceParameters> first_parameters(Index count) const;

@@ -75,8 +75,7 @@ void PredictionRequest::review(const SurveyFit& fit, Notes& notes) const {
   const Scale& scale = fit.scale;
   if (method == KrigingMethod::ratio && scale.data_up_to_zero() > 0) {
     throw InputError(text("the ratio root needs positive data, but ", scale.data_up_to_zero(),
-                          " of the ", fit.sites,
-                          " values are zero or negative; use method=\"basic\""));
+                          " of the values are zero or negative; use method=\"basic\""));
   }
   if (kind == TargetKind::periods &&
       ((method != KrigingMethod::calibrated && method != KrigingMethod::plugin) ||

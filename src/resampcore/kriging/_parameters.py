@@ -70,7 +70,7 @@ def _coefficient_rows(
         error = columns["plugin_standard_error"]
         margin = -ndtri(level.tail) * error
     else:
-        columns, _ = replicates.predict(nowhere, level.core, False, False, run.workers, None)
+        columns, _ = replicates.predict(nowhere, level.core, False, run.workers, None)
         error, margin = columns["standard_error"], columns["margin"]
     value = columns["value"]
     table = np.column_stack([value, error, value - margin, value + margin]) * sizes[:, None]

@@ -204,8 +204,6 @@ Descent descend_from(const Problem& problem, const Criterion& criterion, Index s
 }
 
 bool is_worth_trying(Route route, const Problem& problem) {
-  if (route == Route::exact) return true;
-  if (problem.model.estimator == Estimator::wls) return false;  // whose exact search is cheap
   // Among so few, rare replicates in other valleys move an interval too far for a check to find.
   constexpr Index kTooFewSites = 24;
   if (problem.survey.size() <= kTooFewSites) return false;

@@ -22,10 +22,12 @@ std::vector<Index> first_numbers(Index count);
 // Whether their likelihoods are apt to have more than one valley, or curved ones.
 bool has_several_valleys(const Replicates& replicates);
 
-// One sample's local minimum, as exactly as predictions need it. Only on the dense path.
+// One sample's local minimum, as exactly as predictions need it. It needs the dense path, or
+// weights.
 Descent descend_from(const Problem& problem, const Criterion& criterion, Index sample,
                      const ParameterPoint& start);
 
+// For a likelihood, and any route but the exact one.
 bool is_worth_trying(Route route, const Problem& problem);
 std::vector<Estimate> estimate_by(Route route, const Replicates& replicates, Range range,
                                   const Run& run);
