@@ -250,3 +250,12 @@ def test_real_edges_keep_their_roughness_when_the_image_is_turned():
     assert_allclose(turned.to_frame()["value"], level.to_frame()["value"], rtol=1e-5)
     assert level.three_sigma.value == pytest.approx(2, abs=3 * level.three_sigma.standard_error)
     assert level.spectrum["variance"].sum() == pytest.approx(level.variance.value)
+
+
+@pytest.mark.filterwarnings("ignore::resampcore.ResampcoreWarning")
+def test_a_longer_max_lag_cures_lines_that_are_mostly_gaps():
+    lines = np.random.default_rng(0).standard_normal((6, 600))
+    lines[:, np.arange(600) % 5 != 0] = np.nan
+    found = rc.roughness(lines, **QUICK | {"max_lag": 40}, noise_floor=False)
+    # The variance of 720 independent points is off by about 5%.
+    assert found.to_frame().loc["variance"].iloc[0] == pytest.approx(1, abs=0.2)

@@ -178,6 +178,7 @@ def test_exact_lines_and_short_columns():
         (([1, 2, 3, np.nan],), {}, "the most is 3"),
         (([1, 2, np.inf, 4],), {}, "infinity"),
         ((VALUES, TIMES[1:]), {}, "time has 79"),
+        ((VALUES, []), {}, "one for each row"),
         ((VALUES,), {"season": "year"}, "needs dates"),
         ((VALUES,), {"season": 1}, "needs at least two"),
         ((VALUES,), {"season": 60}, "shorter than two periods"),

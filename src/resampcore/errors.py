@@ -45,7 +45,8 @@ class _Notes:
         self.warnings: tuple[str, ...] = ()  # those of the messages that are
 
     def add(self, message: str) -> None:
-        self.messages += (message,)
+        if message not in self.messages:
+            self.messages += (message,)
 
     def extend(self, told: Iterable[tuple[str, bool]]) -> None:
         """The core's notes, each with whether it is a warning."""
@@ -53,7 +54,9 @@ class _Notes:
             (self.warn if is_warning else self.add)(message)
 
     def warn(self, message: str) -> None:
-        """Note it, and warn at the user's own line."""
+        """Note it, and warn at the user's own line, but only once."""
+        if message in self.warnings:
+            return
         self.add(message)
         self.warnings += (message,)
         if self._quiet:

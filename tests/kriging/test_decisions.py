@@ -136,3 +136,9 @@ def test_the_first_suggestion_fills_the_gap_and_keeps_its_label(model):
 def test_unsound_requests_are_refused(candidates, count, message):
     with pytest.raises(rc.InputError, match=message):
         FIT.suggest_sites(candidates, count)
+
+
+def test_a_site_is_never_suggested_under_a_power_without_a_nugget():
+    fit = rc.Kriging(rc.Power(slope=1, exponent=1, nugget=0)).fit(SITES, VALUES)
+    found = fit.suggest_sites(np.vstack([SITES[:5], CANDIDATES]), 3)
+    assert oracle.cdist(found.iloc[:, :2], SITES).min() > 0

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import shapely
 from numpy.testing import assert_allclose
 
 import resampcore as rc
@@ -187,3 +188,27 @@ def test_the_columns_of_a_polars_table_match_by_name():
 def test_a_second_cluster_of_sites_is_not_wild():
     sites = SITES + 100 * (np.arange(40) < 8)[:, None]
     assert rc.Kriging(GIVEN).fit(sites, NOISE).notes == ()
+
+
+@pytest.mark.parametrize("model", [rc.Kriging(GIVEN), rc.AutoKriging()], ids=["one", "auto"])
+def test_every_job_warns_of_far_targets_and_keeps_the_note(model):
+    fit, far = model.fit(SITES, NOISE), SITES[:9] + 1e5
+    with pytest.warns(rc.ResampcoreWarning, match="far outside"):
+        fields = fit.simulate(far, n_resamples=3, rng=0)
+    with pytest.warns(rc.ResampcoreWarning, match="far outside"):
+        suggested = fit.suggest_sites(far, 2)
+    for notes in (fields.notes, suggested.attrs["notes"]):
+        assert any("far outside" in note for note in notes)
+
+
+def test_a_depth_that_is_left_out_of_blocks_stays_in_the_notes():
+    blocks = pd.DataFrame({"geometry": [shapely.box(0.1, 0.1, 0.5, 0.5)], "depth": [2.0]})
+    with pytest.warns(rc.ResampcoreWarning, match="depth.* is left out"):
+        found = rc.Kriging(GIVEN).fit(SITES, NOISE).predict(blocks)
+    assert any("is left out" in note for note in found.notes)
+
+
+def test_mspe_counts_the_targets_without_a_place():
+    fit = rc.Kriging(GIVEN, transform="log").fit(SITES, np.exp(NOISE))
+    found = fit.mspe([[0.5, 0.5], [np.nan, 0.5], [0.2, 0.5]], n_resamples=99, rng=0)
+    assert "1 target(s) with a missing coordinate or covariate are NaN" in found.attrs["notes"]

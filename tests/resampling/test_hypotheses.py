@@ -107,3 +107,16 @@ def test_bad_comparisons_name_their_cause():
         rc.compare(A, np.column_stack([A, B]), **QUICK)
     with pytest.raises(rc.InputError, match="value must be a number"):
         rc.bootstrap(A, "mean", **QUICK).p_value([0, 1])
+
+
+def test_a_pair_gives_each_note_once():
+    first, second = np.random.default_rng(0).standard_normal((2, 40))
+    with pytest.warns(rc.ResampcoreWarning) as caught:
+        found = rc.compare(first, first + second, rc.Quantile(0.95), paired=True, rng=0)
+    assert len(set(found.notes)) == len(found.notes) >= len(caught)
+
+
+@pytest.mark.parametrize("first", [1.0, np.array(1.0), [[1, 2], [3]]])
+def test_a_pair_must_be_two_series(first):
+    with pytest.raises(rc.InputError, match="equally long"):
+        rc.compare(first, np.arange(40.0), paired=True)

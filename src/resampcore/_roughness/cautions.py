@@ -18,7 +18,7 @@ from resampcore._roughness.estimator import (
 )
 from resampcore._roughness.lines import Lines
 from resampcore._roughness.spectrum import Spectrum
-from resampcore.errors import _Notes
+from resampcore.errors import InputError, _Notes
 
 _SHORT_LINE_ALLOWANCE = 8
 _LARGE_BOW = 0.25  # of the mean square
@@ -33,7 +33,10 @@ def _leftover_trend(lines: Lines) -> float:
     level, explained = lines.without_next_term()
     if level is None:
         return 1
-    fit = Increments(Design.of(level, None), 1, None).estimate
+    try:
+        fit = Increments(Design.of(level, None), 1, None).estimate
+    except InputError:  # gaps leave too few of the usual lags
+        return 0
     # A line's slope, in units of its design, varies by at most the sum of the covariances.
     reach = fit[LENGTH] * math.gamma(1 + 0.5 / fit[EXPONENT])
     total = level.unit**2 + 2 * fit[VARIANCE] * reach

@@ -49,7 +49,7 @@ class Times:
 
     @classmethod
     def of(cls, argument: str, given: Any) -> "Times":
-        if np.ndim(given) != 1:
+        if np.ndim(given) != 1 or len(given) == 0:
             raise InputError(f"{argument} must be a list of dates or of numbers, one for each row")
         index = pd.Index(_frames.as_pandas(given))
         name = argument if index.name is None else str(index.name)

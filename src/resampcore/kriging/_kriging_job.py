@@ -72,6 +72,8 @@ class KrigingJob(Job[FitState]):
             table[rows] = found.reshape(-1, *table.shape[1:])
         mspes, shares = (dict(zip(CORRECTIONS, part, strict=True)) for part in table.T)
         _cautions.note_mspe(self.fit.core, targets.survey, mspes, shares, notes)
+        n_missing = int(np.isnan(table[..., 0]).all(axis=1).sum()) - targets.locations.n_masked
+        targets.tell(targets.findings, n_missing, notes)
         frame = pd.DataFrame(table[..., 0], targets.locations.index, list(CORRECTIONS))
         frame.attrs = {"seed": self.plan.seed, "notes": notes.messages}
         return frame

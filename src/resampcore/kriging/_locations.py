@@ -38,6 +38,7 @@ class Locations:
     onto_sites: Reprojection = field(default_factory=Reprojection)
     sides: Floats | None = None  # if the points are the centres of boxes: a row for each, or one
     times: TargetTimes | None = None
+    notes: tuple[str, ...] = ()  # warnings that were given when the targets were read
 
     @property
     def maps(self) -> int:
@@ -66,7 +67,7 @@ class Locations:
         return 0 if self.mask is None else int((~self.mask).sum())
 
     def tell(self, notes: _Notes) -> None:
-        for message in self.source._notes if isinstance(self.source, Grid) else ():
+        for message in self.source._notes if isinstance(self.source, Grid) else self.notes:
             notes.add(message)
         for message in self.times.notes if self.times else ():
             notes.add(message)
@@ -230,11 +231,10 @@ def locate(targets: Any, survey: Survey, raster_systems: Sequence[str | None]) -
     if not blocks:
         locations = _locate_points(targets, survey, bool(onto_sites))
     else:
+        notes = _Notes()
         if isinstance(targets, pd.DataFrame) and not blocks[0]._is_box:
-            _check_flat(
-                {*targets.columns} - {*survey.trend.columns.covariates}, "targets", _Notes()
-            )
-        locations = _locate_blocks(blocks, index, survey)
+            _check_flat({*targets.columns} - {*survey.trend.columns.covariates}, "targets", notes)
+        locations = replace(_locate_blocks(blocks, index, survey), notes=notes.messages)
     if locations.sides is not None and (onto_sites or survey.covariance._weights):
         raise InputError(
             "boxes cannot be reprojected; give them in the sites' CRS"

@@ -367,7 +367,6 @@ class KrigingFit(Shown):
             )
         _cautions.warn_if_transposed(targets, where, notes)
         _cautions.warn_if_far(where, notes)
-        where.tell(where.findings, 0, notes)
         level = Level(0.5, "two-sided")
         plan = dataclasses.replace(plan, needs_estimates=True)
         plan.check_size(self._state.core, level, notes)
@@ -490,6 +489,8 @@ class KrigingFit(Shown):
         _inputs.flag("parameter_uncertainty", parameter_uncertainty)
         notes = _Notes()
         _cautions.warn_if_transposed(targets, where, notes)
+        if conditional:
+            _cautions.warn_if_far(where, notes)
         with _engine.running("Simulating", workers, progress) as run:
             return _simulate.simulate(
                 self._state, where, bool(conditional), bool(parameter_uncertainty), plan, run, notes

@@ -84,7 +84,8 @@ class Prediction(Shown):
         The kriging predictor under the fitted covariance, on the data's scale like all the rest.
     correction
         Under a transform, which predictor `value` is: ``"mean"``, ``"none"``, ``"delta"``,
-        ``"additive"`` or ``"multiplicative"``. None without a transform.
+        ``"additive"`` or ``"multiplicative"``. None without a transform, but ``"mean"`` for
+        `AutoKriging`.
     median
         The number that the target is as likely to exceed as not.
     standard_error

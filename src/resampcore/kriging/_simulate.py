@@ -28,7 +28,9 @@ _STREAM = 3  # the replicates of the parameters use the streams before it
 
 def check_size(targets: Targets, count: int) -> None:
     if targets.blocks:
-        raise InputError("fields are simulated at points; average them over a grid of the block")
+        raise InputError(
+            "fields are simulated at points or boxes; average them over a grid of the block"
+        )
     has_boxes = targets.locations.sides is not None
     drawn = len(targets) - targets.locations.n_masked if has_boxes else len(targets)
     if drawn > (most := MOST_TARGETS // FEWEST_POINTS if has_boxes else MOST_TARGETS):

@@ -111,7 +111,7 @@ def _score_covariance(models: Iterable[ErrorModel], run: Run) -> tuple[Floats, F
         field, trend, _ = _dense_fit(fit, points.places, run).error_covariance(points.core())
         field += trend
         nugget, smooth = fit.covariance.nugget or 0, field.diagonal().clip(0)
-        floor = 1e-9 * (fit.covariance.partial_sill or nugget)
+        floor = 1e-9 * (fit.covariance._variance or nugget)
         variance = smooth + floor + nugget * (not fit.model.measurement_error)
         covariance = covariance + weight * field / np.sqrt(np.outer(variance, variance))
         sample_variance = sample_variance + weight * (smooth + floor + nugget) / variance
@@ -182,7 +182,7 @@ def suggest_sites(
         _Notes(),
     )
     warn_if_transposed(given, candidates, notes)
-    prediction, run = predict(job, candidates, run.part(0, 0.2), _Notes()), run.part(0.2, 1)
+    prediction, run = predict(job, candidates, run.part(0, 0.2), notes), run.part(0.2, 1)
     points = complete_targets(candidates)
     if count > len(points.rows):
         raise InputError(f"{count} sites are wanted, but there are {len(points.rows)} candidates")

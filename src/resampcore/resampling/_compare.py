@@ -1,7 +1,7 @@
 """``compare``: the difference of a statistic between two series, with an interval."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -60,7 +60,7 @@ class _Difference(Estimator):
 class _OnPair(OnSeries):
     """`series` has the members of both, so that a row which one lacks is dropped from the other."""
 
-    n_members: int = 1  # of the first
+    n_members: int  # of the first
 
     def _half(self, members: slice) -> Series:
         own, start = self.series.members[members], 0
@@ -203,10 +203,14 @@ def compare(
     )
     if _inputs.flag("paired", paired):
         first, second = (each if is_paired(each) else (each,) for each in (a, b))
-        if len({np.shape(each)[:1] for each in (*first, *second)}) > 1:
+        lengths = [
+            len(each) if np.iterable(each) and isinstance(each, Sized) else 0
+            for each in (*first, *second)
+        ]
+        if len(set(lengths)) > 1:
             raise InputError(
-                f"paired series must be equally long, but a has {len(first[0])} rows and b "
-                f"{len(second[0])}; for two periods, leave paired off"
+                f"paired series must be equally long, but a has {lengths[0]} rows and b "
+                f"{lengths[len(first)]}; for two periods, leave paired off"
             )
         both = _OnPair(
             Series.of((*first, *second), False, FEWEST_ROWS, notes), blocks, vectorized, len(first)

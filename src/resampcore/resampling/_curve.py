@@ -26,7 +26,7 @@ class ConfidenceCurve:
     least_tail: float = 0  # that the replicates can show
 
     @classmethod
-    def of(cls, tails: Floats, ends: Floats, least_tail: float = 0) -> "ConfidenceCurve":
+    def of(cls, tails: Floats, ends: Floats, least_tail: float) -> "ConfidenceCurve":
         """`ends` are outputs x tails x (lower, upper)."""
         limits = np.hstack([ends[:, :0:-1, 0], ends[..., 1]])
         return cls(np.r_[ndtri(tails[:0:-1]), -ndtri(tails)], limits, least_tail)

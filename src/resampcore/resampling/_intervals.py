@@ -29,8 +29,8 @@ class Summary:
         self,
         replicates: Floats,
         findings: NDArray[np.void],
-        shares_trend: bool = False,
-        curves: Floats | None = None,
+        shares_trend: bool,
+        curves: Floats | None,
     ) -> None:
         self.curves = curves  # outputs x the request's tails x (lower limit, upper limit)
         self.replicates, self.findings = replicates, findings

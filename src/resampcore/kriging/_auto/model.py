@@ -236,6 +236,7 @@ class AutoKrigingFit(Shown):
         plan, notes = Plan.of("parametric", "none", n_resamples, rng), _Notes()
         where = self._state.targets(targets, covariates)
         _cautions.warn_if_transposed(targets, where, notes)
+        _cautions.warn_if_far(where, notes)
         with _engine.running("Simulating", workers, progress) as run:
             return fields.simulate(self._state, where, plan.n_resamples, plan.seed, run, notes)
 
