@@ -193,3 +193,17 @@ def test_under_local_kriging_the_fields_keep_the_surveys_trend(survey):
     fields, expected = local.simulate(targets, n_resamples=FIELDS, rng=0), dense.predict(targets)
     errors = (fields.values - expected.value) / expected.standard_error
     assert_allclose([errors.mean(axis=0), errors.std(axis=0) - 1], 0, atol=5 / FIELDS**0.5)
+
+
+@pytest.mark.filterwarnings("ignore:the scale is at its upper bound")
+def test_under_a_long_scale_neighbours_spread_the_fields_as_the_dense_path_does():
+    """With the fit's own error of the trend, fields beyond the edge spread twice as far."""
+    sites, values = oracle.field(rc.Exponential(partial_sill=30, scale=30, nugget=0.05), 150, 1)
+    dense, local = (
+        rc.Kriging(neighbors=n)
+        .fit(sites, values + 2 * sites[:, 0] ** 2)
+        .simulate([[1.2, 1.2], [-0.2, 0.5], [2, 2]], n_resamples=999, rng=0)
+        for n in (None, 20)
+    )
+    # Each deviation has a Monte Carlo error of about 3%.
+    assert_allclose(local.values.std(axis=0), dense.values.std(axis=0), rtol=0.13)

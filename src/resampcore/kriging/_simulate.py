@@ -52,6 +52,13 @@ def complete_targets(targets: Targets) -> Chunk:
     return Chunk(rows, places, basis)
 
 
+def _spans_many_ranges(fit: FitState) -> bool:
+    """Whether the trend is so well known that its error hardly depends on the covariance."""
+    centre = fit.survey.basis.mean(axis=0)
+    covariance = fit.gaussian.coefficient_covariance.reshape(len(centre), len(centre))
+    return bool(centre @ covariance @ centre <= 0.05 * fit.core.variance)
+
+
 def _models(
     fit: FitState, plan: Plan, most: int, run: Run, notes: _Notes
 ) -> tuple[int, Iterator[Model]]:
@@ -65,7 +72,7 @@ def _models(
         chosen = (np.arange(few.n_resamples) + 0.5) * len(ensemble) / few.n_resamples
         ensemble = [ensemble[int(k)] for k in chosen]
     covariances = map(fit.survey.covariance._completed, ensemble)
-    if fit.survey.approximation:  # among many sites the trend hardly depends on the covariance
+    if fit.survey.approximation and _spans_many_ranges(fit):  # which saves a pass over the sites
         return len(ensemble), (Model(c, fit.gaussian) for c in covariances)
     return len(ensemble), (Model(c, fit.gaussian_under(c, run.workers)) for c in covariances)
 

@@ -95,6 +95,6 @@ def simulate(
         on_sites = np.isfinite(limits).any(axis=1)
         rows = points.rows[on_sites]
         values[:, rows] = np.clip(values[:, rows], *limits[on_sites].T)
-    for message in dict.fromkeys(told.messages):  # each once, however many models it holds for
+    for message in told.messages:
         (notes.warn if message in told.warnings else notes.add)(message)
     return _simulate.as_simulation(values, targets, points.rows, True, True, seed, notes)
