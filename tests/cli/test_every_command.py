@@ -107,6 +107,12 @@ def test_files_hold_the_results_and_never_replace_an_input(job):
     assert "takes standard output" in job("--json --out -")[2]
 
 
+def test_a_named_pipe_is_not_replaced_by_a_file(job):
+    os.mkfifo("pipe.csv")
+    assert "it is a pipe or a device" in job("--out pipe.csv")[2]
+    assert Path("pipe.csv").is_fifo()
+
+
 def test_a_redirected_input_is_not_replaced(tmp_path):
     LINES.to_csv(path := tmp_path / "data.csv", index=False)
     command = [sys.executable, "-m", "resampcore", "series", "-", "--value", "v", "--out", path]

@@ -32,7 +32,8 @@ struct Pruning {
 
 // A local minimum of the interpolant.
 struct LatticeMinimum : Minimum {
-  bool is_settled;  // false if the polynomial around it would reach a singular covariance
+  // False if the polynomial around it would reach a singular covariance, or if it kept moving.
+  bool is_settled;
 };
 
 // For each replicate its distinct local minima, the lowest first; none if no value was finite.

@@ -172,7 +172,7 @@ def _leave_further_kinds(parser: argparse.ArgumentParser) -> None:
 
 def _add_survey_and_targets(parser: argparse.ArgumentParser) -> Callable[..., object]:
     """Returns what adds another kind of target."""
-    # The parser looks for it at the end of each option of several words too, which swallows it.
+    # The parser looks for it at the end of options such as --value too, which would swallow it.
     _add_file(parser, "a saved fit (.rc), or one row a site").required = False
     add_run_options(parser, None)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to work on")

@@ -28,9 +28,6 @@ def _with_thresholds_joined(arguments: Sequence[str] | None) -> list[str] | None
     return None if arguments is None else joined
 
 
-_TAKE_SEVERAL_WORDS = ("value", "covariate", "helpers", "when", "period", "coords", "keep")
-
-
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         complain(f"resampcore: error: {message} (see {self.prog} --help)")
@@ -48,7 +45,11 @@ class _Parser(argparse.ArgumentParser):
 
     def _swallowed_file(self, found: argparse.Namespace) -> Path:
         """FILE may follow an option that takes several words, as in ``--value Cd soil.csv``."""
-        given = [getattr(found, name) for name in _TAKE_SEVERAL_WORDS]
+        given = [found.value, found.covariate, found.helpers, found.when, found.period]
+        # These mostly name several columns, so their last word is seldom a mistyped file.
+        given += [
+            words for words in (found.coords, found.keep) if words and Path(words[-1]).is_file()
+        ]
         lists = [words for words in given if words and len(words) > 1]
         if not lists:
             self.error("the following arguments are required: FILE")

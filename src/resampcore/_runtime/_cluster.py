@@ -53,7 +53,7 @@ class Cluster:
         if distributed is None or not isinstance(client, distributed.Client):
             raise InputError(
                 f"client must be a dask.distributed.Client, not {reprlib.repr(client)}; "
-                "pip install 'resampcore[dask]' brings Dask"
+                f"to get Dask, {_extras.install_command('dask')}"
             )
         if client.asynchronous or client.status != "running":
             raise InputError("client must be running, and not asynchronous")

@@ -1,1 +1,1 @@
-"""Small helpers that need nothing else of the package."""
+"""Small helpers that need nothing else of the package but its errors."""

@@ -78,6 +78,8 @@ def replacing(path: Path) -> Iterator[Path]:
     with _cleaning_up_on_signals(path):
         try:
             old = target.stat() if target.exists() else None
+            if old and not (stat.S_ISREG(old.st_mode) or stat.S_ISDIR(old.st_mode)):
+                raise OSError("it is a pipe or a device, which a new file would replace")
             # What replaces a private file must not be open to others while it is written.
             scratch.touch(0o600 if old else 0o666, exist_ok=False)
             yield scratch

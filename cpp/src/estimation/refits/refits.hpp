@@ -48,8 +48,9 @@ std::unique_ptr<Refits> grouped_refits(const Replicates& replicates,
 // Every replicate under the fitted covariance, with no estimates.
 std::unique_ptr<Refits> fixed_refits(const Replicates& replicates, const Run& run);
 
-// The estimates are drawn from their normal limit, which is where a scoring step would put them. No
-// replicate's survey is simulated, and so no exact refit checks the result.
+// The estimates are drawn from their normal limit, which is where a scoring step would put them.
+// Only a few replicates' surveys are simulated, for the curvature, and no exact refit checks the
+// result.
 std::unique_ptr<Refits> normal_limit_refits(const Replicates& replicates, const Run& run);
 
 // Both interpolate between a replicate's predictions at nodes: those of a collocation, or those of
