@@ -1,6 +1,6 @@
 """Runs the studies behind the manual's figures, and keeps what they print in bench/results.
 
-All of them take about three hours on two cores, so name some to run only those. Many are timed, and
+All of them take about two hours on two cores, so name some to run only those. Many are timed, and
 need an idle machine. The coverage study is not among them: coverage_study.py writes its own file.
 """
 
