@@ -1,9 +1,9 @@
 #include "estimation/refits/expected_estimates.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "base/distributions.hpp"
-#include "estimation/refits/routes.hpp"
 #include "optimize/collocation.hpp"
 #include "optimize/importance.hpp"
 
@@ -20,9 +20,9 @@ class Valley {
   Valley(const Replicates& replicates, const Run& run)
       : problem_(replicates.fitted.problem),
         centre_(problem_.space.encode(replicates.fitted.covariance.parameters)),
-        first_(first_numbers(
-            std::min<Index>(replicates.size, problem_.survey.size() > 20'000 ? 8 : 32))),
+        first_(std::min<Index>(replicates.size, problem_.survey.size() > 20'000 ? 8 : 32)),
         criterion_(replicates.criterion({0, std::ssize(first_)}, run.part(0, 0))) {
+    std::iota(first_.begin(), first_.end(), 0);
     criterion_->for_each(1, run, [&](Index) {
       bend_ = curvature([&](const ParameterPoint& x) { return deviance(x); }, centre_, extent());
     });
