@@ -7,6 +7,7 @@
 // kept.
 
 #include <algorithm>
+#include <cmath>
 #include <mutex>
 
 #include "estimation/solved_survey.hpp"
@@ -42,9 +43,9 @@ Matrix unshared_root(const Matrix& basis) {
   const Matrix rest =
       Matrix::Identity(basis.cols(), basis.cols()) - product({basis, true}, {basis});
   // Vecchia's likelihood is not exact, so a neighbourhood can seem to know more than the survey.
-  for (double ridge = 1e-9; ridge < kInfinity; ridge *= 2) {
+  for (int doublings = 0; doublings < 64; ++doublings) {
     Matrix root = rest;
-    root.diagonal().array() += ridge;
+    root.diagonal().array() += std::ldexp(1e-9, doublings);
     if (cholesky(root)) return root.triangularView<Eigen::Lower>();
   }
   throw_not_positive_definite();
